@@ -1,0 +1,1 @@
+"""Analyses: functions of a network that return frozen results and never print."""

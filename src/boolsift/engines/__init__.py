@@ -1,0 +1,1 @@
+"""Algorithms on compiled circuits. They know no node names."""

@@ -1,0 +1,58 @@
+"""The errors and warnings that boolsift raises on purpose."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class BoolsiftError(Exception):
+    """Base of every error that boolsift raises on purpose."""
+
+
+class InputError(BoolsiftError, ValueError):
+    """A model, an option or a path cannot be used. The command line exits with 2."""
+
+
+class ParseError(InputError):
+    """A model's text cannot be read. Lines and columns count from 1."""
+
+    def __init__(
+        self,
+        reason: str,
+        source: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(reason, source, line, column)
+        self.reason, self.source, self.line, self.column = reason, source, line, column
+
+    def __str__(self) -> str:
+        place = ":".join(str(p) for p in (self.source, self.line, self.column) if p is not None)
+        return f"{place}: {self.reason}" if place else self.reason
+
+
+class LimitError(BoolsiftError):
+    """A limit of time, memory or size left no answer. The command line exits with 1."""
+
+
+class BoolsiftWarning(UserWarning):
+    """Something about a model that its user should know, such as a name without a rule."""
+
+
+def nearest(name: str, choices: Iterable[str]) -> str | None:
+    """Return the choice that `name` most likely misspells, if any is close."""
+    folded = {choice.casefold(): choice for choice in choices if choice != name}
+    close = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=0.6)
+    return folded[close[0]] if close else None
+
+
+def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
+    """Build the error for a name that is none of `choices`, with the nearest and the list."""
+    options = list(choices)
+    guess = nearest(name, options)
+    message = f"unknown {kind} '{name}'" + (f"; did you mean '{guess}'?" if guess else ".")
+    if not options:
+        return InputError(f"{message} There is none to choose from.")
+    rest = f" and {len(options) - 60:,} more" if len(options) > 60 else ""
+    return InputError(f"{message} Choose from: {', '.join(options[:60])}{rest}.")

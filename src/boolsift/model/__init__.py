@@ -1,0 +1,1 @@
+"""Expressions, networks, schedules and the signed graph."""

@@ -1,0 +1,158 @@
+"""What an expression means: its real dependences, and whether two are the same function.
+
+A rule that names each regulator once is read off its spelling. Others go through a binary
+decision diagram, or through SAT when the diagram outgrows its table.
+"""
+
+from __future__ import annotations
+
+import functools
+import operator
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from boolsift.model.expression import FALSE, TRUE, Expression, all_of, differ, negate
+
+if TYPE_CHECKING:
+    from oxidd.bcdd import BCDDFunction, BCDDManager
+
+POSITIVE, NEGATIVE, DUAL = 1, -1, 0
+
+
+def signs(expression: Expression) -> Mapping[str, int]:
+    """Map each name that the value really depends on to POSITIVE, NEGATIVE or DUAL."""
+    return expression.cached(_signs)
+
+
+def constant_value(expression: Expression) -> int | None:
+    """Return 0 or 1 if the expression is a constant function, and None otherwise."""
+    return expression.cached(_constant_value)
+
+
+def equivalent(left: Expression, right: Expression) -> bool:
+    """Tell whether two expressions are the same Boolean function."""
+    return left == right or not satisfiable(differ(left, right))
+
+
+def satisfiable(expression: Expression) -> bool:
+    function = diagram(expression)
+    return _solve(expression) if function is None else function.satisfiable()
+
+
+def is_read_once(expression: Expression) -> bool:
+    """Tell whether the expression has no constant and uses each name once."""
+    return expression.cached(_read_once) is not None
+
+
+def diagram(expression: Expression) -> BCDDFunction | None:
+    """Build the BDD whose variable i is ``expression.names[i]``; None if it is too large."""
+    return expression.cached(_diagram)
+
+
+@functools.lru_cache(maxsize=1)
+def _manager(_process: int) -> BCDDManager:
+    """Keyed by process, since a manager's threads do not survive a fork."""
+    from oxidd.bcdd import BCDDManager
+
+    return BCDDManager(1 << 20, 1 << 18, 1)
+
+
+def _diagram(expression: Expression) -> BCDDFunction | None:
+    manager = _manager(os.getpid())
+    index = {name: i for i, name in enumerate(expression.names)}
+    if len(index) > manager.num_vars():
+        manager.add_vars(len(index) - manager.num_vars())
+
+    def combine(part: Expression, args: list[BCDDFunction]) -> BCDDFunction:
+        if part.op == "name":
+            return manager.var(index[part.name])
+        if not args:
+            return manager.true() if part.op == "1" else manager.false()
+        if part.op == "not":
+            return ~args[0]
+        join = operator.and_ if part.op == "and" else operator.or_
+        while len(args) > 1:  # In pairs, so that a long list costs n log n.
+            args = [*map(join, args[::2], args[1::2]), *args[len(args) & ~1 :]]
+        return args[0]
+
+    if manager.approx_num_inner_nodes() > 1 << 18:
+        manager.gc()
+    try:
+        return expression.fold(combine)
+    except MemoryError:
+        return None
+
+
+def _read_once(expression: Expression) -> dict[str, int] | None:
+    found: dict[str, int] = {}
+    stack = [(expression, POSITIVE)]
+    while stack:
+        part, sign = stack.pop()
+        if part.args:
+            stack += [(arg, -sign if part.op == "not" else sign) for arg in reversed(part.args)]
+        elif part.op != "name" or part.name in found:
+            return None
+        else:
+            found[part.name] = sign
+    return found
+
+
+def _constant_value(expression: Expression) -> int | None:
+    if is_read_once(expression):
+        return None
+    value = expression.evaluate(dict.fromkeys(expression.names, 0))
+    if not expression.names:
+        return value
+    function = diagram(expression)
+    if function is None:
+        return None if _solve(negate(expression) if value else expression) else value
+    return value if function.node_var() is None else None
+
+
+def _signs(expression: Expression) -> dict[str, int]:
+    if (spelt := expression.cached(_read_once)) is not None:
+        return spelt
+    found = {}
+    for index, name in enumerate(expression.names):
+        raises, lowers = _effects(expression, index)
+        if raises or lowers:
+            found[name] = raises - lowers
+    return found
+
+
+def _effects(expression: Expression, index: int) -> tuple[bool, bool]:
+    """Can switching one name on raise the value, and can it lower it?"""
+    function = diagram(expression)
+    if function is not None:
+        try:
+            switch = function.manager.var(index)
+            on, off = (function & switch).exists(switch), (function & ~switch).exists(switch)
+            return (on & ~off).satisfiable(), (off & ~on).satisfiable()
+        except MemoryError:
+            pass
+    high, low = (expression.substitute({expression.names[index]: c}) for c in (TRUE, FALSE))
+    return _solve(all_of([high, negate(low)])), _solve(all_of([low, negate(high)]))
+
+
+def _solve(expression: Expression) -> bool:
+    from pysat.solvers import Solver
+
+    numbers: dict[object, int] = {"true": 1}
+    with Solver(name="glucose4", bootstrap_with=[[1]]) as solver:
+
+        def encode(part: Expression, args: list[int]) -> int:
+            if part.op == "name":
+                return numbers.setdefault((part.name,), len(numbers) + 1)
+            if not args:
+                return 1 if part.op == "1" else -1
+            if part.op == "not":
+                return -args[0]
+            gate = numbers.setdefault(id(part), len(numbers) + 1)
+            sign = 1 if part.op == "and" else -1
+            solver.append_formula([[-sign * gate, sign * arg] for arg in args])
+            solver.add_clause([sign * gate, *(-sign * arg for arg in args)])
+            return gate
+
+        solver.add_clause([expression.fold(encode)])
+        return bool(solver.solve())

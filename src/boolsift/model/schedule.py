@@ -1,0 +1,79 @@
+"""Block-sequential update schedules."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from boolsift.errors import InputError
+from boolsift.model.expression import quote
+from boolsift.model.network import Network
+
+_NAME = r'"(?:[^"]|"")+"|[^\s(),"](?:[^(),"]*[^\s(),"])?'
+_BLOCK = re.compile(rf"\s*\(\s*((?:{_NAME})(?:\s*,\s*(?:{_NAME}))*)\s*\)\s*")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """An ordered partition of the free nodes: blocks update in turn, each all at once.
+
+    Examples
+    --------
+    >>> Schedule.parse("(A, B)(C)").blocks
+    (('A', 'B'), ('C',))
+    """
+
+    blocks: tuple[tuple[str, ...], ...]
+
+    @classmethod
+    def parse(cls, text: str) -> Schedule:
+        """Read the notation ``(A,B)(C)``."""
+        blocks: list[tuple[str, ...]] = []
+        at = 0
+        while at < len(text) or not blocks:
+            match = _BLOCK.match(text, at)
+            if match is None:
+                raise InputError(
+                    f"cannot read the update '{text}' at column {at + 1}; "
+                    "use sync, async, or blocks such as '(A,B)(C)'"
+                )
+            names = re.findall(_NAME, match.group(1))
+            blocks.append(tuple(n[1:-1].replace('""', '"') if n[0] == '"' else n for n in names))
+            at = match.end()
+        return cls(tuple(blocks))
+
+    def __str__(self) -> str:
+        return "".join("(" + ",".join(map(quote, block)) + ")" for block in self.blocks)
+
+
+def resolve_schedule(network: Network, update: Schedule | str) -> Schedule:
+    """Turn ``"sync"``, block notation or a schedule into a checked partition of the free nodes.
+
+    Held nodes never change, so a schedule may name them or not.
+    """
+    if isinstance(update, str):
+        if update.strip().lower() in ("sync", "synchronous"):
+            return Schedule((network.free,) if network.free else ())
+        update = Schedule.parse(update)
+    uses = Counter(node for block in update.blocks for node in block)
+    network.require(uses)
+    if twice := [node for node, count in uses.items() if count > 1]:
+        raise InputError(f"the schedule names {', '.join(twice)} twice; put each node in one block")
+    if missing := [node for node in network.free if node not in uses]:
+        raise InputError(f"the schedule leaves out {', '.join(missing)}; put each node in a block")
+    blocks = (tuple(n for n in block if n not in network.held) for block in update.blocks)
+    return Schedule(tuple(block for block in blocks if block))
+
+
+def is_async(update: Schedule | str) -> bool:
+    """Tell whether `update` asks for one randomly drawn node a step."""
+    return isinstance(update, str) and update.strip().lower() in ("async", "asynchronous")
+
+
+def describe_update(network: Network, update: Schedule | str) -> str:
+    """Give the spelling that results use: ``sync``, ``async`` or block notation."""
+    if is_async(update):
+        return "async"
+    schedule = resolve_schedule(network, update)
+    return "sync" if len(schedule.blocks) <= 1 else str(schedule)

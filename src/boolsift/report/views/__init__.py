@@ -1,0 +1,1 @@
+"""What to show of each kind of result; one module a kind. See boolsift.report."""

@@ -1,0 +1,1 @@
+"""Budgets, progress, threads, worker processes and chunked jobs."""

@@ -1,0 +1,57 @@
+"""Time and memory budgets."""
+
+from __future__ import annotations
+
+import math
+import time
+
+from boolsift.errors import InputError, LimitError
+
+DEFAULT_SECONDS = 60.0
+MEMORY_BYTES = 3 << 30
+"""What one analysis may hold, over all its processes. Engines size their tables from it."""
+
+
+class OverBudget(LimitError):
+    """An engine gave up. `reason` is ``"time"``, ``"memory"``, ``"effort"`` or ``"size"``."""
+
+    def __init__(self, reason: str = "time") -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        remedy = "raise --time-limit, or " if self.reason == "time" else ""
+        return f"the {self.reason} limit left no answer; {remedy}hold more nodes with --fix"
+
+
+class Budget:
+    """A deadline. Work polls it between native calls, each of which is bounded or isolated."""
+
+    def __init__(self, seconds: float = math.inf) -> None:
+        self._end = time.monotonic() + seconds
+
+    @classmethod
+    def of(cls, time_limit: float | None, default: float = DEFAULT_SECONDS) -> Budget:
+        """Start the clock on a user's `time_limit`."""
+        if time_limit is not None and not time_limit > 0:
+            raise InputError(f"the time limit must be above 0 seconds, not {time_limit}")
+        return cls(default if time_limit is None else time_limit)
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        return time.monotonic() >= self._end
+
+    def check(self) -> None:
+        if self.expired:
+            raise OverBudget("time")
+
+    def part(self, share: float = 1.0, most: float = math.inf) -> Budget:
+        """Return a budget of `share` of the time left, and at `most` so many seconds."""
+        return Budget(min(self.remaining * share, most))
+
+    def __reduce__(self) -> tuple[type[Budget], tuple[float]]:
+        return Budget, (self.remaining,)

@@ -1,0 +1,132 @@
+"""Worker processes, for native calls that see neither Ctrl-C nor a deadline.
+
+A worker is a fresh interpreter on pipes. Unlike `multiprocessing` it needs no ``__main__`` guard in
+the user's script, may start inside a Dask worker, and ends when its parent does.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, Self, TypeVar
+
+from boolsift.runtime.budget import MEMORY_BYTES, Budget, OverBudget
+
+R = TypeVar("R")
+
+_START = (
+    "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN);"
+    "sys.path[:] = pickle.load(sys.stdin.buffer);"
+    "from boolsift.runtime.workers import serve; serve()"
+)
+
+
+class Worker:
+    """One process that runs one call at a time. Closing it kills it, whatever it is doing."""
+
+    def __init__(self) -> None:
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+            start_new_session=True,
+        )
+        self._send(sys.path)
+
+    def submit(self, function: Callable[..., R], *args: Any) -> Future[R]:
+        """Start a call. If the process dies, the future raises ``OverBudget("memory")``."""
+        future: Future[R] = Future()
+        future.set_running_or_notify_cancel()
+        call = pickle.dumps((function, args))
+        threading.Thread(target=self._exchange, args=(call, future), daemon=True).start()
+        return future
+
+    def memory(self) -> int:
+        """Bytes resident in the process."""
+        import psutil
+
+        try:
+            return int(psutil.Process(self._process.pid).memory_info().rss)
+        except psutil.Error:
+            return 0
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with contextlib.suppress(OSError):
+                if pipe:
+                    pipe.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _send(self, value: object) -> None:
+        if pipe := self._process.stdin:
+            pickle.dump(value, pipe)
+            pipe.flush()
+
+    def _exchange(self, call: bytes, future: Future[Any]) -> None:
+        pipe: Any = self._process.stdout
+        try:
+            self._send(call)
+            failed, value = pickle.load(pipe)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            failed, value = True, OverBudget("memory")
+        if failed:
+            future.set_exception(value)
+        else:
+            future.set_result(value)
+
+
+def isolated(
+    function: Callable[..., R], *args: Any, budget: Budget, memory: int = MEMORY_BYTES
+) -> R:
+    """Call a module-level `function` in a new process, killed past its time or memory."""
+    budget.check()
+    with Worker() as worker:
+        future = worker.submit(function, *args)
+        while not wait([future], timeout=0.1).done:
+            budget.check()
+            if worker.memory() > memory:
+                raise OverBudget("memory")
+        return future.result()
+
+
+def serve() -> None:
+    """The worker's side: answer calls until the parent closes the pipe."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What native libraries print must not land among the answers.
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                calls.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        call = calls.get()
+        try:
+            function, args = pickle.loads(call)
+            answer = pickle.dumps((False, function(*args)))
+        except MemoryError:
+            answer = pickle.dumps((True, OverBudget("memory")))
+        except Exception as error:
+            answer = pickle.dumps((True, error))
+        answers.write(answer)
+        answers.flush()
