@@ -5,7 +5,7 @@ The names exported here are the public interface. Every submodule is internal.
 >>> import boolsift
 >>> found = boolsift.attractors(boolsift.load("example3"))
 >>> [(a.states, a.basin) for a in found]
-[(('000',), 3), (('001', '110'), 4), (('111',), 1)]
+[(('001', '110'), 4), (('000',), 3), (('111',), 1)]
 """
 
 from __future__ import annotations

@@ -1,0 +1,87 @@
+"""What the benchmarks share: the corpus, process timing, BoolNet, and Markdown tables."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import boolsift
+
+CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
+BOOLSIFT = [sys.executable, "-m", "boolsift"]
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    out: str
+
+
+def answers():
+    if not CORPUS.is_dir():
+        sys.exit("This benchmark needs the published models in ../shared/corpus.")
+    return json.loads((CORPUS / "answers.json").read_text())
+
+
+def corpus_model(key):
+    """A corpus model with its inputs held as in answers.json."""
+    return boolsift.load(CORPUS / f"{key}.bnet").fix(answers()[key]["fix"])
+
+
+def run(*command):
+    """Time a whole process. Memory is the peak of its largest process."""
+    start = time.perf_counter()
+    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True)
+    out = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if status:
+        sys.exit(f"failed: {' '.join(map(str, command))}")
+    return Run(seconds, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10), out)
+
+
+def run_warm(*command, repeats=3):
+    """Run once to fill the caches, then give the median of `repeats` runs."""
+    run(*command)
+    return sorted(run(*command) for _ in range(repeats))[repeats // 2]
+
+
+def timed(function, *args, **options):
+    start = time.perf_counter()
+    result = function(*args, **options)
+    return time.perf_counter() - start, result
+
+
+def boolnet(path):
+    """Time BoolNet's exhaustive search of a .bnet file. It prints the basin sizes."""
+    if not shutil.which("Rscript"):
+        sys.exit("This benchmark needs BoolNet: apt-get install r-cran-boolnet")
+    script = (
+        "found <- BoolNet::getAttractors(BoolNet::loadNetwork(commandArgs(TRUE)[1]));"
+        "cat(sprintf('%.0f', sapply(found$attractors, function(a) a$basinSize)))"
+    )
+    return run("Rscript", "-e", script, path)
+
+
+def write_rules(rules, name):
+    path = Path(tempfile.mkdtemp(prefix="boolsift-")) / f"{name}.bnet"
+    path.write_text("targets, factors\n" + "".join(f"{n}, {r}\n" for n, r in rules.items()))
+    return path
+
+
+def nsclc27():
+    """Write nsclc31 without its four outputs, the largest form that BoolNet takes."""
+    network = boolsift.load("nsclc31")
+    rules = {n: rule for n, rule in network.to_rules().items() if n not in network.outputs}
+    return write_rules(rules, "nsclc27")
+
+
+def table(header, rows):
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()

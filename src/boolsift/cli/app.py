@@ -1,0 +1,112 @@
+"""The entry point: it finds the command, and turns errors into messages and exit statuses."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from boolsift import __version__
+from boolsift.cli.progress import progress_bar
+from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.runtime import progress
+
+COMMANDS = (
+    "analyze",
+    "info",
+    "simulate",
+    "attractors",
+    "trap-spaces",
+    "schedules",
+    "reduce",
+    "compare",
+    "fit",
+    "screen",
+    "convert",
+    "paper",
+)
+"""Each is the function of that name in the module of that name."""
+
+
+def build(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for command in commands:
+        name = command.replace("-", "_")
+        app.command(command)(getattr(importlib.import_module(f"boolsift.cli.{name}"), name))
+    return app
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status: 0 done, 1 failed or no answer, 2 bad input."""
+    args = list(sys.argv[1:] if argv is None else argv)
+    sys.set_int_max_str_digits(0)  # Basins and schedule counts are exact at any size.
+    app = build(args[:1] if args and args[0] in COMMANDS else COMMANDS)
+    listener = progress_bar if sys.stderr.isatty() else None
+    try:
+        with warnings.catch_warnings(), progress.listening(listener):
+            warnings.simplefilter("always", BoolsiftWarning)
+            warnings.showwarning = _show_warning
+            app(args, prog_name="boolsift")
+    except SystemExit as done:
+        return done.code if isinstance(done.code, int) else 0
+    except BoolsiftError as error:
+        _say(f"Error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        _say("Error: out of memory; hold some nodes with --fix")
+        return 1
+    return 0
+
+
+def run() -> None:
+    """The installed command."""
+    # Our own threads use the cores; a pool of idle BLAS threads only slows the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        status = main()
+    except KeyboardInterrupt:
+        status = 128 + signal.SIGINT
+    sys.exit(status)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"boolsift {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Attractors, cores, update schedules, rule repair and drug screens for Boolean networks.
+
+    Example: boolsift analyze nsclc31 --fix DNA_Damage=1
+    """
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say(f"Warning: {message}")
+
+
+def _say(message: str) -> None:
+    from boolsift.report.terminal import printable
+
+    print(printable(message), file=sys.stderr)

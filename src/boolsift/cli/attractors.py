@@ -1,0 +1,46 @@
+"""The ``attractors`` command."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+import boolsift
+from boolsift.cli import options as o
+from boolsift.engines.sampling import DEFAULT_SAMPLES
+
+
+def attractors(
+    model: o.Model,
+    update: o.Update = "sync",
+    engine: Annotated[
+        str, Option(metavar="NAME", help="auto, symbolic, exhaustive or sampling.")
+    ] = "auto",
+    samples: Annotated[
+        int, Option(metavar="N", help="Random runs, where shares are sampled.")
+    ] = DEFAULT_SAMPLES,
+    fix: o.Fix = None,
+    phenotype: o.Phenotypes = None,
+    as_json: o.Json = False,
+    csv: o.Csv = None,
+    plot: o.Plot = None,
+    seed: o.Seed = 0,
+    jobs: o.Jobs = None,
+    time_limit: o.TimeLimit = None,
+) -> None:
+    """Find the fixed points and cycles, with their basins and phenotypes.
+
+    Example: boolsift attractors nsclc31 --fix DNA_Damage=1
+    """
+    output = o.Output(as_json, csv, plot)
+    found = boolsift.attractors(
+        o.open_model(model, fix, phenotype),
+        update=update,
+        engine=engine,
+        samples=samples,
+        seed=seed,
+        jobs=jobs,
+        time_limit=time_limit,
+    )
+    output.emit(found)
+    if not found.attractors:
+        raise Exit(1)

@@ -1,0 +1,164 @@
+"""A vector of 1,024 bits as a value inside numba kernels, and the kernel decorator.
+
+One bit is one *lane*: one run of the network. The vectors are explicit LLVM vectors, so they become
+the processor's widest instructions without relying on the loop vectoriser. They support ``&``,
+``|``, ``^`` and ``~``. Memory is a flat ``uint64`` array, and offsets count words; lane
+``64 * w + b`` is bit b of word w.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+from numpy.typing import NDArray
+
+WORDS = 16
+LANES = 64 * WORDS
+
+Words = NDArray[np.uint64]
+Ints = NDArray[np.int64]
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile once, cache on disk where that is possible, and release the interpreter lock."""
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # No writable cache folder.
+        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def helper(function: F) -> F:
+    """Compile a function that only kernels call. It cannot allocate, and counts no references."""
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
+def aligned(words: int) -> Words:
+    """Zeroed memory that starts on a cache line, so that no vector straddles two."""
+    raw = np.zeros(words + 8, np.uint64)
+    skip = -raw.__array_interface__["data"][0] % 64 // 8
+    return raw[skip : skip + words]
+
+
+_WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(_WORD, WORDS)
+_LanesType = type("LanesType", (types.Type,), {"__module__": __name__})
+LanesType = _LanesType  # numba pickles types by this name.
+_lanes = _LanesType("Lanes")
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _primitive(typer: Callable[..., Any]) -> Any:
+    return intrinsic(typer)
+
+
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, args[0]).data
+    return builder.bitcast(builder.gep(data, [args[1]]), _VECTOR.as_pointer())
+
+
+def _spread(builder: Any, word: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, ir.Undefined), word, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WORDS)([0] * WORDS))
+
+
+def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
+    kind = ir.FunctionType(result, [arg.type for arg in args])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
+@_primitive
+def load(_: Any, memory: Any, offset: Any) -> Any:
+    """``load(memory, offset)``: the vector at a word offset. Bounds are not checked."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.load(_address(context, builder, signature, args), align=8)
+
+    return _lanes(memory, types.int64), emit
+
+
+@_primitive
+def store(_: Any, memory: Any, offset: Any, value: Any) -> Any:
+    """``store(memory, offset, value)``. Bounds are not checked."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _address(context, builder, signature, args), align=8)
+
+    return types.void(memory, types.int64, _lanes), emit
+
+
+@_primitive
+def splat(_: Any, word: Any) -> Any:
+    """``splat(word)``: the word in every position; 0 and -1 give no lane and all lanes."""
+    return _lanes(types.int64), lambda _c, builder, _s, args: _spread(builder, args[0])
+
+
+@_primitive
+def count(_: Any, value: Any) -> Any:
+    """``count(value)``: the number of set lanes."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        each = _call(builder, f"llvm.ctpop.v{WORDS}i64", _VECTOR, args[0])
+        return _call(builder, f"llvm.vector.reduce.add.v{WORDS}i64", _WORD, each)
+
+    return types.int64(_lanes), emit
+
+
+@_primitive
+def any_lane(_: Any, value: Any) -> Any:
+    """``any_lane(value)``: is some lane set?"""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        merged = _call(builder, f"llvm.vector.reduce.or.v{WORDS}i64", _WORD, args[0])
+        return builder.icmp_unsigned("!=", merged, _WORD(0))
+
+    return types.boolean(_lanes), emit
+
+
+@_primitive
+def popcount(_: Any, word: Any) -> Any:
+    """``popcount(word)``: the number of set bits of one word."""
+    return types.int64(types.int64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+
+
+@_primitive
+def lowest_bit(_: Any, word: Any) -> Any:
+    """``lowest_bit(word)``: the position of one word's lowest set bit; 64 if there is none."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), emit
+
+
+def _define(symbol: Callable[..., Any], instruction: str) -> None:
+    """Give the vectors an operator. A plain integer on the right is spread over the words."""
+
+    def apply(_: Any, left: Any, right: Any) -> Any:
+        def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+            operand = args[1] if right == _lanes else _spread(builder, args[1])
+            return getattr(builder, instruction)(args[0], operand)
+
+        return _lanes(_lanes, _lanes if right == _lanes else types.int64), emit
+
+    primitive = _primitive(apply)
+    overload(symbol)(lambda a, b: (lambda a, b: primitive(a, b)) if a == _lanes else None)
+
+
+for _symbols, _instruction in (
+    ((operator.and_, operator.iand), "and_"),
+    ((operator.or_, operator.ior), "or_"),
+    ((operator.xor, operator.ixor), "xor"),
+    ((operator.lshift,), "shl"),
+    ((operator.rshift,), "lshr"),
+):
+    for _symbol in _symbols:
+        _define(_symbol, _instruction)
+overload(operator.invert)(lambda a: (lambda a: a ^ -1) if a == _lanes else None)

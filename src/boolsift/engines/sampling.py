@@ -1,0 +1,86 @@
+"""Attractors and basin shares from uniformly random starts, 1,024 runs at a time.
+
+Each cycle found is real; one with a small basin may be missed.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from boolsift.engines.circuit import Circuit
+from boolsift.engines.landscape import MAX_STATES, Cycle, Landscape, Sample, as_cycle
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget
+from boolsift.runtime.threads import thread_map
+
+DEFAULT_SAMPLES = 1 << 16
+_MAX_LISTED = 1 << 12
+_MAX_GATE_STEPS = 1 << 27
+"""Bounds one kernel call to a fraction of a second."""
+
+
+def sample(
+    circuit: Circuit,
+    *,
+    budget: Budget,
+    samples: int = DEFAULT_SAMPLES,
+    seed: int = 0,
+    jobs: int = 1,
+    watch: Circuit | None = None,
+    known: Sequence[Cycle] | None = None,
+) -> Landscape:
+    """Follow `samples` runs, or as many as time allows; always at least one batch.
+
+    The first n runs depend on the seed alone. `known`, if given, lists all the attractors.
+    """
+    from boolsift.engines.lanes import LANES
+    from boolsift.engines.sampling_kernels import Batch, Sampler
+
+    watch = watch or Circuit(circuit.size, (), ())
+    work = len(circuit.gates) + len(watch.gates) + 4 * circuit.size + 1
+    sampler = Sampler(circuit, watch, max_steps=min(1 << 17, max(256, _MAX_GATE_STEPS // work)))
+
+    def firsts() -> Iterator[int]:
+        for first in range(0, samples, LANES):
+            if first and budget.expired:
+                return
+            yield first
+
+    def run(first: int) -> Batch:
+        return sampler.run(seed, first // LANES, min(LANES, samples - first))
+
+    hits: Counter[tuple[int, int]] = Counter()
+    runs, watched = 0, [0] * len(watch.outputs)
+    with progress.task("Sampling", samples) as advance:
+        for batch in thread_map(run, firsts(), jobs):
+            hits.update(batch.hits)
+            runs += batch.runs
+            watched = [a + b for a, b in zip(watched, batch.watched, strict=True)]
+            advance(batch.runs)
+    counts = Sample(
+        runs=runs,
+        unsettled=runs - hits.total(),
+        oscillating=sum(count for (_, length), count in hits.items() if length > 1),
+        watched=tuple(watched),
+    )
+    if known is not None:
+        weights = {cycle: hits[cycle[0], len(cycle)] for cycle in known}
+    else:
+        listed = _commonest(hits, circuit.size)
+        cycles = map(as_cycle, sampler.unroll(listed))
+        weights = {cycle: hits[key] for key, cycle in zip(listed, cycles, strict=True)}
+    stopped_by = "time" if runs < samples else None
+    return Landscape(weights, "sampling", known is not None, counts, stopped_by)
+
+
+def _commonest(hits: Counter[tuple[int, int]], size: int) -> list[tuple[int, int]]:
+    """Choose the attractors to list, within a bounded amount of text."""
+    room = min(MAX_STATES, (1 << 26) // (size + 1))
+    listed: list[tuple[int, int]] = []
+    for key in sorted(hits, key=lambda key: (-hits[key], key))[:_MAX_LISTED]:
+        if listed and key[1] > room:
+            break
+        listed.append(key)
+        room -= key[1]
+    return listed

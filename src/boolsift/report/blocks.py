@@ -1,0 +1,108 @@
+"""The pieces that views are made of. All text is plain: each renderer escapes it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """A caveat, such as a limit reached, which must stand out."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """Rules or states, shown line for line."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Number:
+    """A table cell that shows `text` and sorts by `value`."""
+
+    value: float
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = str | int | Number
+
+
+@dataclass(frozen=True)
+class Table:
+    """The terminal shows the first `shown` rows; a page shows more.
+
+    `total` counts the rows before the view itself cut any. Renderers say what they leave out.
+    """
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    shown: int = 20
+    total: int | None = None
+
+
+Block = Heading | Text | Note | Code | Table
+
+MAX_ROWS = 5000
+"""The most rows that a view needs to put in a table."""
+
+
+def cell_text(cell: Cell) -> str:
+    return count(cell) if isinstance(cell, int) else str(cell)
+
+
+def count(number: int) -> str:
+    """Spell an integer in full, or as a power of ten once it is too long to read."""
+    if abs(number) < 10**15:
+        return f"{number:,}"
+    exponent = math.floor(math.log10(abs(number)))
+    digits, _, carry = f"{number / 10**exponent:.3e}".partition("e")
+    return f"{digits}e{exponent + int(carry)}"
+
+
+def plural(number: int, noun: str, many: str | None = None) -> str:
+    return f"{count(number)} {noun if number == 1 else many or noun + 's'}"
+
+
+def percent(share: float, interval: tuple[float, float] | None = None) -> Number:
+    """Spell a share so that a tiny one is not 0% and a nearly whole one is not 100%."""
+    text = f"{_digits(share)}%"
+    if interval:
+        text += f" ({_digits(interval[0])}–{_digits(interval[1])})"
+    return Number(share, text)
+
+
+def listing(items: Iterable[str], most: int = 12) -> str:
+    """Join names with commas, saying how many are left out."""
+    names = list(items)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest or "none"
+
+
+def _digits(share: float) -> str:
+    value = 100 * share
+    if share in (0, 1):
+        return f"{value:.0f}"
+    if abs(value) < 0.1:
+        return f"{value:.2g}"
+    if 99.99 < value < 100:
+        return f"{value:.4f}" if value < 99.9999 else ">99.9999"
+    return f"{value:.2f}"

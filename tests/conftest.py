@@ -1,0 +1,57 @@
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from boolsift.cli.app import main
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of published models beside the checkout."""
+    if not (SHARED / "corpus").is_dir():
+        pytest.skip("../shared, with the published models, is not here")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def answers(shared):
+    return json.loads((shared / "corpus" / "answers.json").read_text())
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command line in this process."""
+
+    def run(*args):
+        capsys.readouterr()
+        status = main([str(arg) for arg in args])
+        return Outcome(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def bnet(tmp_path):
+    """Write a model file, with ``;`` for each line break."""
+
+    def write(text, name="model.bnet"):
+        path = tmp_path / name
+        path.write_text("".join(line.strip() + "\n" for line in text.split(";")), encoding="utf-8")
+        return path
+
+    return write
