@@ -158,8 +158,10 @@ def _split_any(text: str) -> list[Row]:
     lines = [re.sub(r"\t?([,;])\t?", r"\1", line) for line in lines]
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;,"}
     delimiter = max(counts, key=counts.__getitem__)
-    blank = sum(delimiter not in line and len(line.split()) > 2 for line in lines)
-    if counts[delimiter] and counts[delimiter] * 2 >= blank:
+    # Tabs mixed with spaces are blanks like any other.
+    least = 2 if delimiter == "\t" else 1
+    divided = sum(line.count(delimiter) >= least or len(line.split()) < 3 for line in lines)
+    if counts[delimiter] and divided * 3 > len(lines):
         return split_rows(text, delimiter)
     text = "\n".join(line.strip() for line in text.split("\n"))
     return split_rows(re.sub(r'("[^"\n]*")|[ \t]+', lambda match: match[1] or "\t", text), "\t")

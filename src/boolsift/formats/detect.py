@@ -1,0 +1,83 @@
+"""Recognise a model's format by its content, and hand it to the reader.
+
+Readers are imported when chosen, so that a small ``.bnet`` file pays for no other.
+"""
+
+from __future__ import annotations
+
+import re
+
+from boolsift.errors import ParseError
+from boolsift.formats.decoding import decode, is_archive, tidy, unpack
+from boolsift.formats.draft import Draft
+from boolsift.formats.rules import read_text, read_workbook
+
+_GRAPH_ONLY = "this is an interaction graph, which has no rules; give the model itself"
+_MABOSS = "MaBoSS models are not supported; MaBoSS exports SBML-qual, which is"
+
+
+def read(data: bytes, source: str, suffix: str) -> Draft:
+    """Read a file's bytes. The lower-case `suffix` matters only where content cannot tell."""
+    if is_archive(data):
+        return _read_archive(data, source)
+    text = decode(data, source)
+    if text.lstrip("\ufeff \t\n\xa0").startswith("<"):
+        return _read_xml(text, source)
+    text = tidy(text)
+    _refuse_foreign(text, source, suffix)
+    if _is_aeon(text):
+        from boolsift.formats.aeon import read_aeon
+
+        return read_aeon(text, source)
+    return read_text(text, source, table=suffix in (".csv", ".tsv", ".tab"))
+
+
+def _read_archive(data: bytes, source: str) -> Draft:
+    graphs = unpack(data, source, lambda name: name.endswith("regulatoryGraph.ginml"))
+    for name, content in graphs.items():
+        if "/._" not in name:  # macOS adds such shadows to the archives that it makes.
+            inner = f"{source}/{name.rpartition('/')[2]}"
+            return _read_xml(decode(content, inner), inner)
+    from boolsift.formats.workbook import read_sheets
+
+    return read_workbook(read_sheets(data, source), source)
+
+
+def _read_xml(text: str, source: str) -> Draft:
+    from boolsift.formats.xmltree import parse_xml
+
+    if re.match(r"(?i)\s*<(!doctype\s+)?html", text):
+        raise ParseError("this is a web page; download the model's raw file instead", source)
+    root = parse_xml(text.lstrip("\ufeff"), source)
+    if root.tag == "sbml":
+        from boolsift.formats.sbml import read_sbml
+
+        return read_sbml(root)
+    if root.tag == "gxl":
+        from boolsift.formats.ginsim import read_ginml
+
+        return read_ginml(root)
+    other = f"XML that starts with <{root.tag}> is neither SBML-qual nor GINML"
+    raise root.error(_GRAPH_ONLY if root.tag == "graphml" else other)
+
+
+def _is_aeon(text: str) -> bool:
+    if "$" not in text and not any(arrow in text for arrow in ("->", "-|", "-?")):
+        return False
+    # Arcs alone count too: they are a partly specified model, and are refused as one.
+    line = r"^[ \t]*+(?:\$[ \t]*+\w[^\s:]*+[ \t]*:|\w++[ \t]*+-[>|?]\??[ \t]*+\w++[ \t]*$)"
+    return re.search(line, text, re.MULTILINE) is not None
+
+
+def _refuse_foreign(text: str, source: str, suffix: str) -> None:
+    if "{" in text:
+        if re.search(r"(?im)^[ \t]*+node\s++\w++\s*+\{", text):
+            raise ParseError(_MABOSS, source)
+        if re.match(r"\s*+(strict\s+)?(di)?graph\b[^\n{,=]*+\s*\{", text):
+            raise ParseError(_GRAPH_ONLY, source)
+        if text.lstrip().startswith(("{", "[")):
+            raise ParseError("JSON models are not supported; export SBML-qual or .bnet", source)
+    if ";" in text and re.search(r"(?m)^[ \t]*+(\S*\.istate|\$\w+|max_time|time_tick) *=", text):
+        raise ParseError(_MABOSS, source)
+    if suffix == ".bnd":
+        raise ParseError(_MABOSS, source)

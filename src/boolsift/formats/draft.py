@@ -1,0 +1,154 @@
+"""A model while it is being read: the checks that every format shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from boolsift.errors import ParseError, nearest
+from boolsift.formats.decoding import listing, notice
+from boolsift.formats.limits import MAX_NODES
+from boolsift.model.expression import Expression, variable
+from boolsift.model.network import Network
+
+
+class Draft:
+    """Rules and phenotypes, each with its line, on their way to a `Network`."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.rules: dict[str, Expression] = {}
+        self.lines: dict[str, int] = {}
+        self.ruleless: dict[str, int] = {}
+        """Names that the file lists without a rule."""
+        self.declared: dict[str, int] = {}
+        """Names that are nodes even if no rule defines or uses them."""
+        self.phenotypes: dict[str, tuple[Expression, int]] | None = None
+
+    def define(self, node: str, rule: Expression | None, line: int, column: int = 1) -> None:
+        """Add a node. Without a rule it is an input, and the user is told."""
+        if node in self.lines:
+            reason = f"'{node}' is defined twice, on lines {self.lines[node]} and {line}"
+            raise ParseError(f"{reason}; keep one rule", self.source, line, column)
+        check_count(len(self.lines) + 1, self.source, line)
+        self.lines[node] = line
+        self.rules[node] = variable(node) if rule is None else rule
+        if rule is None:
+            self.ruleless[node] = line
+
+    def define_phenotype(self, name: str, rule: Expression, line: int) -> None:
+        self.phenotypes = self.phenotypes or {}
+        if name in self.phenotypes:
+            lines = f"lines {self.phenotypes[name][1]} and {line}"
+            raise ParseError(f"phenotype '{name}' is defined twice, on {lines}", self.source, line)
+        self.phenotypes[name] = rule, line
+
+    def undefined(self) -> dict[str, int]:
+        """The line that first uses each name which the file does not define."""
+        found: dict[str, int] = {}
+        for node, rule in self.rules.items():
+            for name in rule.names:
+                if name not in self.rules:
+                    found.setdefault(name, self.lines[node])
+        return found
+
+    def finish(self, name: str) -> Network:
+        if not self.rules:
+            raise ParseError("the file has no rules; a rule looks like 'A, B & !C'", self.source)
+        undefined = self.undefined()
+        for node, line in self.declared.items():
+            if node not in self.rules:
+                undefined.setdefault(node, line)
+        check_count(len(self.rules) + len(undefined), self.source)
+        nodes = self.rules | {node: variable(node) for node in undefined}
+        for phenotype, (rule, line) in (self.phenotypes or {}).items():
+            for used in rule.names:
+                if used not in nodes:
+                    reason = f"phenotype '{phenotype}': unknown node '{used}'{hint(used, nodes)}"
+                    raise ParseError(reason, self.source, line)
+        self._report_inputs(undefined)
+        self._report_case(nodes)
+        phenotypes = None
+        if self.phenotypes is not None:
+            phenotypes = {key: rule for key, (rule, _) in self.phenotypes.items()}
+        return Network(nodes, phenotypes=phenotypes, name=name)
+
+    def _report_inputs(self, undefined: dict[str, int]) -> None:
+        guesses = _guesses(undefined, self.rules)
+        lines = {**self.ruleless, **undefined}
+        if len(lines) == 1:
+            ((name, line),) = lines.items()
+            advice = f"; did you mean '{guesses[name]}'?" if guesses else ""
+            notice(f"{self.source}:{line}", f"'{name}' has no rule, so it is an input{advice}")
+        elif lines:
+            items = [f"'{x}' (line {lines[x]}; did you mean '{guesses[x]}'?)" for x in guesses]
+            items += [f"'{name}'" for name in lines if name not in guesses]
+            shown = listing(items, most=200)
+            notice(self.source, f"{len(lines):,} names have no rule, so they are inputs: {shown}")
+
+    def _report_case(self, nodes: Iterable[str]) -> None:
+        groups: dict[str, list[str]] = {}
+        for node in nodes:
+            groups.setdefault(node.casefold(), []).append(f"'{node}'")
+        if clashes := [" and ".join(group) for group in groups.values() if len(group) > 1]:
+            message = "names that differ only in case are separate nodes"
+            notice(self.source, f"{message}: {listing(clashes, '; ')}")
+
+
+def check_count(nodes: int, source: str, line: int | None = None) -> None:
+    if nodes > MAX_NODES:
+        raise ParseError(f"the model is over the limit of {MAX_NODES:,} nodes", source, line)
+
+
+def hint(name: str, choices: Iterable[str]) -> str:
+    """The tail of a message about an unknown name."""
+    guess = nearest(name, choices) if len(name) < 200 else None
+    return f"; did you mean '{guess}'?" if guess else ""
+
+
+def _guesses(undefined: dict[str, int], defined: Iterable[str]) -> dict[str, str]:
+    """Find a name within one slip of each undefined one, in time linear in the names.
+
+    A slip is a letter added, dropped, changed or swapped; case and punctuation come free.
+    """
+    if not undefined:
+        return {}
+    wanted = {name: _probes(name) for name in undefined}
+    probed = {probe for probes in wanted.values() for probe in probes}
+    index: dict[str, str] = {}
+    for name in defined:
+        for key in probed.intersection(_keys(name)):
+            index.setdefault(key, name)
+    guesses = {}
+    inputs: dict[str, str] = {}
+    for name, probes in wanted.items():
+        close = [index[probe] for probe in probes if probe in index]
+        # An input can be misspelt too, but IL2 beside IL4 is a family, not a slip.
+        if len(_letters(name)) > 5:
+            others = [inputs[probe] for probe in probes if probe in inputs]
+            close += [other for other in others if _letters(other) != _letters(name)]
+            for key in probed.intersection(_keys(name)):
+                inputs.setdefault(key, name)
+        if close:
+            guesses[name] = close[0]
+    return guesses
+
+
+def _keys(name: str) -> list[str]:
+    """The name's letters, and those with each in turn as a wild card."""
+    core = "".join(filter(str.isalnum, name.casefold())) or name
+    places = range(len(core) if 2 < len(core) < 64 else 0)
+    return [core, *[f"{core[:i]}?{core[i + 1 :]}" for i in places]]
+
+
+def _probes(name: str) -> list[str]:
+    """The keys that a name one slip away would have, the likeliest first."""
+    core, *changed = _keys(name)
+    places = range(len(changed))
+    swapped = [core[: i - 1] + core[i] + core[i - 1] + core[i + 1 :] for i in places[1:]]
+    shorter = [core[:i] + core[i + 1 :] for i in places]
+    longer = [f"{core[:i]}?{core[i:]}" for i in range(min(len(core), 64) + 1)]
+    return [core, *swapped, *shorter, *longer, *changed]
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalpha, name))

@@ -1,0 +1,161 @@
+"""GINsim's regulatory graphs: ``.ginml``, alone or inside a ``.zginml`` archive."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from boolsift.errors import ParseError
+from boolsift.formats.decoding import listing, notice
+from boolsift.formats.draft import Draft, hint
+from boolsift.formats.levels import Levels, Term, booleanise, conflict, read_level
+from boolsift.formats.xmltree import Element
+from boolsift.model.connectives import conjoin, disjoin
+from boolsift.model.expression import Expression, negate, quote
+from boolsift.model.syntax import MAX_SPELT, parse_expression
+
+
+class _Interaction(NamedTuple):
+    """One threshold of an edge, active from that level of its source until the next."""
+
+    source: str
+    threshold: int
+    references: tuple[str, ...]
+    active: Expression
+
+
+def read_ginml(root: Element) -> Draft:
+    graphs = [graph for graph in root.find("graph") if graph.get("class") == "regulatory"]
+    if not graphs:
+        raise root.error("this GINsim file has no regulatory graph; save the model itself")
+    graph = graphs[0]
+    listed: dict[str, Element] = {}
+    for element in graph.find("node"):
+        name = element.require("id")
+        if listed.setdefault(name, element) is not element:
+            lines = f"lines {listed[name].line} and {element.line}"
+            raise element.error(f"'{name}' is defined twice, on {lines}")
+    order = [name for name in graph.get("nodeorder").split() if name in listed]
+    elements = {name: listed[name] for name in [*order, *listed]}
+    tops = {name: read_level(x, x.get("maxvalue") or "1") for name, x in elements.items()}
+    nodes = booleanise(tops, root.source)
+    incoming = _interactions(graph, nodes)
+
+    draft = Draft(root.source)
+    silent, overlapping = [], []
+    for name, element in elements.items():
+        node = nodes[name]
+        if element.flag("input"):
+            node.keep(draft, element.line)
+            continue
+        parameters = _parameters(element, node, incoming[name])
+        formulas = _formulas(element, node, incoming[name])
+        terms = parameters + formulas
+        if not terms and not element.get("basevalue"):
+            silent.append(f"'{name}'")
+        elif formulas and conflict(terms):
+            overlapping.append(f"'{name}'")
+            terms = _settle(parameters, formulas)
+        node.follow(draft, terms, 0, element.line)
+    if silent:
+        notice(root.source, f"with no rule and no input mark, these go to 0: {listing(silent)}")
+    if overlapping:
+        notice(
+            root.source,
+            f"rules for different levels overlap in {listing(overlapping)}; as in GINsim's "
+            "exports, a listed parameter decides there, and without one the level is 0",
+        )
+    return draft
+
+
+def _settle(parameters: list[Term], formulas: list[Term]) -> list[Term]:
+    """Confine each level's formulas to the states that nothing else claims."""
+    levels = sorted({level for _, level in formulas})
+    whole = {k: disjoin(rule for rule, level in formulas if level == k) for k in levels}
+    listed = disjoin(condition for condition, _ in parameters)
+    return parameters + [
+        (conjoin([rule, negate(disjoin([listed, *(whole[j] for j in levels if j != k)]))]), k)
+        for k, rule in whole.items()
+    ]
+
+
+def _interactions(graph: Element, nodes: Mapping[str, Levels]) -> dict[str, list[_Interaction]]:
+    """List the interactions into each node."""
+    # Older files give each threshold an edge of its own.
+    edges: dict[tuple[str, str], list[tuple[int, Element]]] = {}
+    for edge in graph.find("edge"):
+        source, target = edge.require("from"), edge.require("to")
+        for end in (source, target):
+            if end not in nodes:
+                raise edge.error(f"unknown node '{end}'{hint(end, nodes)}")
+        effects = edge.get("effects").split() or [edge.get("minvalue") or "1"]
+        levels = [read_level(edge, effect.partition(":")[0]) for effect in effects]
+        edges.setdefault((source, target), []).extend((level, edge) for level in levels)
+
+    incoming: dict[str, list[_Interaction]] = {name: [] for name in nodes}
+    for (source, target), steps in edges.items():
+        steps.sort(key=lambda step: step[0])
+        ends = [level - 1 for level, _ in steps[1:]] + [nodes[source].top]
+        previous = None
+        for (level, edge), end in zip(steps, ends, strict=True):
+            key = edge.get("id")
+            references = [f"{source}:{target}:{level}", f"{key}:{level}"]
+            references += [key] if edge is not previous else []
+            active = nodes[source].between(level, end)
+            incoming[target].append(_Interaction(source, level, tuple(references), active))
+            previous = edge
+    return incoming
+
+
+def _parameters(element: Element, node: Levels, incoming: list[_Interaction]) -> list[Term]:
+    """Each parameter applies when exactly the interactions that it lists are active."""
+    known = {key: item for item in incoming for key in item.references}
+    idle = {source: negate(condition) for source, condition in _any_active(incoming).items()}
+    parameters = element.find("parameter")
+    if len(parameters) * len(idle) > MAX_SPELT:
+        raise element.error(
+            f"the parameters of '{node.name}' spell out to over {MAX_SPELT:,} names"
+        )
+    base = read_level(element, element.get("basevalue") or "0", node.top)
+    terms = [(conjoin(idle.values()), base)] if base else []
+    for parameter in parameters:
+        active: list[_Interaction] = []
+        for key in parameter.get("idActiveInteractions").split():
+            if key not in known:
+                raise parameter.error(f"'{node.name}' has no interaction '{key}'{hint(key, known)}")
+            active.append(known[key])
+        sources = {item.source for item in active}
+        absent = [condition for source, condition in idle.items() if source not in sources]
+        level = read_level(parameter, parameter.require("val"), node.top)
+        terms.append((conjoin([*(item.active for item in active), *absent]), level))
+    return terms
+
+
+def _any_active(incoming: list[_Interaction]) -> dict[str, Expression]:
+    groups: dict[str, list[Expression]] = {}
+    for item in incoming:
+        groups.setdefault(item.source, []).append(item.active)
+    return {source: disjoin(conditions) for source, conditions in groups.items()}
+
+
+def _formulas(element: Element, node: Levels, incoming: list[_Interaction]) -> list[Term]:
+    """In a formula, ``A:2`` is one of the interactions from A, and ``A`` is any of them."""
+    meanings = _any_active(incoming) | {f"{x.source}:{x.threshold}": x.active for x in incoming}
+    terms = []
+    for value in element.find("value"):
+        level = read_level(value, value.require("val"), node.top)
+        for formula in value.find("exp"):
+            text = re.sub(r"[^\s!&|()]+", lambda match: quote(match[0]), formula.get("str"))
+            if not text:
+                continue
+            try:
+                rule = parse_expression(text)
+            except ParseError as error:
+                raise formula.error(f"in the formula of '{node.name}', {error.reason}") from None
+            for name in rule.names:
+                if name not in meanings:
+                    reason = f"the formula of '{node.name}' uses '{name}', which has no such edge"
+                    raise formula.error(reason + hint(name, meanings))
+            terms.append((rule.substitute(meanings), level))
+    return terms

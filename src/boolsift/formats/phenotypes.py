@@ -1,0 +1,61 @@
+"""Phenotypes in files: ``# phenotype: Name = rule`` in text, an annotation in SBML."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from boolsift.errors import ParseError
+from boolsift.formats.decoding import CONTROL
+from boolsift.formats.draft import Draft
+from boolsift.model.expression import Expression, quote, variable
+from boolsift.model.network import Network
+from boolsift.model.syntax import QUOTED, parse_expression, unquote
+
+_START = re.compile(r"\s*#+\s*phenotypes?\s*:\s*", re.IGNORECASE)
+
+
+def read_comment(draft: Draft, comment: str, line: int, column: int = 1) -> None:
+    """Take the phenotype that a whole-line comment defines, if it does."""
+    if not (start := _START.match(comment)):
+        return
+    comment = comment.rstrip(" \t,;")
+    if comment[start.end() :].lower() == "none":
+        draft.phenotypes = draft.phenotypes or {}
+    elif "=" in comment:
+        match = re.compile(rf'({QUOTED}\s*|[^="]+)=').match(comment, start.end())
+        if not match:
+            raise ParseError("write '# phenotype: Name = rule'", draft.source, line, column)
+        text = without_comment(comment[match.end() :])
+        rule = parse_expression(text, draft.source, line, column + match.end())
+        draft.define_phenotype(unquote(match[1].strip()), rule, line)
+
+
+def without_comment(text: str) -> str:
+    """Cut a line at the first ``#`` that is outside quotes."""
+    if "#" not in text or '"' not in text:
+        return text.partition("#")[0]
+    marks = re.finditer(r'"[^"]*"|#', text)
+    return text[: next((mark.start() for mark in marks if mark[0] == "#"), len(text))]
+
+
+def own_phenotypes(network: Network) -> Mapping[str, Expression] | None:
+    """The phenotypes that a writer must record; None if they are just the outputs."""
+    phenotypes = network.phenotypes
+    plain = all(rule == variable(name) for name, rule in phenotypes.items())
+    return None if plain and tuple(phenotypes) == network.outputs else phenotypes
+
+
+def comment_lines(network: Network, names: Mapping[str, str]) -> list[str]:
+    """Write the phenotypes, and the names that the nodes had before `names` changed them."""
+    phenotypes = own_phenotypes(network)
+    lines = ["# phenotypes: none"] if phenotypes is not None and not phenotypes else []
+    for name, rule in (phenotypes or {}).items():
+        lines.append(f"# phenotype: {quote(name)} = {rule.spell(lambda n: quote(names[n]))}")
+    lines += [f"# {new} stands for {quote(old)}" for old, new in names.items() if new != old]
+    return [one_line(line) for line in lines]
+
+
+def one_line(text: str) -> str:
+    """Replace what neither a line of text nor XML can hold."""
+    return re.sub("[\t\n\r\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", CONTROL.sub(" ", text))
