@@ -1,0 +1,1 @@
+"""Reduce a network to a core that has the same attractors."""
