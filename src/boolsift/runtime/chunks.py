@@ -2,20 +2,37 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import queue
+import sys
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from boolsift.errors import BoolsiftError, InputError
 from boolsift.runtime.budget import Budget
-from boolsift.runtime.threads import count_jobs, thread_map
+from boolsift.runtime.places import Borrowed, Parcel, Place, stopped
+from boolsift.runtime.pool import Pool
+from boolsift.runtime.records import decode, fingerprint
+from boolsift.runtime.threads import count_jobs
+
+if TYPE_CHECKING:
+    from boolsift.runtime.checkpoint import Checkpoint
 
 J = TypeVar("J")
 T = TypeVar("T")
 
+IN_FLIGHT = 4
+"""Chunks running or queued, for each worker."""
+WINDOW = 32
+"""Chunks taken but not yet yielded, for each worker: how far the rest may pass a slow one."""
+_POLL_SECONDS = 0.05
 
-@dataclass(frozen=True)
+
+@dataclass(eq=False)
 class Runner:
     """Where chunks run and are recorded. It never changes a result.
 
@@ -28,11 +45,31 @@ class Runner:
     executor: Executor | None = None
     checkpoint: str | os.PathLike[str] | None = None
 
+    def __post_init__(self) -> None:
+        self._cores = count_jobs(self.jobs)
+        self._store: Checkpoint | None = None
+        self._places: dict[bool, Place] = {}
+        self._flows: set[_Flow] = set()
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            kind = type(self.executor).__name__
+            raise InputError(f"the executor must be a concurrent.futures.Executor, not a {kind}")
+
     def __enter__(self) -> Runner:
+        if self.checkpoint is not None:
+            from boolsift.runtime.checkpoint import Checkpoint
+
+            self._store = Checkpoint(self.checkpoint, self.identity)
         return self
 
     def __exit__(self, *_: object) -> None:
-        pass
+        with contextlib.ExitStack() as closing:
+            if self._store:
+                closing.callback(self._store.close)
+            for place in self._places.values():
+                closing.callback(place.close)
+            for flow in self._flows:
+                closing.callback(flow.close)
+            self._store, self._places, self._flows = None, {}, set()
 
     def map(
         self,
@@ -48,10 +85,133 @@ class Runner:
 
         `work` is a module-level function that uses one core and no clock. `job` and the tasks can
         be pickled, and tasks are taken lazily. A result is made of dicts with text keys, lists,
-        text, bytes, numbers, booleans and None. `stage` tells apart the maps of one analysis.
-        Locally, chunks run on threads if `releases_gil`, and otherwise in worker processes.
+        text, bytes, numbers, booleans and None; its tuples arrive as lists. `stage` tells apart
+        the maps of one analysis. Locally, chunks run on threads if `releases_gil`, and otherwise
+        in worker processes.
+
+        A recorded chunk is reused when its stage, job and task are all equal. So a release that
+        changes what `work` returns for them must rename the stage.
         """
-        jobs = count_jobs(self.jobs) if releases_gil else 1
-        for result in thread_map(lambda task: work(job, task), tasks, jobs):
-            yield result
-            budget.check()
+        if self.checkpoint is not None and self._store is None:
+            raise RuntimeError("a Runner with a checkpoint works only inside a with statement")
+        parcel = Parcel(work, job, releases_gil)
+        flow = _Flow(stage, parcel, tasks, self._place(releases_gil), self._store)
+        self._flows.add(flow)
+        try:
+            yield from flow.results(budget)
+        finally:
+            self._flows.discard(flow)
+            flow.close()
+
+    def _place(self, releases_gil: bool) -> Place:
+        if releases_gil not in self._places:
+            self._places[releases_gil] = self._open_place(releases_gil)
+        return self._places[releases_gil]
+
+    def _open_place(self, releases_gil: bool) -> Place:
+        if self.executor is None:
+            return Pool(self._cores, releases_gil)
+        client = getattr(self.executor, "_client", self.executor)
+        if (dask := sys.modules.get("distributed")) and isinstance(client, dask.Client):
+            from boolsift.runtime.cluster import Cluster
+
+            return Cluster(client)
+        return Borrowed(self.executor, self._cores)
+
+
+@dataclass
+class _Chunk:
+    task: object
+    key: bytes = b""
+    outcome: bytes | BaseException | None = None
+
+
+class _Flow:
+    """One `map`. Chunks are recorded in the order they finish, and yielded in the tasks' order."""
+
+    def __init__(
+        self,
+        stage: str,
+        parcel: Parcel,
+        tasks: Iterable[object],
+        place: Place,
+        store: Checkpoint | None,
+    ) -> None:
+        self._parcel, self._place, self._store = parcel, place, store
+        self._scope = fingerprint((stage, parcel.job)) if store else b""
+        self._chunks = map(_Chunk, tasks)
+        self._more = True
+        self._window: deque[_Chunk] = deque()
+        self._running: dict[Future[Any], _Chunk] = {}
+        self._finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
+
+    def results(self, budget: Budget) -> Generator[Any, None, None]:
+        self._fill(budget)
+        while self._window:
+            self._collect(_POLL_SECONDS if self._window[0].outcome is None else 0)
+            self._fill(budget)
+            if (outcome := self._window[0].outcome) is not None:
+                self._window.popleft()
+                if isinstance(outcome, BaseException):  # In its turn, as on one core.
+                    raise outcome
+                yield decode(outcome)
+                self._fill(budget)
+            if self._more or self._running:
+                budget.check()
+
+    def close(self) -> None:
+        """Keep what has finished, and cancel the rest."""
+        running, self._running = self._running, {}
+        done = [(chunk, future) for future, chunk in running.items() if not future.cancel()]
+        kept = [(c.key, f.result()) for c, f in done if f.done() and not f.exception()]
+        if self._store:
+            with contextlib.suppress(BoolsiftError):  # The reason for stopping matters more.
+                self._store.put(pair for pair in kept if pair[1])
+
+    def _fill(self, budget: Budget) -> None:
+        workers = self._place.workers()
+        while (
+            self._more
+            and len(self._running) < IN_FLIGHT * workers
+            and len(self._window) < WINDOW * workers
+            and not (len(self._running) > 1 and budget.expired)
+        ):
+            chunk = next(self._chunks, None)
+            if chunk is None:
+                self._more = False
+                return
+            self._window.append(chunk)
+            if self._store:
+                chunk.key = fingerprint((self._scope, chunk.task))
+                chunk.outcome = self._store.get(chunk.key)
+            if chunk.outcome is None:
+                self._start(chunk, whole=False)
+
+    def _start(self, chunk: _Chunk, whole: bool) -> None:
+        future = self._place.start(self._parcel, chunk.task, whole)
+        self._running[future] = chunk
+        future.add_done_callback(self._finished.put)
+
+    def _collect(self, timeout: float) -> None:
+        futures = []
+        with contextlib.suppress(queue.Empty):
+            futures.append(self._finished.get(timeout=timeout))
+            while True:
+                futures.append(self._finished.get_nowait())
+        outcomes = [(self._running[future], _outcome(future)) for future in futures]
+        if self._store:
+            self._store.put((c.key, result) for c, result in outcomes if isinstance(result, bytes))
+        for future, (chunk, outcome) in zip(futures, outcomes, strict=True):
+            del self._running[future]
+            chunk.outcome = outcome
+            if outcome is None:
+                self._start(chunk, whole=True)
+
+
+def _outcome(future: Future[Any]) -> bytes | BaseException | None:
+    if future.cancelled():
+        return stopped("the executor cancelled a chunk")
+    error = future.exception()
+    if isinstance(error, BrokenExecutor):
+        return stopped("a worker of the executor died")
+    return future.result() if error is None else error

@@ -1,0 +1,161 @@
+"""Finished chunks, kept in an SQLite file that one run at a time may use."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+import sqlite3
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from boolsift import __version__
+from boolsift.errors import BoolsiftWarning, InputError
+from boolsift.runtime.files import check_destination
+from boolsift.runtime.records import fingerprint
+
+FORMAT = 1
+_APPLICATION = int.from_bytes(b"BSFT")
+_TABLES = (
+    "CREATE TABLE job (identity BLOB NOT NULL, boolsift TEXT NOT NULL, checksum BLOB NOT NULL)",
+    "CREATE TABLE chunks (key BLOB PRIMARY KEY, result BLOB NOT NULL, checksum BLOB NOT NULL)",
+)
+_ELSEWHERE = "give --checkpoint another file"
+
+
+class Checkpoint:
+    """An open, locked and verified checkpoint. A file that is refused is never written to."""
+
+    def __init__(self, path: str | os.PathLike[str], identity: Mapping[str, Any]) -> None:
+        check_destination(path)
+        self._name, self._path = os.fspath(path), Path(os.path.realpath(path))
+        self._identity = fingerprint(sorted(identity.items()))
+        if self._path.exists():
+            self._peek()
+        with self._explained():
+            self._db = self._connect("mode=rwc")
+        try:
+            with self._explained():
+                self._claim()
+        except BaseException:
+            self.close()
+            raise
+
+    def get(self, key: bytes) -> bytes | None:
+        with self._explained():
+            row = self._db.execute("SELECT * FROM chunks WHERE key = ?", (key,)).fetchone()
+        return None if row is None else zlib.decompress(self._verified(row)[1])
+
+    def put(self, chunks: Iterable[tuple[bytes, bytes]]) -> None:
+        """Record pairs of key and result: all of them, or none."""
+        rows = [_sealed(key, zlib.compress(result, 1)) for key, result in chunks]
+        if rows:
+            with self._explained(), self._db:
+                self._db.execute("BEGIN")
+                self._db.executemany("INSERT OR IGNORE INTO chunks VALUES (?, ?, ?)", rows)
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _connect(self, mode: str) -> sqlite3.Connection:
+        uri = f"{self._path.as_uri()}?{mode}"
+        db = sqlite3.connect(uri, uri=True, timeout=0.2, isolation_level=None)
+        db.text_factory = bytes
+        return db
+
+    def _peek(self) -> None:
+        """Refuse another's file before a true opening could replay its journal or start a log."""
+        if not self._path.is_file():
+            raise self._foreign()
+        # A file caught in the middle of a write may not be readable this way; `_claim` decides.
+        with (
+            contextlib.suppress(sqlite3.Error, UnicodeError),
+            contextlib.closing(self._connect("mode=ro&immutable=1")) as db,
+        ):
+            if self._path.stat().st_size:
+                self._check_job(db)
+
+    def _claim(self) -> None:
+        db = self._db
+        # The lock is kept until the file is closed, and the system drops it if we are killed.
+        db.execute("PRAGMA locking_mode = EXCLUSIVE")
+        db.execute("BEGIN EXCLUSIVE")
+        if self._path.stat().st_size:
+            writer = self._check_job(db)
+            if db.execute("PRAGMA integrity_check(1)").fetchone() != (b"ok",):
+                raise self._damaged()
+            for row in db.execute("SELECT * FROM chunks"):
+                self._verified(row)
+            if writer != __version__:
+                notice = f"{self._name} was begun by boolsift {writer}, and this is {__version__}"
+                warnings.warn(notice, BoolsiftWarning, stacklevel=2)
+        else:
+            db.execute(f"PRAGMA application_id = {_APPLICATION}")
+            for table in _TABLES:
+                db.execute(table)
+            job = _sealed(self._identity, __version__.encode())
+            db.execute("INSERT INTO job VALUES (?, CAST(? AS TEXT), ?)", job)
+        # Writing now finds a read-only place early, and clears the journal of a killed run.
+        db.execute(f"PRAGMA user_version = {FORMAT}")
+        db.execute("COMMIT")
+
+    def _check_job(self, db: sqlite3.Connection) -> str:
+        """Return the version of boolsift that began the file."""
+        if db.execute("PRAGMA application_id").fetchone() != (_APPLICATION,):
+            raise self._foreign()
+        (version,) = db.execute("PRAGMA user_version").fetchone()
+        if version != FORMAT:
+            raise InputError(
+                f"the checkpoint {self._name} has format {version}, and this boolsift reads "
+                f"format {FORMAT}; upgrade boolsift, or {_ELSEWHERE}"
+            )
+        identity, writer = self._verified(db.execute("SELECT * FROM job").fetchone() or ())
+        if identity != self._identity:
+            raise InputError(
+                f"the checkpoint {self._name} belongs to another job: the command, the model or "
+                f"an option differs; repeat the command that began it, or {_ELSEWHERE}"
+            )
+        return writer.decode()
+
+    def _verified(self, row: tuple[Any, ...]) -> tuple[bytes, bytes]:
+        if [type(cell) for cell in row] != [bytes] * 3 or _sealed(*row[:2]) != row:
+            raise self._damaged()
+        return row[0], row[1]
+
+    def _foreign(self) -> InputError:
+        return InputError(f"{self._name} is not a boolsift checkpoint, or is damaged; {_ELSEWHERE}")
+
+    def _damaged(self) -> InputError:
+        return InputError(
+            f"the checkpoint {self._name} is damaged; delete it to start again, or {_ELSEWHERE}"
+        )
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, UnicodeError) as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+                raise InputError(
+                    f"the checkpoint {self._name} is in use by another run; "
+                    f"wait for that to end, or {_ELSEWHERE}"
+                ) from None
+            if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+                raise InputError(
+                    f"cannot write the checkpoint {self._name}: the disk is full or failing; "
+                    "the chunks recorded so far are kept, so make room and run the command again"
+                ) from None
+            if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
+                raise InputError(
+                    f"cannot write the checkpoint {self._name}: {error}; check that the file and "
+                    f"its folder are writable and the disk is not full, or {_ELSEWHERE}"
+                ) from None
+            raise (self._foreign() if code == sqlite3.SQLITE_NOTADB else self._damaged()) from None
+
+
+def _sealed(key: bytes, value: bytes) -> tuple[bytes, bytes, bytes]:
+    return key, value, hashlib.sha256(key + value).digest()

@@ -1,0 +1,101 @@
+"""What a place that runs chunks must offer, and how a job travels to other processes."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from functools import cached_property
+from typing import Any, Protocol
+
+import boolsift
+from boolsift.errors import BoolsiftError
+from boolsift.runtime.records import encode
+
+_SMALL_BYTES = 1 << 14
+_KEPT_JOBS = 4
+_thread = threading.local()
+
+
+class Parcel:
+    """The part that all the chunks of one `map` share."""
+
+    def __init__(self, work: Callable[[Any, Any], Any], job: object, releases_gil: bool) -> None:
+        self.work, self.job, self.releases_gil = work, job, releases_gil
+        self.token = os.urandom(12).hex()
+        self.sent = 0
+
+    @cached_property
+    def packed(self) -> bytes:
+        return pickle.dumps((self.work, self.job))
+
+    def run(self, task: object) -> bytes:
+        return encode(self.work(self.job, task))
+
+    def arguments(self, task: object, whole: bool) -> tuple[str, str, bytes | None, bytes]:
+        """Return what `run_chunk` takes. Unless `whole`, the job is named and not enclosed."""
+        return boolsift.__version__, self.token, self.packed if whole else None, pickle.dumps(task)
+
+
+def run_chunk(version: str, token: str, packed: bytes | None, task: bytes) -> bytes | None:
+    """The worker's side: return the encoded result, or None to ask for the job.
+
+    Every release must keep this name and these arguments, so that a mismatch is reported as one.
+    """
+    if version != boolsift.__version__:
+        raise BoolsiftError(
+            f"a worker has boolsift {boolsift.__version__} and the client has {version}; "
+            "install the same version on both, and restart the workers"
+        )
+    # Each thread has its own copy, so work written for processes is safe on threaded workers.
+    jobs: dict[str, Parcel] = vars(_thread).setdefault("jobs", {})
+    if token not in jobs:
+        if packed is None:
+            return None
+        work, job = pickle.loads(packed)
+        jobs[token] = Parcel(work, job, False)
+        if len(jobs) > _KEPT_JOBS:
+            del jobs[next(iter(jobs))]
+    return jobs[token].run(pickle.loads(task))
+
+
+class Place(Protocol):
+    def workers(self) -> int:
+        """Return how many chunks can run at once just now. Called ten times a second or more."""
+
+    def start(self, parcel: Parcel, task: object, whole: bool) -> Future[Any]:
+        """Start a chunk, whose outcome is that of `run_chunk`."""
+
+    def close(self) -> None:
+        """Release what the place itself started, within about a second."""
+
+
+class Borrowed:
+    """The user's executor. It stays open afterwards."""
+
+    def __init__(self, executor: Executor, jobs: int) -> None:
+        self._executor = executor
+        # The interface does not tell an executor's size; the usual pools all keep it here.
+        self._size: int = getattr(executor, "_max_workers", None) or jobs
+
+    def workers(self) -> int:
+        return self._size
+
+    def start(self, parcel: Parcel, task: object, whole: bool) -> Future[Any]:
+        whole = whole or len(parcel.packed) <= _SMALL_BYTES or parcel.sent < self._size
+        parcel.sent += 1
+        try:
+            return self._executor.submit(run_chunk, *parcel.arguments(task, whole))
+        except RuntimeError as error:
+            raise stopped(f"the executor takes no more work ({error})") from None
+
+    def close(self) -> None:
+        pass
+
+
+def stopped(reason: str) -> BoolsiftError:
+    return BoolsiftError(
+        f"{reason}; run the command again (with --checkpoint, finished chunks are not redone)"
+    )

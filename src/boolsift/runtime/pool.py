@@ -1,0 +1,137 @@
+"""Run chunks on this machine: on threads, and in worker processes once that pays."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.places import Parcel, run_chunk
+from boolsift.runtime.workers import Worker
+
+LONG_SECONDS = 0.7
+"""Work that has taken this long is worth the start of processes."""
+_ATTEMPTS = 3
+_GRACE_SECONDS = 1.0
+
+
+class Pool:
+    """Threads that take chunks from one queue, so that the caller stays free to stop.
+
+    Chunks that release the interpreter lock get `jobs` threads. Others begin on one thread, which
+    hands over to `jobs` processes if the work proves long, and carries on while they start.
+    """
+
+    def __init__(self, jobs: int, releases_gil: bool) -> None:
+        self._jobs = jobs
+        self._size_here = jobs if releases_gil else 1
+        self._queue: queue.Queue[tuple[Future[Any], Parcel, object] | None] = queue.Queue()
+        self._here: list[threading.Thread] = []
+        self._away: list[threading.Thread] = []
+        self._processes: list[Worker] = []
+        self._lock = threading.Lock()
+        self._began = time.monotonic()
+        self._module = __name__
+        self._handed_over = self._closed = False
+
+    def workers(self) -> int:
+        long = time.monotonic() - self._began > LONG_SECONDS
+        if long and self._size_here < self._jobs:
+            wanted = min(self._jobs, self._queue.qsize() + 1) if self._queue.qsize() else 0
+            while len(self._away) < wanted:
+                self._away.append(_spawn(self._serve_away))
+        return self._jobs
+
+    def start(self, parcel: Parcel, task: object, whole: bool) -> Future[Any]:
+        future: Future[Any] = Future()
+        self._module = parcel.work.__module__
+        self._queue.put((future, parcel, task))
+        if len(self._here) < self._size_here:
+            self._here.append(_spawn(self._serve_here))
+        return future
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for process in self._processes:
+                process.close()
+        for _ in self._here + self._away:
+            self._queue.put(None)
+        # A thread cannot be killed: one that outlasts the grace ends with its chunk.
+        grace = Budget(_GRACE_SECONDS)
+        for thread in self._here:
+            thread.join(grace.remaining)
+
+    def _serve_here(self) -> None:
+        while not self._handed_over and self._serve(Parcel.run):
+            pass
+
+    def _serve_away(self) -> None:
+        try:
+            process = self._new_process()
+            process.submit(_preload, self._module).result()
+        except (OSError, ImportError, OverBudget):
+            return  # Where processes cannot start, the first thread does it all.
+
+        def run(parcel: Parcel, task: object) -> Any:
+            nonlocal process
+            for _ in range(_ATTEMPTS):
+                with contextlib.suppress(OverBudget):  # It died, or ran out of memory.
+                    return process.submit(_answer, *parcel.arguments(task, False)).result() or (
+                        process.submit(_answer, *parcel.arguments(task, True)).result()
+                    )
+                process.close()
+                process = self._new_process()
+            raise OverBudget("memory")
+
+        while self._serve(run):
+            self._handed_over = True
+
+    def _serve(self, run: Callable[[Parcel, object], Any]) -> bool:
+        """Run the next chunk, and say whether there may be more."""
+        entry = self._queue.get()
+        if entry is None or self._closed:
+            return False
+        future, parcel, task = entry
+        if future.set_running_or_notify_cancel():
+            try:
+                result = run(parcel, task)
+                if isinstance(result, OverBudget):
+                    raise result
+                future.set_result(result)
+            except BaseException as error:
+                future.set_exception(error)
+        return True
+
+    def _new_process(self) -> Worker:
+        with self._lock:
+            if self._closed:
+                raise OverBudget("time")
+            self._processes.append(Worker())
+            return self._processes[-1]
+
+
+def _answer(*arguments: Any) -> bytes | OverBudget | None:
+    """Return a chunk's own OverBudget, which would otherwise look like the death of its process."""
+    try:
+        return run_chunk(*arguments)
+    except OverBudget as error:
+        return error
+
+
+def _preload(module: str) -> None:
+    if module == "__main__":
+        raise ImportError("a worker process has another __main__")
+    importlib.import_module(module)
+
+
+def _spawn(target: Callable[[], None]) -> threading.Thread:
+    thread = threading.Thread(target=target, name="boolsift-chunks", daemon=True)
+    thread.start()
+    return thread
