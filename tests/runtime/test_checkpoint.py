@@ -94,7 +94,8 @@ def test_another_job_is_refused(path):
 
 def test_another_job_is_refused_without_replaying_a_journal(path):
     python(
-        f"import os, sqlite3; db = sqlite3.connect({str(path)!r}); db.execute('PRAGMA cache_size=1')"
+        f"import os, sqlite3; db = sqlite3.connect({str(path)!r})\n"
+        "db.execute('PRAGMA cache_size = 1')"
         "\ndb.execute('UPDATE chunks SET result = zeroblob(20000)'); os._exit(0)"
     )
     assert len(folder(path)) == 2

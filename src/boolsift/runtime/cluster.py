@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import logging
+import pickle
 import threading
 import time
 import warnings
@@ -113,8 +115,16 @@ class _Submitter(Executor):
         self._order = itertools.count()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        # A local function travels by value. So a worker that lacks boolsift fails the task, where
+        # it would die on the message, and the scheduler does not need boolsift at all.
+        def boolsift_chunk(call: bytes) -> Any:
+            return pickle.loads(call)()
+
+        call = pickle.dumps(functools.partial(fn, *args, **kwargs))
         try:
-            remote = self._client.submit(fn, *args, pure=False, priority=-next(self._order))
+            remote = self._client.submit(
+                boolsift_chunk, call, pure=False, priority=-next(self._order)
+            )
         except Exception:
             if self._client.status != "running":
                 raise _lost() from None
@@ -159,8 +169,8 @@ def _explain(error: Exception) -> Exception:
         return _lost()
     if isinstance(error, ImportError) or "deserializ" in str(error).lower():
         return BoolsiftError(
-            "the cluster cannot load the job; install the same versions of Python, boolsift and "
-            f"Dask for the scheduler and every worker as here ({str(error).splitlines()[0]})"
+            f"the cluster cannot load the job ({error}); install the same versions of Python, "
+            "Dask and boolsift on the workers as here"
         )
     return error
 
