@@ -1,0 +1,106 @@
+"""Prior knowledge: the signed arcs that a new rule may use."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+
+from boolsift.errors import InputError, ParseError, nearest
+from boolsift.model.logic import DUAL, NEGATIVE, POSITIVE
+from boolsift.model.network import Arc, Network
+
+Prior = str | os.PathLike[str] | Iterable[Sequence[object]]
+
+_WORDS = {
+    POSITIVE: "+ 1 +1 1.0 -> → positive activation activates activator stimulation up-regulates",
+    NEGATIVE: "- -1 -1.0 -| ⊣ negative inhibition inhibits inhibitor repression represses "
+    "down-regulates",
+    DUAL: "0 0.0 ? ± +- +/- both dual either unknown",
+}
+_SIGNS = {"": DUAL} | {word: sign for sign, words in _WORDS.items() for word in words.split()}
+_HEADERS = (
+    ("source", "from", "regulator", "tf"),
+    ("target", "to"),
+    ("sign", "effect", "interaction", "mor"),
+)
+
+
+def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
+    """Return the arcs of a table between the network's nodes, and notes on the rows left out.
+
+    Rows are source, target and sign, or source, sign and target as in SIF. A header may name the
+    columns in any order. A missing sign allows both.
+    """
+    if isinstance(prior, str | os.PathLike):
+        from boolsift.formats.tables import read_rows
+
+        source, rows = str(prior), read_rows(prior)
+    else:
+        source = "prior"
+        rows = [(line, _cells(row, line)) for line, row in enumerate(prior, 1)]
+    columns = _header(network, rows[0][1]) if rows else None
+    arcs: set[Arc] = set()
+    strangers: dict[str, None] = {}
+    skipped = 0
+    for line, cells in rows[1:] if columns else rows:
+        arc = _arc(network, cells, columns, source, line)
+        if missing := [name for name in arc[:2] if name not in network.rules]:
+            strangers |= dict.fromkeys(missing)
+            skipped += 1
+        else:
+            arcs.add(arc)
+    names = ", ".join(_hint(network, name) for name in list(strangers)[:5])
+    names += f" and {len(strangers) - 5:,} more" if len(strangers) > 5 else ""
+    if not arcs:
+        raise InputError(
+            f"{source}: no row joins two nodes of {network.name}"
+            + (f", which has no {names}" if names else "")
+            + "; each row must be source, target, sign"
+        )
+    notes = [f"Left out {skipped:,} of the prior table's rows, as the model has no {names}."]
+    return sorted(arcs), notes if skipped else []
+
+
+def _cells(row: Sequence[object], line: int) -> list[str]:
+    if isinstance(row, str) or not isinstance(row, Iterable):
+        raise ParseError(f"expected (source, target, sign), not {row!r}", "prior", line)
+    return ["" if cell is None else str(cell).strip() for cell in row]
+
+
+def _header(network: Network, cells: list[str]) -> list[int] | None:
+    """The columns of source, target and sign, if this row names them."""
+    words = [cell.casefold() for cell in cells]
+    found = [next((words.index(w) for w in names if w in words), -1) for names in _HEADERS]
+    if -1 in found[:2] or all(cells[i] in network.rules for i in found[:2]):
+        return None
+    if found[2] < 0:  # A sign under a heading of the user's own must not be lost.
+        found[2] = next((i for i in range(len(cells)) if i not in found), len(cells))
+    return found
+
+
+def _arc(
+    network: Network, cells: list[str], columns: list[int] | None, source: str, line: int
+) -> Arc:
+    first, second, third = (cells[i] if i < len(cells) else "" for i in columns or range(3))
+    in_sif_order = second not in network.rules and _sign(second) is not None
+    if not columns and in_sif_order and (third in network.rules or _sign(third) is None):
+        second, third = third, second
+    if not first or not second:
+        raise ParseError("expected source, target and sign", source, line)
+    sign = _sign(third)
+    if sign is None:
+        raise ParseError(
+            f"cannot read the sign '{third}'; write + or -, or leave it empty to allow both",
+            source,
+            line,
+        )
+    return Arc(first, second, sign)
+
+
+def _sign(text: str) -> int | None:
+    return _SIGNS.get(text.casefold().replace("−", "-").replace("–", "-"))
+
+
+def _hint(network: Network, name: str) -> str:
+    guess = nearest(name, network.nodes)
+    return f"'{name}'" + (f" (did you mean '{guess}'?)" if guess else "")

@@ -1,0 +1,230 @@
+"""What `fit` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.provenance import Provenance
+from boolsift.display import Displayable
+from boolsift.model.network import Arc, Network
+
+Status = Literal["repaired", "nothing to repair", "nothing works", "no fixed point", "cut short"]
+
+
+class Counts(NamedTuple):
+    """How many candidates passed each test, each a part of the one before.
+
+    Attributes
+    ----------
+    tried
+        The candidates of the grammar that the constraints allow.
+    locally_consistent
+        Those that are right on every state to keep.
+    same_fixed_points
+        Those that also leave no other fixed point.
+    valid
+        Those that also leave no other cycle: the repairs.
+    undecided
+        Those that a limit kept from being proven or rejected. They do not count as valid.
+    """
+
+    tried: int = 0
+    locally_consistent: int = 0
+    same_fixed_points: int = 0
+    valid: int = 0
+    undecided: int = 0
+
+
+@dataclass(frozen=True)
+class Repair:
+    """New rules for one node, or two, proven to give exactly the wanted synchronous attractors.
+
+    Attributes
+    ----------
+    rules
+        The new rule of each changed node, as `Network.with_rules` takes them.
+    added, removed, resigned
+        The arcs that appear, that go, and that stay with another sign (given as the new sign).
+    reverses
+        Those of `resigned` that turn an activation into an inhibition, or the reverse.
+    robustness, interval
+        The share of the repaired network's schedule classes that have no limit cycle, and its 95%
+        interval if it was sampled. None if the repair was not ranked.
+    classes, cycle_free_classes
+        The counts behind `robustness`, or None where they are not known exactly.
+    drift, drift_interval
+        The total variation distance between the basin shares before and after, and its 95%
+        interval if they were sampled. None if it was not worked out.
+    """
+
+    rules: Mapping[str, str]
+    added: tuple[Arc, ...]
+    removed: tuple[Arc, ...]
+    resigned: tuple[Arc, ...]
+    reverses: tuple[Arc, ...]
+    robustness: float | None = None
+    interval: tuple[float, float] | None = None
+    classes: int | None = None
+    cycle_free_classes: int | None = None
+    drift: float | None = None
+    drift_interval: tuple[float, float] | None = None
+
+    @property
+    def node(self) -> str:
+        """The changed node; for a pair, both, joined by ``"; "``."""
+        return "; ".join(self.rules)
+
+    @property
+    def rule(self) -> str:
+        """The new rule; for a pair, both, joined by ``"; "``."""
+        return "; ".join(self.rules.values())
+
+    @property
+    def changes(self) -> int:
+        """The number of regulators added, removed or changed in sign."""
+        return len(self.added) + len(self.removed) + len(self.resigned)
+
+    def __str__(self) -> str:
+        return "; ".join(f"{node} = {rule}" for node, rule in self.rules.items())
+
+
+@dataclass(frozen=True)
+class CarriedRepair:
+    """A repair put into the full model in place of the old rules, and what came of it.
+
+    Attributes
+    ----------
+    before, after
+        The full model's attractors without and with the repair.
+    kept, lost
+        The attractors of `before` that were to be kept and are still there, and are not.
+    removed, remaining
+        Those that were to go and have gone, and are still there.
+    gained
+        The attractors of `after` that are new.
+    overwritten
+        The changed nodes whose old rule in the full model is not the one they had in the core.
+    """
+
+    repair: Repair
+    before: AttractorSet
+    after: AttractorSet
+    kept: tuple[Attractor, ...]
+    lost: tuple[Attractor, ...]
+    removed: tuple[Attractor, ...]
+    remaining: tuple[Attractor, ...]
+    gained: tuple[Attractor, ...]
+    overwritten: tuple[str, ...]
+
+    @property
+    def network(self) -> Network:
+        """The full model with the repair."""
+        return self.after.network
+
+    @property
+    def holds(self) -> bool | None:
+        """Whether just the wanted attractors are left; None if some may have been missed."""
+        if self.lost or self.remaining or (self.gained and self.before.complete):
+            return False
+        return True if self.before.complete and self.after.complete else None
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Displayable):
+    """The repairs of a network, best first.
+
+    Attributes
+    ----------
+    status
+        ``"repaired"``, ``"nothing to repair"``, ``"nothing works"``, ``"no fixed point"`` (there is
+        nothing to fit to), or ``"cut short"`` (a limit ended the search before it found a repair).
+    complete
+        Whether every candidate was decided, so that the counts are final.
+    counts, pair_counts
+        The counts for single changes, and for pairs if they were searched. `tried`,
+        `locally_consistent`, `same_fixed_points` and `valid` are those of `counts`.
+    rules
+        The repairs: the ranked ones, best first, and then the rest by fewest changes. There are
+        at most ``max_rules``, out of `found`.
+    by_node
+        For each node that was open to change, the number of repairs that change it.
+    before, after
+        The attractors of the network, and of `fitted` if there is a repair.
+    wanted, unwanted
+        The attractors of `before` to keep, and to lose.
+    carried
+        The best repairs, verified in the full model if one was given.
+    stopped_by
+        The limit that cut the search or the ranking short, if one did.
+    notes
+        What a reader must know before using the figures.
+    """
+
+    view = "fit"
+
+    network: Network
+    grammar: str
+    status: Status
+    complete: bool
+    before: AttractorSet
+    wanted: tuple[Attractor, ...]
+    unwanted: tuple[Attractor, ...]
+    provenance: Provenance
+    counts: Counts = field(default_factory=Counts)
+    pair_counts: Counts | None = None
+    rules: tuple[Repair, ...] = ()
+    by_node: Mapping[str, int] = field(default_factory=dict)
+    after: AttractorSet | None = None
+    carried: tuple[CarriedRepair, ...] = ()
+    stopped_by: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def tried(self) -> int:
+        return self.counts.tried
+
+    @property
+    def locally_consistent(self) -> int:
+        return self.counts.locally_consistent
+
+    @property
+    def same_fixed_points(self) -> int:
+        return self.counts.same_fixed_points
+
+    @property
+    def valid(self) -> int:
+        return self.counts.valid
+
+    @property
+    def found(self) -> int:
+        """The number of repairs, single or in pairs, whether or not they are listed."""
+        return (self.pair_counts or self.counts).valid
+
+    @property
+    def ranked(self) -> int:
+        """The number of repairs whose robustness was measured."""
+        return sum(repair.robustness is not None for repair in self.rules)
+
+    @property
+    def exact(self) -> bool:
+        """Whether no figure was sampled."""
+        sampled = any(repair.interval or repair.drift_interval for repair in self.rules)
+        return not sampled and self.before.exact and (self.after is None or self.after.exact)
+
+    @property
+    def best(self) -> Repair | None:
+        return self.rules[0] if self.rules else None
+
+    @property
+    def fitted(self) -> Network | None:
+        """The network with the best repair, itself if it needs none, and otherwise None."""
+        if self.best:
+            return self.network.with_rules(self.best.rules)
+        return self.network if self.status == "nothing to repair" else None
+
+    def __repr__(self) -> str:
+        flags = f"{self.found} repairs, complete={self.complete}"
+        return f"<Fit of {self.network.name}: {self.status}, {flags}>"

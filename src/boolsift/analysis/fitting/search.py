@@ -1,0 +1,173 @@
+"""The search for single changes and for pairs, in chunks whose results merge exactly."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boolsift.analysis.fitting.results import Counts
+from boolsift.engines.rule_check import Goal, checker
+from boolsift.engines.rule_space import Ints, Rules, RuleSpace
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.chunks import Runner
+
+SINGLE_BLOCK = 1 << 19
+PAIR_BLOCK = 1 << 12
+_WAVE = 1 << 16
+"""Unfinished chunks are taken up after this many, so that their list stays short."""
+_KEYS, _EDIT = 3, 5
+"""A repair is a row: changes, reversed signs and outputs read, then the edit of each node."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """`signs` has the present regulators of each variable; `outputs` regulate nothing."""
+
+    goal: Goal
+    spaces: Mapping[int, RuleSpace]
+    signs: Mapping[int, Mapping[int, int]]
+    outputs: tuple[int, ...]
+    max_rules: int
+
+
+class Task(NamedTuple):
+    """A block of regulator sets for each changed variable.
+
+    A task with `survivors` takes up that range of the proofs that an earlier one left.
+    """
+
+    changed: tuple[int, ...]
+    blocks: tuple[tuple[int, int], ...]
+    survivors: tuple[int, int] | None = None
+
+
+@dataclass
+class Tally:
+    """The merged results of the chunks so far. `rows` holds the repairs with fewest changes."""
+
+    rows: Ints
+    counts: Counts = field(default_factory=Counts)
+    by_variable: Counter[int] = field(default_factory=Counter)
+    out_of_time: bool = False
+
+    def candidates(self) -> Any:
+        """A list of edits for each repair."""
+        return (
+            self.rows[:, _KEYS:].reshape(len(self.rows), -1, _EDIT).tolist()
+            if len(self.rows)
+            else []
+        )
+
+
+def search(runner: Runner, job: Job, size: int, budget: Budget) -> Tally:
+    """Try every way to change `size` nodes, or as many as the budget allows."""
+    tally = Tally(np.zeros((0, _KEYS + _EDIT * size), np.int64))
+    block = SINGLE_BLOCK if size == 1 else PAIR_BLOCK >> (len(job.goal.wanted) == 1)
+    bounds = {variable: space.blocks(block) for variable, space in job.spaces.items()}
+    lengths = [len(each) - 1 for each in bounds.values()]
+    total = sum(lengths) if size == 1 else (sum(lengths) ** 2 - sum(n * n for n in lengths)) // 2
+    name = "single changes" if size == 1 else "pairs of changes"
+    tasks, stages = _tasks(bounds, size), itertools.count()
+    with progress.task(f"Trying {name}", total) as advance:
+        try:
+            for _ in range(0, total, _WAVE):
+                wave = list(itertools.islice(tasks, _WAVE))
+                while wave:
+                    stage = f"{name} {next(stages)}"
+                    wave = _run(runner, stage, job, wave, budget, tally, advance)
+        except OverBudget:
+            tally.out_of_time = True
+    return tally
+
+
+def _run(
+    runner: Runner,
+    stage: str,
+    job: Job,
+    tasks: list[Task],
+    budget: Budget,
+    tally: Tally,
+    advance: progress.Advance,
+) -> list[Task]:
+    """Add the tasks' results to `tally`, and return tasks for the proofs that they left."""
+    left: list[Task] = []
+    for number, result in enumerate(runner.map(stage, check_chunk, job, tasks, budget=budget)):
+        task, counts = tasks[number], Counts(*result["counts"])
+        tally.counts = Counts(*(a + b for a, b in zip(tally.counts, counts, strict=True)))
+        tally.by_variable.update(dict.fromkeys(task.changed, counts.valid))
+        if result["rows"]:
+            rows = np.frombuffer(result["rows"], "<i4").reshape(-1, tally.rows.shape[1])
+            tally.rows = _leading(np.concatenate([tally.rows, rows]), job.max_rules)
+        start, stop = result["left"]
+        piece = max(4 * result["done"], (stop - start) // 16, 1)
+        left += [
+            task._replace(survivors=(i, min(i + piece, stop))) for i in range(start, stop, piece)
+        ]
+        advance(task.survivors is None)
+    return left
+
+
+def _tasks(bounds: Mapping[int, Sequence[int]], size: int) -> Iterator[Task]:
+    """Go through the nodes in rounds of growing reach, so that none waits for another's last."""
+    longest = max(map(len, bounds.values()), default=1) - 1
+    done, reach = 0, 1
+    while done < longest:
+        for changed in itertools.combinations(bounds, size):
+            blocks = [list(enumerate(itertools.pairwise(bounds[v][: reach + 1]))) for v in changed]
+            for chosen in itertools.product(*blocks):
+                if any(number >= done for number, _ in chosen):
+                    yield Task(changed, tuple(block for _, block in chosen))
+        done, reach = reach, 8 * reach
+
+
+def check_chunk(job: Job, task: Task) -> dict[str, Any]:
+    """Count a task's candidates, and prove as many as one chunk's effort allows.
+
+    Proofs that are left count as undecided until the task that takes them up subtracts them.
+    """
+    check = checker(job.goal, task.changed)
+    batches = [job.spaces[v].batch(*b) for v, b in zip(task.changed, task.blocks, strict=True)]
+    rules, picks, consistent, same = check.filter(batches)
+    start, stop = task.survivors or (0, len(picks))
+    done, valid, undecided = check.prove(rules, picks[start:stop])
+    if task.survivors:
+        counts = Counts(valid=len(valid), undecided=undecided - done)
+    else:
+        tried = math.prod(batch.size() for batch in batches)
+        undecided += consistent if consistent and check.overwhelmed else stop - done
+        counts = Counts(tried, consistent, same, len(valid), undecided)
+    rows = _leading(_rows(job, task.changed, rules, valid), job.max_rules)
+    return {
+        "counts": list(counts),
+        "rows": rows.astype("<i4").tobytes(),
+        "done": done,
+        "left": [start + done, stop],
+    }
+
+
+def _rows(job: Job, changed: Sequence[int], rules: Rules, picks: Ints) -> Ints:
+    rows = np.zeros((len(picks), _KEYS + _EDIT * len(changed)), np.int64)
+    for i, variable in enumerate(changed):
+        regulators, templates = rules.regulators[picks[:, i]], rules.templates[picks[:, i]]
+        signs = 1 - 2 * (templates[:, None] >> np.arange(3) & 1)
+        rows[:, 0] += len(job.signs[variable]) + (regulators >= 0).sum(axis=1)
+        for source, sign in job.signs[variable].items():
+            kept = regulators == source
+            rows[:, 0] -= kept.sum(axis=1) + (kept & (signs == sign)).sum(axis=1)
+            rows[:, 1] += (kept & (signs == -sign)).sum(axis=1)
+        rows[:, 2] += np.isin(regulators, job.outputs).sum(axis=1)
+        edit = np.column_stack([np.full(len(picks), variable), regulators, templates])
+        rows[:, _KEYS + _EDIT * i :][:, :_EDIT] = edit
+    return rows
+
+
+def _leading(rows: Ints, most: int) -> Ints:
+    leading: Ints = rows[np.lexsort(rows.T[::-1])[:most]]
+    return leading

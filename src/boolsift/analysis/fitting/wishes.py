@@ -1,0 +1,71 @@
+"""Which attractors the user wants to keep."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.errors import InputError
+
+Choice = int | str | Attractor
+Choices = Choice | Iterable[Choice]
+
+
+def divide(
+    found: AttractorSet, keep_cycles: Choices, drop_fixed_points: Choices
+) -> tuple[tuple[Attractor, ...], tuple[Attractor, ...]]:
+    """Return the attractors to keep, and those to lose, each in the order of `found`."""
+    kept = _choose(found, keep_cycles, cycles=True)
+    dropped = _choose(found, drop_fixed_points, cycles=False)
+    wanted: list[Attractor] = []
+    unwanted: list[Attractor] = []
+    for attractor in found:
+        keep = attractor in kept if attractor.size > 1 else attractor not in dropped
+        (wanted if keep else unwanted).append(attractor)
+    if dropped and not wanted:
+        raise InputError(
+            "that drops every fixed point and keeps no cycle, but a network always has an "
+            "attractor; keep at least one"
+        )
+    return tuple(wanted), tuple(unwanted)
+
+
+def _choose(found: AttractorSet, choices: Choices, *, cycles: bool) -> set[Attractor]:
+    chosen: set[Attractor] = set()
+    for choice in (
+        choices if isinstance(choices, Iterable) and not isinstance(choices, str) else [choices]
+    ):
+        if choice == "all":
+            chosen.update(found.cycles if cycles else found.fixed_points)
+            continue
+        number = _number(found, choice)
+        if cycles and found[number - 1].size == 1:
+            raise InputError(
+                f"attractor {number} is a fixed point, not a cycle; fixed points are kept anyway"
+            )
+        if not cycles and found[number - 1].size > 1:
+            raise InputError(
+                f"attractor {number} is a cycle, not a fixed point; cycles are dropped anyway"
+            )
+        chosen.add(found[number - 1])
+    return chosen
+
+
+def _number(found: AttractorSet, choice: Choice) -> int:
+    """Number an attractor as the table of `attractors` does, from 1."""
+    text = choice.states[0] if isinstance(choice, Attractor) else str(choice).strip()
+    size = len(found.nodes)
+    remedy = (
+        f"give its number in the table of `boolsift attractors` (1 to {len(found):,}), or one of "
+        f"its states as {size} digits 0 and 1 in node order"
+    )
+    if isinstance(choice, str | Attractor) and len(text) == size and set(text) <= {"0", "1"}:
+        for number, attractor in enumerate(found, 1):
+            if text in attractor.states:
+                return number
+        raise InputError(f"the state {text} is on no attractor; {remedy}")
+    digits = text.removeprefix("#")
+    # A leading zero is the mark of a state with the wrong number of digits.
+    if digits.isdecimal() and digits[0] != "0" and len(digits) < 9 and int(digits) <= len(found):
+        return int(digits)
+    raise InputError(f"there is no attractor '{text}'; {remedy}")

@@ -1,0 +1,175 @@
+"""The candidate rules of one node: up to three regulators, each used once.
+
+A rule is a sorted set of regulators and a *template*, ``8 * shape + negations``, where bit i of
+`negations` negates regulator i. There are 64 templates, so one word holds all the rules of a set,
+and one operation tests them all against a state. Sets are padded to three with -1.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Bits = NDArray[np.uint8]
+
+SHAPES = (
+    ("and", None),
+    ("or", None),
+    ("or", 2),
+    ("and", 2),
+    ("or", 1),
+    ("and", 1),
+    ("or", 0),
+    ("and", 0),
+)
+"""The outer operator, and the place of the outer literal if the other two form a bracket."""
+
+
+def _value(arity: int, template: int, pattern: int) -> bool:
+    operator, outer = SHAPES[template >> 3]
+    literals = [bool((pattern ^ template) >> i & 1) for i in range(arity)]
+    join, inner = (all, any) if operator == "and" else (any, all)
+    if outer is not None and arity == 3:
+        literals = [literals.pop(outer), inner(literals)]
+    return join(literals)
+
+
+def _word(templates: Any) -> int:
+    return sum(1 << template for template in templates)
+
+
+_TABLES = np.array(
+    [[_word(p for p in range(8) if _value(k, t, p)) for t in range(64)] for k in range(4)], np.uint8
+)
+_TRUE_AT = np.array(
+    [[_word(t for t in range(64) if _TABLES[k, t] >> p & 1) for p in range(8)] for k in range(4)],
+    np.uint64,
+)
+_NEGATED = [np.uint64(_word(t for t in range(64) if t >> i & 1)) for i in range(3)]
+_TEMPLATES = {
+    "paper": (0, 0x3, 0xF0F, (1 << 32) - 1),
+    "complete": (0, 0x3, 0xF0F, (1 << 64) - 1),
+}
+"""For each number of regulators, the templates that are different functions."""
+
+
+class Rules(NamedTuple):
+    """``regulators[rules, 3]`` and ``templates[rules]``."""
+
+    regulators: Ints
+    templates: Ints
+
+    @property
+    def tables(self) -> Bits:
+        """Bit p is the value where regulator i has bit i of p."""
+        tables: Bits = _TABLES[(self.regulators >= 0).sum(axis=1), self.templates]
+        return tables
+
+    def values(self, states: Bits) -> Bits:
+        """Evaluate on ``states[states, variables]``, giving ``[rules, states]``."""
+        return np.asarray(self.tables[:, None] >> _patterns(self.regulators, states) & 1, np.uint8)
+
+
+class Batch(NamedTuple):
+    """Sets of regulators, each with a word of the templates that are still in the running."""
+
+    sets: Ints
+    alive: NDArray[np.uint64]
+
+    def size(self) -> int:
+        return int(np.bitwise_count(self.alive).sum())
+
+    def giving(self, states: Bits, values: Bits) -> Batch:
+        """Keep the rules that have ``values[i]`` in ``states[i]``."""
+        sets, alive = self
+        for start in range(0, len(states), 32):
+            part = slice(start, start + 32)
+            true = _TRUE_AT[(sets >= 0).sum(axis=1)[:, None], _patterns(sets, states[part])]
+            alive = alive & np.bitwise_and.reduce(np.where(values[part], true, ~true), axis=1)
+            sets, alive = sets[alive != 0], alive[alive != 0]
+        return Batch(sets, alive)
+
+    def rules(self) -> Rules:
+        raw = self.alive.astype("<u8").view(np.uint8).reshape(-1, 8)
+        rows, templates = np.nonzero(np.unpackbits(raw, axis=1, bitorder="little"))
+        return Rules(self.sets[rows], templates)
+
+
+@dataclass(frozen=True)
+class RuleSpace:
+    """The sets of all `required` regulators and some of `pool`.
+
+    They are numbered smallest first, and then so that the front of the pool is used up first.
+    `activators` and `inhibitors` are the variables that may appear plain, and negated.
+    """
+
+    grammar: str
+    required: tuple[int, ...]
+    pool: tuple[int, ...]
+    activators: tuple[int, ...]
+    inhibitors: tuple[int, ...]
+
+    def _sizes(self) -> Iterator[tuple[int, int]]:
+        for arity in range(max(1, len(self.required)), 4):
+            yield arity, math.comb(len(self.pool), arity - len(self.required))
+
+    def blocks(self, size: int) -> list[int]:
+        """The bounds that cut the sets into blocks of about `size` rules, a multiple of 64."""
+        bounds: list[int] = []
+        sets_before = rules_before = 0
+        for arity, sets in self._sizes():
+            each = _TEMPLATES[self.grammar][arity].bit_count()
+            first = -rules_before % size // each
+            bounds += range(sets_before + first, sets_before + sets, size // each)
+            sets_before, rules_before = sets_before + sets, rules_before + sets * each
+        return list(dict.fromkeys([*bounds, sets_before]))
+
+    def batch(self, start: int, stop: int) -> Batch:
+        """All the rules of the sets numbered from `start` up to `stop`."""
+        sets, alive = [], []
+        for arity, total in self._sizes():
+            numbers = np.arange(max(start, 0), min(stop, total))
+            chosen = _combinations(self.pool, arity - len(self.required), numbers)
+            chosen += [np.full(len(numbers), regulator) for regulator in self.required]
+            sets.append(np.full((len(numbers), 3), -1, np.int64))
+            sets[-1][:, :arity] = np.sort(np.stack(chosen, axis=1))
+            alive.append(np.full(len(numbers), _TEMPLATES[self.grammar][arity], np.uint64))
+            start, stop = start - total, stop - total
+        batch = Batch(np.concatenate(sets), np.concatenate(alive))
+        for place, negated in enumerate(_NEGATED):
+            column = batch.sets[:, place]
+            batch.alive[~np.isin(column, (-1, *self.activators))] &= negated
+            batch.alive[~np.isin(column, (-1, *self.inhibitors))] &= ~negated
+        return batch
+
+
+def as_bits(states: Sequence[int], size: int) -> Bits:
+    """Spread integer states over ``uint8[states, size]``."""
+    width = (size + 7) // 8
+    raw = np.frombuffer(b"".join([state.to_bytes(width, "little") for state in states]), np.uint8)
+    return np.unpackbits(raw.reshape(len(states), width), axis=1, count=size, bitorder="little")
+
+
+def _patterns(sets: Ints, states: Bits) -> Bits:
+    """Padding reads the last variable, on which no table then depends."""
+    columns = np.ascontiguousarray(states.T)
+    first, second, third = (columns[sets[:, place]] for place in range(3))
+    return np.asarray(first | second << 1 | third << 2, np.uint8)
+
+
+def _combinations(pool: Sequence[int], size: int, numbers: Ints) -> list[Ints]:
+    """Look up subsets by their number in colexicographic order; one array a member."""
+    members = []
+    for k in range(size, 0, -1):
+        before = np.array(list(map(math.comb, range(len(pool)), itertools.repeat(k))), np.int64)
+        last = np.searchsorted(before, numbers, side="right") - 1
+        members.append(np.array(pool, np.int64)[last])
+        numbers = numbers - before[last]
+    return members

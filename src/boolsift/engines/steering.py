@@ -1,0 +1,171 @@
+"""What a network can do when some variables are *steered*: free to take any value at each step.
+
+Whatever rules those variables are given, each attractor is a cycle of the steered network. So one
+SAT proof that a set of states holds all such cycles serves every candidate rule at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boolsift.engines.circuit import Circuit
+from boolsift.engines.landscape import MAX_ATTRACTORS, Limits
+from boolsift.engines.rule_space import Bits, as_bits
+from boolsift.runtime.budget import OverBudget
+
+_MAX_STATES = 1 << 16
+_CONFLICTS = 1000
+
+
+class Graph(NamedTuple):
+    """States as ``bits[states, variables]``, and ``after[states, 2 ** steered]``.
+
+    ``after[s, c]`` is the state that follows s when steered variable i takes bit i of c. It is -1
+    where that state is wanted or not in the graph, since no unwanted cycle of the graph goes there.
+    """
+
+    bits: Bits
+    after: Any
+
+
+def graph_of(
+    circuit: Circuit, steered: Sequence[int], states: Iterable[int], wanted: Iterable[int] = ()
+) -> Graph:
+    listed = sorted(set(states).difference(wanted))
+    number = {state: i for i, state in enumerate(listed)}
+    choices = _choices(steered)
+    rests = [state & ~choices[-1] for state in circuit.successors(listed)]
+    after = np.array([number.get(rest | c, -1) for rest in rests for c in choices], np.int32)
+    return Graph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
+
+
+def resting_states(circuit: Circuit, steered: Sequence[int], limits: Limits) -> list[int]:
+    """Every state in which no variable changes, the steered ones aside; or raise OverBudget."""
+    found: list[int] = []
+    with _Formula(circuit, steered, limits) as formula:
+        formula.add_step(formula.last, formula.last)
+        while formula.solve():
+            found += formula.read([formula.last])
+            formula.forbid(found[-1:])
+            if len(found) > 2 * MAX_ATTRACTORS:
+                raise OverBudget("size")
+    return sorted(found)
+
+
+def long_run_states(
+    circuit: Circuit, steered: Sequence[int], seeds: Iterable[int], limits: Limits
+) -> set[int]:
+    """Find a set of states that holds every cycle of the steered network, or raise OverBudget.
+
+    The set is kept closed under steering. It is complete once no long path ends outside it, since
+    a cycle outside it would give such paths of every length.
+    """
+    states: set[int] = set()
+    fresh = _close(circuit, steered, states, seeds, limits)
+    with _Formula(circuit, steered, limits) as formula:
+        path, depth = [formula.last], 8
+        while True:
+            formula.forbid(fresh)
+            while len(path) <= depth:  # The path grows backwards, so what is forbidden stays.
+                path.append(formula.new_state())
+                formula.add_step(path[-1], path[-2])
+            if not formula.solve():
+                return states
+            trail = formula.read(path)
+            if len(set(trail)) == len(trail):
+                fresh, depth = [], depth * 3 // 2
+            else:
+                fresh = _close(circuit, steered, states, [max(trail, key=trail.count)], limits)
+
+
+def _choices(steered: Sequence[int]) -> list[int]:
+    choices = [0]
+    for variable in steered:
+        choices += [choice | 1 << variable for choice in choices]
+    return choices
+
+
+def _close(
+    circuit: Circuit, steered: Sequence[int], states: set[int], seeds: Iterable[int], limits: Limits
+) -> list[int]:
+    """Add all that `seeds` can reach to `states`, and list what was new."""
+    choices = _choices(steered)
+    added: list[int] = []
+    fresh = set(seeds) - states
+    while fresh:
+        states |= fresh
+        added += fresh
+        if len(states) > _MAX_STATES:
+            raise OverBudget("size")
+        limits.spend(len(circuit.gates) / 4 + len(fresh) * (1 + circuit.size / 50))
+        rests = {state & ~choices[-1] for state in circuit.successors(list(fresh))}
+        fresh = {rest | choice for rest in rests for choice in choices} - states
+    return added
+
+
+class _Formula:
+    """Steps of the steered network in a solver. A state is a range of the solver's variables."""
+
+    def __init__(self, circuit: Circuit, steered: Sequence[int], limits: Limits) -> None:
+        from pysat.solvers import Solver
+
+        self.circuit, self.steered, self.limits = circuit, steered, limits
+        self.solver = Solver(name="cadical195", bootstrap_with=[[1]])
+        self.variables = 1
+        self.last = self.new_state()
+
+    def __enter__(self) -> _Formula:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.solver.delete()
+
+    def new_state(self) -> range:
+        first = self.variables + 1
+        self.variables += self.circuit.size
+        # A model lists variables only up to the last one that some clause mentions.
+        self.solver.add_clause([1, self.variables])
+        return range(first, self.variables + 1)
+
+    def add_step(self, before: range, after: range) -> None:
+        self.limits.spend(4 * len(self.circuit.gates) + 2 * len(before))
+        add = self.solver.add_clause
+        signed = [-1, 1]
+        for number in before:
+            signed += (number, -number)
+        for gate in self.circuit.gates:
+            out = self.variables = self.variables + 1
+            select, then, other = (signed[literal] for literal in gate)
+            add([-select, -then, out])
+            add([-select, then, -out])
+            add([select, -other, out])
+            add([select, other, -out])
+            add([then, other, -out])
+            signed += (out, -out)
+        for i, (literal, number) in enumerate(zip(self.circuit.outputs, after, strict=True)):
+            if i not in self.steered:
+                add([-signed[literal], number])
+                add([signed[literal], -number])
+
+    def forbid(self, states: Iterable[int]) -> None:
+        """Keep the last state off `states`."""
+        listed = sorted(states)
+        self.limits.spend(len(listed) * (1 + self.circuit.size / 8))
+        signs = 1 - 2 * as_bits(listed, self.circuit.size).astype(np.int32)
+        for clause in signs * np.array(self.last, np.int32):
+            self.solver.add_clause(clause.tolist())
+
+    def solve(self) -> bool:
+        while True:
+            self.solver.conf_budget(_CONFLICTS)
+            answer = self.solver.solve_limited()
+            self.limits.spend(20 + self.variables / 4 + (answer is None) * 50 * _CONFLICTS)
+            if answer is not None:
+                return bool(answer)
+
+    def read(self, states: Sequence[range]) -> list[int]:
+        model = self.solver.get_model()
+        return [sum(1 << i for i, v in enumerate(state) if model[v - 1] > 0) for state in states]

@@ -1,0 +1,60 @@
+"""Look for the cycles that candidate rules close in a graph of steered states."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from boolsift.engines.lanes import Ints, kernel
+from boolsift.engines.rule_space import Bits, Rules
+from boolsift.engines.steering import Graph
+
+_REMEMBERED = 16
+
+
+def acyclic(graph: Graph, rules: Rules, picks: Ints, steps: int = 1 << 62) -> Any:
+    """Tell which candidates close no cycle. Row c of `picks` numbers the rules of candidate c.
+
+    The answer covers the first candidates only, at least one, if they take up all the `steps`.
+    """
+    if not len(graph.bits):
+        return np.ones(len(picks), np.bool_)
+    regulators = np.maximum(rules.regulators, 0)
+    return _walk(
+        graph.bits, graph.after, regulators, rules.tables, np.ascontiguousarray(picks), steps
+    )
+
+
+@kernel
+def _walk(bits: Bits, after: Any, regulators: Ints, tables: Bits, picks: Ints, steps: int) -> Any:
+    """Walk from every state, starting with those on the cycles that earlier candidates closed."""
+    clear = np.ones(len(picks), np.bool_)
+    visited = np.zeros(len(bits), np.int64)
+    suspects = np.zeros(_REMEMBERED, np.int64)
+    walk = 0
+    for candidate in range(len(picks)):
+        if steps < 0:
+            return clear[:candidate]
+        first = walk + 1
+        for start in range(-_REMEMBERED, len(bits)):
+            state = suspects[start + _REMEMBERED] if start < 0 else start
+            walk += 1
+            while state >= 0 and visited[state] < first:
+                visited[state] = walk
+                choice = 0
+                for i in range(picks.shape[1]):
+                    rule = picks[candidate, i]
+                    pattern = 0
+                    for place in range(3):
+                        pattern |= int(bits[state, regulators[rule, place]]) << place
+                    choice |= (int(tables[rule]) >> pattern & 1) << i
+                state = np.int64(after[state, choice])
+                steps -= 1
+            if state >= 0 and visited[state] == walk:
+                clear[candidate] = False
+                for i in range(min(start + _REMEMBERED, _REMEMBERED - 1), 0, -1):
+                    suspects[i] = suspects[i - 1]
+                suspects[0] = state
+                break
+    return clear

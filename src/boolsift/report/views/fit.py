@@ -1,0 +1,271 @@
+"""The view of a search for repairs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from boolsift.analysis.attractor_set import Attractor
+from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
+from boolsift.model.network import Arc
+from boolsift.report.blocks import (
+    MAX_ROWS,
+    Block,
+    Cell,
+    Note,
+    Table,
+    Text,
+    count,
+    listing,
+    percent,
+    plural,
+)
+from boolsift.report.views import attractors
+from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+
+_SHOWN = 10
+_ARROWS = {1: "->", -1: "-|", 0: "-?"}
+
+
+def findings(fit: Fit) -> Iterator[str]:
+    name, tried = fit.network.name, plural(fit.tried, "single change")
+    aim = f"keep {_tally(fit.wanted)} and remove {_tally(fit.unwanted)}"
+    if fit.pair_counts:
+        tried += f" and {plural(fit.pair_counts.tried, 'pair')}"
+    if fit.status == "nothing to repair":
+        yield f"Nothing to repair: {name} has {_tally(fit.wanted)} and no unwanted attractor."
+    elif fit.status == "no fixed point":
+        yield f"No fixed point to fit to: {name} has only {_tally(fit.unwanted)}."
+    elif fit.status == "nothing works" and not fit.tried:
+        yield f"Nothing works: no candidate rule is allowed in {name}."
+    elif fit.status == "nothing works":
+        yield f"Nothing works: of {tried} in {name}, none can {aim}."
+    elif fit.status == "cut short":
+        yield f"The search in {name} was cut short with no repair found, after {tried}."
+    if not fit.best:
+        return
+    found = ("" if fit.complete else "at least ") + plural(fit.found, "way")
+    if fit.pair_counts:
+        yield f"No single change works. By changing two rules, {name} has {found} to {aim}."
+    else:
+        yield f"By changing one rule, {name} has {found} to {aim}."
+    yield _best(fit, fit.best)
+    if fit.carried:
+        first = fit.carried[0]
+        yield f"In {first.network.name}, that repair {_outcome(first)}."
+
+
+def _best(fit: Fit, best: Repair) -> str:
+    if best.robustness is None:
+        return f"The one with the fewest changes is {best}."
+    among = "" if fit.ranked == fit.found else f" of the {count(fit.ranked)} ranked"
+    classes = "" if best.classes is None else f"{count(best.classes)} "
+    share = f"{'about ' if best.interval else ''}{percent(best.robustness)}"
+    return f"The best{among} is {best}, free of cycles in {share} of its {classes}schedule classes."
+
+
+def _tally(chosen: Sequence[Attractor]) -> str:
+    fixed = sum(attractor.size == 1 for attractor in chosen)
+    parts = ((fixed, "fixed point"), (len(chosen) - fixed, "limit cycle"))
+    return " and ".join(plural(*part) for part in parts if part[0]) or "none"
+
+
+def _outcome(carried: CarriedRepair) -> str:
+    parts = [
+        f"{verb} {_tally(chosen)}"
+        for verb, chosen in (
+            ("keeps", carried.kept),
+            ("removes", carried.removed),
+            ("loses", carried.lost),
+            ("leaves", carried.remaining),
+            ("adds", carried.gained),
+        )
+        if chosen
+    ]
+    verdict = {True: "holds", False: "falls short", None: "is not proven"}[carried.holds]
+    return f"{verdict}: it {', '.join(parts)}" if parts else verdict
+
+
+def blocks(fit: Fit) -> Iterator[Block]:
+    if fit.rules:
+        yield Text("Repairs are hypotheses for a biologist to judge, not findings about the cell.")
+    yield from map(Note, fit.notes)
+    if fit.status == "no fixed point":
+        yield Text("To fit to a cycle instead, give its number with --keep-cycle.")
+    elif fit.status == "nothing works":
+        yield Text(
+            "New rules have up to three regulators and never read their own node. Loosen the "
+            "constraints, or change the aim with --keep-cycle or --drop-fixed-point."
+        )
+    if fit.tried:
+        yield from _funnel(fit)
+    if fit.rules:
+        yield from _repairs(fit)
+    yield _attractors(fit)
+    if fit.carried:
+        yield from _carried(fit.carried)
+
+
+def _funnel(fit: Fit) -> Iterator[Block]:
+    labels = (
+        "Tried",
+        "Right on the states to keep",
+        "And no other fixed point",
+        "And no other cycle",
+    )
+    columns = {"Single changes": fit.counts, "Pairs": fit.pair_counts}
+    searched = {name: counts for name, counts in columns.items() if counts}
+    body: list[list[Cell]] = [
+        [label, *(counts[i] for counts in searched.values())] for i, label in enumerate(labels)
+    ]
+    state = "all decided" if fit.complete else "incomplete"
+    yield Table(f"Candidates of the {fit.grammar} grammar ({state})", ["Test", *searched], body)
+    if fit.rules:
+        most = sorted(fit.by_node.items(), key=lambda item: -item[1])
+        yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")
+    if inputs := [node for node in fit.network.inputs if node not in fit.by_node]:
+        yield Text(f"Inputs keep their rules unless --node names them: {listing(inputs)}.")
+
+
+def _repairs(fit: Fit) -> Iterator[Block]:
+    listed, outputs = fit.rules[:MAX_ROWS], set(fit.network.outputs)
+    columns: dict[str, list[Cell]] = {
+        "#": list(range(1, len(listed) + 1)),
+        "New rule": [str(repair) for repair in listed],
+        "Cycle-free": [_share(repair.robustness, repair.interval) for repair in listed],
+        "Classes": ["" if repair.classes is None else repair.classes for repair in listed],
+        "Changes": [repair.changes for repair in listed],
+        "Drift": [_share(repair.drift, repair.drift_interval) for repair in listed],
+        "Caution": [_caution(repair, outputs) for repair in listed],
+    }
+    columns = {name: cells for name, cells in columns.items() if any(cells)}
+    body = list(zip(*columns.values(), strict=True))
+    yield Table("Repairs, best first", list(columns), body, shown=_SHOWN, total=len(fit.rules))
+    yield Text(
+        "Cycle-free: the share of schedule classes with no limit cycle. Changes: regulators added, "
+        "removed or changed in sign. Drift: how far the basin shares move."
+    )
+    nodes = dict.fromkeys(node for repair in listed[:_SHOWN] for node in repair.rules)
+    yield Text(f"Old rules: {'; '.join(f'{n} = {_short(fit.network.rules[n])}' for n in nodes)}.")
+
+
+def _short(rule: object) -> str:
+    text = str(rule)
+    return text if len(text) <= 160 else f"{text[:157]}..."
+
+
+def _share(value: float | None, interval: tuple[float, float] | None) -> Cell:
+    return "" if value is None else percent(value, interval)
+
+
+def _arcs(arcs: Sequence[Arc]) -> list[str]:
+    return [f"{source} {_ARROWS[sign]} {target}" for source, target, sign in arcs]
+
+
+def _caution(repair: Repair, outputs: set[str]) -> str:
+    cautions = [f"reverses {arc.source}" for arc in repair.reverses]
+    cautions += [f"reads output {arc.source}" for arc in repair.added if arc.source in outputs]
+    return ", ".join(dict.fromkeys(cautions))
+
+
+def _attractors(fit: Fit) -> Table:
+    listed, wanted = fit.before.attractors[:MAX_ROWS], set(fit.wanted)
+    columns: dict[str, list[Cell]] = {"#": list(range(1, len(listed) + 1))}
+    columns["Kind"] = [kind(a.size) for a in listed]
+    if fit.network.phenotypes:
+        columns["Phenotypes"] = [phenotype_label(a) for a in listed]
+    columns["Aim"] = ["keep" if a in wanted else "remove" for a in listed]
+    columns["Share"] = [percent(a.share, a.interval) for a in listed]
+    if fit.after:
+        # Every wanted attractor is proven to stay, even if a sample does not reach it.
+        after = {a.states: percent(a.share, a.interval) for a in fit.after}
+        columns["After #1"] = [
+            after.get(a.states, "rare" if a in wanted else "gone") for a in listed
+        ]
+    body = list(zip(*columns.values(), strict=True))
+    return Table("Attractors", list(columns), body, total=len(fit.before))
+
+
+def _carried(carried: Sequence[CarriedRepair]) -> Iterator[Block]:
+    first = carried[0]
+    full = first.before.network
+    body: list[list[Cell]] = [[i, str(c.repair), _outcome(c)] for i, c in enumerate(carried, 1)]
+    yield Table(f"Carried back to {full.name}", ["#", "New rule", "Outcome"], body)
+    for node in dict.fromkeys(node for each in carried for node in each.overwritten):
+        yield Text(f"In {full.name} the rule that goes is {node} = {_short(full.rules[node])}.")
+    notes = (note for each in carried for note in (*each.before.notes, *each.after.notes))
+    yield from (Note(f"{full.name}: {note}") for note in dict.fromkeys(notes))
+    fates = {a.states: "kept" for a in first.kept} | {a.states: "remains" for a in first.remaining}
+    after: list[list[Cell]] = [
+        [kind(a.size), phenotype_label(a), fates.get(a.states, "new"), percent(a.share, a.interval)]
+        for a in first.after.attractors[:MAX_ROWS]
+    ]
+    title = f"Attractors of {full.name} with repair #1"
+    yield Table(title, ["Kind", "Phenotypes", "Fate", "Share"], after, total=len(first.after))
+
+
+def _repair_data(repair: Repair) -> dict[str, Any]:
+    arcs = ("added", "removed", "resigned", "reverses")
+    return {
+        "node": repair.node,
+        "rule": repair.rule,
+        "rules": dict(repair.rules),
+        "robustness": repair.robustness,
+        "interval": interval_data(repair.interval),
+        "classes": repair.classes,
+        "cycle_free_classes": repair.cycle_free_classes,
+        "changes": repair.changes,
+        **{name: [arc._asdict() for arc in getattr(repair, name)] for name in arcs},
+        "drift": repair.drift,
+        "drift_interval": interval_data(repair.drift_interval),
+    }
+
+
+def _carried_data(carried: CarriedRepair) -> dict[str, Any]:
+    fates = ("kept", "lost", "removed", "remaining", "gained")
+    return {
+        "model": carried.network.name,
+        "node": carried.repair.node,
+        "rule": carried.repair.rule,
+        "holds": carried.holds,
+        **{name: [list(a.states) for a in getattr(carried, name)] for name in fates},
+        "overwritten": list(carried.overwritten),
+        "after": attractors.data(carried.after),
+    }
+
+
+def data(fit: Fit) -> dict[str, Any]:
+    wanted = set(fit.wanted)
+    return {
+        "nodes": list(fit.network.nodes),
+        "grammar": fit.grammar,
+        "status": fit.status,
+        "complete": fit.complete,
+        "exact": fit.exact,
+        **fit.counts._asdict(),
+        "pairs": fit.pair_counts._asdict() if fit.pair_counts else None,
+        "found": fit.found,
+        "ranked": fit.ranked,
+        "by_node": dict(fit.by_node),
+        "rules": [_repair_data(repair) for repair in fit.rules],
+        "before": [attractor_data(a) | {"wanted": a in wanted} for a in fit.before],
+        "after": None if fit.after is None else [attractor_data(a) for a in fit.after],
+        "carried": [_carried_data(carried) for carried in fit.carried],
+        "stopped_by": fit.stopped_by,
+        "notes": list(fit.notes),
+    }
+
+
+def rows(fit: Fit) -> Iterator[list[Any]]:
+    yield [
+        *("rank", "node", "rule", "robustness", "robustness_low", "robustness_high", "classes"),
+        *("cycle_free_classes", "changes", "added", "removed", "resigned", "reverses", "drift"),
+        *("drift_low", "drift_high", "repairs_found", "complete"),
+    ]
+    for number, r in enumerate(fit.rules, 1):
+        arcs = ("; ".join(_arcs(each)) for each in (r.added, r.removed, r.resigned, r.reverses))
+        yield [
+            *(None if r.robustness is None else number, r.node, r.rule, r.robustness),
+            *(*(r.interval or (None, None)), r.classes, r.cycle_free_classes, r.changes, *arcs),
+            *(r.drift, *(r.drift_interval or (None, None)), fit.found, fit.complete),
+        ]
