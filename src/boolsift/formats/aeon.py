@@ -71,14 +71,12 @@ def aeon_names(network: Network, place: str) -> dict[str, str]:
 
 
 def arc_lines(rules: Mapping[str, Expression], names: Mapping[str, str]) -> list[str]:
-    """AEON checks arcs against rules, and wants one for a mere mention too."""
-    lines = []
-    for target, rule in rules.items():
-        signs = logic.signs(rule)
-        for source in rule.names:
-            arrow = _ARROWS[signs[source]] if source in signs else "-??"
-            lines.append(f"{names[source]} {arrow} {names[target]}")
-    return lines
+    """AEON checks each arc's sign against its rule."""
+    return [
+        f"{names[source]} {_ARROWS[sign]} {names[target]}"
+        for target, rule in rules.items()
+        for source, sign in logic.signs(rule).items()
+    ]
 
 
 def spell(rule: Expression, names: Mapping[str, str]) -> str:

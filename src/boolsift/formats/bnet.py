@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import re
 
-from boolsift.formats.names import KEYWORDS, distinct, identifier, report
+from boolsift.formats.names import BOOLNET_WORDS, KEYWORDS, distinct, identifier, report
 from boolsift.formats.phenotypes import comment_lines
 from boolsift.formats.writing import plain_rules
 from boolsift.model.network import Network
 
-_BOOLNET_WORDS = KEYWORDS | {
-    *("all", "any", "maj", "sumgt", "sumlt", "sumis", "timeis", "timelt", "timegt"),
-    *("targets", "factors"),
-}
-
 
 def write_bnet(network: Network, place: str) -> str:
-    names = distinct(network.nodes, identifier, reserved=_BOOLNET_WORDS)
+    names = distinct(network.nodes, identifier, reserved=BOOLNET_WORDS)
     report(names, place)
     lines = ["targets, factors"]
     for node, rule in plain_rules(network).items():

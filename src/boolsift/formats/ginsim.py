@@ -86,9 +86,9 @@ def _interactions(graph: Element, nodes: Mapping[str, Levels]) -> dict[str, list
     edges: dict[tuple[str, str], list[tuple[int, Element]]] = {}
     for edge in graph.find("edge"):
         source, target = edge.require("from"), edge.require("to")
-        for end in (source, target):
-            if end not in nodes:
-                raise edge.error(f"unknown node '{end}'{hint(end, nodes)}")
+        for name in (source, target):
+            if name not in nodes:
+                raise edge.error(f"unknown node '{name}'{hint(name, nodes)}")
         effects = edge.get("effects").split() or [edge.get("minvalue") or "1"]
         levels = [read_level(edge, effect.partition(":")[0]) for effect in effects]
         edges.setdefault((source, target), []).extend((level, edge) for level in levels)

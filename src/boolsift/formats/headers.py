@@ -92,7 +92,8 @@ def mentioned(rows: Sequence[Row], columns: Collection[int] = (0, 1)) -> set[str
 def is_title(line: str, nodes: Collection[str]) -> bool:
     """Tell whether a line at the top is prose, and not a broken rule."""
     words = _words(line)
-    if words and words[0] in nodes:
+    # A sentence may well mention a node; a few words that do are more likely a rule.
+    if any(word in nodes for word in (words if len(words) < 3 else words[:1])):
         return False
     return not re.search(r"[&|!=~¬∧∨]|\b(AND|OR|NOT)\b", line)
 

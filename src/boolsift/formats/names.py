@@ -9,6 +9,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from boolsift.formats.decoding import listing, notice
 
 KEYWORDS = frozenset(("0", "1", "true", "false", "not", "and", "or", "xor"))
+BOOLNET_WORDS = KEYWORDS | {
+    *("all", "any", "maj", "sumgt", "sumlt", "sumis", "timeis", "timelt", "timegt"),
+    *("targets", "factors"),
+}
 
 
 def identifier(name: str) -> str:

@@ -35,7 +35,15 @@ def read_text(text: str, source: str, *, table: bool = False) -> Draft:
         text, separator = "\n".join(lines), _separator(lines)
     if separator in ("=", ":"):
         return _read_list(lines, source, separator)
-    return _read_table(split_rows(text, separator or ","), source, table)
+    rows = split_rows(text, separator or ",")
+    if separator == "\t" and "\t\t" in text:
+        # Two columns may be lined up with as many tabs as it takes.
+        filled = [[cell for cell in row if cell.text] for row in rows]
+        if all(len(cells) <= 2 for cells in filled):
+            rows = [
+                cells if len(cells) == 2 else row for cells, row in zip(filled, rows, strict=True)
+            ]
+    return _read_table(rows, source, table)
 
 
 def read_workbook(sheets: dict[str, list[Row]], source: str) -> Draft:

@@ -25,7 +25,7 @@ def read_sbml(root: Element) -> Draft:
     species = _species(root)
     ours = [x for x in root.find("model", "annotation", "boolsift") if x.namespace == ANNOTATION]
     for annotation in ours:
-        _read_annotation(annotation, draft)
+        _read_annotation(annotation, species, draft)
     transitions = _transitions(root, species)
     names = _names(species, written_by_us=bool(ours))
     tops = _tops(species, transitions)
@@ -181,9 +181,12 @@ def _function(
     return terms, defaults[0]
 
 
-def _read_annotation(annotation: Element, draft: Draft) -> None:
+def _read_annotation(annotation: Element, species: Mapping[str, Element], draft: Draft) -> None:
     if annotation.get("version") != "1":
         raise annotation.error("a newer boolsift wrote this annotation; upgrade boolsift")
+    for node in annotation.find("node"):
+        if node.get("id") in species:
+            species[node.get("id")].attributes["name"] = node.require("name")
     for group in annotation.find("phenotypes"):
         draft.phenotypes = {}
         for item in group.find("phenotype"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from boolsift.formats.mathml import write_condition
-from boolsift.formats.names import KEYWORDS, distinct, identifier, report
+from boolsift.formats.names import BOOLNET_WORDS, distinct, identifier, report
 from boolsift.formats.phenotypes import one_line, own_phenotypes
 from boolsift.formats.sbml import ANNOTATION
 from boolsift.formats.writing import plain_rules
@@ -23,7 +23,13 @@ def write_sbml(network: Network, place: str) -> str:
     """Write every node with a transition, since readers disagree on species without one."""
     names = distinct(network.nodes, lambda name: label(one_line(name)) or "node")
     report(names, place)
-    ids = distinct(network.nodes, identifier, reserved=KEYWORDS)
+    ids = distinct(network.nodes, identifier, reserved=BOOLNET_WORDS)
+    # BoolNet parses names as rule text, so those that it would trip over go in our annotation.
+    hidden = {
+        ids[node]: name
+        for node, name in names.items()
+        if name[0].isdigit() or name.lower() in BOOLNET_WORDS
+    }
     # Transitions and the compartment share the species' space of ids.
     prefix = "tr_"
     while any(key.startswith(prefix) for key in ids.values()):
@@ -32,16 +38,17 @@ def write_sbml(network: Network, place: str) -> str:
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<sbml xmlns="{_CORE}" xmlns:qual="{_QUAL}" level="3" version="1" qual:required="true">',
         f'<model name="{escape(network.name)}">',
-        *_annotation(network, names),
+        *_annotation(network, names, hidden),
         "<listOfCompartments>",
-        f'  <compartment id="{prefix}" constant="true"/>',
+        f'  <compartment id="{prefix}" name="cell" constant="true" size="1" units="litre"/>',
         "</listOfCompartments>",
         "<qual:listOfQualitativeSpecies>",
     ]
     for node in network.nodes:
+        name = ids[node] if ids[node] in hidden else names[node]
         initial = f' qual:initialLevel="{network.held[node]}"' if node in network.held else ""
         lines.append(
-            f'  <qual:qualitativeSpecies qual:id="{ids[node]}" qual:name="{escape(names[node])}" '
+            f'  <qual:qualitativeSpecies qual:id="{ids[node]}" qual:name="{escape(name)}" '
             f'qual:compartment="{prefix}" qual:constant="false" qual:maxLevel="1"{initial}/>'
         )
     lines += ["</qual:listOfQualitativeSpecies>", "<qual:listOfTransitions>"]
@@ -50,8 +57,9 @@ def write_sbml(network: Network, place: str) -> str:
     return "\n".join([*lines, "</qual:listOfTransitions>", "</model>", "</sbml>", ""])
 
 
-def _annotation(network: Network, names: Mapping[str, str]) -> list[str]:
+def _annotation(network: Network, names: Mapping[str, str], hidden: Mapping[str, str]) -> list[str]:
     lines = [f'<annotation><boolsift xmlns="{ANNOTATION}" version="1">']
+    lines += [f'  <node id="{key}" name="{escape(name)}"/>' for key, name in hidden.items()]
     if (phenotypes := own_phenotypes(network)) is not None:
         lines.append("  <phenotypes>")
         for name, rule in phenotypes.items():
@@ -65,7 +73,7 @@ def _transition(prefix: str, key: str, rule: Expression, ids: Mapping[str, str])
     signs = logic.signs(rule)
     inputs = [
         f'      <qual:input qual:qualitativeSpecies="{ids[name]}" qual:transitionEffect="none" '
-        f'qual:sign="{_SIGNS[signs[name]] if name in signs else "unknown"}"/>'
+        f'qual:sign="{_SIGNS[signs[name]]}"/>'
         for name in rule.names
     ]
     lines = [f'  <qual:transition qual:id="{prefix}{key}">']
