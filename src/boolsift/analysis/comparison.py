@@ -152,22 +152,30 @@ def courses_of(found: AttractorSet, nodes: Sequence[str]) -> list[Course]:
     return [_least_rotation(["".join(pick(state)) for state in a.states]) for a in found]
 
 
+def weights_of(found: AttractorSet) -> list[int]:
+    """The basin of each attractor, or else the number of runs that reached it."""
+    return [a.basin or round(a.share * found.samples) for a in found]
+
+
 def shares_of(found: AttractorSet) -> list[Fraction]:
     """The shares as exact fractions, of all states or of all runs."""
-    if found.exact:
-        return [Fraction(a.basin or 0, 1 << found.free_nodes) for a in found]
-    return [Fraction(round(a.share * found.samples), found.samples) for a in found]
+    total = 1 << found.free_nodes if found.exact else found.samples
+    return [Fraction(weight, total) for weight in weights_of(found)]
 
 
 def sampling_error(found: AttractorSet) -> float:
-    """Bound the total variation distance from sampled to true shares, with 97.5% confidence.
-
-    This is the inequality of Bretagnolle, Huber and Carol, plus the runs that the list leaves out.
-    """
+    """Bound how far the listed shares are from the true ones, allowing for unlisted runs."""
     if found.exact:
         return 0.0
-    spread = ((len(found) + 1) * math.log(2) + math.log(40)) / (2 * found.samples)
-    return math.sqrt(spread) + float(1 - sum(shares_of(found))) / 2
+    return share_error(len(found), found.samples) + float(1 - sum(shares_of(found))) / 2
+
+
+def share_error(outcomes: int, runs: int) -> float:
+    """Bound the total variation distance from sampled to true shares, with 97.5% confidence.
+
+    This is the inequality of Bretagnolle, Huber and Carol, with one more outcome for the unseen.
+    """
+    return math.sqrt(((outcomes + 1) * math.log(2) + math.log(40)) / (2 * runs))
 
 
 def _size(network: Network) -> int:

@@ -37,7 +37,7 @@ def erase(network: Network, nodes: Iterable[str]) -> Network:
             f"erasing {', '.join(rule.names)} would leave the rule of '{node}'{others} empty; "
             f"erase {', '.join(empty)} as well, or keep {' or '.join(rule.names)}"
         )
-    return _network(network, rules)
+    return with_only(network, rules)
 
 
 def drop(network: Network, nodes: Iterable[str]) -> Network:
@@ -50,7 +50,7 @@ def drop(network: Network, nodes: Iterable[str]) -> Network:
             if needed := [name for name in named if name in logic.signs(rule)]:
                 raise InputError(f"cannot drop '{needed[0]}': it regulates '{node}', which stays")
             rules[node] = rule.substitute(dict.fromkeys(named, FALSE))
-    return _network(network, rules)
+    return with_only(network, rules)
 
 
 def constant_nodes(found: AttractorSet) -> dict[str, int]:
@@ -69,10 +69,7 @@ def downstream_group(found: AttractorSet, keep: Collection[str] = ()) -> tuple[s
 
 def downstream(rules: Rules, tracks: Tracks | None, keep: Collection[str] = ()) -> tuple[str, ...]:
     """As `downstream_group`. Without `tracks`, only nodes that no feedback loop follows."""
-    targets: dict[str, set[str]] = {node: set() for node in rules}
-    for node, rule in rules.items():
-        for name in rule.names:
-            targets[name].add(node)
+    targets = _targets(rules)
     waiting = [node for node in rules if not targets[node]]
     while waiting and len(targets) > 1:
         if (node := waiting.pop()) not in keep:
@@ -81,27 +78,37 @@ def downstream(rules: Rules, tracks: Tracks | None, keep: Collection[str] = ()) 
                 targets[name].remove(node)
                 if not targets[name]:
                     waiting.append(name)
+    left = list(targets)
     if tracks is not None:
-        _drop_loops(rules, targets, tracks, keep)
-    return tuple(node for node in rules if node not in targets)
+        for group in _groups(rules, targets):
+            rest = [node for node in left if node not in group]
+            if rest and group.isdisjoint(keep) and tracks.tell_apart(rest):
+                left = rest
+    stays = set(left)
+    return tuple(node for node in rules if node not in stays)
 
 
-def _drop_loops(
-    rules: Rules, targets: dict[str, set[str]], tracks: Tracks, keep: Collection[str]
-) -> None:
-    """Delete from `targets` each group that can go, starting from those furthest downstream."""
+def downstream_groups(rules: Rules) -> list[tuple[str, ...]]:
+    """List each node together with all that it reaches, once, and the smallest groups first."""
+    return [tuple(n for n in rules if n in group) for group in _groups(rules, _targets(rules))]
+
+
+def _targets(rules: Rules) -> dict[str, set[str]]:
+    targets: dict[str, set[str]] = {node: set() for node in rules}
+    for node, rule in rules.items():
+        for name in rule.names:
+            targets[name].add(node)
+    return targets
+
+
+def _groups(rules: Rules, targets: Mapping[str, set[str]]) -> list[set[str]]:
     sources = {node: rules[node].names for node in targets}
     groups, placed = [], set[str]()
     for node in targets:
         if node not in placed:
-            below = _reach(targets, node)
-            placed |= below & _reach(sources, node)
-            groups.append(below)
-    for group in sorted(groups, key=len):
-        rest = [node for node in targets if node not in group]
-        if rest and group.isdisjoint(keep) and tracks.tell_apart(rest):
-            for node in group:
-                targets.pop(node, None)
+            groups.append(_reach(targets, node))
+            placed |= groups[-1] & _reach(sources, node)
+    return sorted(groups, key=len)
 
 
 def _reach(neighbours: Mapping[str, Iterable[str]], start: str) -> set[str]:
@@ -122,7 +129,8 @@ def _removable(network: Network, nodes: Iterable[str]) -> set[str]:
     return set(named)
 
 
-def _network(source: Network, rules: Rules) -> Network:
+def with_only(source: Network, rules: Rules) -> Network:
+    """Make a network of `rules`, with the phenotypes of `source` that it can express as spelt."""
     phenotypes = {
         name: rule
         for name, rule in source.phenotypes.items()

@@ -1,0 +1,134 @@
+"""What `reduce` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.comparison import Comparison
+from boolsift.analysis.provenance import Provenance
+from boolsift.display import Displayable
+from boolsift.model.network import Network
+
+
+@dataclass(frozen=True)
+class Step:
+    """One verified step. Its drift is from the source, not from the step before.
+
+    Attributes
+    ----------
+    move
+        ``"propagate"`` (put in the values of held nodes), ``"drop"`` (nodes that only lie
+        downstream), ``"constant"`` (put in the value that a node has in every attractor),
+        ``"erase"``, ``"substitute"``, or ``"batch"`` for several that were verified together.
+    removed, reason
+        The nodes that it removes, and why it may.
+    network, size
+        The network after it, and its number of free nodes.
+    drift, drift_interval
+        The drift, and its 95% interval if it was sampled.
+    """
+
+    move: str
+    removed: tuple[str, ...]
+    reason: str
+    network: Network
+    size: int
+    drift: float
+    drift_interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """The least drift found with `size` free nodes, and all the nodes of that network."""
+
+    size: int
+    drift: float
+    nodes: tuple[str, ...]
+    drift_interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Reduction(Displayable):
+    """A smaller network, with the evidence that it stands for its source.
+
+    Attributes
+    ----------
+    comparison
+        The attractors of the source and of the core, matched up.
+    steps
+        The way from the source to the core.
+    frontier
+        Size against drift, from the source down to the smallest network found, which may be
+        beyond `max_drift`. A size is left out if a smaller network drifts less.
+    accepted
+        Whether the attractors are preserved, but for cycles that were allowed to be lost. Only an
+        erasure that was asked for by name can fail this.
+    stopped_by
+        ``"time"`` if the search was cut short.
+    """
+
+    view = "reduction"
+
+    comparison: Comparison
+    steps: tuple[Step, ...]
+    frontier: tuple[FrontierPoint, ...]
+    max_drift: float
+    accepted: bool
+    provenance: Provenance
+    stopped_by: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def source(self) -> Network:
+        return self.comparison.first.network
+
+    @property
+    def core(self) -> Network:
+        """The reduced network. Its phenotypes agree with the source's on every kept attractor."""
+        return self.comparison.second.network
+
+    @property
+    def source_attractors(self) -> AttractorSet:
+        return self.comparison.first
+
+    @property
+    def core_attractors(self) -> AttractorSet:
+        return self.comparison.second
+
+    @property
+    def attractors_preserved(self) -> bool | None:
+        return self.comparison.attractors_preserved
+
+    @property
+    def drift(self) -> float:
+        return self.comparison.drift
+
+    @property
+    def proven(self) -> bool:
+        """Whether the verification is complete and exact, with nothing sampled."""
+        return self.comparison.proven
+
+    @cached_property
+    def removed(self) -> Mapping[str, tuple[str, ...]]:
+        """Each removed node's value in each of `source_attractors`.
+
+        That is ``"0"`` or ``"1"``, or one digit for each state of a cycle in which it varies.
+        """
+        return {
+            node: tuple(
+                "".join(state[i] for state in a.states) if a.pattern[i] == "*" else a.pattern[i]
+                for a in self.source_attractors
+            )
+            for i, node in enumerate(self.source.nodes)
+            if node not in self.core.rules
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Reduction of {self.source.name}: {len(self.source.nodes)} to {len(self.core.nodes)} "
+            f"nodes, preserved={self.attractors_preserved}, drift={self.drift:.4g}, "
+            f"proven={self.proven}>"
+        )

@@ -1,0 +1,243 @@
+"""The `reduce` function: a named erasure, or a search."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.attractors import attractors
+from boolsift.analysis.comparison import Comparison, compare_attractors, shares_of
+from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.reduction import evidence, moves, phenotypes
+from boolsift.analysis.reduction.candidates import Candidate, Mover
+from boolsift.analysis.reduction.judge import Judge
+from boolsift.analysis.reduction.result import FrontierPoint, Reduction, Step
+from boolsift.analysis.reduction.search import Search
+from boolsift.errors import InputError
+from boolsift.model.expression import Expression
+from boolsift.model.network import Network
+from boolsift.model.simplify import simplify
+from boolsift.runtime.budget import Budget, OverBudget
+
+DEFAULT_DRIFT = 0.02
+
+
+def reduce(
+    network: Network,
+    *,
+    erase: Iterable[str] = (),
+    keep: Iterable[str] = (),
+    max_drift: float = DEFAULT_DRIFT,
+    allow_lost_cycles: bool = False,
+    seed: int = 0,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+) -> Reduction:
+    """Find a small network with the same synchronous attractors and nearly the same basins.
+
+    The search propagates constants, drops what only lies downstream, erases nodes (Espinoza, Goles
+    and Montalva-Medel, 2025) and substitutes rules into their targets (Naldi et al., 2011). Every
+    step that it reports is verified against `network`, exactly unless `proven` is false. The core
+    is the smallest that was found, not always the smallest there is. It is the same on every run
+    that ends before its time limit; otherwise it is the best one verified by then.
+
+    Parameters
+    ----------
+    erase
+        Do not search: delete just these nodes and their literals, and report what that does to
+        the attractors, whatever it is.
+    keep
+        Nodes that must stay.
+    max_drift
+        The largest total variation distance allowed between the basin shares, from 0 to 1.
+    allow_lost_cycles
+        Accept losing limit cycles, while all fixed points stay and nothing new appears. A lost
+        basin still counts towards the drift.
+    seed
+        The seed of the random starts that guide the search, and of any sampling.
+    jobs
+        Cores to use; by default, all.
+    time_limit
+        Seconds; by default, 60.
+
+    Examples
+    --------
+    >>> relay = Network({"p": "p", "q": "p & on", "on": "1", "growth": "!q"})
+    >>> result = reduce(relay)
+    >>> result.core.to_rules(), str(result.core.phenotypes["growth"])
+    ({'p': 'p'}, '!p')
+    >>> result.attractors_preserved, result.drift, result.proven
+    (True, 0.0, True)
+    """
+    budget = Budget.of(time_limit)
+    check_seed(seed)
+    erased, kept = _names(network, erase), _names(network, keep)
+    if not 0 <= max_drift <= 1:
+        raise InputError(f"the drift limit is a share from 0 to 1 (0.02 is 2%), not {max_drift}")
+    if both := [node for node in erased if node in kept]:
+        raise InputError(f"'{both[0]}' is both erased and kept; choose one")
+    if not network.nodes:
+        raise InputError(f"{network.name} has no node to reduce")
+    smaller = moves.erase(network, erased) if erased else None
+
+    def solve(model: Network, share: float) -> AttractorSet:
+        seconds = max(budget.remaining * share, 1e-3)
+        return attractors(model, seed=seed, jobs=jobs, time_limit=seconds)
+
+    found = solve(network, 0.6)
+    provenance = Provenance.of(
+        network,
+        found.provenance.engine,
+        erase=erased,
+        keep=kept,
+        max_drift=max_drift,
+        allow_lost_cycles=allow_lost_cycles,
+        seed=seed,
+    )
+    if smaller is None:
+        return _search(found, set(kept), max_drift, allow_lost_cycles, seed, budget, provenance)
+    return _erasure(found, solve(smaller, 1), max_drift, allow_lost_cycles, seed, provenance)
+
+
+def _names(network: Network, nodes: Iterable[str]) -> list[str]:
+    """Check the names, and put them in node order. A lone string is one name."""
+    named = [nodes] if isinstance(nodes, str) else list(nodes)
+    network.require(named)
+    return [node for node in network.nodes if node in named]
+
+
+def _core(source: Network, rules: moves.Rules, written: Mapping[str, Expression]) -> Network:
+    # With no phenotype to write, a file of the core is read back with the default ones.
+    return Network(rules, phenotypes=written or None, name=f"{source.name}_core")
+
+
+def _search(
+    found: AttractorSet,
+    keep: set[str],
+    max_drift: float,
+    lossy: bool,
+    seed: int,
+    budget: Budget,
+    provenance: Provenance,
+) -> Reduction:
+    source = found.network
+    # A sample that cannot even list where its own runs ended is no guide to the other attractors.
+    trusted = found.complete or sum(shares_of(found)) == 1
+    notes: list[str] = []
+
+    def phenotypes_of(candidate: Candidate) -> dict[str, Expression] | None:
+        """Rewrite the phenotypes, or else keep the nodes of those that cannot be, from now on."""
+        alive = [found[i] for i in candidate.alive]
+        written = phenotypes.rewrite(source, alive, candidate.network.nodes, guess=trusted)
+        missing = [name for name in source.phenotypes if name not in written]
+        keep.update(node for name in missing for node in source.phenotypes[name].names)
+        unwritten.extend(missing)
+        return None if missing else written
+
+    unwritten: list[str] = []
+    written = None
+    while written is None:
+        mover, judge = Mover(found, keep, lossy=lossy, trusted=trusted), Judge(found, seed)
+        first = mover.first()
+        judge.inherit(first)
+        search, judged = Search(mover, judge, first, max_drift), False
+        if (written := phenotypes_of(first)) is None:
+            continue
+        try:
+            judged = sum(shares_of(found)) == 1 and judge.calibrate(first, budget)
+        except OverBudget:
+            search.timed_out = True
+        if judged:
+            search.run(budget)
+        if search.best is not first:
+            written = phenotypes_of(search.best)
+
+    best = search.best
+    assert best.basins is not None
+    core = _core(source, best.network.rules, written)
+    comparison = compare_attractors(
+        found, evidence.attractors_of(core, found, best, best.basins), seed=seed
+    )
+    if best is first:
+        comparison = replace(comparison, attractors_preserved=True, drift_interval=None)
+    if search.timed_out:
+        notes.append("Time ran out, so a smaller core may exist. Raise --time-limit to search on.")
+    elif not judged:
+        notes.append(
+            "The attractors are too many, or too slow to reach, to check other moves against. Only "
+            "held and downstream nodes were removed, which changes no attractor and no share."
+        )
+    if unwritten:
+        notes.append(
+            "These phenotypes have no short form over fewer nodes, so their own nodes were kept: "
+            f"{', '.join(unwritten)}."
+        )
+    if len(found) == 1 and len(core.nodes) < len(source.nodes):
+        notes.append(
+            "With a single attractor there is no outcome to decide, so the core needs only to trace "
+            "that attractor. Use --keep for nodes of interest, or leave an input free."
+        )
+    return Reduction(
+        comparison=comparison,
+        steps=tuple(evidence.steps_to(found, best, max_drift)),
+        frontier=evidence.frontier_of(found, [best, *search.measured]),
+        max_drift=max_drift,
+        accepted=_accepted(comparison, lossy),
+        provenance=provenance,
+        stopped_by="time" if search.timed_out or found.stopped_by == "time" else None,
+        notes=(*found.notes, *notes),
+    )
+
+
+def _erasure(
+    found: AttractorSet,
+    after: AttractorSet,
+    max_drift: float,
+    lossy: bool,
+    seed: int,
+    provenance: Provenance,
+) -> Reduction:
+    source, smaller = found.network, after.network
+    matched = [found[i] for i, _ in compare_attractors(found, after).pairs]
+    guess = found.complete or sum(shares_of(found)) == 1
+    written = phenotypes.rewrite(source, matched, smaller.nodes, guess=guess)
+    core = _core(source, {node: simplify(rule) for node, rule in smaller.rules.items()}, written)
+    comparison = compare_attractors(found, evidence.relabel(after, core), seed=seed)
+    removed = tuple(node for node in source.nodes if node not in core.rules)
+    size, drift, interval = len(core.free), comparison.drift, comparison.drift_interval
+    accepted = _accepted(comparison, lossy)
+    frontier = [FrontierPoint(len(source.free), 0.0, source.nodes)]
+    if accepted and size < len(source.free):
+        frontier.append(FrontierPoint(size, drift, core.nodes, interval))
+    return Reduction(
+        comparison=comparison,
+        steps=(Step("erase", removed, "erased as asked", core, size, drift, interval),),
+        frontier=tuple(frontier),
+        max_drift=max_drift,
+        accepted=accepted,
+        provenance=provenance,
+        notes=(*comparison.notes, *_erasure_notes(comparison, accepted, max_drift, written)),
+    )
+
+
+def _erasure_notes(
+    comparison: Comparison, accepted: bool, max_drift: float, written: Mapping[str, Expression]
+) -> Iterator[str]:
+    source = comparison.first.network
+    if not accepted and _accepted(comparison, lossy=True):
+        yield "All fixed points stay and nothing new appears; --allow-lost-cycles accepts that."
+    if comparison.drift > max_drift:
+        yield f"The drift is above the limit of {100 * max_drift:g}%."
+    if held := [node for node in source.held if node not in comparison.shared]:
+        yield (
+            f"'{held[0]}' is held at {source.held[held[0]]}, but erasure deletes its literals and "
+            "does not put in its value. Without --erase, values are put in."
+        )
+    if missing := [name for name in source.phenotypes if name not in written]:
+        yield f"These phenotypes cannot be written over the nodes left: {', '.join(missing)}."
+
+
+def _accepted(comparison: Comparison, lossy: bool) -> bool:
+    only_cycles = not comparison.gained and all(a.size > 1 for a in comparison.lost)
+    return bool(comparison.attractors_preserved or (lossy and comparison.pairs and only_cycles))
