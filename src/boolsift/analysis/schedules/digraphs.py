@@ -1,0 +1,82 @@
+"""Update digraphs, and one schedule for each."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from boolsift.engines.census.wiring import numbered_arcs
+from boolsift.errors import InputError
+from boolsift.model.network import Network
+from boolsift.model.schedule import Schedule, is_async, resolve_schedule
+
+_ROWS = 1024
+
+
+def update_digraph(network: Network, schedule: Schedule | str) -> dict[tuple[str, str], str]:
+    """Label each arc ``-`` if its source updates before its target, and ``+`` otherwise.
+
+    Schedules with equal labels have equal dynamics. A self-loop is always ``+``.
+
+    Examples
+    --------
+    >>> update_digraph(Network({"p": "!q", "q": "!p"}), "(p)(q)")
+    {('q', 'p'): '+', ('p', 'q'): '-'}
+    """
+    if is_async(schedule):
+        raise InputError("asynchronous update has no update digraph; give blocks like '(A,B)(C)'")
+    blocks = resolve_schedule(network, schedule).blocks
+    level = {node: i for i, block in enumerate(blocks) for node in block}
+    return {(u, v): "-" if level[u] < level[v] else "+" for u, v, _ in network.arcs}
+
+
+def is_update_digraph(labels: Mapping[tuple[str, str], str]) -> bool:
+    """Tell whether some schedule gives each (source, target) its label, ``+`` or ``-``.
+
+    One does exactly when, with the ``-`` arcs reversed, no cycle passes through one of them
+    (Aracena, Fanchon, Montalva and Noual 2011). The test takes linear time.
+
+    Examples
+    --------
+    >>> is_update_digraph({("p", "q"): "-", ("q", "p"): "+"})
+    True
+    >>> is_update_digraph({("p", "q"): "-", ("q", "p"): "-"})
+    False
+    """
+    import networkx
+
+    graph = networkx.DiGraph()
+    for arc, label in labels.items():
+        if not isinstance(arc, tuple) or len(arc) != 2 or label not in ("+", "-"):
+            raise InputError(f"cannot read {arc!r}: {label!r}; map (source, target) to '+' or '-'")
+        graph.add_edge(*(arc if label == "+" else arc[::-1]))
+    components = networkx.strongly_connected_components(graph)
+    home = {node: i for i, component in enumerate(components) for node in component}
+    return all(home[u] != home[v] for (u, v), label in labels.items() if label == "-")
+
+
+def schedule_classes(network: Network) -> Iterator[Schedule]:
+    """Yield one schedule of each class, lazily: the one that updates each node soonest.
+
+    No schedule of the class has fewer blocks. The synchronous schedule comes first. The cost goes
+    by the classes taken, and not by the number of schedules.
+
+    Examples
+    --------
+    >>> [str(schedule) for schedule in schedule_classes(Network({"p": "!q", "q": "!p"}))]
+    ['(p,q)', '(q)(p)', '(p)(q)']
+    """
+    from boolsift.engines.census.tree import Tree
+
+    tree = Tree(len(network.free), numbered_arcs(network))
+    for levels in tree.walk():
+        for start in range(0, len(levels), _ROWS):
+            for row in tree.lowered(levels[start : start + _ROWS]).tolist():
+                yield schedule_of(network.free, row)
+
+
+def schedule_of(nodes: Sequence[str], levels: Sequence[int]) -> Schedule:
+    """Build the schedule of levels that run from 0 with no gap."""
+    blocks: list[list[str]] = [[] for _ in range(max(levels, default=-1) + 1)]
+    for node, level in zip(nodes, levels, strict=True):
+        blocks[level].append(node)
+    return Schedule(tuple(map(tuple, blocks)))

@@ -1,0 +1,218 @@
+"""Take the census: the attractors and basins of every class of update schedules."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import warnings
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING
+
+from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
+from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.schedules.counting import Counted, allowed_seconds, count, count_schedules
+from boolsift.analysis.schedules.estimates import FEW, Weight
+from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
+from boolsift.engines.census.wiring import Wiring
+from boolsift.errors import BoolsiftWarning, InputError
+from boolsift.model.network import Network
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.chunks import Runner
+
+if TYPE_CHECKING:
+    from boolsift.engines.census.plan import Plan
+    from boolsift.engines.census.tally import Part, Tally
+
+_SAMPLE_SECONDS = 15.0
+_SAMPLES = (100, 100_000)
+"""By default a sample takes about so many seconds of one core, within these sizes."""
+_COUNT_SECONDS = 2.0
+
+
+def census(
+    network: Network,
+    *,
+    sample: int | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Census:
+    """Find the attractors and basins of every class of block-sequential update schedules.
+
+    The census is exact if an estimate of its work on one core fits the time limit. Otherwise, or
+    if time runs out after all, classes are drawn at random and weighted so that each counts
+    equally; `exact` and `notes` say so. The result does not depend on `jobs` or `executor` unless
+    time runs out.
+
+    Parameters
+    ----------
+    sample, seed
+        Draw this many classes instead of solving all, and the seed of the draws.
+    jobs
+        Cores to use; by default, all.
+    time_limit
+        Seconds; by default 60, or with an executor or a checkpoint, no limit.
+    executor, checkpoint
+        Where to run the chunks, and a file that records them so that a run can be resumed. With
+        either, the exact census is attempted however large it is.
+
+    Examples
+    --------
+    >>> found = census(Network({"A": "C", "B": "C", "C": "A & B"}))
+    >>> found.classes, dict(found.by_cycle_count)
+    (9, {0: 8, 1: 1})
+    >>> [(a.states, a.count, str(a.example)) for a in found.cycles]
+    [(('001', '110'), 1, '(A,B,C)')]
+    """
+    seconds = allowed_seconds(time_limit, executor, checkpoint)
+    budget = Budget(seconds)
+    check_seed(seed)
+    if sample is not None and (not isinstance(sample, int) or sample < 1):
+        raise InputError(f"the sample must be at least 1 class, not {sample!r}")
+    notes = [too_many_inputs(network)] if len(network.inputs) > MAX_FREE_INPUTS else []
+    for note in notes:
+        warnings.warn(note, BoolsiftWarning, stacklevel=2)
+    identity = {"command": "schedules", "model": network.digest, "sample": sample, "seed": seed}
+    with Runner(identity, jobs, executor, checkpoint) as runner:
+        from boolsift.engines.census.plan import Plan
+
+        plan = Plan.of(Wiring.of(network), seed)
+        if sample is None:
+            if executor is not None or checkpoint is not None or plan.fits(0.85 * seconds):
+                with contextlib.suppress(OverBudget):
+                    tally = _solve_all(plan, runner, budget.part(0.85))
+                    return _describe(network, plan, tally, Counted(tally.classes), notes)
+                kept = " The checkpoint keeps the finished work." if checkpoint is not None else ""
+                notes.append(
+                    f"Time ran out before every class was solved.{kept} Raise --time-limit."
+                )
+            else:
+                notes.append(_too_many(plan))
+        counted = count(network, seed, runner, budget.part(0.25), _COUNT_SECONDS)
+        wanted = sample or _default_sample(plan)
+        tally = _solve_sample(plan, runner, budget.part(0.95), wanted)
+    if tally.classes < wanted:
+        notes.append(f"Time ran out after {tally.classes:,} of {wanted:,} sampled classes.")
+    stopped_by = None if tally.classes == sample else "time"
+    return _describe(network, plan, tally, counted, notes, sampled=True, stopped_by=stopped_by)
+
+
+def _default_sample(plan: Plan) -> int:
+    affordable = max(_SAMPLES[0], min(_SAMPLES[1], plan.affordable(_SAMPLE_SECONDS)))
+    return round(affordable, 1 - len(str(affordable)))
+
+
+def _too_many(plan: Plan) -> str:
+    if not plan.fits(1e9):
+        return "There are far too many classes to solve them all."
+    seconds = plan.classes * plan.class_seconds
+    units = (("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
+    unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
+    return (
+        f"Solving every class would take roughly {max(2, seconds / length):,.0f} {unit} of one "
+        "core. For an exact census, raise --time-limit past that, or use --checkpoint."
+    )
+
+
+def _solve_all(plan: Plan, runner: Runner, budget: Budget) -> Tally:
+    from boolsift.engines.census.plan import run_chunk
+
+    chunks = runner.map(
+        "census", run_chunk, plan.job, plan.spans(), budget=budget, releases_gil=plan.compiled
+    )
+    return _merge(plan, chunks, "Solving every class", plan.classes)
+
+
+def _solve_sample(plan: Plan, runner: Runner, budget: Budget, total: int) -> Tally:
+    from boolsift.engines.census.plan import first_regardless, run_chunk
+
+    chunks = runner.map(
+        "sample", run_chunk, plan.job, plan.draws(total), budget=budget, releases_gil=plan.compiled
+    )
+    in_time = first_regardless(chunks, lambda: run_chunk(plan.job, next(plan.draws(total))))
+    return _merge(plan, in_time, "Solving sampled classes", total)
+
+
+def _merge(plan: Plan, chunks: Iterable[list[Part]], label: str, total: int) -> Tally:
+    from boolsift.engines.census.tally import Tally
+
+    tally = Tally(plan.job.wiring.size)
+    with progress.task(label, min(total, 10**300)) as advance:
+        for parts in chunks:
+            before = tally.classes
+            for part in parts:
+                tally.add(part)
+            advance(tally.classes - before)
+    return tally
+
+
+def _describe(
+    network: Network,
+    plan: Plan,
+    tally: Tally,
+    counted: Counted,
+    notes: list[str],
+    *,
+    sampled: bool = False,
+    stopped_by: str | None = None,
+) -> Census:
+    whole, parts = weights_by_cycle_count(tally)
+    seed, samples = plan.job.seed, tally.classes if sampled else 0
+    attractors = describe_attractors(
+        network, tally, plan.job.tree, counted.classes, sampled=sampled
+    )
+    notes = [*notes, *_caveats(tally, whole, seed, len(attractors), sampled), *counted.notes]
+    exact = not sampled and not tally.inexact
+    engine = "sampling" if sampled else "census"
+    return Census(
+        network=network,
+        schedules=count_schedules(network),
+        classes=counted.classes,
+        classes_interval=counted.interval,
+        attractors=attractors,
+        by_cycle_count={n: whole.scale(part, counted.classes) for n, part in parts.items()},
+        cycle_count_shares={n: whole.share(part, sampled=sampled) for n, part in parts.items()},
+        cycle_free=whole.share(parts.get(0, Weight(0, 0)), sampled=sampled),
+        complete=exact and not tally.crowded,
+        exact=exact,
+        samples=samples,
+        effective_samples=whole.effective if sampled else 0.0,
+        inexact_classes=tally.inexact,
+        stopped_by=stopped_by or ("effort" if tally.inexact else "size" if tally.crowded else None),
+        notes=tuple(notes),
+        provenance=Provenance.of(network, engine, sample=samples or None, seed=seed),
+        _plan=plan,
+    )
+
+
+def _caveats(tally: Tally, whole: Weight, seed: int, listed: int, sampled: bool) -> Iterable[str]:
+    from boolsift.engines.census.solver import STARTS
+
+    if sampled:
+        yield (
+            f"The figures are estimates, with 95% intervals, from {tally.classes:,} weighted "
+            f"random classes (seed {seed}; effective sample size {whole.effective:,.0f}). Cycles "
+            "that few classes have may be missing."
+        )
+        if whole.effective < FEW:
+            yield (
+                "The effective sample size is small, so even the intervals are unsure. Raise "
+                "--sample and --time-limit, or reduce the model first."
+            )
+    if tally.inexact:
+        yield (
+            f"{tally.inexact:,} of the {tally.classes:,} classes were too hard to solve exactly, "
+            f"and ran from {STARTS:,} random starts each (seed {seed}). That misses attractors "
+            "with small basins, long cycles or long approaches: cycle counts are lower bounds, the "
+            "cycle-free share is an upper bound, and basins are estimates over the classes in "
+            "which the attractor was reached. The intervals do not allow for this."
+        )
+    if tally.crowded:
+        yield (
+            f"There are too many attractors to list: only the first {listed:,} found are here. "
+            "Their figures, and the numbers of classes by cycle count, are unaffected."
+        )

@@ -1,0 +1,145 @@
+"""Size up a census, cut it into chunks, and run one chunk. Nothing here reads a clock."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from boolsift.engines.census.solver import CLASS_EFFORT, Batch, Solver
+from boolsift.engines.census.tally import Part, summarise
+from boolsift.engines.census.tree import Levels, Span, Tree, stream
+from boolsift.engines.census.wiring import Wiring
+from boolsift.engines.lanes import Ints
+from boolsift.runtime.budget import OverBudget
+
+R = TypeVar("R")
+
+_CHUNK_SECONDS = (0.02, 0.3)
+_CHUNKS = 24
+"""A job gets at least so many chunks, unless they would be shorter than the least above."""
+_HARD_PILOTS = 3
+
+
+class Draws(NamedTuple):
+    """The random classes numbered from `start` up to `stop`."""
+
+    start: int
+    stop: int
+
+
+Task = Span | Draws
+
+
+@dataclass(frozen=True)
+class Job:
+    """What decides every chunk's result. `effort` is that of `Solver`."""
+
+    wiring: Wiring
+    seed: int
+    effort: float = CLASS_EFFORT
+    particles: int = 1
+
+    @cached_property
+    def tree(self) -> Tree:
+        return Tree(self.wiring.size, self.wiring.arcs)
+
+    @cached_property
+    def solver(self) -> Solver:
+        return Solver(self.wiring, self.seed, self.effort)
+
+    def classes(self, task: Task | None) -> Iterator[tuple[Levels, Ints]]:
+        """Yield a task's classes, or all there are, with the exponents of their weights."""
+        if isinstance(task, Draws):
+            for first in range(task.start, task.stop, self.tree.batch):
+                count = min(self.tree.batch, task.stop - first)
+                yield self.tree.draw(stream("classes", self.seed), first, count, self.particles)
+        else:
+            for levels in self.tree.walk(task):
+                yield levels, np.zeros(len(levels), np.int64)
+
+    def solved(self, task: Task | None) -> Iterator[tuple[Batch, Ints]]:
+        for levels, exponents in self.classes(task):
+            done = 0
+            for batch in self.solver.solve(levels):
+                yield batch, exponents[done : done + len(batch.levels)]
+                done += len(batch.levels)
+
+
+def run_chunk(job: Job, task: Task | None) -> list[Part]:
+    return [part for solved in job.solved(task) for part in summarise(*solved)]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A job with estimates: its classes, and the seconds that one takes on a nominal core.
+
+    `compiled` says that the work is nearly all in kernels, and so suits threads.
+    """
+
+    job: Job
+    classes: int
+    class_seconds: float
+    compiled: bool
+
+    @classmethod
+    def of(cls, wiring: Wiring, seed: int) -> Plan:
+        """Solve a few random classes, and go by the operations that they take."""
+        trial = Job(wiring, seed)
+        levels, classes = trial.tree.pilot()
+        batch = trial.solver.sweep(levels[:4])
+        if batch.seconds < 0.02:
+            batch = trial.solver.sweep(levels)
+        hard, effort = batch.unsolved(), trial.effort
+        seconds = batch.seconds / len(batch.levels)
+        if hard:
+            tried = [trial.solver.solve_one(levels[c].tolist()) for c in hard[:_HARD_PILOTS]]
+            each = sum(outcome.seconds for outcome in tried) / len(tried)
+            if not any(outcome.exact for outcome in tried):
+                effort, each = 0.0, each - effort * 1e-6
+            seconds += each * len(hard) / len(batch.levels)
+        job = Job(wiring, seed, effort, trial.tree.particles(seconds / 4))
+        return cls(job, classes, seconds + 1e-7, not hard)
+
+    def fits(self, seconds: float) -> bool:
+        """Tell whether every class can be solved in so many seconds."""
+        return self.classes <= seconds / self.class_seconds
+
+    def affordable(self, seconds: float) -> int:
+        """How many classes can be drawn and solved in so many seconds."""
+        return max(1, int(seconds / self._draw_seconds))
+
+    @property
+    def _draw_seconds(self) -> float:
+        return self.class_seconds + self.job.particles * self.job.tree.descent_seconds
+
+    def spans(self) -> Iterator[Span]:
+        return self.job.tree.spans(chunk_size(self.classes, self.class_seconds))
+
+    def draws(self, total: int) -> Iterator[Draws]:
+        return draws(total, self._draw_seconds)
+
+
+def chunk_size(total: int, seconds_each: float) -> int:
+    least, most = (int(seconds / seconds_each) for seconds in _CHUNK_SECONDS)
+    return max(1, least, min(most, total // _CHUNKS))
+
+
+def draws(total: int, seconds_each: float) -> Iterator[Draws]:
+    size = chunk_size(total, seconds_each)
+    return (Draws(start, min(total, start + size)) for start in range(0, total, size))
+
+
+def first_regardless(results: Iterator[R], first: Callable[[], R]) -> Iterator[R]:
+    """Yield `results` until their deadline; if it leaves none, compute the `first` here."""
+    empty = True
+    with contextlib.suppress(OverBudget):
+        for result in results:
+            empty = False
+            yield result
+    if empty:
+        yield first()

@@ -1,0 +1,249 @@
+"""Kernels that walk the labeling tree.
+
+`arcs` is ``int64[arcs, 2]``. A *closure* is ``int64[nodes, 2 * words]``: for each node, the bit set
+of the nodes that update no later than it, then of those that update strictly earlier. An arc that
+the closure decides adds nothing to it; any other is *open*, and both its labels can be completed.
+A *path* is ``uint8[arcs]``: 1 where an open arc takes ``-``, and otherwise 0.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from boolsift.engines.lanes import Ints, helper, kernel, popcount
+
+UNDONE_ARCS = 32
+"""The last so many arcs keep their closures for backtracking; earlier ones are replayed."""
+
+_PROBES = 24
+
+
+@helper
+def _reset(closures: Ints) -> None:
+    for v in range(closures.shape[1]):
+        for w in range(closures.shape[2]):
+            closures[0, v, w] = 0
+        closures[0, v, v >> 6] = 1 << (v & 63)
+
+
+@helper
+def _copy(closures: Ints, at: int, to: int) -> None:
+    for v in range(closures.shape[1]):
+        for w in range(closures.shape[2]):
+            closures[to, v, w] = closures[at, v, w]
+
+
+@helper
+def _is_open(closures: Ints, at: int, i: int, j: int) -> Any:
+    words = closures.shape[2] >> 1
+    i, j = np.uint32(i), np.uint32(j)  # type: ignore[assignment]
+    earlier = closures[at, j, words + (i >> 6)] >> (i & 63)
+    return (earlier | closures[at, i, j >> 6] >> (j & 63)) & 1 == 0
+
+
+@helper
+def _label(closures: Ints, at: int, to: int, i: int, j: int, minus: int) -> None:
+    """Write to closure `to`, which may be `at`, the closure with one more arc labelled."""
+    first, then = (i, j) if minus else (j, i)
+    size, words = closures.shape[1], closures.shape[2] >> 1
+    if words == 1:
+        up_to, before = closures[at, first, 0], closures[at, first, 1 - minus]
+        for v in range(size):
+            weak, strict = closures[at, v, 0], closures[at, v, 1]
+            follows = -(weak >> then & 1)
+            closures[to, v, 0] = weak | (follows & up_to)
+            closures[to, v, 1] = strict | (follows & before) | (-(strict >> then & 1) & up_to)
+        return
+    for v in range(size):
+        if to != at:
+            for w in range(2 * words):
+                closures[to, v, w] = closures[at, v, w]
+        if closures[at, v, then >> 6] >> (then & 63) & 1:
+            gap = minus | (closures[at, v, words + (then >> 6)] >> (then & 63) & 1)
+            for w in range(words):
+                closures[to, v, w] |= closures[at, first, w]
+                closures[to, v, words + w] |= closures[at, first, w if gap else words + w]
+
+
+@helper
+def _write_levels(closures: Ints, at: int, levels: Any, row: int) -> None:
+    """The number of strictly earlier nodes is a valid level."""
+    words = closures.shape[2] >> 1
+    for v in range(closures.shape[1]):
+        level = popcount(closures[at, v, words])
+        for w in range(1, words):
+            level += popcount(closures[at, v, words + w])
+        levels[row, v] = level
+
+
+@helper
+def _mix(key: Any) -> Any:
+    """The SplitMix64 generator's next state, hashed."""
+    z = np.uint64(key) + np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(z ^ (z >> np.uint64(31)))
+
+
+@helper
+def _descend(arcs: Ints, depth: int, closures: Ints, key: int) -> int:
+    """Label closure 0 at random from `depth` on; return the number of open arcs met."""
+    forks = bits = 0
+    for d in range(depth, arcs.shape[0]):
+        if _is_open(closures, 0, arcs[d, 0], arcs[d, 1]):
+            if forks & 63 == 0:
+                bits = _mix(key + forks)
+            _label(closures, 0, 0, arcs[d, 0], arcs[d, 1], bits >> (forks & 63) & 1)
+            forks += 1
+    return forks
+
+
+@kernel
+def walk(arcs: Ints, path: Any, stop: Any, closures: Ints, levels: Any) -> tuple[int, bool]:
+    """Write the classes from `path` on to ``int32[classes, nodes]``, and move `path` past them.
+
+    Return their number, and whether the path `stop` or the end of the tree has been reached.
+    """
+    total = arcs.shape[0]
+    last = -1
+    for d in range(total):
+        if stop[d]:
+            last = d
+    pending = np.empty((total, 2), np.int64)
+    _reset(closures)
+    written = depth = at = top = 0
+    while True:
+        for d in range(depth, total):
+            if _is_open(closures, at, arcs[d, 0], arcs[d, 1]):
+                to, minus = at, np.int64(path[d])
+                if not minus:
+                    pending[top, 0], pending[top, 1] = d, at
+                    top += 1
+                    to += d >= total - UNDONE_ARCS
+                _label(closures, at, to, arcs[d, 0], arcs[d, 1], minus)  # type: ignore[arg-type]
+                at = to
+        _write_levels(closures, at, levels, written)
+        written += 1
+        if top == 0:
+            return written, True
+        top -= 1
+        depth, at = pending[top, 0], pending[top, 1]
+        path[depth] = 1
+        for d in range(depth + 1, total):
+            path[d] = 0
+        if depth == last and (path == stop).all():
+            return written, True
+        if written == levels.shape[0] or depth < total - UNDONE_ARCS:
+            return written, False
+
+
+@kernel
+def skip(arcs: Ints, path: Any, wanted: float, closures: Ints) -> float:
+    """Move `path` past about `wanted` classes, by whole subtrees whose sizes are estimated.
+
+    Return the estimate. At the end of the tree, `path` is back at all zeros.
+    """
+    total = arcs.shape[0]
+    depth = 0
+    for d in range(total):
+        if path[d]:
+            depth = d + 1
+    passed, key = 0.0, 0
+    while passed < 0.8 * wanted:
+        _reset(closures)
+        turn = -1
+        for d in range(depth):
+            if _is_open(closures, 0, arcs[d, 0], arcs[d, 1]):
+                minus: Any = np.int64(path[d])
+                _label(closures, 0, 0, arcs[d, 0], arcs[d, 1], minus)
+                turn = turn if minus else d
+        _copy(closures, 0, 1)
+        size = 0.0
+        for _ in range(_PROBES):
+            key = _mix(key)
+            size += 2.0 ** min(_descend(arcs, depth, closures, key), 900)
+            _copy(closures, 1, 0)
+        size /= _PROBES
+        if size > 1 and passed + size > 1.2 * wanted:
+            depth = min(total, depth + max(1, int(np.log2(size / wanted) / 2)))
+            continue
+        passed += size
+        path[turn + 1 :] = 0
+        if turn < 0:
+            break
+        path[turn], depth = 1, turn + 1
+    return passed
+
+
+@kernel
+def draw(arcs: Ints, key: int, first: int, closures: Ints, levels: Any, exponents: Ints) -> None:
+    """Draw the classes numbered from `first` of the stream `key`, with weights 2^exponent.
+
+    A weight times its class's probability is 1 on average. With one closure this is Knuth's (1975)
+    descent, weighted by the product of the branching factors. With more, that many *particles*
+    descend together and as many of their children are kept, each equally likely (Rubinstein's
+    stochastic enumeration, 2013), which keeps the weights even in deep trees.
+    """
+    particles = closures.shape[0]
+    kept = np.empty(particles, np.int64)
+    spare = np.empty(particles, np.int64)
+    for row in range(exponents.size):
+        state = _mix(key ^ _mix(first + row))
+        _reset(closures)
+        for p in range(1, particles):
+            _copy(closures, 0, p)
+        weight, exponent = 1.0, 0
+        for d in range(arcs.shape[0]):
+            i, j = arcs[d, 0], arcs[d, 1]
+            children = 0
+            for p in range(particles):
+                kept[p] = 1 + _is_open(closures, p, i, j)
+                children += kept[p]
+            weight *= children / particles
+            if weight >= 2:
+                weight, exponent = weight / 2, exponent + 1
+            # Each child has `particles` units of a line that is marked every `children` units.
+            state = _mix(state)
+            mark, dropped = (state >> 8 & 0xFFFFFFFFFFFF) % children, 0
+            for p in range(particles):
+                is_open, taken = kept[p] == 2, 0
+                mark -= kept[p] * particles
+                while mark < 0:
+                    mark, taken = mark + children, taken + 1
+                kept[p] = taken if is_open else 0
+                if taken == 0:
+                    spare[dropped] = p
+                    dropped += 1
+            for p in range(particles):
+                if p & 63 == 0:
+                    state = _mix(state)
+                minus = state >> (p & 63) & 1
+                if kept[p] == 2:
+                    dropped -= 1
+                    _label(closures, p, spare[dropped], i, j, 1 - minus)
+                if kept[p]:
+                    _label(closures, p, p, i, j, minus)
+        # Rounding at random to a power of two keeps the mean, and lets sums be exact integers.
+        state = _mix(state)
+        exponents[row] = exponent + ((state & 0xFFFFFFFF) < (weight - 1) * 2.0**32)
+        _write_levels(closures, (state >> 32 & 0xFFFFFF) % particles, levels, row)
+
+
+@kernel
+def lower(arcs: Ints, levels: Any) -> Any:
+    """Return the least levels of the same classes: their schedules have the fewest blocks."""
+    least = np.zeros_like(levels)
+    for row in range(levels.shape[0]):
+        moved = True
+        while moved:
+            moved = False
+            for d in range(arcs.shape[0]):
+                i, j = arcs[d, 0], arcs[d, 1]
+                if levels[row, i] < levels[row, j]:
+                    if least[row, j] <= least[row, i]:
+                        least[row, j], moved = least[row, i] + 1, True
+                elif least[row, i] < least[row, j]:
+                    least[row, i], moved = least[row, j], True
+    return least

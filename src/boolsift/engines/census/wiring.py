@@ -1,0 +1,80 @@
+"""A network as the census sees it: each rule on its own, over its real regulators."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from boolsift.engines.circuit import Builder, Circuit, variable
+from boolsift.engines.compile import build
+from boolsift.model.network import Network
+
+Pair = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """Free node v is the one output of ``rules[v]``, whose variables are ``regulators[v]``."""
+
+    regulators: tuple[tuple[int, ...], ...]
+    rules: tuple[Circuit, ...]
+
+    @classmethod
+    def of(cls, network: Network) -> Wiring:
+        regulators: list[list[int]] = [[] for _ in network.free]
+        for source, target in numbered_arcs(network):
+            regulators[target].append(source)
+        rules = []
+        for node, sources in zip(network.free, regulators, strict=True):
+            rule, builder = network.rules[node], Builder(len(sources))
+            # A name that is mentioned to no effect may take any value.
+            literals = {name: network.held.get(name, 0) for name in rule.names}
+            literals |= {network.free[source]: variable(i) for i, source in enumerate(sources)}
+            rules.append(builder.finish([build(builder, rule, literals)]))
+        return cls(tuple(map(tuple, regulators)), tuple(rules))
+
+    @property
+    def size(self) -> int:
+        return len(self.rules)
+
+    @property
+    def arcs(self) -> list[Pair]:
+        """Self-loops included."""
+        return [(u, v) for v, sources in enumerate(self.regulators) for u in sources]
+
+    def circuit(self, levels: Sequence[int]) -> Circuit:
+        """Compile one whole round of a class."""
+        builder, new = Builder(self.size), [0] * self.size
+        for v in sorted(range(self.size), key=levels.__getitem__):
+            inputs = [new[u] if levels[u] < levels[v] else variable(u) for u in self.regulators[v]]
+            new[v] = self.rules[v].apply(builder.ite, inputs)[0]
+        return builder.finish(new)
+
+
+def numbered_arcs(network: Network) -> list[Pair]:
+    number = {node: i for i, node in enumerate(network.free)}
+    return [(number[arc.source], number[arc.target]) for arc in network.arcs]
+
+
+def labeling_order(arcs: Iterable[Pair]) -> list[Pair]:
+    """Drop self-loops, and put the arcs in an order that closes cycles early.
+
+    Nodes join one by one, the best connected to those before it first, and bring their arcs to
+    them. That keeps the labeling tree even, and few nodes half done.
+    """
+    links = [(u, v) for u, v in arcs if u != v]
+    neighbours: dict[int, set[int]] = {}
+    for u, v in links:
+        neighbours.setdefault(u, set()).add(v)
+        neighbours.setdefault(v, set()).add(u)
+    place: dict[int, int] = {}
+    for root in sorted(neighbours, key=lambda v: (-len(neighbours[v]), v)):
+        waiting = {} if root in place else {root: 0}
+        while waiting:
+            node = max(waiting, key=lambda v: (waiting[v], len(neighbours[v]), -v))
+            del waiting[node]
+            place[node] = len(place)
+            for other in neighbours[node]:
+                if other not in place:
+                    waiting[other] = waiting.get(other, 0) + 1
+    return sorted(links, key=lambda arc: (sorted((place[v] for v in arc), reverse=True), arc))

@@ -1,0 +1,223 @@
+"""The view of a census of update schedules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from boolsift.analysis.schedules.results import Census, CensusAttractor, ClassRow
+from boolsift.model.schedule import Schedule
+from boolsift.report.blocks import (
+    MAX_ROWS,
+    Block,
+    Cell,
+    Code,
+    Note,
+    Number,
+    Table,
+    Text,
+    count,
+    listing,
+    percent,
+    plural,
+)
+from boolsift.report.views.attractors import interval_data, kind
+from boolsift.report.views.class_count import count_sentence, estimate
+from boolsift.runtime import progress
+
+_SHOWN = 12
+_SPELT_NODES = 64
+_SPELT_STATES = 8
+
+
+def findings(found: Census) -> Iterator[str]:
+    yield count_sentence(found.network, found.schedules, found.classes, found.classes_interval)
+    share, cycles = percent(*found.cycle_free), found.cycles
+    if found.exact and not cycles and found.cycle_free_classes == found.classes:
+        yield "No schedule has a limit cycle."
+    elif found.exact and not found.cycle_free_classes:
+        yield "Every schedule has a limit cycle."
+    elif found.exact:
+        yield f"{count(found.cycle_free_classes)} of the classes ({share}) have no limit cycle."
+    elif found.inexact_classes:
+        yield f"No limit cycle was found in about {share} of the classes."
+    elif not found.cycle_free_classes:
+        yield f"Every sampled class has a limit cycle; the share with none is {share}."
+    else:
+        yield f"About {share} of the classes have no limit cycle."
+    least = "" if found.complete else "at least "
+    if found.fixed_points:
+        points = plural(len(found.fixed_points), "fixed point")
+        sure = found.complete or not (found.inexact_classes or found.stopped_by == "size")
+        yield f"Every schedule has {'the same ' if sure else least}{points}."
+    if cycles:
+        share = percent(cycles[0].share, cycles[0].interval)
+        where = f"in {'' if found.exact else 'about '}{share} of the classes"
+        if len(cycles) > 1:
+            yield f"Of {least}{len(cycles):,} different limit cycles, the commonest is {where}."
+        else:
+            yield f"One limit cycle {'occurs' if found.complete else 'was found'}, {where}."
+
+
+def blocks(found: Census) -> Iterator[Block]:
+    if found.complete:
+        yield Text("Complete and exact. The schedules of one class all have the same dynamics.")
+    yield from map(Note, found.notes)
+    spread: list[list[Cell]] = [
+        [cycles, _classes(found, classes), percent(*found.cycle_count_shares[cycles])]
+        for cycles, classes in found.by_cycle_count.items()
+    ]
+    columns = ["Limit cycles", "Classes", "Share"]
+    yield Table("Classes by their number of limit cycles", columns, spread, shown=_SHOWN)
+    listed = found.attractors[:MAX_ROWS]
+    table: dict[str, list[Cell]] = {"#": list(range(1, len(listed) + 1))}
+    table["Kind"] = [kind(a.size) for a in listed]
+    if any(a.phenotypes or a.oscillating for a in listed):
+        table["Phenotypes"] = [_phenotypes(a) for a in listed]
+    if not found.samples:
+        table["Classes"] = [a.count for a in listed]
+    table["Share of classes"] = [percent(a.share, a.interval) for a in listed]
+    free = len(found.network.free)
+    table["Mean basin"] = [_basin(a.basin_mean, free, a.basin_interval) for a in listed]
+    table["SD"] = [_basin(a.basin_sd, free) for a in listed]
+    body = list(zip(*table.values(), strict=True))
+    title = f"Attractors, with basins out of 2^{free} states in the classes that have them"
+    yield Table(title, list(table), body, shown=_SHOWN, total=len(found.attractors))
+    if len(listed) > _SHOWN:
+        yield Text("--json has every attractor; --csv and --list have every class.")
+    if any(a.oscillating for a in listed[:_SHOWN]):
+        yield Text("~ marks a phenotype that oscillates.")
+    if listed and len(found.nodes) <= _SPELT_NODES:
+        yield Text(f"States list the nodes in this order: {', '.join(found.nodes)}.")
+        yield Code("\n".join(_spelt(n, a) for n, a in enumerate(listed[:_SHOWN], 1)))
+    elif listed:
+        yield Text("--json gives each attractor's states, and a schedule that has it.")
+
+
+def _classes(found: Census, classes: int) -> Cell:
+    return Number(classes, f"~{estimate(classes)}") if found.samples else classes
+
+
+def _phenotypes(attractor: CensusAttractor) -> str:
+    names = [*attractor.phenotypes, *(f"~{name}" for name in attractor.oscillating)]
+    return listing(names, 3) if names else ""
+
+
+def _basin(states: float, free: int, interval: tuple[float, float] | None = None) -> Number:
+    """Spell a number of states, or in a large space its share."""
+    if free > 16:
+        shares = [_share(value, free) for value in (states, *(interval or ()))]
+        return percent(shares[0], (shares[1], shares[2]) if interval else None)
+    within = f" ({interval[0]:,.1f}–{interval[1]:,.1f})" if interval else ""
+    return Number(states, f"{states:,.2f}{within}")
+
+
+def _share(states: float, free: int) -> float:
+    above, below = states.as_integer_ratio()
+    return above / (below << free)
+
+
+def _spelt(number: int, attractor: CensusAttractor) -> str:
+    states = list(attractor.states[:_SPELT_STATES])
+    states += ["..."] * (attractor.size > _SPELT_STATES)
+    across = max(1, 72 // (len(states[0]) + 3))
+    lines = [" > ".join(states[at : at + across]) for at in range(0, len(states), across)]
+    text = f"#{number:<3} " + " >\n     ".join(lines)
+    if attractor.size == 1:
+        return text
+    synchronous = len(attractor.example.blocks) == 1
+    return f"{text}\n     under {'synchronous update' if synchronous else attractor.example}"
+
+
+def update(schedule: Schedule) -> str:
+    """Spell a schedule as ``--update`` takes it."""
+    return str(schedule) or "sync"
+
+
+def data(found: Census) -> dict[str, Any]:
+    shares = found.cycle_count_shares.items()
+    occurrences = found.cycle_occurrences
+    return {
+        "nodes": list(found.nodes),
+        "free_nodes": len(found.network.free),
+        "schedules": found.schedules,
+        "classes": found.classes,
+        "classes_interval": list(found.classes_interval) if found.classes_interval else None,
+        "complete": found.complete,
+        "exact": found.exact,
+        "by_cycle_count": {str(n): classes for n, classes in found.by_cycle_count.items()},
+        "cycle_count_shares": {str(n): share.value for n, share in shares},
+        "cycle_count_intervals": {str(n): interval_data(share.interval) for n, share in shares},
+        "cycle_free_classes": found.cycle_free_classes,
+        "cycle_free_share": found.cycle_free.value,
+        "cycle_free_interval": interval_data(found.cycle_free.interval),
+        "cycle_occurrences": occurrences,
+        "attractors": [_attractor_data(a, occurrences) for a in found.attractors],
+        "samples": found.samples,
+        "effective_samples": found.effective_samples,
+        "inexact_classes": found.inexact_classes,
+        "stopped_by": found.stopped_by,
+        "notes": list(found.notes),
+    }
+
+
+def _attractor_data(attractor: CensusAttractor, occurrences: int) -> dict[str, Any]:
+    return {
+        "states": list(attractor.states),
+        "size": attractor.size,
+        "count": attractor.count,
+        "share": attractor.share,
+        "interval": interval_data(attractor.interval),
+        "share_of_cycles": attractor.count / occurrences if attractor.size > 1 else None,
+        "basin_mean": attractor.basin_mean,
+        "basin_sd": attractor.basin_sd,
+        "basin_interval": interval_data(attractor.basin_interval),
+        "basin_min": attractor.basin_min,
+        "basin_max": attractor.basin_max,
+        "phenotypes": list(attractor.phenotypes),
+        "oscillating": list(attractor.oscillating),
+        "example": update(attractor.example),
+    }
+
+
+def numbered_classes(found: Census) -> Iterator[tuple[ClassRow, list[int | None]]]:
+    """Each class with its attractors' numbers in the census; None for one that is not listed."""
+    numbers = {a.states: number for number, a in enumerate(found.attractors, 1)}
+    with progress.task("Listing classes", found.samples or found.classes) as advance:
+        for done, row in enumerate(found.by_class(), 1):
+            yield row, [numbers.get(states) for states in row.basins]
+            if done % 256 == 0:
+                advance(256)
+
+
+def class_lines(found: Census) -> Iterator[str]:
+    """What ``--list`` prints: each class's schedule, then its attractors' numbers and basins."""
+    weight = "; its weight in the sample" if found.samples else ""
+    yield f"Each class: a schedule; the number and basin of each attractor, * for a cycle{weight}"
+    for row, numbers in numbered_classes(found):
+        basins = zip(numbers, row.basins.items(), strict=True)
+        cells = [f"#{n or '?'}{'*' * (len(states) > 1)}:{basin}" for n, (states, basin) in basins]
+        weight = f"  weight {count(row.weight)}" if found.samples else ""
+        yield f"{update(row.schedule)}  {' '.join(cells)}{weight}"
+
+
+def class_data(row: ClassRow) -> dict[str, Any]:
+    return {
+        "schedule": update(row.schedule),
+        "cycles": row.cycles,
+        "attractors": [{"states": states, "basin": basin} for states, basin in row.basins.items()],
+        "weight": row.weight,
+        "exact": row.exact,
+    }
+
+
+def rows(found: Census) -> Iterator[list[Any]]:
+    """One row a class. Lists are joined by ``;``, and a cycle's states by ``>``."""
+    yield ["class", "schedule", "weight", "exact", "cycles", "attractors", "basins", "cycle_states"]
+    for number, (row, numbers) in enumerate(numbered_classes(found), 1):
+        yield [
+            *(number, update(row.schedule), row.weight, row.exact, row.cycles),
+            ";".join([str(n or "") for n in numbers]),
+            ";".join(map(str, row.basins.values())),
+            ";".join([">".join(states) for states in row.basins if len(states) > 1]),
+        ]
