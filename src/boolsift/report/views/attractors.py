@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
@@ -18,7 +18,7 @@ from boolsift.report.blocks import (
     plural,
 )
 
-_COMPARED = 8
+COMPARED = 8
 
 
 def update_name(update: str) -> str:
@@ -59,6 +59,11 @@ def findings(found: AttractorSet) -> Iterator[str]:
 def blocks(found: AttractorSet) -> Iterator[Block]:
     if found.complete and found.exact:
         yield Text(f"Complete and exact, over all 2^{found.free_nodes} states.")
+    if found.update == "async":
+        yield Text(
+            "A weak basin counts the states that can reach an attractor, so weak basins may overlap. "
+            "A share is the probability of ending there."
+        )
     yield from map(Note, found.notes)
     basin = "Weak basin" if found.update == "async" else "Basin"
     columns: dict[str, list[Cell]] = {}
@@ -81,17 +86,25 @@ def blocks(found: AttractorSet) -> Iterator[Block]:
 
 
 def _states(found: AttractorSet) -> Iterator[Block]:
-    shown = found.attractors[:_COMPARED]
+    places = range(len(found.nodes))
+    courses = [[_course(a, i, found.update) for i in places] for a in found.attractors[:COMPARED]]
+    key = "* varies" if found.update == "async" else "a cycle reads left to right; * varies"
+    return node_comparison(found.nodes, courses, len(found), "attractor", key)
+
+
+def node_comparison(
+    nodes: Sequence[str], shown: Sequence[Sequence[str]], total: int, noun: str, key: str
+) -> Iterator[Block]:
+    """Set side by side the value of each node in the first few of `total` things."""
     differing: list[list[Cell]] = []
     steady: dict[str, list[str]] = {"0": [], "1": []}
-    for i, node in enumerate(found.nodes):
-        values = [_course(a, i, found.update) for a in shown]
+    for node, *values in zip(nodes, *shown, strict=True):
         if len(set(values)) == 1 and values[0] in steady:
             steady[values[0]].append(node)
         else:
             differing.append([node, *values])
-    scope = "every attractor" if len(shown) == len(found) else f"the first {len(shown)} attractors"
-    title = f"Nodes that differ, in {scope} (a cycle reads left to right; * varies)"
+    scope = f"every {noun}" if len(shown) == total else f"the first {len(shown)} {noun}s"
+    title = f"Nodes that differ, in {scope} ({key})"
     yield Table(title, ["Node", *(f"#{i + 1}" for i in range(len(shown)))], differing, shown=40)
     for value, word in (("1", "On"), ("0", "Off")):
         if steady[value]:

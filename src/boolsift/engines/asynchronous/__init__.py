@@ -1,0 +1,1 @@
+"""Engines for the fully asynchronous update: one variable, drawn uniformly, a step."""

@@ -1,0 +1,153 @@
+"""The attractors found so far, and ways to find more. Each one is proven before it is entered."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from boolsift.engines.asynchronous.fates import MAX_LISTED_STATES, Terminal
+from boolsift.engines.asynchronous.sets import MAX_NODES, Space
+from boolsift.engines.asynchronous.shapes import lift_states
+from boolsift.engines.circuit import Circuit, transpose
+from boolsift.engines.landscape import MAX_STATES, Limits, check_size
+from boolsift.engines.narrowing import long_run, project, settling, without_outputs
+from boolsift.runtime.budget import OverBudget
+
+if TYPE_CHECKING:
+    from biodivine_aeon import Bdd
+
+
+class Catalogue:
+    """Attractors of `circuit` by their least state. Methods work under the `limits` given."""
+
+    def __init__(self, circuit: Circuit, watch: Circuit) -> None:
+        self.circuit, self.watch = circuit, watch
+        self.core = without_outputs(circuit)
+        self.found: dict[int, Terminal] = {}
+        self._sets: dict[int, Bdd] = {}
+        self._diagrams: dict[int, Any] = {}
+        self._all = (1 << circuit.size) - 1
+        self._kept = sum(1 << i for i in self.core.keep)
+        self._room = 32 * MAX_NODES
+        self._listed = 0
+
+    def add_fixed_points(self, states: Sequence[int]) -> None:
+        fresh = [state for state in states if state not in self.found]
+        truths = self.watch.step(transpose(fresh, self.circuit.size), (1 << len(fresh)) - 1)
+        for state, truth in zip(fresh, transpose(truths, len(fresh)), strict=True):
+            self.found[state] = Terminal(state, 0, 1, truth, truth, (state,))
+
+    def add_around(self, state: int, limits: Limits) -> Terminal:
+        """Enter the attractor that `state` is known to lie in."""
+        space = self._under(limits)
+        return self._enter(space.descendants(space.cube(state), self._all))
+
+    def add_below(self, state: int, limits: Limits) -> Terminal:
+        """Enter an attractor that `state` can reach (Xie and Beerel, 2000)."""
+        space = self._under(limits)
+        while True:
+            pivot = space.cube(state, self._kept)
+            below = space.descendants(pivot, self._kept)
+            moving = space.varying(below) & self._kept
+            beyond = space.without(below, space.ancestors(pivot, moving, below))
+            if beyond.is_false():
+                break
+            state = space.pick(beyond)
+        if self._kept == self._all:
+            return self._enter(below)
+        narrow = project([state], self.circuit.size, self.core.keep)
+        return self.add_around(lift_states(self.core, narrow)[0], limits)
+
+    def finish(self, limits: Limits) -> None:
+        """Enter the attractors that are missing: search wherever no known one can be reached."""
+        space = self._under(limits)
+        narrowed = long_run(self.circuit)
+        settled = _settled(self.circuit) & self._kept
+        rest = space.cube(narrowed.state, settled)
+        targets = list(self.found.values())
+        while True:
+            goal = space.nothing
+            for terminal in targets:
+                goal = space.either(goal, self._shadow(terminal))
+            rest = space.without(rest, space.ancestors(goal, self._kept & ~settled, rest))
+            if rest.is_false():
+                return
+            targets = [self.add_below(space.pick(rest), limits)]
+            check_size(len(self.found), 0)
+
+    def weak_basins(self, limits: Limits) -> dict[Terminal, int]:
+        space = self._under(limits)
+        return {
+            terminal: space.ancestors(
+                self._shadow(terminal), self._kept, space.everything
+            ).cardinality()
+            for terminal in self.found.values()
+        }
+
+    def complex_attractors(self) -> list[Terminal]:
+        return [self.found[least] for least in self._sets]
+
+    def contains(self, terminal: Terminal, bits: Any) -> Any:
+        """Tell which columns of ``uint8[variables, states]`` lie in a complex attractor."""
+        if terminal.least not in self._diagrams:
+            rows = self._space.nodes(self._sets[terminal.least])
+            self._diagrams[terminal.least] = np.array(rows, np.int32)
+        nodes = self._diagrams[terminal.least]
+        at = np.full(bits.shape[1], len(nodes) - 1)
+        going = np.flatnonzero(at > 1)
+        while going.size:
+            here = at[going]
+            at[going] = after = nodes[here, 1 + bits[nodes[here, 0], going]]
+            going = going[after > 1]
+        return at == 1
+
+    @cached_property
+    def _space(self) -> Space:
+        return Space(self.circuit, Limits())
+
+    @cached_property
+    def _truths(self) -> list[Bdd]:
+        return self._space.functions(self.watch)
+
+    def _under(self, limits: Limits) -> Space:
+        self._space.limits = limits
+        return self._space
+
+    def _shadow(self, terminal: Terminal) -> Bdd:
+        """States of an attractor with any outputs, all of which can reach it."""
+        if terminal.size == 1:
+            return self._space.cube(terminal.least, self._kept)
+        return self._space.forget(self._sets[terminal.least], self._all & ~self._kept)
+
+    def _enter(self, states: Bdd) -> Terminal:
+        space = self._space
+        varying = space.varying(states)
+        least = space.least(states, varying)
+        if not varying:
+            self.add_fixed_points([least])
+        elif least not in self.found:
+            if len(states) > self._room:
+                raise OverBudget("memory")
+            always = ever = 0
+            for i, truth in enumerate(self._truths):
+                always |= space.without(states, truth).is_false() << i
+                ever |= (not space.both(states, truth).is_false()) << i
+            size = states.cardinality()
+            few = size <= min(MAX_LISTED_STATES, MAX_STATES - self._listed)
+            listed = space.listed(states) if few else ()
+            self._room -= len(states)
+            self._listed += len(listed)
+            self._sets[least] = states
+            self.found[least] = Terminal(least, varying, size, always, ever, listed)
+        return self.found[least]
+
+
+def _settled(circuit: Circuit) -> int:
+    """The mask of the variables that become constant from every start."""
+    keep = list(range(circuit.size))
+    for varying, _, _ in settling(circuit):
+        keep = [keep[i] for i in varying]
+    return (1 << circuit.size) - 1 - sum(1 << i for i in keep)

@@ -1,0 +1,150 @@
+"""Choose the asynchronous engines, and fall back when one runs past its budget."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+
+from boolsift.engines.asynchronous.catalogue import Catalogue
+from boolsift.engines.asynchronous.explicit import Graph, exhaust
+from boolsift.engines.asynchronous.fates import Fates
+from boolsift.engines.asynchronous.search import representatives
+from boolsift.engines.asynchronous.shapes import lift_states
+from boolsift.engines.asynchronous.simulation import Simulator
+from boolsift.engines.circuit import Circuit
+from boolsift.engines.landscape import Limits
+from boolsift.engines.narrowing import long_run, project
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.workers import isolated
+
+SMALL = 20
+"""Up to this many variables, the whole transition graph is the quickest way."""
+MAX_SOLVED = 22
+"""The most variables whose probabilities are solved for, in a few seconds and under 1 GB."""
+SEARCH_EFFORT = 4e7
+_TINY = 15
+
+
+def solve(
+    circuit: Circuit,
+    watch: Circuit,
+    *,
+    budget: Budget,
+    engine: str,
+    samples: int,
+    seed: int,
+    jobs: int,
+) -> Fates:
+    """Give the best answer that the budget allows.
+
+    An exact `engine` raises OverBudget rather than miss an attractor. The symbolic one still
+    simulates the probabilities of a large circuit, since nothing else can give them.
+    """
+    if engine == "exhaustive":
+        if circuit.size > MAX_SOLVED:
+            raise OverBudget("size")
+        with progress.task("Solving the transition graph"):
+            return exhaust(circuit, watch, Limits(budget), alone=True)
+    stopped_by = None
+    solvable = engine != "sampling"
+    if engine == "auto" and circuit.size <= SMALL:
+        try:
+            with progress.task("Solving the transition graph"):
+                return exhaust(circuit, watch, Limits(budget.part(0.6)), alone=True)
+        except OverBudget as limit:
+            stopped_by, solvable = limit.reason, False
+    catalogue = Catalogue(circuit, watch)
+    complete = False
+    if engine != "sampling" and stopped_by != "size":
+        try:
+            with progress.task("Finding attractors"):
+                _find_all(catalogue, budget.part(0.9 if engine == "symbolic" else 0.5))
+            complete = True
+        except OverBudget as limit:
+            if engine == "symbolic":
+                raise
+            stopped_by = limit.reason
+    basins = None
+    if complete:
+        with progress.task("Measuring basins"):
+            if solvable and (
+                len(catalogue.found) == 1 or catalogue.core.circuit.size <= MAX_SOLVED
+            ):
+                try:
+                    return _weigh(catalogue, Limits(budget.part(0.6)), alone=True)
+                except OverBudget as limit:
+                    stopped_by = limit.reason
+            try:
+                basins = catalogue.weak_basins(Limits(budget.part(0.4)))
+            except OverBudget as limit:
+                stopped_by = limit.reason
+        if basins and sum(basins.values()) == 1 << circuit.size:  # No state has a choice.
+            return Fates(basins, 1 << circuit.size, "symbolic", basins)
+    effort = 0 if complete else SEARCH_EFFORT
+    fates = Simulator(catalogue, budget, effort=effort, seed=seed, jobs=jobs).sample(samples)
+    if engine == "auto" and not complete and stopped_by != "size" and catalogue.found:
+        # With the likely attractors in hand, ruling out others can be easier than the search was.
+        with contextlib.suppress(OverBudget), progress.task("Ruling out other attractors"):
+            catalogue.finish(Limits(budget.part(0.8)))
+            complete = True
+            if len(catalogue.found) == 1:
+                return _weigh(catalogue, Limits(), alone=True)
+    return replace(
+        _with_unreached(fates, catalogue),
+        engine="symbolic" if complete else "sampling",
+        basins=basins,
+        complete=complete,
+        stopped_by=fates.stopped_by or stopped_by,
+    )
+
+
+def solve_bounded(
+    circuit: Circuit, watch: Circuit, *, effort: float, samples: int, seed: int
+) -> Fates:
+    """Solve in this process and on one core, with an outcome that does not depend on the clock.
+
+    This is for analyses that solve many networks. It counts no weak basins.
+    """
+    if circuit.size <= _TINY:
+        with contextlib.suppress(OverBudget):
+            return exhaust(circuit, watch, Limits(effort=effort), alone=False)
+    catalogue = Catalogue(circuit, watch)
+    simulator = Simulator(catalogue, Budget(), effort=max(effort, 4e5), work=1 << 23, seed=seed)
+    fates = simulator.sample(samples)
+    with contextlib.suppress(OverBudget):
+        if not fates.unsettled or catalogue.core.circuit.size <= SMALL:
+            catalogue.finish(Limits(effort=effort))
+            fates = replace(_with_unreached(fates, catalogue), complete=True)
+            if len(catalogue.found) == 1 or catalogue.core.circuit.size <= SMALL:
+                return _weigh(catalogue, Limits(effort=effort), alone=False)
+    return fates
+
+
+def _find_all(catalogue: Catalogue, budget: Budget) -> None:
+    narrowed = long_run(catalogue.circuit)
+    fixed, others = [0], list[int]()
+    if narrowed.circuit.size:
+        fixed, others = isolated(representatives, narrowed.circuit, budget=budget)
+    catalogue.add_fixed_points(lift_states(narrowed, fixed))
+    for state in lift_states(narrowed, others):
+        catalogue.add_around(state, Limits(budget))
+
+
+def _weigh(catalogue: Catalogue, limits: Limits, *, alone: bool) -> Fates:
+    """Solve for the probabilities of a complete catalogue on the feedback core, which decides them."""
+    terminals, size = list(catalogue.found.values()), catalogue.circuit.size
+    if len(terminals) == 1:
+        return Fates({terminals[0]: 1}, 1, "symbolic", {terminals[0]: 1 << size})
+    core = catalogue.core
+    graph = Graph(core.circuit, limits)
+    numbers = graph.numbers(project([terminal.least for terminal in terminals], size, core.keep))
+    named = dict(sorted(zip(numbers, terminals, strict=True))).values()
+    fates = graph.fates(list(named), alone=alone)
+    scale = size - core.circuit.size
+    basins = fates.basins and {terminal: n << scale for terminal, n in fates.basins.items()}
+    return replace(fates, engine="symbolic", basins=basins)
+
+
+def _with_unreached(fates: Fates, catalogue: Catalogue) -> Fates:
+    return replace(fates, weights=dict.fromkeys(catalogue.found.values(), 0) | fates.weights)
