@@ -1,7 +1,7 @@
 """Kernels of the asynchronous engines.
 
 The transition graph is never stored. ``flips[s]`` is the mask of the variables whose rule disagrees
-with state s, so each set bit is one transition, and all of a state's transitions are equally likely.
+with state s, so each set bit is one transition, and a state's transitions are equally likely.
 """
 
 from __future__ import annotations

@@ -132,7 +132,7 @@ def _find_all(catalogue: Catalogue, budget: Budget) -> None:
 
 
 def _weigh(catalogue: Catalogue, limits: Limits, *, alone: bool) -> Fates:
-    """Solve for the probabilities of a complete catalogue on the feedback core, which decides them."""
+    """Solve for a complete catalogue's probabilities on the feedback core, which decides them."""
     terminals, size = list(catalogue.found.values()), catalogue.circuit.size
     if len(terminals) == 1:
         return Fates({terminals[0]: 1}, 1, "symbolic", {terminals[0]: 1 << size})

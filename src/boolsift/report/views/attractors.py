@@ -61,7 +61,7 @@ def blocks(found: AttractorSet) -> Iterator[Block]:
         yield Text(f"Complete and exact, over all 2^{found.free_nodes} states.")
     if found.update == "async":
         yield Text(
-            "A weak basin counts the states that can reach an attractor, so weak basins may overlap. "
+            "A weak basin counts the states that can reach an attractor, so these may overlap. "
             "A share is the probability of ending there."
         )
     yield from map(Note, found.notes)
@@ -93,7 +93,12 @@ def _states(found: AttractorSet) -> Iterator[Block]:
 
 
 def node_comparison(
-    nodes: Sequence[str], shown: Sequence[Sequence[str]], total: int, noun: str, key: str
+    nodes: Sequence[str],
+    shown: Sequence[Sequence[str]],
+    total: int,
+    noun: str,
+    key: str,
+    prefix: str = "#",
 ) -> Iterator[Block]:
     """Set side by side the value of each node in the first few of `total` things."""
     differing: list[list[Cell]] = []
@@ -105,7 +110,9 @@ def node_comparison(
             differing.append([node, *values])
     scope = f"every {noun}" if len(shown) == total else f"the first {len(shown)} {noun}s"
     title = f"Nodes that differ, in {scope} ({key})"
-    yield Table(title, ["Node", *(f"#{i + 1}" for i in range(len(shown)))], differing, shown=40)
+    yield Table(
+        title, ["Node", *(f"{prefix}{i + 1}" for i in range(len(shown)))], differing, shown=40
+    )
     for value, word in (("1", "On"), ("0", "Off")):
         if steady[value]:
             yield Text(f"{word} throughout {scope}: {listing(steady[value], 40)}.")

@@ -1,0 +1,89 @@
+"""Scores, in exact fractions, and their intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from boolsift.analysis.attractor_set import Share
+from boolsift.analysis.screening.trials import Tally
+from boolsift.engines.intervals import interval
+
+Bounds = tuple[float, float]
+
+
+def share(tally: Tally, weight: int) -> Share:
+    unsure = min(tally.unsure, tally.total - weight)
+    return Share(
+        weight / tally.total, None if tally.exact else interval(weight, tally.total, unsure)
+    )
+
+
+def signed_bounds(tally: Tally, signs: Sequence[int]) -> Bounds:
+    """Bound a signed sum of shares by adding their 95% intervals, which errs on the wide side."""
+    ranges = [
+        _range(tally, weight, sign) for weight, sign in zip(tally.weights, signs, strict=True)
+    ]
+    return sum(low for low, _ in ranges), sum(high for _, high in ranges)
+
+
+def signed_sum(tally: Tally, signs: Sequence[int]) -> Fraction:
+    return Fraction(sum(w * s for w, s in zip(tally.weights, signs, strict=True)), tally.total)
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """`goal` is 1 for each promoted outcome and -1 for each avoided one.
+
+    With no goal, the score is the summed absolute change of the shares. Runs that did not settle
+    count against an intervention, or else not settling would be a way to avoid anything.
+    """
+
+    goal: tuple[int, ...]
+    untreated: Tally
+    _scores: dict[Tally, Fraction] = field(default_factory=dict, compare=False)
+
+    def score(self, tally: Tally) -> Fraction:
+        if tally not in self._scores:
+            unsure = Fraction(tally.unsure, tally.total)
+            if any(self.goal):
+                value = signed_sum(tally, self.goal) - unsure * self.goal.count(-1)
+            else:
+                unsure += Fraction(self.untreated.unsure, self.untreated.total)
+                sizes = [abs(change) for change in self.changes(tally)]
+                value = sum((size - unsure for size in sizes if size > unsure), Fraction())
+            self._scores[tally] = value
+        return self._scores[tally]
+
+    def bounds(self, tally: Tally) -> Bounds | None:
+        """The interval of a score that rests on a sample."""
+        if any(self.goal):
+            return None if tally.exact else signed_bounds(tally, self.goal)
+        if tally.exact and self.untreated.exact:
+            return None
+        least = most = 0.0
+        for weight, before in zip(tally.weights, self.untreated.weights, strict=True):
+            (low, high), (floor, ceiling) = _range(tally, weight), _range(self.untreated, before)
+            least += max(0.0, low - ceiling, floor - high)
+            most += max(high - floor, ceiling - low)
+        return least, most
+
+    def changes(self, tally: Tally) -> list[Fraction]:
+        before = self.untreated
+        return [
+            Fraction(weight * before.total - old * tally.total, tally.total * before.total)
+            for weight, old in zip(tally.weights, before.weights, strict=True)
+        ]
+
+    def direction(self, tally: Tally) -> Sequence[int]:
+        """The signs under which an intervention's changes add up to its effect."""
+        return self.goal if any(self.goal) else [(c > 0) - (c < 0) for c in self.changes(tally)]
+
+
+def _range(tally: Tally, weight: int, sign: int = 1) -> Bounds:
+    if not sign:
+        return 0.0, 0.0
+    value, bounds = share(tally, weight)
+    low, high = bounds or (value, value)
+    return (low, high) if sign > 0 else (-high, -low)
