@@ -50,7 +50,7 @@ class Weight(NamedTuple):
 
     def scale(self, part: Weight, classes: int) -> int:
         """How many of all `classes` a part stands for."""
-        return max(part.total > 0, (part.total * classes + self.total // 2) // self.total)
+        return max(int(part.total > 0), (part.total * classes + self.total // 2) // self.total)
 
 
 class Basins(NamedTuple):
