@@ -135,10 +135,10 @@ def test_inputs_change_only_when_named():
 
 
 def test_more_than_64_nodes():
-    rules = {"p": "q", "q": "p"} | {f"x{i}": f"x{i - 1}" if i else "p & q" for i in range(68)}
+    rules = {"p": "q", "q": "p"} | {f"x{i}": "p & q" for i in range(68)}
     result = fit(Network(rules), nodes="p", forbid=[f"x{i}" for i in range(1, 67)], rank=0)
     assert result.complete
-    assert "p = q & x0" in map(str, result.rules)
+    assert "p = q & x67" in map(str, result.rules)
     for repair in result.rules:
         assert fit(Network({**rules, **repair.rules})).status == "nothing to repair"
 

@@ -1,7 +1,192 @@
-from boolsift.analysis.fitting.results import Fit
-from boolsift.runtime.budget import Budget
+"""Rank repairs by their schedule classes, the size of the change, and basin drift.
+
+How many are ranked, and how closely, follows from counted operations and never from the clock.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass, replace
+from typing import Any, NamedTuple
+
+from boolsift.analysis.attractor_set import AttractorSet, describe, phenotype_circuit
+from boolsift.analysis.comparison import compare_attractors
+from boolsift.analysis.fitting.results import Fit, Repair
+from boolsift.analysis.schedules import count_cycle_free
+from boolsift.engines import sampling
+from boolsift.engines.compile import compile_network
+from boolsift.engines.landscape import Cycle, Landscape, Limits, Sample
+from boolsift.engines.solve import solve_quickly
+from boolsift.model.network import Network
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
 
+# All times are seconds on a nominal core.
+EXACT_SECONDS = 20.0
+SAMPLED_SECONDS = 10.0
+"""What the whole ranking may take by default, with full censuses and with sampled ones."""
+CENSUS_SECONDS = 4.0
+"""The longest full census of one repair."""
+BASIN_SECONDS = 1.0
+_SAMPLES = 2000
+_FEWEST = 3
 
-def rank_repairs(runner: Runner, fit: Fit, rank: int | None, seed: int, budget: Budget) -> Fit:
-    return fit
+
+@dataclass(frozen=True)
+class Job:
+    network: Network
+    wanted: tuple[Cycle, ...]
+    seed: int
+
+
+class Task(NamedTuple):
+    repairs: list[dict[str, str]]
+    seconds: float
+
+
+def rank_repairs(runner: Runner, fit: Fit, job: Job, rank: int | None, budget: Budget) -> Fit:
+    """Measure the first `rank` repairs, or as many as take seconds, and put the best first."""
+    measured: list[dict[str, Any]] = []
+    try:
+        seconds, cost, affordable = _plan(runner, fit, job, budget)
+        leaders = [dict(repair.rules) for repair in fit.rules[: rank or affordable]]
+        size = max(1, int(0.1 / cost))
+        tasks = (Task(leaders[i : i + size], seconds) for i in range(0, len(leaders), size))
+        with progress.task("Ranking repairs", len(leaders)) as advance:
+            for results in runner.map("ranking", measure_chunk, job, tasks, budget=budget):
+                measured += results
+                advance(len(results))
+        out_of_time = False
+    except OverBudget:
+        out_of_time = True
+    scored = [_scored(fit, job, *pair) for pair in zip(fit.rules, measured, strict=False)]
+    order = sorted(range(len(scored)), key=lambda i: _merit(scored[i]))
+    fit = replace(fit, rules=(*(scored[i] for i in order), *fit.rules[len(scored) :]))
+    if order and fit.fitted:
+        fit = replace(fit, after=_attractors(fit.fitted, job, measured[order[0]]))
+    return replace(
+        fit,
+        stopped_by="time" if out_of_time else fit.stopped_by,
+        notes=(*fit.notes, *_caveats(fit, job.seed, out_of_time)),
+    )
+
+
+def _plan(runner: Runner, fit: Fit, job: Job, budget: Budget) -> tuple[float, float, int]:
+    """The time to allow one census, what one repair will cost, and how many to rank."""
+    places = sorted({0, len(fit.rules) // 2, len(fit.rules) - 1})
+    pilots = [dict(fit.rules[i].rules) for i in places]
+    sizes = []
+    for classes, each in runner.map("sizing", size_up, job, pilots, budget=budget):
+        sizes.append(min(classes, 10**12) * each)
+        if sizes[-1] > CENSUS_SECONDS:
+            break
+    census = sum(sizes) / len(sizes)
+    overhead = 0.002 + min(census / 4, 0.03) + sum(map(len, job.wanted)) * 1e-4
+    if max(sizes) <= CENSUS_SECONDS and (census < 0.3 or census * len(fit.rules) < EXACT_SECONDS):
+        seconds, cost, total = CENSUS_SECONDS, census + overhead, EXACT_SECONDS
+    else:
+        seconds = min(max(_SAMPLES * each, 0.02), 0.5)
+        cost, total = max(1.5 * seconds, 20 * each) + overhead, SAMPLED_SECONDS
+    return seconds, cost, max(_FEWEST, int(total / cost))
+
+
+def size_up(job: Job, rules: dict[str, str]) -> tuple[int, float]:
+    """Estimate a repaired network's classes, and the time that one takes to solve."""
+    from boolsift.engines.census.plan import Plan
+    from boolsift.engines.census.wiring import Wiring
+
+    plan = Plan.of(Wiring.of(job.network.with_rules(rules)), job.seed)
+    return plan.classes, plan.class_seconds
+
+
+def measure_chunk(job: Job, task: Task) -> list[dict[str, Any]]:
+    return [_measure(job, job.network.with_rules(rules), task.seconds) for rules in task.repairs]
+
+
+def _measure(job: Job, network: Network, seconds: float) -> dict[str, Any]:
+    census = count_cycle_free(network, effort=seconds * 1e6, seed=job.seed)
+    landscape = _basins(job, network)
+    return {
+        "census": census._asdict() | {"share": list(census.share)},
+        "weights": [landscape.weights[cycle] for cycle in job.wanted],
+        "engine": landscape.engine,
+        "sample": landscape.sample and astuple(landscape.sample),
+    }
+
+
+def _basins(job: Job, network: Network) -> Landscape:
+    circuit = compile_network(network)
+    with contextlib.suppress(OverBudget):
+        return solve_quickly(circuit, Limits(effort=BASIN_SECONDS * 1e6))
+    watch = phenotype_circuit(network)
+    return sampling.sample(circuit, budget=Budget(), seed=job.seed, watch=watch, known=job.wanted)
+
+
+def _attractors(network: Network, job: Job, measured: dict[str, Any]) -> AttractorSet:
+    weights = dict(zip(job.wanted, measured["weights"], strict=True))
+    sample = None
+    if measured["sample"]:
+        runs, unsettled, oscillating, watched = measured["sample"]
+        sample = Sample(runs, unsettled, oscillating, tuple(watched))
+    return describe(network, Landscape(weights, measured["engine"], sample=sample))
+
+
+def _scored(fit: Fit, job: Job, repair: Repair, measured: dict[str, Any]) -> Repair:
+    census = measured["census"]
+    share, interval = census["share"]
+    # A repair keeps the nodes and the phenotypes, so the old network can describe its attractors.
+    comparison = compare_attractors(fit.before, _attractors(fit.network, job, measured))
+    return replace(
+        repair,
+        robustness=share,
+        interval=_pair(interval),
+        classes=census["classes"],
+        classes_interval=_pair(census["classes_interval"]),
+        cycle_free_classes=census["cycle_free_classes"],
+        samples=census["samples"],
+        inexact_classes=census["inexact_classes"],
+        drift=comparison.drift,
+        drift_interval=comparison.drift_interval,
+    )
+
+
+def _pair(bounds: Sequence[Any] | None) -> tuple[Any, Any] | None:
+    return (bounds[0], bounds[1]) if bounds else None
+
+
+def _merit(repair: Repair) -> tuple[float, int, float]:
+    return -(repair.robustness or 0), repair.changes, repair.drift or 0
+
+
+def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
+    ranked = fit.rules[: fit.ranked]
+    if out_of_time:
+        yield (
+            f"Time ran out with {len(ranked):,} of the {fit.found:,} repairs ranked; the rest "
+            "follow by fewest changes. Raise --time-limit."
+        )
+    elif len(ranked) < len(fit.rules):
+        yield (
+            f"Only the {len(ranked):,} repairs with the fewest changes were ranked, so a more "
+            "robust one may be among the rest. Raise --rank for more."
+        )
+    if samples := [repair.samples for repair in ranked if repair.samples]:
+        yield (
+            f"The classes of {len(samples):,} ranked repairs are too many to solve, so their "
+            f"figures are estimates from {min(samples):,} or more random classes each (seed "
+            f"{seed}), with 95% intervals. Where intervals overlap, the order is not certain."
+        )
+    if any(repair.inexact_classes for repair in ranked):
+        yield (
+            "Some classes could only be run from random starts, which may miss a cycle. A "
+            "cycle-free share marked ≤ is an upper bound."
+        )
+    if any(repair.drift_interval for repair in ranked):
+        yield f"A drift with an interval comes from sampled basins (seed {seed})."
+    if ranked and any(attractor.size > 1 for attractor in fit.wanted):
+        yield (
+            "A kept cycle counts against the cycle-free share like any other. To see how robust it "
+            "is, run `boolsift schedules` on the repaired model."
+        )

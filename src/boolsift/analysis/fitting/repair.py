@@ -142,11 +142,13 @@ def fit(
     identity = {"command": "fit", "model": network.digest, **options, "rank": None}
     own = budget if full is None else budget.part(0.7)
     with Runner(identity, jobs, executor, checkpoint) as runner:
-        result = _search(runner, result, _job(result, spaces, max_rules), own.part(0.75))
-        if result.rules:
-            from boolsift.analysis.fitting.ranking import rank_repairs
+        job = _job(result, spaces, max_rules)
+        result = _search(runner, result, job, own.part(1 if rank == 0 else 0.7))
+        if result.rules and rank != 0:
+            from boolsift.analysis.fitting import ranking
 
-            result = rank_repairs(runner, result, rank, seed, own)
+            measuring = ranking.Job(network, job.goal.wanted, seed)
+            result = ranking.rank_repairs(runner, result, measuring, rank, own)
     if result.rules and result.fitted and result.after is None:
         after = attractors(result.fitted, seed=seed, jobs=jobs, time_limit=seconds(own))
         result = replace(result, after=after)

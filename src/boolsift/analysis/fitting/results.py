@@ -53,8 +53,12 @@ class Repair:
     robustness, interval
         The share of the repaired network's schedule classes that have no limit cycle, and its 95%
         interval if it was sampled. None if the repair was not ranked.
-    classes, cycle_free_classes
-        The counts behind `robustness`, or None where they are not known exactly.
+    classes, cycle_free_classes, classes_interval
+        The counts behind `robustness`. If it was sampled they are estimates, and the 95% interval
+        is that of `classes`.
+    samples, inexact_classes
+        The number of random classes, or 0 if all were solved; and how many classes were only run
+        from random starts, which makes `robustness` an upper bound.
     drift, drift_interval
         The total variation distance between the basin shares before and after, and its 95%
         interval if they were sampled. None if it was not worked out.
@@ -69,6 +73,9 @@ class Repair:
     interval: tuple[float, float] | None = None
     classes: int | None = None
     cycle_free_classes: int | None = None
+    classes_interval: tuple[int, int] | None = None
+    samples: int = 0
+    inexact_classes: int = 0
     drift: float | None = None
     drift_interval: tuple[float, float] | None = None
 
@@ -86,6 +93,11 @@ class Repair:
     def changes(self) -> int:
         """The number of regulators added, removed or changed in sign."""
         return len(self.added) + len(self.removed) + len(self.resigned)
+
+    @property
+    def exact(self) -> bool:
+        """Whether no figure was sampled."""
+        return not (self.samples or self.inexact_classes or self.drift_interval)
 
     def __str__(self) -> str:
         return "; ".join(f"{node} = {rule}" for node, rule in self.rules.items())
@@ -211,8 +223,9 @@ class Fit(Displayable):
     @property
     def exact(self) -> bool:
         """Whether no figure was sampled."""
-        sampled = any(repair.interval or repair.drift_interval for repair in self.rules)
-        return not sampled and self.before.exact and (self.after is None or self.after.exact)
+        carried = (found for each in self.carried for found in (each.before, each.after))
+        parts = (self.before, self.after, *self.rules, *carried)
+        return all(part is None or part.exact for part in parts)
 
     @property
     def best(self) -> Repair | None:

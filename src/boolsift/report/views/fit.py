@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 from boolsift.analysis.attractor_set import Attractor
@@ -13,6 +14,7 @@ from boolsift.report.blocks import (
     Block,
     Cell,
     Note,
+    Number,
     Table,
     Text,
     count,
@@ -59,8 +61,9 @@ def _best(fit: Fit, best: Repair) -> str:
     if best.robustness is None:
         return f"The one with the fewest changes is {best}."
     among = "" if fit.ranked == fit.found else f" of the {count(fit.ranked)} ranked"
-    classes = "" if best.classes is None else f"{count(best.classes)} "
-    share = f"{'about ' if best.interval else ''}{percent(best.robustness)}"
+    classes = "" if best.samples else f"{count(best.classes or 0)} "
+    share = f"{'about ' * bool(best.samples)}{percent(best.robustness)}"
+    share = f"at most {share}" if best.inexact_classes else share
     return f"The best{among} is {best}, free of cycles in {share} of its {classes}schedule classes."
 
 
@@ -132,8 +135,8 @@ def _repairs(fit: Fit) -> Iterator[Block]:
     columns: dict[str, list[Cell]] = {
         "#": list(range(1, len(listed) + 1)),
         "New rule": [str(repair) for repair in listed],
-        "Cycle-free": [_share(repair.robustness, repair.interval) for repair in listed],
-        "Classes": ["" if repair.classes is None else repair.classes for repair in listed],
+        "Cycle-free": [_robustness(repair) for repair in listed],
+        "Classes": [_classes(repair) for repair in listed],
         "Changes": [repair.changes for repair in listed],
         "Drift": [_share(repair.drift, repair.drift_interval) for repair in listed],
         "Caution": [_caution(repair, outputs) for repair in listed],
@@ -156,6 +159,17 @@ def _short(rule: object) -> str:
 
 def _share(value: float | None, interval: tuple[float, float] | None) -> Cell:
     return "" if value is None else percent(value, interval)
+
+
+def _robustness(repair: Repair) -> Cell:
+    cell = _share(repair.robustness, repair.interval)
+    return Number(repair.robustness or 0, f"≤{cell}") if repair.inexact_classes else cell
+
+
+def _classes(repair: Repair) -> Cell:
+    if not repair.classes or not repair.samples:
+        return repair.classes or ""
+    return Number(min(repair.classes, 10**300), f"~{Decimal(repair.classes):.1e}".replace("+", ""))
 
 
 def _arcs(arcs: Sequence[Arc]) -> list[str]:
@@ -214,6 +228,10 @@ def _repair_data(repair: Repair) -> dict[str, Any]:
         "interval": interval_data(repair.interval),
         "classes": repair.classes,
         "cycle_free_classes": repair.cycle_free_classes,
+        "classes_interval": interval_data(repair.classes_interval),
+        "samples": repair.samples,
+        "inexact_classes": repair.inexact_classes,
+        "exact": repair.exact,
         "changes": repair.changes,
         **{name: [arc._asdict() for arc in getattr(repair, name)] for name in arcs},
         "drift": repair.drift,
@@ -260,12 +278,12 @@ def rows(fit: Fit) -> Iterator[list[Any]]:
     yield [
         *("rank", "node", "rule", "robustness", "robustness_low", "robustness_high", "classes"),
         *("cycle_free_classes", "changes", "added", "removed", "resigned", "reverses", "drift"),
-        *("drift_low", "drift_high", "repairs_found", "complete"),
+        *("drift_low", "drift_high", "exact", "repairs_found", "complete"),
     ]
     for number, r in enumerate(fit.rules, 1):
         arcs = ("; ".join(_arcs(each)) for each in (r.added, r.removed, r.resigned, r.reverses))
         yield [
             *(None if r.robustness is None else number, r.node, r.rule, r.robustness),
             *(*(r.interval or (None, None)), r.classes, r.cycle_free_classes, r.changes, *arcs),
-            *(r.drift, *(r.drift_interval or (None, None)), fit.found, fit.complete),
+            *(r.drift, *(r.drift_interval or (None, None)), r.exact, fit.found, fit.complete),
         ]
