@@ -32,6 +32,8 @@ MAX_ROWS = 4_000_000
 """The most interventions that are kept, for memory's sake."""
 
 _NAMED_ATTRACTORS = 12
+_SMALL_CORE = 28
+"""Up to this many nodes with feedback (half as many if asynchronous), rows are all quick."""
 _QUICK, _UNTREATED, _THOROUGH = 4e4, 3e6, 2e7
 """Efforts: a first try at a large model's row, the untreated model, and a row's best try."""
 
@@ -152,7 +154,8 @@ class _Run:
         self._reader = Reader()
         self._crowded = len(network.inputs) > MAX_FREE_INPUTS
         self._core = len(feedback_core(self.bench.circuit)[0])
-        self._small = self._core <= (14 if self.blocks is None else 28) and not self._crowded
+        small = _SMALL_CORE // 2 if self.blocks is None else _SMALL_CORE
+        self._small = self._core <= small and not self._crowded
 
     def solve_untreated(self, avoid: Sequence[str], promote: Sequence[str], budget: Budget) -> None:
         network = self.network
