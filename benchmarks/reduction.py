@@ -5,6 +5,7 @@ The target: the median model loses at least half of its free nodes, within 60 s 
 
 import argparse
 import statistics
+import warnings
 
 from common import answers, corpus_model, table, timed
 
@@ -18,6 +19,7 @@ def main():
     parser.add_argument("--time-limit", type=float, default=60, help="seconds a model")
     parser.add_argument("--allow-lost-cycles", action="store_true")
     options = parser.parse_args()
+    warnings.simplefilter("ignore", boolsift.BoolsiftWarning)
     known = answers()
     keys = [key for key, answer in known.items() if 2 <= len(answer["attractors"] or ()) <= 50]
     runs = []

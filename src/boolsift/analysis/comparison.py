@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import itemgetter
@@ -16,6 +16,8 @@ from boolsift.engines.compile import compile_network, from_text, to_text
 from boolsift.errors import InputError
 from boolsift.model.network import Network
 from boolsift.runtime.budget import Budget
+
+_FEW = 4
 
 Course = tuple[str, ...]
 """What some nodes do on an attractor: their values at each of its steps."""
@@ -141,7 +143,11 @@ def compare_attractors(first: AttractorSet, second: AttractorSet, *, seed: int =
         drift_interval=None if proven else (max(0.0, drift - margin), min(1.0, drift + margin)),
         proven=proven,
         provenance=Provenance.of(first.network, ", ".join(engines), seed=seed),
-        notes=(*_notes(first, courses, shared), *_notes(second, others, shared)),
+        notes=(
+            *_notes(first, courses, shared),
+            *_notes(second, others, shared),
+            *_near_misses({i: courses[i] for i in lost}, [others[j] for j in gained], shared),
+        ),
     )
 
 
@@ -240,6 +246,23 @@ def _are_cycles(network: Network, order: Sequence[str], courses: Sequence[Course
         len(set(cycle)) == len(cycle) and [after[s] for s in cycle] == [*cycle[1:], cycle[0]]
         for cycle in cycles
     ]
+
+
+def _near_misses(
+    lost: Mapping[int, Course], gained: Sequence[Course], shared: Sequence[str]
+) -> Iterator[str]:
+    """Point out fixed points that have only moved a little, if there are few enough to read."""
+    points = [course[0] for course in gained if len(course) == 1]
+    if not 0 < len(points) <= _FEW:
+        return
+    for i, (state,) in [(i, course) for i, course in lost.items() if len(course) == 1][:_FEW]:
+        differences = (
+            [node for node, a, b in zip(shared, state, point, strict=True) if a != b]
+            for point in points
+        )
+        if 0 < len(nodes := min(differences, key=len)) <= min(_FEW, len(shared) // 4):
+            names = ", ".join(nodes)
+            yield f"The lost fixed point #{i + 1} differs from a gained one only in {names}."
 
 
 def _notes(found: AttractorSet, courses: Sequence[Course], shared: Sequence[str]) -> Iterator[str]:

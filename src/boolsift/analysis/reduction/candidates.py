@@ -192,21 +192,25 @@ class Mover:
         if alive not in self._tracks:
             self._tracks[alive] = Tracks(self.found.nodes, [self.found[i] for i in alive])
         tracks = self._tracks[alive]
-        held = []
+        start, held = rules, []
         for node in [n for n, rule in rules.items() if not rule.names and n not in self.keep]:
             changed = self._changes(rules, Move("propagate", (node,)), tracks) or {}
             # A target that turned constant would be held from the start, which moves the basins.
-            if len(rules) > 1 and all(rule.names for rule in changed.values()):
-                rules = {n: changed.get(n, rule) for n, rule in rules.items() if n != node}
+            harmless = {n: rule for n, rule in changed.items() if rule.names}
+            rules = {**rules, **harmless}
+            if len(harmless) == len(changed) and len(rules) > 1:
+                rules = {n: rule for n, rule in rules.items() if n != node}
                 held.append(node)
         if held:
             trail.append((Move("propagate", tuple(held)), rules))
+        elif trail:
+            trail[-1] = (trail[-1][0], rules)
         loops = self.trusted and tracks.lanes * len(rules) <= _MAX_CELLS
         if below := downstream(rules, tracks if loops else None, self.keep):
             gone = set(below)
             rules = {node: rule for node, rule in rules.items() if node not in gone}
             trail.append((Move("drop", below), rules))
-        return Candidate(Network(rules), parent, trail, alive, tracks)
+        return Candidate(Network(rules if trail else start), parent, trail, alive, tracks)
 
 
 def _edit(

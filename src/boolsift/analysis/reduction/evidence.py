@@ -63,7 +63,6 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
 
 
 def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[FrontierPoint, ...]:
-    """Of equally good candidates, the one given first is shown."""
     points = [
         FrontierPoint(c.size, c.drift, c.network.nodes, _interval(found, c)) for c in measured
     ]

@@ -15,16 +15,18 @@ from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.comparison import weights_of
 from boolsift.analysis.reduction.candidates import Basins, Candidate
 from boolsift.engines import sampling, sat
-from boolsift.engines.circuit import Circuit
+from boolsift.engines.circuit import Circuit, transpose
 from boolsift.engines.compile import compile_network
 from boolsift.engines.landscape import Cycle, Limits, as_cycle
 from boolsift.engines.solve import solve_quickly
 from boolsift.runtime.budget import Budget, OverBudget
 
-_BITS = 14
-_LANES = 1 << _BITS
+_LANES = 1 << 14
 _ENUMERATED = 15
 """Up to this many nodes the screen runs every state, and is a proof."""
+
+_FEW_STATES = 1000
+"""Up to this many attractor states, matching them one by one beats looking up every lane."""
 
 _MAX_STEPS = 1024
 _CONFIRM_EFFORT = 4e6
@@ -100,21 +102,21 @@ class Judge:
         circuit = compile_network(candidate.network)
         effort = _MEASURE_EFFORT if self.found.exact else _MEASURE_EFFORT / 20
         limits = Limits(budget, effort)
-        candidate.sound = False
+        landscape = None
         try:
             landscape = solve_quickly(circuit, limits)
         except OverBudget:
             budget.check()
-            if self.found.exact:
-                return False
-            landscape = sampling.sample(circuit, budget=budget, seed=self.seed)
-            budget.check()
-        finally:
-            self.work += effort - limits.effort + 5000
-        weights = tuple(landscape.weights.get(cycle, 0) for cycle in cycles_of(candidate))
-        total = landscape.sample.runs if landscape.sample else 1 << candidate.size
-        if sum(weights) == total:
-            self._accept(candidate, Basins(weights, total, landscape.exact))
+            if not self.found.exact and self.confirm(candidate, budget):
+                landscape = sampling.sample(circuit, budget=budget, seed=self.seed)
+                budget.check()
+        self.work += effort - limits.effort + 1000 * candidate.size
+        candidate.sound = False
+        if landscape is not None:
+            weights = tuple(landscape.weights.get(cycle, 0) for cycle in cycles_of(candidate))
+            total = landscape.sample.runs if landscape.sample else 1 << candidate.size
+            if sum(weights) == total:
+                self._accept(candidate, Basins(weights, total, landscape.exact))
         return candidate.basins is not None
 
     def _accept(self, candidate: Candidate, basins: Basins) -> None:
@@ -159,7 +161,11 @@ class Judge:
                 more = self._follow(circuit, bits, known, _MAX_STEPS - taken)
                 if more is None:
                     return None
-                steps = more + 1 + taken // 8
+                steps = more + 1 + taken // 4
+                continue
+            if len(known) > _FEW_STATES:
+                going, steps = _arrivals(columns, width, going, counted, known, counts), 0
+                self.work += width * (0.6 + size / 100)
                 continue
             same, steps = going, 0
             for column, bit in zip(columns, bits, strict=True):
@@ -188,6 +194,23 @@ def cycles_of(candidate: Candidate) -> list[Cycle]:
     """The source's surviving attractors, as the candidate's circuit has them."""
     states = candidate.tracks.states(candidate.network.free)
     return [as_cycle(states[span.start : span.stop]) for span in candidate.tracks.spans]
+
+
+def _arrivals(
+    columns: Sequence[int],
+    width: int,
+    going: int,
+    counted: int,
+    known: Mapping[int, int],
+    counts: list[int],
+) -> int:
+    """Look up every lane that is `going`, add those that have arrived, and return the others."""
+    flags = transpose([going], width)
+    for lane, state in enumerate(transpose(columns, width)):
+        if flags[lane] and state in known:
+            flags[lane] = 0
+            counts[known[state]] += lane < counted
+    return transpose(flags, 1)[0]
 
 
 def _state(bits: Sequence[int]) -> int:

@@ -30,7 +30,7 @@ def rewrite(
     stand_ins = {}
     for node, rule in source.rules.items():
         if node not in stays:
-            value = tracks.steady(node) if guess and attractors else None
+            value = tracks.steady(node) if guess else None
             stand_ins[node] = rule if value is None else constant(value)
     rewritten = {}
     for name, phenotype in source.phenotypes.items():
@@ -38,7 +38,7 @@ def rewrite(
             rewritten[name] = phenotype
             continue
         truth = tracks.evaluate(phenotype)
-        best = _follow(phenotype, stand_ins)
+        best = _follow(phenotype, stand_ins) if attractors else None
         if best is not None and tracks.evaluate(best) != truth:
             best = None
         if guess and attractors and (best is None or length(best) > _SHORT):
@@ -69,7 +69,7 @@ def _by_distance(source: Network, phenotype: Expression) -> list[str]:
     for node in order:
         fresh = [name for name in source.rules[node].names if name not in seen]
         seen.update(fresh)
-        order += fresh  # noqa: B909
+        order += fresh
     return order + [node for node in source.nodes if node not in seen]
 
 

@@ -166,7 +166,8 @@ def _search(
     elif not judged:
         notes.append(
             "The attractors are too many, or too slow to reach, to check other moves against. Only "
-            "held and downstream nodes were removed, which changes no attractor and no share."
+            "held and downstream nodes were removed, which changes no attractor and no share. "
+            "Phenotypes were checked on the listed attractors."
         )
     if unwritten:
         notes.append(
@@ -175,13 +176,13 @@ def _search(
         )
     if len(found) == 1 and len(core.nodes) < len(source.nodes):
         notes.append(
-            "With a single attractor there is no outcome to decide, so the core needs only to trace "
+            "With a single attractor there is no outcome to decide, so the core only traces "
             "that attractor. Use --keep for nodes of interest, or leave an input free."
         )
     return Reduction(
         comparison=comparison,
         steps=tuple(evidence.steps_to(found, best, max_drift)),
-        frontier=evidence.frontier_of(found, [best, *search.measured]),
+        frontier=evidence.frontier_of(found, search.measured.values()),
         max_drift=max_drift,
         accepted=_accepted(comparison, lossy),
         provenance=provenance,

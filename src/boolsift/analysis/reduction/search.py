@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from boolsift.analysis.reduction.candidates import Candidate, Mover
+from boolsift.analysis.reduction.candidates import Candidate, Move, Mover
 from boolsift.analysis.reduction.judge import Judge
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
@@ -24,10 +24,10 @@ _NEGLIGIBLE = 1e-4
 _NOISE = 0.004
 """How far above the limit an estimate may be, and still be worth measuring."""
 
-_BEAMS = ((3, 10), (4, 24), (12, 16), (12, 48), (40, 20))
+_BEAMS = ((3, 8), (3, 24), (10, 14), (10, 40))
 """The width of each beam, and how many nodes above the best core it starts."""
 
-_PATIENCE = 3e6
+_PATIENCE = 2.5e6
 """No new beam starts once this much work has brought no smaller core."""
 
 _MAX_WORK = 25e6
@@ -41,7 +41,8 @@ class Search:
     def __init__(self, mover: Mover, judge: Judge, first: Candidate, max_drift: float) -> None:
         self.mover, self.judge, self.first, self.max_drift = mover, judge, first, max_drift
         self.best = first
-        self.measured = [first]
+        self.measured = {first.size: first}
+        """The verified candidate of least drift for each size."""
         self.timed_out = False
         self._shortlists: dict[int, list[Candidate]] = defaultdict(list)
         self._budget = Budget()
@@ -94,9 +95,13 @@ class Search:
     def _rank(self, candidate: Candidate) -> tuple[float, tuple[int, ...]]:
         return candidate.drift, self.mover.distance(candidate)
 
-    def _screened(self, candidate: Candidate | None) -> Candidate | None:
+    def _apply(self, parent: Candidate, move: Move) -> Candidate | None:
         self._budget.check()
-        self.judge.work += 30
+        child = self.mover.apply(parent, move)
+        self.judge.work += parent.size * (2 if child is None else 15 + parent.tracks.lanes / 30)
+        return child
+
+    def _screened(self, candidate: Candidate | None) -> Candidate | None:
         if candidate is None or not self.judge.screen(candidate, self._budget):
             return None
         if candidate.basins is not None:
@@ -112,21 +117,19 @@ class Search:
     def _consider(self, candidate: Candidate) -> None:
         """Take note of a candidate whose basins are known."""
         self._shortlist(candidate)
-        best = self.best
-        if candidate.drift <= self.max_drift and (
-            (candidate.size, self._rank(candidate)) < (best.size, self._rank(best))
-        ):
-            self.best = candidate
+        rival = self.measured.get(candidate.size, candidate)
+        winner = self.measured[candidate.size] = min(rival, candidate, key=self._rank)
+        if winner.drift <= self.max_drift and winner.size <= self.best.size:
+            self.best = winner
 
     def _measure(self, candidate: Candidate, budget: Budget) -> None:
         if self.judge.measure(candidate, budget):
-            self.measured.append(candidate)
             self._consider(candidate)
 
     def _sweep(self) -> None:
         """Remove all the constant nodes at once, as the paper does, and descend from there."""
         moves = self.mover.sweeps(self.first)
-        swept = [self._screened(self.mover.apply(self.first, move)) for move in moves]
+        swept = [self._screened(self._apply(self.first, move)) for move in moves]
         for candidate in sorted(filter(None, swept), key=self._rank):
             if self.judge.confirm(candidate, self._budget):
                 self._shortlist(candidate)
@@ -160,7 +163,7 @@ class Search:
             current = chain[-1]
             _, i, move = heapq.heappop(heap)
             if i not in made:
-                made[i] = self._screened(self.mover.apply(current, move))
+                made[i] = self._screened(self._apply(current, move))
             if (child := made[i]) is None:
                 continue
             price = (child.drift - current.drift) / max(1, current.size - child.size)
@@ -172,7 +175,7 @@ class Search:
         return chain[0]
 
     def _last_sound(self, chain: list[Candidate]) -> int:
-        """Bisect for a candidate that has no new attractor, while the next has. The first has none."""
+        """Bisect for a candidate with no new attractor whose successor, if any, has one."""
         good, bad = 0, len(chain)
         probe = bad - 1
         while probe > good:
@@ -193,13 +196,11 @@ class Search:
             for _, parent in zip(range(width), sound, strict=False):
                 self._shortlist(parent)
                 for move in (*self.mover.moves(parent), *self.mover.sweeps(parent)):
-                    child = self.mover.apply(parent, move)
-                    if child is not None and child.spelling in seen:
-                        continue
-                    if child is not None:
+                    child = self._apply(parent, move)
+                    if child is not None and child.spelling not in seen:
                         seen.add(child.spelling)
-                    if child := self._screened(child):
-                        levels[child.size].append(child)
+                        if self._screened(child):
+                            levels[child.size].append(child)
 
     def _settle(self, budget: Budget) -> None:
         """Measure the promising candidates, smallest first, until one is within the limit."""
@@ -215,7 +216,6 @@ class Search:
         below = [min(c, key=self._rank) for s, c in self._shortlists.items() if s < self.best.size]
         self._measure_some(below, budget)
         self._measure_some(self.best.lineage(), budget)
-        self.measured += [c for rivals in self._shortlists.values() for c in rivals if c.basins]
 
     def _measure_some(self, candidates: list[Candidate], budget: Budget) -> None:
         end, last = self.judge.work + _REPORT_WORK, 0

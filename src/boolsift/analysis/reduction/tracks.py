@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import accumulate
 
 from boolsift.analysis.attractor_set import Attractor
@@ -23,6 +23,8 @@ class Tracks:
         self.ones = (1 << self.lanes) - 1
         self.now = _columns(nodes, [state for a in attractors for state in a.states])
         self.next = _columns(nodes, [s for a in attractors for s in (*a.states[1:], a.states[0])])
+        # The nodes in which two states differ, for each pair that has failed `tell_apart`.
+        self._close_pairs: list[set[str]] = []
 
     def evaluate(self, expression: Expression) -> int:
         return expression.evaluate(self.now, self.ones)
@@ -44,10 +46,17 @@ class Tracks:
         """Each lane as a circuit state over `nodes`."""
         return transpose([self.now[node] for node in nodes], self.lanes)
 
-    def tell_apart(self, nodes: Iterable[str]) -> bool:
+    def tell_apart(self, nodes: Collection[str]) -> bool:
         """Tell whether no two states agree on all of `nodes`."""
-        columns = list({self.now[node] for node in nodes})
-        return len(set(transpose(columns, self.lanes))) == self.lanes
+        if any(differing.isdisjoint(nodes) for differing in self._close_pairs):
+            return False
+        seen: dict[int, int] = {}
+        for lane, state in enumerate(transpose(list({self.now[n] for n in nodes}), self.lanes)):
+            if (twin := seen.setdefault(state, lane)) != lane:
+                both = 1 << lane | 1 << twin
+                self._close_pairs.append({n for n in self.now if self.steady(n, both) is None})
+                return False
+        return True
 
 
 def _columns(nodes: Sequence[str], states: Sequence[str]) -> dict[str, int]:
