@@ -1,8 +1,8 @@
 """Show that loading a model takes time and memory in proportion to its size.
 
-Each format's largest sample is loaded as 1, 10 and (if small) 30 renamed copies in one file, in a fresh
-process. Linear growth keeps the last two columns level. The samples hold no table, so CSV and
-XLSX use the largest published .bnet file; "long rules" is the largest corpus model.
+Each format's largest sample is loaded as 1, 10 and (if small) 30 renamed copies in one file,
+in a fresh process. Linear growth keeps the last two columns near 1. The samples hold no table,
+so CSV and XLSX use the largest .bnet sample; "long rules" is the largest corpus model.
 """
 
 import argparse

@@ -27,6 +27,7 @@ def test_unpacked_size(read):
 def test_node_count(read):
     names = "|".join(f"x{i}" for i in range(MAX_NODES))
     assert "limit of 100,000 nodes" in read.error(f"t, {names}")
+    assert "limit of 1,000,000 lines" in read.error("a, a\n" * 1_000_001)
 
 
 def test_a_sheet_with_a_far_cell(read):
@@ -89,7 +90,7 @@ def test_mutated_files_load_or_raise_our_own_error(read, tmp_path):
                 (tmp_path / "whole.zip").write_bytes(data)
                 with zipfile.ZipFile(tmp_path / "whole.zip") as book:
                     parts = {name: book.read(name) for name in book.namelist()}
-                sheet = "xl/worksheets/sheet1.xml"
+                sheet = rng.choice(["xl/worksheets/sheet1.xml", rng.choice(list(parts))])
                 mutant = archive(parts | {sheet: mutate(rng, parts[sheet])})
             try:
                 assert read(mutant, f"m.{suffix}").nodes

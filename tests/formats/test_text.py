@@ -67,6 +67,7 @@ def test_windows_1252_is_read_with_a_notice(read):
     network = read("b, b\nCafé, ¬b\n".encode("cp1252"))
     assert network.to_rules() == {"b": "b", "Café": "!b"}
     assert "line 2" in read.notices and "Windows-1252" in read.notices
+    assert read("κ, κ\n".encode() + "é, 1".encode("cp1252")).nodes == ("κ", "é")
 
 
 @pytest.mark.parametrize("body", ["a, b\nb, a", "a = b\nb = a"])
@@ -175,6 +176,7 @@ def test_workbooks(read):
     assert read(workbook(rows), "m.xlsx") == CLEAN
     assert read(workbook([["Read me", "first"]], title + rows), "m.xlsx") == CLEAN
     assert read(workbook([[f"{node} = {rule}"] for node, rule in ROWS]), "m.xlsx") == CLEAN
+    assert read(workbook([["=1/0", "#REF!"]], title + rows), "m.xlsx") == CLEAN
     assert "could be on sheet" in read.error(workbook(rows, rows), "m.xlsx")
 
 

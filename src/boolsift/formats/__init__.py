@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 from pathlib import Path
@@ -54,7 +55,14 @@ def load(model: str | os.PathLike[str]) -> Network:
         path = example_path(str(model))
     elif not os.path.exists(path):
         raise _missing(path)
-    return detect.read(read_bytes(path), str(path), path.suffix.lower()).finish(path.stem)
+    # Reading makes millions of objects and no garbage; looking for some only slows it.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return detect.read(read_bytes(path), str(path), path.suffix.lower()).finish(path.stem)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:

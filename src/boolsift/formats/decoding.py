@@ -47,13 +47,13 @@ def listing(items: Iterable[str], separator: str = ", ", most: int = 60) -> str:
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
             # A pipe reports no size, so the read is bounded as well.
-            too_large = os.fstat(file.fileno()).st_size > MAX_BYTES
-            data = b"" if too_large else file.read(MAX_BYTES + 1)
+            data = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
     except (OSError, ValueError) as error:
         reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
         raise InputError(f"cannot read {path}: {reason}") from None
-    if too_large or len(data) > MAX_BYTES:
+    if max(size, len(data)) > MAX_BYTES:
         raise ParseError(f"the file is over the limit of {MAX_BYTES // 10**6} MB", str(path))
     return data
 
@@ -96,9 +96,9 @@ def decode(data: bytes, source: str) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*.((?!utf)[\w-]+)", data, re.IGNORECASE)
-        encoding = marked or (declared[1].decode() if declared else "cp1252")
+        encoding = marked or (declared[1].decode() if declared else None)
         try:
-            text, guessed = data.decode(encoding), not declared
+            text, guessed = data.decode(encoding) if encoding else _mixed(data), not encoding
         except (LookupError, ValueError):
             reason = f"this is not text in {marked or 'a known encoding'}; save the model as UTF-8"
             raise ParseError(reason, source, line) from None
@@ -108,7 +108,7 @@ def decode(data: bytes, source: str) -> str:
         reason = f"control character U+{ord(control[0]):04X}: is this a text file?"
         raise ParseError(reason, source, text.count("\n", 0, control.start()) + 1)
     if guessed:
-        notice(source, f"line {line} is not UTF-8, so the file was read as Windows-1252")
+        notice(source, f"line {line} is not UTF-8, so its odd bytes were read as Windows-1252")
     return text
 
 
@@ -119,6 +119,15 @@ def tidy(text: str) -> str:
     import unicodedata
 
     return unicodedata.normalize("NFC", text.translate(_TYPED))
+
+
+def _mixed(data: bytes) -> str:
+    """Read as Windows-1252 whatever is not UTF-8; a file edited in two programs has both."""
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda match: match[0].encode(errors="surrogateescape").decode("cp1252"),
+        data.decode(errors="surrogateescape"),
+    )
 
 
 def _wide(data: bytes) -> str | None:

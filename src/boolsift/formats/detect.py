@@ -10,6 +10,7 @@ import re
 from boolsift.errors import ParseError
 from boolsift.formats.decoding import decode, is_archive, tidy, unpack
 from boolsift.formats.draft import Draft
+from boolsift.formats.limits import MAX_LINES, MAX_NODES
 from boolsift.formats.rules import read_text, read_workbook
 
 _GRAPH_ONLY = "this is an interaction graph, which has no rules; give the model itself"
@@ -23,6 +24,9 @@ def read(data: bytes, source: str, suffix: str) -> Draft:
     text = decode(data, source)
     if text.lstrip("\ufeff \t\n\xa0").startswith("<"):
         return _read_xml(text, source)
+    if text.count("\n") > MAX_LINES:
+        limits = f"{MAX_LINES:,} lines; a model may have {MAX_NODES:,} nodes"
+        raise ParseError(f"the file is over the limit of {limits}", source)
     text = tidy(text)
     _refuse_foreign(text, source, suffix)
     if _is_aeon(text):

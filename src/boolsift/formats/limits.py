@@ -3,6 +3,8 @@
 MAX_BYTES = 64_000_000
 """Of a file, and of what an archive unpacks to."""
 MAX_NODES = 100_000
+MAX_LINES = 1_000_000
+"""Of a text model. It makes the refusal of far too many nodes quick."""
 MAX_LEVEL = 100
 """Of a multi-valued node."""
 MAX_CELLS = 5_000_000

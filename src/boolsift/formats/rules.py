@@ -7,7 +7,7 @@ from collections import Counter
 
 from boolsift.errors import ParseError
 from boolsift.formats.decoding import notice
-from boolsift.formats.draft import Draft
+from boolsift.formats.draft import Draft, check_count
 from boolsift.formats.headers import TITLE, Columns, body_of, columns_of, find_header, is_title
 from boolsift.formats.phenotypes import read_comment, without_comment
 from boolsift.formats.tables import Cell, Row, drop_margin, is_comment, split_rows
@@ -96,6 +96,7 @@ def _read_table(rows: list[Row], source: str, table: bool) -> Draft:
     rows = drop_margin([row for row in rows if not is_comment(row)])
     header = find_header(rows)
     columns, body = body_of(rows, header, source)
+    check_count(len(body), source)
     pairs = [_cells(row, columns, source, table) for row in body]
     targets = [_target(cell, source, table) for cell, _ in pairs]
     odd = {target for target in targets if quote(target) != target}
