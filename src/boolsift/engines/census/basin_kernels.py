@@ -164,13 +164,14 @@ def solve(
 
     Class c gets the rows ``bounds[c]:bounds[c + 1]`` of ``found``, each (cycle, basin), or no row
     if it alone needs more than `allowance` or than the room given. Cycle k is
-    ``states[ends[k]:ends[k + 1]]``. Vector b of `patterns` has the lanes with bit b set, and `arcs`
-    includes self-loops. The last vector of `memory` is spare.
+    ``states[ends[k]:ends[k + 1]]``. Vector b of `patterns` has the lanes with bit b set, and the
+    last vector of `memory` is spare. `arcs` has the self-loops and every arc whose label matters; a
+    class that labels them as the one before it did shares its answer.
     """
     size, spare = firsts.size - 1, memory.size - WORDS
     tape = np.empty_like(code)
     level = np.full(memory.size // REGISTER, size, np.int64)
-    blocks = np.zeros(size, np.int64)
+    blocks, labels = np.zeros(size, np.int64), np.zeros(arcs.shape[0], np.int64)
     trail = np.empty(_MAX_TRAIL, np.int64)
     known = np.zeros((4 << min(size, 14), 3), np.int64)
     index = np.zeros(2 * (ends.size - 2), np.int32)
@@ -179,12 +180,22 @@ def solve(
     for c in range(levels.shape[0]):
         if spent > allowance:
             return c, spent
+        remembered, changed = 0, int(c == 0)
+        for a in range(arcs.shape[0]):
+            plus = int(levels[c, np.uint64(arcs[a, 0])] >= levels[c, np.uint64(arcs[a, 1])])
+            remembered |= plus << arcs[a, 0]
+            changed |= plus ^ labels[a]
+            labels[a] = plus
+        if not changed:
+            if 2 * rows - bounds[c - 1] > found.shape[0]:
+                return c, spent
+            for row in range(bounds[c - 1], bounds[c]):
+                found[rows, 0], found[rows, 1] = found[row, 0], found[row, 1]
+                rows += 1
+            bounds[c + 1] = rows
+            continue
         for v in range(size):
             level[v + 1] = levels[c, v]
-        remembered = 0
-        for a in range(arcs.shape[0]):
-            reads_old = levels[c, np.uint64(arcs[a, 0])] >= levels[c, np.uint64(arcs[a, 1])]
-            remembered |= np.int64(reads_old) << arcs[a, 0]
         bits = max(popcount(remembered), LANE_BITS)
         bounds[c + 1] = rows
         if bits > MAX_MEMORY or (5 * code.shape[0]) << (bits - LANE_BITS) > allowance:

@@ -14,7 +14,7 @@ from boolsift.engines.census import basin_kernels as kernels
 from boolsift.engines.census.basin_kernels import LANE_BITS, MAX_MEMORY, MAX_NODES, REGISTER
 from boolsift.engines.census.tree import Levels, stream
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.circuit import Circuit
+from boolsift.engines.circuit import Circuit, variable
 from boolsift.engines.landscape import Cycle, Limits, as_cycle
 from boolsift.engines.lanes import LANES, WORDS, Ints, aligned
 from boolsift.engines.tape import assemble
@@ -27,7 +27,7 @@ CLASS_EFFORT = 3e5
 """What the exact engines may spend on one class (see `Limits`)."""
 
 _ALLOWANCE = 1 << 27
-_OPERATION_SECONDS = 2e-9
+_OPERATION_SECONDS = 2.5e-9
 _MAX_STEPS = 1 << 12
 _MAX_LISTED_STATES = 1 << 12
 _PATTERNS = np.packbits(
@@ -118,10 +118,20 @@ class Solver:
         found = np.empty((room + 8 * len(levels), 2), np.int32)
         bounds = np.zeros(len(levels) + 1, np.int32)
         if self._program:
-            *program, registers = self._program
+            code, firsts, arcs, registers = self._program
             memory = aligned(REGISTER * (registers + 1))
             done, spent = kernels.solve(
-                *program, _PATTERNS, memory, levels, _ALLOWANCE, states, ends, found, bounds
+                code,
+                firsts,
+                arcs,
+                _PATTERNS,
+                memory,
+                levels,
+                _ALLOWANCE,
+                states,
+                ends,
+                found,
+                bounds,
             )
         else:
             done, spent, ends[0], ends[-1] = len(levels), 0, 0, 0
@@ -173,4 +183,10 @@ def _program(wiring: Wiring) -> tuple[Ints, Ints, Ints, int]:
         parts.append(rows)
     firsts = np.cumsum([len(rows) for rows in parts], dtype=np.int64)
     registers = scratch + max((len(rule.gates) for rule in wiring.rules), default=0)
-    return np.concatenate(parts), firsts, np.array(wiring.arcs, np.int64).reshape(-1, 2), registers
+    # An input's new value is its old one, so the labels of its arcs change nothing.
+    copying = Circuit(1, (), (variable(0),))
+    inputs = {
+        v for v, rule in enumerate(wiring.rules) if (wiring.regulators[v], rule) == ((v,), copying)
+    }
+    arcs = [(u, v) for u, v in wiring.arcs if u == v or u not in inputs]
+    return np.concatenate(parts), firsts, np.array(arcs, np.int64).reshape(-1, 2), registers

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,7 @@ def stream(*name: object) -> int:
 class Tree:
     """The first class is always the synchronous one."""
 
-    def __init__(self, size: int, arcs: Iterable[Pair]) -> None:
+    def __init__(self, size: int, arcs: Sequence[Pair]) -> None:
         self.size = size
         self.arcs: Ints = np.array(labeling_order(arcs), np.int64).reshape(-1, 2)
         self.batch = max(1, _BATCH_CELLS // max(size, 16))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boolsift.engines.circuit import Builder, Circuit, variable
@@ -56,13 +56,15 @@ def numbered_arcs(network: Network) -> list[Pair]:
     return [(number[arc.source], number[arc.target]) for arc in network.arcs]
 
 
-def labeling_order(arcs: Iterable[Pair]) -> list[Pair]:
+def labeling_order(arcs: Sequence[Pair]) -> list[Pair]:
     """Drop self-loops, and put the arcs in an order that closes cycles early.
 
     Nodes join one by one, the best connected to those before it first, and bring their arcs to
-    them. That keeps the labeling tree even, and few nodes half done.
+    them. That keeps the labeling tree even, and few nodes half done. The arcs of inputs come last:
+    their labels change no dynamics, so classes that behave alike are then neighbours.
     """
     links = [(u, v) for u, v in arcs if u != v]
+    inputs = {u for u, v in arcs if u == v} - {v for _, v in links}
     neighbours: dict[int, set[int]] = {}
     for u, v in links:
         neighbours.setdefault(u, set()).add(v)
@@ -77,4 +79,5 @@ def labeling_order(arcs: Iterable[Pair]) -> list[Pair]:
             for other in neighbours[node]:
                 if other not in place:
                     waiting[other] = waiting.get(other, 0) + 1
-    return sorted(links, key=lambda arc: (sorted((place[v] for v in arc), reverse=True), arc))
+    links.sort(key=lambda arc: (sorted((place[v] for v in arc), reverse=True), arc))
+    return sorted(links, key=lambda arc: arc[0] in inputs)

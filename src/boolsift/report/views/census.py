@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -49,7 +50,8 @@ def findings(found: Census) -> Iterator[str]:
     if found.fixed_points:
         points = plural(len(found.fixed_points), "fixed point")
         sure = found.complete or not (found.inexact_classes or found.stopped_by == "size")
-        yield f"Every schedule has {'the same ' if sure else least}{points}."
+        same = "the same " if len(found.fixed_points) > 1 else "just "
+        yield f"Every schedule has {same if sure else least}{points}."
     if cycles:
         share = percent(cycles[0].share, cycles[0].interval)
         where = f"in {'' if found.exact else 'about '}{share} of the classes"
@@ -131,7 +133,12 @@ def _spelt(number: int, attractor: CensusAttractor) -> str:
 
 def update(schedule: Schedule) -> str:
     """Spell a schedule as ``--update`` takes it."""
-    return str(schedule) or "sync"
+    return "".join(map(_spell_block, schedule.blocks)) or "sync"
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def _spell_block(block: tuple[str, ...]) -> str:
+    return str(Schedule((block,)))
 
 
 def data(found: Census) -> dict[str, Any]:
