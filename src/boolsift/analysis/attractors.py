@@ -108,8 +108,8 @@ def _caveats(landscape: Landscape, seed: int, *, asked: bool) -> list[str]:
     notes = []
     if landscape.stopped_by == "size":
         notes.append(
-            f"There are more than {MAX_ATTRACTORS:,} attractors, or more than {MAX_STATES:,} states "
-            "on them or on the way to them: too many to list. Hold some nodes with --fix."
+            f"There are more than {MAX_ATTRACTORS:,} attractors, or more than {MAX_STATES:,} "
+            "states on them or on the way to them: too many to list. Hold some nodes with --fix."
         )
     elif not asked:
         remedy = "Raise --time-limit, or hold" if landscape.stopped_by == "time" else "Hold"

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 from boolsift.engines.circuit import Circuit, transpose
 from boolsift.engines.landscape import Cycle, as_cycle, check_size
 from boolsift.engines.narrowing import project, without_outputs
+from boolsift.engines.ordering import by_influence
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.threads import thread_map
@@ -82,7 +83,8 @@ def sweep(circuit: Circuit, budget: Budget, jobs: int = 1) -> dict[Cycle, int]:
 
     if circuit.size > MAX_SIZE:
         raise OverBudget("size")
-    order = _by_influence(circuit)
+    # States that differ only in the least influential variables run together, and soon merge.
+    order = by_influence(circuit)[::-1]
     tape = Tape.of(circuit.restrict(order))
     states, weights = _survivors(tape, budget, jobs)
     after = np.empty_like(states)
@@ -98,27 +100,6 @@ def sweep(circuit: Circuit, budget: Budget, jobs: int = 1) -> dict[Cycle, int]:
     return {as_cycle(listed[start:end]): basin for start, end, basin in bounds}
 
 
-def _by_influence(circuit: Circuit) -> list[int]:
-    """Least influential first: states that differ only in those are run together, and merge."""
-    import random
-
-    lanes, generator = 256, random.Random(0)
-    ones = (1 << lanes * (circuit.size + 1)) - 1
-    repeat, first = ones // ((1 << lanes) - 1), (1 << lanes) - 1
-    columns = [
-        generator.getrandbits(lanes) * repeat ^ first << lanes * (i + 1)
-        for i in range(circuit.size)
-    ]
-    for _ in range(8):
-        columns = circuit.step(columns, ones)
-    changed = 0
-    for column in columns:
-        changed |= column ^ (column & first) * repeat
-    return sorted(
-        range(circuit.size), key=lambda i: (changed >> lanes * (i + 1) & first).bit_count()
-    )
-
-
 def _survivors(tape: Tape, budget: Budget, jobs: int) -> Survivors:
     """The sorted image of all states after some common number of steps, with weights."""
     from boolsift.engines import exhaustive_kernels as kernels
@@ -126,7 +107,9 @@ def _survivors(tape: Tape, budget: Budget, jobs: int) -> Survivors:
     total = 1 << tape.size
     steps = kernels.choose_steps(tape)
     work = tape.code.shape[1] * (steps + sum(_LATER_STEPS))
-    span = min(total, 1 << max(12, min(22, 36 - work.bit_length(), tape.size - 4)))
+    # A task is bounded in time, and in the memory that it needs should no states merge.
+    bits = min(36 - work.bit_length(), 24 - jobs.bit_length(), max(18, tape.size - 4))
+    span = min(total, 1 << max(12, bits))
 
     def run(start: int) -> Survivors:
         survivors = kernels.swept(tape, start, span, steps)

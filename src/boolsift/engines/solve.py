@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+from dataclasses import replace
 
-from boolsift.engines import bdd, exhaustive, sampling, sat
+from boolsift.engines import exhaustive, sampling
 from boolsift.engines.circuit import Circuit
-from boolsift.engines.landscape import Cycle, Landscape, Limits
+from boolsift.engines.landscape import Landscape, Limits
 from boolsift.engines.narrowing import without_outputs
+from boolsift.engines.symbolic import Symbolic
 from boolsift.runtime.budget import Budget, OverBudget
 
 ENGINES = ("auto", "symbolic", "exhaustive", "sampling")
+
+_KERNEL_LOAD_EFFORT = 1.2e5
+"""Symbolic work worth trying in the hope of not loading numba at all."""
 
 
 def solve_quickly(circuit: Circuit, limits: Limits) -> Landscape:
@@ -21,17 +26,12 @@ def solve_quickly(circuit: Circuit, limits: Limits) -> Landscape:
     """
     core = without_outputs(circuit).circuit
     cost = exhaustive.estimate_seconds(core) * 1e6
-    if core.size > exhaustive.TINY:
-        if cost > limits.effort:
-            return _symbolic(circuit, limits)
+    if core.size > exhaustive.TINY and cost > limits.effort:
+        return Landscape(Symbolic(circuit).solve(limits), "symbolic")
+    if cost > 4000:  # Below that, the symbolic engine has barely started.
         with contextlib.suppress(OverBudget):
-            return _symbolic(circuit, Limits(limits.budget, cost))
+            return Landscape(Symbolic(circuit).solve(Limits(limits.budget, cost)), "symbolic")
     return Landscape(exhaustive.exhaust(circuit, limits.budget), "exhaustive")
-
-
-def _symbolic(circuit: Circuit, limits: Limits) -> Landscape:
-    cycles = sat.find_cycles(circuit, limits)
-    return Landscape(dict(zip(cycles, bdd.count_basins(circuit, cycles, limits))), "symbolic")
 
 
 def solve(
@@ -44,15 +44,41 @@ def solve(
     samples: int = sampling.DEFAULT_SAMPLES,
     watch: Circuit | None = None,
 ) -> Landscape:
-    """Give the best answer that the budget allows: exact, then sampled basins, then all sampled."""
-    known: list[Cycle] | None = None
+    """Give the best answer that the budget allows: exact, then sampled basins, then all sampled.
+
+    An exact `engine` that is asked for by name raises OverBudget instead.
+    """
+    symbolic, reason = Symbolic(circuit), None
     if engine == "exhaustive":
         return Landscape(exhaustive.exhaust(circuit, budget, jobs), "exhaustive")
     if engine == "symbolic":
-        return _symbolic(circuit, Limits(budget))
+        return Landscape(symbolic.solve(Limits(budget), jobs), "symbolic")
     if engine == "auto":
-        with contextlib.suppress(OverBudget):
-            return solve_quickly(circuit, Limits(budget.part(0.8), 1e7))
-    return sampling.sample(
+        try:
+            return _solve_exactly(symbolic, budget.part(0.85), jobs)
+        except OverBudget as stop:
+            reason = stop.reason
+    known = symbolic.cycles
+    sampled = sampling.sample(
         circuit, budget=budget, samples=samples, seed=seed, jobs=jobs, watch=watch, known=known
     )
+    return replace(sampled, stopped_by=reason or sampled.stopped_by)
+
+
+def _solve_exactly(symbolic: Symbolic, budget: Budget, jobs: int) -> Landscape:
+    """The sweep's cost is known beforehand, so the symbolic engine gets a part of that first."""
+    circuit = symbolic.circuit
+    core = without_outputs(circuit).circuit
+    if core.size <= exhaustive.TINY:
+        return Landscape(exhaustive.exhaust(circuit, budget), "exhaustive")
+    seconds = exhaustive.estimate_seconds(core) / jobs
+    if core.size <= exhaustive.MAX_SIZE and seconds < budget.remaining:
+        trial = Limits(budget, _KERNEL_LOAD_EFFORT + seconds * 1e6 / 8)
+        with contextlib.suppress(OverBudget):
+            return Landscape(symbolic.solve(trial), "symbolic")
+        try:
+            return Landscape(exhaustive.exhaust(circuit, budget, jobs), "exhaustive")
+        except OverBudget as stop:
+            if stop.reason != "memory":
+                raise
+    return Landscape(symbolic.solve(Limits(budget), jobs), "symbolic")

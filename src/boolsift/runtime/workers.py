@@ -13,8 +13,8 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, Self, TypeVar
 
 from boolsift.runtime.budget import MEMORY_BYTES, Budget, OverBudget
@@ -95,14 +95,32 @@ def isolated(
     function: Callable[..., R], *args: Any, budget: Budget, memory: int = MEMORY_BYTES
 ) -> R:
     """Call a module-level `function` in a new process, killed past its time or memory."""
+    return race(function, [args], budget=budget, memory=memory)
+
+
+def race(
+    function: Callable[..., R],
+    calls: Sequence[tuple[Any, ...]],
+    *,
+    budget: Budget,
+    memory: int = MEMORY_BYTES,
+) -> R:
+    """Isolate several calls that would give the same answer, and return the first to do so.
+
+    They share `memory`: past it, the largest is killed.
+    """
     budget.check()
-    with Worker() as worker:
-        future = worker.submit(function, *args)
-        while not wait([future], timeout=0.1).done:
+    with contextlib.ExitStack() as stack:
+        workers = [stack.enter_context(Worker()) for _ in calls]
+        running = {w.submit(function, *args): w for w, args in zip(workers, calls, strict=True)}
+        while True:
+            for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                running.pop(future).close()
+                if not running or not isinstance(future.exception(), OverBudget):
+                    return future.result()
             budget.check()
-            if worker.memory() > memory:
-                raise OverBudget("memory")
-        return future.result()
+            if sum(worker.memory() for worker in running.values()) > memory:
+                max(running.values(), key=Worker.memory).close()
 
 
 def serve() -> None:

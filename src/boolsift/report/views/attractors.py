@@ -33,8 +33,10 @@ def kind(size: int, update: str = "sync") -> str:
 
 
 def phenotype_label(attractor: Attractor) -> str:
-    names = [*attractor.phenotypes, *(f"{name} (oscillating)" for name in attractor.oscillating)]
-    return listing(names, 6) if names else ""
+    parts = [listing(attractor.phenotypes, 4)] if attractor.phenotypes else []
+    if attractor.oscillating:
+        parts.append(f"oscillating: {listing(attractor.oscillating, 4)}")
+    return "; ".join(parts)
 
 
 def findings(found: AttractorSet) -> Iterator[str]:

@@ -1,0 +1,61 @@
+"""Describe a network's wiring."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from boolsift.analysis.provenance import Provenance
+from boolsift.display import Displayable
+from boolsift.model.graph import Circuits, count_circuits
+from boolsift.model.network import Arc, Network
+from boolsift.runtime.budget import Budget
+
+_DEFAULT_SECONDS = 10.0
+
+
+@dataclass(frozen=True, repr=False)
+class Structure(Displayable):
+    """A network's nodes, arcs and feedback circuits."""
+
+    view = "structure"
+
+    network: Network
+    circuits: Circuits
+    provenance: Provenance
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return self.network.nodes
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        return self.network.inputs
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        return self.network.outputs
+
+    @property
+    def arcs(self) -> tuple[Arc, ...]:
+        return self.network.arcs
+
+    def __repr__(self) -> str:
+        return f"<Structure of {self.network.name}: {len(self.nodes)} nodes, {len(self.arcs)} arcs>"
+
+
+def info(
+    network: Network, *, max_circuits: int = 100_000, time_limit: float | None = None
+) -> Structure:
+    """List the inputs, outputs and signed arcs, and count the feedback circuits.
+
+    Circuits can be astronomically many. Counting stops at `max_circuits`, or after `time_limit`
+    seconds (by default, 10), and ``circuits.complete`` is then false.
+
+    Examples
+    --------
+    >>> info(Network({"p": "!q", "q": "p"})).circuits
+    Circuits(positive=0, negative=1, dual=0, complete=True)
+    """
+    budget = Budget.of(time_limit, _DEFAULT_SECONDS)
+    circuits = count_circuits(network, limit=max_circuits, stop=lambda: budget.expired)
+    return Structure(network, circuits, Provenance.of(network, "graph", max_circuits=max_circuits))

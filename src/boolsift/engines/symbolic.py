@@ -1,0 +1,94 @@
+"""The symbolic engine: attractors by SAT, then basins by BDD, for each setting of the inputs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from boolsift.engines import bdd, exhaustive, sat
+from boolsift.engines.circuit import Circuit, members, variable
+from boolsift.engines.landscape import Cycle, Limits, check_size
+from boolsift.engines.narrowing import Narrowed
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.workers import isolated, race
+
+_IN_PROCESS_EFFORT = 2e6
+
+
+@dataclass
+class Symbolic:
+    """A search that keeps what it has found when a limit stops it, and can go on from there.
+
+    Fixing the inputs lets constants spread, and many settings leave the same circuit.
+    """
+
+    circuit: Circuit
+    _settings: list[Narrowed] = field(default_factory=list)
+    _cycles: dict[Circuit, list[Cycle]] = field(default_factory=dict)
+    _basins: dict[Circuit, list[int]] = field(default_factory=dict)
+    cycles: list[Cycle] | None = None
+    """Every attractor, once that is proven."""
+
+    def solve(self, limits: Limits, isolate: int = 0) -> dict[Cycle, int]:
+        """Return every attractor with its basin, or raise OverBudget.
+
+        Hard parts move to `isolate` processes, where tables are larger and time is the only limit.
+        """
+        cycles = self.cycles or self._find_cycles(limits, isolate)
+        left = [part for part in self._cycles if part not in self._basins]
+        with progress.task("Counting basins", len(left) if len(left) > 1 else None) as advance:
+            for part in left:
+                self._basins[part] = _count(part, self._cycles[part], limits, isolate)
+                advance(1)
+        basins = (basin for setting in self._settings for basin in self._basins[setting.circuit])
+        return dict(zip(cycles, basins, strict=True))
+
+    def _find_cycles(self, limits: Limits, isolate: int) -> list[Cycle]:
+        whole = self.circuit
+        inputs = sum(1 << i for i, output in enumerate(whole.outputs) if output == variable(i))
+        rest = members(inputs ^ (1 << whole.size) - 1)
+        total = 1 << inputs.bit_count()
+        check_size(total, total)
+        found = [cycle for s in self._settings for cycle in self._cycles[s.circuit]]
+        attractors, states = len(found), sum(map(len, found))
+        with progress.task("Finding attractors", total if inputs else None) as advance:
+            while len(self._settings) < total:
+                state = (self._settings[-1].state - inputs) & inputs if self._settings else 0
+                part = whole.restrict(rest, state) if inputs else whole
+                limits.spend(len(whole.gates) + whole.size)
+                if part not in self._cycles:
+                    self._find(part, limits, isolate)
+                self._settings.append(Narrowed(whole, part, rest, state, 0))
+                attractors += len(self._cycles[part])
+                states += sum(map(len, self._cycles[part]))
+                check_size(attractors, states)
+                advance(1)
+        self.cycles = [c for s in self._settings for c in s.lift(self._cycles[s.circuit])]
+        return self.cycles
+
+    def _find(self, part: Circuit, limits: Limits, isolate: int) -> None:
+        if part is not self.circuit and part.size <= exhaustive.TINY:
+            limits.spend(1 << part.size)
+            basins = exhaustive.walk_table(part)
+            self._cycles[part], self._basins[part] = list(basins), list(basins.values())
+            return
+        try:
+            self._cycles[part] = sat.find_cycles(part, _first_try(limits, isolate))
+        except OverBudget as stop:
+            if not isolate or stop.reason != "effort":
+                raise
+            self._cycles[part] = isolated(sat.find_cycles, part, Limits(), budget=limits.budget)
+
+
+def _first_try(limits: Limits, isolate: int) -> Limits:
+    return Limits(limits.budget, _IN_PROCESS_EFFORT) if isolate else limits
+
+
+def _count(part: Circuit, cycles: list[Cycle], limits: Limits, isolate: int) -> list[int]:
+    try:
+        return bdd.count_basins(part, cycles, _first_try(limits, isolate))
+    except OverBudget as stop:
+        if not isolate or stop.reason == "time":
+            raise
+    calls = [(part, cycles, Limits(Budget()), bdd.LARGE_TABLES, local) for local in (True, False)]
+    return race(bdd.count_basins, calls[:isolate], budget=limits.budget)

@@ -1,0 +1,61 @@
+"""The view of a network: its rules and phenotypes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from boolsift.model.expression import Expression
+from boolsift.model.network import Network
+from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, listing, plural
+
+_LONGEST = 300
+
+
+def rule_text(rule: Expression) -> str:
+    """Spell a rule for reading, cut short visibly if it runs on."""
+    text = str(rule)
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]} ... ({len(text):,} characters)"
+
+
+def findings(network: Network) -> Iterator[str]:
+    held = f" ({len(network.held):,} held)" if network.held else ""
+    yield (
+        f"{network.name} has {plural(len(network.nodes), 'node')}{held} "
+        f"and {plural(len(network.arcs), 'arc')}."
+    )
+
+
+def summary(network: Network) -> Iterator[Block]:
+    yield Text(f"Inputs: {listing(network.inputs, 30)}.")
+    yield Text(f"Outputs: {listing(network.outputs, 30)}.")
+    if network.held:
+        yield Text(f"Held: {listing((f'{n}={v}' for n, v in network.held.items()), 30)}.")
+    if tuple(network.phenotypes) != network.outputs:
+        named = [
+            name if str(rule) == name else f"{name} = {rule_text(rule)}"
+            for name, rule in network.phenotypes.items()
+        ]
+        yield Text(f"Phenotypes: {listing(named, 30)}.")
+
+
+def blocks(network: Network) -> Iterator[Block]:
+    yield from summary(network)
+    rules: list[list[Cell]] = [[n, rule_text(network.rules[n])] for n in network.nodes[:MAX_ROWS]]
+    yield Table("Rules", ["Node", "Rule"], rules, shown=40, total=len(network.nodes))
+
+
+def data(network: Network) -> dict[str, Any]:
+    return {
+        "name": network.name,
+        "nodes": list(network.nodes),
+        "free_nodes": len(network.free),
+        "held": dict(network.held),
+        "rules": network.to_rules(),
+        "phenotypes": {name: str(rule) for name, rule in network.phenotypes.items()},
+    }
+
+
+def rows(network: Network) -> Iterator[tuple[str, str]]:
+    yield "node", "rule"
+    yield from network.to_rules().items()

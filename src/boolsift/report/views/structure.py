@@ -1,0 +1,44 @@
+"""The view of a network's wiring."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from boolsift.analysis.structure import Structure
+from boolsift.report.blocks import Block, Note, plural
+from boolsift.report.views import network as network_view
+
+
+def findings(structure: Structure) -> Iterator[str]:
+    yield from network_view.findings(structure.network)
+    found = structure.circuits
+    dual = f", and {found.dual:,} through an arc that acts both ways" if found.dual else ""
+    yield (
+        f"It has {'' if found.complete else 'at least '}{found.positive:,} positive and "
+        f"{plural(found.negative, 'negative feedback circuit')}{dual}."
+    )
+
+
+def blocks(structure: Structure) -> Iterator[Block]:
+    if not structure.circuits.complete:
+        yield Note(
+            "Counting circuits was cut short. Raise --max-circuits and --time-limit for more."
+        )
+    yield from network_view.blocks(structure.network)
+
+
+def data(structure: Structure) -> dict[str, Any]:
+    return {
+        **network_view.data(structure.network),
+        "inputs": list(structure.inputs),
+        "outputs": list(structure.outputs),
+        "arcs": [arc._asdict() for arc in structure.arcs],
+        "circuits": dataclasses.asdict(structure.circuits),
+    }
+
+
+def rows(structure: Structure) -> Iterator[Sequence[Any]]:
+    yield "source", "target", "sign"
+    yield from structure.arcs

@@ -1,0 +1,173 @@
+"""What happens when a model is too much for the exact engines."""
+
+import contextlib
+import random
+import signal
+import subprocess
+import sys
+import time
+
+import naive
+import psutil
+import pytest
+
+import boolsift
+from boolsift import Network
+from boolsift.engines import bdd, sat, symbolic
+from boolsift.engines.compile import compile_network
+from boolsift.engines.landscape import Limits
+from boolsift.engines.solve import solve_quickly
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.workers import isolated
+
+
+def chaotic(size, seed=1):
+    """Three regulators a node and random truth tables."""
+    rng, names = random.Random(seed), [f"n{i}" for i in range(size)]
+    rules = {}
+    for name in names:
+        rows = rng.sample(list(naive.assignments(rng.sample(names, 3))), 4)
+        terms = (" & ".join("!" * (1 - bit) + n for n, bit in row.items()) for row in rows)
+        rules[name] = " | ".join(terms)
+    return Network(rules)
+
+
+def test_intervals_cover_the_exact_shares():
+    network = boolsift.load("nsclc31")
+    exact = boolsift.attractors(network)
+    shares = {a.states: a.share for a in exact if a.share > 0.01}
+    covered = []
+    for seed in range(150):
+        found = boolsift.attractors(network, engine="sampling", samples=1000, seed=seed, jobs=1)
+        covered += [a.interval[0] <= shares[a.states] <= a.interval[1] for a in found
+                    if a.states in shares]  # fmt: skip
+        low, high = found.phenotype_shares["Proliferation"].interval
+        covered.append(low <= exact.phenotype_shares["Proliferation"].value <= high)
+    assert 0.93 < sum(covered) / len(covered) < 0.985
+
+
+@pytest.mark.parametrize("samples", [1, 63, 64, 65, 1024, 1025])
+def test_a_sample_counts_each_run_once(samples):
+    found = boolsift.attractors(boolsift.load("example3"), engine="sampling", samples=samples)
+    assert found.samples == samples
+    assert sum(round(a.share * samples) for a in found) == samples
+
+
+def test_a_sample_replays_from_its_provenance_on_any_number_of_cores():
+    network = boolsift.load("nsclc31")
+    first = boolsift.attractors(network, engine="sampling", samples=5000, seed=7, jobs=1)
+    again = boolsift.attractors(network, engine="sampling", jobs=3, **first.provenance.parameters)
+    other = boolsift.attractors(network, engine="sampling", samples=5000, seed=8)
+    assert again == first
+    assert other.attractors != first.attractors
+
+
+def test_sampling_handles_thousands_of_nodes():
+    rules = {"a": "!b", "b": "!a", "n0": "a"}
+    rules |= {f"n{i}": f"n{i // 2} & n{i // 3}" for i in range(1, 3000)}
+    found = boolsift.attractors(Network(rules, phenotypes={}), engine="sampling", samples=4096)
+    assert [a.size for a in found] == [2, 1, 1]
+    assert [a.share for a in found] == pytest.approx([0.5, 0.25, 0.25], abs=0.03)
+
+
+def test_basins_are_sampled_when_only_they_are_out_of_reach(monkeypatch):
+    def give_up(*_):
+        raise OverBudget("memory")
+
+    network = boolsift.load("nsclc31")
+    exact = {a.states: a.share for a in boolsift.attractors(network)}
+    monkeypatch.setattr(symbolic, "_count", give_up)
+    monkeypatch.setattr("boolsift.engines.exhaustive.sweep", give_up)
+    found = boolsift.attractors(network, samples=2048)
+    assert (found.complete, found.exact, found.stopped_by) == (True, False, "memory")
+    assert {a.states: a.share for a in found} == pytest.approx(exact, abs=0.04)
+    assert any(a.share == 0 < a.interval[1] for a in found)
+    assert "No attractor is missing" in str(found)
+
+
+def test_everything_is_sampled_when_time_runs_out():
+    found = boolsift.attractors(chaotic(70), time_limit=0.5)
+    assert (found.complete, found.exact, found.stopped_by) == (False, False, "time")
+    assert "may be missing" in str(found)
+
+
+def test_an_exact_engine_asked_for_by_name_never_samples(cli, tmp_path):
+    boolsift.save(chaotic(70), tmp_path / "m.bnet")
+    for engine in ("symbolic", "exhaustive"):
+        outcome = cli("attractors", tmp_path / "m.bnet", "--engine", engine, "--time-limit", 0.2)
+        assert (outcome.status, outcome.out) == (1, "")
+        assert "limit left no answer" in outcome.err
+
+
+def test_runs_that_never_settle_are_reported(cli, tmp_path):
+    boolsift.save(chaotic(400), tmp_path / "m.bnet")
+    outcome = cli("attractors", tmp_path / "m.bnet", "--engine", "sampling", "--samples", 100)
+    assert outcome.status == 1
+    assert "100 runs reached no attractor" in outcome.out
+
+
+def test_many_free_inputs_still_give_phenotype_shares():
+    on, off = (" | ".join(f"{kind}{i}" for i in range(20)) for kind in "ab")
+    network = Network({"t": f"({on}) & !({off})", "half": "a0", "quarter": "a1 & b1"})
+    with pytest.warns(boolsift.BoolsiftWarning, match=r"at least 2\^40 attractors.*--fix"):
+        found = boolsift.attractors(network, samples=20_000)
+    assert not found.complete and len(found) < 20_000
+    shares = {name: share.value for name, share in found.phenotype_shares.items()}
+    assert shares == pytest.approx({"t": 0, "half": 0.5, "quarter": 0.25}, abs=0.015)
+
+
+def test_hard_parts_move_to_other_processes(monkeypatch):
+    network = boolsift.load("nsclc29").fix(DNA_Damage=1)
+    expected = boolsift.attractors(network, engine="exhaustive").attractors
+    monkeypatch.setattr(symbolic, "_IN_PROCESS_EFFORT", 1)
+    assert boolsift.attractors(network, engine="symbolic", jobs=2).attractors == expected
+
+
+@pytest.mark.parametrize("local", [True, False])
+def test_basins_survive_full_tables(local):
+    circuit = compile_network(chaotic(15, seed=4))
+    expected = solve_quickly(circuit, Limits()).weights
+    assert len(expected) > 2
+    with pytest.raises(OverBudget, match="memory"):
+        bdd.count_basins(circuit, list(expected), Limits(), [200], local)
+    counts = bdd.count_basins(circuit, list(expected), Limits(), [200, 4000, 1 << 16], local)
+    assert counts == list(expected.values())
+
+
+def test_sat_finds_what_simulation_cannot():
+    names = [f"n{i}" for i in range(60)]  # All on is fixed, and nothing else leads there.
+    circuit = compile_network(Network(dict.fromkeys(names, " & ".join(names))))
+    assert sorted(sat.find_cycles(circuit, Limits())) == [(0,), (2**60 - 1,)]
+    assert sat.other_cycle(circuit, [(0,)], Limits()) == (2**60 - 1,)
+    assert sat.other_cycle(circuit, [(0,), (2**60 - 1,)], Limits()) is None
+
+
+def test_an_isolated_call_is_killed_at_its_limits():
+    with pytest.raises(OverBudget, match="time"):
+        isolated(time.sleep, 600, budget=Budget(0.3))
+    with pytest.raises(OverBudget, match="memory"):
+        isolated(time.sleep, 600, budget=Budget(60), memory=1)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize(("size", "engine"), [(70, "symbolic"), (42, "exhaustive")])
+def test_ctrl_c_stops_a_command_and_its_workers(tmp_path, size, engine):
+    boolsift.save(chaotic(size), tmp_path / "m.bnet")
+    command = [sys.executable, "-m", "boolsift", "attractors", tmp_path / "m.bnet"]
+    process = psutil.Popen(
+        [*command, "--engine", engine, "--time-limit", "600"],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        while process.cpu_times().user < 1.5 and not process.children():
+            assert process.poll() is None
+            time.sleep(0.05)
+        workers = process.children()
+        process.send_signal(signal.SIGINT)
+        assert b"Traceback" not in process.communicate(timeout=30)[1]
+    finally:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
+    assert process.returncode == 130
+    assert not psutil.wait_procs(workers, timeout=10)[1]
