@@ -36,7 +36,9 @@ def test_the_first_step_loses_two_cycles_and_says_so(cli, tmp_path):
     # The proliferating state moves too: without Sirt_1, nothing holds HDAC1 down.
     assert [[a["size"] for a in found[key]] for key in ("lost", "gained")] == [[4, 4, 1], [1]]
     assert "differs from a gained one only in HDAC1." in found["notes"][0]
-    assert found["drift"] == pytest.approx(0.5, abs=5e-4)
+    assert found["drift"] == pytest.approx(
+        1 - 267_862_016 / 2**29 - (305_152 + 116_736 + 45_056) / 2**31
+    )
     assert cli(*command, "--fix", "DNA_Damage=1").json["attractors_preserved"] is True
 
 

@@ -229,3 +229,12 @@ def test_published_models_pass_an_independent_comparison(shared, answers, key, r
     again = compare(source, Network(result.core.to_rules()))
     assert (again.attractors_preserved, again.proven, again.drift) == (True, True, result.drift)
     assert len(result.core.free) < 0.6 * len(source.free)
+
+
+def test_a_sample_that_is_seen_to_miss_attractors_is_not_relied_on(monkeypatch):
+    options = {"engine": "sampling", "samples": 1}
+    monkeypatch.setattr(run, "attractors", lambda n, **o: attractors(n, **options, **o))
+    source = Network({"p": "p", "memory": "memory | p", "out": "memory"})
+    result = reduce(source)
+    assert (result.core.nodes, result.proven) == (("p", "memory"), False)
+    assert compare(source, result.core).attractors_preserved

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import accumulate
 from operator import and_
 from typing import Any
@@ -23,6 +24,9 @@ from boolsift.model.expression import (
 
 Cube = frozenset[int]
 """A conjunction of literals: 2i is name i, and 2i + 1 is its negation."""
+
+_HANDWRITTEN = 100
+"""A rule of more literals was written by a program, and its spelling is not worth saving."""
 
 _MAX_NAMES = 100
 _MAX_CUBES = 1000
@@ -74,19 +78,22 @@ def _depth(expression: Expression) -> int:
 
 
 def _simplify(expression: Expression) -> Expression:
-    function = logic.diagram(expression)
-    if function is None:
+    if (value := logic.constant_value(expression)) is not None:
+        return constant(value)
+    if (function := logic.diagram(expression)) is None:
         return expression
-    if function.node_var() is None:
-        return constant(function.satisfiable())
     effective = logic.signs(expression)
     best = expression.substitute({n: FALSE for n in expression.names if n not in effective})
     index = {name: i for i, name in enumerate(expression.names)}
     with contextlib.suppress(MemoryError):
-        best = _prune(best, function.manager, index)
+        if length(best) <= _HANDWRITTEN:
+            best = _prune(best, function.manager, index)
         if length(best) > len(effective) and len(effective) <= _MAX_NAMES:
             for spelling in _spellings(function, expression.names):
-                best = min(best, _prune(spelling, function.manager, index), key=length)
+                if length(spelling) <= 2 * length(best):
+                    best = min(best, _prune(spelling, function.manager, index), key=length)
+        if length(best) > _HANDWRITTEN:
+            best = _prune(best, function.manager, index)
     return best
 
 
@@ -94,20 +101,20 @@ def _prune(expression: Expression, manager: Any, index: dict[str, int]) -> Expre
     """Delete, one after another, the parts whose value never matters."""
     if length(expression) > _MAX_PRUNED or _depth(expression) > _MAX_DEPTH:
         return expression
-    functions: dict[Expression, Any] = {TRUE: manager.true(), FALSE: manager.false()}
+    # Each entry holds on to its part, so that no other part can come to have its id.
+    functions: dict[int, tuple[Expression, Any]] = {}
 
     def meaning(part: Expression) -> Any:
-        if part not in functions:
+        if id(part) not in functions:
             if part.op == "name":
-                functions[part] = manager.var(index[part.name])
+                function = manager.var(index[part.name])
             elif part.op == "not":
-                functions[part] = ~meaning(part.args[0])
+                function = ~meaning(part.args[0])
             else:
-                whole = manager.true()
-                for arg in part.args:
-                    whole &= passing(part, arg)
-                functions[part] = whole if part.op == "and" else ~whole
-        return functions[part]
+                function = reduce(and_, (passing(part, arg) for arg in part.args), manager.true())
+                function = function if part.op in ("and", "1") else ~function
+            functions[id(part)] = part, function
+        return functions[id(part)][1]
 
     def passing(part: Expression, arg: Expression) -> Any:
         """Where `arg` leaves the value of `part` to the other operands."""
@@ -132,9 +139,9 @@ def _prune(expression: Expression, manager: Any, index: dict[str, int]) -> Expre
                 after &= passing(part, left[-1])
         return (all_of if part.op == "and" else any_of)(reversed(left))
 
-    while (pruned := visit(expression, manager.true())) != expression:
+    while length(pruned := visit(expression, manager.true())) < length(expression):
         expression = pruned
-    return expression
+    return pruned
 
 
 def _spellings(function: Any, names: Sequence[str]) -> Iterator[Expression]:

@@ -80,19 +80,25 @@ class Candidate:
 
 
 class Mover:
-    """Makes candidates from a source whose attractors are `found`.
+    """Makes candidates from a source, given its attractors and its simplified rules.
 
     If the list of attractors is not `trusted`, nothing that is done depends on it.
     """
 
     def __init__(
-        self, found: AttractorSet, keep: Collection[str], *, lossy: bool, trusted: bool
+        self,
+        found: AttractorSet,
+        rules: Rules,
+        keep: Collection[str],
+        *,
+        lossy: bool,
+        trusted: bool,
     ) -> None:
         self.found, self.keep, self.lossy, self.trusted = found, keep, lossy, trusted
         self._protected = {*keep, *found.network.inputs}
         self._tracks: dict[tuple[int, ...], Tracks] = {}
         self._edits: dict[object, Expression | None] = {}
-        self._original = {node: simplify(rule) for node, rule in found.network.rules.items()}
+        self._original = rules
 
     def first(self) -> Candidate:
         return self._tidy(None, [], self._original, tuple(range(len(self.found))))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from boolsift.analysis.attractor_set import AttractorSet, describe, read_phenotypes
 from boolsift.analysis.comparison import sampling_error, share_error, weights_of
-from boolsift.analysis.reduction.candidates import Basins, Candidate, Move
+from boolsift.analysis.reduction.candidates import Candidate, Move
 from boolsift.analysis.reduction.judge import cycles_of
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
@@ -74,10 +74,10 @@ def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[Fro
     return tuple(reversed(frontier))
 
 
-def attractors_of(
-    core: Network, found: AttractorSet, candidate: Candidate, basins: Basins
-) -> AttractorSet:
-    """Describe the attractors of `core`, which is `candidate` with its phenotypes."""
+def attractors_of(core: Network, found: AttractorSet, candidate: Candidate) -> AttractorSet:
+    """Describe the attractors of `core`, which is a measured `candidate` with its phenotypes."""
+    basins = candidate.basins
+    assert basins is not None
     weights = dict(zip(cycles_of(candidate), basins.weights, strict=True))
     if basins.exact:
         return describe(core, Landscape(weights, "reduction"))

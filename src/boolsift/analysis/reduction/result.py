@@ -67,7 +67,7 @@ class Reduction(Displayable):
         Whether the attractors are preserved, but for cycles that were allowed to be lost. Only an
         erasure that was asked for by name can fail this.
     stopped_by
-        ``"time"`` if the search was cut short.
+        ``"time"`` if the time limit cut the work short.
     """
 
     view = "reduction"

@@ -17,10 +17,11 @@ from boolsift.analysis.reduction.search import Search
 from boolsift.errors import InputError
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
-from boolsift.model.simplify import simplify
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.model.simplify import length, simplify
+from boolsift.runtime.budget import Budget
 
 DEFAULT_DRIFT = 0.02
+_LONG_RULE = 200
 
 
 def reduce(
@@ -112,6 +113,16 @@ def _core(source: Network, rules: moves.Rules, written: Mapping[str, Expression]
     return Network(rules, phenotypes=written or None, name=f"{source.name}_core")
 
 
+def _simplified(network: Network, budget: Budget) -> dict[str, Expression]:
+    """Once time is up, very long rules stay as they are."""
+    return {
+        node: rule
+        if budget.expired and length(rule) > _LONG_RULE and node not in network.held
+        else simplify(rule)
+        for node, rule in network.rules.items()
+    }
+
+
 def _search(
     found: AttractorSet,
     keep: set[str],
@@ -121,10 +132,8 @@ def _search(
     budget: Budget,
     provenance: Provenance,
 ) -> Reduction:
-    source = found.network
-    # A sample that cannot even list where its own runs ended is no guide to the other attractors.
-    trusted = found.complete or sum(shares_of(found)) == 1
-    notes: list[str] = []
+    source, rules = found.network, _simplified(found.network, budget)
+    trusted, unwritten = _lists_all_it_met(found), list[str]()
 
     def phenotypes_of(candidate: Candidate) -> dict[str, Expression] | None:
         """Rewrite the phenotypes, or else keep the nodes of those that cannot be, from now on."""
@@ -135,50 +144,26 @@ def _search(
         unwritten.extend(missing)
         return None if missing else written
 
-    unwritten: list[str] = []
+    # Each new start keeps more nodes or trusts less, so there are few of them.
     written = None
     while written is None:
-        mover, judge = Mover(found, keep, lossy=lossy, trusted=trusted), Judge(found, seed)
+        mover, judge = Mover(found, rules, keep, lossy=lossy, trusted=trusted), Judge(found, seed)
         first = mover.first()
         judge.inherit(first)
-        search, judged = Search(mover, judge, first, max_drift), False
-        if (written := phenotypes_of(first)) is None:
-            continue
-        try:
-            judged = sum(shares_of(found)) == 1 and judge.calibrate(first, budget)
-        except OverBudget:
-            search.timed_out = True
-        if judged:
+        search = Search(mover, judge, first, max_drift)
+        judged = trusted and search.calibrate(budget)
+        if trusted and not judged and not found.complete:
+            trusted = False
+        elif (written := phenotypes_of(first)) is not None and judged:
             search.run(budget)
-        if search.best is not first:
-            written = phenotypes_of(search.best)
+            written = written if search.best is first else phenotypes_of(search.best)
 
     best = search.best
-    assert best.basins is not None
     core = _core(source, best.network.rules, written)
-    comparison = compare_attractors(
-        found, evidence.attractors_of(core, found, best, best.basins), seed=seed
-    )
-    if best is first:
+    comparison = compare_attractors(found, evidence.attractors_of(core, found, best), seed=seed)
+    if best is first:  # Its moves are safe by construction, however little a sample shows.
         comparison = replace(comparison, attractors_preserved=True, drift_interval=None)
-    if search.timed_out:
-        notes.append("Time ran out, so a smaller core may exist. Raise --time-limit to search on.")
-    elif not judged:
-        notes.append(
-            "The attractors are too many, or too slow to reach, to check other moves against. Only "
-            "held and downstream nodes were removed, which changes no attractor and no share. "
-            "Phenotypes were checked on the listed attractors."
-        )
-    if unwritten:
-        notes.append(
-            "These phenotypes have no short form over fewer nodes, so their own nodes were kept: "
-            f"{', '.join(unwritten)}."
-        )
-    if len(found) == 1 and len(core.nodes) < len(source.nodes):
-        notes.append(
-            "With a single attractor there is no outcome to decide, so the core only traces "
-            "that attractor. Use --keep for nodes of interest, or leave an input free."
-        )
+    timed_out = search.timed_out or budget.expired
     return Reduction(
         comparison=comparison,
         steps=tuple(evidence.steps_to(found, best, max_drift)),
@@ -186,9 +171,39 @@ def _search(
         max_drift=max_drift,
         accepted=_accepted(comparison, lossy),
         provenance=provenance,
-        stopped_by="time" if search.timed_out or found.stopped_by == "time" else None,
-        notes=(*found.notes, *notes),
+        stopped_by="time" if timed_out or found.stopped_by == "time" else None,
+        notes=(*found.notes, *_search_notes(comparison, timed_out, judged, unwritten)),
     )
+
+
+def _lists_all_it_met(found: AttractorSet) -> bool:
+    """A sample that cannot even list where its own runs ended is no guide to the other runs."""
+    return found.complete or sum(shares_of(found)) == 1
+
+
+def _search_notes(
+    comparison: Comparison, timed_out: bool, judged: bool, unwritten: list[str]
+) -> Iterator[str]:
+    found = comparison.first
+    if timed_out:
+        yield "Time ran out, so a smaller core may exist. Raise --time-limit to search on."
+    elif not judged:
+        yield (
+            "The attractors are too many, too rare or too slow to reach to check moves against. "
+            "Only held and downstream nodes could be removed, which changes no attractor or share."
+        )
+    if not found.complete and found.network.phenotypes:
+        yield "The rewritten phenotypes were checked on the listed attractors only."
+    if unwritten:
+        yield (
+            "These phenotypes have no short form over fewer nodes, so their own nodes were kept: "
+            f"{', '.join(unwritten)}."
+        )
+    if len(found) == 1 and len(comparison.shared) < len(found.nodes):
+        yield (
+            "With a single attractor there is no outcome to decide, so the core only traces that "
+            "attractor. Use --keep for nodes of interest, or leave an input free."
+        )
 
 
 def _erasure(
@@ -201,8 +216,7 @@ def _erasure(
 ) -> Reduction:
     source, smaller = found.network, after.network
     matched = [found[i] for i, _ in compare_attractors(found, after).pairs]
-    guess = found.complete or sum(shares_of(found)) == 1
-    written = phenotypes.rewrite(source, matched, smaller.nodes, guess=guess)
+    written = phenotypes.rewrite(source, matched, smaller.nodes, guess=_lists_all_it_met(found))
     core = _core(source, {node: simplify(rule) for node, rule in smaller.rules.items()}, written)
     comparison = compare_attractors(found, evidence.relabel(after, core), seed=seed)
     removed = tuple(node for node in source.nodes if node not in core.rules)
@@ -218,6 +232,7 @@ def _erasure(
         max_drift=max_drift,
         accepted=accepted,
         provenance=provenance,
+        stopped_by="time" if "time" in (found.stopped_by, after.stopped_by) else None,
         notes=(*comparison.notes, *_erasure_notes(comparison, accepted, max_drift, written)),
     )
 

@@ -47,6 +47,12 @@ class Search:
         self._shortlists: dict[int, list[Candidate]] = defaultdict(list)
         self._budget = Budget()
 
+    def calibrate(self, budget: Budget) -> bool:
+        """Tell whether moves can be judged at all. This must come before `run`."""
+        with self._until_time():
+            return self.judge.calibrate(self.first, budget)
+        return False
+
     def run(self, budget: Budget) -> None:
         with progress.task("Searching for a core", 3 + len(_BEAMS)) as advance:
             self._budget = budget.part(0.7)

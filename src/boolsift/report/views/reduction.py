@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift.analysis.reduction import Reduction
-from boolsift.model.expression import Expression, quote
+from boolsift.model.expression import Expression, quote, variable
 from boolsift.model.simplify import length
 from boolsift.report.blocks import Block, Cell, Code, Note, Table, Text, listing, percent, plural
 from boolsift.report.views import comparison
@@ -51,9 +51,10 @@ def blocks(result: Reduction) -> Iterator[Block]:
         ],
         shown=40,
     )
-    yield Text("Rules and phenotypes:" if result.core.phenotypes else "Rules:")
+    defined = {n: rule for n, rule in result.core.phenotypes.items() if rule != variable(n)}
+    yield Text("Rules and phenotypes:" if defined else "Rules:")
     lines = [f"{quote(node)}, {_brief(rule)}" for node, rule in result.core.rules.items()]
-    lines += [f"# phenotype: {n} = {_brief(rule)}" for n, rule in result.core.phenotypes.items()]
+    lines += [f"# phenotype: {n} = {_brief(rule)}" for n, rule in defined.items()]
     yield Code("\n".join(lines))
     yield comparison.table(result.comparison, "Source", "Result" if _erased(result) else "Core")
     if len(result.frontier) > 1 and not _erased(result):
