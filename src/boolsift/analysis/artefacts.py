@@ -1,0 +1,78 @@
+"""Tell which synchronous cycles owe their existence to the schedule."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from boolsift.analysis.asynchronous import in_async_attractor
+from boolsift.analysis.attractor_set import Attractor, AttractorSet, Share
+from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.schedules import cycle_shares
+from boolsift.display import Displayable
+
+_MAX_CYCLES = 200
+_MAX_STATES = 5000
+
+
+@dataclass(frozen=True)
+class CycleCheck:
+    """One synchronous cycle, by its `number` in the table of attractors.
+
+    Attributes
+    ----------
+    classes
+        The share of schedule classes that have this very cycle.
+    in_async_attractor
+        Whether its states lie in an asynchronous attractor: yes, no, partly or unknown.
+    """
+
+    number: int
+    attractor: Attractor
+    classes: Share
+    in_async_attractor: str
+
+    @property
+    def artefact(self) -> bool | None:
+        """True if asynchronous runs leave all its states for good; None if that is unknown."""
+        return None if self.in_async_attractor == "unknown" else self.in_async_attractor == "no"
+
+
+@dataclass(frozen=True)
+class Artefacts(Displayable):
+    """The checks of a network's synchronous cycles; `unchecked` counts those left out."""
+
+    view = "artefacts"
+
+    cycles: tuple[CycleCheck, ...]
+    unchecked: int
+    exact: bool
+    provenance: Provenance
+    notes: tuple[str, ...]
+
+
+def check_cycles(
+    found: AttractorSet, *, seed: int = 0, jobs: int | None = None, time_limit: float | None = None
+) -> Artefacts:
+    """Check the cycles of `found` under the other schedules and under asynchronous update."""
+    network, chosen, room = found.network, {}, _MAX_STATES
+    for number, attractor in enumerate(found, 1):
+        if attractor.size > 1 and len(chosen) < _MAX_CYCLES and (room > 0 or not chosen):
+            chosen[number], room = attractor, room - attractor.size
+    states = [attractor.states for attractor in chosen.values()]
+    classes = cycle_shares(network, states, effort=5e5, seed=seed)
+    verdicts = in_async_attractor(network, states, seed=seed, jobs=jobs, time_limit=time_limit)
+    notes = []
+    if unchecked := len(found.cycles) - len(chosen):
+        notes.append(f"The {unchecked:,} cycles with the smallest basins were not checked.")
+    if not classes.exact:
+        notes.append(
+            f"Shares of classes are estimates, with 95% intervals, from {classes.samples:,} random "
+            f"classes (seed {seed}; effective sample size {classes.effective_samples:,.0f})."
+        )
+        if classes.effective_samples < 100:
+            notes.append("That effective sample is small, so take those shares as rough.")
+    if "unknown" in verdicts:
+        notes.append("A limit stopped the asynchronous check of some cycles. Raise --time-limit.")
+    checks = map(CycleCheck, chosen, chosen.values(), classes.shares, verdicts)
+    provenance = Provenance.of(network, "census and asynchronous", seed=seed)
+    return Artefacts(tuple(checks), unchecked, classes.exact, provenance, tuple(notes))

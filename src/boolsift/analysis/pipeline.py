@@ -1,0 +1,182 @@
+"""The whole method, stage by stage."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from boolsift.analysis.artefacts import Artefacts, check_cycles
+from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.attractors import attractors
+from boolsift.analysis.fitting import Fit, fit
+from boolsift.analysis.fitting.carrying import carry_best
+from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.reduction import Reduction, reduce
+from boolsift.analysis.reduction.run import DEFAULT_DRIFT
+from boolsift.analysis.schedules import Census, census
+from boolsift.analysis.screening import Screen, screen
+from boolsift.analysis.structure import Structure, info
+from boolsift.display import Displayable
+from boolsift.errors import BoolsiftError
+from boolsift.model.network import Network
+from boolsift.runtime.budget import Budget
+from boolsift.runtime.threads import count_jobs
+
+DEFAULT_SECONDS = 120.0
+R = TypeVar("R")
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis(Displayable):
+    """The result of each stage, or None with the reason in `skipped`.
+
+    `schedules` and `fit` are of the core, or of the whole network if `reduce` was skipped.
+    `failed` names the skipped stages that met a fault in boolsift itself.
+    """
+
+    view = "analysis"
+
+    network: Network
+    info: Structure | None
+    attractors: AttractorSet | None
+    cycles: Artefacts | None
+    reduce: Reduction | None
+    schedules: Census | None
+    fit: Fit | None
+    screen: Screen | None
+    skipped: Mapping[str, str]
+    failed: tuple[str, ...]
+    provenance: Provenance
+
+    def stages(self) -> Iterator[tuple[str, Displayable | None]]:
+        """Yield each stage's name and result, in order."""
+        for name in ("info", "attractors", "cycles", "reduce", "schedules", "fit", "screen"):
+            yield name, getattr(self, name)
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self.network.name}, skipped: {', '.join(self.skipped) or 'none'}>"
+
+
+def analyze(
+    network: Network,
+    *,
+    keep: Iterable[str] = (),
+    max_drift: float = DEFAULT_DRIFT,
+    avoid: Iterable[str] = (),
+    promote: Iterable[str] = (),
+    seed: int = 0,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+) -> Analysis:
+    """Find the attractors, reduce, take the core's census, repair it, and screen single nodes.
+
+    A stage that meets a limit says so or is skipped, and the others still run.
+
+    Parameters
+    ----------
+    keep, max_drift
+        As in `reduce`.
+    avoid, promote
+        As in `screen`.
+    time_limit
+        Seconds for all the stages together; by default, 120.
+
+    Examples
+    --------
+    >>> result = analyze(Network({"p": "!q", "q": "!p", "Growth": "p"}))
+    >>> len(result.attractors), result.reduce.core.nodes, result.cycles.cycles[0].artefact
+    (3, ('p', 'q'), True)
+    """
+    run = _Stages(Budget.of(time_limit, DEFAULT_SECONDS))
+    keep, avoid, promote = ([x] if isinstance(x, str) else list(x) for x in (keep, avoid, promote))
+    check_seed(seed)
+    network.require(keep)
+    cores = count_jobs(jobs)
+
+    structure = run("info", 0.03, lambda t: info(network, time_limit=t))
+    found = run(
+        "attractors", 0.4, lambda t: attractors(network, seed=seed, jobs=cores, time_limit=t)
+    )
+    cycles = reduction = None
+    if not found:
+        reason = "It needs the attractors, and none was found. Hold some nodes with --fix."
+        run.skipped |= {"cycles": reason, "reduce": reason}
+    else:
+        if found.cycles:
+            cycles = run(
+                "cycles", 0.15, lambda t: check_cycles(found, seed=seed, jobs=cores, time_limit=t)
+            )
+        else:
+            run.skipped["cycles"] = "No limit cycle was found, so there is none to check."
+        reduction = run(
+            "reduce",
+            0.3,
+            lambda t: reduce(
+                network, keep=keep, max_drift=max_drift, seed=seed, jobs=cores, time_limit=t
+            ),
+        )
+    core = reduction.core if reduction else network
+
+    def repair(seconds: float) -> Fit:
+        budget = Budget(seconds)
+        repairs = fit(core, seed=seed, jobs=cores, time_limit=0.7 * seconds)
+        if found is None or core.rules == network.rules:
+            return repairs
+        return carry_best(repairs, found, seed=seed, jobs=cores, time_limit=_seconds(budget, 1))
+
+    def drugs(seconds: float) -> Screen:
+        return screen(
+            network, avoid=avoid, promote=promote, seed=seed, jobs=cores, time_limit=seconds
+        )
+
+    return Analysis(
+        network=network,
+        info=structure,
+        attractors=found,
+        cycles=cycles,
+        reduce=reduction,
+        schedules=run(
+            "schedules", 0.2, lambda t: census(core, seed=seed, jobs=cores, time_limit=t)
+        ),
+        fit=run("fit", 0.45, repair),
+        screen=run("screen", 1, drugs),
+        skipped=run.skipped,
+        failed=tuple(run.failed),
+        provenance=Provenance.of(
+            network,
+            "pipeline",
+            keep=keep,
+            max_drift=max_drift,
+            avoid=avoid,
+            promote=promote,
+            seed=seed,
+        ),
+    )
+
+
+def _seconds(budget: Budget, share: float) -> float:
+    return max(0.05, budget.remaining * share)
+
+
+@dataclass
+class _Stages:
+    """Runs each stage on a share of the time left, and records why one gave nothing."""
+
+    budget: Budget
+    skipped: dict[str, str] = field(default_factory=dict)
+    failed: list[str] = field(default_factory=list)
+
+    def __call__(self, name: str, share: float, stage: Callable[[float], R]) -> R | None:
+        if self.budget.expired and name not in ("info", "attractors"):
+            self.skipped[name] = "Time ran out before it began. Raise --time-limit."
+            return None
+        try:
+            return stage(_seconds(self.budget, share))
+        except BoolsiftError as error:
+            reason = str(error).rstrip(".")
+            self.skipped[name] = f"{reason[:1].upper()}{reason[1:]}."
+        except Exception as error:
+            self.failed.append(name)
+            self.skipped[name] = f"A fault in boolsift stopped it ({error!r}). Please report this."
+        return None

@@ -1,0 +1,77 @@
+"""The view of the checks on synchronous cycles."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from boolsift.analysis.artefacts import Artefacts
+from boolsift.report.blocks import Block, Cell, Note, Table, Text, percent, plural
+from boolsift.report.views.attractors import interval_data, kind
+
+_VERDICTS = {True: "artefact", False: "lasts", None: "unknown"}
+
+
+def findings(checked: Artefacts) -> Iterator[str]:
+    verdicts = [cycle.artefact for cycle in checked.cycles]
+    if len(verdicts) == 1 and not checked.unchecked:
+        where = f"It occurs in {percent(*checked.cycles[0].classes)} of the schedule classes"
+        yield {
+            True: f"The limit cycle is an artefact of the schedule. {where}, and asynchronous "
+            "runs leave it for good.",
+            False: f"The limit cycle is no mere artefact of the schedule. {where}, and an "
+            "asynchronous attractor holds states of it.",
+            None: f"Whether the limit cycle is an artefact of the schedule is unknown. {where}.",
+        }[verdicts[0]]
+        return
+    unknown = f", and {verdicts.count(None):,} could not be decided" if None in verdicts else ""
+    yield (
+        f"Of {plural(len(verdicts), 'limit cycle')} checked, asynchronous update shows "
+        f"{verdicts.count(True):,} to come from the schedule alone; "
+        f"{verdicts.count(False):,} reach into an asynchronous attractor{unknown}."
+    )
+
+
+def blocks(checked: Artefacts) -> Iterator[Block]:
+    yield from map(Note, checked.notes)
+    body: list[list[Cell]] = [
+        [
+            cycle.number,
+            kind(cycle.attractor.size),
+            percent(*cycle.classes),
+            cycle.in_async_attractor,
+            _VERDICTS[cycle.artefact],
+        ]
+        for cycle in checked.cycles
+    ]
+    columns = ["#", "Kind", "Share of schedule classes", "In an asynchronous attractor", "Verdict"]
+    yield Table("Synchronous cycles of the full model", columns, body)
+    yield Text("A cycle is an artefact if none of its states lies in an asynchronous attractor.")
+
+
+def data(checked: Artefacts) -> dict[str, Any]:
+    cycles = [
+        {
+            "attractor": cycle.number,
+            "states": list(cycle.attractor.states),
+            "class_share": cycle.classes.value,
+            "class_share_interval": interval_data(cycle.classes.interval),
+            "in_async_attractor": cycle.in_async_attractor,
+            "artefact": cycle.artefact,
+        }
+        for cycle in checked.cycles
+    ]
+    return {
+        "cycles": cycles,
+        "unchecked": checked.unchecked,
+        "complete": not checked.unchecked and all(c.artefact is not None for c in checked.cycles),
+        "exact": checked.exact,
+        "notes": list(checked.notes),
+    }
+
+
+def rows(checked: Artefacts) -> Iterator[list[Any]]:
+    yield ["attractor", "size", "class_share", "low", "high", "in_async_attractor", "artefact"]
+    for c in checked.cycles:
+        share = [c.classes.value, *(c.classes.interval or (None, None))]
+        yield [c.number, c.attractor.size, *share, c.in_async_attractor, c.artefact]
