@@ -73,7 +73,7 @@ def test_a_killed_process_loses_nothing(eager, tmp_path):
 
 
 def test_a_chunk_that_kills_every_process_is_an_error(eager):
-    with pytest.raises(OverBudget, match="memory"):
+    with pytest.raises(BoolsiftError, match="died on the same chunk"):
         w.run(w.dies_away_from_home, (os.getpid(), None), itertools.count(), jobs=2)
 
 

@@ -15,7 +15,7 @@ from concurrent.futures import CancelledError, Executor, Future, InvalidStateErr
 from typing import Any
 
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
-from boolsift.runtime.places import Borrowed, Parcel, stopped
+from boolsift.runtime.places import DEATHS, Borrowed, Parcel, stopped
 
 CONNECT_SECONDS = 4.0
 SILENT_SECONDS = 60.0
@@ -164,7 +164,7 @@ def _explain(error: Exception) -> Exception:
     from distributed import KilledWorker
 
     if isinstance(error, KilledWorker):
-        return stopped("several workers died on the same chunk, and may need more memory")
+        return stopped(DEATHS)
     if isinstance(error, CancelledError | OSError):
         return _lost()
     if isinstance(error, ImportError) or "deserializ" in str(error).lower():

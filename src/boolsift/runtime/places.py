@@ -14,6 +14,7 @@ import boolsift
 from boolsift.errors import BoolsiftError
 from boolsift.runtime.records import encode
 
+DEATHS = "several workers died on the same chunk, and may need more memory"
 _SMALL_BYTES = 1 << 14
 _KEPT_JOBS = 4
 _thread = threading.local()

@@ -12,7 +12,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from boolsift.runtime.budget import Budget, OverBudget
-from boolsift.runtime.places import Parcel, run_chunk
+from boolsift.runtime.places import DEATHS, Parcel, run_chunk, stopped
 from boolsift.runtime.workers import Worker
 
 LONG_SECONDS = 0.7
@@ -88,7 +88,7 @@ class Pool:
                     )
                 process.close()
                 process = self._new_process()
-            raise OverBudget("memory")
+            raise stopped(DEATHS)
 
         while self._serve(run):
             self._handed_over = True
