@@ -57,11 +57,14 @@ def check(rules, wanted, grammar="complete", nodes=None, allow=lambda *_: True, 
     assert result.counts == (*counts, 0)
     if repairs:
         assert result.pair_counts is None
-    elif result.pair_counts and result.pair_counts.tried > 60_000:
+    elif result.tried > 350:
         repairs = None
     else:
         counts, repairs = naive_fitting.search(rules, wanted, 2, grammar, nodes, allow)
-        assert (result.pair_counts or (0,) * 5) == (*counts, 0)
+        pairs = result.pair_counts or (0,) * 5
+        assert pairs[3:] == (counts[3], 0)
+        assert all(ours <= all_pairs for ours, all_pairs in zip(pairs, counts, strict=False))
+        assert pairs[0] < counts[0] or pairs[:4] == counts
     if repairs is not None:
         assert sorted(tuple(repair.rules.items()) for repair in result.rules) == sorted(repairs)
         assert result.status == ("repaired" if repairs else "nothing works")

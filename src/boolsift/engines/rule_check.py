@@ -10,7 +10,8 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,9 +19,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boolsift.engines import sat, steering
-from boolsift.engines.circuit import Builder, Circuit, variable
+from boolsift.engines.circuit import Builder, Circuit, transpose, variable
 from boolsift.engines.landscape import Cycle, Limits
-from boolsift.engines.rule_space import Batch, Ints, Rules, as_bits
+from boolsift.engines.rule_space import Batch, Bits, Ints, Rules, as_bits
 from boolsift.engines.steering_kernels import acyclic
 from boolsift.runtime.budget import OverBudget
 
@@ -28,7 +29,8 @@ CHUNK_EFFORT = 5e5
 SHARED_PROOF_EFFORT = 1.5e6
 PROOF_EFFORT = 5e6
 _STEPS_PER_EFFORT = 150
-_KNOWN_STATES = 1024
+_KNOWN_CYCLES = 32
+_SHORT = 256
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,24 @@ class Goal:
     circuit: Circuit
     wanted: tuple[Cycle, ...]
     unwanted: tuple[Cycle, ...]
+
+
+def influence(goal: Goal) -> Callable[[Sequence[int]], bool]:
+    """Return a test of whether changing some variables could remove all that is unwanted.
+
+    It could not if something unwanted goes on among the variables that they do not influence.
+    """
+    size = goal.circuit.size
+    downstream = transpose([goal.circuit.upstream(1 << i) for i in range(size)], size)
+
+    @functools.cache
+    def suffices(reached: int) -> bool:
+        allowed = {state & ~reached for cycle in goal.wanted for state in cycle}
+        return all(cycle[0] & ~reached in allowed for cycle in goal.unwanted)
+
+    return lambda changed: suffices(
+        functools.reduce(operator.or_, (downstream[v] for v in changed))
+    )
 
 
 class Survivors(NamedTuple):
@@ -68,24 +88,20 @@ class Checker:
 
     def __init__(self, goal: Goal, changed: tuple[int, ...]) -> None:
         self.goal, self.circuit, self.changed = goal, goal.circuit, changed
-        self.wanted = [state for cycle in goal.wanted for state in cycle]
 
-    def filter(self, batches: Sequence[Batch]) -> Survivors:
+    def filter(self, batches: Sequence[Batch], *, count_only: bool) -> Survivors:
         """Run the cheap tests on every choice of one rule from each batch."""
-        now = as_bits(self.wanted, self.circuit.size)
-        later = [state for cycle in self.goal.wanted for state in (*cycle[1:], cycle[0])]
-        then = as_bits(later, self.circuit.size)
+        now, then = self._moves(self.goal.wanted)
         batches = [b.giving(now, then[:, v]) for b, v in zip(batches, self.changed, strict=True)]
         consistent = math.prod(batch.size() for batch in batches)
-        if not consistent or self._resting is None:
-            nothing = np.zeros((0, len(batches)), np.int64)
-            return Survivors(batches[0].rules(), nothing, consistent, 0)
-        rules, picks = self._without_other_fixed_points(batches, self._resting)
-        same = len(picks)
-        if self._out_of_reach:
-            picks = picks[:0]
-        elif same:
-            picks = picks[acyclic(self._known, rules, picks)]
+        same, survivors = 0, None
+        if consistent and self._resting is not None:
+            if len(batches) == 1:
+                same, survivors = self._singles(batches[0], count_only)
+            else:
+                same, survivors = self._pairs(*batches)
+        nothing = Rules(np.zeros((0, 3), np.int64), np.zeros(0, np.int64))
+        rules, picks = survivors or (nothing, np.zeros((0, len(batches)), np.int64))
         return Survivors(rules, picks, consistent, same)
 
     @property
@@ -113,31 +129,53 @@ class Checker:
             else:
                 if other is None:
                     valid.append(number)
-                elif len(other) <= _KNOWN_STATES:
+                elif len(other) <= _SHORT:
                     graph = steering.graph_of(self.circuit, self.changed, other)
                     waiting = waiting[acyclic(graph, rules, picks[waiting])]
                     spent += len(waiting) * len(other) / _STEPS_PER_EFFORT
             spent += PROOF_EFFORT - limits.effort + 500 + 10 * len(self.circuit.gates)
         return Verdict(int(waiting[0]) if len(waiting) else len(picks), picks[valid], undecided)
 
-    def _without_other_fixed_points(self, batches: list[Batch], resting: Any) -> tuple[Rules, Ints]:
-        if len(batches) == 1:
-            rules = batches[0].giving(resting, 1 - resting[:, self.changed[0]]).rules()
-            return rules, np.arange(len(rules.templates))[:, None]
-        first, second = (batch.rules() for batch in batches)
-        clash = np.zeros((len(first.templates), len(second.templates)), np.bool_)
-        for start in range(0, len(resting), 64):
-            part = resting[start : start + 64]
-            weights = np.uint64(1) << np.arange(len(part), dtype=np.uint64)
-            a, b = (
-                (rules.values(part) == part[:, v]) @ weights
-                for rules, v in zip((first, second), self.changed, strict=True)
-            )
-            clash |= (a[:, None] & b) != 0
-            if clash.all():
-                break
-        both = Rules(*(np.concatenate(pair) for pair in zip(first, second, strict=True)))
-        return both, np.argwhere(~clash) + np.array([0, len(first.templates)])
+    def _moves(self, cycles: Sequence[Cycle]) -> tuple[Bits, Bits]:
+        """The states of `cycles`, and the state that follows each."""
+        now = [state for cycle in cycles for state in cycle]
+        then = [state for cycle in cycles for state in (*cycle[1:], cycle[0])]
+        return as_bits(now, self.circuit.size), as_bits(then, self.circuit.size)
+
+    def _singles(self, batch: Batch, count_only: bool) -> tuple[int, tuple[Rules, Ints] | None]:
+        """Count the rules that leave no other fixed point; list those that break known cycles."""
+        (changed,) = self.changed
+        batch = batch.giving(self._resting, 1 - self._resting[:, changed])
+        same = batch.size()
+        if count_only:
+            return same, None
+        for now, then in self._known:
+            batch = batch.missing(now, then[:, changed])
+        return same, (batch.rules(), np.arange(batch.size())[:, None])
+
+    def _pairs(self, first: Batch, second: Batch) -> tuple[int, tuple[Rules, Ints] | None]:
+        """As `_singles`. A fixed point or cycle stays when both rules follow it."""
+        halves = first.rules(), second.rules()
+        resting, known = zip(*map(self._followed, halves, self.changed), strict=True)
+        clear, (rows, columns) = _disjoint(resting)
+        same = int(np.bincount(rows) @ clear @ np.bincount(columns))
+        if not same:
+            return same, None
+        clear, (rows, columns) = _disjoint([np.hstack(x) for x in zip(resting, known, strict=True)])
+        both = Rules(*map(np.concatenate, zip(*halves, strict=True)))
+        left, right = np.divmod(np.flatnonzero(clear[:, columns][rows]), len(columns))
+        return same, (both, np.column_stack([left, right + len(rows)]))
+
+    def _followed(self, rules: Rules, changed: int) -> tuple[Bits, Bits]:
+        """For each rule, packed bits: the resting states that it follows, and the known cycles."""
+        resting = [np.zeros((len(rules.templates), 1), np.uint8)]  # A row is never empty.
+        for start in range(0, len(self._resting), 1024):
+            part = self._resting[start : start + 1024]
+            resting.append(np.packbits(rules.values(part) == part[:, changed], axis=1))
+        known = np.zeros((len(rules.templates), len(self._known)), np.bool_)
+        for i, (now, then) in enumerate(self._known):
+            known[:, i] = (rules.values(now) == then[:, changed]).all(axis=1)
+        return np.hstack(resting), np.packbits(known, axis=1)
 
     @cached_property
     def _resting(self) -> Any:
@@ -150,30 +188,21 @@ class Checker:
         return as_bits([state for state in states if state not in fixed], self.circuit.size)
 
     @cached_property
-    def _out_of_reach(self) -> bool:
-        """Whether something unwanted goes on among nodes that the change cannot influence."""
-        reached, before = sum(1 << v for v in self.changed), 0
-        while reached != before:
-            before = reached
-            reached |= sum(1 << i for i, read in enumerate(self.circuit.supports) if read & before)
-        allowed = {state & ~reached for state in self.wanted}
-        return any(cycle[0] & ~reached not in allowed for cycle in self.goal.unwanted)
-
-    @cached_property
-    def _known(self) -> steering.Graph:
-        cycles = sorted((cycle for cycle in self.goal.unwanted if len(cycle) > 1), key=len)
-        states = [state for cycle in cycles for state in cycle][:_KNOWN_STATES]
-        return steering.graph_of(self.circuit, self.changed, states)
+    def _known(self) -> list[tuple[Bits, Bits]]:
+        """The shortest unwanted cycles. Any others turn up as counterexamples."""
+        cycles = sorted((c for c in self.goal.unwanted if 1 < len(c) <= _SHORT), key=len)
+        return [self._moves([cycle]) for cycle in cycles[:_KNOWN_CYCLES]]
 
     @cached_property
     def _long_run(self) -> steering.Graph | None:
+        """A graph that holds every unwanted cycle of every survivor, and no wanted state."""
         seeds = [cycle[0] for cycle in (*self.goal.wanted, *self.goal.unwanted)]
         limits = Limits(effort=SHARED_PROOF_EFFORT)
         try:
             states = steering.long_run_states(self.circuit, self.changed, seeds, limits)
         except OverBudget:
             return None
-        return steering.graph_of(self.circuit, self.changed, states, self.wanted)
+        return steering.graph_of(self.circuit, self.changed, states.difference(*self.goal.wanted))
 
     def _rewired(self, rules: Sequence[tuple[list[int], int]]) -> Circuit:
         builder = Builder(self.circuit.size)
@@ -185,3 +214,19 @@ class Checker:
                 level = [*map(builder.ite, [select] * 4, level[1::2], level[::2])]
             outputs[changed] = level[0]
         return builder.finish(outputs)
+
+
+def _disjoint(tables: Sequence[Bits]) -> tuple[Any, list[Ints]]:
+    """Group the equal rows of two tables of packed bits, and tell which groups share no bit."""
+    kinds, groups = [], []
+    for packed in tables:
+        rows = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
+        _, firsts, group = np.unique(rows, return_index=True, return_inverse=True)
+        kinds.append(packed[firsts].T)
+        groups.append(group)
+    shared = np.zeros((kinds[0].shape[1], kinds[1].shape[1]), np.uint8)
+    for left, right in zip(*kinds, strict=True):
+        shared |= left[:, None] & right
+        if shared.all():
+            break
+    return shared == 0, groups

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Words = NDArray[np.uint64]
 Bits = NDArray[np.uint8]
 
 SHAPES = (
@@ -69,37 +70,56 @@ class Rules(NamedTuple):
     @property
     def tables(self) -> Bits:
         """Bit p is the value where regulator i has bit i of p."""
-        tables: Bits = _TABLES[(self.regulators >= 0).sum(axis=1), self.templates]
+        tables: Bits = _TABLES.take(64 * _arities(self.regulators) + self.templates)
         return tables
 
     def values(self, states: Bits) -> Bits:
         """Evaluate on ``states[states, variables]``, giving ``[rules, states]``."""
-        return np.asarray(self.tables[:, None] >> _patterns(self.regulators, states) & 1, np.uint8)
+        first, second, third = (states.T[self.regulators[:, place]] for place in range(3))
+        return np.asarray(self.tables[:, None] >> (first | second << 1 | third << 2) & 1, np.uint8)
 
 
 class Batch(NamedTuple):
     """Sets of regulators, each with a word of the templates that are still in the running."""
 
     sets: Ints
-    alive: NDArray[np.uint64]
+    alive: Words
 
     def size(self) -> int:
         return int(np.bitwise_count(self.alive).sum())
 
     def giving(self, states: Bits, values: Bits) -> Batch:
-        """Keep the rules that have ``values[i]`` in ``states[i]``."""
-        sets, alive = self
-        for start in range(0, len(states), 32):
-            part = slice(start, start + 32)
-            true = _TRUE_AT[(sets >= 0).sum(axis=1)[:, None], _patterns(sets, states[part])]
-            alive = alive & np.bitwise_and.reduce(np.where(values[part], true, ~true), axis=1)
-            sets, alive = sets[alive != 0], alive[alive != 0]
-        return Batch(sets, alive)
+        """Keep the rules that have ``values[i]`` in ``states[i]``, for every i."""
+        batch = self
+        for start in range(0, len(states), 16):
+            part = slice(start, start + 16)
+            batch = batch._keeping(batch._agreeing(states[part], values[part]))
+            if not len(batch.sets):
+                break
+        return batch
+
+    def missing(self, states: Bits, values: Bits) -> Batch:
+        """Keep the rules that do not have ``values[i]`` in ``states[i]``, for some i."""
+        return self._keeping(~self._agreeing(states, values))
+
+    def _agreeing(self, states: Bits, values: Bits) -> Words:
+        first, second, third = self.sets.T
+        rows = 8 * _arities(self.sets)
+        agreeing = self.alive.copy()
+        for state, value in zip(states, values, strict=True):
+            pattern = state[first] + 2 * state[second] + 4 * state[third]
+            agreeing &= (_TRUE_AT if value else ~_TRUE_AT).take(rows + pattern)
+        return agreeing
+
+    def _keeping(self, templates: Words) -> Batch:
+        alive = self.alive & templates
+        left = np.flatnonzero(alive)
+        return Batch(self.sets.take(left, axis=0), alive[left])
 
     def rules(self) -> Rules:
-        raw = self.alive.astype("<u8").view(np.uint8).reshape(-1, 8)
-        rows, templates = np.nonzero(np.unpackbits(raw, axis=1, bitorder="little"))
-        return Rules(self.sets[rows], templates)
+        raw = self.alive.astype("<u8").view(np.uint8)
+        numbers = np.flatnonzero(np.unpackbits(raw, bitorder="little").view(np.bool_))
+        return Rules(self.sets.take(numbers >> 6, axis=0), numbers & 63)
 
 
 @dataclass(frozen=True)
@@ -157,11 +177,9 @@ def as_bits(states: Sequence[int], size: int) -> Bits:
     return np.unpackbits(raw.reshape(len(states), width), axis=1, count=size, bitorder="little")
 
 
-def _patterns(sets: Ints, states: Bits) -> Bits:
-    """Padding reads the last variable, on which no table then depends."""
-    columns = np.ascontiguousarray(states.T)
-    first, second, third = (columns[sets[:, place]] for place in range(3))
-    return np.asarray(first | second << 1 | third << 2, np.uint8)
+def _arities(sets: Ints) -> Ints:
+    """Padding reads the last variable, on which no table of that arity depends."""
+    return np.asarray(3 - (sets[:, 1] < 0) - (sets[:, 2] < 0), np.int64)
 
 
 def _combinations(pool: Sequence[int], size: int, numbers: Ints) -> list[Ints]:

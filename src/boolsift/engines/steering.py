@@ -18,28 +18,36 @@ from boolsift.runtime.budget import OverBudget
 
 _MAX_STATES = 1 << 16
 _CONFLICTS = 1000
+_TRIMS = 32
 
 
 class Graph(NamedTuple):
     """States as ``bits[states, variables]``, and ``after[states, 2 ** steered]``.
 
     ``after[s, c]`` is the state that follows s when steered variable i takes bit i of c. It is -1
-    where that state is wanted or not in the graph, since no unwanted cycle of the graph goes there.
+    where that state is not in the graph.
     """
 
     bits: Bits
     after: Any
 
 
-def graph_of(
-    circuit: Circuit, steered: Sequence[int], states: Iterable[int], wanted: Iterable[int] = ()
-) -> Graph:
-    listed = sorted(set(states).difference(wanted))
+def graph_of(circuit: Circuit, steered: Sequence[int], states: Iterable[int]) -> Graph:
+    """Join `states`, leaving out those that plainly lie on no cycle among them."""
+    listed = sorted(states)
     number = {state: i for i, state in enumerate(listed)}
     choices = _choices(steered)
     rests = [state & ~choices[-1] for state in circuit.successors(listed)]
     after = np.array([number.get(rest | c, -1) for rest in rests for c in choices], np.int32)
-    return Graph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
+    graph = Graph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
+    for _ in range(_TRIMS):
+        entered = np.bincount(graph.after.ravel() + 1, minlength=len(graph.after) + 1)[1:] > 0
+        kept = entered & (graph.after >= 0).any(axis=1)
+        if kept.all():
+            break
+        moved = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
+        graph = Graph(graph.bits[kept], moved[graph.after[kept]])
+    return graph
 
 
 def resting_states(circuit: Circuit, steered: Sequence[int], limits: Limits) -> list[int]:

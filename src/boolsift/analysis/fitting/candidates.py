@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from boolsift.analysis.fitting.results import Repair
 from boolsift.errors import InputError
-from boolsift.model.expression import Expression, all_of, any_of, negate, variable
+from boolsift.model.expression import quote
 from boolsift.model.logic import NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network
 
@@ -88,6 +88,8 @@ def rule_spaces(
 
 def describe_repairs(network: Network, candidates: Iterable[Sequence[Edit]]) -> list[Repair]:
     """Spell each candidate, and list the arcs that it changes."""
+    from boolsift.engines.rule_space import SHAPES
+
     old = incoming(network)
     repairs = []
     for edits in candidates:
@@ -100,7 +102,7 @@ def describe_repairs(network: Network, candidates: Iterable[Sequence[Edit]]) -> 
                 for place, regulator in enumerate(regulators)
                 if regulator >= 0
             }
-            rules[node] = str(_expression(signs, template))
+            rules[node] = _spell(signs, SHAPES[template >> 3])
             removed += [Arc(s, node, sign) for s, sign in old[node].items() if s not in signs]
             for source, sign in signs.items():
                 if source not in old[node]:
@@ -114,13 +116,11 @@ def describe_repairs(network: Network, candidates: Iterable[Sequence[Edit]]) -> 
     return repairs
 
 
-def _expression(signs: dict[str, int], template: int) -> Expression:
-    from boolsift.engines.rule_space import SHAPES
-
-    literals = [variable(s) if sign > 0 else negate(variable(s)) for s, sign in signs.items()]
-    operator, outer = SHAPES[template >> 3]
-    join, inner = (all_of, any_of) if operator == "and" else (any_of, all_of)
+def _spell(signs: dict[str, int], shape: tuple[str, int | None]) -> str:
+    literals = ["!" * (sign < 0) + quote(source) for source, sign in signs.items()]
+    operator, outer = shape
+    join, inner = (" & ", " | ") if operator == "and" else (" | ", " & ")
     if outer is None:
-        return join(literals)
+        return join.join(literals)
     last = literals.pop(outer)
-    return join([inner(literals), last])
+    return f"({inner.join(literals)}){join}{last}"

@@ -68,10 +68,13 @@ def _cells(row: Sequence[object], line: int) -> list[str]:
 
 
 def _header(network: Network, cells: list[str]) -> list[int] | None:
-    """The columns of source, target and sign, if this row names them."""
+    """The columns of source, target and sign, if this row is a header."""
     words = [cell.casefold() for cell in cells]
     found = [next((words.index(w) for w in names if w in words), -1) for names in _HEADERS]
-    if -1 in found[:2] or all(cells[i] in network.rules for i in found[:2]):
+    if -1 in found[:2]:
+        unheard_of = (cell not in network.rules and _sign(cell) is None for cell in cells[:3])
+        return [0, 1, 2] if sum(unheard_of) == 3 else None
+    if all(cells[i] in network.rules for i in found[:2]):
         return None
     if found[2] < 0:  # A sign under a heading of the user's own must not be lost.
         found[2] = next((i for i in range(len(cells)) if i not in found), len(cells))

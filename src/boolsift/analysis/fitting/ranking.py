@@ -29,6 +29,8 @@ SAMPLED_SECONDS = 10.0
 """What the whole ranking may take by default, with full censuses and with sampled ones."""
 CENSUS_SECONDS = 4.0
 """The longest full census of one repair."""
+SAMPLE_SECONDS = (0.02, 0.5)
+"""The shortest and the longest sampled one."""
 BASIN_SECONDS = 1.0
 _SAMPLES = 2000
 _FEWEST = 3
@@ -87,7 +89,7 @@ def _plan(runner: Runner, fit: Fit, job: Job, budget: Budget) -> tuple[float, fl
     if max(sizes) <= CENSUS_SECONDS and (census < 0.3 or census * len(fit.rules) < EXACT_SECONDS):
         seconds, cost, total = CENSUS_SECONDS, census + overhead, EXACT_SECONDS
     else:
-        seconds = min(max(_SAMPLES * each, 0.02), 0.5)
+        seconds = min(max(_SAMPLES * each, SAMPLE_SECONDS[0]), SAMPLE_SECONDS[1])
         cost, total = max(1.5 * seconds, 20 * each) + overhead, SAMPLED_SECONDS
     return seconds, cost, max(_FEWEST, int(total / cost))
 

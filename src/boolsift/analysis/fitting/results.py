@@ -157,7 +157,8 @@ class Fit(Displayable):
         Whether every candidate was decided, so that the counts are final.
     counts, pair_counts
         The counts for single changes, and for pairs if they were searched. `tried`,
-        `locally_consistent`, `same_fixed_points` and `valid` are those of `counts`.
+        `locally_consistent`, `same_fixed_points` and `valid` are those of `counts`. Two nodes that
+        cannot influence everything unwanted are ruled out as a pair without being counted.
     rules
         The repairs: the ranked ones, best first, and then the rest by fewest changes. There are
         at most ``max_rules``, out of `found`.

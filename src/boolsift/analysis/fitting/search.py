@@ -5,14 +5,14 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from boolsift.analysis.fitting.results import Counts
-from boolsift.engines.rule_check import Goal, checker
+from boolsift.engines.rule_check import Goal, checker, influence
 from boolsift.engines.rule_space import Ints, Rules, RuleSpace
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
@@ -45,6 +45,7 @@ class Task(NamedTuple):
 
     changed: tuple[int, ...]
     blocks: tuple[tuple[int, int], ...]
+    count_only: bool
     survivors: tuple[int, int] | None = None
 
 
@@ -71,14 +72,18 @@ def search(runner: Runner, job: Job, size: int, budget: Budget) -> Tally:
     tally = Tally(np.zeros((0, _KEYS + _EDIT * size), np.int64))
     block = SINGLE_BLOCK if size == 1 else PAIR_BLOCK >> (len(job.goal.wanted) == 1)
     bounds = {variable: space.blocks(block) for variable, space in job.spaces.items()}
-    lengths = [len(each) - 1 for each in bounds.values()]
-    total = sum(lengths) if size == 1 else (sum(lengths) ** 2 - sum(n * n for n in lengths)) // 2
-    name = "single changes" if size == 1 else "pairs of changes"
-    tasks, stages = _tasks(bounds, size), itertools.count()
+    promising = influence(job.goal)
+    changes = list(itertools.combinations(bounds, size))
+    hopeful = list(filter(promising, changes))
+    # The paper's counts cover every node, so hopeless single changes are counted too, but last.
+    hopeless = [changed for changed in changes if size == 1 and not promising(changed)]
+    total = sum(math.prod(len(bounds[v]) - 1 for v in changed) for changed in hopeful + hopeless)
+    tasks = itertools.chain(_tasks(bounds, hopeful, False), _tasks(bounds, hopeless, True))
+    name, stages = "single changes" if size == 1 else "pairs of changes", itertools.count()
     with progress.task(f"Trying {name}", total) as advance:
         try:
             for _ in range(0, total, _WAVE):
-                wave = list(itertools.islice(tasks, _WAVE))
+                wave: Iterable[Task] = itertools.islice(tasks, _WAVE)
                 while wave:
                     stage = f"{name} {next(stages)}"
                     wave = _run(runner, stage, job, wave, budget, tally, advance)
@@ -91,15 +96,17 @@ def _run(
     runner: Runner,
     stage: str,
     job: Job,
-    tasks: list[Task],
+    tasks: Iterable[Task],
     budget: Budget,
     tally: Tally,
     advance: progress.Advance,
 ) -> list[Task]:
     """Add the tasks' results to `tally`, and return tasks for the proofs that they left."""
     left: list[Task] = []
-    for number, result in enumerate(runner.map(stage, check_chunk, job, tasks, budget=budget)):
-        task, counts = tasks[number], Counts(*result["counts"])
+    sent, answered = itertools.tee(tasks)
+    results = runner.map(stage, check_chunk, job, sent, budget=budget)
+    for result, task in zip(results, answered, strict=True):
+        counts = Counts(*result["counts"])
         tally.counts = Counts(*(a + b for a, b in zip(tally.counts, counts, strict=True)))
         tally.by_variable.update(dict.fromkeys(task.changed, counts.valid))
         if result["rows"]:
@@ -114,17 +121,19 @@ def _run(
     return left
 
 
-def _tasks(bounds: Mapping[int, Sequence[int]], size: int) -> Iterator[Task]:
-    """Go through the nodes in rounds of growing reach, so that none waits for another's last."""
+def _tasks(
+    bounds: Mapping[int, Sequence[int]], changes: Sequence[tuple[int, ...]], count_only: bool
+) -> Iterator[Task]:
+    """Go through the nodes in ever longer rounds, so that none waits for another's last block."""
     longest = max(map(len, bounds.values()), default=1) - 1
-    done, reach = 0, 1
-    while done < longest:
-        for changed in itertools.combinations(bounds, size):
-            blocks = [list(enumerate(itertools.pairwise(bounds[v][: reach + 1]))) for v in changed]
+    start, stop = 0, 1
+    while start < longest:
+        for changed in changes:
+            blocks = [enumerate(itertools.pairwise(bounds[v][: stop + 1])) for v in changed]
             for chosen in itertools.product(*blocks):
-                if any(number >= done for number, _ in chosen):
-                    yield Task(changed, tuple(block for _, block in chosen))
-        done, reach = reach, 8 * reach
+                if any(number >= start for number, _ in chosen):
+                    yield Task(changed, tuple(block for _, block in chosen), count_only)
+        start, stop = stop, 8 * stop
 
 
 def check_chunk(job: Job, task: Task) -> dict[str, Any]:
@@ -134,7 +143,7 @@ def check_chunk(job: Job, task: Task) -> dict[str, Any]:
     """
     check = checker(job.goal, task.changed)
     batches = [job.spaces[v].batch(*b) for v, b in zip(task.changed, task.blocks, strict=True)]
-    rules, picks, consistent, same = check.filter(batches)
+    rules, picks, consistent, same = check.filter(batches, count_only=task.count_only)
     start, stop = task.survivors or (0, len(picks))
     done, valid, undecided = check.prove(rules, picks[start:stop])
     if task.survivors:
@@ -169,5 +178,7 @@ def _rows(job: Job, changed: Sequence[int], rules: Rules, picks: Ints) -> Ints:
 
 
 def _leading(rows: Ints, most: int) -> Ints:
+    if len(rows) > most:
+        rows = rows[rows[:, 0] <= np.partition(rows[:, 0], most - 1)[most - 1]]
     leading: Ints = rows[np.lexsort(rows.T[::-1])[:most]]
     return leading

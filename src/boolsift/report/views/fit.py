@@ -32,7 +32,7 @@ _ARROWS = {1: "->", -1: "-|", 0: "-?"}
 def findings(fit: Fit) -> Iterator[str]:
     name, tried = fit.network.name, plural(fit.tried, "single change")
     aim = f"keep {_tally(fit.wanted)} and remove {_tally(fit.unwanted)}"
-    if fit.pair_counts:
+    if fit.pair_counts and fit.pair_counts.tried:
         tried += f" and {plural(fit.pair_counts.tried, 'pair')}"
     if fit.status == "nothing to repair":
         yield f"Nothing to repair: {name} has {_tally(fit.wanted)} and no unwanted attractor."
@@ -41,14 +41,17 @@ def findings(fit: Fit) -> Iterator[str]:
     elif fit.status == "nothing works" and not fit.tried:
         yield f"Nothing works: no candidate rule is allowed in {name}."
     elif fit.status == "nothing works":
-        yield f"Nothing works: of {tried} in {name}, none can {aim}."
+        yield f"Nothing works: no change of one or two rules in {name} can {aim}."
+    elif fit.status == "cut short" and not fit.tried:
+        yield f"The search in {name} was cut short before any candidate was tried."
     elif fit.status == "cut short":
         yield f"The search in {name} was cut short with no repair found, after {tried}."
     if not fit.best:
         return
     found = ("" if fit.complete else "at least ") + plural(fit.found, "way")
     if fit.pair_counts:
-        yield f"No single change works. By changing two rules, {name} has {found} to {aim}."
+        single = "No single change " + ("was proven to work" if fit.counts.undecided else "works")
+        yield f"{single}. By changing two rules, {name} has {found} to {aim}."
     else:
         yield f"By changing one rule, {name} has {found} to {aim}."
     yield _best(fit, fit.best)
@@ -123,6 +126,8 @@ def _funnel(fit: Fit) -> Iterator[Block]:
     ]
     state = "all decided" if fit.complete else "incomplete"
     yield Table(f"Candidates of the {fit.grammar} grammar ({state})", ["Test", *searched], body)
+    if fit.pair_counts:
+        yield Text("Pairs of nodes that cannot influence everything unwanted need no trying.")
     if fit.rules:
         most = sorted(fit.by_node.items(), key=lambda item: -item[1])
         yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")
