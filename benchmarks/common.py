@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
@@ -79,6 +80,21 @@ def nsclc27():
     network = boolsift.load("nsclc31")
     rules = {n: rule for n, rule in network.to_rules().items() if n not in network.outputs}
     return write_rules(rules, "nsclc27")
+
+
+def random_rules(size, seed):
+    """Three distinct regulators a node, and a uniformly random truth table."""
+    rng, names = random.Random(seed), [f"g{i}" for i in range(size)]
+    rules = {}
+    for name in names:
+        regulators = rng.sample(names, 3)
+        terms = [
+            " & ".join("!" * (row >> i & 1) + node for i, node in enumerate(regulators))
+            for row in range(8)
+            if rng.getrandbits(1)
+        ]
+        rules[name] = {0: "0", 8: "1"}.get(len(terms), " | ".join(f"({term})" for term in terms))
+    return rules
 
 
 def table(header, rows):

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test test-tools
+
+demo: .venv/installed
+	$(BIN)/boolsift analyze nsclc31 --fix DNA_Damage=1 -o report.html
+
+test: .venv/installed-for-tests test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+# Chromium tests the report, and BoolNet checks the files that we write. Where they cannot be
+# installed, those tests skip.
+test-tools:
+	@command -v chromium >/dev/null && Rscript -e 'library(BoolNet)' >/dev/null 2>&1 \
+	|| { [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null && apt-get update -qq \
+	     && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+	        chromium r-cran-boolnet >/dev/null; } \
+	|| echo "To run every test, install the Debian packages chromium and r-cran-boolnet."
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-for-tests: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	touch $@ .venv/installed
