@@ -3,10 +3,9 @@
 import itertools
 from typing import NamedTuple
 
+import naive
 import networkx
 import numpy as np
-
-import naive
 
 
 class End(NamedTuple):

@@ -1,11 +1,11 @@
 import math
 import random
 
+import naive
+import naive_async
 import pytest
 
 import boolsift
-import naive
-import naive_async
 from boolsift import BoolsiftWarning, LimitError, Network
 from boolsift.analysis.asynchronous import in_async_attractor
 from boolsift.analysis.attractor_set import phenotype_circuit
@@ -258,3 +258,26 @@ def test_published_models_agree_with_aeon_reading_the_rules_itself(key, shared, 
     assert found.complete
     sizes = [a.cardinality() for a in Attractors.attractors(graph)]
     assert sorted(a.size for a in found) == sorted(sizes)
+
+
+def test_a_state_is_proven_transient_without_mapping_where_it_leads():
+    network = Network({"s": "s | p", "p": "!p", "q": "!q & s"})
+    catalogue = Catalogue(compile_network(network), phenotype_circuit(network))
+    simulator = Simulator(catalogue, Budget(), effort=0, work=1)
+    assert simulator.recurrent([0b000, 0b110, 0b001]) == [False, False, None]
+
+
+def test_a_spurious_attractor_of_the_reduced_network_is_dropped(in_process, monkeypatch):
+    """Among these, replacing nodes by their rules does trap states that the whole model frees."""
+    monkeypatch.setattr(solve, "_EASY_EFFORT", 0)
+    spurious = 0
+    for seed in range(400):
+        rng = random.Random(seed)
+        names = list("abcde")
+        network = Network({name: naive.random_rule(rng, rng.sample(names, 4), 3) for name in names})
+        if network.free:
+            truth = attractors(network)
+            if len(solve.candidates(compile_network(network))[1]) > len(truth.cycles):
+                spurious += 1
+                assert attractors(network, engine="symbolic").attractors == truth.attractors
+    assert spurious

@@ -1,10 +1,10 @@
 import random
 
+import naive
+import naive_async
 import pytest
 
 import boolsift
-import naive
-import naive_async
 from boolsift import LimitError, Network
 
 MODELS = {name: (rules, {}) for name, rules in naive.AWKWARD.items()} | {

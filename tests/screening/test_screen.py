@@ -5,11 +5,11 @@ import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
+import naive
+import naive_async
 import pytest
 
 import boolsift
-import naive
-import naive_async
 from boolsift import InputError, Network
 from boolsift.analysis.screening import robustness, search, treatment, trials
 from boolsift.analysis.screening.scoring import Scorer

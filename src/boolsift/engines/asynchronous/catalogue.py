@@ -40,11 +40,6 @@ class Catalogue:
         for state, truth in zip(fresh, transpose(truths, len(fresh)), strict=True):
             self.found[state] = Terminal(state, 0, 1, truth, truth, (state,))
 
-    def add_around(self, state: int, limits: Limits) -> Terminal:
-        """Enter the attractor that `state` is known to lie in."""
-        space = self._under(limits)
-        return self._enter(space.descendants(space.cube(state), self._all))
-
     def add_below(self, state: int, limits: Limits) -> Terminal:
         """Enter an attractor that `state` can reach (Xie and Beerel, 2000)."""
         space = self._under(limits)
@@ -59,7 +54,8 @@ class Catalogue:
         if self._kept == self._all:
             return self._enter(below)
         narrow = project([state], self.circuit.size, self.core.keep)
-        return self.add_around(lift_states(self.core, narrow)[0], limits)
+        inside = space.cube(lift_states(self.core, narrow)[0])
+        return self._enter(space.descendants(inside, self._all))
 
     def finish(self, limits: Limits) -> None:
         """Enter the attractors that are missing: search wherever no known one can be reached."""

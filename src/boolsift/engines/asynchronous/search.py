@@ -1,7 +1,8 @@
-"""One state of every attractor, by biodivine-aeon's own algorithms. Run this isolated."""
+"""A state in every attractor, by biodivine-aeon's own algorithms. Run this isolated."""
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 from boolsift.engines.asynchronous.shapes import diagram_order
@@ -9,30 +10,77 @@ from boolsift.engines.circuit import Circuit, members
 from boolsift.engines.landscape import check_size
 from boolsift.runtime.budget import OverBudget
 
+_MAX_RULE_NODES = 4000
 _MAX_TERMS = 1 << 24
 """aeon takes rules as trees, in which a shared gate is spelt out at each use."""
 
 
-def representatives(circuit: Circuit) -> tuple[list[int], list[int]]:
-    """Return the fixed points, and a state of each complex attractor."""
-    from biodivine_aeon import AsynchronousGraph, Attractors, FixedPoints, Reachability
+def candidates(circuit: Circuit) -> tuple[list[int], list[int]]:
+    """Return the fixed points, and other states of which every complex attractor holds one.
+
+    Variables that do not read themselves are first replaced by their rules. That keeps the fixed
+    points, and every attractor holds one of the smaller network's, which may also have spurious
+    ones (Naldi et al., 2011; Tonello and Paulevé, 2023).
+    """
+    from biodivine_aeon import (
+        AsynchronousGraph,
+        Attractors,
+        BddValuation,
+        FixedPoints,
+        Reachability,
+    )
 
     order = diagram_order(circuit)
     graph = AsynchronousGraph(to_aeon(circuit.restrict(order)))
+    context = graph.symbolic_context()
+    names = graph.network_variable_names()
+    ids = context.network_bdd_variables()
+    replaced = _replacements(dict(zip(ids, map(graph.mk_update_function, names), strict=True)))
+    for id_, _ in replaced:
+        graph = graph.inline_variable_symbolic(names[ids.index(id_)])
 
     def states(found: Any) -> list[int]:
-        rows = (zip(order, vertex.values(), strict=True) for vertex in found.vertices())
-        return [sum(1 << i for i, bit in row if bit) for row in rows]
+        whole = []
+        for vertex in found.vertices():
+            values = BddValuation(context.bdd_variable_set())
+            for id_, bit in vertex.to_valuation().items():
+                values[id_] = bit
+            for id_, rule in reversed(replaced):
+                values[id_] = rule(values)
+            whole.append(sum(1 << i for i, bit in zip(order, values.values(), strict=True) if bit))
+        return whole
 
     fixed = FixedPoints.symbolic(graph)
     check_size(fixed.cardinality(), 0)
-    # The reduction discards only states outside attractors. Of the rest, those that can reach a
-    # fixed point go all at once, since there may be thousands of fixed points.
+    # This discards only states outside attractors. Of the rest, those that can reach a fixed point
+    # go all at once, since there may be thousands of fixed points.
     rest = Attractors.transition_guided_reduction(graph)
     rest = rest.minus(Reachability.reach_bwd(graph.restrict(rest), fixed))
     others = Attractors.xie_beerel(graph, rest) if not rest.is_empty() else []
     check_size(fixed.cardinality() + len(others), 0)
     return states(fixed), [states(found.pick_vertex())[0] for found in others]
+
+
+def _replacements(rules: dict[Any, Any]) -> list[tuple[Any, Any]]:
+    """Choose variables to replace, least connected first, with each one's rule at that time."""
+    reads = {id_: rule.support_set() for id_, rule in rules.items()}
+    replaced, refused = [], set()
+    while len(rules) > 1:
+        uses = Counter(source for sources in reads.values() for source in sources)
+        free = [id_ for id_ in rules if id_ not in reads[id_] and id_ not in refused]
+        if not free:
+            break
+        gone = min(free, key=lambda id_: len(reads[id_]) * uses[id_])
+        readers = [id_ for id_ in rules if gone in reads[id_]]
+        changed = {id_: rules[id_].substitute(gone, rules[gone]) for id_ in readers}
+        if any(len(rule) > _MAX_RULE_NODES for rule in changed.values()):
+            refused.add(gone)
+            continue
+        replaced.append((gone, rules.pop(gone)))
+        del reads[gone]
+        rules |= changed
+        reads |= {id_: rule.support_set() for id_, rule in changed.items()}
+    return replaced
 
 
 def to_aeon(circuit: Circuit) -> Any:

@@ -28,6 +28,25 @@ def lift_states(narrowed: Narrowed, states: Sequence[int]) -> list[int]:
     return transpose(lift_columns(narrowed, columns, (1 << len(states)) - 1), len(states))
 
 
+def unsteady(circuit: Circuit, columns: Sequence[int], ones: int) -> list[int]:
+    """For each variable, the states from which it might ever change, by three-valued logic."""
+    loose = [0] * circuit.size
+    while True:
+        possible = [0, ones]  # For each literal, the states near which it can be true.
+        for column, varying in zip(columns, loose, strict=True):
+            possible += (column | varying, column ^ ones | varying)
+        for select, then, other in circuit.gates:
+            on, off = possible[select], possible[select ^ 1]
+            possible += (on & possible[then ^ v] | off & possible[other ^ v] for v in (0, 1))
+        wider = [
+            varying | column & possible[output ^ 1] | ~column & possible[output]
+            for column, varying, output in zip(columns, loose, circuit.outputs, strict=True)
+        ]
+        if wider == loose:
+            return loose
+        loose = wider
+
+
 def diagram_order(circuit: Circuit) -> list[int]:
     """Put each variable soon after its regulators, which keeps diagrams small."""
     order: list[int] = []

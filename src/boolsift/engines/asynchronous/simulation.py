@@ -15,7 +15,7 @@ import numpy as np
 from boolsift.engines.asynchronous import kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.fates import Fates, Terminal
-from boolsift.engines.asynchronous.shapes import lift_columns
+from boolsift.engines.asynchronous.shapes import lift_columns, unsteady
 from boolsift.engines.circuit import members, transpose
 from boolsift.engines.landscape import Limits
 from boolsift.engines.lanes import LANES, WORDS
@@ -64,7 +64,7 @@ class Simulator:
                 raw = np.random.PCG64([self.seed, first]).random_raw(
                     (self._tape.size, -(-runs // 64))
                 )
-                ends = self._follow(_unpack(raw.view(np.uint8), runs), first)
+                ends, _ = self._follow(_unpack(raw.view(np.uint8), runs), first)
                 late = self.budget.expired and (None in ends or first + runs < samples)
                 if not (late and first and None in ends):
                     hits.update(ends)
@@ -94,31 +94,47 @@ class Simulator:
             if self.budget.expired:
                 return answers + [None] * (len(states) - first)
             bits = _from_columns(transpose(part, catalogue.circuit.size), len(part))
-            ends = self._follow(bits[catalogue.core.keep], first)
+            ends, last = self._follow(bits[catalogue.core.keep], first)
+            escaped = iter(self._escaped(bits[catalogue.core.keep], ends, last))
             inside = np.zeros(len(part), bool)
             for terminal in {end for end in ends if end and end.size > 1}:
                 inside |= catalogue.contains(terminal, bits)
             for state, end, within in zip(part, ends, inside.tolist(), strict=True):
-                answers.append(within or (end and end.least == state))
+                if end is None:
+                    answers.append(False if next(escaped) else None)
+                else:
+                    answers.append(within or end.least == state)
         return answers
 
-    def _follow(self, bits: Any, stream: int) -> list[Terminal | None]:
-        """Give the attractor that each run reaches, from states of the feedback core."""
+    def _escaped(self, starts: Any, ends: list[Terminal | None], last: Any) -> list[bool]:
+        """Tell for each unsettled run whether it is in a trap space that lacks its start."""
+        runs = last.shape[1]
+        columns = _rows(last)
+        loose = unsteady(self.catalogue.core.circuit, columns, (1 << runs) - 1)
+        away = 0
+        begun = _rows(starts[:, [end is None for end in ends]])
+        for start, now, varying in zip(begun, columns, loose, strict=True):
+            away |= (start ^ now) & ~varying
+        return [bool(away >> run & 1) for run in range(runs)]
+
+    def _follow(self, bits: Any, stream: int) -> tuple[list[Terminal | None], Any]:
+        """From states of the feedback core, give each run's attractor, and the unsettled runs."""
         ends = np.full(bits.shape[1], None, object)
         going = np.arange(ends.size)
         allowance = self.work * -(-ends.size // LANES)
-        steps, rounds = _FIRST_SWEEPS << self._bits, 0
+        steps, rounds, stalled = _FIRST_SWEEPS << self._bits, 0, False
         while going.size and (allowance > 0 or rounds < _FEWEST_ROUNDS):
             if rounds and self.budget.expired:
                 break
             steps = min(steps, _CALL_WORK // self._step_work + 1)
             bits = self._advance(bits, steps, (stream, rounds))
             allowance -= steps * self._step_work * -(-going.size // LANES)
-            arrived, waiting = self._recognise(bits, search=rounds > 0)
+            arrived, waiting = self._recognise(bits, search=stalled)
             ends[going] = arrived
+            stalled = 2 * waiting.size > going.size
             going, bits = going[waiting], bits[:, waiting]
             steps, rounds = 2 * steps, rounds + 1
-        return list(ends)
+        return list(ends), bits
 
     def _advance(self, bits: Any, steps: int, stream: tuple[int, int]) -> Any:
         tape, runs = self._tape, bits.shape[1]
@@ -178,8 +194,8 @@ class Simulator:
         return ends, np.flatnonzero(moving)
 
     def _search(self, state: int) -> Terminal | None:
-        """Spend at most half of the effort left, since a later run may be a far easier start."""
-        limits = Limits(self.budget, self.effort / 2)
+        """Spend at most half of what is left, since a later run may be a far easier start."""
+        limits = Limits(self.budget.part(0.5), self.effort / 2)
         try:
             return self.catalogue.add_below(state, limits)
         except OverBudget:

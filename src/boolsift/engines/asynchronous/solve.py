@@ -8,7 +8,7 @@ from dataclasses import replace
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import Graph, exhaust
 from boolsift.engines.asynchronous.fates import Fates
-from boolsift.engines.asynchronous.search import representatives
+from boolsift.engines.asynchronous.search import candidates
 from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.asynchronous.simulation import Simulator
 from boolsift.engines.circuit import Circuit
@@ -23,6 +23,7 @@ SMALL = 20
 MAX_SOLVED = 22
 """The most variables whose probabilities are solved for, in a few seconds and under 1 GB."""
 SEARCH_EFFORT = 4e7
+_EASY_EFFORT = 3e5
 _TINY = 15
 
 
@@ -83,7 +84,7 @@ def solve(
             return Fates(basins, 1 << circuit.size, "symbolic", basins)
     effort = 0 if complete else SEARCH_EFFORT
     fates = Simulator(catalogue, budget, effort=effort, seed=seed, jobs=jobs).sample(samples)
-    if engine == "auto" and not complete and stopped_by != "size" and catalogue.found:
+    if engine == "auto" and not complete and stopped_by != "size" and not fates.unsettled:
         # With the likely attractors in hand, ruling out others can be easier than the search was.
         with contextlib.suppress(OverBudget), progress.task("Ruling out other attractors"):
             catalogue.finish(Limits(budget.part(0.8)))
@@ -125,10 +126,20 @@ def _find_all(catalogue: Catalogue, budget: Budget) -> None:
     narrowed = long_run(catalogue.circuit)
     fixed, others = [0], list[int]()
     if narrowed.circuit.size:
-        fixed, others = isolated(representatives, narrowed.circuit, budget=budget)
+        fixed, others = isolated(candidates, narrowed.circuit, budget=budget)
     catalogue.add_fixed_points(lift_states(narrowed, fixed))
+    hard = []
     for state in lift_states(narrowed, others):
-        catalogue.add_around(state, Limits(budget))
+        try:
+            catalogue.add_below(state, Limits(budget, _EASY_EFFORT))
+        except OverBudget:
+            budget.check()
+            hard.append(state)
+    # A spurious candidate can reach a great deal, and a random run shows it up far sooner.
+    inside = Simulator(catalogue, budget, effort=0, work=1 << 23).recurrent(hard)
+    for state, answer in zip(hard, inside, strict=True):
+        if answer is None:
+            catalogue.add_below(state, Limits(budget))
 
 
 def _weigh(catalogue: Catalogue, limits: Limits, *, alone: bool) -> Fates:
