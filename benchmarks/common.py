@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,9 @@ import boolsift
 
 CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
 BOOLSIFT = [sys.executable, "-m", "boolsift"]
+
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Warm caches include the bytecode.
+warnings.simplefilter("ignore", boolsift.BoolsiftWarning)
 
 
 class Run(NamedTuple):

@@ -171,3 +171,23 @@ def test_ctrl_c_stops_a_command_and_its_workers(tmp_path, size, engine):
             process.kill()
     assert process.returncode == 130
     assert not psutil.wait_procs(workers, timeout=10)[1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_a_sat_search_can_be_interrupted_again_and_again():
+    script = """if True:
+        import os, signal, subprocess
+        from pysat.examples.genhard import PHP
+        from pysat.solvers import Solver
+        from boolsift.runtime.solvers import decide
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for _ in range(3):
+            with Solver(name="cadical195", bootstrap_with=PHP(14).clauses) as solver:
+                try:
+                    subprocess.Popen(["sh", "-c", f"sleep 0.2; kill -INT {os.getpid()}"])
+                    decide(solver)
+                except KeyboardInterrupt:
+                    print("stopped")
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert done.stdout.split() == [b"stopped"] * 3, done.stderr

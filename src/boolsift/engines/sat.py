@@ -15,9 +15,9 @@ from boolsift.engines.circuit import Builder, Circuit, transpose, variable
 from boolsift.engines.landscape import MAX_STATES, Cycle, Limits, as_cycle, check_size
 from boolsift.engines.narrowing import long_run, project
 from boolsift.runtime.budget import OverBudget
+from boolsift.runtime.solvers import CONFLICTS, decide
 
 _MAX_GATES = 3_000_000
-_CONFLICTS = 1000
 
 
 def find_cycles(circuit: Circuit, limits: Limits) -> list[Cycle]:
@@ -136,15 +136,12 @@ class _Path:
 
     def solve(self) -> int | None:
         """Return a start that meets the constraints, if there is one."""
-        while True:
-            self.solver.conf_budget(_CONFLICTS)
-            answer = self.solver.solve_limited()
-            if answer is False:
-                return None
-            self.limits.spend(len(self.builder.gates) / 4 + (0 if answer else 50 * _CONFLICTS))
-            if answer:
-                model = self.solver.get_model()[1 : self.circuit.size + 1]
-                return transpose([int(value > 0) for value in model], 1)[0]
+        cost = 100 + len(self.builder.gates) / 4
+        if not decide(self.solver, pause=lambda: self.limits.spend(cost + 50 * CONFLICTS)):
+            return None
+        self.limits.spend(cost)
+        model = self.solver.get_model()[1 : self.circuit.size + 1]
+        return transpose([int(value > 0) for value in model], 1)[0]
 
 
 def _signed(literal: int) -> int:

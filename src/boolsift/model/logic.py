@@ -138,6 +138,8 @@ def _effects(expression: Expression, index: int) -> tuple[bool, bool]:
 def _solve(expression: Expression) -> bool:
     from pysat.solvers import Solver
 
+    from boolsift.runtime.solvers import decide
+
     numbers: dict[object, int] = {"true": 1}
     with Solver(name="glucose4", bootstrap_with=[[1]]) as solver:
 
@@ -155,4 +157,4 @@ def _solve(expression: Expression) -> bool:
             return gate
 
         solver.add_clause([expression.fold(encode)])
-        return bool(solver.solve())
+        return decide(solver)

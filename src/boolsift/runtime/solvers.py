@@ -1,0 +1,27 @@
+"""Call a SAT solver so that a deadline or Ctrl-C can stop it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+CONFLICTS = 1000
+"""The length of one native call."""
+
+
+def decide(
+    solver: Any, assumptions: Sequence[int] = (), pause: Callable[[], None] = lambda: None
+) -> bool:
+    """Solve in short calls, with `pause` between them, which may raise to give up.
+
+    On the main thread PySAT takes over Ctrl-C, raises an error of its own for it, and leaves the
+    signal blocked for good. So the calls run on another thread.
+    """
+    with ThreadPoolExecutor(1) as thread:
+        while True:
+            solver.conf_budget(CONFLICTS)
+            answer = thread.submit(solver.solve_limited, list(assumptions)).result()
+            if answer is not None:
+                return bool(answer)
+            pause()
