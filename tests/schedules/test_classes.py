@@ -125,3 +125,11 @@ def test_bad_labels_and_updates_are_refused():
     with pytest.raises(InputError, match="no update digraph"):
         boolsift.update_digraph(boolsift.load("example3"), "async")
     assert not boolsift.is_update_digraph({("p", "p"): "-"})
+
+
+def test_a_count_resumes_from_its_checkpoint(monkeypatch, tmp_path):
+    monkeypatch.setattr(counting, "_FRONTIER_SECONDS", 0)
+    network = Network(slow.rules_of(tournament(9)))
+    assert boolsift.count_classes(network, checkpoint=tmp_path / "count.db").classes == 362_880
+    monkeypatch.setattr(Tree, "walk", lambda *_: pytest.fail("a chunk was redone"))
+    assert boolsift.count_classes(network, checkpoint=tmp_path / "count.db").classes == 362_880

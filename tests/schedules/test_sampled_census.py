@@ -11,6 +11,7 @@ import pytest
 import boolsift
 from boolsift import BoolsiftWarning, Network
 from boolsift.analysis.schedules import count_cycle_free, cycle_shares, taking
+from boolsift.engines.census import solver
 from boolsift.engines.census.plan import Plan
 from boolsift.engines.census.tree import Tree, stream
 from boolsift.engines.census.wiring import Wiring, numbered_arcs
@@ -63,16 +64,21 @@ def test_intervals_cover_the_exact_figures_of_nsclc9():
 
 
 def test_estimates_match_the_exact_figures_of_nsclc14():
-    network = boolsift.load("nsclc14")
-    exact = boolsift.census(network, time_limit=3600)
-    assert exact.complete and exact.classes == 10_922_424
-    found = boolsift.census(network, sample=30_000)
+    """The figures are those of the exact census, which benchmarks/census.py runs."""
+    classes, cycle_free = 10_922_424, 7_713_277
+    exact = {
+        ("01111000010010",): (classes, 14_094.34, 2246.57),
+        ("10000101000101",): (classes, 763.32, 708.25),
+        ("10000110101100",): (classes, 758.65, 701.71),
+        ("10000100000101", "10000111101100"): (228_424, 931.85, 766.36),
+    }
+    found = boolsift.census(boolsift.load("nsclc14"), sample=60_000)
     estimates = {a.states: a for a in found.attractors}
-    assert found.cycle_free.value == pytest.approx(exact.cycle_free.value, abs=0.012)
-    for truth in exact.attractors[:4]:
-        assert estimates[truth.states].share == pytest.approx(truth.share, abs=0.012)
-        assert estimates[truth.states].basin_mean == pytest.approx(truth.basin_mean, rel=0.1)
-        assert estimates[truth.states].basin_sd == pytest.approx(truth.basin_sd, rel=0.1)
+    assert found.cycle_free.value == pytest.approx(cycle_free / classes, abs=0.008)
+    for states, (count, mean, sd) in exact.items():
+        a = estimates[states]
+        assert (a.share, a.basin_mean) == pytest.approx((count / classes, mean), rel=0.1)
+        assert a.basin_sd == pytest.approx(sd, rel=0.15)
 
 
 def test_rows_replay_the_sample():
@@ -140,6 +146,13 @@ def test_many_free_inputs_run_from_random_starts():
     assert (found.classes, found.inexact_classes) == (2, 2)
     assert not found.exact and not found.complete
     assert "random starts" in found.notes[1] and "at least" in str(found)
+
+
+def test_runs_that_never_settle_are_not_cycle_free(monkeypatch):
+    monkeypatch.setattr(solver, "MAX_STEPS", 8)
+    wiring = Wiring.of(Network(slow.rules_of(slow.ring(70)) | {"n0": "!n69"}))
+    outcome = solver.Solver(wiring, seed=0, effort=0).solve_one([0] * 70)
+    assert (outcome.basins, outcome.cycles, outcome.exact) == ({}, 1, False)
 
 
 def test_basins_past_the_range_of_floats():

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
 
 _FRONTIER_SECONDS = 3.0
 _DRAW_SECONDS = 5.0
-_DRAWS = (8, 100_000)
+_DRAWS = (8, 50_000)
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,12 +59,6 @@ class ClassCount(Displayable):
 
     def __repr__(self) -> str:
         return f"<ClassCount of {self.network.name}: {self.classes} classes, exact={self.exact}>"
-
-
-class Counted(NamedTuple):
-    classes: int
-    interval: tuple[int, int] | None = None
-    notes: tuple[str, ...] = ()
 
 
 def count_schedules(nodes: Network | int) -> int:
@@ -111,21 +104,37 @@ def count_classes(
     """
     check_seed(seed)
     seconds = allowed_seconds(time_limit, executor, checkpoint)
+    budget = Budget(seconds)
     identity = {"command": "schedules --count", "model": network.digest, "seed": seed}
     with Runner(identity, jobs, executor, checkpoint) as runner:
         hopeful = executor is not None or checkpoint is not None
-        counted = count(network, seed, runner, Budget(seconds), seconds, hopeful=hopeful)
-    exact = counted.interval is None
+        known, hard = count_exactly(network, runner, budget.part(0.8), seconds, hopeful=hopeful)
+        samples = [
+            _weigh(tree, (seed, i), runner, budget.part(1 / (len(hard) - i)), len(hard))
+            for i, tree in enumerate(hard)
+        ]
+    estimate, (low, high) = estimate_product(samples)
     return ClassCount(
         network=network,
         schedules=count_schedules(network),
-        classes=counted.classes,
-        exact=exact,
-        interval=counted.interval,
-        provenance=Provenance.of(network, "exact" if exact else "sampling", seed=seed),
-        stopped_by=None if exact else "time",
-        notes=counted.notes,
+        classes=known * estimate,
+        exact=not hard,
+        interval=(known * low, known * high) if hard else None,
+        provenance=Provenance.of(network, "sampling" if hard else "census", seed=seed),
+        stopped_by="time" if hard else None,
+        notes=tuple(_caveats(samples, seed)) if hard else (),
     )
+
+
+def _caveats(samples: Sequence[Counter[int]], seed: int) -> Iterator[str]:
+    draws = sum(sample.total() for sample in samples)
+    effective = min(Weight.of(sample).effective for sample in samples)
+    yield (
+        f"The classes are too many to count in the time. The estimate comes from {draws:,} "
+        f"weighted random classes (seed {seed}; effective sample size {effective:,.0f})."
+    )
+    if effective < FEW:
+        yield "The effective sample size is small, so the true number may lie above the interval."
 
 
 def allowed_seconds(time_limit: float | None, executor: object, checkpoint: object) -> float:
@@ -136,45 +145,28 @@ def allowed_seconds(time_limit: float | None, executor: object, checkpoint: obje
     return DEFAULT_SECONDS if executor is None and checkpoint is None else math.inf
 
 
-def count(
-    network: Network,
-    seed: int,
-    runner: Runner,
-    budget: Budget,
-    seconds: float,
-    *,
-    hopeful: bool = False,
-) -> Counted:
-    """Count with about `seconds` of work. If `hopeful`, enumerate even what looks too large."""
-    known, samples = 1, []
+def count_exactly(
+    network: Network, runner: Runner, budget: Budget, seconds: float, *, hopeful: bool = False
+) -> tuple[int, list[Tree]]:
+    """Return the product over the blocks that about `seconds` of work can count, and the others.
+
+    If `hopeful`, enumerate even a block that looks too large.
+    """
+    known, wide, hard = 1, [], []
     effort = min(_FRONTIER_SECONDS, seconds / 4) * 1e6
-    hard = []
     for block in blocks(numbered_arcs(network)):
-        limits = Limits(budget.part(0.4), max(effort, 100.0 * len(block)))
+        limits = Limits(budget.part(0.5), max(effort, 100.0 * len(block)))
         if (classes := count_by_frontier(block, limits)) is None:
-            hard.append(block)
+            wide.append(_tree(block))
             effort /= 2
         else:
             known *= classes
-    for number, block in enumerate(hard):
-        share = 1 / (len(hard) - number)
-        tree, own = _tree(block), budget.part(share)
-        with contextlib.suppress(OverBudget):
-            known *= _enumerate(tree, runner, own, math.inf if hopeful else seconds / len(hard))
-            continue
-        work = min(_DRAW_SECONDS, seconds / 2) / len(hard)
-        samples.append(_weigh(tree, (seed, number), runner, own, work))
-    if not samples:
-        return Counted(known)
-    estimate, (low, high) = estimate_product(samples)
-    draws = sum(sample.total() for sample in samples)
-    notes = [f"The number of classes is an estimate from {draws:,} weighted draws (seed {seed})."]
-    if (effective := min(Weight.of(sample).effective for sample in samples)) < FEW:
-        notes.append(
-            f"The effective sample size of that estimate is only {effective:,.0f}, so the true "
-            "number may well lie above its interval."
-        )
-    return Counted(known * estimate, (known * low, known * high), tuple(notes))
+    for tree in wide:
+        try:
+            known *= _enumerate(tree, runner, budget, math.inf if hopeful else seconds / len(wide))
+        except OverBudget:
+            hard.append(tree)
+    return known, hard
 
 
 def _tree(block: Sequence[Pair]) -> Tree:
@@ -192,7 +184,7 @@ def _enumerate(tree: Tree, runner: Runner, budget: Budget, seconds: float) -> in
     spans, total = tree.spans(chunk_size(estimate, each)), 0
     with progress.task("Counting classes", min(estimate, 10**300)) as advance:
         for classes in runner.map(
-            "count", _count_span, tree, spans, budget=budget.part(0.85), releases_gil=True
+            "count", _count_span, tree, spans, budget=budget, releases_gil=True
         ):
             total += classes
             advance(classes)
@@ -204,14 +196,14 @@ def _count_span(tree: Tree, span: Span) -> int:
 
 
 def _weigh(
-    tree: Tree, name: tuple[int, int], runner: Runner, budget: Budget, seconds: float
+    tree: Tree, name: tuple[int, int], runner: Runner, budget: Budget, sharing: int
 ) -> Counter[int]:
-    """Count draws by the exponent of their weight. The first chunk runs whatever the time."""
+    """Count draws by the exponent of their weight, for one of `sharing` blocks."""
     from boolsift.engines.census.plan import draws, first_regardless
     from boolsift.engines.census.tree import stream
 
     each = tree.particles() * tree.descent_seconds
-    total = max(_DRAWS[0], min(_DRAWS[1], int(seconds / each)))
+    total = max(_DRAWS[0], min(_DRAWS[1], int(_DRAW_SECONDS / sharing / each)))
     job, found = (tree, stream("count", *name)), Counter[int]()
     with progress.task("Estimating the number of classes", total) as advance:
         chunks = runner.map(

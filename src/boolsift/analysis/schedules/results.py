@@ -186,7 +186,7 @@ def weights_by_cycle_count(tally: Tally) -> tuple[Weight, dict[int, Weight]]:
     """The weight of all the classes, and of those with each number of limit cycles."""
     strata = {k: stratum.by_cycle_count for k, stratum in tally.strata.items()}
     numbers = sorted({cycles for counts in strata.values() for cycles in counts})
-    whole = Weight.of({k: counts.total() for k, counts in strata.items()})
+    whole = Weight.of(tally.by_weight())
     return whole, {n: Weight.of({k: counts[n] for k, counts in strata.items()}) for n in numbers}
 
 

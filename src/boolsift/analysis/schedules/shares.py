@@ -23,7 +23,7 @@ class CycleFree(NamedTuple):
     """The classes without a limit cycle. Unless `exact`, the counts are estimates.
 
     `samples` is 0 if every class was solved. If any of the classes were solved from random starts
-    (`inexact_classes`), cycles may have been missed, and the share is an upper bound.
+    (`inexact_classes`), cycles with small basins may have been missed.
     """
 
     classes: int
@@ -72,8 +72,7 @@ def count_cycle_free(network: Network, *, effort: float = 1e6, seed: int = 0) ->
     whole, parts = weights_by_cycle_count(tally)
     free, classes, interval = parts.get(0, Weight(0, 0)), tally.classes, None
     if sampled:
-        draws = {k: stratum.by_cycle_count.total() for k, stratum in tally.strata.items()}
-        classes, interval = estimate_product([draws])
+        classes, interval = estimate_product([tally.by_weight()])
     return CycleFree(
         classes=classes,
         cycle_free_classes=whole.scale(free, classes),

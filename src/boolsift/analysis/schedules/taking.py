@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import warnings
 from collections.abc import Iterable
@@ -11,8 +12,8 @@ from typing import TYPE_CHECKING
 
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance, check_seed
-from boolsift.analysis.schedules.counting import Counted, allowed_seconds, count, count_schedules
-from boolsift.analysis.schedules.estimates import FEW, Weight
+from boolsift.analysis.schedules.counting import allowed_seconds, count_exactly, count_schedules
+from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
 from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
 from boolsift.engines.census.wiring import Wiring
 from boolsift.errors import BoolsiftWarning, InputError
@@ -29,6 +30,8 @@ _SAMPLE_SECONDS = 15.0
 _SAMPLES = (100, 100_000)
 """By default a sample takes about so many seconds of one core, within these sizes."""
 _COUNT_SECONDS = 2.0
+_EXACT_SHARE = 0.85
+"""The rest of the time is kept for a sample, should the exact census not finish."""
 
 
 def census(
@@ -82,23 +85,24 @@ def census(
 
         plan = Plan.of(Wiring.of(network), seed)
         if sample is None:
-            if executor is not None or checkpoint is not None or plan.fits(0.85 * seconds):
+            if executor is not None or checkpoint is not None or plan.fits(_EXACT_SHARE * seconds):
                 with contextlib.suppress(OverBudget):
-                    tally = _solve_all(plan, runner, budget.part(0.85))
-                    return _describe(network, plan, tally, Counted(tally.classes), notes)
+                    tally = _solve_all(plan, runner, budget.part(_EXACT_SHARE))
+                    return _describe(network, plan, tally, tally.classes, notes)
                 kept = " The checkpoint keeps the finished work." if checkpoint is not None else ""
                 notes.append(
                     f"Time ran out before every class was solved.{kept} Raise --time-limit."
                 )
             else:
                 notes.append(_too_many(plan))
-        counted = count(network, seed, runner, budget.part(0.25), _COUNT_SECONDS)
+        known, hard = count_exactly(network, runner, budget.part(0.25), _COUNT_SECONDS)
         wanted = sample or _default_sample(plan)
         tally = _solve_sample(plan, runner, budget.part(0.95), wanted)
     if tally.classes < wanted:
         notes.append(f"Time ran out after {tally.classes:,} of {wanted:,} sampled classes.")
     stopped_by = None if tally.classes == sample else "time"
-    return _describe(network, plan, tally, counted, notes, sampled=True, stopped_by=stopped_by)
+    classes = None if hard else known
+    return _describe(network, plan, tally, classes, notes, sampled=True, stopped_by=stopped_by)
 
 
 def _default_sample(plan: Plan) -> int:
@@ -110,11 +114,13 @@ def _too_many(plan: Plan) -> str:
     if not plan.fits(1e9):
         return "There are far too many classes to solve them all."
     seconds = plan.classes * plan.class_seconds
+    limit = math.ceil(seconds / _EXACT_SHARE) + 1
+    limit += -limit % 10 ** max(0, len(str(limit)) - 2)
     units = (("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
     unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
     return (
         f"Solving every class would take roughly {max(2, seconds / length):,.0f} {unit} of one "
-        "core. For an exact census, raise --time-limit past that, or use --checkpoint."
+        f"core. For an exact census, use --time-limit {limit}, or --checkpoint."
     )
 
 
@@ -154,27 +160,29 @@ def _describe(
     network: Network,
     plan: Plan,
     tally: Tally,
-    counted: Counted,
+    classes: int | None,
     notes: list[str],
     *,
     sampled: bool = False,
     stopped_by: str | None = None,
 ) -> Census:
+    """If the number of `classes` is not known, the sample's weights estimate it."""
     whole, parts = weights_by_cycle_count(tally)
+    interval = None
+    if classes is None:
+        classes, interval = estimate_product([tally.by_weight()])
     seed, samples = plan.job.seed, tally.classes if sampled else 0
-    attractors = describe_attractors(
-        network, tally, plan.job.tree, counted.classes, sampled=sampled
-    )
-    notes = [*notes, *_caveats(tally, whole, seed, len(attractors), sampled), *counted.notes]
+    attractors = describe_attractors(network, tally, plan.job.tree, classes, sampled=sampled)
+    notes = [*notes, *_caveats(tally, whole, seed, len(attractors), sampled)]
     exact = not sampled and not tally.inexact
     engine = "sampling" if sampled else "census"
     return Census(
         network=network,
         schedules=count_schedules(network),
-        classes=counted.classes,
-        classes_interval=counted.interval,
+        classes=classes,
+        classes_interval=interval,
         attractors=attractors,
-        by_cycle_count={n: whole.scale(part, counted.classes) for n, part in parts.items()},
+        by_cycle_count={n: whole.scale(part, classes) for n, part in parts.items()},
         cycle_count_shares={n: whole.share(part, sampled=sampled) for n, part in parts.items()},
         cycle_free=whole.share(parts.get(0, Weight(0, 0)), sampled=sampled),
         complete=exact and not tally.crowded,
@@ -190,7 +198,7 @@ def _describe(
 
 
 def _caveats(tally: Tally, whole: Weight, seed: int, listed: int, sampled: bool) -> Iterable[str]:
-    from boolsift.engines.census.solver import STARTS
+    from boolsift.engines.census.solver import MAX_STEPS, STARTS
 
     if sampled:
         yield (
@@ -207,9 +215,9 @@ def _caveats(tally: Tally, whole: Weight, seed: int, listed: int, sampled: bool)
         yield (
             f"{tally.inexact:,} of the {tally.classes:,} classes were too hard to solve exactly, "
             f"and ran from {STARTS:,} random starts each (seed {seed}). That misses attractors "
-            "with small basins, long cycles or long approaches: cycle counts are lower bounds, the "
-            "cycle-free share is an upper bound, and basins are estimates over the classes in "
-            "which the attractor was reached. The intervals do not allow for this."
+            "with small basins, so cycles are undercounted, and a basin is an estimate over the "
+            "classes in which it was reached; the intervals do not allow for this. A class whose "
+            f"runs do not all settle within {MAX_STEPS:,} steps counts as having a cycle."
         )
     if tally.crowded:
         yield (

@@ -40,8 +40,10 @@ def count_by_frontier(arcs: Sequence[Pair], limits: Limits) -> int | None:
     for d, (i, j) in enumerate(ordered):
         joining = [node for node in (i, j) if node not in frontier]
         frontier += joining
-        effort -= len(counts) * (2 + len(frontier) / 2)
-        if effort < 0 or len(counts) > _MAX_CLOSURES:
+        cost = len(counts) * (2 + len(frontier) / 2)
+        effort -= cost
+        # Give up early if even a part of the arcs left would be too dear at this width.
+        if effort < cost * (len(ordered) - d - 1) / 4 or len(counts) > _MAX_CLOSURES:
             return None
         fresh = tuple((1 << node, 0) for node in joining)
         at_i, at_j = frontier.index(i), frontier.index(j)

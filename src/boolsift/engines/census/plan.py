@@ -97,10 +97,7 @@ class Plan:
         hard, effort = batch.unsolved(), trial.effort
         seconds = batch.seconds / len(batch.levels)
         if hard:
-            tried = [trial.solver.solve_one(levels[c].tolist()) for c in hard[:_HARD_PILOTS]]
-            each = sum(outcome.seconds for outcome in tried) / len(tried)
-            if not any(outcome.exact for outcome in tried):
-                effort, each = 0.0, each - effort * 1e-6
+            effort, each = _try_hard(trial.solver, levels[hard[:_HARD_PILOTS]])
             seconds += each * len(hard) / len(batch.levels)
         job = Job(wiring, seed, effort, trial.tree.particles(seconds / 4))
         return cls(job, classes, seconds + 1e-7, not hard)
@@ -122,6 +119,16 @@ class Plan:
 
     def draws(self, total: int) -> Iterator[Draws]:
         return draws(total, self._draw_seconds)
+
+
+def _try_hard(solver: Solver, levels: Levels) -> tuple[float, float]:
+    """Return the effort that a hard class deserves (none, if half fail), and its seconds."""
+    tried = []
+    for row in levels.tolist():
+        tried.append(solver.solve_one(row))
+        if 2 * sum(not outcome.exact for outcome in tried) >= len(levels):
+            return 0.0, tried[-1].seconds - solver.effort * 1e-6
+    return solver.effort, sum(outcome.seconds for outcome in tried) / len(tried)
 
 
 def chunk_size(total: int, seconds_each: float) -> int:

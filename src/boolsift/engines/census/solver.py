@@ -23,12 +23,12 @@ from boolsift.runtime.budget import OverBudget
 STARTS = LANES
 """The random starts of a class that is too hard to solve exactly."""
 
-CLASS_EFFORT = 3e5
+CLASS_EFFORT = 2e5
 """What the exact engines may spend on one class (see `Limits`)."""
 
 _ALLOWANCE = 1 << 27
 _OPERATION_SECONDS = 2.5e-9
-_MAX_STEPS = 1 << 12
+MAX_STEPS = 1 << 12
 _MAX_LISTED_STATES = 1 << 12
 _PATTERNS = np.packbits(
     np.arange(LANES) >> np.arange(LANE_BITS)[:, None] & 1, bitorder="little"
@@ -82,15 +82,15 @@ class Batch:
 
 
 def pack(cycle: Cycle, size: int) -> bytes:
-    return b"".join(state.to_bytes(_width(size), "little") for state in cycle)
+    return b"".join(state.to_bytes(state_bytes(size), "little") for state in cycle)
 
 
 def unpack(raw: bytes, size: int) -> Cycle:
-    width = _width(size)
+    width = state_bytes(size)
     return tuple(int.from_bytes(raw[at : at + width], "little") for at in range(0, len(raw), width))
 
 
-def _width(size: int) -> int:
+def state_bytes(size: int) -> int:
     return max(8, -(-size // 8))
 
 
@@ -148,7 +148,7 @@ class Solver:
             with contextlib.suppress(OverBudget):
                 weights = solve_quickly(circuit, limits).weights
                 basins = {pack(cycle, circuit.size): basin for cycle, basin in weights.items()}
-                seconds = 0.02 + (self.effort - limits.effort) * 1e-6 + len(basins) * 1e-5
+                seconds = 0.01 + (self.effort - limits.effort) * 1e-6 + len(basins) * 1e-5
                 return Outcome(basins, sum(len(cycle) > 1 for cycle in weights), True, seconds)
         return self._follow_starts(circuit, stream(self.seed, levels))
 
@@ -156,7 +156,7 @@ class Solver:
         from boolsift.engines.sampling_kernels import Sampler
 
         size = circuit.size
-        sampler = Sampler(circuit, Circuit(size, (), ()), _MAX_STEPS)
+        sampler = Sampler(circuit, Circuit(size, (), ()), MAX_STEPS)
         hits = sampler.run(key, 0, STARTS).hits
         ranked = sorted(hits, key=lambda cycle: (-hits[cycle], cycle))
         before = itertools.accumulate((length for _, length in ranked), initial=0)
@@ -168,8 +168,10 @@ class Solver:
         wires = size + len(circuit.gates)
         seconds = self.effort * 1e-6 + 1e-3 + wires * 2e-5
         seconds += sum(length for _, length in listed) * (4e-6 + size * 1e-8)
-        seconds += (hits.total() < STARTS) * _MAX_STEPS * wires * 5e-9
-        return Outcome(basins, sum(length > 1 for _, length in hits), False, seconds)
+        seconds += (hits.total() < STARTS) * MAX_STEPS * wires * 5e-9
+        # A run that never settles is no evidence of freedom from cycles.
+        cycles = max(sum(length > 1 for _, length in hits), int(hits.total() < STARTS))
+        return Outcome(basins, cycles, False, seconds)
 
 
 def _program(wiring: Wiring) -> tuple[Ints, Ints, Ints, int]:

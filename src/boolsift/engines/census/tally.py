@@ -11,9 +11,12 @@ import numpy as np
 
 from boolsift.engines.census import basin_kernels as kernels
 from boolsift.engines.census.basin_kernels import MAX_MEMORY
-from boolsift.engines.census.solver import Batch
+from boolsift.engines.census.solver import Batch, state_bytes
 from boolsift.engines.landscape import MAX_ATTRACTORS, MAX_STATES
 from boolsift.engines.lanes import Ints
+
+_MAX_TEXT = 1 << 25
+"""Bounds the listed states by their characters, once they are spelt."""
 
 Part = dict[str, Any]
 """Sums over some classes of one weight. Arrays travel as little-endian bytes."""
@@ -83,7 +86,10 @@ class Tally:
         self.classes = self.inexact = 0
         self.crowded = False
         self._listed: set[bytes] = set()
-        self._room = 8 * MAX_STATES
+        self._room = min(MAX_STATES, _MAX_TEXT // max(1, size))
+
+    def by_weight(self) -> dict[int, int]:
+        return {k: stratum.by_cycle_count.total() for k, stratum in self.strata.items()}
 
     def add(self, part: Part) -> None:
         stratum = self.strata.setdefault(part["exponent"], Stratum())
@@ -128,5 +134,5 @@ class Tally:
                 self.crowded = True
                 return
             self._listed.add(cycle)
-            self._room -= len(cycle)
+            self._room -= len(cycle) // state_bytes(self.size)
         stratum.attractors[cycle] = new

@@ -40,10 +40,10 @@ def findings(found: Census) -> Iterator[str]:
         yield "Every schedule has a limit cycle."
     elif found.exact:
         yield f"{count(found.cycle_free_classes)} of the classes ({share}) have no limit cycle."
-    elif found.inexact_classes:
-        yield f"No limit cycle was found in about {share} of the classes."
     elif not found.cycle_free_classes:
-        yield f"Every sampled class has a limit cycle; the share with none is {share}."
+        yield f"Every class that was run has a limit cycle; the share with none is {share}."
+    elif found.inexact_classes:
+        yield f"About {share} of the classes show no limit cycle from random starts."
     else:
         yield f"About {share} of the classes have no limit cycle."
     least = "" if found.complete else "at least "
