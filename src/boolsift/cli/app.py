@@ -13,6 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from boolsift import __version__
+from boolsift.cli.options import COMMAND
 from boolsift.cli.progress import progress_bar
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
 from boolsift.runtime import progress
@@ -53,6 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0 done, 1 failed or no answer, 2 bad input."""
     args = list(sys.argv[1:] if argv is None else argv)
     sys.set_int_max_str_digits(0)  # Basins and schedule counts are exact at any size.
+    COMMAND.set(["boolsift", *args])
     app = build(args[:1] if args and args[0] in COMMANDS else COMMANDS)
     listener = progress_bar if sys.stderr.isatty() else None
     try:

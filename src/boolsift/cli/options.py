@@ -7,6 +7,7 @@ import json
 import sys
 from collections.abc import Iterable
 from concurrent.futures import Executor
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -20,6 +21,9 @@ from boolsift.runtime.files import check_destination, write_atomically
 if TYPE_CHECKING:
     from boolsift.display import Displayable
     from boolsift.model.network import Network
+
+COMMAND: ContextVar[list[str] | None] = ContextVar("command", default=None)
+"""The command line that is running, which a report quotes."""
 
 Model = Annotated[
     str, Argument(metavar="MODEL", help=f"A model file, or one of {', '.join(EXAMPLES)}.")
@@ -155,5 +159,5 @@ class Output:
         if self.page:
             from boolsift.report.page import page
 
-            write_atomically(self.page, page(result))
+            write_atomically(self.page, page(result, command=COMMAND.get()))
             print(f"Wrote {self.page}", file=sys.stderr)

@@ -1,0 +1,99 @@
+"""The ranked repairs, and the ranked interventions."""
+
+from __future__ import annotations
+
+from boolsift.analysis.attractor_set import Share
+from boolsift.analysis.fitting import Fit
+from boolsift.analysis.screening import Screen
+from boolsift.analysis.screening.result import Intervention
+from boolsift.report.blocks import percent
+from boolsift.report.figures import bars
+from boolsift.report.figures import sheet as s
+from boolsift.report.figures.basins import SAMPLED, Pair, attractor_name, paired_shares
+
+_SHOWN = 12
+_OUTCOMES = 4
+
+
+def ranked_repairs(sheet: s.Sheet, fit: Fit, unrepaired: Share | None = None) -> None:
+    """`unrepaired` is the cycle-free share of the network as it stands, if that is known."""
+    rows = [("before any repair", [bars.share_bar(*unrepaired, s.GREY)])] if unrepaired else []
+    before = len(rows)
+    for number, repair in enumerate(fit.rules[:_SHOWN], 1):
+        if repair.robustness is not None:
+            bar = bars.share_bar(
+                repair.robustness, repair.interval, s.SKY if number > 1 else s.BLUE
+            )
+            bar = bar._replace(text="≤" * bool(repair.inexact_classes) + bar.text)
+            rows.append((f"#{number} {s.label(str(repair), 56)}", [bar]))
+    if len(rows) == before:
+        raise s.NothingToDraw(f"No repair was ranked{'' if fit.rules else f' ({fit.status})'}.")
+    bars.bar_chart(sheet, rows, "Share of schedule classes with no limit cycle")
+    if len(rows) - before < fit.found:
+        ranked = "" if fit.ranked == fit.found else f", of which {fit.ranked:,} were ranked"
+        sheet.note(f"Showing the best {len(rows) - before} of {fit.found:,} repairs{ranked}.")
+    if any(group[0].interval for _, group in rows):
+        sheet.note(SAMPLED)
+
+
+def before_and_after(sheet: s.Sheet, fit: Fit) -> None:
+    if fit.after is None or fit.best is None:
+        raise s.NothingToDraw("There is no repaired network to compare.")
+    after = {a.states: a for a in fit.after}
+    pairs: list[Pair] = [
+        (attractor_name(number, a), a, after.get(a.states))
+        for number, a in enumerate(fit.before, 1)
+    ]
+    absent = "gone" if fit.after.exact else "not reached"
+    paired_shares(sheet, pairs, ("before", f"after {fit.best}"), absent)
+
+
+def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
+    """One column of bars for each outcome, with the untreated model in the top row."""
+    best = list(found.interventions[:_SHOWN])
+    if not best:
+        raise s.NothingToDraw("No intervention was tried.")
+    aims = dict.fromkeys(found.avoid, "avoid") | dict.fromkeys(found.promote, "promote")
+    moving = sorted(
+        found.outcomes, key=lambda n: (n not in aims, -max(abs(row.changes[n]) for row in best))
+    )
+    outcomes = [name for name in found.outcomes if name in moving[:_OUTCOMES]]
+    rows = [found.untreated, *best]
+    names = ["untreated", *(f"#{i} {s.label(row.label, 34)}" for i, row in enumerate(best, 1))]
+    left = s.MARGIN + s.inches(names) + 0.15
+    slot, height = (s.WIDTH - s.MARGIN - left) / (len(outcomes) + 1), bars.ROW * len(rows)
+    sheet.y += 0.38 if aims else 0.22
+    for i, name in enumerate(names):
+        sheet.text(left - 0.1, bars.ROW * (i + 0.5), name, ha="right", va="center")
+    for k, outcome in enumerate([*outcomes, None]):
+        axes = sheet.axes(left + k * slot, slot - 0.16, height)
+        bars.set_rows(axes, len(rows))
+        axes.set_xlim(0, 1)
+        axes.set_xticks([0, 0.5, 1], ["0", "50%", ""])
+        shares = [_share(row, outcome) for row in rows]
+        colour = s.ORANGE if outcome is None else s.SKY
+        placed = [
+            (i, bars.share_bar(*one, colour if i else s.GREY)) for i, one in enumerate(shares)
+        ]
+        bars.draw_bars(axes, placed, 0.72)
+        for i, (value, interval) in enumerate(shares):
+            text = f" {'~' * bool(interval)}{percent(value)} "
+            low, high = interval or (value, value)
+            x, side = (low, "right") if value > 0.5 else (high, "left")
+            axes.text(x, i, text, ha=side, va="center", size=7.5, color=s.INK if value else s.MUTED)
+        title = "oscillation" if outcome is None else s.label(outcome, int(slot * 13))
+        axes.set_title(f"{aims[outcome]}\n{title}" if outcome in aims else title, loc="left", y=1)
+    sheet.y += height + 0.35
+    note = f"Shares of starting states, for the best {len(best)} of {len(found):,} interventions"
+    note += f" ({found.left:,} more were not tried)." if found.left else "."
+    if len(outcomes) < len(found.outcomes):
+        note += f" Showing {len(outcomes)} of {len(found.outcomes):,} outcomes."
+    if not all(row.exact for row in rows):
+        note += " ~ is sampled, and a black line is its 95% interval."
+    sheet.note(note)
+
+
+def _share(row: Intervention, outcome: str | None) -> Share:
+    if outcome is None:
+        return row.oscillation
+    return Share(row.shares[outcome], (row.intervals or {}).get(outcome))

@@ -1,0 +1,73 @@
+"""The steps of a reduction, and size against drift."""
+
+from __future__ import annotations
+
+import math
+
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from boolsift.analysis.reduction import Reduction
+from boolsift.report.blocks import listing, percent
+from boolsift.report.figures import sheet as s
+from boolsift.report.figures.bars import Bar, bar_chart, power
+
+_MOST_STEPS = 20
+
+
+def reduction_steps(sheet: s.Sheet, result: Reduction) -> None:
+    if not result.steps:
+        raise s.NothingToDraw("No node was removed.")
+    size, steps = len(result.source.free), list(enumerate(result.steps, 1))
+    if cut := len(steps) > _MOST_STEPS:
+        steps = steps[: _MOST_STEPS // 2] + steps[-_MOST_STEPS // 2 :]
+    rows = [("the full model", [Bar(size, s.GREY, f"{size:,}")])]
+    for number, step in steps:
+        drift = f"{'~' * bool(step.drift_interval)}{percent(step.drift)}"
+        colour = s.BLUE if number == len(result.steps) else s.SKY
+        removed = listing((s.label(node, 16) for node in step.removed), 2)
+        bar = Bar(step.size, colour, f"{step.size:,}, drift {drift}")
+        rows.append((f"{number}. {step.move}: {removed}", [bar]))
+    axes = bar_chart(sheet, rows, "Free nodes left", "plain")
+    axes.set_xlim(0, max(1, size))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if cut:
+        sheet.note(f"Showing the first and the last of {len(result.steps):,} steps.")
+    if not result.proven:
+        sheet.note("Not proven: the verification rests on sampling.")
+
+
+def size_against_drift(sheet: s.Sheet, result: Reduction) -> None:
+    points = result.frontier
+    if len(points) < 2:
+        raise s.NothingToDraw("Only one size was measured, so there is no curve.")
+    axes = sheet.axes(1.0, s.WIDTH - 1.3, 2.7)
+    drifts = [point.drift for point in points]
+    least = min((d for d in (*drifts, result.max_drift) if d > 0), default=0.01)
+    decades = min(6, max(2, math.ceil(-math.log10(least))))
+    axes.set_yscale("symlog", linthresh=10.0**-decades, linscale=0.7)
+    exponents = range(-decades, 1)
+    axes.set_yticks(
+        [0, *(10.0**e for e in exponents)], ["0", *(f"{power(e + 2)}%" for e in exponents)]
+    )
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.set_ylim(-0.3 * 10.0**-decades, 1.3)
+    axes.axhline(result.max_drift, color=s.RED, linestyle="--", linewidth=1)
+    limit = f" limit, {100 * result.max_drift:g}%"
+    axes.text(0, result.max_drift, limit, transform=axes.get_yaxis_transform(), va="bottom")
+    axes.plot([point.size for point in points], drifts, "o-", color=s.BLUE, markersize=4)
+    for point in points:
+        if point.drift_interval:
+            axes.vlines(point.size, *point.drift_interval, color=s.INK, linewidth=0.8)
+    core = len(result.core.free), result.drift
+    axes.plot(*core, "o", markersize=11, mfc="none", mec=s.INK, mew=1.5)
+    axes.annotate(
+        "the core", core, xytext=(8, -12 if result.drift else 8), textcoords="offset points"
+    )
+    axes.margins(x=0.08)
+    axes.invert_xaxis()
+    axes.grid(axis="y")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="Free nodes", ylabel="Least drift found (logarithmic)")
+    sheet.y += 2.7 + 0.55
+    if any(point.drift_interval for point in points):
+        sheet.note("Drifts are sampled; black lines are 95% intervals.")

@@ -1,0 +1,93 @@
+"""What goes on a page, in order."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from boolsift import report
+from boolsift.display import Displayable
+from boolsift.report.blocks import Block, Heading, Note, Text
+from boolsift.report.figures.catalogue import Panel, panels, stage_panels
+from boolsift.report.page.method import networks_of, standing
+from boolsift.report.page.pictures import Picture, picture
+from boolsift.report.page.wording import Wording
+from boolsift.report.views.analysis import STAGES
+
+if TYPE_CHECKING:
+    from boolsift.analysis.pipeline import Analysis
+
+
+class Section(NamedTuple):
+    title: str
+    parts: list[Block | Picture]
+    lead: str = ""
+    standing: str = ""
+
+
+class Outline(NamedTuple):
+    title: str
+    subtitle: str
+    findings: list[str]
+    sections: list[Section]
+
+
+class Composer:
+    """Makes sections, and numbers their figures so that no two share an id."""
+
+    def __init__(self) -> None:
+        self._numbers = itertools.count(1)
+
+    def section(
+        self, title: str, blocks: Iterable[Block], figures: Iterable[Panel], wording: Wording
+    ) -> Section:
+        """Put the figures after the opening remarks and caveats, and before the tables."""
+        parts = wording.blocks(blocks)
+        opening = list(itertools.takewhile(lambda part: isinstance(part, Text | Note), parts))
+        pictures = [picture(panel, next(self._numbers), wording) for panel in figures]
+        return Section(title, [*opening, *pictures, *parts[len(opening) :]])
+
+
+def outline(result: Any, wording: Wording) -> Outline:
+    composer, network = Composer(), networks_of(result)[0]
+    findings = [wording.text(sentence) for sentence in report.findings(result)]
+    if result.view == "paper":
+        from boolsift.report.page.paper import SUBTITLE, TITLE, paper_sections
+
+        return Outline(TITLE, SUBTITLE, findings, list(paper_sections(result, composer, wording)))
+    if result.view == "analysis":
+        sections = list(_stages(result, composer, wording))
+    else:
+        section = composer.section("Results", report.blocks(result), panels(result), wording)
+        sections = [section._replace(standing=standing(result))]
+    held = [f"{node} = {value}" for node, value in network.held.items()]
+    subtitle = report.findings(network)[0]
+    if 0 < len(held) <= 6:
+        subtitle += f" Held throughout: {', '.join(held)}."
+    return Outline(network.name, subtitle, findings, sections)
+
+
+def _stages(analysis: Analysis, composer: Composer, wording: Wording) -> Iterator[Section]:
+    stage: Displayable | None
+    for name, stage in analysis.stages():
+        title, own = STAGES[name].title, replace(wording, stage=name)
+        if stage is None:
+            yield Section(title, [Note(own.text(analysis.skipped[name]))], standing="skipped")
+            continue
+        section = composer.section(title, report.blocks(stage), stage_panels(analysis, name), own)
+        lead = " ".join(map(own.text, report.findings(stage)))
+        yield section._replace(lead=lead, standing=standing(stage))
+
+
+def under_headings(blocks: Iterable[Block]) -> dict[str, list[Block]]:
+    """Split blocks at their headings. Those before the first go under ``""``."""
+    groups: dict[str, list[Block]] = {"": []}
+    group = groups[""]
+    for block in blocks:
+        if isinstance(block, Heading):
+            group = groups.setdefault(block.text, [])
+        else:
+            group.append(block)
+    return groups
