@@ -73,8 +73,8 @@ def test_a_checkpoint_serves_one_search_and_any_ranking(tmp_path):
 
 
 def test_a_deadline_is_reported():
-    rules = {"p": "q", "q": "p"} | {f"x{i}": "p & q" for i in range(200)}
-    result = fit(Network(rules), time_limit=1, jobs=1)
+    rules = {"p": "q", "q": "p"} | {f"x{i}": "p & q" for i in range(500)}
+    result = fit(Network(rules), time_limit=0.3, jobs=1)
     assert (result.complete, result.stopped_by) == (False, "time")
     assert result.status == ("repaired" if result.rules else "cut short")
     assert "--time-limit" in " ".join(result.notes)

@@ -146,6 +146,15 @@ def test_more_than_64_nodes():
         assert fit(Network({**rules, **repair.rules})).status == "nothing to repair"
 
 
+def test_hopeless_nodes_go_uncounted_in_a_large_search(monkeypatch):
+    network = Network({"p": "q", "q": "p", "r": "p & q", "s": "p | q"})
+    whole = fit(network, rank=0)
+    monkeypatch.setattr(search, "MAX_COUNTING_CHUNKS", 1)
+    short = fit(network, rank=0)
+    assert (short.rules, short.complete, 2 * short.tried) == (whole.rules, True, whole.tried)
+    assert short.notes[0].startswith("2 nodes cannot influence")
+
+
 def test_the_list_is_bounded_and_says_so():
     network = Network({"p": "q", "q": "p", "r": "p & q", "s": "p | q"})
     whole, short = fit(network, rank=0), fit(network, rank=0, max_rules=3)

@@ -7,6 +7,7 @@ and one operation tests them all against a state. Sets are padded to three with 
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -140,16 +141,9 @@ class RuleSpace:
         for arity in range(max(1, len(self.required)), 4):
             yield arity, math.comb(len(self.pool), arity - len(self.required))
 
-    def blocks(self, size: int) -> list[int]:
+    def blocks(self, size: int) -> tuple[int, ...]:
         """The bounds that cut the sets into blocks of about `size` rules, a multiple of 64."""
-        bounds: list[int] = []
-        sets_before = rules_before = 0
-        for arity, sets in self._sizes():
-            each = _TEMPLATES[self.grammar][arity].bit_count()
-            first = -rules_before % size // each
-            bounds += range(sets_before + first, sets_before + sets, size // each)
-            sets_before, rules_before = sets_before + sets, rules_before + sets * each
-        return list(dict.fromkeys([*bounds, sets_before]))
+        return _bounds(self.grammar, tuple(self._sizes()), size)
 
     def batch(self, start: int, stop: int) -> Batch:
         """All the rules of the sets numbered from `start` up to `stop`."""
@@ -175,6 +169,19 @@ def as_bits(states: Sequence[int], size: int) -> Bits:
     width = (size + 7) // 8
     raw = np.frombuffer(b"".join([state.to_bytes(width, "little") for state in states]), np.uint8)
     return np.unpackbits(raw.reshape(len(states), width), axis=1, count=size, bitorder="little")
+
+
+@functools.lru_cache(maxsize=8)
+def _bounds(grammar: str, sizes: tuple[tuple[int, int], ...], size: int) -> tuple[int, ...]:
+    """Cached so that the nodes of a large network share one long list."""
+    bounds: list[int] = []
+    sets_before = rules_before = 0
+    for arity, sets in sizes:
+        each = _TEMPLATES[grammar][arity].bit_count()
+        first = -rules_before % size // each
+        bounds += range(sets_before + first, sets_before + sets, size // each)
+        sets_before, rules_before = sets_before + sets, rules_before + sets * each
+    return (*bounds, sets_before)
 
 
 def _arities(sets: Ints) -> Ints:

@@ -24,9 +24,9 @@ from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
 
 # All times are seconds on a nominal core.
-EXACT_SECONDS = 20.0
-SAMPLED_SECONDS = 10.0
-"""What the whole ranking may take by default, with full censuses and with sampled ones."""
+ALL_SECONDS = 20.0
+LEADERS_SECONDS = 10.0
+"""By default, the most to spend on ranking every repair exactly, and else on the leading ones."""
 CENSUS_SECONDS = 4.0
 """The longest full census of one repair."""
 SAMPLE_SECONDS = (0.02, 0.5)
@@ -43,6 +43,15 @@ class Job:
     seed: int
 
 
+class Plan(NamedTuple):
+    """How many repairs to rank, the time allowed to a census, and what each repair will cost."""
+
+    repairs: int
+    seconds: float
+    cost: float
+    compiled: bool
+
+
 class Task(NamedTuple):
     repairs: list[dict[str, str]]
     seconds: float
@@ -52,12 +61,14 @@ def rank_repairs(runner: Runner, fit: Fit, job: Job, rank: int | None, budget: B
     """Measure the first `rank` repairs, or as many as take seconds, and put the best first."""
     measured: list[dict[str, Any]] = []
     try:
-        seconds, cost, affordable = _plan(runner, fit, job, budget)
-        leaders = [dict(repair.rules) for repair in fit.rules[: rank or affordable]]
-        size = max(1, int(0.1 / cost))
-        tasks = (Task(leaders[i : i + size], seconds) for i in range(0, len(leaders), size))
+        plan = _plan(runner, fit, job, budget)
+        leaders = [dict(repair.rules) for repair in fit.rules[: rank or plan.repairs]]
+        size = max(1, int(0.1 / plan.cost))
+        tasks = (Task(leaders[i : i + size], plan.seconds) for i in range(0, len(leaders), size))
         with progress.task("Ranking repairs", len(leaders)) as advance:
-            for results in runner.map("ranking", measure_chunk, job, tasks, budget=budget):
+            for results in runner.map(
+                "ranking", measure_chunk, job, tasks, budget=budget, releases_gil=plan.compiled
+            ):
                 measured += results
                 advance(len(results))
         out_of_time = False
@@ -75,32 +86,36 @@ def rank_repairs(runner: Runner, fit: Fit, job: Job, rank: int | None, budget: B
     )
 
 
-def _plan(runner: Runner, fit: Fit, job: Job, budget: Budget) -> tuple[float, float, int]:
-    """The time to allow one census, what one repair will cost, and how many to rank."""
+def _plan(runner: Runner, fit: Fit, job: Job, budget: Budget) -> Plan:
+    """Size up the first repair, and if its classes are few, the middle one and the last."""
     places = sorted({0, len(fit.rules) // 2, len(fit.rules) - 1})
     pilots = [dict(fit.rules[i].rules) for i in places]
-    sizes = []
-    for classes, each in runner.map("sizing", size_up, job, pilots, budget=budget):
+    sizes: list[float] = []
+    for pilot in pilots:
+        ((classes, each, compiled),) = runner.map(
+            "sizing", size_up, job, [pilot], budget=budget, releases_gil=True
+        )
         sizes.append(min(classes, 10**12) * each)
         if sizes[-1] > CENSUS_SECONDS:
             break
     census = sum(sizes) / len(sizes)
     overhead = 0.002 + min(census / 4, 0.03) + sum(map(len, job.wanted)) * 1e-4
-    if max(sizes) <= CENSUS_SECONDS and (census < 0.3 or census * len(fit.rules) < EXACT_SECONDS):
-        seconds, cost, total = CENSUS_SECONDS, census + overhead, EXACT_SECONDS
-    else:
+    seconds, cost = CENSUS_SECONDS, census + overhead
+    if max(sizes) <= CENSUS_SECONDS and cost * len(fit.rules) <= ALL_SECONDS:
+        return Plan(len(fit.rules), seconds, cost, compiled and cost > 2 * overhead)
+    if census > SAMPLE_SECONDS[1] or max(sizes) > CENSUS_SECONDS:
         seconds = min(max(_SAMPLES * each, SAMPLE_SECONDS[0]), SAMPLE_SECONDS[1])
-        cost, total = max(1.5 * seconds, 20 * each) + overhead, SAMPLED_SECONDS
-    return seconds, cost, max(_FEWEST, int(total / cost))
+        cost = max(1.5 * seconds, 20 * each) + overhead
+    leaders = max(_FEWEST, int(LEADERS_SECONDS / cost))
+    return Plan(leaders, seconds, cost, compiled and cost > 2 * overhead)
 
 
-def size_up(job: Job, rules: dict[str, str]) -> tuple[int, float]:
-    """Estimate a repaired network's classes, and the time that one takes to solve."""
-    from boolsift.engines.census.plan import Plan
-    from boolsift.engines.census.wiring import Wiring
+def size_up(job: Job, rules: dict[str, str]) -> tuple[int, float, bool]:
+    """Estimate a repaired network's classes and the time of one, and say if kernels solve them."""
+    from boolsift.engines.census import plan, wiring
 
-    plan = Plan.of(Wiring.of(job.network.with_rules(rules)), job.seed)
-    return plan.classes, plan.class_seconds
+    sized = plan.Plan.of(wiring.Wiring.of(job.network.with_rules(rules)), job.seed)
+    return sized.classes, sized.class_seconds, sized.compiled
 
 
 def measure_chunk(job: Job, task: Task) -> list[dict[str, Any]]:

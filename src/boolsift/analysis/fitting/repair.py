@@ -143,7 +143,7 @@ def fit(
     own = budget if full is None else budget.part(0.7)
     with Runner(identity, jobs, executor, checkpoint) as runner:
         job = _job(result, spaces, max_rules)
-        result = _search(runner, result, job, own.part(1 if rank == 0 else 0.7))
+        result = _search(runner, result, job, own, own.part(1 if rank == 0 else 0.7))
         if result.rules and rank != 0:
             from boolsift.analysis.fitting import ranking
 
@@ -185,12 +185,12 @@ def _job(result: Fit, spaces: Mapping[int, RuleSpace], max_rules: int) -> Job:
     return Job(goal, spaces, signs, tuple(number[node] for node in network.outputs), max_rules)
 
 
-def _search(runner: Runner, result: Fit, job: Job, budget: Budget) -> Fit:
-    from boolsift.analysis.fitting.search import search
+def _search(runner: Runner, result: Fit, job: Job, budget: Budget, enough: Budget) -> Fit:
+    from boolsift.analysis.fitting.search import Search
 
-    singles = last = search(runner, job, 1, budget)
+    singles = last = Search(runner, job, 1).run(budget, enough)
     if not singles.counts.valid and not singles.out_of_time and len(job.spaces) > 1:
-        last = search(runner, job, 2, budget)
+        last = Search(runner, job, 2).run(budget, enough)
     undecided = singles.counts.undecided or last.counts.undecided
     stopped_by = "time" if last.out_of_time else "effort" if undecided else None
     failure: Status = "cut short" if stopped_by else "nothing works"
@@ -204,10 +204,15 @@ def _search(runner: Runner, result: Fit, job: Job, budget: Budget) -> Fit:
         by_node={result.network.free[v]: last.by_variable[v] for v in job.spaces},
         stopped_by=stopped_by,
     )
-    return replace(result, notes=(*result.notes, *_caveats(result)))
+    return replace(result, notes=(*result.notes, *_caveats(result, singles.uncounted)))
 
 
-def _caveats(result: Fit) -> Iterator[str]:
+def _caveats(result: Fit, uncounted: int) -> Iterator[str]:
+    if uncounted:
+        yield (
+            f"{uncounted:,} nodes cannot influence everything unwanted, so no single change to "
+            "them can work. Their candidates are left out of the counts."
+        )
     if result.stopped_by == "time":
         stage = "pairs" if result.pair_counts else "single changes"
         yield (

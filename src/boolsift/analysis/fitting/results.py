@@ -20,7 +20,8 @@ class Counts(NamedTuple):
     Attributes
     ----------
     tried
-        The candidates of the grammar that the constraints allow.
+        The candidates of the grammar that the constraints allow. In a large network, those of
+        nodes that provably cannot help are left out, and a note says so.
     locally_consistent
         Those that are right on every state to keep.
     same_fixed_points

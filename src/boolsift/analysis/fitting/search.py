@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,9 @@ from boolsift.runtime.chunks import Runner
 
 SINGLE_BLOCK = 1 << 19
 PAIR_BLOCK = 1 << 12
+MAX_COUNTING_CHUNKS = 512
+_SMALL = 16
+"""Up to this many variables, the single changes are done before a worker process could start."""
 _WAVE = 1 << 16
 """Unfinished chunks are taken up after this many, so that their list stays short."""
 _KEYS, _EDIT = 3, 5
@@ -49,76 +53,90 @@ class Task(NamedTuple):
     survivors: tuple[int, int] | None = None
 
 
-@dataclass
-class Tally:
-    """The merged results of the chunks so far. `rows` holds the repairs with fewest changes."""
+class Search:
+    """Tries every way to change `size` nodes, and merges what the chunks find.
 
-    rows: Ints
-    counts: Counts = field(default_factory=Counts)
-    by_variable: Counter[int] = field(default_factory=Counter)
-    out_of_time: bool = False
+    `rows` holds the repairs with the fewest changes. `uncounted` is the number of nodes that were
+    ruled out without their candidates being counted.
+    """
+
+    def __init__(self, runner: Runner, job: Job, size: int) -> None:
+        self.runner, self.job, self.size = runner, job, size
+        self.rows: Ints = np.zeros((0, _KEYS + _EDIT * size), np.int64)
+        self.counts = Counts()
+        self.by_variable: Counter[int] = Counter()
+        self.uncounted = 0
+        self.out_of_time = False
+
+    def run(self, budget: Budget, enough: Budget) -> Search:
+        """Search until the end of `budget`, or of `enough` once there is a repair."""
+        total, tasks = self._plan()
+        name, stages = "single changes" if self.size == 1 else "pairs of changes", itertools.count()
+        with progress.task(f"Trying {name}", total) as advance:
+            try:
+                for _ in range(0, total, _WAVE):
+                    wave: Iterable[Task] = itertools.islice(tasks, _WAVE)
+                    while wave:
+                        wave = self._map(f"{name} {next(stages)}", wave, budget, enough, advance)
+            except OverBudget:
+                self.out_of_time = True
+        return self
 
     def candidates(self) -> Any:
         """A list of edits for each repair."""
-        return (
-            self.rows[:, _KEYS:].reshape(len(self.rows), -1, _EDIT).tolist()
-            if len(self.rows)
-            else []
+        return self.rows[:, _KEYS:].reshape(-1, self.size, _EDIT).tolist()
+
+    def _plan(self) -> tuple[int, Iterator[Task]]:
+        # Half of all rules are right on a lone fixed point, so such blocks make more pairs.
+        block = SINGLE_BLOCK if self.size == 1 else PAIR_BLOCK >> (len(self.job.goal.wanted) == 1)
+        bounds = {variable: space.blocks(block) for variable, space in self.job.spaces.items()}
+
+        def chunks(changes: Iterable[tuple[int, ...]]) -> int:
+            return sum(math.prod(len(bounds[v]) - 1 for v in changed) for changed in changes)
+
+        promising = influence(self.job.goal)
+        hopeful = list(filter(promising, itertools.combinations(bounds, self.size)))
+        # The paper's counts cover every node, so hopeless ones are counted too while that is cheap.
+        hopeless = [(v,) for v in bounds if self.size == 1 and not promising((v,))]
+        if chunks(hopeless) > MAX_COUNTING_CHUNKS:
+            self.uncounted, hopeless = len(hopeless), []
+        tasks = itertools.chain(_tasks(bounds, hopeful, False), _tasks(bounds, hopeless, True))
+        return chunks(hopeful) + chunks(hopeless), tasks
+
+    def _map(
+        self,
+        stage: str,
+        tasks: Iterable[Task],
+        budget: Budget,
+        enough: Budget,
+        advance: progress.Advance,
+    ) -> list[Task]:
+        """Merge the tasks' results, and return tasks for the proofs that they left."""
+        left: list[Task] = []
+        sent, answered = itertools.tee(tasks)
+        brief = self.size == 1 and self.job.goal.circuit.size <= _SMALL
+        results = self.runner.map(
+            stage, check_chunk, self.job, sent, budget=budget, releases_gil=brief
         )
+        with contextlib.closing(results):
+            for result, task in zip(results, answered, strict=True):
+                if self.counts.valid and not brief:
+                    enough.check()
+                self._merge(task, result)
+                start, stop = result["left"]
+                piece = max(4 * result["done"], (stop - start) // 16, 1)
+                for first in range(start, stop, piece):
+                    left.append(task._replace(survivors=(first, min(first + piece, stop))))
+                advance(task.survivors is None)
+        return left
 
-
-def search(runner: Runner, job: Job, size: int, budget: Budget) -> Tally:
-    """Try every way to change `size` nodes, or as many as the budget allows."""
-    tally = Tally(np.zeros((0, _KEYS + _EDIT * size), np.int64))
-    block = SINGLE_BLOCK if size == 1 else PAIR_BLOCK >> (len(job.goal.wanted) == 1)
-    bounds = {variable: space.blocks(block) for variable, space in job.spaces.items()}
-    promising = influence(job.goal)
-    changes = list(itertools.combinations(bounds, size))
-    hopeful = list(filter(promising, changes))
-    # The paper's counts cover every node, so hopeless single changes are counted too, but last.
-    hopeless = [changed for changed in changes if size == 1 and not promising(changed)]
-    total = sum(math.prod(len(bounds[v]) - 1 for v in changed) for changed in hopeful + hopeless)
-    tasks = itertools.chain(_tasks(bounds, hopeful, False), _tasks(bounds, hopeless, True))
-    name, stages = "single changes" if size == 1 else "pairs of changes", itertools.count()
-    with progress.task(f"Trying {name}", total) as advance:
-        try:
-            for _ in range(0, total, _WAVE):
-                wave: Iterable[Task] = itertools.islice(tasks, _WAVE)
-                while wave:
-                    stage = f"{name} {next(stages)}"
-                    wave = _run(runner, stage, job, wave, budget, tally, advance)
-        except OverBudget:
-            tally.out_of_time = True
-    return tally
-
-
-def _run(
-    runner: Runner,
-    stage: str,
-    job: Job,
-    tasks: Iterable[Task],
-    budget: Budget,
-    tally: Tally,
-    advance: progress.Advance,
-) -> list[Task]:
-    """Add the tasks' results to `tally`, and return tasks for the proofs that they left."""
-    left: list[Task] = []
-    sent, answered = itertools.tee(tasks)
-    results = runner.map(stage, check_chunk, job, sent, budget=budget)
-    for result, task in zip(results, answered, strict=True):
+    def _merge(self, task: Task, result: Mapping[str, Any]) -> None:
         counts = Counts(*result["counts"])
-        tally.counts = Counts(*(a + b for a, b in zip(tally.counts, counts, strict=True)))
-        tally.by_variable.update(dict.fromkeys(task.changed, counts.valid))
+        self.counts = Counts(*(a + b for a, b in zip(self.counts, counts, strict=True)))
+        self.by_variable.update(dict.fromkeys(task.changed, counts.valid))
         if result["rows"]:
-            rows = np.frombuffer(result["rows"], "<i4").reshape(-1, tally.rows.shape[1])
-            tally.rows = _leading(np.concatenate([tally.rows, rows]), job.max_rules)
-        start, stop = result["left"]
-        piece = max(4 * result["done"], (stop - start) // 16, 1)
-        left += [
-            task._replace(survivors=(i, min(i + piece, stop))) for i in range(start, stop, piece)
-        ]
-        advance(task.survivors is None)
-    return left
+            rows = np.frombuffer(result["rows"], "<i4").reshape(-1, self.rows.shape[1])
+            self.rows = _leading(np.concatenate([self.rows, rows]), self.job.max_rules)
 
 
 def _tasks(

@@ -38,11 +38,12 @@ def findings(fit: Fit) -> Iterator[str]:
         yield f"Nothing to repair: {name} has {_tally(fit.wanted)} and no unwanted attractor."
     elif fit.status == "no fixed point":
         yield f"No fixed point to fit to: {name} has only {_tally(fit.unwanted)}."
-    elif fit.status == "nothing works" and not fit.tried:
+    elif fit.status == "nothing works" and not fit.by_node:
         yield f"Nothing works: no candidate rule is allowed in {name}."
     elif fit.status == "nothing works":
-        yield f"Nothing works: no change of one or two rules in {name} can {aim}."
-    elif fit.status == "cut short" and not fit.tried:
+        rules = "one or two rules" if fit.pair_counts else "one rule"
+        yield f"Nothing works: no allowed change of {rules} in {name} can {aim}."
+    elif fit.status == "cut short" and not fit.by_node:
         yield f"The search in {name} was cut short before any candidate was tried."
     elif fit.status == "cut short":
         yield f"The search in {name} was cut short with no repair found, after {tried}."
@@ -89,6 +90,8 @@ def _outcome(carried: CarriedRepair) -> str:
         if chosen
     ]
     verdict = {True: "holds", False: "falls short", None: "is not proven"}[carried.holds]
+    if len(parts) > 1:
+        parts[-2:] = [" and ".join(parts[-2:])]
     return f"{verdict}: it {', '.join(parts)}" if parts else verdict
 
 
@@ -103,7 +106,7 @@ def blocks(fit: Fit) -> Iterator[Block]:
             "New rules have up to three regulators and never read their own node. Loosen the "
             "constraints, or change the aim with --keep-cycle or --drop-fixed-point."
         )
-    if fit.tried:
+    if fit.by_node:
         yield from _funnel(fit)
     if fit.rules:
         yield from _repairs(fit)
@@ -193,6 +196,8 @@ def _attractors(fit: Fit) -> Table:
     columns["Kind"] = [kind(a.size) for a in listed]
     if fit.network.phenotypes:
         columns["Phenotypes"] = [phenotype_label(a) for a in listed]
+    elif len(fit.network.nodes) <= 24:
+        columns["State (* varies)"] = [a.pattern for a in listed]
     columns["Aim"] = ["keep" if a in wanted else "remove" for a in listed]
     columns["Share"] = [percent(a.share, a.interval) for a in listed]
     if fit.after:
