@@ -238,3 +238,10 @@ def test_a_sample_that_is_seen_to_miss_attractors_is_not_relied_on(monkeypatch):
     result = reduce(source)
     assert (result.core.nodes, result.proven) == (("p", "memory"), False)
     assert compare(source, result.core).attractors_preserved
+
+
+def test_a_step_is_not_credited_with_what_the_next_one_mends():
+    # Erasing n0 gives n1, n2 and n3 new attractors, which vanish only when n2 and n3 are dropped.
+    rules = {"n0": "n2", "n1": "!n0 & !n1", "n2": "!n3", "n3": "!n3", "n4": "n4"}
+    options = {"max_drift": 0, "keep": ["n1"], "allow_lost_cycles": True}
+    check(rules, reduce(Network(rules), **options), **options)

@@ -6,7 +6,7 @@ Whether it has others, and what its basins are, is for `judge` to say.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -55,13 +55,13 @@ class Candidate:
     trail: list[tuple[Move, Rules]]
     alive: tuple[int, ...]
     tracks: Tracks
+    settling: int = 4
+    """About how many steps its runs take to reach an attractor."""
     drift: float = 0.0
     """An estimate, until there are `basins`."""
     basins: Basins | None = None
     sound: bool | None = None
     """Whether it is known to have no other attractor; None until asked."""
-    settling: int = 4
-    """About how many steps its runs take to reach an attractor."""
 
     @property
     def size(self) -> int:
@@ -80,25 +80,19 @@ class Candidate:
 
 
 class Mover:
-    """Makes candidates from a source, given its attractors and its simplified rules.
+    """Makes candidates from a source whose attractors are `found`.
 
     If the list of attractors is not `trusted`, nothing that is done depends on it.
     """
 
     def __init__(
-        self,
-        found: AttractorSet,
-        rules: Rules,
-        keep: Collection[str],
-        *,
-        lossy: bool,
-        trusted: bool,
+        self, found: AttractorSet, keep: Collection[str], *, lossy: bool, trusted: bool
     ) -> None:
         self.found, self.keep, self.lossy, self.trusted = found, keep, lossy, trusted
         self._protected = {*keep, *found.network.inputs}
         self._tracks: dict[tuple[int, ...], Tracks] = {}
         self._edits: dict[object, Expression | None] = {}
-        self._original = rules
+        self._original = {node: simplify(rule) for node, rule in found.network.rules.items()}
 
     def first(self) -> Candidate:
         return self._tidy(None, [], self._original, tuple(range(len(self.found))))
@@ -159,14 +153,29 @@ class Mover:
         changed = {}
         for node, rule in rules.items():
             if node not in gone and not gone.isdisjoint(rule.names):
-                key = (rule, *((name, values.get(name)) for name in rule.names if name in gone))
-                if key not in self._edits:
-                    self._edits[key] = _edit(rule, gone, values)
-                edited = self._edits[key]
+                edited = self._edited(rule, gone, values)
                 if edited is None or move.kind == "drop":
                     return None
                 changed[node] = edited
         return changed
+
+    def _edited(self, rule: Expression, gone: Collection[str], values: Rules) -> Expression | None:
+        key = (rule, *((name, values.get(name)) for name in rule.names if name in gone))
+        if key not in self._edits:
+            self._edits[key] = _edit(rule, gone, values)
+        return self._edits[key]
+
+    def _propagate(self, rule: Expression, values: Rules) -> Expression:
+        """Put in the values of held nodes, short of making the rule constant.
+
+        Its node would then be held from the start, and that can move the basins.
+        """
+        held = [name for name in rule.names if name in values]
+        for names in [held, *([name] for name in held)]:
+            if any(name in rule.names for name in names):
+                edited = self._edited(rule, names, {name: values[name] for name in names})
+                rule = edited if edited and edited.names else rule
+        return rule
 
     def _survivors(self, parent: Candidate, rules: Rules, wrong: int) -> tuple[int, ...] | None:
         tracks = parent.tracks
@@ -198,30 +207,31 @@ class Mover:
         if alive not in self._tracks:
             self._tracks[alive] = Tracks(self.found.nodes, [self.found[i] for i in alive])
         tracks = self._tracks[alive]
-        start, held = rules, []
-        for node in [n for n, rule in rules.items() if not rule.names and n not in self.keep]:
-            changed = self._changes(rules, Move("propagate", (node,)), tracks) or {}
-            # A target that turned constant would be held from the start, which moves the basins.
-            harmless = {n: rule for n, rule in changed.items() if rule.names}
-            rules = {**rules, **harmless}
-            if len(harmless) == len(changed) and len(rules) > 1:
-                rules = {n: rule for n, rule in rules.items() if n != node}
-                held.append(node)
+        start = rules
+        values = {n: rule for n, rule in rules.items() if not rule.names and n not in self.keep}
+        if values:
+            rules = {node: self._propagate(rule, values) for node, rule in rules.items()}
+        named = {name for rule in rules.values() for name in rule.names} if values else ()
+        held = [node for node in values if node not in named][: len(rules) - 1]
         if held:
+            rules = {node: rule for node, rule in rules.items() if node not in held}
             trail.append((Move("propagate", tuple(held)), rules))
         elif trail:
             trail[-1] = (trail[-1][0], rules)
         loops = self.trusted and tracks.lanes * len(rules) <= _MAX_CELLS
         if below := downstream(rules, tracks if loops else None, self.keep):
+            if parent and len(below) > len(downstream(rules, None, self.keep)):
+                # The move may have given these loops new attractors, which would leave with them
+                # unseen. So the network that still has them must be verified in its own right.
+                parent = Candidate(Network(rules), parent, trail, alive, tracks, parent.settling)
+                trail = []
             gone = set(below)
             rules = {node: rule for node, rule in rules.items() if node not in gone}
             trail.append((Move("drop", below), rules))
         return Candidate(Network(rules if trail else start), parent, trail, alive, tracks)
 
 
-def _edit(
-    rule: Expression, gone: Collection[str], values: Mapping[str, Expression]
-) -> Expression | None:
+def _edit(rule: Expression, gone: Collection[str], values: Rules) -> Expression | None:
     if not values:
         erased = rule.erase(gone)
         return None if erased is None else simplify(erased)

@@ -17,11 +17,10 @@ from boolsift.analysis.reduction.search import Search
 from boolsift.errors import InputError
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
-from boolsift.model.simplify import length, simplify
+from boolsift.model.simplify import simplify
 from boolsift.runtime.budget import Budget
 
 DEFAULT_DRIFT = 0.02
-_LONG_RULE = 200
 
 
 def reduce(
@@ -113,16 +112,6 @@ def _core(source: Network, rules: moves.Rules, written: Mapping[str, Expression]
     return Network(rules, phenotypes=written or None, name=f"{source.name}_core")
 
 
-def _simplified(network: Network, budget: Budget) -> dict[str, Expression]:
-    """Once time is up, very long rules stay as they are."""
-    return {
-        node: rule
-        if budget.expired and length(rule) > _LONG_RULE and node not in network.held
-        else simplify(rule)
-        for node, rule in network.rules.items()
-    }
-
-
 def _search(
     found: AttractorSet,
     keep: set[str],
@@ -132,7 +121,7 @@ def _search(
     budget: Budget,
     provenance: Provenance,
 ) -> Reduction:
-    source, rules = found.network, _simplified(found.network, budget)
+    source = found.network
     trusted, unwritten = _lists_all_it_met(found), list[str]()
 
     def phenotypes_of(candidate: Candidate) -> dict[str, Expression] | None:
@@ -147,7 +136,7 @@ def _search(
     # Each new start keeps more nodes or trusts less, so there are few of them.
     written = None
     while written is None:
-        mover, judge = Mover(found, rules, keep, lossy=lossy, trusted=trusted), Judge(found, seed)
+        mover, judge = Mover(found, keep, lossy=lossy, trusted=trusted), Judge(found, seed)
         first = mover.first()
         judge.inherit(first)
         search = Search(mover, judge, first, max_drift)

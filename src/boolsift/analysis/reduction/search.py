@@ -83,7 +83,7 @@ class Search:
             yield partial(self._descend, self.first)
         for width, reach in _BEAMS:
             chain = self.best.lineage()
-            start = next(c for c in chain if c.size <= self.best.size + reach)
+            start = next(c for c in chain if c.sound and c.size <= self.best.size + reach)
             yield partial(self._beam, start, width)
             if self.best.size <= self._floor():
                 return
@@ -153,18 +153,17 @@ class Search:
         Moves are confirmed in batches, which double for as long as they pass.
         """
         heap = [(0.0, i, move) for i, move in enumerate(self.mover.moves(start))]
-        order = {move: i for _, i, move in heap}
-        chain, batch = [start], 1
+        chain, taken, batch = [start], list[tuple[int, Move]](), 1
         made: dict[int, Candidate | None] = {}
         while heap or len(chain) > 1:
             if len(chain) > batch or not heap:
                 good = self._last_sound(chain)
                 for candidate in chain[1 : good + 1]:
                     self._shortlist(candidate)
-                for move in (candidate.trail[0][0] for candidate in chain[good + 2 :]):
-                    heapq.heappush(heap, (0.0, order[move], move))
+                for i, move in taken[good + 1 :]:
+                    heapq.heappush(heap, (0.0, i, move))
                 batch = 2 * batch if good == len(chain) - 1 else max(1, good // 2)
-                chain, made = [chain[good]], {}
+                chain, taken, made = [chain[good]], [], {}
                 continue
             current = chain[-1]
             _, i, move = heapq.heappop(heap)
@@ -177,6 +176,7 @@ class Search:
                 heapq.heappush(heap, (price, i, move))
             else:
                 chain.append(child)
+                taken.append((i, move))
                 made = {}
         return chain[0]
 
