@@ -173,7 +173,7 @@ def test_a_model_without_phenotypes_is_screened_by_attractor(screen):
 
 def test_holding_an_input_removes_the_attractors_with_its_other_value(screen, unchecked):
     found = screen(Network({f"x{i}": f"x{i}" for i in range(5)}), promote=["A32"], targets=["x0"])
-    assert len(found.outcomes) == 14
+    assert len(found.outcomes) == 10
     assert [(row.label, row.shares["A32"], row.vanished) for row in found] == [
         ("x0=1", 1 / 16, tuple(range(16))),
         ("x0=0", 0, tuple(range(16, 32))),

@@ -17,11 +17,10 @@ from boolsift.runtime.chunks import Runner
 
 HITS = 5
 SCHEDULES = 20
-_EFFORT = 1e5
 
 
 def check_hits(
-    ranking: Ranking, bench: Bench, runner: Runner, budget: Budget
+    ranking: Ranking, bench: Bench, runner: Runner, budget: Budget, effort: float
 ) -> tuple[tuple[Robustness, ...], bool]:
     """Return the checks, and whether all of them were done in time."""
     hits = ranking.hits(HITS)
@@ -33,7 +32,7 @@ def check_hits(
     # An asynchronous screen has its own figures, which must not be contradicted by rougher ones.
     updates = schedules if ranking.asynchronous else [None, *schedules]
     tallies = [[ranking.trials[holds].tally for holds in tried]] if ranking.asynchronous else []
-    tasks = [Task(tried, blocks, _EFFORT) for blocks in updates]
+    tasks = [Task(tried, blocks, effort) for blocks in updates]
     reader, finished = Reader(), True
     try:
         with progress.task("Checking the best under other updates", len(tasks)) as advance:

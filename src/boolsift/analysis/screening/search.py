@@ -14,7 +14,7 @@ from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.analysis.screening import trials as chunks
 from boolsift.analysis.screening.ranking import Ranking, describe
-from boolsift.analysis.screening.result import Screen
+from boolsift.analysis.screening.result import Robustness, Screen
 from boolsift.analysis.screening.robustness import check_hits
 from boolsift.analysis.screening.scoring import Scorer
 from boolsift.analysis.screening.treatment import Blocks, Ends, Holds
@@ -31,10 +31,10 @@ from boolsift.runtime.chunks import Runner
 MAX_ROWS = 4_000_000
 """The most interventions that are kept, for memory's sake."""
 
-_NAMED_ATTRACTORS = 12
+_NAMED_ATTRACTORS = 8
 _SMALL_CORE = 28
 """Up to this many nodes with feedback (half as many if asynchronous), rows are all quick."""
-_QUICK, _UNTREATED, _THOROUGH = 4e4, 3e6, 2e7
+_QUICK, _UNTREATED, _THOROUGH = 4e4, 2e6, 2e7
 """Efforts: a first try at a large model's row, the untreated model, and a row's best try."""
 
 
@@ -113,7 +113,7 @@ def screen(
         planned = run.try_all(chosen, size, budget.part(0.9))
         run.refine(budget.part(0.5))
         ranking = run.ranking()
-        robustness, checked = check_hits(ranking, run.bench, runner, budget)
+        robustness, checked = run.check(ranking, budget)
     left = planned - len(ranking)
     return Screen(
         network=network,
@@ -193,7 +193,7 @@ class _Run:
         circuit = self.bench.circuit
         weight = (circuit.size + len(circuit.gates)) * (4 if self.blocks is None else 1)
         width = max(1, min(64, 2400 // (weight + len(self.bench.reference) + 1)))
-        effort = 0 if self._crowded else _THOROUGH if self._small else _QUICK
+        effort = _THOROUGH if self._small else _QUICK * self._hope()
         self._map("Screening", islice(everything, MAX_ROWS), planned, width, effort, budget)
         if planned > MAX_ROWS:
             self.stopped_by = self.stopped_by or "size"
@@ -207,6 +207,14 @@ class _Run:
         sampled = [holds for holds in self.ranking().order if not self.trials[holds].tally.exact]
         done = self._map("Refining", sampled, len(sampled), 1, _THOROUGH, budget)
         self.unrefined = len(sampled) - done
+
+    def _hope(self) -> float:
+        """Where the untreated model was beyond an exact engine, few treated ones are within it."""
+        untreated = self.trials[()]
+        return 1 if untreated.tally.exact else 0.5 if untreated.complete else 0.05
+
+    def check(self, ranking: Ranking, budget: Budget) -> tuple[tuple[Robustness, ...], bool]:
+        return check_hits(ranking, self.bench, self.runner, budget, _QUICK * self._hope())
 
     def ranking(self) -> Ranking:
         return Ranking(

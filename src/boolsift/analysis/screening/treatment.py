@@ -14,7 +14,7 @@ from boolsift.engines import exhaustive, sampling, sat
 from boolsift.engines.asynchronous.fates import Terminal
 from boolsift.engines.circuit import Builder, Circuit, transpose, variable
 from boolsift.engines.landscape import Cycle, Landscape, Limits
-from boolsift.engines.narrowing import deciding_variables, long_run, project
+from boolsift.engines.narrowing import deciding_variables, long_run, project, without_outputs
 from boolsift.engines.solve import solve_quickly
 from boolsift.runtime.budget import Budget, OverBudget
 
@@ -119,6 +119,8 @@ def _landscape(
         cycles = narrowed.lift(_recall(_cycles, narrowed.circuit, effort))
     with contextlib.suppress(OverBudget):
         if cycles is None:
+            if exhaustive.estimate_seconds(without_outputs(circuit).circuit) * 1e6 > effort:
+                raise OverBudget("effort")
             return solve_quickly(circuit, Limits(effort=effort))
         if len(cycles) == 1:
             return Landscape({cycles[0]: 1 << circuit.size}, "symbolic")

@@ -86,7 +86,7 @@ class Space:
         return self._saturate(states, variables, lambda id_: (None, None, id_), self.everything)
 
     def ancestors(self, states: Bdd, variables: int, within: Bdd) -> Bdd:
-        """All that can reach `states` by changing `variables`, without leaving `within`."""
+        """All in `within`, which no transition leaves, that can reach `states` by `variables`."""
         return self._saturate(states, variables, lambda id_: (id_, None, None), within)
 
     def pick(self, states: Bdd) -> int:
@@ -122,21 +122,36 @@ class Space:
     def _saturate(
         self, states: Bdd, variables: int, flips: Callable[[Any], tuple[Any, ...]], within: Bdd
     ) -> Bdd:
-        """Close under transitions, trying the deepest variables first (Ciardo's saturation)."""
-        moves = [
-            (self.changes[i], flips(self._ids[i]))
-            for i in reversed(self.order)
-            if variables >> i & 1 and not self.changes[i].is_false()
-        ]
-        while True:
-            for change, flip in moves:
-                moved = self._bounded(Bdd.apply2, states, change, _and, *flip)
-                fresh = self.without(moved, states)
-                if not fresh.is_false() and not (fresh := self.both(fresh, within)).is_false():
-                    states = self.either(states, fresh)
-                    break
-            else:
-                return states
+        """Close under transitions, trying the deepest variables first (Ciardo's saturation).
+
+        Two variables that do not read each other commute, so a step of one leaves the set closed
+        under the other. That needs `within` to be a set that no transition leaves.
+        """
+        allowed = sum(1 << level for level, i in enumerate(self.order) if variables >> i & 1)
+        untried = allowed
+        while untried:
+            level = untried.bit_length() - 1
+            untried ^= 1 << level
+            i = self.order[level]
+            if self.changes[i].is_false():
+                continue
+            moved = self._bounded(Bdd.apply2, states, self.changes[i], _and, *flips(self._ids[i]))
+            fresh = self.without(moved, states)
+            if not fresh.is_false() and not (fresh := self.both(fresh, within)).is_false():
+                states = self.either(states, fresh)
+                untried |= self._neighbours[level] & allowed
+        return states
+
+    @cached_property
+    def _neighbours(self) -> list[int]:
+        """For each level, the mask of the other levels that it reads or is read by."""
+        level = {i: k for k, i in enumerate(self.order)}
+        masks = [0] * len(level)
+        for i, support in enumerate(self.circuit.supports):
+            for j in members(support & ~(1 << i)):
+                masks[level[i]] |= 1 << level[j]
+                masks[level[j]] |= 1 << level[i]
+        return masks
 
     def _bounded(self, operation: Callable[..., Bdd], a: Bdd, b: Bdd, *more: Any) -> Bdd:
         try:

@@ -111,7 +111,7 @@ def solve_bounded(
         with contextlib.suppress(OverBudget):
             return exhaust(circuit, watch, Limits(effort=effort), alone=False)
     catalogue = Catalogue(circuit, watch)
-    simulator = Simulator(catalogue, Budget(), effort=max(effort, 4e5), work=1 << 23, seed=seed)
+    simulator = Simulator(catalogue, Budget(), effort=max(effort, 2e5), work=1 << 23, seed=seed)
     fates = simulator.sample(samples)
     with contextlib.suppress(OverBudget):
         if not fates.unsettled or catalogue.core.circuit.size <= SMALL:
