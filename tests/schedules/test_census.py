@@ -159,7 +159,7 @@ def test_published_cell_cycles(shared, key, arcs, classes):
 def test_results_do_not_depend_on_where_or_how_chunks_run(sample, tmp_path, monkeypatch):
     network, file = boolsift.load("nsclc9"), tmp_path / "census.db"
     expected = boolsift.census(network, sample=sample, jobs=1).to_dict()
-    monkeypatch.setattr(plan, "_CHUNK_SECONDS", (0.0, 0.001))
+    monkeypatch.setattr(plan, "_CHUNKS", [(30, 1.0)])
     assert boolsift.census(network, sample=sample, jobs=3).to_dict() == expected
     with ThreadPoolExecutor(2) as pool:
         found = boolsift.census(network, sample=sample, executor=pool, checkpoint=file)

@@ -215,11 +215,11 @@ def describe_attractors(
         examples,
         strict=True,
     )
-    attractors = []
+    attractors, certain = [], Share(1.0, (1.0, 1.0) if sampled else None)
     for strata, states, phenotypes, example in rows:
         weight = Weight.of({k: sums.classes for k, sums in strata.items()})
         # A fixed point is one under every schedule, whether or not random starts reached it.
-        share = Share(1.0) if len(states) == 1 else whole.share(weight, sampled=sampled)
+        share = certain if len(states) == 1 else whole.share(weight, sampled=sampled)
         attractors.append(
             CensusAttractor(
                 states,

@@ -19,9 +19,8 @@ from boolsift.runtime.budget import OverBudget
 
 R = TypeVar("R")
 
-_CHUNK_SECONDS = (0.02, 0.3)
-_CHUNKS = 24
-"""A job gets at least so many chunks, unless they would be shorter than the least above."""
+_CHUNKS = ((1, 0.02), (24, 0.15), (4000, 1.0))
+"""A chunk may take so many seconds if the job still has so many. Long ones spare a scheduler."""
 _HARD_PILOTS = 3
 
 
@@ -132,8 +131,7 @@ def _try_hard(solver: Solver, levels: Levels) -> tuple[float, float]:
 
 
 def chunk_size(total: int, seconds_each: float) -> int:
-    least, most = (int(seconds / seconds_each) for seconds in _CHUNK_SECONDS)
-    return max(1, least, min(most, total // _CHUNKS))
+    return max(1, *(min(int(most / seconds_each), total // chunks) for chunks, most in _CHUNKS))
 
 
 def draws(total: int, seconds_each: float) -> Iterator[Draws]:

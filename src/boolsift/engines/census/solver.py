@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -87,6 +88,8 @@ def pack(cycle: Cycle, size: int) -> bytes:
 
 def unpack(raw: bytes, size: int) -> Cycle:
     width = state_bytes(size)
+    if width == 8:
+        return struct.unpack(f"<{len(raw) // 8}Q", raw)
     return tuple(int.from_bytes(raw[at : at + width], "little") for at in range(0, len(raw), width))
 
 

@@ -78,7 +78,9 @@ def blocks(found: Census) -> Iterator[Block]:
         table["Phenotypes"] = [_phenotypes(a) for a in listed]
     if not found.samples:
         table["Classes"] = [a.count for a in listed]
-    table["Share of classes"] = [percent(a.share, a.interval) for a in listed]
+    table["Share of classes"] = [
+        percent(a.share, a.interval if a.size > 1 else None) for a in listed
+    ]
     free = len(found.network.free)
     table["Mean basin"] = [_basin(a.basin_mean, free, a.basin_interval) for a in listed]
     table["SD"] = [_basin(a.basin_sd, free) for a in listed]
