@@ -48,7 +48,7 @@ def check(rules, result, *, max_drift=0.02, keep=(), allow_lost_cycles=False):
     assert within[-1] == (len(result.core.free), result.drift)
 
 
-@pytest.mark.parametrize("enumerated", [15, 2], ids=["enumerated", "screened and solved"])
+@pytest.mark.parametrize("enumerated", [15, -1], ids=["enumerated", "screened and solved"])
 @pytest.mark.parametrize("seed", range(4))
 def test_every_claim_holds_on_random_networks(seed, enumerated, monkeypatch):
     monkeypatch.setattr(judge, "_ENUMERATED", enumerated)

@@ -99,6 +99,12 @@ class Judge:
         """Solve the candidate. It is sampled only if the source was; else it fails if too hard."""
         if candidate.basins is not None or candidate.sound is False:
             return candidate.basins is not None
+        # Just above the screen's size, running every state here is sooner done than loading numba.
+        if candidate.size <= _ENUMERATED + 4 and candidate.tracks.lanes <= 100:
+            counts = self._run(candidate, budget, whole=True)
+            if counts is not None:
+                self._accept(candidate, Basins(tuple(counts), 1 << candidate.size, True))
+                return True
         circuit = compile_network(candidate.network)
         effort = _MEASURE_EFFORT if self.found.exact else _MEASURE_EFFORT / 20
         limits = Limits(budget, effort)
@@ -133,10 +139,10 @@ class Judge:
             self._starts[node] |= (state >> i & 1) << self._width
         self._width += 1
 
-    def _run(self, candidate: Candidate, budget: Budget) -> list[int] | None:
+    def _run(self, candidate: Candidate, budget: Budget, whole: bool = False) -> list[int] | None:
         """Count the starts that reach each of the candidate's known attractors."""
         circuit, size = compile_network(candidate.network), candidate.size
-        if size <= _ENUMERATED:
+        if whole or size <= _ENUMERATED:
             columns, width, counted = _all_states(size), 1 << size, 1 << size
         else:
             columns = [self._starts[node] for node in candidate.network.free]
@@ -219,5 +225,7 @@ def _state(bits: Sequence[int]) -> int:
 
 @functools.cache
 def _all_states(size: int) -> list[int]:
-    ones = (1 << (1 << size)) - 1
-    return [ones // ((1 << (1 << i)) + 1) << (1 << i) for i in range(size)]
+    columns: list[int] = []
+    for half in (1 << i for i in range(size)):
+        columns = [*(column << half | column for column in columns), (1 << half) - 1 << half]
+    return columns

@@ -188,7 +188,7 @@ def _search_notes(
             "These phenotypes have no short form over fewer nodes, so their own nodes were kept: "
             f"{', '.join(unwritten)}."
         )
-    if len(found) == 1 and len(comparison.shared) < len(found.nodes):
+    if found.complete and len(found) == 1 and len(comparison.shared) < len(found.nodes):
         yield (
             "With a single attractor there is no outcome to decide, so the core only traces that "
             "attractor. Use --keep for nodes of interest, or leave an input free."
