@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from boolsift.analysis.screening.ranking import Ranking
 from boolsift.analysis.screening.result import Effect, Robustness
@@ -19,37 +20,46 @@ HITS = 5
 SCHEDULES = 20
 
 
-def check_hits(
-    ranking: Ranking, bench: Bench, runner: Runner, budget: Budget, effort: float
-) -> tuple[tuple[Robustness, ...], bool]:
-    """Return the checks, and whether all of them were done in time."""
-    hits = ranking.hits(HITS)
-    if not hits:
-        return (), True
-    generator = random.Random(bench.seed)
-    schedules = [random_schedule(bench.circuit.size, generator) for _ in range(SCHEDULES)]
-    tried: tuple[Holds, ...] = ((), *hits)
-    # An asynchronous screen has its own figures, which must not be contradicted by rougher ones.
-    updates = schedules if ranking.asynchronous else [None, *schedules]
-    tallies = [[ranking.trials[holds].tally for holds in tried]] if ranking.asynchronous else []
-    tasks = [Task(tried, blocks, effort) for blocks in updates]
-    reader, finished = Reader(), True
-    try:
-        with progress.task("Checking the best under other updates", len(tasks)) as advance:
-            for records in runner.map("robustness", run_chunk, bench, tasks, budget=budget):
-                tallies.append([reader.trial(record).tally for record in records])
+class Checker:
+    """Keeps what it has tried, so that it can follow a ranking that changes."""
+
+    def __init__(self, bench: Bench, runner: Runner, effort: float, *, asynchronous: bool) -> None:
+        self._bench, self._runner, self._effort = bench, runner, effort
+        generator = random.Random(bench.seed)
+        schedules = [random_schedule(bench.circuit.size, generator) for _ in range(SCHEDULES)]
+        self._updates = schedules if asynchronous else [None, *schedules]
+        self._tallies: dict[Holds, list[Tally]] = {}
+
+    def try_hits(self, ranking: Ranking, budget: Budget) -> bool:
+        """Return whether every hit has now been tried under every update."""
+        hits, count = ranking.hits(HITS), len(self._updates)
+        todo = tuple(h for h in ((), *hits) if len(self._tallies.get(h, ())) < count)
+        if not hits or not todo:
+            return True
+        tasks = [Task(todo, blocks, self._effort) for blocks in self._updates]
+        results = self._runner.map("robustness", run_chunk, self._bench, tasks, budget=budget)
+        reader, rows = Reader(), []
+        with contextlib.suppress(OverBudget), progress.task("Checking the best", count) as advance:
+            for records in results:
+                rows.append([reader.trial(record).tally for record in records])
                 advance(1)
-    except OverBudget:
-        finished = False
-    checks = []
-    for number, (holds, rank) in enumerate(hits.items(), 1):
-        screened = ranking.trials[holds].tally
-        signs = ranking.scorer.direction(screened)
-        size = float(signed_sum(screened, signs) - signed_sum(ranking.scorer.untreated, signs))
-        effects = [_effect(ranking.outcomes, row[number], row[0], signs, size) for row in tallies]
-        first = effects[0] if effects else None
-        checks.append(Robustness(rank, ranking.fix(holds), size, first, tuple(effects[1:])))
-    return tuple(checks), finished
+        for i, holds in enumerate(todo):
+            self._tallies[holds] = max(
+                [row[i] for row in rows], self._tallies.get(holds, []), key=len
+            )
+        return len(rows) == count
+
+    def checks(self, ranking: Ranking) -> Iterator[Robustness]:
+        scorer = ranking.scorer
+        for holds, rank in ranking.hits(HITS).items():
+            screened = ranking.trials[holds].tally
+            signs = scorer.direction(screened)
+            size = float(signed_sum(screened, signs) - signed_sum(scorer.untreated, signs))
+            pairs = [(screened, scorer.untreated)] if ranking.asynchronous else []
+            pairs += zip(self._tallies[holds], self._tallies[()], strict=False)
+            effects = [_effect(ranking.outcomes, *pair, signs, size) for pair in pairs]
+            first = effects[0] if effects else None
+            yield Robustness(rank, ranking.fix(holds), size, first, tuple(effects[1:]))
 
 
 def random_schedule(size: int, generator: random.Random) -> Blocks:

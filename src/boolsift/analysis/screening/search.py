@@ -15,7 +15,7 @@ from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.analysis.screening import trials as chunks
 from boolsift.analysis.screening.ranking import Ranking, describe
 from boolsift.analysis.screening.result import Robustness, Screen
-from boolsift.analysis.screening.robustness import check_hits
+from boolsift.analysis.screening.robustness import Checker
 from boolsift.analysis.screening.scoring import Scorer
 from boolsift.analysis.screening.treatment import Blocks, Ends, Holds
 from boolsift.analysis.screening.trials import Bench, Reader, Tally, Task, Trial
@@ -34,6 +34,7 @@ MAX_ROWS = 4_000_000
 _NAMED_ATTRACTORS = 8
 _SMALL_CORE = 28
 """Up to this many nodes with feedback (half as many if asynchronous), rows are all quick."""
+_SOLVED_CORE = 20
 _QUICK, _UNTREATED, _THOROUGH = 4e4, 2e6, 2e7
 """Efforts: a first try at a large model's row, the untreated model, and a row's best try."""
 
@@ -110,10 +111,8 @@ def screen(
     with Runner({**identity, **provenance.parameters}, jobs, executor, checkpoint) as runner:
         run = _Run(network, runner, _blocks(network, update), seed)
         run.solve_untreated(avoid, promote, budget)
-        planned = run.try_all(chosen, size, budget.part(0.9))
-        run.refine(budget.part(0.5))
-        ranking = run.ranking()
-        robustness, checked = run.check(ranking, budget)
+        planned = run.try_all(chosen, size, budget.part(0.85))
+        ranking, robustness, checked = run.conclude(budget)
     left = planned - len(ranking)
     return Screen(
         network=network,
@@ -146,7 +145,7 @@ class _Run:
     seed: int
     trials: dict[Holds, Trial] = field(default_factory=dict)
     stopped_by: str | None = None
-    unrefined: int = 0
+    unrefined: bool = False
 
     def __post_init__(self) -> None:
         network = self.network
@@ -199,24 +198,37 @@ class _Run:
             self.stopped_by = self.stopped_by or "size"
         return planned
 
-    def refine(self, budget: Budget) -> None:
-        """Try harder at the sampled rows, best first, where the untreated model gives hope."""
-        hopeless = not self.trials[()].tally.exact or (self.blocks is None and self._core > 20)
-        if self._small or hopeless or self.stopped_by:
-            return
-        sampled = [holds for holds in self.ranking().order if not self.trials[holds].tally.exact]
-        done = self._map("Refining", sampled, len(sampled), 1, _THOROUGH, budget)
-        self.unrefined = len(sampled) - done
+    def conclude(self, budget: Budget) -> tuple[Ranking, tuple[Robustness, ...], bool]:
+        """Rank, check the best, and say whether the checks were all done.
+
+        They come before any refining, which can take all the time there is.
+        """
+        effort, asynchronous = _QUICK * self._hope(), self.blocks is None
+        checker = Checker(self.bench, self.runner, effort, asynchronous=asynchronous)
+        ranking = self._ranking()
+        checked = checker.try_hits(ranking, budget)
+        hopeful = self.trials[()].tally.exact and not (asynchronous and self._core > _SOLVED_CORE)
+        if hopeful and not self._small and not self.stopped_by:
+            ranking = self._refine(ranking, budget.part(0.7))
+            checked = checker.try_hits(ranking, budget)
+        return ranking, tuple(checker.checks(ranking)), checked
+
+    def _refine(self, ranking: Ranking, budget: Budget) -> Ranking:
+        """Try ever harder at the sampled rows, best first."""
+        for effort in (_UNTREATED, _THOROUGH):
+            sampled = [holds for holds in ranking.order if not self.trials[holds].tally.exact]
+            if sampled and not self.stopped_by:
+                done = self._map("Refining", sampled, len(sampled), 1, effort, budget)
+                self.unrefined = done < len(sampled)
+                ranking = self._ranking()
+        return ranking
 
     def _hope(self) -> float:
         """Where the untreated model was beyond an exact engine, few treated ones are within it."""
         untreated = self.trials[()]
         return 1 if untreated.tally.exact else 0.5 if untreated.complete else 0.05
 
-    def check(self, ranking: Ranking, budget: Budget) -> tuple[tuple[Robustness, ...], bool]:
-        return check_hits(ranking, self.bench, self.runner, budget, _QUICK * self._hope())
-
-    def ranking(self) -> Ranking:
+    def _ranking(self) -> Ranking:
         return Ranking(
             self.network, self.outcomes, self._scorer, self.trials, asynchronous=self.blocks is None
         )
@@ -242,7 +254,7 @@ class _Run:
                 f"{100 / math.sqrt(runs):.1f} points either way, so close ranks may swap."
             )
         if self.unrefined:
-            yield f"Time ran out before {self.unrefined:,} of those could be tried exactly. {more}"
+            yield f"Time ran out before all of those could be tried exactly. {more}"
         if unsure := sum(bool(trial.tally.unsure) for trial in self.trials.values()):
             yield (
                 f"In {unsure:,} rows, some runs reached no known attractor. They count towards no "

@@ -43,7 +43,7 @@ class Simulator:
         budget: Budget,
         *,
         effort: float,
-        work: int = 1 << 26,
+        work: int = 1 << 28,
         seed: int = 0,
         jobs: int = 1,
     ) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from dataclasses import replace
 
 from boolsift.engines.asynchronous.catalogue import Catalogue
@@ -24,6 +25,8 @@ MAX_SOLVED = 22
 """The most variables whose probabilities are solved for, in a few seconds and under 1 GB."""
 SEARCH_EFFORT = 4e7
 _EASY_EFFORT = 3e5
+_LARGE_EFFORT = 6e6
+"""Past `SMALL`, a chain that settles slowly is better simulated than solved."""
 _TINY = 15
 
 
@@ -72,10 +75,11 @@ def solve(
             if solvable and (
                 len(catalogue.found) == 1 or catalogue.core.circuit.size <= MAX_SOLVED
             ):
+                patience = math.inf if catalogue.core.circuit.size <= SMALL else _LARGE_EFFORT
                 try:
-                    return _weigh(catalogue, Limits(budget.part(0.6)), alone=True)
+                    return _weigh(catalogue, Limits(budget.part(0.6), patience), alone=True)
                 except OverBudget as limit:
-                    stopped_by = limit.reason
+                    stopped_by = None if limit.reason == "effort" else limit.reason
             try:
                 basins = catalogue.weak_basins(Limits(budget.part(0.4)))
             except OverBudget as limit:

@@ -72,7 +72,10 @@ def blocks(found: Screen) -> Iterator[Block]:
     yield from map(Note, found.notes)
     best = found.interventions[:_TABLED]
     if found.by_attractor:
-        yield Text("The model has no phenotypes, so it is screened by its untreated attractors.")
+        yield Text(
+            "The model has no phenotypes, so it is screened by its untreated attractors. One "
+            "counts as reached when all the nodes that are not held agree with it."
+        )
     if best:
         yield from _shares(found, best)
         yield from _scores(found, best)
@@ -140,17 +143,16 @@ def _shares(found: Screen, best: Sequence[Intervention]) -> Iterator[Block]:
         return
 
     def cell(row: Intervention, name: str) -> Number:
+        """The change goes under the share, so that four phenotypes fit in 80 columns."""
         share, change = _share(row, name), row.changes[name]
-        return Number(share.value, f"{share} ({_points(change, sign='+')})") if change else share
+        return Number(share.value, f"{share}\n({_points(change, sign='+')})") if change else share
 
     body: list[list[Cell]] = [
-        [rank, row.label or "untreated", *(cell(row, name) for name in found.outcomes), _share(row)]
-        for rank, row in enumerate([found.untreated, *best])
+        [row.label or "untreated", *(cell(row, name) for name in found.outcomes), _share(row)]
+        for row in (found.untreated, *best)
     ]
-    title = f"Shares of starting states (and their change, in points{key})"
-    yield Table(
-        title, ["#", "Hold", *found.outcomes, "Oscillation"], body, _SHOWN + 1, len(found) + 1
-    )
+    title = f"Shares of starting states, best first (and their change, in points{key})"
+    yield Table(title, ["Hold", *found.outcomes, "Oscillation"], body, _SHOWN + 1, len(found) + 1)
 
 
 def _scores(found: Screen, best: Sequence[Intervention]) -> Iterator[Block]:
