@@ -18,7 +18,7 @@ from boolsift.runtime.workers import Worker
 LONG_SECONDS = 0.7
 """Work that has taken this long is worth the start of processes."""
 _ATTEMPTS = 3
-_GRACE_SECONDS = 1.0
+_GRACE_SECONDS = 0.5
 
 
 class Pool:
