@@ -22,7 +22,8 @@ def candidates(regulators, grammar):
 
 
 def is_input(rules, node):
-    return {arc: s for arc, s in naive.arcs(rules).items() if arc[1] == node} == {(node, node): 1}
+    copy = naive.function_of(rules[node])
+    return all(copy(values) == values[node] for values in naive.assignments(list(rules)))
 
 
 def search(rules, wanted, size=1, grammar="complete", nodes=None, allow=lambda node, signs: True):

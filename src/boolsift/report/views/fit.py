@@ -43,7 +43,7 @@ def findings(fit: Fit) -> Iterator[str]:
     elif fit.status == "nothing works":
         rules = "one or two rules" if fit.pair_counts else "one rule"
         yield f"Nothing works: no allowed change of {rules} in {name} can {aim}."
-    elif fit.status == "cut short" and not fit.by_node:
+    elif fit.status == "cut short" and not (fit.tried or fit.pair_counts):
         yield f"The search in {name} was cut short before any candidate was tried."
     elif fit.status == "cut short":
         yield f"The search in {name} was cut short with no repair found, after {tried}."
