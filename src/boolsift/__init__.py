@@ -11,7 +11,37 @@ The names exported here are the public interface. Every submodule is internal.
 from __future__ import annotations
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from boolsift.analysis.attractors import attractors as attractors
+    from boolsift.analysis.comparison import compare as compare
+    from boolsift.analysis.fitting import fit as fit
+    from boolsift.analysis.pipeline import analyze as analyze
+    from boolsift.analysis.reduction import reduce as reduce
+    from boolsift.analysis.schedules import census as census
+    from boolsift.analysis.schedules import count_classes as count_classes
+    from boolsift.analysis.schedules import count_schedules as count_schedules
+    from boolsift.analysis.schedules import is_update_digraph as is_update_digraph
+    from boolsift.analysis.schedules import schedule_classes as schedule_classes
+    from boolsift.analysis.schedules import update_digraph as update_digraph
+    from boolsift.analysis.screening import screen as screen
+    from boolsift.analysis.simulation import simulate as simulate
+    from boolsift.analysis.structure import info as info
+    from boolsift.analysis.trap_spaces import trap_spaces as trap_spaces
+    from boolsift.errors import BoolsiftError as BoolsiftError
+    from boolsift.errors import BoolsiftWarning as BoolsiftWarning
+    from boolsift.errors import InputError as InputError
+    from boolsift.errors import LimitError as LimitError
+    from boolsift.errors import ParseError as ParseError
+    from boolsift.formats import convert as convert
+    from boolsift.formats import load as load
+    from boolsift.formats import save as save
+    from boolsift.formats.interop import from_aeon as from_aeon
+    from boolsift.formats.interop import to_aeon as to_aeon
+    from boolsift.model.network import Network as Network
+    from boolsift.model.schedule import Schedule as Schedule
+    from boolsift.paper import reproduce_paper as reproduce_paper
 
 __version__ = "0.1.0"
 

@@ -29,9 +29,10 @@ def test_only_what_regulates_nothing_can_be_dropped():
 def test_the_first_step_loses_two_cycles_and_says_so(cli, tmp_path):
     path = tmp_path / "smaller.bnet"
     command = ("reduce", "nsclc31", "--erase", "Sirt_1,p53_INP1", "--json")
-    status, out, _ = cli(*command, "-o", path)
+    status, out, err = cli(*command, "-o", path)
     found = json.loads(out)
-    assert (status, found["attractors_preserved"], found["proven"]) == (1, False, True)
+    assert (status, found["attractors_preserved"], found["proven"]) == (0, False, True)
+    assert "not shown to preserve the attractors" in err
     assert load(path).equivalent(load("nsclc29"))
     # The proliferating state moves too: without Sirt_1, nothing holds HDAC1 down.
     assert [[a["size"] for a in found[key]] for key in ("lost", "gained")] == [[4, 4, 1], [1]]
@@ -43,13 +44,13 @@ def test_the_first_step_loses_two_cycles_and_says_so(cli, tmp_path):
 
 
 def test_the_status_of_an_erasure_follows_what_was_allowed(cli, bnet):
-    command = ("reduce", bnet("p, p; q, p & !q & r; r, r"), "--erase", "p")
+    command = ("reduce", bnet("p, p; q, p & !q & r; r, r"), "--erase", "p", "--max-drift", 1)
     assert cli(*command, "--allow-lost-cycles").status == 1
     # Only the cycle in which p and q swap is lost.
     command = ("reduce", bnet("p, q | (p & q); q, p"), "--erase", "q")
-    status, out, _ = cli(*command)
+    status, out, _ = cli(*command, "--max-drift", 1)
     assert (status, "--allow-lost-cycles accepts that" in out) == (1, True)
-    assert cli(*command, "--allow-lost-cycles").status == 0
+    assert cli(*command, "--allow-lost-cycles", "--max-drift", 1).status == 0
     assert cli(*command, "--allow-lost-cycles", "--max-drift", 0.1).status == 1
 
 

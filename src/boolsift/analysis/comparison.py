@@ -105,7 +105,7 @@ def compare(
     # The smaller goes first: it seldom needs its half of the time, and the larger gets the rest.
     found: dict[Network, AttractorSet] = {}
     for share, model in zip((0.5, 1), sorted((network, other), key=_size), strict=True):
-        seconds = max(budget.remaining * share, 1e-3)
+        seconds = budget.seconds(share)
         if model not in found:
             found[model] = attractors(model, seed=seed, jobs=jobs, time_limit=seconds)
     return compare_attractors(

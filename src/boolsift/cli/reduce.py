@@ -1,6 +1,7 @@
 """The ``reduce`` command."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,7 @@ from typer import Exit, Option
 
 import boolsift
 from boolsift.cli import options as o
-from boolsift.errors import InputError
+from boolsift.errors import BoolsiftWarning, InputError
 
 
 def reduce(
@@ -40,8 +41,9 @@ def reduce(
 ) -> None:
     """Find a small core with the same attractors and nearly the same basins.
 
-    The result of --erase is always printed and written. The exit status is then 1 if it loses or
-    gains an attractor (but see --allow-lost-cycles), or drifts past a --max-drift that you gave.
+    The result of --erase is always printed and written, with a warning if it changes the
+    attractors. Give --max-drift to make it a check: the exit status is then 1 if the attractors
+    change (but see --allow-lost-cycles) or the drift is larger.
 
     Example: boolsift reduce nsclc31 --fix DNA_Damage=1
     """
@@ -72,5 +74,8 @@ def reduce(
         if destination:
             formats.save(result.core, destination)
             print(f"Wrote {destination}", file=sys.stderr)
-    if not result.accepted or (max_drift is not None and result.drift > max_drift):
+    if not result.accepted:
+        message = "the reduced network is not shown to preserve the attractors"
+        warnings.warn(message, BoolsiftWarning, stacklevel=1)
+    if max_drift is not None and (not result.accepted or result.drift > max_drift):
         raise Exit(1)

@@ -15,9 +15,9 @@ from boolsift.engines.circuit import Circuit
 from boolsift.engines.landscape import MAX_ATTRACTORS, Limits
 from boolsift.engines.rule_space import Bits, as_bits
 from boolsift.runtime.budget import OverBudget
+from boolsift.runtime.solvers import CONFLICTS, decide
 
 _MAX_STATES = 1 << 16
-_CONFLICTS = 1000
 _TRIMS = 32
 
 
@@ -167,12 +167,10 @@ class _Formula:
             self.solver.add_clause(clause.tolist())
 
     def solve(self) -> bool:
-        while True:
-            self.solver.conf_budget(_CONFLICTS)
-            answer = self.solver.solve_limited()
-            self.limits.spend(20 + self.variables / 4 + (answer is None) * 50 * _CONFLICTS)
-            if answer is not None:
-                return bool(answer)
+        cost = 20 + self.variables / 4
+        answer = decide(self.solver, pause=lambda: self.limits.spend(cost + 50 * CONFLICTS))
+        self.limits.spend(cost)
+        return answer
 
     def read(self, states: Sequence[range]) -> list[int]:
         model = self.solver.get_model()

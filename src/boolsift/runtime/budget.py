@@ -53,5 +53,9 @@ class Budget:
         """Return a budget of `share` of the time left, and at `most` so many seconds."""
         return Budget(min(self.remaining * share, most))
 
+    def seconds(self, share: float = 1.0) -> float | None:
+        """A share of the time left, as another analysis's `time_limit`; None if there is no end."""
+        return None if self._end == math.inf else max(self.remaining * share, 0.05)
+
     def __reduce__(self) -> tuple[type[Budget], tuple[float]]:
         return Budget, (self.remaining,)

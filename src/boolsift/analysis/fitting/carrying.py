@@ -48,9 +48,9 @@ def carry_back(
     small = core.network if isinstance(core, Fit) else core
     check_core(small, full.network if isinstance(full, AttractorSet) else full)
     if isinstance(full, Network):
-        full = attractors(full, seed=seed, jobs=jobs, time_limit=seconds(budget, 0.5))
+        full = attractors(full, seed=seed, jobs=jobs, time_limit=budget.seconds(0.5))
     repaired = full.network.with_rules(repair.rules)
-    after = attractors(repaired, seed=seed, jobs=jobs, time_limit=seconds(budget))
+    after = attractors(repaired, seed=seed, jobs=jobs, time_limit=budget.seconds())
     comparison = compare_attractors(full, after, seed=seed)
     gone, wanted = set(comparison.lost), _wanted(core, full)
 
@@ -93,16 +93,11 @@ def carry_best(
                 )
                 fit = replace(fit, notes=(*fit.notes, note), stopped_by="time")
                 break
-            limit = seconds(budget, 0.5)
+            limit = budget.seconds(0.5)
             carried.append(carry_back(repair, fit, full, seed=seed, jobs=jobs, time_limit=limit))
             full = carried[0].before
             advance(1)
     return replace(fit, carried=tuple(carried))
-
-
-def seconds(budget: Budget, share: float = 1) -> float | None:
-    """A share of the time left, as a time limit; the default one if there is no deadline."""
-    return None if budget.remaining == float("inf") else max(budget.remaining * share, 0.1)
 
 
 def _wanted(core: Network | Fit, full: AttractorSet) -> set[Attractor]:

@@ -13,7 +13,7 @@ from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.attractors import attractors
 from boolsift.analysis.fitting import candidates
 from boolsift.analysis.fitting.candidates import GRAMMARS, Names, free_nodes
-from boolsift.analysis.fitting.carrying import carry_best, check_core, seconds
+from boolsift.analysis.fitting.carrying import carry_best, check_core
 from boolsift.analysis.fitting.prior import Prior, read_prior
 from boolsift.analysis.fitting.results import Fit, Status
 from boolsift.analysis.fitting.wishes import Choices, divide
@@ -111,7 +111,7 @@ def fit(
     candidates.check_constraints(named, required, forbidden)
     arcs, notes = (None, []) if prior is None else read_prior(network, prior)
 
-    before = attractors(network, seed=seed, jobs=jobs, time_limit=seconds(budget, 0.4))
+    before = attractors(network, seed=seed, jobs=jobs, time_limit=budget.seconds(0.4))
     wanted, unwanted = divide(before, keep_cycles, drop_fixed_points)
     options: dict[str, Any] = {
         "grammar": grammar,
@@ -153,7 +153,7 @@ def fit(
         after = attractors(result.fitted, seed=seed, jobs=jobs, time_limit=seconds(own))
         result = replace(result, after=after)
     if full is not None:
-        result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=seconds(budget))
+        result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=budget.seconds())
     return result
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.attractors import attractors
@@ -71,33 +72,49 @@ def reduce(
     (True, 0.0, True)
     """
     budget = Budget.of(time_limit)
-    check_seed(seed)
-    erased, kept = _names(network, erase), _names(network, keep)
-    if not 0 <= max_drift <= 1:
-        raise InputError(f"the drift limit is a share from 0 to 1 (0.02 is 2%), not {max_drift}")
-    if both := [node for node in erased if node in kept]:
-        raise InputError(f"'{both[0]}' is both erased and kept; choose one")
-    if not network.nodes:
-        raise InputError(f"{network.name} has no node to reduce")
-    smaller = moves.erase(network, erased) if erased else None
+    options = Options.checked(network, erase, keep, max_drift, allow_lost_cycles, seed)
+    smaller = moves.erase(network, options.erase) if options.erase else None
 
     def solve(model: Network, share: float) -> AttractorSet:
-        seconds = max(budget.remaining * share, 1e-3)
-        return attractors(model, seed=seed, jobs=jobs, time_limit=seconds)
+        return attractors(model, seed=seed, jobs=jobs, time_limit=budget.seconds(share))
 
     found = solve(network, 0.6)
-    provenance = Provenance.of(
-        network,
-        found.provenance.engine,
-        erase=erased,
-        keep=kept,
-        max_drift=max_drift,
-        allow_lost_cycles=allow_lost_cycles,
-        seed=seed,
-    )
     if smaller is None:
-        return _search(found, set(kept), max_drift, allow_lost_cycles, seed, budget, provenance)
-    return _erasure(found, solve(smaller, 1), max_drift, allow_lost_cycles, seed, provenance)
+        return find_core(found, options, budget)
+    return _erasure(found, solve(smaller, 1), options)
+
+
+class Options(NamedTuple):
+    """The arguments of `reduce` that decide its result."""
+
+    erase: list[str]
+    keep: list[str]
+    max_drift: float
+    allow_lost_cycles: bool
+    seed: int
+
+    @classmethod
+    def checked(
+        cls,
+        network: Network,
+        erase: Iterable[str],
+        keep: Iterable[str],
+        max_drift: float,
+        allow_lost_cycles: bool,
+        seed: int,
+    ) -> Options:
+        check_seed(seed)
+        erased, kept = _names(network, erase), _names(network, keep)
+        if not 0 <= max_drift <= 1:
+            raise InputError(f"the drift limit is from 0 to 1 (0.02 is 2%), not {max_drift}")
+        if both := [node for node in erased if node in kept]:
+            raise InputError(f"'{both[0]}' is both erased and kept; choose one")
+        if not network.nodes:
+            raise InputError(f"{network.name} has no node to reduce")
+        return cls(erased, kept, max_drift, allow_lost_cycles, seed)
+
+    def provenance(self, found: AttractorSet) -> Provenance:
+        return Provenance.of(found.network, found.provenance.engine, **self._asdict())
 
 
 def _names(network: Network, nodes: Iterable[str]) -> list[str]:
@@ -112,15 +129,10 @@ def _core(source: Network, rules: moves.Rules, written: Mapping[str, Expression]
     return Network(rules, phenotypes=written or None, name=f"{source.name}_core")
 
 
-def _search(
-    found: AttractorSet,
-    keep: set[str],
-    max_drift: float,
-    lossy: bool,
-    seed: int,
-    budget: Budget,
-    provenance: Provenance,
-) -> Reduction:
+def find_core(found: AttractorSet, options: Options, budget: Budget) -> Reduction:
+    """Search for the core of a network whose attractors are known."""
+    keep = set(options.keep)
+    max_drift, lossy, seed = options.max_drift, options.allow_lost_cycles, options.seed
     source = found.network
     trusted, unwritten = _lists_all_it_met(found), list[str]()
 
@@ -159,7 +171,7 @@ def _search(
         frontier=evidence.frontier_of(found, search.measured.values()),
         max_drift=max_drift,
         accepted=_accepted(comparison, lossy),
-        provenance=provenance,
+        provenance=options.provenance(found),
         stopped_by="time" if timed_out or found.stopped_by == "time" else None,
         notes=(*found.notes, *_search_notes(comparison, timed_out, judged, unwritten)),
     )
@@ -195,14 +207,8 @@ def _search_notes(
         )
 
 
-def _erasure(
-    found: AttractorSet,
-    after: AttractorSet,
-    max_drift: float,
-    lossy: bool,
-    seed: int,
-    provenance: Provenance,
-) -> Reduction:
+def _erasure(found: AttractorSet, after: AttractorSet, options: Options) -> Reduction:
+    max_drift, lossy, seed = options.max_drift, options.allow_lost_cycles, options.seed
     source, smaller = found.network, after.network
     matched = [found[i] for i, _ in compare_attractors(found, after).pairs]
     written = phenotypes.rewrite(source, matched, smaller.nodes, guess=_lists_all_it_met(found))
@@ -220,7 +226,7 @@ def _erasure(
         frontier=tuple(frontier),
         max_drift=max_drift,
         accepted=accepted,
-        provenance=provenance,
+        provenance=options.provenance(found),
         stopped_by="time" if "time" in (found.stopped_by, after.stopped_by) else None,
         notes=(*comparison.notes, *_erasure_notes(comparison, accepted, max_drift, written)),
     )
