@@ -101,7 +101,10 @@ def census_panels(found: Census) -> Iterator[Panel]:
         schedules.classes_by_cycles,
         found,
     )
-    caption = "How much each basin depends on the schedule, over the classes with that attractor."
+    caption = (
+        "How much each basin depends on the schedule, over the classes with that attractor. "
+        "A census numbers its attractors afresh, commonest first."
+    )
     yield panel("The spread of each basin", caption, schedules.basin_spread, found)
 
 

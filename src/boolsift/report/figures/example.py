@@ -23,7 +23,7 @@ def update_digraphs(sheet: s.Sheet, classes: Sequence[ScheduleClass]) -> None:
     words = {"+": "+ the source updates with or after its target", "-": "− it updates before"}
     sheet.legend([(words[k], Line2D([], [], color=c, ls=line)) for k, (c, line) in _LOOKS.items()])
     nodes = sorted({node for arc in classes[0].labels for node in arc})
-    xs = {node: x for node, x in zip(nodes, (-1.0, 1.0, 0.0), strict=True)}
+    xs = dict(zip(nodes, (-1.0, 1.0, 0.0), strict=True))
     for start in range(0, len(classes), 3):
         for k, one in enumerate(classes[start : start + 3]):
             _title(sheet, start + k, one.schedules)
@@ -66,7 +66,7 @@ def class_dynamics(sheet: s.Sheet, classes: Sequence[ScheduleClass]) -> None:
                 tint = _TINTS[order.index(end) % len(_TINTS)]
                 boxes.append(Box(state, {"facecolor": tint, "edgecolor": edge, "linewidth": 1.4}))
             arcs = [(i, states.index(after)) for i, after in enumerate(one.transitions.values())]
-            layout = arrange([box_size(box) for box in boxes], arcs)
+            layout = arrange([box_size(box) for box in boxes], arcs, sideways=True)
             left, bottom, right, top = layout.bounds()
             width, height = min(_SLOT - 0.15, (right - left) / 72), (top - bottom) / 72 + 0.3
             axes = sheet.axes(s.MARGIN + (k + 0.5) * _SLOT - width / 2, width, height, bare=True)
@@ -75,7 +75,11 @@ def class_dynamics(sheet: s.Sheet, classes: Sequence[ScheduleClass]) -> None:
                 draw_arc(axes, route, s.MUTED)
             draw_boxes(axes, layout, boxes)
             deepest = max(deepest, height)
-        sheet.y += deepest + 0.25
+        frame = sheet.axes(s.MARGIN, 3 * _SLOT, deepest + 0.15, bare=True)
+        frame.set(xlim=(0, 3), ylim=(0, 1))
+        frame.vlines([1, 2], 0, 1, color=s.GREY, linewidth=0.6)
+        frame.hlines([1] if start else [], 0, 3, color=s.GREY, linewidth=0.6, clip_on=False)
+        sheet.y += deepest + 0.15
 
 
 def _title(sheet: s.Sheet, index: int, schedules: Sequence[object]) -> None:

@@ -10,9 +10,11 @@ from boolsift.report.blocks import percent
 from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.basins import SAMPLED, Pair, attractor_name, paired_shares
+from boolsift.report.views.screen import ranked_by
 
 _SHOWN = 12
 _OUTCOMES = 4
+_SCORE = 0.5
 
 
 def ranked_repairs(sheet: s.Sheet, fit: Fit, unrepaired: Share | None = None) -> None:
@@ -30,7 +32,7 @@ def ranked_repairs(sheet: s.Sheet, fit: Fit, unrepaired: Share | None = None) ->
         raise s.NothingToDraw(f"No repair was ranked{'' if fit.rules else f' ({fit.status})'}.")
     bars.bar_chart(sheet, rows, "Share of schedule classes with no limit cycle")
     if len(rows) - before < fit.found:
-        ranked = "" if fit.ranked == fit.found else f", of which {fit.ranked:,} were ranked"
+        ranked = "" if fit.ranked == fit.found else f" (ranked: {fit.ranked:,})"
         sheet.note(f"Showing the best {len(rows) - before} of {fit.found:,} repairs{ranked}.")
     if any(group[0].interval for _, group in rows):
         sheet.note(SAMPLED)
@@ -54,17 +56,20 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
     if not best:
         raise s.NothingToDraw("No intervention was tried.")
     aims = dict.fromkeys(found.avoid, "avoid") | dict.fromkeys(found.promote, "promote")
-    moving = sorted(
-        found.outcomes, key=lambda n: (n not in aims, -max(abs(row.changes[n]) for row in best))
-    )
-    outcomes = [name for name in found.outcomes if name in moving[:_OUTCOMES]]
+    outcomes = _outcomes(found, best)
     rows = [found.untreated, *best]
     names = ["untreated", *(f"#{i} {s.label(row.label, 34)}" for i, row in enumerate(best, 1))]
     left = s.MARGIN + s.inches(names) + 0.15
-    slot, height = (s.WIDTH - s.MARGIN - left) / (len(outcomes) + 1), bars.ROW * len(rows)
+    slot, height = (s.WIDTH - s.MARGIN - _SCORE - left) / (len(outcomes) + 1), bars.ROW * len(rows)
     sheet.y += 0.38 if aims else 0.22
     for i, name in enumerate(names):
         sheet.text(left - 0.1, bars.ROW * (i + 0.5), name, ha="right", va="center")
+    sheet.text(s.WIDTH - s.MARGIN, -0.083, "score", ha="right")
+    for i, row in enumerate(rows):
+        score = (
+            f"{'≈' * bool(row.score_interval)}{100 * row.score + 0:,.{int(abs(row.score) < 10)}f}"
+        )
+        sheet.text(s.WIDTH - s.MARGIN, bars.ROW * (i + 0.5), score, ha="right", va="center", size=8)
     for k, outcome in enumerate([*outcomes, None]):
         axes = sheet.axes(left + k * slot, slot - 0.16, height)
         bars.set_rows(axes, len(rows))
@@ -77,20 +82,36 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
         ]
         bars.draw_bars(axes, placed, 0.72)
         for i, (value, interval) in enumerate(shares):
-            text = f" {'~' * bool(interval)}{percent(value)} "
+            text = f"\xa0{'≈' * bool(interval)}{percent(value)}\xa0"
             low, high = interval or (value, value)
             x, side = (low, "right") if value > 0.5 else (high, "left")
             axes.text(x, i, text, ha=side, va="center", size=7.5, color=s.INK if value else s.MUTED)
-        title = "oscillation" if outcome is None else s.label(outcome, int(slot * 13))
-        axes.set_title(f"{aims[outcome]}\n{title}" if outcome in aims else title, loc="left", y=1)
+        title = "oscillation" if outcome is None else s.label(outcome, int(slot * 14))
+        axes.set_title(
+            f"{aims[outcome]}\n{title}" if outcome in aims else title, loc="left", y=1, size=8.5
+        )
     sheet.y += height + 0.35
     note = f"Shares of starting states, for the best {len(best)} of {len(found):,} interventions"
     note += f" ({found.left:,} more were not tried)." if found.left else "."
+    note += f" The score, in points, ranks them by {s.label(ranked_by(found), 120)}."
     if len(outcomes) < len(found.outcomes):
         note += f" Showing {len(outcomes)} of {len(found.outcomes):,} outcomes."
     if not all(row.exact for row in rows):
-        note += " ~ is sampled, and a black line is its 95% interval."
+        note += " ≈ is sampled, and a black line is its 95% interval."
     sheet.note(note)
+
+
+def _outcomes(found: Screen, best: list[Intervention]) -> list[str]:
+    """Choose the aims, and then the outcomes that the first hits move most, each course once."""
+    aims, seen = {*found.avoid, *found.promote}, set()
+    priority = {}
+    for name in found.outcomes:
+        changes = tuple(row.changes[name] for row in best)
+        moved = sum(abs(change) / rank for rank, change in enumerate(changes, 1))
+        priority[name] = name not in aims, changes in seen, -moved
+        seen.add(changes)
+    chosen = sorted(priority, key=priority.__getitem__)[:_OUTCOMES]
+    return [name for name in found.outcomes if name in chosen]
 
 
 def _share(row: Intervention, outcome: str | None) -> Share:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from boolsift.analysis.reduction import Reduction
@@ -22,7 +23,7 @@ def reduction_steps(sheet: s.Sheet, result: Reduction) -> None:
         steps = steps[: _MOST_STEPS // 2] + steps[-_MOST_STEPS // 2 :]
     rows = [("the full model", [Bar(size, s.GREY, f"{size:,}")])]
     for number, step in steps:
-        drift = f"{'~' * bool(step.drift_interval)}{percent(step.drift)}"
+        drift = f"{'≈' * bool(step.drift_interval)}{percent(step.drift)}"
         colour = s.BLUE if number == len(result.steps) else s.SKY
         removed = listing((s.label(node, 16) for node in step.removed), 2)
         bar = Bar(step.size, colour, f"{step.size:,}, drift {drift}")
@@ -52,7 +53,7 @@ def size_against_drift(sheet: s.Sheet, result: Reduction) -> None:
     axes.yaxis.set_minor_locator(NullLocator())
     axes.set_ylim(-0.3 * 10.0**-decades, 1.3)
     axes.axhline(result.max_drift, color=s.RED, linestyle="--", linewidth=1)
-    limit = f" limit, {100 * result.max_drift:g}%"
+    limit = f"\xa0limit, {100 * result.max_drift:g}%"
     axes.text(0, result.max_drift, limit, transform=axes.get_yaxis_transform(), va="bottom")
     axes.plot([point.size for point in points], drifts, "o-", color=s.BLUE, markersize=4)
     for point in points:
@@ -63,11 +64,25 @@ def size_against_drift(sheet: s.Sheet, result: Reduction) -> None:
     axes.annotate(
         "the core", core, xytext=(8, -12 if result.drift else 8), textcoords="offset points"
     )
-    axes.margins(x=0.08)
-    axes.invert_xaxis()
+    _size_axis(axes, [point.size for point in points])
     axes.grid(axis="y")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="Free nodes", ylabel="Least drift found (logarithmic)")
+    axes.set_ylabel("Least drift found (logarithmic)")
     sheet.y += 2.7 + 0.55
     if any(point.drift_interval for point in points):
         sheet.note("Drifts are sampled; black lines are 95% intervals.")
+
+
+def _size_axis(axes: Axes, sizes: list[int]) -> None:
+    """Run from large to small, and give the small sizes room if the source is far larger."""
+    most, least = max(sizes), min(sizes)
+    if least and most > max(60, 8 * least):
+        axes.set_xscale("log")
+        ticks = [m * 10**e for e in range(6) for m in (1, 2, 3, 5) if m * 10**e <= most]
+        axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.set(xlim=(1.2 * most, least / 1.5), xlabel="Free nodes (logarithmic)")
+    else:
+        span = max(1, most - least)
+        axes.set(xlim=(most + 0.04 * span, least - 0.11 * span), xlabel="Free nodes")
+        ticks = [int(tick) for tick in MaxNLocator(integer=True).tick_values(least, most)]
+        axes.set_xticks([tick for tick in ticks if least <= tick <= most])

@@ -17,6 +17,8 @@ from boolsift.report.figures.basins import SAMPLED, SHOWN, attractor_name, kind_
 from boolsift.report.views.attractors import kind
 from boolsift.report.views.class_count import estimate
 
+_SPREAD = 12
+
 
 def classes_by_cycles(sheet: s.Sheet, found: Census) -> None:
     shares = found.cycle_count_shares
@@ -38,7 +40,7 @@ def classes_by_cycles(sheet: s.Sheet, found: Census) -> None:
 
 
 def basin_spread(sheet: s.Sheet, found: Census) -> None:
-    shown = found.attractors[:SHOWN]
+    shown = found.attractors[:_SPREAD]
     if not shown:
         raise s.NothingToDraw("No class was solved within the limits.")
 
@@ -52,7 +54,7 @@ def basin_spread(sheet: s.Sheet, found: Census) -> None:
             ("least to most", Line2D([], [], color=s.GREY, linewidth=1.2)),
         ]
     )
-    texts = [f"in {'~' * bool(a.interval)}{percent(a.share)} of classes" for a in shown]
+    texts = [f"in {'≈' * bool(a.interval)}{percent(a.share)} of classes" for a in shown]
     names = [attractor_name(number, a) for number, a in enumerate(shown, 1)]
     axes = bars.rows_axes(sheet, names, s.inches(texts, 8.5) + 0.15)
     floor = bars.log_shares(axes.xaxis, (share(a.basin_min or a.basin_mean) for a in shown))
@@ -79,7 +81,7 @@ def class_count(sheet: s.Sheet, counted: ClassCount) -> None:
     if counted.interval:
         low, high = counted.interval
         interval = math.log10(max(1, low)), math.log10(max(1, high))
-        text = f"~{estimate(counted.classes)} ({estimate(low)} to {estimate(high)})"
+        text = f"≈{estimate(counted.classes)} ({estimate(low)} to {estimate(high)})"
     top = math.log10(counted.schedules)
     rows = [
         ("schedules", [bars.Bar(top, s.GREY, count(counted.schedules))]),
@@ -103,7 +105,7 @@ def cycle_checks(sheet: s.Sheet, checked: Artefacts) -> None:
         verdict, colour = looks[cycle.artefact]
         name = f"#{cycle.number} {kind(cycle.attractor.size)}: {verdict}"
         rows.append((name, [bars.share_bar(*cycle.classes, colour)]))
-    bars.bar_chart(sheet, rows, "Share of schedule classes that have this very cycle")
+    bars.bar_chart(sheet, rows, "Share of schedule classes that have this very cycle", "log")
     if len(shown) < (total := len(checked.cycles) + checked.unchecked):
         sheet.note(f"Showing the first {len(shown)} of {total:,} cycles.")
     if not checked.exact:

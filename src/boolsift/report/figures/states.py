@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from boolsift.report.blocks import plural
 from boolsift.report.figures import sheet as s
 from boolsift.report.views.attractors import kind
 
-_ROWS = 32
+_ROWS = 24
 _CYCLE_ROWS = 16
 _EVERY_NODE = 40
 """Past this many nodes, those that never differ are left out."""
@@ -68,14 +69,16 @@ def _heat_map(sheet: s.Sheet, network: Network, groups: list[Group], total: int,
     while True:
         places, cut = _columns(network.nodes, [row for group in groups for row in group.rows])
         # A wide map wraps into bands, and all of them together should fit a page or two.
-        bands = -(-len(places) // _EVERY_NODE)
+        bands = math.ceil(len(places) / _EVERY_NODE)
         if len(groups) == 1 or sum(len(g.rows) for g in groups) * max(bands, 2) <= 2 * _ROWS:
             break
         groups.pop()
-    seen = {name for group in groups for name in (*group.always, *group.partly)}
     phenotypes = list(network.phenotypes)
     if len(phenotypes) > _MOST_PHENOTYPES:
-        phenotypes = [name for name in phenotypes if name in seen][:_MOST_PHENOTYPES]
+        # Those that tell the groups apart are the ones worth the room.
+        shown = {name: {_mark(group, name) for group in groups} for name in phenotypes}
+        phenotypes.sort(key=lambda name: (len(shown[name]) == 1, shown[name] == {"0"}))
+        phenotypes = phenotypes[:_MOST_PHENOTYPES]
         cut += f" Showing {len(phenotypes)} of {len(network.phenotypes):,} phenotypes."
     columns = [
         (s.label(network.nodes[i], 24), [row[i] for group in groups for row in group.rows])
@@ -88,7 +91,8 @@ def _heat_map(sheet: s.Sheet, network: Network, groups: list[Group], total: int,
     left = s.MARGIN + s.inches([group.name for group in groups]) + 0.12
     room = s.WIDTH - s.MARGIN - left
     everything = [*columns, *([("", [])] if marks else []), *marks]
-    across = -(-len(everything) // max(1, -(-len(everything) // int(room / 0.155))))
+    bands = math.ceil(len(everything) / int(room / 0.14))
+    across = math.ceil(len(everything) / max(1, bands))
     for start in range(0, len(everything), max(1, across)):
         band = everything[start : start + across]
         _band(sheet, groups, band, left, min(0.3, room / across), len(columns) - start)

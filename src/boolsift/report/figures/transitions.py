@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.engines.compile import compile_network, from_text
-from boolsift.report.blocks import listing, plural
+from boolsift.report.blocks import plural
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.layout import Point
 from boolsift.report.views.attractors import kind
@@ -18,7 +18,6 @@ from boolsift.report.views.attractors import kind
 MOST_NODES = 11
 _MOST_BASINS = 12
 _SLOT = 1.42
-_CAPTION = 0.55
 
 
 def transition_graph(
@@ -39,32 +38,39 @@ def transition_graph(
     shown = found.attractors[:_MOST_BASINS]
     cycles = [[from_text(network, state) for state in a.states] for a in shown]
     trees = [_radial(cycle, sources) for cycle in cycles]
-    sides = [max(_SLOT, min(4.3, 0.2 * math.sqrt(len(tree)))) for tree in trees]
-    x, row = s.MARGIN, 0.0
-    for i, (a, cycle, tree, side) in enumerate(zip(shown, cycles, trees, sides, strict=True)):
-        if x + side > s.WIDTH - s.MARGIN:
-            sheet.y += row + _CAPTION + 0.1
-            x, row = s.MARGIN, 0.0
-        row = row or side
-        number = i + 1 if numbers is None else numbers.get(i)
-        axes = sheet.axes(x, side, row, bare=True)
-        reach = 1.1 if len(tree) > 12 else 1.6
-        axes.set(xlim=(-reach, reach), ylim=(-reach * row / side, reach * row / side))
-        _draw(axes, cycle, tree, sources, s.SERIES[((number or i + 1) - 1) % len(s.SERIES)])
-        lines = [
-            f"#{number} {kind(a.size)}" if number else kind(a.size),
-            plural(len(tree), "state"),
-        ]
-        lines += [s.label(listing(a.phenotypes), int(14 * side))] if a.phenotypes else []
-        for k, line in enumerate(lines):
-            down = (row + side / reach) / 2 + 0.22 + 0.16 * k
-            sheet.text(
-                x + side / 2, down, line, ha="center", size=8.5, color=s.MUTED if k else s.INK
-            )
-        x += side
-    sheet.y += row + _CAPTION + 0.1
+    sides = [max(_SLOT, min(4.4, 0.5 * math.sqrt(len(tree)))) for tree in trees]
+    rows: list[list[int]] = [[]]
+    for i, side in enumerate(sides):
+        if sum(sides[k] for k in rows[-1]) + side > s.WIDTH - 2 * s.MARGIN:
+            rows.append([])
+        rows[-1].append(i)
+    for row in rows:
+        x, height = (s.WIDTH - sum(sides[i] for i in row)) / 2, max(sides[i] for i in row)
+        bottom = height
+        for i in row:
+            side, number = sides[i], i + 1 if numbers is None else numbers.get(i)
+            reach = 1.06 if len(trees[i]) > 8 else 1.2
+            axes = sheet.axes(x, side, height, bare=True)
+            axes.set(xlim=(-reach, reach), ylim=(-reach * height / side, reach * height / side))
+            colour = s.SERIES[((number or i + 1) - 1) % len(s.SERIES)]
+            _draw(axes, cycles[i], trees[i], sources, colour)
+            down = (height - min(y for _, y in trees[i].values()) * side / reach) / 2 + 0.18
+            for k, line in enumerate(_caption(number, shown[i], len(trees[i]))):
+                down += 0.16
+                tone = s.MUTED if k else s.INK
+                sheet.text(x + side / 2, down, line, ha="center", size=8.5, color=tone)
+            x, bottom = x + side, max(bottom, down)
+        sheet.y += bottom + 0.15
     if len(shown) < len(found):
         sheet.note(f"Showing the {len(shown)} largest of {len(found):,} basins.")
+
+
+def _caption(number: int | None, attractor: Attractor, states: int) -> list[str]:
+    names = [s.label(name, 20) for name in attractor.phenotypes]
+    if len(names) > 3:
+        names[2:] = [f"and {len(names) - 2:,} more"]
+    title = f"#{number} {kind(attractor.size)}" if number else kind(attractor.size)
+    return [title, plural(states, "state"), *names]
 
 
 def _radial(cycle: Sequence[int], sources: Sequence[Sequence[int]]) -> dict[int, Point]:
@@ -91,7 +97,8 @@ def _radial(cycle: Sequence[int], sources: Sequence[Sequence[int]]) -> dict[int,
             start += span * share / whole
 
     divide(cycle, weights, -math.pi / 2, 2 * math.pi)
-    inner = 0 if len(cycle) == 1 else 0.7 if not deepest else max(0.2, 0.8 / (deepest + 1))
+    ring = min(0.55, 0.1 + 0.05 * len(cycle)) if total > 8 else 0.5
+    inner = 0 if len(cycle) == 1 else 0.7 if not deepest else max(ring, 0.8 / (deepest + 1))
     places = {}
     for state in order:
         start, span = wedges[state]

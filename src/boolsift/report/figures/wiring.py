@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
@@ -20,7 +20,8 @@ from boolsift.report.figures.layout import Layout, Point, Route, arrange
 
 _MOST_NODES, _MOST_ARCS = 1000, 4000
 _HELD_SHOWN = 12
-_BOX = 19.0
+_EVERY_OUTPUT = 40
+_BOX = 20.0
 _SIGNS = {
     logic.POSITIVE: ("activates", s.BLUE, ">"),
     logic.NEGATIVE: ("inhibits", s.RED, "|"),
@@ -59,12 +60,17 @@ def wiring(sheet: s.Sheet, network: Network, core: Collection[str] = ()) -> None
     for role, members in (("core", core), ("output", network.outputs), ("input", inputs)):
         roles |= {node: role for node in members if node in roles}
     roles |= {node: "held" for node in network.held if node in roles}
+    twins = _twin_outputs(roles, arcs, core)
+    merged = {twin for group in twins.values() for twin in group}
+    roles = {node: role for node, role in roles.items() if node not in merged}
+    arcs = [arc for arc in arcs if arc.target not in merged]
     boxes = []
     for node, role in roles.items():
         text = s.label(node) + (f" = {network.held[node]}" if role == "held" else "")
+        text += f" +{len(twins[node]):,}" if twins.get(node) else ""
         marked = {"edgecolor": s.ORANGE if role == "output" else s.INK, "linewidth": 1.9}
         boxes.append(Box(text, _ROLES[role] | (marked if node in core else {}), role == "input"))
-    number = {node: i for i, node in enumerate(nodes)}
+    number = {node: i for i, node in enumerate(roles)}
     pairs = [(number[arc.source], number[arc.target]) for arc in arcs]
     layout = arrange([box_size(box) for box in boxes], pairs)
 
@@ -73,7 +79,7 @@ def wiring(sheet: s.Sheet, network: Network, core: Collection[str] = ()) -> None
         for sign, (name, colour, head) in _SIGNS.items()
         if any(arc.sign == sign for arc in arcs)
     ]
-    used = set(roles.values()) - {"other"}
+    used = {*roles.values(), *["core"] * bool(core)} - {"other"}
     keys += [(role, Patch(**look)) for role, look in _ROLES.items() if role in used]
     if keys:
         sheet.legend(keys)
@@ -89,8 +95,27 @@ def wiring(sheet: s.Sheet, network: Network, core: Collection[str] = ()) -> None
     sheet.y += height + 0.1
     if len(nodes) < len(network.nodes):
         sheet.note(f"Left out: {plural(len(network.held), 'held node')}.")
-    elif len(arcs) and any(arc.source in network.held for arc in arcs):
+    elif any(arc.source in network.held for arc in arcs):
         sheet.note("Dotted lines come from held nodes, and do not count as arcs.")
+    if merged:
+        sheet.note("Outputs with the same regulators and signs share a box; + counts the others.")
+
+
+def _twin_outputs(
+    roles: Mapping[str, str], arcs: Sequence[Arc], core: Collection[str]
+) -> dict[str, list[str]]:
+    """If outputs are many, give the first of each kind with the others that are wired alike."""
+    wires: dict[str, set[tuple[str, int]]] = {
+        node: set() for node, role in roles.items() if role == "output" and node not in core
+    }
+    if len(wires) <= _EVERY_OUTPUT:
+        return {}
+    for source, target, sign in arcs:
+        wires.get(target, set()).add((source, sign))
+    kinds: dict[frozenset[tuple[str, int]], list[str]] = {}
+    for node, wired in wires.items():
+        kinds.setdefault(frozenset(wired), []).append(node)
+    return {first: rest for first, *rest in kinds.values()}
 
 
 def _from_held(network: Network) -> list[Arc]:

@@ -92,7 +92,8 @@ def method(result: Any, command: Sequence[str] | None) -> Method:
         definitions, call = "", definitions + call
     return Method(
         stages=Table("Each result", ["Result", "Standing", "Engine", "Seed"], rows),
-        hashes=[(network.name, network.digest) for network in networks_of(result)],
+        hashes=[(network.name, network.digest) for network in networks_of(result)]
+        or [(result.provenance.model, result.provenance.model_hash)],
         versions=", ".join(_versions()),
         command=call,
         definitions=definitions,
@@ -119,7 +120,9 @@ def standing(result: Any) -> str:
 
 
 def networks_of(result: Any) -> list[Network]:
-    """The models that were put in, the main one first."""
+    """The models that were put in, the main one first. The checks of cycles do not keep theirs."""
+    if result.view == "artefacts":
+        return []
     if isinstance(result, Network):
         return [result]
     if result.view == "comparison":
@@ -135,6 +138,10 @@ def python_call(result: Any) -> tuple[str, str]:
     """Give code that builds the models, and code that computes the result from them."""
     if result.view == "paper":
         return "import boolsift\n", "result = boolsift.reproduce_paper()"
+    if result.view == "artefacts":
+        seed = result.provenance.parameters["seed"]
+        call = f"result = boolsift.analyze(network, seed={seed}).cycles"
+        return "import boolsift\n# Load the model as `network`.\n", call
     networks = networks_of(result)
     names = ["network", "full" if result.view == "fit" else "other"][: len(networks)]
     lines = [f"{name} = {_build(network)}\n" for name, network in zip(names, networks, strict=True)]
@@ -142,7 +149,7 @@ def python_call(result: Any) -> tuple[str, str]:
     if result.view == "network":
         return definitions, "result = network"
     parameters = dict(getattr(result.provenance, "parameters", {}))
-    name = "analyze" if result.view == "artefacts" else _FUNCTIONS.get(result.view, result.view)
+    name = _FUNCTIONS.get(result.view, result.view)
     if result.view == "attractors" and result.provenance.engine == "sampling":
         parameters["engine"] = "sampling"
     arguments = ["full=full" if name == "full" else name for name in names]
@@ -154,8 +161,7 @@ def python_call(result: Any) -> tuple[str, str]:
             and not (value == [] and known.default == ())
         ):
             arguments.append(f"{key}={value!r}")
-    part = ".cycles" if result.view == "artefacts" else ""
-    return definitions, f"result = boolsift.{name}({', '.join(arguments)}){part}"
+    return definitions, f"result = boolsift.{name}({', '.join(arguments)})"
 
 
 def _build(network: Network) -> str:
@@ -197,7 +203,7 @@ def _versions() -> Iterator[str]:
 
 def _citations(result: Any, stages: Sequence[Any]) -> Iterator[Citation]:
     yield _METHOD
-    name = networks_of(result)[0].name
+    name = result.name if isinstance(result, Network) else result.provenance.model
     if name in EXAMPLES and name.startswith("nsclc"):
         yield _MODEL
     for stage in stages:

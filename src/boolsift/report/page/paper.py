@@ -21,11 +21,6 @@ _WIRING = {"nsclc31": "A.2", "nsclc29": "2", "nsclc14": "A.3", "nsclc9": "3"}
 
 
 def paper_sections(result: Reproduction, composer: Composer, wording: Wording) -> Iterator[Section]:
-    groups = under_headings(report.blocks(result))
-    opening = groups.pop("")
-    for title in [title for title in groups if "differs" in title]:
-        yield composer.section(title, [*opening, *groups.pop(title)], [], wording)
-        opening = []
     rules = result.networks["example3"].to_rules()
     introduction = [
         Text(f"The rules are {'; '.join(f'{node} = {rule}' for node, rule in rules.items())}.")
@@ -44,6 +39,8 @@ def paper_sections(result: Reproduction, composer: Composer, wording: Wording) -
     old = result.networks["nsclc9"].to_rules()
     choice = "; ".join(f"{node} = {rule}" for node, rule in chosen if rule != old[node])
     yield composer.section("Rule fitting", [Text(f"The paper chooses {choice}.")], repairs, wording)
+    groups = under_headings(report.blocks(result))
+    opening = groups.pop("")
     for title, blocks in groups.items():
         yield composer.section(title, [*opening, *blocks], [], wording)
         opening = []

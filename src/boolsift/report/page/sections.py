@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from boolsift import report
 from boolsift.display import Displayable
-from boolsift.report.blocks import Block, Heading, Note, Text
+from boolsift.report.blocks import Block, Heading, Note, Text, listing, plural
 from boolsift.report.figures.catalogue import Panel, panels, stage_panels
 from boolsift.report.page.method import networks_of, standing
 from boolsift.report.page.pictures import Picture, picture
@@ -27,10 +27,17 @@ class Section(NamedTuple):
     standing: str = ""
 
 
+class Finding(NamedTuple):
+    """`section` counts from 1, and is the one that the finding comes from, if any."""
+
+    text: str
+    section: int | None = None
+
+
 class Outline(NamedTuple):
     title: str
     subtitle: str
-    findings: list[str]
+    findings: list[Finding]
     sections: list[Section]
 
 
@@ -51,21 +58,34 @@ class Composer:
 
 
 def outline(result: Any, wording: Wording) -> Outline:
-    composer, network = Composer(), networks_of(result)[0]
-    findings = [wording.text(sentence) for sentence in report.findings(result)]
+    composer, sentences = Composer(), report.findings(result)
+    findings = [Finding(wording.text(sentence)) for sentence in sentences]
     if result.view == "paper":
         from boolsift.report.page.paper import SUBTITLE, TITLE, paper_sections
 
         return Outline(TITLE, SUBTITLE, findings, list(paper_sections(result, composer, wording)))
     if result.view == "analysis":
         sections = list(_stages(result, composer, wording))
+        homes = {
+            sentence: number
+            for number, (_, stage) in enumerate(result.stages(), 1)
+            if stage is not None
+            for sentence in report.findings(stage)
+        }
+        findings = [
+            Finding(wording.text(" ".join(group)), number)
+            for number, group in itertools.groupby(sentences, homes.get)
+        ]
     else:
         section = composer.section("Results", report.blocks(result), panels(result), wording)
         sections = [section._replace(standing=standing(result))]
-    held = [f"{node} = {value}" for node, value in network.held.items()]
-    subtitle = report.findings(network)[0]
-    if 0 < len(held) <= 6:
-        subtitle += f" Held throughout: {', '.join(held)}."
+    if not (networks := networks_of(result)):
+        return Outline(result.provenance.model, "", findings, sections)
+    network = networks[0]
+    subtitle = f"A Boolean network of {plural(len(network.nodes), 'node')}"
+    if network.held:
+        held = (f"{node} = {value}" for node, value in network.held.items())
+        subtitle += f", with {listing(held, 4)} held"
     return Outline(network.name, subtitle, findings, sections)
 
 
