@@ -194,10 +194,10 @@ def hard(monkeypatch):
     """Treat a small model as a large one whose basins a first try cannot count."""
     basins = treatment._basins
 
-    def reluctant(circuit, effort):
+    def reluctant(circuit, effort, cycles):
         if effort == search._QUICK:
             raise OverBudget("effort")
-        return basins(circuit, effort)
+        return basins(circuit, effort, cycles)
 
     monkeypatch.setattr(treatment, "_basins", reluctant)
     monkeypatch.setattr(search, "_SMALL_CORE", 0)

@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Collection, Sequence
+from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from boolsift.engines import exhaustive, sampling, sat
+from boolsift.engines import bdd, exhaustive, sampling, sat
 from boolsift.engines.asynchronous.fates import Terminal
 from boolsift.engines.circuit import Builder, Circuit, transpose, variable
-from boolsift.engines.landscape import Cycle, Landscape, Limits
+from boolsift.engines.landscape import Cycle, Landscape, Limits, as_cycle
 from boolsift.engines.narrowing import deciding_variables, long_run, project, without_outputs
-from boolsift.engines.solve import solve_quickly
 from boolsift.runtime.budget import Budget, OverBudget
 
 Holds = tuple[int, ...]
@@ -26,6 +26,7 @@ R = TypeVar("R", bound=Collection[Cycle])
 
 _SOLVED_TOTAL = 1 << 32
 """Solved probabilities are rounded to this grid, so that equal ones compare equal."""
+_SWEEP_START = 3e4
 _MEMO_ENTRIES = 1 << 12
 _MEMO_STATES = 1 << 8
 _memo: dict[object, Any] = {}
@@ -119,15 +120,16 @@ def _landscape(
         cycles = narrowed.lift(_recall(_cycles, narrowed.circuit, effort))
     with contextlib.suppress(OverBudget):
         if cycles is None:
-            if exhaustive.estimate_seconds(without_outputs(circuit).circuit) * 1e6 > effort:
-                raise OverBudget("effort")
-            return solve_quickly(circuit, Limits(effort=effort))
+            return Landscape(_sweep(circuit, effort), "exhaustive")
         if len(cycles) == 1:
             return Landscape({cycles[0]: 1 << circuit.size}, "symbolic")
         keep = deciding_variables(circuit, cycles)
-        basins = _recall(_basins, circuit.restrict(keep), effort)
-        scaled = {cycle[0]: basin << circuit.size - len(keep) for cycle, basin in basins.items()}
-        weights = {cycle: scaled[min(project(cycle, circuit.size, keep))] for cycle in cycles}
+        states = iter(project([s for cycle in cycles for s in cycle], circuit.size, keep))
+        # Without the other variables, a cycle may be a shorter one gone round several times.
+        seen = [as_cycle(list(dict.fromkeys(islice(states, len(cycle))))) for cycle in cycles]
+        basins = _recall(_basins, circuit.restrict(keep), effort, sorted(seen))
+        scale = circuit.size - len(keep)
+        weights = {cycle: basins[key] << scale for cycle, key in zip(cycles, seen, strict=True)}
         return Landscape(weights, "symbolic")
     return sampling.sample(
         circuit, budget=Budget(), samples=samples, seed=seed, watch=watch, known=cycles
@@ -135,23 +137,37 @@ def _landscape(
 
 
 def _cycles(circuit: Circuit, effort: float) -> list[Cycle]:
-    # Past what running every state would cost, that is the better way.
-    worthwhile = 3e4 + exhaustive.estimate_seconds(circuit) * 1e6
-    return sat.find_cycles(circuit, Limits(effort=min(effort, worthwhile)))
+    return sat.find_cycles(circuit, _worthwhile(circuit, effort))
 
 
-def _basins(circuit: Circuit, effort: float) -> dict[Cycle, int]:
-    return solve_quickly(circuit, Limits(effort=effort)).weights
+def _basins(circuit: Circuit, effort: float, cycles: list[Cycle]) -> dict[Cycle, int]:
+    if circuit.size > exhaustive.TINY:
+        with contextlib.suppress(OverBudget):
+            counts = bdd.count_basins(circuit, cycles, _worthwhile(circuit, effort))
+            return dict(zip(cycles, counts, strict=True))
+    return _sweep(circuit, effort)
 
 
-def _recall(work: Callable[[Circuit, float], R], circuit: Circuit, effort: float) -> R:
-    """Remember small answers, and failures. Both depend on the arguments alone, so no result
-    depends on which process ran which chunk."""
+def _worthwhile(circuit: Circuit, effort: float) -> Limits:
+    """Past what running every state would cost, that is the better way."""
+    return Limits(effort=min(effort, _SWEEP_START + exhaustive.estimate_seconds(circuit) * 1e6))
+
+
+def _sweep(circuit: Circuit, effort: float) -> dict[Cycle, int]:
+    core = without_outputs(circuit).circuit
+    if core.size > exhaustive.TINY and exhaustive.estimate_seconds(core) * 1e6 > effort:
+        raise OverBudget("effort")
+    return exhaustive.exhaust(circuit, Budget())
+
+
+def _recall(work: Callable[..., R], circuit: Circuit, effort: float, *implied: object) -> R:
+    """Remember small answers, and failures. Both follow from the circuit and the effort, as the
+    `implied` arguments do, so no result depends on which process ran which chunk."""
     key = (work, circuit.size, circuit.gates, circuit.outputs, effort)
     answer: R | str | None = _memo.get(key)
     if answer is None:
         try:
-            answer = work(circuit, effort)
+            answer = work(circuit, effort, *implied)
         except OverBudget as limit:
             answer = limit.reason
         if isinstance(answer, str) or sum(map(len, answer)) <= _MEMO_STATES:
