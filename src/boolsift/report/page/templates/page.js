@@ -13,6 +13,11 @@ function tool(parent, textContent, onclick) {
   return add(parent, "button", { className: "tool", type: "button", textContent, onclick });
 }
 
+function searchBox(parent, placeholder) {
+  const properties = { className: "tool", type: "search", placeholder, ariaLabel: placeholder };
+  return add(parent, "input", properties);
+}
+
 function save(box, extension, type, text) {
   const title = box.querySelector("h3").textContent.toLowerCase();
   const name = (title.match(/[\p{L}\p{N}]+/gu) || ["boolsift"]).slice(0, 8).join("-");
@@ -98,8 +103,7 @@ function setUpTable(box) {
   }
 
   if (long) {
-    const filter = add(bar, "input", { className: "tool", type: "search", placeholder: "Filter" });
-    filter.setAttribute("aria-label", "Filter the rows");
+    const filter = searchBox(bar, "Filter the rows");
     filter.oninput = () => {
       query = filter.value;
       show();
@@ -131,18 +135,35 @@ function setUpWiring(figure, svg) {
   if (!arcs.length) return;
   const textContent = " Click a node to pick out its arcs.";
   add(figure.querySelector("figcaption"), "span", { className: "hint", textContent });
+  const nodes = [...svg.querySelectorAll("[data-node]")];
   let chosen;
-  svg.onclick = (event) => {
-    const clicked = event.target.closest("[data-node]")?.dataset.node;
-    chosen = clicked === chosen ? undefined : clicked;
+
+  function choose(number) {
+    chosen = number;
     const near = new Set([chosen]);
     for (const arc of arcs) {
       const ends = arc.dataset.arc.split("-");
       if (ends.includes(chosen)) ends.forEach((end) => near.add(end));
       arc.classList.toggle("faint", chosen !== undefined && !ends.includes(chosen));
     }
-    for (const node of svg.querySelectorAll("[data-node]")) {
+    for (const node of nodes) {
       node.classList.toggle("faint", chosen !== undefined && !near.has(node.dataset.node));
+    }
+  }
+
+  svg.onclick = (event) => {
+    const clicked = event.target.closest("[data-node]")?.dataset.node;
+    choose(clicked === chosen ? undefined : clicked);
+  };
+  if (!figure.classList.contains("wide")) return;
+  const find = searchBox(figure.querySelector(".bar"), "Find a node");
+  find.oninput = () => {
+    const query = find.value.trim().toLowerCase();
+    const found = nodes.filter((node) => query && node.textContent.toLowerCase().includes(query));
+    const [shortest] = found.sort((a, b) => a.textContent.length - b.textContent.length);
+    choose(shortest?.dataset.node);
+    if (figure.classList.contains("enlarged")) {
+      shortest?.scrollIntoView({ block: "center", inline: "center" });
     }
   };
 }
@@ -150,12 +171,13 @@ function setUpWiring(figure, svg) {
 function setUpFigure(figure) {
   const bar = figure.querySelector(".bar");
   const svg = figure.querySelector("svg");
+  setUpWiring(figure, svg);
   if (figure.classList.contains("wide")) {
     const enlarge = (on) => {
       zoom.textContent = figure.classList.toggle("enlarged", on) ? "Close" : "Enlarge";
       const canvas = svg.parentNode;
-      const spare = [canvas.scrollWidth - canvas.clientWidth, canvas.scrollHeight - canvas.clientHeight];
-      canvas.scrollTo(spare[0] / 2, spare[1] / 2);
+      canvas.scrollLeft = (canvas.scrollWidth - canvas.clientWidth) / 2;
+      canvas.scrollTop = (canvas.scrollHeight - canvas.clientHeight) / 2;
     };
     const zoom = tool(bar, "Enlarge", () => enlarge());
     addEventListener("keydown", (event) => event.key === "Escape" && enlarge(false));
@@ -164,7 +186,6 @@ function setUpFigure(figure) {
   tool(bar, "Save SVG", () => {
     save(figure, "svg", "image/svg+xml", new XMLSerializer().serializeToString(svg));
   });
-  setUpWiring(figure, svg);
 }
 
 document.querySelectorAll(".table").forEach(setUpTable);

@@ -1,0 +1,142 @@
+import dataclasses
+import html
+import re
+import shlex
+import sys
+
+import pytest
+from report_results import IMG, KINDS, results
+
+import boolsift
+from boolsift import Network, report
+from boolsift.report.blocks import Table, Text
+from boolsift.report.figures import schedules
+from boolsift.report.page import fragment, page
+from boolsift.report.page.method import python_call, standing
+from boolsift.report.page.tables import lay_out
+from boolsift.report.page.wording import Wording
+from boolsift.report.views.analysis import STAGES
+
+pytestmark = pytest.mark.filterwarnings("error::boolsift.errors.BoolsiftWarning")
+
+
+def words(markup):
+    return html.unescape(re.sub(r"<[^>]*>", " ", markup))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_result_has_a_fragment_and_a_frame(kind):
+    result = results()[kind]
+    markup = result._repr_html_()
+    assert all(sentence in words(markup) for sentence in report.findings(result))
+    assert not re.search(r"<(img|script|style|link)|(?<![-\w])color:#", markup)
+    assert not re.search(r"\s--[a-z]", words(markup))
+    frame = result.to_frame()
+    assert len(frame) == len(list(report.rows(result))) - 1 > 0
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("analysis", "paper")])
+def test_every_result_has_a_page(kind):
+    result = results()[kind]
+    markup = result.to_html()
+    assert all(sentence in words(markup) for sentence in report.findings(result))
+    assert "<svg" in markup and IMG not in markup and markup.count("</script>") == 1
+
+
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"artefacts", "analysis", "paper", "fit"}))
+def test_the_python_call_repeats_the_result(kind):
+    scope = {}
+    exec("".join(python_call(results()[kind])), scope)
+    assert scope["result"].to_dict() == results()[kind].to_dict()
+
+
+def test_the_python_call_names_a_bundled_model_only_if_it_is_that_model():
+    network = boolsift.load("nsclc9").fix(p53=0)
+    assert "boolsift.load('nsclc9').fix({'p53': 0})" in python_call(network)[0]
+    assert "boolsift.load" not in python_call(network.with_rules({"Sp1": "BMI1"}))[0]
+
+
+def test_the_page_of_an_analysis_has_every_stage_whole_and_the_method(analysis_page):
+    analysis, text = results()["analysis"], words(analysis_page)
+    places = [analysis_page.index(f"<h2>{digest.title}") for digest in STAGES.values()]
+    assert analysis_page.index("<h2>Findings") < places[0]
+    assert places == sorted(places)
+    for _, stage in analysis.stages():
+        tables = [b for b in report.blocks(stage) if isinstance(b, Table) and b.rows]
+        assert all(table.title in text for table in tables)
+    assert analysis_page.count("<figure") == 13
+    for fact in (analysis.network.digest, f"boolsift {boolsift.__version__}", "Espinoza", "numba"):
+        assert fact in text
+    ids = re.findall(r' id="([^"]+)"', analysis_page)
+    assert len(ids) == len(set(ids))
+    assert set(re.findall(r'(?:href="|url\()#([^")]+)', analysis_page)) <= set(ids)
+
+
+def test_the_page_quotes_the_command_line(cli, bnet, tmp_path):
+    model = bnet("p, !q; q, !p & s; Growth, p", "my model.bnet")
+    args = ["analyze", str(model), "--fix", "s=1", "--jobs", "1", "-o", str(tmp_path / "r.html")]
+    assert cli(*args).status == 0
+    markup = (tmp_path / "r.html").read_text(encoding="utf-8")
+    command = re.search(r'<pre id="command">(.*?)</pre>', markup)[1]
+    assert shlex.split(html.unescape(command)) == ["boolsift", *args]
+
+
+def test_a_skipped_stage_says_why_and_the_others_stay():
+    reason = "Time ran out before it began. Raise --time-limit."
+    analysis = boolsift.analyze(Network({"p": "!q", "q": "!p"}), jobs=1)
+    gone = ("reduce", "schedules", "fit", "screen")
+    cut = dataclasses.replace(analysis, **dict.fromkeys(gone), skipped=dict.fromkeys(gone, reason))
+    markup = page(cut, command=["boolsift"])
+    assert markup.count(reason) == 4
+    assert "Basin shares" in markup
+    assert "Raise time_limit." in fragment(cut)
+
+
+def test_a_figure_that_fails_says_so_and_the_others_stay(monkeypatch):
+    monkeypatch.setattr(schedules, "basin_spread", lambda *_: 1 / 0)
+    with pytest.warns(boolsift.BoolsiftWarning, match="spread of each basin"):
+        markup = page(results()["census"])
+    assert "Not drawn: The spread of each basin" in markup and "ZeroDivisionError" in markup
+    assert markup.count("<figure") == 1
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"p": "1"},
+        {"p": "!p"},
+        {"p": "p"},
+        {"a\x1b\nb": "0", "x" * 500: "遺伝子", "遺伝子": "!遺伝子"},
+    ],
+    ids=["held", "no fixed point", "input", "odd names"],
+)
+def test_awkward_models_have_pages(rules):
+    analysis = boolsift.analyze(Network(rules), jobs=1)
+    markup = page(analysis)
+    assert markup.count("<figure") >= 3
+    assert "\x1b" not in markup and "A fault" not in markup
+
+
+def test_standing_tells_exact_from_sampled():
+    found = {kind: standing(results()[kind]) for kind in ("attractors", "sampled", "reduction")}
+    assert found == {"attractors": "exact", "sampled": "sampled, incomplete", "reduction": "exact"}
+    assert standing(boolsift.info(boolsift.load("nsclc9"), max_circuits=1)) == "incomplete"
+
+
+def test_advice_is_put_in_the_terms_of_the_reader():
+    advice = "Raise --rank for more."
+    assert Wording(python=False).text(advice) == advice
+    assert Wording(python=True).text(advice) == "Raise rank for more."
+    assert "boolsift fit" in Wording(python=False, stage="fit").text(advice)
+    assert Wording(python=True).text("a--seed --|> b") == "a--seed --|> b"
+    assert Wording(python=False).blocks([Text("--csv has every class.")]) == []
+
+
+def test_a_huge_count_is_kept_in_full():
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(4300)
+    try:
+        grid = lay_out(Table("", ["n"], [[10**5000]]))
+    finally:
+        sys.set_int_max_str_digits(limit)
+    assert grid.rows == [[("1.000e5000", "1" + "0" * 5000)]]

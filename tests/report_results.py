@@ -1,0 +1,56 @@
+"""One result of every kind, of a small model whose names would be markup if they were not text."""
+
+import functools
+import re
+
+import boolsift
+from boolsift.model.expression import quote
+
+IMG = "<img src=x onerror=alert(1)>"
+MATHS = r"$\frac{$x"
+CLOSE = "</svg></script>&amp;"
+FORMULA = "=1+1"
+NAMES = {"p53": IMG, "MALAT1": MATHS, "Sp1": CLOSE, "BMI1": FORMULA, "E2F1": "_NF-κB"}
+KINDS = (
+    *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
+    *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
+    *("artefacts", "analysis", "paper"),
+)
+
+
+def odd_network():
+    def rename(text):
+        return re.sub(r"\w+", lambda word: quote(NAMES.get(word[0], word[0])), text)
+
+    rules = boolsift.load("nsclc9").to_rules()
+    return boolsift.Network(
+        {NAMES.get(node, node): rename(rule) for node, rule in rules.items()},
+        phenotypes={IMG: rename("MALAT1"), MATHS: "p53_A"},
+        name=f"{CLOSE}{MATHS}",
+    )
+
+
+@functools.cache
+def results():
+    network = odd_network()
+    analysis = boolsift.analyze(network, keep=list(NAMES.values()), jobs=1)
+    assert not analysis.skipped
+    return {
+        "network": network,
+        "structure": analysis.info,
+        "trajectory": boolsift.simulate(network, start="random", seed=3),
+        "attractors": analysis.attractors,
+        "sampled": boolsift.attractors(network, engine="sampling", samples=2048, seed=5),
+        "async": boolsift.attractors(network, update="async"),
+        "trap_spaces": boolsift.trap_spaces(network),
+        "census": analysis.schedules,
+        "sampled_census": boolsift.census(network, sample=200, seed=2, jobs=1),
+        "class_count": boolsift.count_classes(network, jobs=1),
+        "reduction": analysis.reduce,
+        "comparison": boolsift.compare(network, network.knock_out("p53_K")),
+        "fit": analysis.fit,
+        "screen": analysis.screen,
+        "artefacts": analysis.cycles,
+        "analysis": analysis,
+        "paper": boolsift.reproduce_paper(jobs=1),
+    }
