@@ -76,7 +76,7 @@ def schedule_classes(network: Network) -> Iterator[Schedule]:
 
 def schedule_of(nodes: Sequence[str], levels: Sequence[int]) -> Schedule:
     """Build the schedule of levels that run from 0 with no gap."""
-    blocks: list[list[str]] = [[] for _ in range(max(levels, default=-1) + 1)]
+    blocks: list[tuple[str, ...]] = [()] * (max(levels, default=-1) + 1)
     for node, level in zip(nodes, levels, strict=True):
-        blocks[level].append(node)
-    return Schedule(tuple(map(tuple, blocks)))
+        blocks[level] += (node,)
+    return Schedule(tuple(blocks))

@@ -28,8 +28,10 @@ class Weight(NamedTuple):
     @classmethod
     def of(cls, classes: Mapping[int, int]) -> Weight:
         """From the number of classes that have each weight 2^k."""
-        pairs = classes.items()
-        return cls(sum(n << k for k, n in pairs), sum(n << 2 * k for k, n in pairs))
+        total = squares = 0
+        for k, n in classes.items():
+            total, squares = total + (n << k), squares + (n << 2 * k)
+        return cls(total, squares)
 
     @property
     def effective(self) -> float:
@@ -103,4 +105,7 @@ def _ratio(above: int, below: int) -> float:
 
 
 def _root(above: int, below: int) -> float:
-    return _ratio(math.isqrt((above << 160) // below), 1 << 80)
+    try:
+        return math.sqrt(above / below)
+    except OverflowError:
+        return _ratio(math.isqrt(above // below), 1)
