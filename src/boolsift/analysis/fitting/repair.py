@@ -150,7 +150,7 @@ def fit(
             measuring = ranking.Job(network, job.goal.wanted, seed)
             result = ranking.rank_repairs(runner, result, measuring, rank, own)
     if result.rules and result.fitted and result.after is None:
-        after = attractors(result.fitted, seed=seed, jobs=jobs, time_limit=seconds(own))
+        after = attractors(result.fitted, seed=seed, jobs=jobs, time_limit=own.seconds())
         result = replace(result, after=after)
     if full is not None:
         result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=budget.seconds())
