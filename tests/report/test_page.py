@@ -50,6 +50,13 @@ def test_the_python_call_repeats_the_result(kind):
     assert scope["result"].to_dict() == results()[kind].to_dict()
 
 
+def test_the_python_call_repeats_a_fit_with_its_full_model():
+    core, full = boolsift.load("nsclc9"), boolsift.load("nsclc14")
+    fit, scope = boolsift.fit(core, grammar="paper", nodes=["BMI1"], full=full, jobs=1), {}
+    exec("".join(python_call(fit)), scope)
+    assert fit.carried and scope["result"].to_dict() == fit.to_dict()
+
+
 def test_the_python_call_names_a_bundled_model_only_if_it_is_that_model():
     network = boolsift.load("nsclc9").fix(p53=0)
     assert "boolsift.load('nsclc9').fix({'p53': 0})" in python_call(network)[0]

@@ -5,6 +5,7 @@ Graphviz sees only numbers and sizes, never a name. All lengths are in points.
 
 from __future__ import annotations
 
+import cmath
 import itertools
 import math
 from collections.abc import Mapping, Sequence
@@ -20,7 +21,7 @@ HEAD = 7.0
 _QUICK = 120
 _CURVED = 260
 _SECONDS = 10.0
-_STARTS = 8
+_STARTS = 12
 _WIDE = 1100.0
 _LAYERS = {"nodesep": 0.2, "ranksep": 0.34, "mclimit": 2}
 _SIDEWAYS = {"rankdir": "LR", "nodesep": 0.09, "ranksep": 0.3}
@@ -93,7 +94,7 @@ def _springs(sizes: Sizes, arcs: Arcs) -> Layout:
         settings = {"start": start, "overlap": "true", "splines": "none", "maxiter": 300}
         xs, ys = zip(*_graphviz(sizes, arcs, program, settings).centres, strict=True)
         trials.append(list(zip(_even(xs, side), _even(ys, 0.85 * side), strict=True)))
-    places = min(trials, key=lambda places: _crossings(places, arcs)) if curved else trials[0]
+    places = min(trials, key=lambda places: _clutter(places, arcs)) if curved else trials[0]
     routing = {"overlap": "vpsc", "sep": "+13", "esep": "+6", "splines": str(curved).lower()}
     return _graphviz(sizes, arcs, "nop", routing, places)
 
@@ -105,14 +106,22 @@ def _even(values: Sequence[float], length: float) -> list[float]:
     return [length * rank[i] / len(values) for i in range(len(values))]
 
 
-def _crossings(places: Sequence[Point], arcs: Arcs) -> int:
+def _clutter(places: Sequence[Point], arcs: Arcs) -> int:
+    """Count crossings and, weighing more, arcs that meet so narrowly that their heads merge."""
+
     def parts(line: tuple[int, ...], ends: tuple[int, ...]) -> bool:
         (x, y), (u, v) = places[line[0]], places[line[1]]
         first, second = ((u - x) * (places[i][1] - y) - (v - y) * (places[i][0] - x) for i in ends)
         return first * second < 0
 
     lines = {tuple(sorted(arc)) for arc in arcs}
-    return sum(parts(a, b) and parts(b, a) for a, b in itertools.combinations(lines, 2))
+    crossings = sum(parts(a, b) and parts(b, a) for a, b in itertools.combinations(lines, 2))
+    bearings: dict[int, list[complex]] = {}
+    for source, target in arcs:
+        if way := complex(*places[source]) - complex(*places[target]):
+            bearings.setdefault(target, []).append(way)
+    pairs = (pair for ways in bearings.values() for pair in itertools.combinations(ways, 2))
+    return crossings + 8 * sum(abs(cmath.phase(a / b)) < 0.17 for a, b in pairs)
 
 
 def _graphviz(

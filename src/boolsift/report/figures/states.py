@@ -165,10 +165,10 @@ def run_states(sheet: s.Sheet, run: Trajectory) -> None:
     places, cut = _columns(run.nodes, states)
     names = [s.label(run.nodes[i]) for i in places]
     settled = run.settled_at if (run.settled_at or 0) < len(states) else None
-    outline = Patch(fill=False, edgecolor=s.ORANGE, linewidth=2)
-    sheet.legend(
-        [("on", _ON), ("off", s.PALE), ("in the attractor", outline)][: 2 + (settled is not None)]
-    )
+    keys: list[tuple[str, Patch | str]] = [("on", _ON), ("off", s.PALE)]
+    if settled is not None:
+        keys.append(("in the attractor", Patch(fill=False, edgecolor=s.ORANGE, linewidth=2)))
+    sheet.legend(keys)
     left = s.MARGIN + s.inches(names) + 0.15
     axes = sheet.axes(left, min(s.WIDTH - 0.3 - left, 0.4 * len(states)), 0.18 * len(names))
     values = [[int(state[i]) for state in states] for i in places]

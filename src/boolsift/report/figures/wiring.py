@@ -149,12 +149,12 @@ def draw_arc(
     (x, y), (tip_x, tip_y) = route.curve[-1], route.tip
     angle = math.atan2(tip_y - y, tip_x - x)
     cos, sin = math.cos(angle), math.sin(angle)
-    outline = {
+    outlines: dict[int, list[Point]] = {
         logic.POSITIVE: [(0, 0), (7, 3), (7, -3)],
         logic.NEGATIVE: [(1.5, 4.6), (3.7, 4.6), (3.7, -4.6), (1.5, -4.6)],
         logic.DUAL: [(0, 0), (4.5, 3.4), (9, 0), (4.5, -3.4)],
-    }[sign]
-    head = [(tip_x - a * cos - b * sin, tip_y - a * sin + b * cos) for a, b in outline]
+    }
+    head = [(tip_x - a * cos - b * sin, tip_y - a * sin + b * cos) for a, b in outlines[sign]]
     points = [*route.curve, (tip_x - 3 * cos, tip_y - 3 * sin)]
     codes = [Path.MOVETO, *[Path.CURVE4] * (len(points) - 2), Path.LINETO]
     line = PathPatch(Path(points, codes), fill=False, color=colour, linewidth=0.9)

@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from boolsift import __version__, report
 from boolsift.display import Displayable
+from boolsift.report.blocks import Heading, Text
 from boolsift.report.page.tables import lay_out
 from boolsift.report.page.wording import Wording
 from boolsift.report.terminal import printable
@@ -44,8 +45,9 @@ def fragment(result: Displayable) -> str:
     """Return the findings and tables, with no script and no style that reaches outside them."""
     wording = Wording(python=True)
     blocks = report.blocks(result)
-    if result.view == "analysis":
-        blocks = blocks[:-2]  # The closing advice is for the terminal.
+    if Heading("More") in blocks:  # An analysis ends with advice for the terminal.
+        advice = Text("to_html() gives the whole report. Each stage is an attribute, with plot().")
+        blocks[blocks.index(Heading("More")) :] = [advice]
     return _template("fragment.html").render(
         findings=[wording.text(sentence) for sentence in report.findings(result)],
         blocks=wording.blocks(blocks),

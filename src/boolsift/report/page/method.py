@@ -150,7 +150,11 @@ def python_call(result: Any) -> tuple[str, str]:
         return definitions, "result = network"
     parameters = dict(getattr(result.provenance, "parameters", {}))
     name = _FUNCTIONS.get(result.view, result.view)
-    if result.view == "attractors" and result.provenance.engine == "sampling":
+    if (
+        result.view == "attractors"
+        and result.provenance.engine == "sampling"
+        and not result.stopped_by
+    ):
         parameters["engine"] = "sampling"
     arguments = ["full=full" if name == "full" else name for name in names]
     for key, known in inspect.signature(getattr(boolsift, name)).parameters.items():

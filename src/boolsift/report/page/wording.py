@@ -35,14 +35,14 @@ class Wording:
     stage: str | None = None
 
     def text(self, text: str) -> str:
-        flags = [flag for flag in _FLAG.findall(text) if flag in _IN_PYTHON]
+        foreign = [flag for flag in _FLAG.findall(text) if flag in _IN_PYTHON.keys() - _OF_ANALYZE]
+        if self.stage and foreign:
+            function = "census" if self.stage == "schedules" else self.stage
+            home = f"boolsift.{function}" if self.python else f"the command boolsift {self.stage}"
+            text += f" (For {' and '.join(f'--{flag}' for flag in foreign)}, use {home}.)"
         if self.python:
             text = text.replace("see -o or --json", "see --json")
             text = _FLAG.sub(lambda match: _IN_PYTHON.get(match[1], match[0]), text)
-        if self.stage and not _OF_ANALYZE.issuperset(flags):
-            function = "census" if self.stage == "schedules" else self.stage
-            home = f"boolsift.{function}" if self.python else f"the command boolsift {self.stage}"
-            text += f" (Use {home} for that.)"
         return text
 
     def blocks(self, blocks: Iterable[Block]) -> list[Block]:
@@ -52,9 +52,5 @@ class Wording:
             if isinstance(block, Text | Note | Code)
             else block
             for block in blocks
-            if not (isinstance(block, Text) and "--csv" in _flags(block.text))
+            if not (isinstance(block, Text) and "csv" in _FLAG.findall(block.text))
         ]
-
-
-def _flags(text: str) -> list[str]:
-    return [match[0] for match in _FLAG.finditer(text)]

@@ -115,7 +115,7 @@ function setUpTable(box) {
       open = !open;
       show();
     });
-    addEventListener("beforeprint", () => show(PRINTED));
+    addEventListener("beforeprint", () => show(all.length <= PRINTED ? PRINTED : FOLDED));
     addEventListener("afterprint", () => show());
     show();
   }
@@ -188,5 +188,9 @@ function setUpFigure(figure) {
   });
 }
 
+for (const text of document.querySelectorAll(".clamp")) {
+  text.onclick = () => text.classList.toggle("open");
+  text.onkeydown = (event) => event.key === "Enter" && text.click();
+}
 document.querySelectorAll(".table").forEach(setUpTable);
 document.querySelectorAll("figure").forEach(setUpFigure);
