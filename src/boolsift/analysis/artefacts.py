@@ -54,7 +54,8 @@ def check_cycles(
     found: AttractorSet, *, seed: int = 0, jobs: int | None = None, time_limit: float | None = None
 ) -> Artefacts:
     """Check the cycles of `found` under the other schedules and under asynchronous update."""
-    network, chosen, room = found.network, {}, _MAX_STATES
+    network, room = found.network, _MAX_STATES
+    chosen: dict[int, Attractor] = {}
     for number, attractor in enumerate(found, 1):
         if attractor.size > 1 and len(chosen) < _MAX_CYCLES and (room > 0 or not chosen):
             chosen[number], room = attractor, room - attractor.size

@@ -11,11 +11,12 @@ from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.attractors import attractors
 from boolsift.analysis.fitting import Fit, fit
 from boolsift.analysis.fitting.carrying import carry_best
-from boolsift.analysis.provenance import Provenance, check_seed
-from boolsift.analysis.reduction import Reduction, reduce
-from boolsift.analysis.reduction.run import DEFAULT_DRIFT
+from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.reduction import Reduction
+from boolsift.analysis.reduction.run import DEFAULT_DRIFT, Options, find_core
 from boolsift.analysis.schedules import Census, census
 from boolsift.analysis.screening import Screen, screen
+from boolsift.analysis.screening.search import check_goal
 from boolsift.analysis.structure import Structure, info
 from boolsift.display import Displayable
 from boolsift.errors import BoolsiftError
@@ -90,8 +91,8 @@ def analyze(
     """
     run = _Stages(Budget.of(time_limit, DEFAULT_SECONDS))
     keep, avoid, promote = ([x] if isinstance(x, str) else list(x) for x in (keep, avoid, promote))
-    check_seed(seed)
-    network.require(keep)
+    reducing = Options.checked(network, (), keep, max_drift, False, seed)
+    check_goal(network, avoid, promote)
     cores = count_jobs(jobs)
 
     structure = run("info", 0.03, lambda t: info(network, time_limit=t))
@@ -109,23 +110,17 @@ def analyze(
             )
         else:
             run.skipped["cycles"] = "No limit cycle was found, so there is none to check."
-        reduction = run(
-            "reduce",
-            0.3,
-            lambda t: reduce(
-                network, keep=keep, max_drift=max_drift, seed=seed, jobs=cores, time_limit=t
-            ),
-        )
+        reduction = run("reduce", 0.3, lambda t: find_core(found, reducing, Budget.of(t)))
     core = reduction.core if reduction else network
 
-    def repair(seconds: float) -> Fit:
-        budget = Budget(seconds)
-        repairs = fit(core, seed=seed, jobs=cores, time_limit=0.7 * seconds)
+    def repair(seconds: float | None) -> Fit:
+        budget = Budget.of(seconds)
+        repairs = fit(core, seed=seed, jobs=cores, time_limit=budget.seconds(0.7))
         if found is None or core.rules == network.rules:
             return repairs
-        return carry_best(repairs, found, seed=seed, jobs=cores, time_limit=_seconds(budget, 1))
+        return carry_best(repairs, found, seed=seed, jobs=cores, time_limit=budget.seconds())
 
-    def drugs(seconds: float) -> Screen:
+    def drugs(seconds: float | None) -> Screen:
         return screen(
             network, avoid=avoid, promote=promote, seed=seed, jobs=cores, time_limit=seconds
         )
@@ -155,10 +150,6 @@ def analyze(
     )
 
 
-def _seconds(budget: Budget, share: float) -> float:
-    return max(0.05, budget.remaining * share)
-
-
 @dataclass
 class _Stages:
     """Runs each stage on a share of the time left, and records why one gave nothing."""
@@ -167,12 +158,12 @@ class _Stages:
     skipped: dict[str, str] = field(default_factory=dict)
     failed: list[str] = field(default_factory=list)
 
-    def __call__(self, name: str, share: float, stage: Callable[[float], R]) -> R | None:
+    def __call__(self, name: str, share: float, stage: Callable[[float | None], R]) -> R | None:
         if self.budget.expired and name not in ("info", "attractors"):
             self.skipped[name] = "Time ran out before it began. Raise --time-limit."
             return None
         try:
-            return stage(_seconds(self.budget, share))
+            return stage(self.budget.seconds(share))
         except BoolsiftError as error:
             reason = str(error).rstrip(".")
             self.skipped[name] = f"{reason[:1].upper()}{reason[1:]}."

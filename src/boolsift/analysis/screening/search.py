@@ -93,8 +93,7 @@ def screen(
         raise InputError(f"the size must be a whole number from 1 up, not {size!r}")
     avoid, promote = _names(avoid), _names(promote)
     chosen = _choose_targets(network, None if targets is None else _names(targets), _names(exclude))
-    if network.phenotypes:
-        _goal(tuple(network.phenotypes), avoid, promote, "phenotype")
+    check_goal(network, avoid, promote)
     spelt = describe_update(network, update)
     provenance = Provenance.of(
         network,
@@ -315,6 +314,12 @@ def _blocks(network: Network, update: Schedule | str) -> Blocks:
     number = {node: i for i, node in enumerate(network.free)}
     blocks = resolve_schedule(network, update).blocks
     return tuple(tuple(number[node] for node in block) for block in blocks)
+
+
+def check_goal(network: Network, avoid: Sequence[str], promote: Sequence[str]) -> None:
+    """Refuse unknown phenotypes. Names of attractors can be checked only once those are found."""
+    if network.phenotypes:
+        _goal(tuple(network.phenotypes), avoid, promote, "phenotype")
 
 
 def _goal(

@@ -13,8 +13,7 @@ from typing import Any
 from boolsift.engines.asynchronous.sets import Space
 from boolsift.engines.circuit import Circuit
 from boolsift.engines.landscape import Limits
-
-_CONFLICTS = 2000
+from boolsift.runtime.solvers import decide
 
 
 def minimal_trap_spaces(circuit: Circuit, limits: Limits) -> Iterator[tuple[int, int]]:
@@ -27,12 +26,9 @@ def minimal_trap_spaces(circuit: Circuit, limits: Limits) -> Iterator[tuple[int,
         solver.set_phases([-literal for literal in range(1, 2 * size + 1)])
 
         def solve(assumptions: list[int]) -> list[int] | None:
-            while True:
-                limits.spend()
-                solver.conf_budget(_CONFLICTS)
-                answer = solver.solve_limited(assumptions)
-                if answer is not None:
-                    return solver.get_model()[: 2 * size] if answer else None
+            limits.spend()
+            found = decide(solver, assumptions, limits.spend)
+            return solver.get_model()[: 2 * size] if found else None
 
         while (smaller := solve([])) is not None:
             while smaller is not None:

@@ -15,7 +15,8 @@ _VERDICTS = {True: "artefact", False: "lasts", None: "unknown"}
 def findings(checked: Artefacts) -> Iterator[str]:
     verdicts = [cycle.artefact for cycle in checked.cycles]
     if len(verdicts) == 1 and not checked.unchecked:
-        where = f"It occurs in {percent(*checked.cycles[0].classes)} of the schedule classes"
+        share = percent(*checked.cycles[0].classes)
+        where = f"It occurs in {share} of the schedule classes of {checked.provenance.model}"
         yield {
             True: f"The limit cycle is an artefact of the schedule. {where}, and asynchronous "
             "runs leave it for good.",
