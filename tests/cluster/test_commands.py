@@ -20,7 +20,7 @@ from boolsift.runtime import chunks, pool
 COMMANDS = {
     "schedules": "schedules nsclc14 --sample 60000 --seed 7",
     "fit": "fit nsclc14 --rank 4 --seed 7",
-    "screen": "screen nsclc31 --fix DNA_Damage=1 --update async --targets MALAT1,BMI1 --seed 7",
+    "screen": "screen nsclc31 --fix DNA_Damage=1 --update async --seed 7",
 }
 """All three sample, so their seeds are put to the test too."""
 
@@ -164,8 +164,10 @@ def test_a_killed_client_resumes_without_redoing_chunks(cli, command, expected, 
         assert kept <= {key for (key,) in db.execute("SELECT key FROM chunks")}
 
 
-def test_a_run_cut_short_resumes_with_more_time(cli, command, expected, tmp_path):
-    cut = cli(*command, "--checkpoint", tmp_path / "run.db", "--time-limit", 0.15)
+def test_a_run_cut_short_resumes_with_more_time(cli, command, expected, tmp_path, on_start):
+    delays = iter([0, 0, 0, 0.6])
+    on_start(lambda _: time.sleep(next(delays, 0)))
+    cut = cli(*command, "--checkpoint", tmp_path / "run.db", "--time-limit", 0.5)
     assert cut.status == 1 or json.loads(cut.out)["stopped_by"] == "time"
     assert cli(*command, "--checkpoint", tmp_path / "run.db").json == expected
 

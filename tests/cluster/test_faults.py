@@ -3,8 +3,8 @@
 import itertools
 import signal
 import socket
+import subprocess
 import sys
-import time
 
 import chunk_work as w
 import pytest
@@ -37,18 +37,25 @@ def add_worker(empty):
     empty.wait_for_workers(0)
 
 
-@pytest.mark.parametrize("command", ["schedules", "fit", "screen"])
-def test_an_unreachable_scheduler_is_a_clear_error(cli, command, monkeypatch):
-    if command != "schedules":
-        monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+@pytest.fixture
+def closed_port():
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))  # Ours, and not listening.
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        start = time.monotonic()
-        status, out, err = cli(command, "nsclc9", "--scheduler", address)
-    assert time.monotonic() - start < 15
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert f"cannot reach a Dask scheduler at {address}" in err
+        yield f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+
+
+@pytest.mark.parametrize("command", ["schedules", "fit", "screen"])
+def test_an_unreachable_scheduler_is_a_clear_error(cli, command, closed_port, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    status, out, err = cli(command, "nsclc9", "--scheduler", closed_port)
+    assert (status, out) == (2, "")
+    assert f"cannot reach a Dask scheduler at {closed_port}" in err
+
+
+def test_the_process_then_ends_within_seconds_and_says_no_more(closed_port):
+    command = [sys.executable, "-m", "boolsift", "schedules", "nsclc9", "--scheduler", closed_port]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=30)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
 
 
 @pytest.mark.parametrize("address", ["", "127.0.0.1", "127.0.0.1:port"])

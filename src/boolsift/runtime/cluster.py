@@ -35,9 +35,14 @@ def connect(address: str) -> Iterator[Executor]:
     remedy = "give the address that 'dask scheduler' prints, such as tcp://127.0.0.1:8786"
     if not address.rpartition(":")[2].isdigit():
         raise InputError(f"cannot read the scheduler address '{address}'; {remedy}")
+
+    class Connection(Client):  # type: ignore[misc]
+        def __del__(self) -> None:
+            """Dask would close a failed client when Python exits, and wait there in vain."""
+
     with _without_logs():
         try:
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            client = Connection(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # Dask has no one class for a peer that is not a scheduler.
             why = "" if isinstance(error, OSError) else f" ({error})"
             raise InputError(
