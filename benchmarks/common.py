@@ -38,16 +38,27 @@ def corpus_model(key):
     return boolsift.load(CORPUS / f"{key}.bnet").fix(answers()[key]["fix"])
 
 
+# A child inherits its parent's peak memory, so a small process does the measuring.
+_MEASURE = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(f"\\n{time.perf_counter() - start} {usage.ru_maxrss}", end="")
+sys.exit(bool(status))
+"""
+
+
 def run(*command):
     """Time a whole process. Memory is the peak of its largest process."""
-    start = time.perf_counter()
-    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.PIPE, text=True)
-    out = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        sys.exit(f"failed: {' '.join(map(str, command))}")
-    return Run(seconds, usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10), out)
+    words = [str(word) for word in command]
+    done = subprocess.run(
+        [sys.executable, "-Sc", _MEASURE, *words], stdout=subprocess.PIPE, text=True
+    )
+    if done.returncode:
+        sys.exit(f"failed: {' '.join(words)}")
+    out, _, figures = done.stdout.rpartition("\n")
+    seconds, peak = map(float, figures.split())
+    return Run(seconds, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10), out)
 
 
 def run_warm(*command, repeats=3):

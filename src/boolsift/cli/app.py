@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import signal
@@ -77,6 +78,7 @@ def run() -> None:
     """The installed command."""
     # Our own threads use the cores; a pool of idle BLAS threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # Imports make many objects and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
@@ -84,6 +86,7 @@ def run() -> None:
         status = main()
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT
+    gc.freeze()  # Nothing is gained by collecting on the way out.
     sys.exit(status)
 
 

@@ -14,7 +14,7 @@ from boolsift.runtime.budget import Budget, OverBudget
 
 ENGINES = ("auto", "symbolic", "exhaustive", "sampling")
 
-_KERNEL_LOAD_EFFORT = 1.2e5
+_KERNEL_LOAD_EFFORT = 6e4
 """Symbolic work worth trying in the hope of not loading numba at all."""
 
 
@@ -73,7 +73,7 @@ def _solve_exactly(symbolic: Symbolic, budget: Budget, jobs: int) -> Landscape:
         return Landscape(exhaustive.exhaust(circuit, budget), "exhaustive")
     seconds = exhaustive.estimate_seconds(core) / jobs
     if core.size <= exhaustive.MAX_SIZE and seconds < budget.remaining:
-        trial = Limits(budget, _KERNEL_LOAD_EFFORT + seconds * 1e6 / 8)
+        trial = Limits(budget, _KERNEL_LOAD_EFFORT + seconds * 1e6 / 10)
         with contextlib.suppress(OverBudget):
             return Landscape(symbolic.solve(trial), "symbolic")
         try:
