@@ -10,6 +10,7 @@ from typer import Option
 
 import boolsift
 from boolsift.cli import options as o
+from boolsift.display import Displayable
 from boolsift.errors import InputError
 from boolsift.runtime import progress
 
@@ -48,8 +49,9 @@ def schedules(
         raise InputError(f"--count solves no class, so it cannot go with {flag}; drop one of them")
     output = (_Listing if as_list else o.Output)(as_json, csv, plot)
     network = o.open_model(model, fix, phenotype)
+    found: Displayable
     with o.cluster(scheduler) as executor:
-        running = {"jobs": jobs, "executor": executor, "checkpoint": checkpoint}
+        running: dict[str, Any] = {"jobs": jobs, "executor": executor, "checkpoint": checkpoint}
         if count:
             found = boolsift.count_classes(network, seed=seed, time_limit=time_limit, **running)
         else:
