@@ -18,6 +18,7 @@ import psutil
 from common import BOOLSIFT, run, table, timed
 
 import boolsift
+from boolsift.engines.census import plan
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.chunks import Runner
@@ -29,6 +30,7 @@ from dask_cluster import DaskCluster
 
 EMPTY_CHUNKS = 2000
 TARGET_CORES = 1000
+TARGET_CLASSES = 10**10
 
 
 def census(sample, *options):
@@ -101,7 +103,10 @@ def rates(dask):
 
     boolsift.census(boolsift.load("nsclc9"))
     path = dask.folder / "exact.db"
-    with progress.listening(clock):
+    as_in_a_long_job = mock.patch.object(
+        plan, "chunk_size", lambda _, seconds, size=plan.chunk_size: size(TARGET_CLASSES, seconds)
+    )
+    with progress.listening(clock), as_in_a_long_job:
         found = boolsift.census(boolsift.load("nsclc14"), jobs=1, checkpoint=path)
     solving, merging, chunks = spent[0] - spent[1], spent[1], recorded_chunks(path)
     measured, client, scheduler = handling(dask)
@@ -109,7 +114,7 @@ def rates(dask):
     cores = min(TARGET_CORES, solving / chunks / max(client, scheduler))
     rows = {
         "Exact census of nsclc14: classes/s a core": found.classes / solving,
-        "Milliseconds a chunk": 1000 * solving / chunks,
+        f"Milliseconds a chunk, in a job of {TARGET_CLASSES:.0e} classes": 1000 * solving / chunks,
         "Empty chunks/s, with everything on this machine": measured,
         "Chunks/s for one core of the scheduler": 1 / scheduler,
         "Chunks/s for one core of the client, merging included": 1 / client,

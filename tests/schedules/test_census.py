@@ -13,7 +13,7 @@ import pytest
 import boolsift
 from boolsift import InputError, Network
 from boolsift.analysis.schedules import count_cycle_free, cycle_shares
-from boolsift.engines.census import plan, solver, tally
+from boolsift.engines.census import plan, solver, tally, tree
 from boolsift.engines.compile import compile_network, from_text, to_text
 
 
@@ -52,6 +52,16 @@ def test_awkward_networks(name):
 def test_random_networks(seed):
     rng = random.Random(seed)
     check(naive.random_rules(rng, rng.randint(2, 5)))
+
+
+def test_the_batches_of_a_long_chunk_add_up(monkeypatch):
+    network = boolsift.load("nsclc9")
+    expected = [boolsift.census(network, sample=sample).to_dict() for sample in (None, 3000)]
+    monkeypatch.setattr(tree, "_BATCH_CELLS", 16 * 50)
+    assert [boolsift.census(network, sample=s).to_dict() for s in (None, 3000)] == expected
+    monkeypatch.setattr(tree, "_BATCH_CELLS", 16 * 3)
+    for seed in range(8):
+        check(naive.random_rules(random.Random(seed), 4))
 
 
 def test_an_input_with_many_targets():

@@ -134,12 +134,13 @@ def _solve_all(plan: Plan, runner: Runner, budget: Budget) -> Tally:
 
 
 def _solve_sample(plan: Plan, runner: Runner, budget: Budget, total: int) -> Tally:
-    from boolsift.engines.census.plan import first_regardless, run_chunk
+    from boolsift.engines.census.plan import Draws, first_regardless, run_chunk
 
     chunks = runner.map(
         "sample", run_chunk, plan.job, plan.draws(total), budget=budget, releases_gil=plan.compiled
     )
-    in_time = first_regardless(chunks, lambda: run_chunk(plan.job, next(plan.draws(total))))
+    few = Draws(0, min(total, plan.affordable(0.1)))
+    in_time = first_regardless(chunks, lambda: run_chunk(plan.job, few))
     return _merge(plan, in_time, "Solving sampled classes", total)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from boolsift.engines.census.solver import CLASS_EFFORT, Batch, Solver
-from boolsift.engines.census.tally import Part, summarise
+from boolsift.engines.census.tally import Part, combine, summarise
 from boolsift.engines.census.tree import Levels, Span, Tree, stream
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.lanes import Ints
@@ -19,7 +19,7 @@ from boolsift.runtime.budget import OverBudget
 
 R = TypeVar("R")
 
-_CHUNKS = ((1, 0.02), (24, 0.15), (4000, 1.0))
+_CHUNKS = ((1, 0.02), (24, 0.15), (4000, 15.0))
 """A chunk may take so many seconds if the job still has so many. Long ones spare a scheduler."""
 _HARD_PILOTS = 3
 
@@ -70,7 +70,8 @@ class Job:
 
 
 def run_chunk(job: Job, task: Task | None) -> list[Part]:
-    return [part for solved in job.solved(task) for part in summarise(*solved)]
+    parts = [part for solved in job.solved(task) for part in summarise(*solved)]
+    return combine(parts, job.wiring.size)
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,46 @@ def summarise(batch: Batch, exponents: Ints) -> list[Part]:
     return parts
 
 
+def combine(parts: list[Part], size: int) -> list[Part]:
+    """Add up the parts of each weight, so that a long chunk leaves its client little to merge."""
+    groups: dict[int, list[Part]] = {}
+    for part in parts:
+        groups.setdefault(part["exponent"], []).append(part)
+    return [group[0] if len(group) == 1 else _add_up(group, size) for group in groups.values()]
+
+
+def _add_up(parts: list[Part], size: int) -> Part:
+    def joined(key: str, kind: str = "<i8") -> Any:
+        return np.frombuffer(b"".join(part[key] for part in parts), kind)
+
+    numbers: dict[bytes, int] = {}
+    cycles = (cycle for part in parts for cycle in _cycles(part))
+    rows = np.array([numbers.setdefault(cycle, len(numbers)) for cycle in cycles], np.int64)
+    firsts, given = np.unique(rows, return_index=True)[1], joined("figures").reshape(-1, 6)
+    figures = given[firsts]
+    figures[:, :4] = 0
+    for column, merge in enumerate([*[np.add] * 4, np.minimum, np.maximum]):
+        merge.at(figures[:, column], rows, given[:, column])
+    spreads = [np.frombuffer(part["by_cycle_count"], "<i8") for part in parts]
+    by_cycle_count = np.zeros(max(map(len, spreads)), np.int64)
+    for spread in spreads:
+        by_cycle_count[: spread.size] += spread
+    return {
+        "exponent": parts[0]["exponent"],
+        "by_cycle_count": _bytes(by_cycle_count),
+        "states": b"".join(numbers),
+        "lengths": _bytes(joined("lengths")[firsts]),
+        "figures": _bytes(figures),
+        "examples": _bytes(joined("examples", "<i4").reshape(rows.size, size)[firsts], "<i4"),
+        "others": [other for part in parts for other in part["others"]],
+    }
+
+
+def _cycles(part: Part) -> list[bytes]:
+    states, ends = part["states"], (8 * np.frombuffer(part["lengths"], "<i8").cumsum()).tolist()
+    return [states[start:end] for start, end in itertools.pairwise([0, *ends])]
+
+
 def _bytes(array: Any, kind: str = "<i8") -> bytes:
     return bytes(array.astype(kind, copy=False).tobytes())
 
@@ -104,10 +144,9 @@ class Tally:
             self._list(stratum, part)
 
     def _list(self, stratum: Stratum, part: Part) -> None:
-        size, states, examples = self.size, part["states"], part["examples"]
-        ends = (8 * np.frombuffer(part["lengths"], "<i8").cumsum()).tolist()
+        size, examples = self.size, part["examples"]
         figures = np.frombuffer(part["figures"], "<i8").reshape(-1, 6).tolist()
-        for k, (start, end) in enumerate(itertools.pairwise([0, *ends])):
+        for k, cycle in enumerate(_cycles(part)):
             classes, basins, low, high, least, most = figures[k]
             sums = Sums(
                 classes,
@@ -117,7 +156,7 @@ class Tally:
                 most << size >> MAX_MEMORY,
                 examples[4 * size * k : 4 * size * (k + 1)],
             )
-            self._merge(stratum, states[start:end], sums)
+            self._merge(stratum, cycle, sums)
         for levels, _, _, weights in part["others"]:
             for cycle, basin in weights:
                 self._merge(stratum, cycle, Sums(1, basin, basin * basin, basin, basin, levels))

@@ -69,7 +69,7 @@ def blocks(found: Census) -> Iterator[Block]:
         [cycles, _classes(found, classes), percent(*found.cycle_count_shares[cycles])]
         for cycles, classes in found.by_cycle_count.items()
     ]
-    columns = ["Limit cycles", "Classes", "Share"]
+    columns = ["Limit cycles" + ", at least" * bool(found.inexact_classes), "Classes", "Share"]
     yield Table("Classes by their number of limit cycles", columns, spread, shown=_SHOWN)
     listed = found.attractors[:MAX_ROWS]
     table: dict[str, list[Cell]] = {"#": list(range(1, len(listed) + 1))}
