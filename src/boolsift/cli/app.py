@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import gc
 import importlib
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Annotated, Any
@@ -18,6 +20,7 @@ from boolsift.cli.options import COMMAND
 from boolsift.cli.progress import progress_bar
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
 from boolsift.runtime import progress
+from boolsift.runtime.threads import CHUNK_THREAD
 
 COMMANDS = (
     "analyze",
@@ -86,6 +89,12 @@ def run() -> None:
         status = main()
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT
+    if any(thread.name == CHUNK_THREAD for thread in threading.enumerate()):
+        # Every file is closed by now, so there is no need to wait for an abandoned chunk.
+        with contextlib.suppress(OSError):
+            sys.stderr.flush()
+            sys.stdout.flush()
+        os._exit(status)
     gc.freeze()  # Nothing is gained by collecting on the way out.
     sys.exit(status)
 

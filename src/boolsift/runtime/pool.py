@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import importlib
 import queue
@@ -13,6 +14,7 @@ from typing import Any
 
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.places import DEATHS, Parcel, run_chunk, stopped
+from boolsift.runtime.threads import CHUNK_THREAD
 from boolsift.runtime.workers import Worker
 
 LONG_SECONDS = 0.7
@@ -67,6 +69,8 @@ class Pool:
         grace = Budget(_GRACE_SECONDS)
         for thread in self._here:
             thread.join(grace.remaining)
+            if thread.is_alive():  # Native code can crash if the interpreter ends under it.
+                atexit.register(thread.join)
 
     def _serve_here(self) -> None:
         while not self._handed_over and self._serve(Parcel.run):
@@ -132,6 +136,6 @@ def _preload(module: str) -> None:
 
 
 def _spawn(target: Callable[[], None]) -> threading.Thread:
-    thread = threading.Thread(target=target, name="boolsift-chunks", daemon=True)
+    thread = threading.Thread(target=target, name=CHUNK_THREAD, daemon=True)
     thread.start()
     return thread

@@ -13,6 +13,9 @@ from boolsift.errors import InputError
 T = TypeVar("T")
 R = TypeVar("R")
 
+CHUNK_THREAD = "boolsift-chunks"
+"""The name of the threads that run chunks, which may outlive an analysis that was cut short."""
+
 
 def count_jobs(jobs: int | None) -> int:
     """Return the user's `jobs`, or the number of cores that this process may use."""
