@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+import types
 
 import naive
 import psutil
@@ -17,6 +18,7 @@ from boolsift.engines import bdd, sat, symbolic
 from boolsift.engines.compile import compile_network
 from boolsift.engines.landscape import Limits
 from boolsift.engines.solve import solve_quickly
+from boolsift.runtime import budget
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.workers import isolated
 
@@ -191,3 +193,26 @@ def test_a_sat_search_can_be_interrupted_again_and_again():
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
     assert done.stdout.split() == [b"stopped"] * 3, done.stderr
+
+
+def test_compiling_uses_up_no_time_limit(monkeypatch):
+    import numba
+
+    from boolsift.engines import lanes  # noqa: F401
+
+    now = [time.monotonic()]
+
+    def slow_to_compile():
+        pass
+
+    @numba.extending.overload(slow_to_compile)
+    def _():
+        now[0] += 1000
+        return lambda: None
+
+    monkeypatch.setattr(budget, "time", types.SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(budget.CLOCK, "_state", (0, 0.0, 0.0))
+    limit = Budget(10)
+    numba.njit(lambda: slow_to_compile())()
+    now[0] += 4
+    assert limit.remaining == pytest.approx(6)

@@ -15,9 +15,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, event, types
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
+
+from boolsift.runtime.budget import CLOCK
 
 WORDS = 16
 LANES = 64 * WORDS
@@ -25,6 +27,17 @@ LANES = 64 * WORDS
 Words = NDArray[np.uint64]
 Ints = NDArray[np.int64]
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        CLOCK.stop()
+
+    def on_end(self, _: object) -> None:
+        CLOCK.resume()
+
+
+event.register("numba:compile", _Compiling())
 
 
 def kernel(function: F) -> F:

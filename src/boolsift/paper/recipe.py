@@ -59,7 +59,7 @@ class Study:
 
 def run_recipe(jobs: int | None, budget: Budget) -> Study:
     def limits() -> dict[str, Any]:
-        return {"jobs": jobs, "time_limit": max(budget.remaining, 1e-3)}
+        return {"jobs": jobs, "time_limit": budget.seconds()}
 
     def solve(network: Network) -> AttractorSet:
         return _proven(attractors(network, **limits()))

@@ -24,11 +24,35 @@ class OverBudget(LimitError):
         return f"the {self.reason} limit left no answer; {remedy}hold more nodes with --fix"
 
 
+class _Clock:
+    """Stands still while kernels compile, so that a first run answers as well as later ones."""
+
+    def __init__(self) -> None:
+        self._state = (0, 0.0, 0.0)  # Stops in force, when they began, and the time lost so far.
+
+    def now(self) -> float:
+        stops, since, lost = self._state
+        return (since if stops else time.monotonic()) - lost
+
+    def stop(self) -> None:
+        """Calls nest. numba compiles under one lock, so they never race."""
+        stops, since, lost = self._state
+        self._state = (stops + 1, since if stops else time.monotonic(), lost)
+
+    def resume(self) -> None:
+        stops, since, lost = self._state
+        if stops:
+            self._state = (stops - 1, since, lost + (time.monotonic() - since) * (stops == 1))
+
+
+CLOCK = _Clock()
+
+
 class Budget:
     """A deadline. Work polls it between native calls, each of which is bounded or isolated."""
 
     def __init__(self, seconds: float = math.inf) -> None:
-        self._end = time.monotonic() + seconds
+        self._end = CLOCK.now() + seconds
 
     @classmethod
     def of(cls, time_limit: float | None, default: float = DEFAULT_SECONDS) -> Budget:
@@ -39,11 +63,11 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - time.monotonic())
+        return max(0.0, self._end - CLOCK.now())
 
     @property
     def expired(self) -> bool:
-        return time.monotonic() >= self._end
+        return CLOCK.now() >= self._end
 
     def check(self) -> None:
         if self.expired:
