@@ -114,6 +114,7 @@ def test_many_free_inputs_still_give_phenotype_shares():
     with pytest.warns(boolsift.BoolsiftWarning, match=r"at least 2\^40 attractors.*--fix"):
         found = boolsift.attractors(network, samples=20_000)
     assert not found.complete and len(found) < 20_000
+    assert any("far rarer than their shares" in note for note in found.notes)
     shares = {name: share.value for name, share in found.phenotype_shares.items()}
     assert shares == pytest.approx({"t": 0, "half": 0.5, "quarter": 0.25}, abs=0.015)
 

@@ -7,7 +7,13 @@ from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet, Share, phenotype_circuit
+from boolsift.analysis.attractor_set import (
+    Attractor,
+    AttractorSet,
+    Share,
+    phenotype_circuit,
+    rare_hits_note,
+)
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.engines.asynchronous.fates import Fates, Terminal
@@ -56,6 +62,8 @@ def async_attractors(
         listed = sorted(listed, key=lambda t: (-fates.weights[t], t.least))[:_MAX_SAMPLED]
     notes = [too_many_inputs(network)] if crowded else []
     notes += _caveats(fates, len(listed), seed)
+    if fates.sampled and not fates.complete:
+        notes += rare_hits_note(fates.weights[terminal] for terminal in listed)
     if crowded and engine == "auto":
         fates = replace(fates, stopped_by="inputs")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from boolsift.engines.compile import compile_expressions, to_text
 from boolsift.engines.intervals import interval
 from boolsift.engines.landscape import Cycle, Landscape
 from boolsift.model.network import Network
+
+_FEW_HITS = 5
 
 
 class Share(NamedTuple):
@@ -115,6 +117,16 @@ class AttractorSet(Displayable):
     def __repr__(self) -> str:
         flags = f"complete={self.complete}, exact={self.exact}"
         return f"<AttractorSet of {self.network.name}: {len(self)} attractors, {flags}>"
+
+
+def rare_hits_note(weights: Iterable[int]) -> list[str]:
+    """Warn of the winner's curse: of very many rare attractors, a sample lists the lucky ones."""
+    if rare := sum(weight < _FEW_HITS for weight in weights):
+        return [
+            f"Fewer than {_FEW_HITS} runs reached {rare:,} of the listed attractors. Those may be "
+            "far rarer than their shares and intervals say, since they are listed for being hit."
+        ]
+    return []
 
 
 def phenotype_circuit(network: Network) -> Circuit:

@@ -5,7 +5,12 @@ from __future__ import annotations
 import warnings
 from dataclasses import replace
 
-from boolsift.analysis.attractor_set import AttractorSet, describe, phenotype_circuit
+from boolsift.analysis.attractor_set import (
+    AttractorSet,
+    describe,
+    phenotype_circuit,
+    rare_hits_note,
+)
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.engines.compile import compile_network
 from boolsift.engines.landscape import MAX_ATTRACTORS, MAX_STATES, Landscape
@@ -123,6 +128,7 @@ def _caveats(landscape: Landscape, seed: int, *, asked: bool) -> list[str]:
         notes.append(f"No attractor is missing, but the shares are estimates from {source}.")
     else:
         notes.append(f"Attractors and shares come from {source}. Rare attractors may be missing.")
+        notes += rare_hits_note(landscape.weights.values())
     if sample.unsettled:
         notes.append(
             f"{sample.unsettled:,} runs reached no attractor within the step limit. They count "
