@@ -47,13 +47,8 @@ def random_networks(size, wanted=5):
 
 def main():
     runs = [beside_boolnet("nsclc31 without its outputs", common.nsclc27())]
-    screen = "screen nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation"
-    for name, words in [
-        ("`paper`", "paper"),
-        ("`screen --size 2` of nsclc31", f"{screen} --promote Apoptosis --size 2"),
-    ]:
-        ours = common.run_warm(*common.BOOLSIFT, *words.split())
-        runs.append((f"{name}, against that same run", ours, runs[0][2]))
+    paper = common.run_warm(*common.BOOLSIFT, "paper")
+    runs.append(("`paper`, against that same run", paper, runs[0][2]))
     random = [beside_boolnet(*network) for network in random_networks(26)]
     header = ["Work", "boolsift", "BoolNet", "Times faster", "Times less memory"]
     common.table(header, [row(*run) for run in runs + random])

@@ -3,7 +3,7 @@
 Install the peer with `pip install pyboolnet`; it needs Linux and libreadline 8. Both sides get one
 core and are timed in process. boolsift's time includes finding the attractors. PyBoolNet is handed
 them, with the held nodes already substituted, and its prime implicants are not timed. It gets 60 s
-a model. Give model numbers to run only those. A full run takes about half an hour.
+a model, and 70 s with them. Give model numbers to run only those. A full run takes 45 minutes.
 """
 
 import contextlib

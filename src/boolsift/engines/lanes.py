@@ -8,6 +8,7 @@ the processor's widest instructions without relying on the loop vectoriser. They
 
 from __future__ import annotations
 
+import contextlib
 import operator
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -43,9 +44,32 @@ event.register("numba:compile", _Compiling())
 def kernel(function: F) -> F:
     """Compile once, cache on disk where that is possible, and release the interpreter lock."""
     try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # No writable cache folder.
         return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+    with contextlib.suppress(AttributeError, ImportError):
+        _load_lightly(compiled._cache)
+    return cast(F, compiled)
+
+
+def _load_lightly(cache: Any) -> None:
+    """Let cached code load without numba's whole compiler, whose imports take a third of a second.
+
+    Cached code needs only the memory runtime. This reaches into numba, so anything amiss, and any
+    cache miss, falls back to its own way.
+    """
+    from numba.core.runtime import rtsys
+
+    read, usual = cache._load_overload, cache.load_overload
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        found = None
+        with contextlib.suppress(Exception):
+            rtsys.initialize(context)
+            found = read(signature, context)
+        return usual(signature, context) if found is None else found
+
+    cache.load_overload = load_overload
 
 
 def helper(function: F) -> F:

@@ -34,7 +34,12 @@ class Tape:
         banks = (1, 1 + circuit.size)
         scratch = 1 + 2 * circuit.size
         code = [assemble(circuit, banks[b], banks[1 - b], scratch) for b in (0, 1)]
-        return cls(circuit.size, np.stack(code), scratch + len(circuit.gates))
+        # Going layer by layer, an instruction seldom has to wait for the one before it.
+        depth: dict[int, int] = {}
+        for target, *operands in code[0][:, :4].tolist():
+            depth[target] = 1 + max(depth.get(operand, 0) for operand in operands)
+        order = np.argsort(list(depth.values()), kind="stable")
+        return cls(circuit.size, np.stack([c[order] for c in code]), scratch + len(circuit.gates))
 
     def memory(self, extra: int = 0) -> Words:
         """Working memory for one thread, with `extra` vectors past the tape's own."""
