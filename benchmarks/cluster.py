@@ -126,7 +126,7 @@ def rates(dask):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=70, help="rough length of the local run")
+    parser.add_argument("--seconds", type=float, default=95, help="rough length of the local run")
     parser.add_argument("--only", choices=["overhead", "rates"])
     options, cores = parser.parse_args(), count_jobs(None)
     with tempfile.TemporaryDirectory() as folder, DaskCluster(folder, cores) as dask:

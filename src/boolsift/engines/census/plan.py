@@ -19,7 +19,7 @@ from boolsift.runtime.budget import OverBudget
 
 R = TypeVar("R")
 
-_CHUNKS = ((1, 0.02), (24, 0.15), (4000, 15.0))
+_CHUNKS = ((1, 0.02), (24, 0.15), (160, 0.75), (4000, 15.0))
 """A chunk may take so many seconds if the job still has so many. Long ones spare a scheduler."""
 _HARD_PILOTS = 3
 
