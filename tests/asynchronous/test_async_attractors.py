@@ -201,7 +201,7 @@ def test_too_many_inputs_are_sampled_with_a_warning():
     with pytest.warns(BoolsiftWarning, match="free inputs"):
         found = attractors(Network({f"x{i}": f"x{i}" for i in range(30)}), samples=5000)
     assert (found.complete, found.stopped_by, len(found)) == (False, "inputs", 4096)
-    assert "reached most often" in found.notes[-1]
+    assert "reached most often" in found.notes[-2] and "far rarer" in found.notes[-1]
 
 
 @pytest.mark.parametrize("engine", ["auto", "symbolic", "exhaustive", "sampling"])
