@@ -160,7 +160,6 @@ def test_ctrl_c_stops_a_command_and_its_workers(tmp_path, size, engine):
     process = psutil.Popen(
         [*command, "--engine", engine, "--time-limit", "600"],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
         while process.cpu_times().user < 1.5 and not process.children():
@@ -179,11 +178,10 @@ def test_ctrl_c_stops_a_command_and_its_workers(tmp_path, size, engine):
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_a_sat_search_can_be_interrupted_again_and_again():
     script = """if True:
-        import os, signal, subprocess
+        import os, subprocess
         from pysat.examples.genhard import PHP
         from pysat.solvers import Solver
         from boolsift.runtime.solvers import decide
-        signal.signal(signal.SIGINT, signal.default_int_handler)
         for _ in range(3):
             with Solver(name="cadical195", bootstrap_with=PHP(14).clauses) as solver:
                 try:
