@@ -12,6 +12,7 @@ from boolsift.analysis.attractor_set import (
     AttractorSet,
     Share,
     phenotype_circuit,
+    phenotype_names,
     rare_hits_note,
 )
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
@@ -151,10 +152,6 @@ def spell_pattern(network: Network, state: int, varying: int) -> str:
     if not varying:
         return low
     return "".join(a if a == b else "*" for a, b in zip(low, high, strict=True))
-
-
-def phenotype_names(network: Network, mask: int) -> tuple[str, ...]:
-    return tuple(name for i, name in enumerate(network.phenotypes) if mask >> i & 1)
 
 
 def _verdict(answers: set[bool | None]) -> Verdict:

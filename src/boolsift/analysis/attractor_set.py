@@ -133,6 +133,10 @@ def phenotype_circuit(network: Network) -> Circuit:
     return compile_expressions(network, list(network.phenotypes.values()))
 
 
+def phenotype_names(network: Network, mask: int) -> tuple[str, ...]:
+    return tuple(name for i, name in enumerate(network.phenotypes) if mask >> i & 1)
+
+
 def spell_cycles(network: Network, cycles: Sequence[Cycle]) -> list[tuple[str, ...]]:
     """Write cycles of circuit states as text, each from its smallest state."""
     texts = iter(to_text(network, [state for cycle in cycles for state in cycle]))
@@ -161,7 +165,7 @@ def read_phenotypes(
             always, ever = always & truth, ever | truth
         for mask in (always, ever & ~always):
             if mask not in named:
-                named[mask] = tuple(p for i, p in enumerate(network.phenotypes) if mask >> i & 1)
+                named[mask] = phenotype_names(network, mask)
         found.append((named[always], named[ever & ~always]))
     return found
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 Gate = tuple[int, int, int]
 """The literals (select, then, else). An AND gate is ``(a, b, 0)``."""
@@ -162,3 +162,12 @@ def transpose(rows: Sequence[int], width: int) -> list[int]:
         return [0] * width
     text = "".join([format(row, f"0{width}b") for row in reversed(rows)])
     return [int(text[at::width], 2) for at in range(width - 1, -1, -1)]
+
+
+@cache
+def all_states(size: int) -> tuple[int, ...]:
+    """The columns of every state of `size` variables: bit s of a column belongs to state s."""
+    columns: list[int] = []
+    for half in (1 << i for i in range(size)):
+        columns = [*(column << half | column for column in columns), (1 << half) - 1 << half]
+    return tuple(columns)

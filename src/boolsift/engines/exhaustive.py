@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from boolsift.engines.circuit import Circuit, transpose
+from boolsift.engines.circuit import Circuit, all_states, transpose
 from boolsift.engines.landscape import Cycle, as_cycle, check_size
 from boolsift.engines.narrowing import project, without_outputs
 from boolsift.engines.ordering import by_influence
@@ -51,9 +51,7 @@ def exhaust(circuit: Circuit, budget: Budget, jobs: int = 1) -> dict[Cycle, int]
 def walk_table(circuit: Circuit) -> dict[Cycle, int]:
     """Label the whole transition table in plain Python."""
     total = 1 << circuit.size
-    ones = (1 << total) - 1
-    columns = [ones // ((1 << (1 << i)) + 1) << (1 << i) for i in range(circuit.size)]
-    after = transpose(circuit.step(columns, ones), total)
+    after = transpose(circuit.step(all_states(circuit.size), (1 << total) - 1), total)
     weights: dict[int, int] = {}
     for state in after:
         weights[state] = weights.get(state, 0) + 1

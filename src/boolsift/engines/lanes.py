@@ -86,10 +86,9 @@ def aligned(words: int) -> Words:
 
 _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, WORDS)
-_LanesType = type("LanesType", (types.Type,), {"__module__": __name__})
-LanesType = _LanesType  # numba pickles types by this name.
-_lanes = _LanesType("Lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+LanesType = type("LanesType", (types.Type,), {"__module__": __name__})
+_lanes = LanesType("Lanes")
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
 def _primitive(typer: Callable[..., Any]) -> Any:

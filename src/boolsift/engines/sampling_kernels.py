@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from boolsift.engines.bits import read_rows, unpack_rows
 from boolsift.engines.circuit import Circuit, transpose
 from boolsift.engines.lanes import (
     LANES,
@@ -56,9 +57,9 @@ class Sampler:
             tape.code, self.watch_code, size, self.watches, memory, base, self.max_steps, lengths
         )
         settled = np.flatnonzero(lengths[:runs])
-        least = _lanes(vectors[tape.vectors + size :][:size])[:, settled]
-        always = _lanes(vectors[tape.vectors + 2 * size + self.watches :][: self.watches])
-        hits = Counter(zip(_states(least.T), lengths[settled].tolist(), strict=True))
+        least = unpack_rows(vectors[tape.vectors + size :][:size])[:, settled]
+        always = unpack_rows(vectors[tape.vectors + 2 * size + self.watches :][: self.watches])
+        hits = Counter(zip(read_rows(least.T), lengths[settled].tolist(), strict=True))
         return Batch(runs, hits, always[:, settled].sum(axis=1).tolist())
 
     def unroll(self, cycles: Sequence[tuple[int, int]]) -> list[list[int]]:
@@ -71,20 +72,9 @@ class Sampler:
             memory[WORDS : WORDS * (1 + tape.size)] = np.frombuffer(raw, "<u8")
             bits = np.empty((sum(lengths), tape.size), np.uint8)
             _record(tape.code, memory, np.array(lengths, np.int64), bits)
-            states = iter(_states(bits))
+            states = iter(read_rows(bits))
             listed += [[next(states) for _ in range(length)] for length in lengths]
         return listed
-
-
-def _lanes(vectors: Words) -> Any:
-    """``uint8[vectors, LANES]``, one lane a byte."""
-    return np.unpackbits(vectors.view(np.uint8), axis=1, bitorder="little")
-
-
-def _states(bits: Any) -> list[int]:
-    packed = np.packbits(bits, axis=1, bitorder="little")
-    raw, width = packed.tobytes(), packed.shape[1]
-    return [int.from_bytes(raw[i * width : (i + 1) * width], "little") for i in range(len(packed))]
 
 
 @helper

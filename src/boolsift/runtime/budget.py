@@ -83,3 +83,11 @@ class Budget:
 
     def __reduce__(self) -> tuple[type[Budget], tuple[float]]:
         return Budget, (self.remaining,)
+
+
+def allowed_seconds(time_limit: float | None, executor: object, checkpoint: object) -> float:
+    """The time for a chunked job: with an executor or a checkpoint, by default no limit."""
+    Budget.of(time_limit)
+    if time_limit is not None:
+        return time_limit
+    return DEFAULT_SECONDS if executor is None and checkpoint is None else math.inf

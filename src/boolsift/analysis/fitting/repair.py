@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
@@ -22,7 +21,7 @@ from boolsift.engines.compile import compile_network, from_text
 from boolsift.engines.landscape import Cycle, as_cycle
 from boolsift.errors import InputError, unknown
 from boolsift.model.network import Network
-from boolsift.runtime.budget import DEFAULT_SECONDS, Budget
+from boolsift.runtime.budget import Budget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:
@@ -101,8 +100,7 @@ def fit(
     >>> print(result.best)
     p = q & r
     """
-    unlimited = executor is not None or checkpoint is not None
-    budget = Budget.of(time_limit, math.inf if unlimited else DEFAULT_SECONDS)
+    budget = Budget(allowed_seconds(time_limit, executor, checkpoint))
     _check_options(grammar, rank, max_rules, seed)
     if full is not None:
         check_core(network, full)

@@ -7,7 +7,6 @@ been measured is ever reported.
 
 from __future__ import annotations
 
-import functools
 import random
 from collections.abc import Mapping, Sequence
 
@@ -15,7 +14,7 @@ from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.comparison import weights_of
 from boolsift.analysis.reduction.candidates import Basins, Candidate
 from boolsift.engines import sampling, sat
-from boolsift.engines.circuit import Circuit, transpose
+from boolsift.engines.circuit import Circuit, all_states, transpose
 from boolsift.engines.compile import compile_network
 from boolsift.engines.landscape import Cycle, Limits, as_cycle
 from boolsift.engines.solve import solve_quickly
@@ -143,7 +142,7 @@ class Judge:
         """Count the starts that reach each of the candidate's known attractors."""
         circuit, size = compile_network(candidate.network), candidate.size
         if whole or size <= _ENUMERATED:
-            columns, width, counted = _all_states(size), 1 << size, 1 << size
+            columns, width, counted = list(all_states(size)), 1 << size, 1 << size
         else:
             columns = [self._starts[node] for node in candidate.network.free]
             width, counted = self._width, _LANES
@@ -221,11 +220,3 @@ def _arrivals(
 
 def _state(bits: Sequence[int]) -> int:
     return sum(bit << i for i, bit in enumerate(bits))
-
-
-@functools.cache
-def _all_states(size: int) -> list[int]:
-    columns: list[int] = []
-    for half in (1 << i for i in range(size)):
-        columns = [*(column << half | column for column in columns), (1 << half) - 1 << half]
-    return columns

@@ -19,7 +19,7 @@ from boolsift.engines.landscape import Limits
 from boolsift.errors import InputError
 from boolsift.model.network import Network
 from boolsift.runtime import progress
-from boolsift.runtime.budget import DEFAULT_SECONDS, Budget, OverBudget
+from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:
@@ -135,14 +135,6 @@ def _caveats(samples: Sequence[Counter[int]], seed: int) -> Iterator[str]:
     )
     if effective < FEW:
         yield "The effective sample size is small, so the true number may lie above the interval."
-
-
-def allowed_seconds(time_limit: float | None, executor: object, checkpoint: object) -> float:
-    """With an executor or a checkpoint, there is by default no deadline."""
-    Budget.of(time_limit)
-    if time_limit is not None:
-        return time_limit
-    return DEFAULT_SECONDS if executor is None and checkpoint is None else math.inf
 
 
 def count_exactly(

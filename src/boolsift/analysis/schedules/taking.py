@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING
 
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance, check_seed
-from boolsift.analysis.schedules.counting import allowed_seconds, count_exactly, count_schedules
+from boolsift.analysis.schedules.counting import count_exactly, count_schedules
 from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
 from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
 from boolsift.engines.census.wiring import Wiring
 from boolsift.errors import BoolsiftWarning, InputError
 from boolsift.model.network import Network
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import overload
 
-from boolsift.analysis.asynchronous import phenotype_names, spell_pattern
-from boolsift.analysis.attractor_set import Attractor, spell_cycles
+from boolsift.analysis.asynchronous import spell_pattern
+from boolsift.analysis.attractor_set import Attractor, phenotype_names, spell_cycles
 from boolsift.analysis.screening.result import Intervention
 from boolsift.analysis.screening.scoring import Scorer, share
 from boolsift.analysis.screening.treatment import Holds

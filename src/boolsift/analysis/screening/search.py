@@ -25,7 +25,7 @@ from boolsift.errors import InputError, unknown
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule, describe_update, is_async, resolve_schedule
 from boolsift.runtime import progress
-from boolsift.runtime.budget import DEFAULT_SECONDS, Budget, OverBudget
+from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 MAX_ROWS = 4_000_000
@@ -86,8 +86,7 @@ def screen(
     >>> [(row.label, row.shares["Growth"]) for row in screen(switch, avoid=["Growth"])]
     [('p=0', 0.0), ('q=1', 0.0), ('p=1', 1.0), ('q=0', 1.0)]
     """
-    patient = executor is not None or checkpoint is not None
-    budget = Budget.of(time_limit, math.inf if patient else DEFAULT_SECONDS)
+    budget = Budget(allowed_seconds(time_limit, executor, checkpoint))
     check_seed(seed)
     if not isinstance(size, int) or size < 1:
         raise InputError(f"the size must be a whole number from 1 up, not {size!r}")

@@ -10,7 +10,7 @@ import numpy as np
 
 from boolsift.engines.asynchronous import kernels
 from boolsift.engines.asynchronous.fates import MAX_LISTED_STATES, Fates, Terminal
-from boolsift.engines.circuit import Circuit
+from boolsift.engines.circuit import Circuit, all_states
 from boolsift.engines.landscape import Limits, check_size
 from boolsift.runtime.budget import OverBudget
 
@@ -150,11 +150,11 @@ def _truth_tables(circuit: Circuit, limits: Limits) -> list[bytes]:
     """For each output, its value in every state, eight states a byte."""
     low = min(circuit.size, _CHUNK_BITS)
     ones = (1 << (1 << low)) - 1
-    columns = [ones // ((1 << (1 << i)) + 1) << (1 << i) for i in range(low)]
+    columns = all_states(low)
     parts: list[list[bytes]] = [[] for _ in circuit.outputs]
     for chunk in range(1 << circuit.size - low):
         high = [ones * (chunk >> i & 1) for i in range(circuit.size - low)]
-        for part, column in zip(parts, circuit.step(columns + high, ones), strict=True):
+        for part, column in zip(parts, circuit.step([*columns, *high], ones), strict=True):
             part.append(column.to_bytes(max(1, (1 << low) // 8), "little"))
         limits.spend(len(circuit.gates))
     return [b"".join(part) for part in parts]

@@ -16,6 +16,7 @@ from boolsift.engines.asynchronous import kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.fates import Fates, Terminal
 from boolsift.engines.asynchronous.shapes import lift_columns, unsteady
+from boolsift.engines.bits import read_rows, unpack_rows
 from boolsift.engines.circuit import members, transpose
 from boolsift.engines.landscape import Limits
 from boolsift.engines.lanes import LANES, WORDS
@@ -64,7 +65,7 @@ class Simulator:
                 raw = np.random.PCG64([self.seed, first]).random_raw(
                     (self._tape.size, -(-runs // 64))
                 )
-                ends, _ = self._follow(_unpack(raw.view(np.uint8), runs), first)
+                ends, _ = self._follow(unpack_rows(raw, runs), first)
                 late = self.budget.expired and (None in ends or first + runs < samples)
                 if not (late and first and None in ends):
                     hits.update(ends)
@@ -109,10 +110,10 @@ class Simulator:
     def _escaped(self, starts: Any, ends: list[Terminal | None], last: Any) -> list[bool]:
         """Tell for each unsettled run whether it is in a trap space that lacks its start."""
         runs = last.shape[1]
-        columns = _rows(last)
+        columns = read_rows(last)
         loose = unsteady(self.catalogue.core.circuit, columns, (1 << runs) - 1)
         away = 0
-        begun = _rows(starts[:, [end is None for end in ends]])
+        begun = read_rows(starts[:, [end is None for end in ends]])
         for start, now, varying in zip(begun, columns, loose, strict=True):
             away |= (start ^ now) & ~varying
         return [bool(away >> run & 1) for run in range(runs)]
@@ -151,20 +152,20 @@ class Simulator:
 
         jobs = self.jobs if runs > LANES and steps * self._step_work > 1 << 18 else 1
         parts = list(thread_map(batch, range(0, runs, LANES), jobs))
-        return _unpack(np.concatenate(parts, axis=1), runs)
+        return unpack_rows(np.concatenate(parts, axis=1), runs)
 
     def _recognise(self, core_bits: Any, *, search: bool) -> tuple[Any, Any]:
         """Return the attractor of each run or None, and the positions of the latter."""
         catalogue, runs = self.catalogue, core_bits.shape[1]
         ones = (1 << runs) - 1
-        columns = lift_columns(catalogue.core, _rows(core_bits), ones)
+        columns = lift_columns(catalogue.core, read_rows(core_bits), ones)
         restless = 0
         for now, after in zip(columns, catalogue.circuit.step(columns, ones), strict=True):
             restless |= now ^ after
         bits = _from_columns(columns, runs)
         moving = _from_columns([restless], runs)[0] > 0
         ends = np.full(runs, None, object)
-        fixed = _rows(bits[:, ~moving].T)
+        fixed = read_rows(bits[:, ~moving].T)
         catalogue.add_fixed_points(list(dict.fromkeys(fixed)))
         ends[~moving] = np.fromiter(map(catalogue.found.get, fixed), object, len(fixed))
 
@@ -180,7 +181,7 @@ class Simulator:
             lanes = lanes[catalogue.contains(terminal, bits[:, lanes])]
             ends[lanes] = np.fromiter([terminal], object)
             moving[lanes] = False
-            restless = _rows(moving[None])[0]
+            restless = read_rows(moving[None])[0]
             return int(lanes.size)
 
         for terminal in catalogue.complex_attractors():
@@ -188,7 +189,7 @@ class Simulator:
                 claim(terminal)
         while search and restless and self.effort > 0:
             lane = (restless & -restless).bit_length() - 1
-            terminal_below = self._search(_rows(bits[:, lane][None])[0])
+            terminal_below = self._search(read_rows(bits[:, lane][None])[0])
             if terminal_below is None or not claim(terminal_below):
                 break  # That run is still on its way: more steps are cheaper than more searches.
         return ends, np.flatnonzero(moving)
@@ -204,18 +205,7 @@ class Simulator:
             self.effort = self.effort / 2 + limits.effort
 
 
-def _unpack(packed: Any, count: int) -> Any:
-    return np.unpackbits(packed, axis=1, count=count, bitorder="little")
-
-
-def _rows(bits: Any) -> list[int]:
-    """Read each row of bits as an integer."""
-    packed = np.packbits(bits, axis=1, bitorder="little")
-    raw, width = packed.tobytes(), packed.shape[1]
-    return [int.from_bytes(raw[i * width : (i + 1) * width], "little") for i in range(len(packed))]
-
-
 def _from_columns(columns: Sequence[int], count: int) -> Any:
     width = -(-count // 8)
     raw = b"".join(column.to_bytes(width, "little") for column in columns)
-    return _unpack(np.frombuffer(raw, np.uint8).reshape(len(columns), width), count)
+    return unpack_rows(np.frombuffer(raw, np.uint8).reshape(len(columns), width), count)

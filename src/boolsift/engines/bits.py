@@ -1,0 +1,19 @@
+"""Move between packed bits, arrays with one bit a byte, and Python integers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+
+def unpack_rows(packed: Any, count: int | None = None) -> Any:
+    """Spread each row's first `count` bits, lowest first, into ``uint8[rows, count]``."""
+    return np.unpackbits(packed.view(np.uint8), axis=1, count=count, bitorder="little")
+
+
+def read_rows(bits: Any) -> list[int]:
+    """Read each row of bits as an integer."""
+    packed = np.packbits(bits, axis=1, bitorder="little")
+    raw, width = packed.tobytes(), packed.shape[1]
+    return [int.from_bytes(raw[i * width : (i + 1) * width], "little") for i in range(len(packed))]
