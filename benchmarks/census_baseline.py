@@ -7,7 +7,7 @@ classes, and keeps only the totals that check it against boolsift.
 import numba
 import numpy as np
 
-from boolsift.engines.compile import compile_network
+from boolsift.engines.gates.compile import compile_network
 
 
 def synchronous_table(network):

@@ -8,10 +8,10 @@ import numba
 import numpy as np
 
 import boolsift
-from boolsift.engines import exhaustive, exhaustive_kernels
-from boolsift.engines.compile import compile_network
-from boolsift.engines.lanes import LANES, WORDS, aligned, load, store
-from boolsift.engines.tape import Tape, run
+from boolsift.engines.deterministic import exhaustive, exhaustive_kernels
+from boolsift.engines.gates.compile import compile_network
+from boolsift.engines.gates.lanes import LANES, WORDS, aligned, load, store
+from boolsift.engines.gates.tape import Tape, run
 from boolsift.runtime.budget import Budget
 
 GATES_A_ROUND = 8

@@ -6,8 +6,8 @@ import pytest
 import boolsift
 from boolsift import Network
 from boolsift.analysis.attractor_set import spell_cycles
-from boolsift.engines import exhaustive
-from boolsift.engines.compile import compile_network
+from boolsift.engines.deterministic import exhaustive
+from boolsift.engines.gates.compile import compile_network
 from boolsift.runtime.budget import Budget
 
 EXACT = ["auto", "symbolic", "exhaustive"]

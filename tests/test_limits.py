@@ -14,12 +14,11 @@ import pytest
 
 import boolsift
 from boolsift import Network
-from boolsift.engines import bdd, sat, symbolic
-from boolsift.engines.compile import compile_network
-from boolsift.engines.landscape import Limits
+from boolsift.engines.deterministic import bdd, sat, symbolic
+from boolsift.engines.gates.compile import compile_network
 from boolsift.engines.solve import solve_quickly
 from boolsift.runtime import budget
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.workers import isolated
 
 
@@ -79,7 +78,7 @@ def test_basins_are_sampled_when_only_they_are_out_of_reach(monkeypatch):
     network = boolsift.load("nsclc31")
     exact = {a.states: a.share for a in boolsift.attractors(network)}
     monkeypatch.setattr(symbolic, "_count", give_up)
-    monkeypatch.setattr("boolsift.engines.exhaustive.sweep", give_up)
+    monkeypatch.setattr("boolsift.engines.deterministic.exhaustive.sweep", give_up)
     found = boolsift.attractors(network, samples=2048)
     assert (found.complete, found.exact, found.stopped_by) == (True, False, "memory")
     assert {a.states: a.share for a in found} == pytest.approx(exact, abs=0.04)

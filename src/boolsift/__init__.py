@@ -16,16 +16,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from boolsift.analysis.attractors import attractors as attractors
     from boolsift.analysis.comparison import compare as compare
-    from boolsift.analysis.fitting import fit as fit
+    from boolsift.analysis.fitting.fit import fit as fit
     from boolsift.analysis.pipeline import analyze as analyze
-    from boolsift.analysis.reduction import reduce as reduce
-    from boolsift.analysis.schedules import census as census
+    from boolsift.analysis.reduction.reduce import reduce as reduce
     from boolsift.analysis.schedules import count_classes as count_classes
     from boolsift.analysis.schedules import count_schedules as count_schedules
     from boolsift.analysis.schedules import is_update_digraph as is_update_digraph
     from boolsift.analysis.schedules import schedule_classes as schedule_classes
     from boolsift.analysis.schedules import update_digraph as update_digraph
-    from boolsift.analysis.screening import screen as screen
+    from boolsift.analysis.schedules.census import census as census
+    from boolsift.analysis.screening.screen import screen as screen
     from boolsift.analysis.simulation import simulate as simulate
     from boolsift.analysis.structure import info as info
     from boolsift.analysis.trap_spaces import trap_spaces as trap_spaces
@@ -56,12 +56,13 @@ _HOMES = {
     "analysis.simulation": "simulate",
     "analysis.attractors": "attractors",
     "analysis.trap_spaces": "trap_spaces",
-    "analysis.schedules": "census count_classes count_schedules is_update_digraph "
-    "schedule_classes update_digraph",
+    "analysis.schedules.census": "census",
+    "analysis.schedules": "count_classes count_schedules is_update_digraph schedule_classes "
+    "update_digraph",
     "analysis.comparison": "compare",
-    "analysis.reduction": "reduce",
-    "analysis.fitting": "fit",
-    "analysis.screening": "screen",
+    "analysis.reduction.reduce": "reduce",
+    "analysis.fitting.fit": "fit",
+    "analysis.screening.screen": "screen",
     "analysis.pipeline": "analyze",
     "paper": "reproduce_paper",
 }

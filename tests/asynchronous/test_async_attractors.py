@@ -12,9 +12,8 @@ from boolsift.analysis.attractor_set import phenotype_circuit
 from boolsift.engines.asynchronous import explicit, solve
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.simulation import Simulator
-from boolsift.engines.compile import compile_network, to_text
-from boolsift.engines.landscape import Limits
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.engines.gates.compile import compile_network, to_text
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 MODELS = {name: (rules, {}) for name, rules in naive.AWKWARD.items()} | {
     f"random {seed}": naive_async.random_model(random.Random(seed), 3 + seed % 6)

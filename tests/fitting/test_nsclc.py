@@ -7,7 +7,7 @@ import pytest
 
 from boolsift import attractors, fit, load
 from boolsift.analysis.fitting import carry_back
-from boolsift.engines import rule_check
+from boolsift.engines.fitting import rule_check
 
 CHOICE = "BMI1 = (!p53_A & !p53_K) | E2F1"
 

@@ -9,7 +9,7 @@ import pytest
 
 from boolsift import Network, fit
 from boolsift.analysis.fitting import search
-from boolsift.engines import rule_check
+from boolsift.engines.fitting import rule_check
 
 
 @pytest.fixture(params=["shared proof", "own proofs", "small chunks"])

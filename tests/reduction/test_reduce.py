@@ -10,7 +10,8 @@ import naive_reduction
 import pytest
 
 from boolsift import BoolsiftWarning, InputError, Network, attractors, compare, load, reduce, save
-from boolsift.analysis.reduction import judge, phenotypes, run
+from boolsift.analysis.reduction import phenotypes, verification
+from boolsift.analysis.reduction import reduce as reducing
 from boolsift.model import logic
 from boolsift.runtime.budget import OverBudget
 
@@ -48,13 +49,13 @@ def check(rules, result, *, max_drift=0.02, keep=(), allow_lost_cycles=False):
     assert within[-1] == (len(result.core.free), result.drift)
 
 
-@pytest.mark.parametrize("enumerated", [15, -1], ids=["enumerated", "screened and solved"])
+@pytest.mark.parametrize("enumerated", [15, -1], ids=["enumerated", "estimated and solved"])
 @pytest.mark.parametrize("seed", range(4))
 def test_every_claim_holds_on_random_networks(seed, enumerated, monkeypatch):
-    monkeypatch.setattr(judge, "_ENUMERATED", enumerated)
-    # So few starts that the screen often misses a new attractor, and misjudges the drift.
-    monkeypatch.setattr(judge, "_LANES", 8)
-    monkeypatch.setattr(judge, "_FEW_STATES", 3)
+    monkeypatch.setattr(verification, "_ENUMERATED", enumerated)
+    # So few starts that the estimate often misses a new attractor, and misjudges the drift.
+    monkeypatch.setattr(verification, "_LANES", 8)
+    monkeypatch.setattr(verification, "_FEW_STATES", 3)
     rng, removed = random.Random(seed), 0
     for _ in range(12):
         rules = naive.random_rules(rng, rng.randint(3, 7))
@@ -153,7 +154,9 @@ def test_too_many_inputs_get_only_safe_moves_and_no_proof():
 
 
 def test_a_sampled_source_is_reduced_but_not_proven(monkeypatch):
-    monkeypatch.setattr(run, "attractors", lambda n, **o: attractors(n, engine="sampling", **o))
+    monkeypatch.setattr(
+        reducing, "attractors", lambda n, **o: attractors(n, engine="sampling", **o)
+    )
     source = load("nsclc14")
     result = reduce(source)
     truth = compare(source, result.core)
@@ -163,16 +166,16 @@ def test_a_sampled_source_is_reduced_but_not_proven(monkeypatch):
     assert low <= truth.drift <= high < 0.03
 
 
-@pytest.mark.parametrize("screens", [0, 1, 3, 10])
-def test_the_best_verified_core_comes_back_when_time_runs_out(screens, monkeypatch):
-    screen, left = judge.Judge.screen, iter(range(screens))
+@pytest.mark.parametrize("estimates", [0, 1, 3, 10])
+def test_the_best_verified_core_comes_back_when_time_runs_out(estimates, monkeypatch):
+    estimate, left = verification.Verifier.estimate, iter(range(estimates))
 
     def slow(*args):
         if next(left, None) is None:
             raise OverBudget("time")
-        return screen(*args)
+        return estimate(*args)
 
-    monkeypatch.setattr(judge.Judge, "screen", slow)
+    monkeypatch.setattr(verification.Verifier, "estimate", slow)
     rules = load("nsclc9").to_rules()
     result = reduce(Network(rules))
     check(rules, result)
@@ -233,7 +236,7 @@ def test_published_models_pass_an_independent_comparison(shared, answers, key, r
 
 def test_a_sample_that_is_seen_to_miss_attractors_is_not_relied_on(monkeypatch):
     options = {"engine": "sampling", "samples": 1}
-    monkeypatch.setattr(run, "attractors", lambda n, **o: attractors(n, **options, **o))
+    monkeypatch.setattr(reducing, "attractors", lambda n, **o: attractors(n, **options, **o))
     source = Network({"p": "p", "memory": "memory | p", "out": "memory"})
     result = reduce(source)
     assert (result.core.nodes, result.proven) == (("p", "memory"), False)

@@ -14,7 +14,7 @@ import boolsift
 from boolsift import InputError, Network
 from boolsift.analysis.schedules import count_cycle_free, cycle_shares
 from boolsift.engines.census import plan, solver, tally, tree
-from boolsift.engines.compile import compile_network, from_text, to_text
+from boolsift.engines.gates.compile import compile_network, from_text, to_text
 
 
 def figures(found):

@@ -14,7 +14,7 @@ from boolsift.analysis.schedules import counting
 from boolsift.engines.census.frontier import count_by_frontier
 from boolsift.engines.census.tree import Tree
 from boolsift.engines.census.wiring import numbered_arcs
-from boolsift.engines.landscape import Limits
+from boolsift.runtime.budget import Limits
 
 
 def two_way(arcs):

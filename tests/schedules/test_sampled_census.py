@@ -10,7 +10,7 @@ import pytest
 
 import boolsift
 from boolsift import BoolsiftWarning, Network
-from boolsift.analysis.schedules import count_cycle_free, cycle_shares, taking
+from boolsift.analysis.schedules import census, count_cycle_free, cycle_shares
 from boolsift.engines.census import solver
 from boolsift.engines.census.plan import Plan
 from boolsift.engines.census.tree import Tree, stream
@@ -20,8 +20,8 @@ from boolsift.runtime.budget import OverBudget
 
 @pytest.fixture(autouse=True)
 def short_samples(monkeypatch):
-    monkeypatch.setattr(taking, "_SAMPLE_SECONDS", 0.02)
-    monkeypatch.setattr(taking, "_COUNT_SECONDS", 0.1)
+    monkeypatch.setattr(census, "_SAMPLE_SECONDS", 0.02)
+    monkeypatch.setattr(census, "_COUNT_SECONDS", 0.1)
 
 
 def within(value, interval):
@@ -111,7 +111,7 @@ def test_a_deadline_falls_back_to_a_sample(monkeypatch):
     def too_slow(*_):
         raise OverBudget("time")
 
-    monkeypatch.setattr(taking, "_solve_all", too_slow)
+    monkeypatch.setattr(census, "_solve_all", too_slow)
     found = boolsift.census(boolsift.load("nsclc9"))
     assert (found.exact, found.stopped_by, found.classes) == (False, "time", 10_632)
     assert found.samples and "Time ran out before every class" in found.notes[0]

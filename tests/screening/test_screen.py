@@ -11,7 +11,8 @@ import pytest
 
 import boolsift
 from boolsift import InputError, Network
-from boolsift.analysis.screening import robustness, search, treatment, trials
+from boolsift.analysis.screening import robustness, treatment, trials
+from boolsift.analysis.screening import screen as screening
 from boolsift.analysis.screening.scoring import Scorer
 from boolsift.engines.asynchronous import solve
 from boolsift.runtime.budget import OverBudget
@@ -195,12 +196,12 @@ def hard(monkeypatch):
     basins = treatment._basins
 
     def reluctant(circuit, effort, cycles):
-        if effort == search._QUICK:
+        if effort == screening._QUICK:
             raise OverBudget("effort")
         return basins(circuit, effort, cycles)
 
     monkeypatch.setattr(treatment, "_basins", reluctant)
-    monkeypatch.setattr(search, "_SMALL_CORE", 0)
+    monkeypatch.setattr(screening, "_SMALL", 0)
 
 
 def stop(monkeypatch, stage, chunks):

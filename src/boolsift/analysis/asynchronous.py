@@ -18,10 +18,10 @@ from boolsift.analysis.attractor_set import (
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.engines.asynchronous.fates import Fates, Terminal
-from boolsift.engines.circuit import Circuit
-from boolsift.engines.compile import compile_network, from_text, to_text
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.engines.intervals import interval
-from boolsift.engines.landscape import MAX_ATTRACTORS
+from boolsift.engines.outcome import MAX_ATTRACTORS
 from boolsift.errors import LimitError
 from boolsift.model.network import Network
 from boolsift.runtime import progress

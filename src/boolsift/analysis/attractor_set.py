@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from boolsift.analysis.provenance import Provenance
 from boolsift.display import Displayable
-from boolsift.engines.circuit import Circuit, transpose
-from boolsift.engines.compile import compile_expressions, to_text
+from boolsift.engines.gates.circuit import Circuit, Cycle, transpose
+from boolsift.engines.gates.compile import compile_expressions, to_text
 from boolsift.engines.intervals import interval
-from boolsift.engines.landscape import Cycle, Landscape
+from boolsift.engines.outcome import Landscape
 from boolsift.model.network import Network
 
 _FEW_HITS = 5

@@ -12,9 +12,9 @@ from boolsift.analysis.attractor_set import (
     rare_hits_note,
 )
 from boolsift.analysis.provenance import Provenance, check_seed
-from boolsift.engines.compile import compile_network
-from boolsift.engines.landscape import MAX_ATTRACTORS, MAX_STATES, Landscape
-from boolsift.engines.sampling import DEFAULT_SAMPLES
+from boolsift.engines.deterministic.sampling import DEFAULT_SAMPLES
+from boolsift.engines.gates.compile import compile_network
+from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES, Landscape
 from boolsift.engines.solve import ENGINES, solve
 from boolsift.errors import BoolsiftWarning, InputError, LimitError, unknown
 from boolsift.model.network import Network

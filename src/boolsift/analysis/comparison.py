@@ -12,7 +12,7 @@ from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.attractors import attractors
 from boolsift.analysis.provenance import Provenance
 from boolsift.display import Displayable
-from boolsift.engines.compile import compile_network, from_text, to_text
+from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.errors import InputError
 from boolsift.model.network import Network
 from boolsift.runtime.budget import Budget

@@ -9,14 +9,16 @@ from typing import TypeVar
 from boolsift.analysis.artefacts import Artefacts, check_cycles
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.attractors import attractors
-from boolsift.analysis.fitting import Fit, fit
+from boolsift.analysis.fitting import Fit
 from boolsift.analysis.fitting.carrying import carry_best
+from boolsift.analysis.fitting.fit import fit
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.reduction import Reduction
-from boolsift.analysis.reduction.run import DEFAULT_DRIFT, Options, find_core
-from boolsift.analysis.schedules import Census, census
-from boolsift.analysis.screening import Screen, screen
-from boolsift.analysis.screening.search import check_goal
+from boolsift.analysis.reduction.reduce import DEFAULT_DRIFT, Options, find_core
+from boolsift.analysis.schedules import Census
+from boolsift.analysis.schedules.census import census
+from boolsift.analysis.screening import Screen
+from boolsift.analysis.screening.screen import check_goal, screen
 from boolsift.analysis.structure import Structure, info
 from boolsift.display import Displayable
 from boolsift.errors import BoolsiftError

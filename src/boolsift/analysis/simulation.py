@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.display import Displayable
-from boolsift.engines.compile import compile_network, from_text, to_text
+from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.errors import InputError
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule, describe_update, is_async, resolve_schedule

@@ -9,14 +9,13 @@ from boolsift.analysis.asynchronous import spell_pattern
 from boolsift.analysis.attractor_set import read_phenotypes
 from boolsift.analysis.provenance import Provenance
 from boolsift.display import Displayable
-from boolsift.engines.compile import compile_network
-from boolsift.engines.landscape import Limits
+from boolsift.engines.gates.compile import compile_network
 from boolsift.errors import InputError
 from boolsift.model import logic
 from boolsift.model.expression import constant
 from boolsift.model.network import Network
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 DEFAULT_LIMIT = 10_000
 

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 import boolsift
-from boolsift.analysis.fitting.repair import MAX_RULES
+from boolsift.analysis.fitting.fit import MAX_RULES
 from boolsift.cli import options as o
 from boolsift.formats import check_writable, save
 

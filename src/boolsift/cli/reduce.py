@@ -48,7 +48,7 @@ def reduce(
     Example: boolsift reduce nsclc31 --fix DNA_Damage=1
     """
     from boolsift import formats
-    from boolsift.analysis.reduction.run import DEFAULT_DRIFT
+    from boolsift.analysis.reduction.reduce import DEFAULT_DRIFT
     from boolsift.runtime.files import check_destination
 
     output = o.Output(as_json, csv, plot)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import contextlib
 from dataclasses import replace
 
-from boolsift.engines import exhaustive, sampling
-from boolsift.engines.circuit import Circuit
-from boolsift.engines.landscape import Landscape, Limits
-from boolsift.engines.narrowing import without_outputs
-from boolsift.engines.symbolic import Symbolic
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.engines.deterministic import exhaustive, sampling
+from boolsift.engines.deterministic.symbolic import Symbolic
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.gates.narrowing import without_outputs
+from boolsift.engines.outcome import Landscape
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 ENGINES = ("auto", "symbolic", "exhaustive", "sampling")
 
@@ -24,9 +24,9 @@ def solve_quickly(circuit: Circuit, limits: Limits) -> Landscape:
     This is for analyses that solve many networks. With no deadline in `limits`, the outcome depends
     on its effort alone.
     """
-    core = without_outputs(circuit).circuit
-    cost = exhaustive.estimate_seconds(core) * 1e6
-    if core.size > exhaustive.TINY and cost > limits.effort:
+    feedback = without_outputs(circuit).circuit
+    cost = exhaustive.estimate_seconds(feedback) * 1e6
+    if feedback.size > exhaustive.TINY and cost > limits.effort:
         return Landscape(Symbolic(circuit).solve(limits), "symbolic")
     if cost > 4000:  # Below that, the symbolic engine has barely started.
         with contextlib.suppress(OverBudget):
@@ -68,11 +68,11 @@ def solve(
 def _solve_exactly(symbolic: Symbolic, budget: Budget, jobs: int) -> Landscape:
     """The sweep's cost is known beforehand, so the symbolic engine gets a part of that first."""
     circuit = symbolic.circuit
-    core = without_outputs(circuit).circuit
-    if core.size <= exhaustive.TINY:
+    feedback = without_outputs(circuit).circuit
+    if feedback.size <= exhaustive.TINY:
         return Landscape(exhaustive.exhaust(circuit, budget), "exhaustive")
-    seconds = exhaustive.estimate_seconds(core) / jobs
-    if core.size <= exhaustive.MAX_SIZE and seconds < budget.remaining:
+    seconds = exhaustive.estimate_seconds(feedback) / jobs
+    if feedback.size <= exhaustive.MAX_SIZE and seconds < budget.remaining:
         trial = Limits(budget, _KERNEL_LOAD_EFFORT + seconds * 1e6 / 10)
         with contextlib.suppress(OverBudget):
             return Landscape(symbolic.solve(trial), "symbolic")

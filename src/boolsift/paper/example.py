@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from boolsift.analysis.schedules import schedule_classes, update_digraph
 from boolsift.analysis.schedules.digraphs import schedule_of
-from boolsift.engines.compile import compile_network, from_text, to_text
+from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
 

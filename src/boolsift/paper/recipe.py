@@ -9,9 +9,11 @@ from typing import Any, TypeVar
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.attractors import attractors
 from boolsift.analysis.comparison import Comparison, compare_attractors
-from boolsift.analysis.fitting import Fit, fit
+from boolsift.analysis.fitting import Fit
+from boolsift.analysis.fitting.fit import fit
 from boolsift.analysis.reduction.moves import constant_nodes, downstream_group, drop, erase
-from boolsift.analysis.schedules import Census, census
+from boolsift.analysis.schedules import Census
+from boolsift.analysis.schedules.census import census
 from boolsift.errors import LimitError
 from boolsift.formats import load
 from boolsift.model.network import Network

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import dataclass, field
 
 from boolsift.errors import InputError, LimitError
 
@@ -83,6 +84,24 @@ class Budget:
 
     def __reduce__(self) -> tuple[type[Budget], tuple[float]]:
         return Budget, (self.remaining,)
+
+
+@dataclass
+class Limits:
+    """A deadline, and an allowance of work that does not depend on the clock.
+
+    One unit of `effort` is very roughly a microsecond. Without a deadline, whether an engine gives
+    up is the same on every machine.
+    """
+
+    budget: Budget = field(default_factory=Budget)
+    effort: float = math.inf
+
+    def spend(self, effort: float = 0) -> None:
+        self.effort -= effort
+        if self.effort < 0:
+            raise OverBudget("effort")
+        self.budget.check()
 
 
 def allowed_seconds(time_limit: float | None, executor: object, checkpoint: object) -> float:

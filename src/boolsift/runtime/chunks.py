@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from boolsift.errors import BoolsiftError, InputError
 from boolsift.runtime.budget import Budget
-from boolsift.runtime.places import Borrowed, Parcel, Place, stopped
+from boolsift.runtime.executors import Backend, Borrowed, Parcel, stopped
 from boolsift.runtime.pool import Pool
 from boolsift.runtime.records import decode, fingerprint
 from boolsift.runtime.threads import count_jobs
@@ -48,7 +48,7 @@ class Runner:
     def __post_init__(self) -> None:
         self._cores = count_jobs(self.jobs)
         self._store: Checkpoint | None = None
-        self._places: dict[bool, Place] = {}
+        self._backends: dict[bool, Backend] = {}
         self._flows: set[_Flow] = set()
         if self.executor is not None and not hasattr(self.executor, "submit"):
             kind = type(self.executor).__name__
@@ -65,11 +65,11 @@ class Runner:
         with contextlib.ExitStack() as closing:
             if self._store:
                 closing.callback(self._store.close)
-            for place in self._places.values():
-                closing.callback(place.close)
+            for backend in self._backends.values():
+                closing.callback(backend.close)
             for flow in self._flows:
                 closing.callback(flow.close)
-            self._store, self._places, self._flows = None, {}, set()
+            self._store, self._backends, self._flows = None, {}, set()
 
     def map(
         self,
@@ -95,7 +95,7 @@ class Runner:
         if self.checkpoint is not None and self._store is None:
             raise RuntimeError("a Runner with a checkpoint works only inside a with statement")
         parcel = Parcel(work, job, releases_gil)
-        flow = _Flow(stage, parcel, tasks, self._place(releases_gil), self._store)
+        flow = _Flow(stage, parcel, tasks, self._backend(releases_gil), self._store)
         self._flows.add(flow)
         try:
             yield from flow.results(budget)
@@ -103,12 +103,12 @@ class Runner:
             self._flows.discard(flow)
             flow.close()
 
-    def _place(self, releases_gil: bool) -> Place:
-        if releases_gil not in self._places:
-            self._places[releases_gil] = self._open_place(releases_gil)
-        return self._places[releases_gil]
+    def _backend(self, releases_gil: bool) -> Backend:
+        if releases_gil not in self._backends:
+            self._backends[releases_gil] = self._open_backend(releases_gil)
+        return self._backends[releases_gil]
 
-    def _open_place(self, releases_gil: bool) -> Place:
+    def _open_backend(self, releases_gil: bool) -> Backend:
         if self.executor is None:
             return Pool(self._cores, releases_gil)
         client = getattr(self.executor, "_client", self.executor)
@@ -134,10 +134,10 @@ class _Flow:
         stage: str,
         parcel: Parcel,
         tasks: Iterable[object],
-        place: Place,
+        backend: Backend,
         store: Checkpoint | None,
     ) -> None:
-        self._parcel, self._place, self._store = parcel, place, store
+        self._parcel, self._backend, self._store = parcel, backend, store
         self._scope = fingerprint((stage, parcel.job)) if store else b""
         self._chunks = map(_Chunk, tasks)
         self._more = True
@@ -169,7 +169,7 @@ class _Flow:
                 self._store.put(pair for pair in kept if pair[1])
 
     def _fill(self, budget: Budget) -> None:
-        workers = self._place.workers()
+        workers = self._backend.workers()
         while (
             self._more
             and len(self._running) < IN_FLIGHT * workers
@@ -188,7 +188,7 @@ class _Flow:
                 self._start(chunk, whole=False)
 
     def _start(self, chunk: _Chunk, whole: bool) -> None:
-        future = self._place.start(self._parcel, chunk.task, whole)
+        future = self._backend.start(self._parcel, chunk.task, whole)
         self._running[future] = chunk
         future.add_done_callback(self._finished.put)
 

@@ -15,7 +15,7 @@ from concurrent.futures import CancelledError, Executor, Future, InvalidStateErr
 from typing import Any
 
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
-from boolsift.runtime.places import DEATHS, Borrowed, Parcel, stopped
+from boolsift.runtime.executors import DEATHS, Borrowed, Parcel, stopped
 
 CONNECT_SECONDS = 4.0
 SILENT_SECONDS = 60.0

@@ -1,7 +1,6 @@
 """Repair a network's rules so that it has the wanted attractors and no others."""
 
 from boolsift.analysis.fitting.carrying import carry_back
-from boolsift.analysis.fitting.repair import fit
 from boolsift.analysis.fitting.results import CarriedRepair, Counts, Fit, Repair
 
-__all__ = ["CarriedRepair", "Counts", "Fit", "Repair", "carry_back", "fit"]
+__all__ = ["CarriedRepair", "Counts", "Fit", "Repair", "carry_back"]

@@ -12,7 +12,7 @@ from boolsift.model.logic import NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network
 
 if TYPE_CHECKING:
-    from boolsift.engines.rule_space import RuleSpace
+    from boolsift.engines.fitting.rule_space import RuleSpace
 
 GRAMMARS = ("complete", "paper")
 Names = str | Iterable[str]
@@ -59,7 +59,7 @@ def rule_spaces(
     prior: Sequence[Arc] | None,
 ) -> dict[int, RuleSpace]:
     """The candidates of each variable that has any. No rule reads its own node."""
-    from boolsift.engines.rule_space import RuleSpace
+    from boolsift.engines.fitting.rule_space import RuleSpace
 
     number = {node: i for i, node in enumerate(network.free)}
     usable = {i for node, i in number.items() if node not in forbid}
@@ -88,7 +88,7 @@ def rule_spaces(
 
 def describe_repairs(network: Network, candidates: Iterable[Sequence[Edit]]) -> list[Repair]:
     """Spell each candidate, and list the arcs that it changes."""
-    from boolsift.engines.rule_space import SHAPES
+    from boolsift.engines.fitting.rule_space import SHAPES
 
     old = incoming(network)
     repairs = []

@@ -14,13 +14,14 @@ from boolsift.analysis.attractor_set import AttractorSet, describe, phenotype_ci
 from boolsift.analysis.comparison import compare_attractors
 from boolsift.analysis.fitting.results import Fit, Repair
 from boolsift.analysis.schedules import count_cycle_free
-from boolsift.engines import sampling
-from boolsift.engines.compile import compile_network
-from boolsift.engines.landscape import Cycle, Landscape, Limits, Sample
+from boolsift.engines.deterministic import sampling
+from boolsift.engines.gates.circuit import Cycle
+from boolsift.engines.gates.compile import compile_network
+from boolsift.engines.outcome import Landscape, Sample
 from boolsift.engines.solve import solve_quickly
 from boolsift.model.network import Network
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.chunks import Runner
 
 # All times are seconds on a nominal core.

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boolsift.analysis.fitting.results import Counts
-from boolsift.engines.rule_check import Goal, checker, influence
-from boolsift.engines.rule_space import Ints, Rules, RuleSpace
+from boolsift.engines.fitting.rule_check import Goal, checker, influence
+from boolsift.engines.fitting.rule_space import Ints, Rules, RuleSpace
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner

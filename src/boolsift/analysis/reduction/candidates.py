@@ -1,7 +1,7 @@
 """The networks that the search considers, and the moves that lead from one to the next.
 
 Every candidate still has the source's attractors (or, if cycles may be lost, those in `alive`).
-Whether it has others, and what its basins are, is for `judge` to say.
+Whether it has others, and what its basins are, is for `verification` to say.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.moves import Rules, downstream, downstream_groups
-from boolsift.analysis.reduction.tracks import Tracks
 from boolsift.model import logic
 from boolsift.model.expression import Expression, constant
 from boolsift.model.network import Network
@@ -34,7 +34,7 @@ class Move(NamedTuple):
     nodes: tuple[str, ...]
 
 
-class Basins(NamedTuple):
+class Weights(NamedTuple):
     """A verified weight for each attractor in `alive`, out of `total` states or runs."""
 
     weights: tuple[int, ...]
@@ -54,12 +54,12 @@ class Candidate:
     parent: Candidate | None
     trail: list[tuple[Move, Rules]]
     alive: tuple[int, ...]
-    tracks: Tracks
+    states: AttractorStates
     settling: int = 4
     """About how many steps its runs take to reach an attractor."""
     drift: float = 0.0
     """An estimate, until there are `basins`."""
-    basins: Basins | None = None
+    basins: Weights | None = None
     sound: bool | None = None
     """Whether it is known to have no other attractor; None until asked."""
 
@@ -90,7 +90,7 @@ class Mover:
     ) -> None:
         self.found, self.keep, self.lossy, self.trusted = found, keep, lossy, trusted
         self._protected = {*keep, *found.network.inputs}
-        self._tracks: dict[tuple[int, ...], Tracks] = {}
+        self._states: dict[tuple[int, ...], AttractorStates] = {}
         self._edits: dict[object, Expression | None] = {}
         self._original = {node: simplify(rule) for node, rule in found.network.rules.items()}
 
@@ -99,20 +99,20 @@ class Mover:
 
     def moves(self, candidate: Candidate) -> Iterator[Move]:
         """The moves worth trying, those that change the rules least first."""
-        network, tracks = candidate.network, candidate.tracks
+        network, states = candidate.network, candidate.states
         free = [node for node in network.free if node not in self._protected]
         yield from (Move("propagate", (node,)) for node in network.held if node not in self.keep)
         if self.lossy:
             groups = downstream_groups(network.rules)
             yield from (Move("drop", g) for g in groups if not any(n in self.keep for n in g))
-        yield from (Move("constant", (n,)) for n in free if tracks.steady(n) is not None)
+        yield from (Move("constant", (n,)) for n in free if states.steady(n) is not None)
         yield from (Move("erase", (node,)) for node in free)
         yield from (Move("substitute", (n,)) for n in free if n not in network.rules[n].names)
 
     def sweeps(self, candidate: Candidate) -> Iterator[Move]:
         """The moves that remove all constant nodes at once."""
         nodes = [node for node in candidate.network.nodes if node not in self._protected]
-        steady = tuple(node for node in nodes if candidate.tracks.steady(node) is not None)
+        steady = tuple(node for node in nodes if candidate.states.steady(node) is not None)
         steady = steady[: len(candidate.network.nodes) - 1]
         if len(steady) > 1:
             yield from (Move(kind, steady) for kind in ("constant", "erase"))
@@ -122,10 +122,10 @@ class Mover:
         before = parent.network.rules
         if len(move.nodes) >= len(before) or any(node not in before for node in move.nodes):
             return None
-        changed = self._changes(before, move, parent.tracks)
+        changed = self._changes(before, move, parent.states)
         if changed is None:
             return None
-        wrong = parent.tracks.violations(changed)
+        wrong = parent.states.violations(changed)
         if wrong and not self.lossy:
             return None
         gone = set(move.nodes)
@@ -140,7 +140,9 @@ class Mover:
         arcs = sum(name not in original[n].names for n in altered for name in rules[n].names)
         return len(rules), arcs, len(altered), sum(map(length, rules.values()))
 
-    def _changes(self, rules: Rules, move: Move, tracks: Tracks) -> dict[str, Expression] | None:
+    def _changes(
+        self, rules: Rules, move: Move, states: AttractorStates
+    ) -> dict[str, Expression] | None:
         """The new rules of the nodes that the move affects, or None if it cannot be made."""
         gone = set(move.nodes)
         values: dict[str, Expression] = {}
@@ -149,7 +151,7 @@ class Mover:
             if any(node in rule.names for node, rule in values.items()):
                 return None
         elif move.kind == "constant":
-            values = {node: constant(tracks.now[node] & 1) for node in move.nodes}
+            values = {node: constant(states.now[node] & 1) for node in move.nodes}
         changed = {}
         for node, rule in rules.items():
             if node not in gone and not gone.isdisjoint(rule.names):
@@ -178,16 +180,16 @@ class Mover:
         return rule
 
     def _survivors(self, parent: Candidate, rules: Rules, wrong: int) -> tuple[int, ...] | None:
-        tracks = parent.tracks
-        if not wrong and tracks.tell_apart(rules):
+        states = parent.states
+        if not wrong and states.tell_apart(rules):
             return parent.alive
         if not self.lossy:
             return None
-        states, taken, alive = tracks.states(rules), set[int](), []
+        values, taken, alive = states.over(rules), set[int](), []
         # Fixed points first; then, of cycles that now look alike, the one with the largest basin.
-        order = sorted(zip(parent.alive, tracks.spans, strict=True), key=lambda p: len(p[1]) > 1)
+        order = sorted(zip(parent.alive, states.spans, strict=True), key=lambda p: len(p[1]) > 1)
         for number, span in order:
-            own = set(states[span.start : span.stop])
+            own = set(values[span.start : span.stop])
             broken = wrong >> span.start & (1 << len(span)) - 1
             if not broken and len(own) == len(span) and taken.isdisjoint(own):
                 taken |= own
@@ -204,9 +206,9 @@ class Mover:
         alive: tuple[int, ...],
     ) -> Candidate:
         """Take out what cannot matter: held nodes, and nodes that only lie downstream."""
-        if alive not in self._tracks:
-            self._tracks[alive] = Tracks(self.found.nodes, [self.found[i] for i in alive])
-        tracks = self._tracks[alive]
+        if alive not in self._states:
+            self._states[alive] = AttractorStates(self.found.nodes, [self.found[i] for i in alive])
+        states = self._states[alive]
         start = rules
         values = {n: rule for n, rule in rules.items() if not rule.names and n not in self.keep}
         if values:
@@ -218,17 +220,17 @@ class Mover:
             trail.append((Move("propagate", tuple(held)), rules))
         elif trail:
             trail[-1] = (trail[-1][0], rules)
-        loops = self.trusted and tracks.lanes * len(rules) <= _MAX_CELLS
-        if below := downstream(rules, tracks if loops else None, self.keep):
+        loops = self.trusted and states.lanes * len(rules) <= _MAX_CELLS
+        if below := downstream(rules, states if loops else None, self.keep):
             if parent and len(below) > len(downstream(rules, None, self.keep)):
                 # The move may have given these loops new attractors, which would leave with them
                 # unseen. So the network that still has them must be verified in its own right.
-                parent = Candidate(Network(rules), parent, trail, alive, tracks, parent.settling)
+                parent = Candidate(Network(rules), parent, trail, alive, states, parent.settling)
                 trail = []
             gone = set(below)
             rules = {node: rule for node, rule in rules.items() if node not in gone}
             trail.append((Move("drop", below), rules))
-        return Candidate(Network(rules if trail else start), parent, trail, alive, tracks)
+        return Candidate(Network(rules if trail else start), parent, trail, alive, states)
 
 
 def _edit(rule: Expression, gone: Collection[str], values: Rules) -> Expression | None:

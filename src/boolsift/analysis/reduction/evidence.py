@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from boolsift.analysis.attractor_set import AttractorSet, describe, read_phenotypes
 from boolsift.analysis.comparison import sampling_error, share_error, weights_of
 from boolsift.analysis.reduction.candidates import Candidate, Move
-from boolsift.analysis.reduction.judge import cycles_of
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
-from boolsift.engines.compile import from_text
-from boolsift.engines.landscape import Landscape, Sample, as_cycle
+from boolsift.analysis.reduction.verification import cycles_of
+from boolsift.engines.gates.circuit import as_cycle
+from boolsift.engines.gates.compile import from_text
+from boolsift.engines.outcome import Landscape, Sample
 from boolsift.model.network import Network
 
 _REASONS = {
@@ -46,7 +47,7 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
             parts = (f"{count} {_BRIEFLY[k]}" for k, count in counts.items() if count)
             reason = f"verified together: {', '.join(parts)}"
         else:
-            steady = all(candidate.tracks.steady(node) is not None for node in removed)
+            steady = all(candidate.states.steady(node) is not None for node in removed)
             reason = _REASONS["erase steady" if kind == "erase" and steady else kind]
         if more := len(found) - len(candidate.alive) - lost:
             reason += f"; loses {more:,} limit cycle{'s' if more > 1 else ''}"

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 
 from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.reduction.tracks import Tracks
+from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.errors import InputError
 from boolsift.model import logic
 from boolsift.model.expression import FALSE, Expression
@@ -55,8 +55,8 @@ def drop(network: Network, nodes: Iterable[str]) -> Network:
 
 def constant_nodes(found: AttractorSet) -> dict[str, int]:
     """The nodes that have one value throughout all the attractors, with that value."""
-    tracks = Tracks(found.nodes, found.attractors)
-    return {node: value for node in found.nodes if (value := tracks.steady(node)) is not None}
+    states = AttractorStates(found.nodes, found.attractors)
+    return {node: value for node in found.nodes if (value := states.steady(node)) is not None}
 
 
 def downstream_group(found: AttractorSet, keep: Collection[str] = ()) -> tuple[str, ...]:
@@ -64,11 +64,13 @@ def downstream_group(found: AttractorSet, keep: Collection[str] = ()) -> tuple[s
 
     No further node could join them, and at least one node stays.
     """
-    return downstream(found.network.rules, Tracks(found.nodes, found.attractors), keep)
+    return downstream(found.network.rules, AttractorStates(found.nodes, found.attractors), keep)
 
 
-def downstream(rules: Rules, tracks: Tracks | None, keep: Collection[str] = ()) -> tuple[str, ...]:
-    """As `downstream_group`. Without `tracks`, only nodes that no feedback loop follows."""
+def downstream(
+    rules: Rules, states: AttractorStates | None, keep: Collection[str] = ()
+) -> tuple[str, ...]:
+    """As `downstream_group`. Without `states`, only nodes that no feedback loop follows."""
     targets = _targets(rules)
     waiting = [node for node in rules if not targets[node]]
     while waiting and len(targets) > 1:
@@ -79,10 +81,10 @@ def downstream(rules: Rules, tracks: Tracks | None, keep: Collection[str] = ()) 
                 if not targets[name]:
                     waiting.append(name)
     left = list(targets)
-    if tracks is not None:
+    if states is not None:
         for group in _groups(rules, targets):
             rest = [node for node in left if node not in group]
-            if rest and group.isdisjoint(keep) and tracks.tell_apart(rest):
+            if rest and group.isdisjoint(keep) and states.tell_apart(rest):
                 left = rest
     stays = set(left)
     return tuple(node for node in rules if node not in stays)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from boolsift.analysis.attractor_set import Attractor
-from boolsift.analysis.reduction.tracks import Tracks
+from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.model.expression import Expression, all_of, any_of, constant, negate, variable
 from boolsift.model.network import Network
 from boolsift.model.simplify import length, push_negations, simplify
@@ -26,24 +26,24 @@ def rewrite(
     for a list that leaves attractors out, only the rules are followed, which is right on every
     fixed point. A phenotype that has no readable spelling is left out.
     """
-    tracks, stays = Tracks(source.nodes, attractors), set(kept)
+    states, stays = AttractorStates(source.nodes, attractors), set(kept)
     stand_ins = {}
     for node, rule in source.rules.items():
         if node not in stays:
-            value = tracks.steady(node) if guess else None
+            value = states.steady(node) if guess else None
             stand_ins[node] = rule if value is None else constant(value)
     rewritten = {}
     for name, phenotype in source.phenotypes.items():
         if stays.issuperset(phenotype.names):
             rewritten[name] = phenotype
             continue
-        truth = tracks.evaluate(phenotype)
+        truth = states.evaluate(phenotype)
         best = _follow(phenotype, stand_ins) if attractors else None
-        if best is not None and tracks.evaluate(best) != truth:
+        if best is not None and states.evaluate(best) != truth:
             best = None
         if guess and attractors and (best is None or length(best) > _SHORT):
             nearest = [node for node in _by_distance(source, phenotype) if node in stays]
-            fitted = _fit(truth, tracks, nearest)
+            fitted = _fit(truth, states, nearest)
             if fitted is not None and (best is None or length(fitted) + 1 < length(best)):
                 best = fitted
         if best is not None:
@@ -73,17 +73,17 @@ def _by_distance(source: Network, phenotype: Expression) -> list[str]:
     return order + [node for node in source.nodes if node not in seen]
 
 
-def _fit(truth: int, tracks: Tracks, nodes: Sequence[str]) -> Expression | None:
-    if truth in (0, tracks.ones):
+def _fit(truth: int, states: AttractorStates, nodes: Sequence[str]) -> Expression | None:
+    if truth in (0, states.ones):
         return constant(truth != 0)
     literals: dict[int, Expression] = {}
     for node in nodes:
-        literals.setdefault(tracks.now[node], variable(node))
-        literals.setdefault(tracks.now[node] ^ tracks.ones, negate(variable(node)))
+        literals.setdefault(states.now[node], variable(node))
+        literals.setdefault(states.now[node] ^ states.ones, negate(variable(node)))
     spellings = []
-    if (plain := _cover(truth, tracks.ones, literals)) is not None:
+    if (plain := _cover(truth, states.ones, literals)) is not None:
         spellings.append(simplify(plain))
-    if (negated := _cover(truth ^ tracks.ones, tracks.ones, literals)) is not None:
+    if (negated := _cover(truth ^ states.ones, states.ones, literals)) is not None:
         spellings.append(simplify(push_negations(negate(negated))))
     return min(spellings, key=length, default=None)
 

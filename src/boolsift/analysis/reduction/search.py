@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from boolsift.analysis.reduction.candidates import Candidate, Move, Mover
-from boolsift.analysis.reduction.judge import Judge
+from boolsift.analysis.reduction.verification import Verifier
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 
@@ -38,8 +38,10 @@ _SHORTLIST = 3
 class Search:
     """`best` is always a verified answer, whenever the search stops."""
 
-    def __init__(self, mover: Mover, judge: Judge, first: Candidate, max_drift: float) -> None:
-        self.mover, self.judge, self.first, self.max_drift = mover, judge, first, max_drift
+    def __init__(
+        self, mover: Mover, verifier: Verifier, first: Candidate, max_drift: float
+    ) -> None:
+        self.mover, self.verifier, self.first, self.max_drift = mover, verifier, first, max_drift
         self.best = first
         self.measured = {first.size: first}
         """The verified candidate of least drift for each size."""
@@ -48,9 +50,9 @@ class Search:
         self._budget = Budget()
 
     def calibrate(self, budget: Budget) -> bool:
-        """Tell whether moves can be judged at all. This must come before `run`."""
+        """Tell whether moves can be verified at all. This must come before `run`."""
         with self._until_time():
-            return self.judge.calibrate(self.first, budget)
+            return self.verifier.calibrate(self.first, budget)
         return False
 
     def run(self, budget: Budget) -> None:
@@ -63,8 +65,8 @@ class Search:
                     attempt()
                 with self._until_time():
                     self._settle(measuring)
-                improved = self.judge.work if self.best.size < size else improved
-                if self.timed_out or self.judge.work > min(_MAX_WORK, improved + _PATIENCE):
+                improved = self.verifier.work if self.best.size < size else improved
+                if self.timed_out or self.verifier.work > min(_MAX_WORK, improved + _PATIENCE):
                     break
                 advance(1)
             with self._until_time():
@@ -104,11 +106,11 @@ class Search:
     def _apply(self, parent: Candidate, move: Move) -> Candidate | None:
         self._budget.check()
         child = self.mover.apply(parent, move)
-        self.judge.work += parent.size * (2 if child is None else 15 + parent.tracks.lanes / 30)
+        self.verifier.work += parent.size * (2 if child is None else 15 + parent.states.lanes / 30)
         return child
 
-    def _screened(self, candidate: Candidate | None) -> Candidate | None:
-        if candidate is None or not self.judge.screen(candidate, self._budget):
+    def _estimated(self, candidate: Candidate | None) -> Candidate | None:
+        if candidate is None or not self.verifier.estimate(candidate, self._budget):
             return None
         if candidate.basins is not None:
             self._consider(candidate)
@@ -129,15 +131,15 @@ class Search:
             self.best = winner
 
     def _measure(self, candidate: Candidate, budget: Budget) -> None:
-        if self.judge.measure(candidate, budget):
+        if self.verifier.measure(candidate, budget):
             self._consider(candidate)
 
     def _sweep(self) -> None:
         """Remove all the constant nodes at once, as the paper does, and descend from there."""
         moves = self.mover.sweeps(self.first)
-        swept = [self._screened(self._apply(self.first, move)) for move in moves]
+        swept = [self._estimated(self._apply(self.first, move)) for move in moves]
         for candidate in sorted(filter(None, swept), key=self._rank):
-            if self.judge.confirm(candidate, self._budget):
+            if self.verifier.confirm(candidate, self._budget):
                 self._shortlist(candidate)
                 self._descend(candidate)
                 return
@@ -168,7 +170,7 @@ class Search:
             current = chain[-1]
             _, i, move = heapq.heappop(heap)
             if i not in made:
-                made[i] = self._screened(self._apply(current, move))
+                made[i] = self._estimated(self._apply(current, move))
             if (child := made[i]) is None:
                 continue
             price = (child.drift - current.drift) / max(1, current.size - child.size)
@@ -185,7 +187,7 @@ class Search:
         good, bad = 0, len(chain)
         probe = bad - 1
         while probe > good:
-            if self.judge.confirm(chain[probe], self._budget):
+            if self.verifier.confirm(chain[probe], self._budget):
                 good = probe
             else:
                 bad = probe
@@ -196,16 +198,16 @@ class Search:
         """Go down size by size, trying every move on the best few networks of each."""
         levels = defaultdict(list, {start.size: [start]})
         seen = set()
-        while levels and self.judge.work < _MAX_WORK:
+        while levels and self.verifier.work < _MAX_WORK:
             ranked = sorted(levels.pop(max(levels)), key=self._rank)[: 3 * width]
-            sound = (c for c in ranked if self.judge.confirm(c, self._budget))
+            sound = (c for c in ranked if self.verifier.confirm(c, self._budget))
             for _, parent in zip(range(width), sound, strict=False):
                 self._shortlist(parent)
                 for move in (*self.mover.moves(parent), *self.mover.sweeps(parent)):
                     child = self._apply(parent, move)
                     if child is not None and child.spelling not in seen:
                         seen.add(child.spelling)
-                        if self._screened(child):
+                        if self._estimated(child):
                             levels[child.size].append(child)
 
     def _settle(self, budget: Budget) -> None:
@@ -224,8 +226,10 @@ class Search:
         self._measure_some(self.best.lineage(), budget)
 
     def _measure_some(self, candidates: list[Candidate], budget: Budget) -> None:
-        end, last = self.judge.work + _REPORT_WORK, 0
+        end, last = self.verifier.work + _REPORT_WORK, 0
         for candidate in sorted(candidates, key=lambda c: c.size):
-            if candidate.basins or (self.judge.work < end and candidate.size >= last + last // 16):
+            if candidate.basins or (
+                self.verifier.work < end and candidate.size >= last + last // 16
+            ):
                 self._measure(candidate, budget)
                 last = candidate.size

@@ -13,7 +13,6 @@ from boolsift.analysis.schedules.shares import (
     count_cycle_free,
     cycle_shares,
 )
-from boolsift.analysis.schedules.taking import census
 
 __all__ = [
     "Census",
@@ -22,7 +21,6 @@ __all__ = [
     "ClassRow",
     "CycleFree",
     "CycleShares",
-    "census",
     "count_classes",
     "count_cycle_free",
     "count_schedules",

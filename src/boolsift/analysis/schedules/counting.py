@@ -15,11 +15,10 @@ from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
 from boolsift.display import Displayable
 from boolsift.engines.census.frontier import blocks, count_by_frontier
 from boolsift.engines.census.wiring import Pair, numbered_arcs
-from boolsift.engines.landscape import Limits
 from boolsift.errors import InputError
 from boolsift.model.network import Network
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
+from boolsift.runtime.budget import Budget, Limits, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from boolsift.analysis.attractor_set import Share
 from boolsift.analysis.schedules.estimates import Weight, estimate_product
 from boolsift.analysis.schedules.results import weights_by_cycle_count
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.compile import from_text
+from boolsift.engines.gates.compile import from_text
 from boolsift.model.network import Network
 
 _SAMPLES = (16, 1 << 16)

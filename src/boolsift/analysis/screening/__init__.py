@@ -1,6 +1,5 @@
 """Rank knock-outs and over-expressions by what they do to the phenotypes."""
 
 from boolsift.analysis.screening.result import Intervention, Robustness, Screen
-from boolsift.analysis.screening.search import screen
 
-__all__ = ["Intervention", "Robustness", "Screen", "screen"]
+__all__ = ["Intervention", "Robustness", "Screen"]

@@ -13,8 +13,8 @@ from boolsift.analysis.screening.scoring import Scorer, share
 from boolsift.analysis.screening.treatment import Holds
 from boolsift.analysis.screening.trials import Tally, Trial
 from boolsift.engines.asynchronous.fates import Terminal
-from boolsift.engines.circuit import members
-from boolsift.engines.compile import to_text
+from boolsift.engines.gates.circuit import members
+from boolsift.engines.gates.compile import to_text
 from boolsift.model import logic
 from boolsift.model.network import Network
 

@@ -11,12 +11,12 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from boolsift.engines import bdd, exhaustive, sampling, sat
 from boolsift.engines.asynchronous.fates import Terminal
-from boolsift.engines.circuit import Builder, Circuit, transpose, variable
-from boolsift.engines.landscape import Cycle, Landscape, Limits, as_cycle
-from boolsift.engines.narrowing import deciding_variables, long_run, project, without_outputs
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.engines.deterministic import bdd, exhaustive, sampling, sat
+from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, as_cycle, transpose, variable
+from boolsift.engines.gates.narrowing import deciding_variables, long_run, project, without_outputs
+from boolsift.engines.outcome import Landscape
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 Holds = tuple[int, ...]
 """An intervention, in rising order: twice a variable, plus the value that it is held at."""
@@ -154,8 +154,8 @@ def _worthwhile(circuit: Circuit, effort: float) -> Limits:
 
 
 def _sweep(circuit: Circuit, effort: float) -> dict[Cycle, int]:
-    core = without_outputs(circuit).circuit
-    if core.size > exhaustive.TINY and exhaustive.estimate_seconds(core) * 1e6 > effort:
+    feedback = without_outputs(circuit).circuit
+    if feedback.size > exhaustive.TINY and exhaustive.estimate_seconds(feedback) * 1e6 > effort:
         raise OverBudget("effort")
     return exhaustive.exhaust(circuit, Budget())
 

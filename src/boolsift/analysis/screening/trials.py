@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from boolsift.analysis.screening.treatment import Blocks, Ends, Holds, follow, treat
 from boolsift.engines.asynchronous.fates import Terminal
-from boolsift.engines.circuit import Circuit
+from boolsift.engines.gates.circuit import Circuit
 
 MAX_APPEARED = 16
 """A row keeps this many of its new attractors, and their states up to this many."""

@@ -11,10 +11,10 @@ import numpy as np
 from boolsift.engines.asynchronous.fates import MAX_LISTED_STATES, Terminal
 from boolsift.engines.asynchronous.sets import MAX_NODES, Space
 from boolsift.engines.asynchronous.shapes import lift_states
-from boolsift.engines.circuit import Circuit, transpose
-from boolsift.engines.landscape import MAX_STATES, Limits, check_size
-from boolsift.engines.narrowing import long_run, project, settling, without_outputs
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.gates.circuit import Circuit, transpose
+from boolsift.engines.gates.narrowing import long_run, project, settling, without_outputs
+from boolsift.engines.outcome import MAX_STATES, check_size
+from boolsift.runtime.budget import Limits, OverBudget
 
 if TYPE_CHECKING:
     from biodivine_aeon import Bdd
@@ -25,12 +25,12 @@ class Catalogue:
 
     def __init__(self, circuit: Circuit, watch: Circuit) -> None:
         self.circuit, self.watch = circuit, watch
-        self.core = without_outputs(circuit)
+        self.feedback = without_outputs(circuit)
         self.found: dict[int, Terminal] = {}
         self._sets: dict[int, Bdd] = {}
         self._diagrams: dict[int, Any] = {}
         self._all = (1 << circuit.size) - 1
-        self._kept = sum(1 << i for i in self.core.keep)
+        self._kept = sum(1 << i for i in self.feedback.keep)
         self._room = 32 * MAX_NODES
         self._listed = 0
 
@@ -53,8 +53,8 @@ class Catalogue:
             state = space.pick(beyond)
         if self._kept == self._all:
             return self._enter(below)
-        narrow = project([state], self.circuit.size, self.core.keep)
-        inside = space.cube(lift_states(self.core, narrow)[0])
+        narrow = project([state], self.circuit.size, self.feedback.keep)
+        inside = space.cube(lift_states(self.feedback, narrow)[0])
         return self._enter(space.descendants(inside, self._all))
 
     def finish(self, limits: Limits) -> None:

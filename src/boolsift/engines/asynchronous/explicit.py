@@ -10,9 +10,9 @@ import numpy as np
 
 from boolsift.engines.asynchronous import kernels
 from boolsift.engines.asynchronous.fates import MAX_LISTED_STATES, Fates, Terminal
-from boolsift.engines.circuit import Circuit, all_states
-from boolsift.engines.landscape import Limits, check_size
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.gates.circuit import Circuit, all_states
+from boolsift.engines.outcome import check_size
+from boolsift.runtime.budget import Limits, OverBudget
 
 AIM = 1e-13
 TOLERANCE = 1e-10

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.lanes import (
+from boolsift.engines.gates.lanes import (
     WORDS,
     Ints,
     Words,
@@ -22,7 +22,7 @@ from boolsift.engines.lanes import (
     splat,
     store,
 )
-from boolsift.engines.tape import bank, run
+from boolsift.engines.gates.tape import bank, run
 
 
 @kernel

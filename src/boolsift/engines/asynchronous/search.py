@@ -6,8 +6,8 @@ from collections import Counter
 from typing import Any
 
 from boolsift.engines.asynchronous.shapes import diagram_order
-from boolsift.engines.circuit import Circuit, members
-from boolsift.engines.landscape import check_size
+from boolsift.engines.gates.circuit import Circuit, members
+from boolsift.engines.outcome import check_size
 from boolsift.runtime.budget import OverBudget
 
 _MAX_RULE_NODES = 4000

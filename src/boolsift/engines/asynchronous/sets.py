@@ -9,9 +9,8 @@ from typing import Any
 from biodivine_aeon import Bdd, BddVariableSet
 
 from boolsift.engines.asynchronous.shapes import diagram_order
-from boolsift.engines.circuit import Circuit, members
-from boolsift.engines.landscape import Limits
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.gates.circuit import Circuit, members
+from boolsift.runtime.budget import Limits, OverBudget
 
 MAX_NODES = 1 << 19
 _MAX_VARIABLES = 60_000

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from boolsift.engines.circuit import Circuit, members, transpose
-from boolsift.engines.narrowing import Narrowed
+from boolsift.engines.gates.circuit import Circuit, members, transpose
+from boolsift.engines.gates.narrowing import Narrowed
 
 
 def lift_columns(narrowed: Narrowed, columns: Sequence[int], ones: int) -> list[int]:

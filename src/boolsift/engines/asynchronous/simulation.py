@@ -16,13 +16,12 @@ from boolsift.engines.asynchronous import kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.fates import Fates, Terminal
 from boolsift.engines.asynchronous.shapes import lift_columns, unsteady
-from boolsift.engines.bits import read_rows, unpack_rows
-from boolsift.engines.circuit import members, transpose
-from boolsift.engines.landscape import Limits
-from boolsift.engines.lanes import LANES, WORDS
-from boolsift.engines.tape import Tape
+from boolsift.engines.gates.bits import read_rows, unpack_rows
+from boolsift.engines.gates.circuit import members, transpose
+from boolsift.engines.gates.lanes import LANES, WORDS
+from boolsift.engines.gates.tape import Tape
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.threads import thread_map
 
 _GROUP = 16 * LANES
@@ -50,7 +49,7 @@ class Simulator:
     ) -> None:
         self.catalogue, self.budget, self.effort = catalogue, budget, effort
         self.work, self.seed, self.jobs = work, seed, jobs
-        self._tape = Tape.of(catalogue.core.circuit)
+        self._tape = Tape.of(catalogue.feedback.circuit)
         self._bits = max(1, (self._tape.size - 1).bit_length())
         self._step_work = self._tape.code.shape[1] + self._tape.size + 8 * self._bits
 
@@ -95,8 +94,8 @@ class Simulator:
             if self.budget.expired:
                 return answers + [None] * (len(states) - first)
             bits = _from_columns(transpose(part, catalogue.circuit.size), len(part))
-            ends, last = self._follow(bits[catalogue.core.keep], first)
-            escaped = iter(self._escaped(bits[catalogue.core.keep], ends, last))
+            ends, last = self._follow(bits[catalogue.feedback.keep], first)
+            escaped = iter(self._escaped(bits[catalogue.feedback.keep], ends, last))
             inside = np.zeros(len(part), bool)
             for terminal in {end for end in ends if end and end.size > 1}:
                 inside |= catalogue.contains(terminal, bits)
@@ -111,7 +110,7 @@ class Simulator:
         """Tell for each unsettled run whether it is in a trap space that lacks its start."""
         runs = last.shape[1]
         columns = read_rows(last)
-        loose = unsteady(self.catalogue.core.circuit, columns, (1 << runs) - 1)
+        loose = unsteady(self.catalogue.feedback.circuit, columns, (1 << runs) - 1)
         away = 0
         begun = read_rows(starts[:, [end is None for end in ends]])
         for start, now, varying in zip(begun, columns, loose, strict=True):
@@ -119,7 +118,7 @@ class Simulator:
         return [bool(away >> run & 1) for run in range(runs)]
 
     def _follow(self, bits: Any, stream: int) -> tuple[list[Terminal | None], Any]:
-        """From states of the feedback core, give each run's attractor, and the unsettled runs."""
+        """From states of the feedback part, give each run's attractor, and the unsettled runs."""
         ends = np.full(bits.shape[1], None, object)
         going = np.arange(ends.size)
         allowance = self.work * -(-ends.size // LANES)
@@ -154,11 +153,11 @@ class Simulator:
         parts = list(thread_map(batch, range(0, runs, LANES), jobs))
         return unpack_rows(np.concatenate(parts, axis=1), runs)
 
-    def _recognise(self, core_bits: Any, *, search: bool) -> tuple[Any, Any]:
+    def _recognise(self, feedback_bits: Any, *, search: bool) -> tuple[Any, Any]:
         """Return the attractor of each run or None, and the positions of the latter."""
-        catalogue, runs = self.catalogue, core_bits.shape[1]
+        catalogue, runs = self.catalogue, feedback_bits.shape[1]
         ones = (1 << runs) - 1
-        columns = lift_columns(catalogue.core, read_rows(core_bits), ones)
+        columns = lift_columns(catalogue.feedback, read_rows(feedback_bits), ones)
         restless = 0
         for now, after in zip(columns, catalogue.circuit.step(columns, ones), strict=True):
             restless |= now ^ after

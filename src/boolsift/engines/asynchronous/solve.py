@@ -12,11 +12,10 @@ from boolsift.engines.asynchronous.fates import Fates
 from boolsift.engines.asynchronous.search import candidates
 from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.asynchronous.simulation import Simulator
-from boolsift.engines.circuit import Circuit
-from boolsift.engines.landscape import Limits
-from boolsift.engines.narrowing import long_run, project
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.gates.narrowing import long_run, project
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.workers import isolated
 
 SMALL = 20
@@ -73,9 +72,9 @@ def solve(
     if complete:
         with progress.task("Measuring basins"):
             if solvable and (
-                len(catalogue.found) == 1 or catalogue.core.circuit.size <= MAX_SOLVED
+                len(catalogue.found) == 1 or catalogue.feedback.circuit.size <= MAX_SOLVED
             ):
-                patience = math.inf if catalogue.core.circuit.size <= SMALL else _LARGE_EFFORT
+                patience = math.inf if catalogue.feedback.circuit.size <= SMALL else _LARGE_EFFORT
                 try:
                     return _weigh(catalogue, Limits(budget.part(0.6), patience), alone=True)
                 except OverBudget as limit:
@@ -118,10 +117,10 @@ def solve_bounded(
     simulator = Simulator(catalogue, Budget(), effort=max(effort, 2e5), work=1 << 23, seed=seed)
     fates = simulator.sample(samples)
     with contextlib.suppress(OverBudget):
-        if not fates.unsettled or catalogue.core.circuit.size <= SMALL:
+        if not fates.unsettled or catalogue.feedback.circuit.size <= SMALL:
             catalogue.finish(Limits(effort=effort))
             fates = replace(_with_unreached(fates, catalogue), complete=True)
-            if len(catalogue.found) == 1 or catalogue.core.circuit.size <= SMALL:
+            if len(catalogue.found) == 1 or catalogue.feedback.circuit.size <= SMALL:
                 return _weigh(catalogue, Limits(effort=effort), alone=False)
     return fates
 
@@ -147,16 +146,18 @@ def _find_all(catalogue: Catalogue, budget: Budget) -> None:
 
 
 def _weigh(catalogue: Catalogue, limits: Limits, *, alone: bool) -> Fates:
-    """Solve for a complete catalogue's probabilities on the feedback core, which decides them."""
+    """Solve for a complete catalogue's probabilities on the feedback part, which decides them."""
     terminals, size = list(catalogue.found.values()), catalogue.circuit.size
     if len(terminals) == 1:
         return Fates({terminals[0]: 1}, 1, "symbolic", {terminals[0]: 1 << size})
-    core = catalogue.core
-    graph = Graph(core.circuit, limits)
-    numbers = graph.numbers(project([terminal.least for terminal in terminals], size, core.keep))
+    feedback = catalogue.feedback
+    graph = Graph(feedback.circuit, limits)
+    numbers = graph.numbers(
+        project([terminal.least for terminal in terminals], size, feedback.keep)
+    )
     named = dict(sorted(zip(numbers, terminals, strict=True))).values()
     fates = graph.fates(list(named), alone=alone)
-    scale = size - core.circuit.size
+    scale = size - feedback.circuit.size
     basins = fates.basins and {terminal: n << scale for terminal, n in fates.basins.items()}
     return replace(fates, engine="symbolic", basins=basins)
 

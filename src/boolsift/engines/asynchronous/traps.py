@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift.engines.asynchronous.sets import Space
-from boolsift.engines.circuit import Circuit
-from boolsift.engines.landscape import Limits
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.runtime.budget import Limits
 from boolsift.runtime.solvers import decide
 
 

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.lanes import (
+from boolsift.engines.gates.lanes import (
     WORDS,
     Ints,
     Words,

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from boolsift.engines.census.wiring import Pair, labeling_order
-from boolsift.engines.landscape import Limits
+from boolsift.runtime.budget import Limits
 
 _Closure = tuple[tuple[int, int], ...]
 _MAX_CLOSURES = 1 << 19

@@ -14,7 +14,7 @@ from boolsift.engines.census.solver import CLASS_EFFORT, Batch, Solver
 from boolsift.engines.census.tally import Part, combine, summarise
 from boolsift.engines.census.tree import Levels, Span, Tree, stream
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.lanes import Ints
+from boolsift.engines.gates.lanes import Ints
 from boolsift.runtime.budget import OverBudget
 
 R = TypeVar("R")

@@ -15,11 +15,10 @@ from boolsift.engines.census import basin_kernels as kernels
 from boolsift.engines.census.basin_kernels import LANE_BITS, MAX_MEMORY, MAX_NODES, REGISTER
 from boolsift.engines.census.tree import Levels, stream
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.circuit import Circuit, variable
-from boolsift.engines.landscape import Cycle, Limits, as_cycle
-from boolsift.engines.lanes import LANES, WORDS, Ints, aligned
-from boolsift.engines.tape import assemble
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle, variable
+from boolsift.engines.gates.lanes import LANES, WORDS, Ints, aligned
+from boolsift.engines.gates.tape import assemble
+from boolsift.runtime.budget import Limits, OverBudget
 
 STARTS = LANES
 """The random starts of a class that is too hard to solve exactly."""
@@ -156,7 +155,7 @@ class Solver:
         return self._follow_starts(circuit, stream(self.seed, levels))
 
     def _follow_starts(self, circuit: Circuit, key: int) -> Outcome:
-        from boolsift.engines.sampling_kernels import Sampler
+        from boolsift.engines.deterministic.sampling_kernels import Sampler
 
         size = circuit.size
         sampler = Sampler(circuit, Circuit(size, (), ()), MAX_STEPS)

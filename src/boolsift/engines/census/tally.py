@@ -12,8 +12,8 @@ import numpy as np
 from boolsift.engines.census import basin_kernels as kernels
 from boolsift.engines.census.basin_kernels import MAX_MEMORY
 from boolsift.engines.census.solver import Batch, state_bytes
-from boolsift.engines.landscape import MAX_ATTRACTORS, MAX_STATES
-from boolsift.engines.lanes import Ints
+from boolsift.engines.gates.lanes import Ints
+from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES
 
 _MAX_TEXT = 1 << 25
 """Bounds the listed states by their characters, once they are spelt."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from boolsift.engines.census import tree_kernels as kernels
 from boolsift.engines.census.wiring import Pair, labeling_order
-from boolsift.engines.lanes import Ints
+from boolsift.engines.gates.lanes import Ints
 
 Levels = NDArray[np.int32]
 """``[classes, nodes]``."""

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.lanes import Ints, helper, kernel, popcount
+from boolsift.engines.gates.lanes import Ints, helper, kernel, popcount
 
 UNDONE_ARCS = 32
 """The last so many arcs keep their closures for backtracking; earlier ones are replayed."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from boolsift.engines.circuit import Builder, Circuit, variable
-from boolsift.engines.compile import build
+from boolsift.engines.gates.circuit import Builder, Circuit, variable
+from boolsift.engines.gates.compile import build
 from boolsift.model.network import Network
 
 Pair = tuple[int, int]

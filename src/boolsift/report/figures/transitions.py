@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
-from boolsift.engines.compile import compile_network, from_text
+from boolsift.engines.gates.compile import compile_network, from_text
 from boolsift.report.blocks import plural
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.layout import Point

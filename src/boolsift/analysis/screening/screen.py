@@ -19,8 +19,8 @@ from boolsift.analysis.screening.robustness import Checker
 from boolsift.analysis.screening.scoring import Scorer
 from boolsift.analysis.screening.treatment import Blocks, Ends, Holds
 from boolsift.analysis.screening.trials import Bench, Reader, Tally, Task, Trial
-from boolsift.engines.compile import compile_network
-from boolsift.engines.narrowing import feedback_core
+from boolsift.engines.gates.compile import compile_network
+from boolsift.engines.gates.narrowing import with_feedback
 from boolsift.errors import InputError, unknown
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule, describe_update, is_async, resolve_schedule
@@ -32,9 +32,9 @@ MAX_ROWS = 4_000_000
 """The most interventions that are kept, for memory's sake."""
 
 _NAMED_ATTRACTORS = 8
-_SMALL_CORE = 28
+_SMALL = 28
 """Up to this many nodes with feedback (half as many if asynchronous), rows are all quick."""
-_SOLVED_CORE = 20
+_SOLVED = 20
 _QUICK, _UNTREATED, _THOROUGH = 4e4, 2e6, 2e7
 """Efforts: a first try at a large model's row, the untreated model, and a row's best try."""
 
@@ -150,9 +150,9 @@ class _Run:
         self.bench = Bench(compile_network(network), phenotype_circuit(network), self.seed)
         self._reader = Reader()
         self._crowded = len(network.inputs) > MAX_FREE_INPUTS
-        self._core = len(feedback_core(self.bench.circuit)[0])
-        small = _SMALL_CORE // 2 if self.blocks is None else _SMALL_CORE
-        self._small = self._core <= small and not self._crowded
+        self._feedback = len(with_feedback(self.bench.circuit)[0])
+        small = _SMALL // 2 if self.blocks is None else _SMALL
+        self._small = self._feedback <= small and not self._crowded
 
     def solve_untreated(self, avoid: Sequence[str], promote: Sequence[str], budget: Budget) -> None:
         network = self.network
@@ -205,7 +205,7 @@ class _Run:
         checker = Checker(self.bench, self.runner, effort, asynchronous=asynchronous)
         ranking = self._ranking()
         checked = checker.try_hits(ranking, budget)
-        hopeful = self.trials[()].tally.exact and not (asynchronous and self._core > _SOLVED_CORE)
+        hopeful = self.trials[()].tally.exact and not (asynchronous and self._feedback > _SOLVED)
         if hopeful and not self._small and not self.stopped_by:
             ranking = self._refine(ranking, budget.part(0.7))
             checked = checker.try_hits(ranking, budget)

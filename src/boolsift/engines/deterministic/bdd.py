@@ -15,11 +15,10 @@ import heapq
 from collections.abc import Sequence
 from typing import Any
 
-from boolsift.engines.circuit import Circuit, variable
-from boolsift.engines.landscape import Cycle, Limits
-from boolsift.engines.narrowing import deciding_variables, project
-from boolsift.engines.ordering import by_influence, by_locality
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.gates.circuit import Circuit, Cycle, variable
+from boolsift.engines.gates.narrowing import deciding_variables, project
+from boolsift.engines.gates.ordering import by_influence, by_locality
+from boolsift.runtime.budget import Limits, OverBudget
 
 SMALL_TABLES = (1 << 16, 1 << 19, 1 << 21)
 """Node capacities to try in turn. In these, no single native call runs for long."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 
-from boolsift.engines.circuit import Circuit, members
+from boolsift.engines.gates.circuit import Circuit, members
 
 
 def influence(circuit: Circuit, steps: int) -> list[int]:

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import accumulate
 
 from boolsift.analysis.attractor_set import Attractor
-from boolsift.engines.circuit import transpose
+from boolsift.engines.gates.circuit import transpose
 from boolsift.model.expression import Expression
 
 
-class Tracks:
+class AttractorStates:
     """Each node's values over some attractors, as an integer with one bit (lane) a state.
 
     Attractor i takes the lanes ``spans[i]``, in order of time.
@@ -42,7 +42,7 @@ class Tracks:
         values = self.now[node] & lanes
         return 0 if not values else 1 if values == lanes else None
 
-    def states(self, nodes: Iterable[str]) -> list[int]:
+    def over(self, nodes: Iterable[str]) -> list[int]:
         """Each lane as a circuit state over `nodes`."""
         return transpose([self.now[node] for node in nodes], self.lanes)
 

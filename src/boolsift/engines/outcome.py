@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import OverBudget
 
 Cycle = tuple[int, ...]
 """The states of an attractor in order of time, from the least integer."""
@@ -39,29 +38,6 @@ class Landscape:
     @property
     def exact(self) -> bool:
         return self.sample is None
-
-
-@dataclass
-class Limits:
-    """A deadline, and an allowance of work that does not depend on the clock.
-
-    One unit of `effort` is very roughly a microsecond. Without a deadline, whether an engine gives
-    up is the same on every machine.
-    """
-
-    budget: Budget = field(default_factory=Budget)
-    effort: float = math.inf
-
-    def spend(self, effort: float = 0) -> None:
-        self.effort -= effort
-        if self.effort < 0:
-            raise OverBudget("effort")
-        self.budget.check()
-
-
-def as_cycle(states: list[int]) -> Cycle:
-    start = states.index(min(states))
-    return (*states[start:], *states[:start])
 
 
 def check_size(attractors: int, states: int) -> None:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boolsift.engines.bits import read_rows, unpack_rows
-from boolsift.engines.circuit import Circuit, transpose
-from boolsift.engines.lanes import (
+from boolsift.engines.gates.bits import read_rows, unpack_rows
+from boolsift.engines.gates.circuit import Circuit, transpose
+from boolsift.engines.gates.lanes import (
     LANES,
     WORDS,
     Ints,
@@ -23,7 +23,7 @@ from boolsift.engines.lanes import (
     splat,
     store,
 )
-from boolsift.engines.tape import Tape, assemble, bank, run
+from boolsift.engines.gates.tape import Tape, assemble, bank, run
 
 
 class Batch(NamedTuple):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from boolsift.engines import bdd, exhaustive, sat
-from boolsift.engines.circuit import Circuit, members, variable
-from boolsift.engines.landscape import Cycle, Limits, check_size
-from boolsift.engines.narrowing import Narrowed
+from boolsift.engines.deterministic import bdd, exhaustive, sat
+from boolsift.engines.gates.circuit import Circuit, Cycle, members, variable
+from boolsift.engines.gates.narrowing import Narrowed
+from boolsift.engines.outcome import check_size
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.workers import isolated, race
 
 _IN_PROCESS_EFFORT = 2e6

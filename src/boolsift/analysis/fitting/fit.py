@@ -15,10 +15,10 @@ from boolsift.analysis.fitting.candidates import GRAMMARS, Names, free_nodes
 from boolsift.analysis.fitting.carrying import carry_best, check_core
 from boolsift.analysis.fitting.prior import Prior, read_prior
 from boolsift.analysis.fitting.results import Fit, Status
-from boolsift.analysis.fitting.wishes import Choices, divide
+from boolsift.analysis.fitting.wanted import Choices, divide
 from boolsift.analysis.provenance import Provenance, check_seed
-from boolsift.engines.compile import compile_network, from_text
-from boolsift.engines.landscape import Cycle, as_cycle
+from boolsift.engines.gates.circuit import Cycle, as_cycle
+from boolsift.engines.gates.compile import compile_network, from_text
 from boolsift.errors import InputError, unknown
 from boolsift.model.network import Network
 from boolsift.runtime.budget import Budget, allowed_seconds
@@ -26,7 +26,7 @@ from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:
     from boolsift.analysis.fitting.search import Job
-    from boolsift.engines.rule_space import RuleSpace
+    from boolsift.engines.fitting.rule_space import RuleSpace
 
 MAX_RULES = 10_000
 
@@ -167,7 +167,7 @@ def _check_options(grammar: str, rank: int | None, max_rules: int, seed: int) ->
 
 def _job(result: Fit, spaces: Mapping[int, RuleSpace], max_rules: int) -> Job:
     from boolsift.analysis.fitting.search import Job
-    from boolsift.engines.rule_check import Goal
+    from boolsift.engines.fitting.rule_check import Goal
 
     network = result.network
     number = {node: i for i, node in enumerate(network.free)}

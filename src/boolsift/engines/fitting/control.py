@@ -1,7 +1,7 @@
-"""What a network can do when some variables are *steered*: free to take any value at each step.
+"""What a network can do when some variables are *controlled*: free to take any value at each step.
 
-Whatever rules those variables are given, each attractor is a cycle of the steered network. So one
-SAT proof that a set of states holds all such cycles serves every candidate rule at once.
+Whatever rules those variables are given, each attractor is a cycle of the controlled network. So
+one SAT proof that a set of states holds all such cycles serves every candidate rule at once.
 """
 
 from __future__ import annotations
@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boolsift.engines.circuit import Circuit
-from boolsift.engines.landscape import MAX_ATTRACTORS, Limits
-from boolsift.engines.rule_space import Bits, as_bits
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.fitting.rule_space import Bits, as_bits
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.outcome import MAX_ATTRACTORS
+from boolsift.runtime.budget import Limits, OverBudget
 from boolsift.runtime.solvers import CONFLICTS, decide
 
 _MAX_STATES = 1 << 16
@@ -22,21 +22,21 @@ _TRIMS = 32
 
 
 class Graph(NamedTuple):
-    """States as ``bits[states, variables]``, and ``after[states, 2 ** steered]``.
+    """States as ``bits[states, variables]``, and ``after[states, 2 ** controlled]``.
 
-    ``after[s, c]`` is the state that follows s when steered variable i takes bit i of c. It is -1
-    where that state is not in the graph.
+    ``after[s, c]`` is the state that follows s when controlled variable i takes bit i of c. It is
+    -1 where that state is not in the graph.
     """
 
     bits: Bits
     after: Any
 
 
-def graph_of(circuit: Circuit, steered: Sequence[int], states: Iterable[int]) -> Graph:
+def graph_of(circuit: Circuit, controlled: Sequence[int], states: Iterable[int]) -> Graph:
     """Join `states`, leaving out those that plainly lie on no cycle among them."""
     listed = sorted(states)
     number = {state: i for i, state in enumerate(listed)}
-    choices = _choices(steered)
+    choices = _choices(controlled)
     rests = [state & ~choices[-1] for state in circuit.successors(listed)]
     after = np.array([number.get(rest | c, -1) for rest in rests for c in choices], np.int32)
     graph = Graph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
@@ -50,10 +50,10 @@ def graph_of(circuit: Circuit, steered: Sequence[int], states: Iterable[int]) ->
     return graph
 
 
-def resting_states(circuit: Circuit, steered: Sequence[int], limits: Limits) -> list[int]:
-    """Every state in which no variable changes, the steered ones aside; or raise OverBudget."""
+def resting_states(circuit: Circuit, controlled: Sequence[int], limits: Limits) -> list[int]:
+    """Every state in which no variable changes, the controlled ones aside; or raise OverBudget."""
     found: list[int] = []
-    with _Formula(circuit, steered, limits) as formula:
+    with _Formula(circuit, controlled, limits) as formula:
         formula.add_step(formula.last, formula.last)
         while formula.solve():
             found += formula.read([formula.last])
@@ -64,16 +64,16 @@ def resting_states(circuit: Circuit, steered: Sequence[int], limits: Limits) -> 
 
 
 def long_run_states(
-    circuit: Circuit, steered: Sequence[int], seeds: Iterable[int], limits: Limits
+    circuit: Circuit, controlled: Sequence[int], seeds: Iterable[int], limits: Limits
 ) -> set[int]:
-    """Find a set of states that holds every cycle of the steered network, or raise OverBudget.
+    """Find a set of states that holds every cycle of the controlled network, or raise OverBudget.
 
-    The set is kept closed under steering. It is complete once no long path ends outside it, since
+    The set is kept closed under control. It is complete once no long path ends outside it, since
     a cycle outside it would give such paths of every length.
     """
     states: set[int] = set()
-    fresh = _close(circuit, steered, states, seeds, limits)
-    with _Formula(circuit, steered, limits) as formula:
+    fresh = _close(circuit, controlled, states, seeds, limits)
+    with _Formula(circuit, controlled, limits) as formula:
         path, depth = [formula.last], 8
         while True:
             formula.forbid(fresh)
@@ -86,21 +86,25 @@ def long_run_states(
             if len(set(trail)) == len(trail):
                 fresh, depth = [], depth * 3 // 2
             else:
-                fresh = _close(circuit, steered, states, [max(trail, key=trail.count)], limits)
+                fresh = _close(circuit, controlled, states, [max(trail, key=trail.count)], limits)
 
 
-def _choices(steered: Sequence[int]) -> list[int]:
+def _choices(controlled: Sequence[int]) -> list[int]:
     choices = [0]
-    for variable in steered:
+    for variable in controlled:
         choices += [choice | 1 << variable for choice in choices]
     return choices
 
 
 def _close(
-    circuit: Circuit, steered: Sequence[int], states: set[int], seeds: Iterable[int], limits: Limits
+    circuit: Circuit,
+    controlled: Sequence[int],
+    states: set[int],
+    seeds: Iterable[int],
+    limits: Limits,
 ) -> list[int]:
     """Add all that `seeds` can reach to `states`, and list what was new."""
-    choices = _choices(steered)
+    choices = _choices(controlled)
     added: list[int] = []
     fresh = set(seeds) - states
     while fresh:
@@ -115,12 +119,12 @@ def _close(
 
 
 class _Formula:
-    """Steps of the steered network in a solver. A state is a range of the solver's variables."""
+    """Steps of the controlled network in a solver. A state is a range of the solver's variables."""
 
-    def __init__(self, circuit: Circuit, steered: Sequence[int], limits: Limits) -> None:
+    def __init__(self, circuit: Circuit, controlled: Sequence[int], limits: Limits) -> None:
         from pysat.solvers import Solver
 
-        self.circuit, self.steered, self.limits = circuit, steered, limits
+        self.circuit, self.controlled, self.limits = circuit, controlled, limits
         self.solver = Solver(name="cadical195", bootstrap_with=[[1]])
         self.variables = 1
         self.last = self.new_state()
@@ -154,7 +158,7 @@ class _Formula:
             add([then, other, -out])
             signed += (out, -out)
         for i, (literal, number) in enumerate(zip(self.circuit.outputs, after, strict=True)):
-            if i not in self.steered:
+            if i not in self.controlled:
                 add([-signed[literal], number])
                 add([signed[literal], -number])
 

@@ -1,6 +1,6 @@
-"""Judge candidates against the source, at three prices.
+"""Verify candidates against the source, at three prices.
 
-`screen` runs a few thousand starts (all of them, in a small network) and estimates the drift.
+`estimate` gets the drift from a few thousand starts (all of them, in a small network).
 `confirm` proves that there is no new attractor. `measure` gets the exact basins. Only what has
 been measured is ever reported.
 """
@@ -12,17 +12,16 @@ from collections.abc import Mapping, Sequence
 
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.comparison import weights_of
-from boolsift.analysis.reduction.candidates import Basins, Candidate
-from boolsift.engines import sampling, sat
-from boolsift.engines.circuit import Circuit, all_states, transpose
-from boolsift.engines.compile import compile_network
-from boolsift.engines.landscape import Cycle, Limits, as_cycle
+from boolsift.analysis.reduction.candidates import Candidate, Weights
+from boolsift.engines.deterministic import sampling, sat
+from boolsift.engines.gates.circuit import Circuit, Cycle, all_states, as_cycle, transpose
+from boolsift.engines.gates.compile import compile_network
 from boolsift.engines.solve import solve_quickly
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 _LANES = 1 << 14
 _ENUMERATED = 15
-"""Up to this many nodes the screen runs every state, and is a proof."""
+"""Up to this many nodes `estimate` runs every state, and is a proof."""
 
 _FEW_STATES = 1000
 """Up to this many attractor states, matching them one by one beats looking up every lane."""
@@ -32,7 +31,7 @@ _CONFIRM_EFFORT = 4e6
 _MEASURE_EFFORT = 2e7
 
 
-class Judge:
+class Verifier:
     """`work` counts what has been spent, in rough microseconds that do not depend on the clock.
 
     Every method raises OverBudget when time is up.
@@ -52,24 +51,24 @@ class Judge:
         """Give the first candidate the source's shares, which its moves cannot have changed."""
         halvings = self.found.free_nodes - first.size if self.found.exact else 0
         weights = tuple(weight >> halvings for weight in self._weights)
-        first.basins = Basins(weights, self._total >> halvings, self.found.exact)
+        first.basins = Weights(weights, self._total >> halvings, self.found.exact)
         first.sound = True
 
     def calibrate(self, first: Candidate, budget: Budget) -> bool:
-        """Learn the luck of the screen's starts; False if they cannot judge even the source."""
+        """Learn the luck of the starts that estimate; False if they fail for even the source."""
         counts = self._run(first, budget)
         if counts is not None and first.size > _ENUMERATED:
             pairs = zip(counts, self._weights, strict=True)
             self._bias = [count / _LANES - weight / self._total for count, weight in pairs]
         return counts is not None
 
-    def screen(self, candidate: Candidate, budget: Budget) -> bool:
+    def estimate(self, candidate: Candidate, budget: Budget) -> bool:
         """Estimate the drift; False if a run ends in a new attractor, or does not end."""
         counts = self._run(candidate, budget)
         if counts is None:
             return False
         if candidate.size <= _ENUMERATED:
-            self._accept(candidate, Basins(tuple(counts), 1 << candidate.size, True))
+            self._accept(candidate, Weights(tuple(counts), 1 << candidate.size, True))
             return True
         overlap = sum(
             min(self._weights[i] / self._total, max(0, count / _LANES - self._bias[i]))
@@ -98,11 +97,11 @@ class Judge:
         """Solve the candidate. It is sampled only if the source was; else it fails if too hard."""
         if candidate.basins is not None or candidate.sound is False:
             return candidate.basins is not None
-        # Just above the screen's size, running every state here is sooner done than loading numba.
-        if candidate.size <= _ENUMERATED + 4 and candidate.tracks.lanes <= 100:
+        # Just above `_ENUMERATED`, running every state here is sooner done than loading numba.
+        if candidate.size <= _ENUMERATED + 4 and candidate.states.lanes <= 100:
             counts = self._run(candidate, budget, whole=True)
             if counts is not None:
-                self._accept(candidate, Basins(tuple(counts), 1 << candidate.size, True))
+                self._accept(candidate, Weights(tuple(counts), 1 << candidate.size, True))
                 return True
         circuit = compile_network(candidate.network)
         effort = _MEASURE_EFFORT if self.found.exact else _MEASURE_EFFORT / 20
@@ -121,10 +120,10 @@ class Judge:
             weights = tuple(landscape.weights.get(cycle, 0) for cycle in cycles_of(candidate))
             total = landscape.sample.runs if landscape.sample else 1 << candidate.size
             if sum(weights) == total:
-                self._accept(candidate, Basins(weights, total, landscape.exact))
+                self._accept(candidate, Weights(weights, total, landscape.exact))
         return candidate.basins is not None
 
-    def _accept(self, candidate: Candidate, basins: Basins) -> None:
+    def _accept(self, candidate: Candidate, basins: Weights) -> None:
         whole = self._total * basins.total
         overlap = sum(
             min(self._weights[i] * basins.total, weight * self._total)
@@ -148,8 +147,8 @@ class Judge:
             width, counted = self._width, _LANES
         ones, counting = (1 << width) - 1, (1 << counted) - 1
         price = 0.15 + width / 20_000
-        states = candidate.tracks.states(candidate.network.free)
-        known = {states[at]: i for i, span in enumerate(candidate.tracks.spans) for at in span}
+        states = candidate.states.over(candidate.network.free)
+        known = {states[at]: i for i, span in enumerate(candidate.states.spans) for at in span}
         self.work += 30 * size + len(states) * (1 + size / 100)
         counts = [0] * len(candidate.alive)
         going, taken = ones, 0
@@ -197,8 +196,8 @@ class Judge:
 
 def cycles_of(candidate: Candidate) -> list[Cycle]:
     """The source's surviving attractors, as the candidate's circuit has them."""
-    states = candidate.tracks.states(candidate.network.free)
-    return [as_cycle(states[span.start : span.stop]) for span in candidate.tracks.spans]
+    states = candidate.states.over(candidate.network.free)
+    return [as_cycle(states[span.start : span.stop]) for span in candidate.states.spans]
 
 
 def _arrivals(

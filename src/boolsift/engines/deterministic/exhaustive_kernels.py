@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from boolsift.engines.lanes import (
+from boolsift.engines.gates.lanes import (
     LANES,
     WORDS,
     Ints,
@@ -22,7 +22,7 @@ from boolsift.engines.lanes import (
     splat,
     store,
 )
-from boolsift.engines.tape import LOW_LANE_BITS, Tape, bank, run
+from boolsift.engines.gates.tape import LOW_LANE_BITS, Tape, bank, run
 
 _CACHE_BITS = 14
 _GOLDEN = -0x61C8864680B583EB

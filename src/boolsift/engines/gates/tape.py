@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boolsift.engines.circuit import Circuit
-from boolsift.engines.lanes import WORDS, Ints, Words, aligned, helper, load, store
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.gates.lanes import WORDS, Ints, Words, aligned, helper, load, store
 
 LOW_LANE_BITS = tuple(
     np.int64(np.uint64(sum(1 << lane for lane in range(64) if lane >> bit & 1))) for bit in range(6)

@@ -12,9 +12,9 @@ from boolsift.analysis.comparison import Comparison, compare_attractors, shares_
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.analysis.reduction import evidence, moves, phenotypes
 from boolsift.analysis.reduction.candidates import Candidate, Mover
-from boolsift.analysis.reduction.judge import Judge
 from boolsift.analysis.reduction.result import FrontierPoint, Reduction, Step
 from boolsift.analysis.reduction.search import Search
+from boolsift.analysis.reduction.verification import Verifier
 from boolsift.errors import InputError
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
@@ -148,14 +148,14 @@ def find_core(found: AttractorSet, options: Options, budget: Budget) -> Reductio
     # Each new start keeps more nodes or trusts less, so there are few of them.
     written = None
     while written is None:
-        mover, judge = Mover(found, keep, lossy=lossy, trusted=trusted), Judge(found, seed)
+        mover, verifier = Mover(found, keep, lossy=lossy, trusted=trusted), Verifier(found, seed)
         first = mover.first()
-        judge.inherit(first)
-        search = Search(mover, judge, first, max_drift)
-        judged = trusted and search.calibrate(budget)
-        if trusted and not judged and not found.complete:
+        verifier.inherit(first)
+        search = Search(mover, verifier, first, max_drift)
+        verifiable = trusted and search.calibrate(budget)
+        if trusted and not verifiable and not found.complete:
             trusted = False
-        elif (written := phenotypes_of(first)) is not None and judged:
+        elif (written := phenotypes_of(first)) is not None and verifiable:
             search.run(budget)
             written = written if search.best is first else phenotypes_of(search.best)
 
@@ -173,7 +173,7 @@ def find_core(found: AttractorSet, options: Options, budget: Budget) -> Reductio
         accepted=_accepted(comparison, lossy),
         provenance=options.provenance(found),
         stopped_by="time" if timed_out or found.stopped_by == "time" else None,
-        notes=(*found.notes, *_search_notes(comparison, timed_out, judged, unwritten)),
+        notes=(*found.notes, *_search_notes(comparison, timed_out, verifiable, unwritten)),
     )
 
 
@@ -183,12 +183,12 @@ def _lists_all_it_met(found: AttractorSet) -> bool:
 
 
 def _search_notes(
-    comparison: Comparison, timed_out: bool, judged: bool, unwritten: list[str]
+    comparison: Comparison, timed_out: bool, verifiable: bool, unwritten: list[str]
 ) -> Iterator[str]:
     found = comparison.first
     if timed_out:
         yield "Time ran out, so a smaller core may exist. Raise --time-limit to search on."
-    elif not judged:
+    elif not verifiable:
         yield (
             "The attractors are too many, too rare or too slow to reach to check moves against. "
             "Only held and downstream nodes could be removed, which changes no attractor or share."

@@ -12,6 +12,8 @@ from functools import cache, cached_property
 
 Gate = tuple[int, int, int]
 """The literals (select, then, else). An AND gate is ``(a, b, 0)``."""
+Cycle = tuple[int, ...]
+"""The states of an attractor in order of time, from the least integer."""
 
 
 def variable(index: int) -> int:
@@ -144,6 +146,11 @@ class Builder:
             literal = self._known[gate] = variable(self.size + len(self.gates))
             self.gates.append(gate)
         return literal
+
+
+def as_cycle(states: list[int]) -> Cycle:
+    start = states.index(min(states))
+    return (*states[start:], *states[:start])
 
 
 def members(mask: int) -> list[int]:

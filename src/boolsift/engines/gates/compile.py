@@ -6,7 +6,7 @@ import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from boolsift.engines.circuit import Builder, Circuit, variable
+from boolsift.engines.gates.circuit import Builder, Circuit, variable
 from boolsift.model import logic
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network

@@ -1,4 +1,4 @@
-"""What a place that runs chunks must offer, and how a job travels to other processes."""
+"""What a backend that runs chunks must offer, and how a job travels to other processes."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ def run_chunk(version: str, token: str, packed: bytes | None, task: bytes) -> by
     return jobs[token].run(pickle.loads(task))
 
 
-class Place(Protocol):
+class Backend(Protocol):
     def workers(self) -> int:
         """Return how many chunks can run at once just now. Called ten times a second or more."""
 
@@ -70,7 +70,7 @@ class Place(Protocol):
         """Start a chunk, whose outcome is that of `run_chunk`."""
 
     def close(self) -> None:
-        """Release what the place itself started, within about a second."""
+        """Release what the backend itself started, within about a second."""
 
 
 class Borrowed:

@@ -10,17 +10,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from boolsift.engines.circuit import Circuit, all_states, transpose
-from boolsift.engines.landscape import Cycle, as_cycle, check_size
-from boolsift.engines.narrowing import project, without_outputs
-from boolsift.engines.ordering import by_influence
+from boolsift.engines.gates.circuit import Circuit, Cycle, all_states, as_cycle, transpose
+from boolsift.engines.gates.narrowing import project, without_outputs
+from boolsift.engines.gates.ordering import by_influence
+from boolsift.engines.outcome import check_size
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.threads import thread_map
 
 if TYPE_CHECKING:
-    from boolsift.engines.lanes import Ints
-    from boolsift.engines.tape import Tape
+    from boolsift.engines.gates.lanes import Ints
+    from boolsift.engines.gates.tape import Tape
 
     Survivors = tuple[Ints, Ints]
 
@@ -40,9 +40,9 @@ def estimate_seconds(circuit: Circuit) -> float:
 def exhaust(circuit: Circuit, budget: Budget, jobs: int = 1) -> dict[Cycle, int]:
     """Return every attractor with its basin size, or raise OverBudget."""
     narrowed = without_outputs(circuit)
-    core = narrowed.circuit
-    basins = walk_table(core) if core.size <= TINY else sweep(core, budget, jobs)
-    scale = circuit.size - core.size
+    feedback = narrowed.circuit
+    basins = walk_table(feedback) if feedback.size <= TINY else sweep(feedback, budget, jobs)
+    scale = circuit.size - feedback.size
     return dict(
         zip(narrowed.lift(list(basins)), (b << scale for b in basins.values()), strict=True)
     )
@@ -76,8 +76,8 @@ def sweep(circuit: Circuit, budget: Budget, jobs: int = 1) -> dict[Cycle, int]:
     """Run all states in the compiled kernels."""
     import numpy as np
 
-    from boolsift.engines import exhaustive_kernels as kernels
-    from boolsift.engines.tape import Tape
+    from boolsift.engines.deterministic import exhaustive_kernels as kernels
+    from boolsift.engines.gates.tape import Tape
 
     if circuit.size > MAX_SIZE:
         raise OverBudget("size")
@@ -100,7 +100,7 @@ def sweep(circuit: Circuit, budget: Budget, jobs: int = 1) -> dict[Cycle, int]:
 
 def _survivors(tape: Tape, budget: Budget, jobs: int) -> Survivors:
     """The sorted image of all states after some common number of steps, with weights."""
-    from boolsift.engines import exhaustive_kernels as kernels
+    from boolsift.engines.deterministic import exhaustive_kernels as kernels
 
     total = 1 << tape.size
     steps = kernels.choose_steps(tape)

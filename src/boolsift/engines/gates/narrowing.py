@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
-from boolsift.engines.circuit import Circuit, members, transpose
-from boolsift.engines.landscape import Cycle, as_cycle
+from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle, members, transpose
 
 
-def feedback_core(circuit: Circuit) -> tuple[list[int], int]:
+def with_feedback(circuit: Circuit) -> tuple[list[int], int]:
     """Peel off variables that nothing reads; return the rest, and the number of layers peeled.
 
     Peeled variables follow the rest within that many steps, so attractors match one to one.
@@ -64,7 +63,7 @@ class Narrowed:
 
 def without_outputs(circuit: Circuit) -> Narrowed:
     """Narrow so that each basin is only divided by a power of two."""
-    keep, lag = feedback_core(circuit)
+    keep, lag = with_feedback(circuit)
     return Narrowed(circuit, circuit.restrict(keep), keep, 0, lag)
 
 
@@ -74,14 +73,14 @@ def long_run(circuit: Circuit) -> Narrowed:
     for varying, values, narrow in settling(circuit):  # noqa: B007
         state |= sum(1 << keep[i] for i in members(values))
         keep = [keep[i] for i in varying]
-    core, lag = feedback_core(narrow)
-    return Narrowed(circuit, narrow.restrict(core), [keep[i] for i in core], state, lag)
+    feedback, lag = with_feedback(narrow)
+    return Narrowed(circuit, narrow.restrict(feedback), [keep[i] for i in feedback], state, lag)
 
 
 def deciding_variables(circuit: Circuit, cycles: Collection[Cycle]) -> list[int]:
     """Find a small set of variables that reads no others and tells all `cycles` apart."""
     above = [circuit.upstream(1 << i) for i in range(circuit.size)]
-    kept = sum(1 << i for i in feedback_core(circuit)[0])
+    kept = sum(1 << i for i in with_feedback(circuit)[0])
     for component in sorted({above[i] for i in members(kept)}, key=lambda m: (-m.bit_count(), m)):
         fewer = sum(1 << i for i in members(kept) if above[i] & component != component)
         if len({min(state & fewer for state in cycle) for cycle in cycles}) == len(cycles):

@@ -1,4 +1,4 @@
-"""Look for the cycles that candidate rules close in a graph of steered states."""
+"""Look for the cycles that candidate rules close in a graph of controlled states."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.lanes import Ints, kernel
-from boolsift.engines.rule_space import Bits, Rules
-from boolsift.engines.steering import Graph
+from boolsift.engines.fitting.control import Graph
+from boolsift.engines.fitting.rule_space import Bits, Rules
+from boolsift.engines.gates.lanes import Ints, kernel
 
 _REMEMBERED = 16
 

@@ -2,7 +2,7 @@
 
 The tests run from cheap to dear: the wanted states, all other possible fixed points, the known
 unwanted cycles, and then a proof. One proof usually covers all the candidates of a node (see
-`steering`); where it is too large, each survivor gets its own, and each counterexample rejects all
+`control`); where it is too large, each survivor gets its own, and each counterexample rejects all
 the others that it applies to. Nothing here depends on the clock.
 """
 
@@ -18,12 +18,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boolsift.engines import sat, steering
-from boolsift.engines.circuit import Builder, Circuit, transpose, variable
-from boolsift.engines.landscape import Cycle, Limits
-from boolsift.engines.rule_space import Batch, Bits, Ints, Rules, as_bits
-from boolsift.engines.steering_kernels import acyclic
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.deterministic import sat
+from boolsift.engines.fitting import control
+from boolsift.engines.fitting.control_kernels import acyclic
+from boolsift.engines.fitting.rule_space import Batch, Bits, Ints, Rules, as_bits
+from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, transpose, variable
+from boolsift.runtime.budget import Limits, OverBudget
 
 CHUNK_EFFORT = 5e5
 SHARED_PROOF_EFFORT = 1.5e6
@@ -130,7 +130,7 @@ class Checker:
                 if other is None:
                     valid.append(number)
                 elif len(other) <= _SHORT:
-                    graph = steering.graph_of(self.circuit, self.changed, other)
+                    graph = control.graph_of(self.circuit, self.changed, other)
                     waiting = waiting[acyclic(graph, rules, picks[waiting])]
                     spent += len(waiting) * len(other) / _STEPS_PER_EFFORT
             spent += PROOF_EFFORT - limits.effort + 500 + 10 * len(self.circuit.gates)
@@ -181,7 +181,7 @@ class Checker:
     def _resting(self) -> Any:
         """The unwanted states that some rules would make fixed points."""
         try:
-            states = steering.resting_states(self.circuit, self.changed, Limits(effort=3e7))
+            states = control.resting_states(self.circuit, self.changed, Limits(effort=3e7))
         except OverBudget:
             return None
         fixed = {cycle[0] for cycle in self.goal.wanted if len(cycle) == 1}
@@ -194,15 +194,15 @@ class Checker:
         return [self._moves([cycle]) for cycle in cycles[:_KNOWN_CYCLES]]
 
     @cached_property
-    def _long_run(self) -> steering.Graph | None:
+    def _long_run(self) -> control.Graph | None:
         """A graph that holds every unwanted cycle of every survivor, and no wanted state."""
         seeds = [cycle[0] for cycle in (*self.goal.wanted, *self.goal.unwanted)]
         limits = Limits(effort=SHARED_PROOF_EFFORT)
         try:
-            states = steering.long_run_states(self.circuit, self.changed, seeds, limits)
+            states = control.long_run_states(self.circuit, self.changed, seeds, limits)
         except OverBudget:
             return None
-        return steering.graph_of(self.circuit, self.changed, states.difference(*self.goal.wanted))
+        return control.graph_of(self.circuit, self.changed, states.difference(*self.goal.wanted))
 
     def _rewired(self, rules: Sequence[tuple[list[int], int]]) -> Circuit:
         builder = Builder(self.circuit.size)

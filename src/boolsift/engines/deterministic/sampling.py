@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from boolsift.engines.circuit import Circuit
-from boolsift.engines.landscape import MAX_STATES, Cycle, Landscape, Sample, as_cycle
+from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
+from boolsift.engines.outcome import MAX_STATES, Landscape, Sample
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.threads import thread_map
@@ -34,8 +34,8 @@ def sample(
 
     The first n runs depend on the seed alone. `known`, if given, lists all the attractors.
     """
-    from boolsift.engines.lanes import LANES
-    from boolsift.engines.sampling_kernels import Batch, Sampler
+    from boolsift.engines.deterministic.sampling_kernels import Batch, Sampler
+    from boolsift.engines.gates.lanes import LANES
 
     watch = watch or Circuit(circuit.size, (), ())
     work = len(circuit.gates) + len(watch.gates) + 4 * circuit.size + 1

@@ -11,10 +11,10 @@ import random
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from boolsift.engines.circuit import Builder, Circuit, transpose, variable
-from boolsift.engines.landscape import MAX_STATES, Cycle, Limits, as_cycle, check_size
-from boolsift.engines.narrowing import long_run, project
-from boolsift.runtime.budget import OverBudget
+from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, as_cycle, transpose, variable
+from boolsift.engines.gates.narrowing import long_run, project
+from boolsift.engines.outcome import MAX_STATES, check_size
+from boolsift.runtime.budget import Limits, OverBudget
 from boolsift.runtime.solvers import CONFLICTS, decide
 
 _MAX_GATES = 3_000_000

@@ -1,0 +1,1 @@
+"""Engines for the synchronous update and for block schedules."""

@@ -1,0 +1,1 @@
+"""Engines that decide which candidate rules repair a network."""

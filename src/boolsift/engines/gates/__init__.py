@@ -1,0 +1,1 @@
+"""Circuits of gates: how they are built from rules, narrowed, ordered and run on vectors."""
