@@ -10,6 +10,7 @@ test: .venv/installed-for-tests test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 # Chromium tests the report, and BoolNet checks the files that we write. Where they cannot be

@@ -16,7 +16,8 @@ import boolsift
 from boolsift import Network
 from boolsift.engines.deterministic import bdd, sat, symbolic
 from boolsift.engines.gates.compile import compile_network
-from boolsift.engines.solve import solve_quickly
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System
 from boolsift.runtime import budget
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.workers import isolated
@@ -110,7 +111,7 @@ def test_runs_that_never_settle_are_reported(cli, tmp_path):
 def test_many_free_inputs_still_give_phenotype_shares():
     on, off = (" | ".join(f"{kind}{i}" for i in range(20)) for kind in "ab")
     network = Network({"t": f"({on}) & !({off})", "half": "a0", "quarter": "a1 & b1"})
-    with pytest.warns(boolsift.BoolsiftWarning, match=r"at least 2\^40 attractors.*--fix"):
+    with pytest.warns(boolsift.BoolsiftWarning, match=r"at least 2\^40 attractors.*fix"):
         found = boolsift.attractors(network, samples=20_000)
     assert not found.complete and len(found) < 20_000
     assert any("far rarer than their shares" in note for note in found.notes)
@@ -128,7 +129,7 @@ def test_hard_parts_move_to_other_processes(monkeypatch):
 @pytest.mark.parametrize("local", [True, False])
 def test_basins_survive_full_tables(local):
     circuit = compile_network(chaotic(15, seed=4))
-    expected = solve_quickly(circuit, Limits()).weights
+    expected = solve(System.unwatched(circuit), Limits(), engine="exact").by_cycle
     assert len(expected) > 2
     with pytest.raises(OverBudget, match="memory"):
         bdd.count_basins(circuit, list(expected), Limits(), [200], local)
@@ -196,7 +197,7 @@ def test_a_sat_search_can_be_interrupted_again_and_again():
 def test_compiling_uses_up_no_time_limit(monkeypatch):
     import numba
 
-    from boolsift.engines import lanes  # noqa: F401
+    from boolsift.engines.gates import lanes  # noqa: F401
 
     now = [time.monotonic()]
 

@@ -8,11 +8,11 @@ import pytest
 import boolsift
 from boolsift import BoolsiftWarning, LimitError, Network
 from boolsift.analysis.asynchronous import in_async_attractor
-from boolsift.analysis.attractor_set import phenotype_circuit
 from boolsift.engines.asynchronous import explicit, solve
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.simulation import Simulator
 from boolsift.engines.gates.compile import compile_network, to_text
+from boolsift.engines.system import phenotype_circuit
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 MODELS = {name: (rules, {}) for name, rules in naive.AWKWARD.items()} | {
@@ -163,9 +163,9 @@ def test_a_wrong_answer_from_the_linear_solver_is_not_believed(monkeypatch):
 def test_runs_that_do_not_settle_are_reported():
     network = Network(leaky(40))
     catalogue = Catalogue(compile_network(network), phenotype_circuit(network))
-    fates = Simulator(catalogue, Budget(), effort=0, work=1).sample(1000)
-    assert 200 < fates.unsettled < 300  # The quarter that start with neither a nor b.
-    assert fates.unsettled + sum(fates.weights.values()) == fates.total == 1000
+    outcome = Simulator(catalogue, Budget(), effort=0, work=1).sample(1000)
+    assert 200 < outcome.unsettled < 300  # The quarter that start with neither a nor b.
+    assert outcome.unsettled + sum(outcome.weights.values()) == outcome.total == 1000
     found = attractors(network, samples=500)
     assert found.unsettled and "no known attractor" in " ".join(found.notes)
     assert all(a.interval[1] > a.share + found.unsettled / 500 for a in found)

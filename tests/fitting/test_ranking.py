@@ -42,7 +42,9 @@ def test_sampled_figures_are_marked_and_near_the_exact_ones(monkeypatch):
     exact = {str(r): r for r in fit(load("nsclc9"), grammar="paper").rules}
     monkeypatch.setattr(ranking, "CENSUS_SECONDS", 0)
     monkeypatch.setattr(ranking, "SAMPLE_SECONDS", (0.002, 0.002))
-    monkeypatch.setattr(ranking, "solve_quickly", lambda _, limits: limits.spend(1e99))
+    monkeypatch.setattr(
+        "boolsift.engines.deterministic.solve.exactly", lambda _, limits: limits.spend(1e99)
+    )
     result = fit(load("nsclc9"), grammar="paper", seed=3, jobs=1)
     assert not result.exact
     assert not result.after.exact

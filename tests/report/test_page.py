@@ -3,19 +3,20 @@ import html
 import re
 import shlex
 import sys
+from pathlib import Path
 
 import pytest
 from report_results import IMG, KINDS, results
 
 import boolsift
 from boolsift import Network, report
-from boolsift.report.blocks import Table, Text
+from boolsift.analysis.pipeline import STAGES, as_stage
+from boolsift.options import command_line, option
+from boolsift.report.blocks import Table
 from boolsift.report.figures import schedules
 from boolsift.report.page import fragment, page
-from boolsift.report.page.method import python_call, standing
+from boolsift.report.page.method import python_call
 from boolsift.report.page.tables import lay_out
-from boolsift.report.page.wording import Wording
-from boolsift.report.views.analysis import STAGES
 
 pytestmark = pytest.mark.filterwarnings("error::boolsift.errors.BoolsiftWarning")
 
@@ -43,7 +44,7 @@ def test_every_result_has_a_page(kind):
     assert "<svg" in markup and IMG not in markup and markup.count("</script>") == 1
 
 
-@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"artefacts", "analysis", "paper", "fit"}))
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"analysis", "paper", "fit"}))
 def test_the_python_call_repeats_the_result(kind):
     scope = {}
     exec("".join(python_call(results()[kind])), scope)
@@ -96,7 +97,7 @@ def test_a_skipped_stage_says_why_and_the_others_stay():
     markup = page(cut, command=["boolsift"])
     assert markup.count(reason) == 4
     assert "Basin shares" in markup
-    assert "Raise time_limit." in fragment(cut)
+    assert reason in fragment(cut)
 
 
 def test_a_figure_that_fails_says_so_and_the_others_stay(monkeypatch):
@@ -125,18 +126,30 @@ def test_awkward_models_have_pages(rules):
 
 
 def test_standing_tells_exact_from_sampled():
-    found = {kind: standing(results()[kind]) for kind in ("attractors", "sampled", "reduction")}
+    found = {kind: results()[kind].standing for kind in ("attractors", "sampled", "reduction")}
     assert found == {"attractors": "exact", "sampled": "sampled, incomplete", "reduction": "exact"}
-    assert standing(boolsift.info(boolsift.load("nsclc9"), max_circuits=1)) == "incomplete"
+    assert boolsift.info(boolsift.load("nsclc9"), max_circuits=1).standing == "incomplete"
 
 
 def test_advice_is_put_in_the_terms_of_the_reader():
-    advice = "Raise --rank for more."
-    assert Wording(python=False).text(advice) == advice
-    assert Wording(python=True).text(advice) == "Raise rank for more."
-    assert "boolsift fit" in Wording(python=False, stage="fit").text(advice)
-    assert Wording(python=True).text("a--seed --|> b") == "a--seed --|> b"
-    assert Wording(python=False).blocks([Text("--csv has every class.")]) == []
+    assert option("max_rules") == "max_rules"
+    with command_line():
+        assert option("max_rules") == "--max-rules"
+        with as_stage("schedules"):
+            assert option("sample") == "--sample (of 'boolsift schedules')"
+            assert option("time_limit") == "--time-limit"
+    with as_stage("schedules"):
+        assert option("sample") == "sample (of boolsift.census)"
+
+
+def test_no_library_message_spells_a_flag_itself():
+    source = Path(boolsift.__file__).parent
+    for path in source.rglob("*.py"):
+        if "cli" not in path.relative_to(source).parts and path.name != "options.py":
+            text = path.read_text(encoding="utf-8")
+            flags = set(re.findall(r"(?<![-\w`])--[a-z][-a-z]+", text))
+            # These are Dask's, and a checkpoint's frozen name for a command.
+            assert flags <= {"--nthreads", "--nworkers", "--count"}, path
 
 
 def test_a_huge_count_is_kept_in_full():

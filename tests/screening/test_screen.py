@@ -11,10 +11,11 @@ import pytest
 
 import boolsift
 from boolsift import InputError, Network
-from boolsift.analysis.screening import robustness, treatment, trials
+from boolsift.analysis.screening import robustness, trials
 from boolsift.analysis.screening import screen as screening
 from boolsift.analysis.screening.scoring import Scorer
 from boolsift.engines.asynchronous import solve
+from boolsift.engines.deterministic import reuse
 from boolsift.runtime.budget import OverBudget
 from boolsift.runtime.chunks import Runner
 
@@ -193,14 +194,14 @@ def test_awkward_models_render(name, update, screen):
 @pytest.fixture
 def hard(monkeypatch):
     """Treat a small model as a large one whose basins a first try cannot count."""
-    basins = treatment._basins
+    basins = reuse._basins
 
     def reluctant(circuit, effort, cycles):
         if effort == screening._QUICK:
             raise OverBudget("effort")
         return basins(circuit, effort, cycles)
 
-    monkeypatch.setattr(treatment, "_basins", reluctant)
+    monkeypatch.setattr(reuse, "_basins", reluctant)
     monkeypatch.setattr(screening, "_SMALL", 0)
 
 
@@ -245,8 +246,11 @@ def test_a_screen_cut_short_says_how_many_are_left(screen, monkeypatch):
 
 
 def test_unsettled_runs_do_not_look_like_avoidance():
-    untreated = trials.Tally(100, (50,), 0, 0, True)
-    stuck, better = trials.Tally(100, (0,), 0, 100, False), trials.Tally(100, (30,), 0, 0, False)
+    untreated = trials.Readout(100, (50,), 0, 0, True)
+    stuck, better = (
+        trials.Readout(100, (0,), 0, 100, False),
+        trials.Readout(100, (30,), 0, 0, False),
+    )
     for goal in ((-1,), (0,)):
         scorer = Scorer(goal, untreated)
         assert scorer.score(stuck) < scorer.score(better)

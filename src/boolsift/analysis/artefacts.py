@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from boolsift.analysis.asynchronous import in_async_attractor
 from boolsift.analysis.attractor_set import Attractor, AttractorSet, Share
 from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.result import Result
 from boolsift.analysis.schedules import cycle_shares
-from boolsift.display import Displayable
+from boolsift.model.network import Network
+from boolsift.options import option
 
 _MAX_CYCLES = 200
 _MAX_STATES = 5000
@@ -38,16 +40,27 @@ class CycleCheck:
 
 
 @dataclass(frozen=True)
-class Artefacts(Displayable):
+class Artefacts(Result):
     """The checks of a network's synchronous cycles; `unchecked` counts those left out."""
 
     view = "artefacts"
+    function = "analyze"
+    attribute = "cycles"
 
+    network: Network
     cycles: tuple[CycleCheck, ...]
     unchecked: int
     exact: bool
     provenance: Provenance
     notes: tuple[str, ...]
+
+    @property
+    def complete(self) -> bool:
+        return not self.unchecked and all(check.artefact is not None for check in self.cycles)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("aeon", "classes") if self.exact else ("aeon", "classes", "sampling")
 
 
 def check_cycles(
@@ -73,7 +86,9 @@ def check_cycles(
         if classes.effective_samples < 100:
             notes.append("That effective sample is small, so take those shares as rough.")
     if "unknown" in verdicts:
-        notes.append("A limit stopped the asynchronous check of some cycles. Raise --time-limit.")
+        notes.append(
+            f"A limit stopped the asynchronous check of some cycles. Raise {option('time_limit')}."
+        )
     checks = map(CycleCheck, chosen, chosen.values(), classes.shares, verdicts)
     provenance = Provenance.of(network, "census and asynchronous", seed=seed)
-    return Artefacts(tuple(checks), unchecked, classes.exact, provenance, tuple(notes))
+    return Artefacts(network, tuple(checks), unchecked, classes.exact, provenance, tuple(notes))

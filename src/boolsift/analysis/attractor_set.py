@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
-from boolsift.engines.gates.circuit import Circuit, Cycle, transpose
-from boolsift.engines.gates.compile import compile_expressions, to_text
+from boolsift.analysis.result import Result
+from boolsift.engines.gates.circuit import Cycle
+from boolsift.engines.gates.compile import to_text
 from boolsift.engines.intervals import interval
-from boolsift.engines.outcome import Landscape
+from boolsift.engines.outcome import Outcome, terminals_of
+from boolsift.engines.system import phenotype_circuit
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-
-_FEW_HITS = 5
 
 
 class Share(NamedTuple):
@@ -56,7 +57,7 @@ class Attractor:
 
 
 @dataclass(frozen=True, repr=False)
-class AttractorSet(Displayable):
+class AttractorSet(Result):
     """A network's attractors under one update, largest basin first.
 
     Attributes
@@ -74,9 +75,12 @@ class AttractorSet(Displayable):
     """
 
     view = "attractors"
+    function = "attractors"
 
     network: Network
-    update: str
+    conditions: Conditions
+    outcome: Outcome = field(compare=False)
+    """The solver's weights, in the order of `attractors`."""
     attractors: tuple[Attractor, ...]
     complete: bool
     exact: bool
@@ -87,6 +91,10 @@ class AttractorSet(Displayable):
     unsettled: int = 0
     stopped_by: str | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def update(self) -> str:
+        return self.conditions.update
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -114,23 +122,18 @@ class AttractorSet(Displayable):
     def __getitem__(self, index: int) -> Attractor:
         return self.attractors[index]
 
+    @property
+    def arguments(self) -> Mapping[str, Any]:
+        asked = self.provenance.engine == "sampling" and not self.stopped_by
+        return {**super().arguments, "engine": "sampling" if asked else "auto"}
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("aeon",) if self.conditions.asynchronous else super().methods
+
     def __repr__(self) -> str:
         flags = f"complete={self.complete}, exact={self.exact}"
         return f"<AttractorSet of {self.network.name}: {len(self)} attractors, {flags}>"
-
-
-def rare_hits_note(weights: Iterable[int]) -> list[str]:
-    """Warn of the winner's curse: of very many rare attractors, a sample lists the lucky ones."""
-    if rare := sum(weight < _FEW_HITS for weight in weights):
-        return [
-            f"Fewer than {_FEW_HITS} runs reached {rare:,} of the listed attractors. Those may be "
-            "far rarer than their shares and intervals say, since they are listed for being hit."
-        ]
-    return []
-
-
-def phenotype_circuit(network: Network) -> Circuit:
-    return compile_expressions(network, list(network.phenotypes.values()))
 
 
 def phenotype_names(network: Network, mask: int) -> tuple[str, ...]:
@@ -140,91 +143,86 @@ def phenotype_names(network: Network, mask: int) -> tuple[str, ...]:
 def spell_cycles(network: Network, cycles: Sequence[Cycle]) -> list[tuple[str, ...]]:
     """Write cycles of circuit states as text, each from its smallest state."""
     texts = iter(to_text(network, [state for cycle in cycles for state in cycle]))
-    spelt = []
-    for cycle in cycles:
-        states = [next(texts) for _ in cycle]
-        start = states.index(min(states))
-        spelt.append((*states[start:], *states[:start]))
-    return spelt
+    return [_from_smallest([next(texts) for _ in cycle]) for cycle in cycles]
 
 
 def read_phenotypes(
     network: Network, cycles: Sequence[Cycle]
 ) -> list[tuple[tuple[str, ...], tuple[str, ...]]]:
     """For each cycle, the phenotypes that are true in all its states, and in only some."""
-    states = [state for cycle in cycles for state in cycle]
-    columns = transpose(states, len(network.free))
-    truths = iter(
-        transpose(phenotype_circuit(network).step(columns, (1 << len(states)) - 1), len(states))
-    )
-    named: dict[int, tuple[str, ...]] = {}
-    found = []
-    for cycle in cycles:
-        always, ever = -1, 0
-        for _, truth in zip(cycle, truths, strict=False):
-            always, ever = always & truth, ever | truth
-        for mask in (always, ever & ~always):
-            if mask not in named:
-                named[mask] = phenotype_names(network, mask)
-        found.append((named[always], named[ever & ~always]))
-    return found
+    names = functools.cache(functools.partial(phenotype_names, network))
+    terminals = terminals_of(cycles, phenotype_circuit(network))
+    return [(names(t.always), names(t.ever & ~t.always)) for t in terminals]
 
 
-def pattern_of(states: Sequence[str]) -> str:
-    """Mark with ``*`` the nodes that differ among `states`."""
-    if len(states) == 1:
-        return states[0]
-    first, varying = int(states[0], 2), 0
-    for state in states:
-        varying |= first ^ int(state, 2)
-    marks = format(varying, f"0{len(states[0])}b")
-    return "".join("*" if mark == "1" else bit for bit, mark in zip(states[0], marks, strict=True))
+def spell_pattern(network: Network, state: int, varying: int) -> str:
+    """Spell a circuit state in node order, with ``*`` for a mask of `varying` variables."""
+    low, high = to_text(network, [state & ~varying, state | varying])
+    if not varying:
+        return low
+    return "".join(a if a == b else "*" for a, b in zip(low, high, strict=True))
+
+
+def share_of(outcome: Outcome, weight: int) -> Share:
+    bounds = None if outcome.exact else interval(weight, outcome.total, outcome.unsettled)
+    return Share(weight / outcome.total, bounds)
+
+
+def spell_attractors(network: Network, conditions: Conditions, outcome: Outcome) -> list[Attractor]:
+    """Spell out each attractor of `outcome`, in its order."""
+    terminals = list(outcome.weights)
+    texts = iter(to_text(network, [state for t in terminals for state in t.states]))
+    names = functools.cache(functools.partial(phenotype_names, network))
+    attractors = []
+    for terminal in terminals:
+        states = [next(texts) for _ in terminal.states]
+        attractors.append(
+            Attractor(
+                tuple(sorted(states)) if conditions.asynchronous else _from_smallest(states),
+                terminal.size,
+                states[0]
+                if terminal.size == 1
+                else spell_pattern(network, terminal.least, terminal.varying),
+                outcome.basins[terminal] if outcome.basins else None,
+                *share_of(outcome, outcome.weights[terminal]),
+                names(terminal.always),
+                names(terminal.ever & ~terminal.always),
+            )
+        )
+    return attractors
 
 
 def describe(
     network: Network,
-    landscape: Landscape,
-    update: str = "sync",
+    conditions: Conditions,
+    outcome: Outcome,
     provenance: Provenance | None = None,
     notes: Sequence[str] = (),
 ) -> AttractorSet:
-    """Turn an engine's answer into a result. A sample must have watched `phenotype_circuit`."""
-    sample = landscape.sample
-    total = sample.runs if sample else 1 << len(network.free)
-
-    def share(weight: int) -> Share:
-        return Share(weight / total, interval(weight, total, sample.unsettled) if sample else None)
-
-    cycles = list(landscape.weights)
-    rows = zip(
-        landscape.weights.values(),
-        spell_cycles(network, cycles),
-        read_phenotypes(network, cycles),
-        strict=True,
+    """Turn the solver's outcome, which watched the network's phenotypes, into a result."""
+    sizes = outcome.basins or outcome.weights
+    rows = sorted(
+        zip(outcome.weights, spell_attractors(network, conditions, outcome), strict=True),
+        key=lambda row: (-sizes[row[0]], row[1].states[:1] or (row[1].pattern,), row[0].least),
     )
-    attractors = []
-    having, oscillating = dict.fromkeys(network.phenotypes, 0), 0
-    for weight, states, (always, some) in sorted(rows, key=lambda row: (-row[0], row[1][0])):
-        basin = None if sample else weight
-        attractors.append(
-            Attractor(states, len(states), pattern_of(states), basin, *share(weight), always, some)
-        )
-        oscillating += weight if len(states) > 1 else 0
-        for name in always:
-            having[name] += weight
-    if sample:
-        having, oscillating = dict(zip(having, sample.watched, strict=True)), sample.oscillating
+    watched = zip(network.phenotypes, outcome.watched, strict=True)
     return AttractorSet(
         network=network,
-        update=update,
-        attractors=tuple(attractors),
-        complete=landscape.complete,
-        exact=landscape.exact,
-        phenotype_shares={name: share(weight) for name, weight in having.items()},
-        oscillation=share(oscillating),
-        provenance=provenance or Provenance.of(network, landscape.engine, update=update),
-        samples=sample.runs if sample else 0,
-        unsettled=sample.unsettled if sample else 0,
-        stopped_by=landscape.stopped_by,
+        conditions=conditions,
+        outcome=replace(outcome, weights={t: outcome.weights[t] for t, _ in rows}),
+        attractors=tuple(attractor for _, attractor in rows),
+        complete=outcome.complete,
+        exact=outcome.exact,
+        phenotype_shares={name: share_of(outcome, weight) for name, weight in watched},
+        oscillation=share_of(outcome, outcome.oscillating),
+        provenance=provenance or Provenance.of(network, outcome.engine, **conditions.parameters),
+        samples=0 if outcome.exact else outcome.total,
+        unsettled=outcome.unsettled,
+        stopped_by=outcome.stopped_by,
         notes=tuple(notes),
     )
+
+
+def _from_smallest(states: Sequence[str]) -> tuple[str, ...]:
+    start = states.index(min(states)) if states else 0
+    return (*states[start:], *states[:start])

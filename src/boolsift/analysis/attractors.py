@@ -5,21 +5,17 @@ from __future__ import annotations
 import warnings
 from dataclasses import replace
 
-from boolsift.analysis.attractor_set import (
-    AttractorSet,
-    describe,
-    phenotype_circuit,
-    rare_hits_note,
-)
+from boolsift.analysis.attractor_set import AttractorSet, describe
+from boolsift.analysis.caveats import caveats
 from boolsift.analysis.provenance import Provenance, check_seed
-from boolsift.engines.deterministic.sampling import DEFAULT_SAMPLES
-from boolsift.engines.gates.compile import compile_network
-from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES, Landscape
-from boolsift.engines.solve import ENGINES, solve
+from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, solve
+from boolsift.engines.system import System
 from boolsift.errors import BoolsiftWarning, InputError, LimitError, unknown
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.model.schedule import Schedule, describe_update, is_async, resolve_schedule
-from boolsift.runtime.budget import Budget
+from boolsift.model.schedule import Schedule
+from boolsift.options import option
+from boolsift.runtime.budget import Budget, Limits
 from boolsift.runtime.threads import count_jobs
 
 MAX_FREE_INPUTS = 16
@@ -67,34 +63,29 @@ def attractors(
         raise unknown("engine", engine, ENGINES)
     if samples < 1:
         raise InputError(f"the number of samples must be at least 1, not {samples}")
+    conditions = Conditions.of(network, update=update)
     crowded = len(network.inputs) > MAX_FREE_INPUTS
     notes = [too_many_inputs(network)] if crowded else []
     if crowded:
         if engine in ("symbolic", "exhaustive"):
             raise LimitError(notes[0])
         warnings.warn(notes[0], BoolsiftWarning, stacklevel=2)
-    if is_async(update):
-        from boolsift.analysis.asynchronous import async_attractors
-
-        return async_attractors(
-            network, engine=engine, samples=samples, seed=seed, jobs=cores, budget=budget
-        )
-    landscape = solve(
-        compile_network(network, resolve_schedule(network, update)),
-        budget=budget,
+    outcome = solve(
+        System.of(network, conditions),
+        Limits(budget),
         engine="sampling" if crowded else engine,
-        jobs=cores,
-        seed=seed,
         samples=samples,
-        watch=phenotype_circuit(network),
+        seed=seed,
+        jobs=cores,
     )
-    notes += _caveats(landscape, seed, asked=crowded or engine == "sampling")
+    notes += caveats(outcome, conditions, seed, asked=crowded or engine == "sampling")
     if crowded and engine == "auto":
-        landscape = replace(landscape, stopped_by="inputs")
-    spelt = describe_update(network, update)
-    runs = landscape.sample.runs if landscape.sample else samples
-    provenance = Provenance.of(network, landscape.engine, update=spelt, samples=runs, seed=seed)
-    return describe(network, landscape, spelt, provenance, notes)
+        outcome = replace(outcome, stopped_by="inputs")
+    runs = samples if outcome.exact else outcome.total
+    provenance = Provenance.of(
+        network, outcome.engine, **conditions.parameters, samples=runs, seed=seed
+    )
+    return describe(network, conditions, outcome, provenance, notes)
 
 
 def too_many_inputs(network: Network) -> str:
@@ -102,41 +93,5 @@ def too_many_inputs(network: Network) -> str:
     example = ",".join(f"{node}=0" for node in network.inputs[:2])
     return (
         f"The model has {count} free inputs, so at least 2^{count} attractors: too many to list. "
-        f"Hold inputs with --fix, as in --fix {example}."
+        f"Hold inputs with {option('fix')}, as in {option('fix', example)}."
     )
-
-
-def _caveats(landscape: Landscape, seed: int, *, asked: bool) -> list[str]:
-    sample = landscape.sample
-    if sample is None:
-        return []
-    notes = []
-    if landscape.stopped_by == "size":
-        notes.append(
-            f"There are more than {MAX_ATTRACTORS:,} attractors, or more than {MAX_STATES:,} "
-            "states on them or on the way to them: too many to list. Hold some nodes with --fix."
-        )
-    elif not asked:
-        remedy = "Raise --time-limit, or hold" if landscape.stopped_by == "time" else "Hold"
-        notes.append(
-            f"The exact engines ran out of {landscape.stopped_by}. {remedy} some nodes with --fix."
-        )
-    elif landscape.stopped_by:
-        notes.append("Time ran out before all the runs were done. Raise --time-limit for more.")
-    source = f"{sample.runs:,} random runs (seed {seed}), with 95% intervals"
-    if landscape.complete:
-        notes.append(f"No attractor is missing, but the shares are estimates from {source}.")
-    else:
-        notes.append(f"Attractors and shares come from {source}. Rare attractors may be missing.")
-        notes += rare_hits_note(landscape.weights.values())
-    if sample.unsettled:
-        notes.append(
-            f"{sample.unsettled:,} runs reached no attractor within the step limit. They count "
-            "towards no share, and the intervals allow for wherever they might end."
-        )
-    if unlisted := sample.runs - sample.unsettled - sum(landscape.weights.values()):
-        notes.append(
-            f"Only the {len(landscape.weights):,} attractors reached most often are listed; "
-            f"{unlisted:,} runs ended in others. Phenotype shares count every run."
-        )
-    return notes

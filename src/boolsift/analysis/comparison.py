@@ -11,10 +11,11 @@ from operator import itemgetter
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.attractors import attractors
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
 from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.errors import InputError
 from boolsift.model.network import Network
+from boolsift.options import option
 from boolsift.runtime.budget import Budget
 
 _FEW = 4
@@ -24,7 +25,7 @@ Course = tuple[str, ...]
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(Displayable):
+class Comparison(Result):
     """How the synchronous attractors of a second network stand to those of a first.
 
     Attributes
@@ -50,6 +51,7 @@ class Comparison(Displayable):
     """
 
     view = "comparison"
+    function = "compare"
 
     first: AttractorSet
     second: AttractorSet
@@ -63,6 +65,22 @@ class Comparison(Displayable):
     proven: bool
     provenance: Provenance
     notes: tuple[str, ...] = ()
+
+    @property
+    def network(self) -> Network:
+        return self.first.network
+
+    @property
+    def models(self) -> Mapping[str, Network]:
+        return {"network": self.network, "other": self.second.network}
+
+    @property
+    def complete(self) -> bool:
+        return self.first.complete and self.second.complete
+
+    @property
+    def exact(self) -> bool:
+        return self.first.exact and self.second.exact
 
     def __repr__(self) -> str:
         return (
@@ -158,15 +176,9 @@ def courses_of(found: AttractorSet, nodes: Sequence[str]) -> list[Course]:
     return [_least_rotation(["".join(pick(state)) for state in a.states]) for a in found]
 
 
-def weights_of(found: AttractorSet) -> list[int]:
-    """The basin of each attractor, or else the number of runs that reached it."""
-    return [a.basin or round(a.share * found.samples) for a in found]
-
-
 def shares_of(found: AttractorSet) -> list[Fraction]:
-    """The shares as exact fractions, of all states or of all runs."""
-    total = 1 << found.free_nodes if found.exact else found.samples
-    return [Fraction(weight, total) for weight in weights_of(found)]
+    """The shares as exact fractions."""
+    return [Fraction(weight, found.outcome.total) for weight in found.outcome.weights.values()]
 
 
 def sampling_error(found: AttractorSet) -> float:
@@ -276,5 +288,5 @@ def _notes(found: AttractorSet, courses: Sequence[Course], shared: Sequence[str]
     if alone := [node for node in found.network.inputs if node not in shared]:
         yield (
             f"'{alone[0]}' is a free input that only {name} has. If the other network stands for "
-            f"one value of it, say which, as in --fix {alone[0]}=1."
+            f"one value of it, say which, as in {option('fix', alone[0] + '=1')}."
         )

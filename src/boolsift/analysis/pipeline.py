@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
+from boolsift import options
 from boolsift.analysis.artefacts import Artefacts, check_cycles
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.attractors import attractors
@@ -15,14 +18,15 @@ from boolsift.analysis.fitting.fit import fit
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.reduction import Reduction
 from boolsift.analysis.reduction.reduce import DEFAULT_DRIFT, Options, find_core
+from boolsift.analysis.result import Result
 from boolsift.analysis.schedules import Census
 from boolsift.analysis.schedules.census import census
 from boolsift.analysis.screening import Screen
 from boolsift.analysis.screening.screen import check_goal, screen
 from boolsift.analysis.structure import Structure, info
-from boolsift.display import Displayable
 from boolsift.errors import BoolsiftError
 from boolsift.model.network import Network
+from boolsift.options import option
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.threads import count_jobs
 
@@ -30,8 +34,31 @@ DEFAULT_SECONDS = 120.0
 R = TypeVar("R")
 
 
+class Stage(NamedTuple):
+    title: str
+    command: str
+    function: str
+
+
+STAGES = {
+    "info": Stage("The model", "info", "info"),
+    "attractors": Stage("Attractors and basins", "attractors", "attractors"),
+    "cycles": Stage("Are the cycles artefacts of the schedule?", "analyze", "analyze"),
+    "reduce": Stage("The core", "reduce", "reduce"),
+    "schedules": Stage("The core under every update schedule", "schedules", "census"),
+    "fit": Stage("Repairs", "fit", "fit"),
+    "screen": Stage("Single-node screen", "screen", "screen"),
+}
+
+
+def as_stage(name: str) -> AbstractContextManager[None]:
+    """Within this, advice names the stage's own command for an option that `analyze` lacks."""
+    stage = STAGES[name]
+    return options.stage(stage.command, stage.function, inspect.signature(analyze).parameters)
+
+
 @dataclass(frozen=True, repr=False)
-class Analysis(Displayable):
+class Analysis(Result):
     """The result of each stage, or None with the reason in `skipped`.
 
     `schedules` and `fit` are of the core, or of the whole network if `reduce` was skipped.
@@ -39,6 +66,7 @@ class Analysis(Displayable):
     """
 
     view = "analysis"
+    function = "analyze"
 
     network: Network
     info: Structure | None
@@ -52,10 +80,23 @@ class Analysis(Displayable):
     failed: tuple[str, ...]
     provenance: Provenance
 
-    def stages(self) -> Iterator[tuple[str, Displayable | None]]:
+    def stages(self) -> Iterator[tuple[str, Result | None]]:
         """Yield each stage's name and result, in order."""
-        for name in ("info", "attractors", "cycles", "reduce", "schedules", "fit", "screen"):
+        for name in STAGES:
             yield name, getattr(self, name)
+
+    @property
+    def complete(self) -> bool:
+        return not self.failed and all(
+            part.complete for _, part in self.parts() if part is not None
+        )
+
+    @property
+    def exact(self) -> bool:
+        return all(part.exact for _, part in self.parts() if part is not None)
+
+    def parts(self) -> Iterator[tuple[str, Result | None]]:
+        return ((STAGES[name].title, stage) for name, stage in self.stages())
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.network.name}, skipped: {', '.join(self.skipped) or 'none'}>"
@@ -103,7 +144,9 @@ def analyze(
     )
     cycles = reduction = None
     if not found:
-        reason = "It needs the attractors, and none was found. Hold some nodes with --fix."
+        reason = (
+            f"It needs the attractors, and none was found. Hold some nodes with {option('fix')}."
+        )
         run.skipped |= {"cycles": reason, "reduce": reason}
     else:
         if found.cycles:
@@ -162,10 +205,11 @@ class _Stages:
 
     def __call__(self, name: str, share: float, stage: Callable[[float | None], R]) -> R | None:
         if self.budget.expired and name not in ("info", "attractors"):
-            self.skipped[name] = "Time ran out before it began. Raise --time-limit."
+            self.skipped[name] = f"Time ran out before it began. Raise {option('time_limit')}."
             return None
         try:
-            return stage(self.budget.seconds(share))
+            with as_stage(name):
+                return stage(self.budget.seconds(share))
         except BoolsiftError as error:
             reason = str(error).rstrip(".")
             self.skipped[name] = f"{reason[:1].upper()}{reason[1:]}."

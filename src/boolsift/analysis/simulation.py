@@ -7,11 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from boolsift.analysis.provenance import Provenance, check_seed
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
 from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.errors import InputError
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.model.schedule import Schedule, describe_update, is_async, resolve_schedule
+from boolsift.model.schedule import Schedule
+from boolsift.options import option
 from boolsift.runtime.budget import Budget
 
 _DEFAULT_STEPS = 1000
@@ -19,7 +21,7 @@ _MAX_VALUES = 10**8
 
 
 @dataclass(frozen=True, repr=False)
-class Trajectory(Displayable):
+class Trajectory(Result):
     """The `states` of one run, the start first.
 
     If the run is known to have reached an attractor, it did so at step `settled_at`, and `period`
@@ -27,6 +29,8 @@ class Trajectory(Displayable):
     """
 
     view = "trajectory"
+    function = "simulate"
+    complete = exact = True
 
     network: Network
     update: str
@@ -39,6 +43,10 @@ class Trajectory(Displayable):
     @property
     def nodes(self) -> tuple[str, ...]:
         return self.network.nodes
+
+    @property
+    def standing(self) -> str:
+        return "one random run" if self.update == "async" else "exact"
 
     def __repr__(self) -> str:
         return f"<Trajectory of {self.network.name}: {len(self.states) - 1} steps>"
@@ -75,8 +83,9 @@ def simulate(
     most = min(10**6, _MAX_VALUES // max(1, len(network.nodes)))
     if steps is not None and not 0 <= steps <= most:
         raise InputError(f"the number of steps must be from 0 to {most:,}, not {steps:,}")
-    generator, one_node = random.Random(seed), is_async(update)
-    circuit = compile_network(network, None if one_node else resolve_schedule(network, update))
+    conditions = Conditions.of(network, update=update)
+    generator, one_node = random.Random(seed), conditions.asynchronous
+    circuit = compile_network(network, conditions.schedule)
     first, notes = _start(network, start, generator)
     run = [first]
     seen: dict[int, int] = {}
@@ -92,12 +101,14 @@ def simulate(
         if now == last or (steps is None and period):
             break
         if budget.expired:
-            notes.append(f"Time ran out after {now:,} steps. Raise --time-limit for more.")
+            notes.append(
+                f"Time ran out after {now:,} steps. Raise {option('time_limit')} for more."
+            )
             break
         if one_node and circuit.size:
             after = state ^ (state ^ after) & 1 << generator.randrange(circuit.size)
         run.append(after)
-    states, spelt = tuple(to_text(network, run)), describe_update(network, update)
+    states, spelt = tuple(to_text(network, run)), conditions.update
     given = start if isinstance(start, str) else states[0]
     origin = Provenance.of(network, "simulation", start=given, steps=steps, update=spelt, seed=seed)
     return Trajectory(network, spelt, states, settled_at, period, origin, tuple(notes))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
 from boolsift.model.graph import Circuits, count_circuits
 from boolsift.model.network import Arc, Network
 from boolsift.runtime.budget import Budget
@@ -14,10 +14,12 @@ _DEFAULT_SECONDS = 10.0
 
 
 @dataclass(frozen=True, repr=False)
-class Structure(Displayable):
+class Structure(Result):
     """A network's nodes, arcs and feedback circuits."""
 
     view = "structure"
+    function = "info"
+    exact = True
 
     network: Network
     circuits: Circuits
@@ -38,6 +40,10 @@ class Structure(Displayable):
     @property
     def arcs(self) -> tuple[Arc, ...]:
         return self.network.arcs
+
+    @property
+    def complete(self) -> bool:
+        return self.circuits.complete
 
     def __repr__(self) -> str:
         return f"<Structure of {self.network.name}: {len(self.nodes)} nodes, {len(self.arcs)} arcs>"

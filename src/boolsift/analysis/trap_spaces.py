@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from boolsift.analysis.asynchronous import spell_pattern
-from boolsift.analysis.attractor_set import read_phenotypes
+from boolsift.analysis.attractor_set import read_phenotypes, spell_pattern
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
 from boolsift.engines.gates.compile import compile_network
 from boolsift.errors import InputError
 from boolsift.model import logic
 from boolsift.model.expression import constant
 from boolsift.model.network import Network
+from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 
@@ -43,13 +43,15 @@ class TrapSpace:
 
 
 @dataclass(frozen=True, repr=False)
-class TrapSpaces(Displayable):
+class TrapSpaces(Result):
     """A network's minimal trap spaces, smallest first.
 
     `complete` says that none is missing. Otherwise `stopped_by` is ``"limit"`` or ``"time"``.
     """
 
     view = "trap_spaces"
+    function = "trap_spaces"
+    exact = True
 
     network: Network
     spaces: tuple[TrapSpace, ...]
@@ -70,6 +72,10 @@ class TrapSpaces(Displayable):
 
     def __getitem__(self, index: int) -> TrapSpace:
         return self.spaces[index]
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("aeon",)
 
     def __repr__(self) -> str:
         return f"<TrapSpaces of {self.network.name}: {len(self)} minimal, complete={self.complete}>"
@@ -123,10 +129,10 @@ def trap_spaces(
         spaces.append(TrapSpace(spell_pattern(network, state, 0), *truth))
     notes = []
     if stopped_by:
-        flag = "--limit" if stopped_by == "limit" else "--time-limit"
+        flag = option("limit" if stopped_by == "limit" else "time_limit")
         notes.append(
             f"The search stopped after {len(spaces):,} minimal trap spaces, which are not a random "
-            f"sample of them all. Raise {flag}, or hold some nodes with --fix."
+            f"sample of them all. Raise {flag}, or hold some nodes with {option('fix')}."
         )
     return TrapSpaces(
         network=network,

@@ -19,6 +19,7 @@ from boolsift import __version__
 from boolsift.cli.options import COMMAND
 from boolsift.cli.progress import progress_bar
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.options import command_line
 from boolsift.runtime import progress
 from boolsift.runtime.threads import CHUNK_THREAD
 
@@ -56,7 +57,11 @@ def build(commands: Sequence[str] = COMMANDS) -> typer.Typer:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 0 done, 1 failed or no answer, 2 bad input."""
-    args = list(sys.argv[1:] if argv is None else argv)
+    with command_line():
+        return _run(list(sys.argv[1:] if argv is None else argv))
+
+
+def _run(args: list[str]) -> int:
     sys.set_int_max_str_digits(0)  # Basins and schedule counts are exact at any size.
     COMMAND.set(["boolsift", *args])
     app = build(args[:1] if args and args[0] in COMMANDS else COMMANDS)

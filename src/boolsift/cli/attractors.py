@@ -6,7 +6,7 @@ from typer import Exit, Option
 
 import boolsift
 from boolsift.cli import options as o
-from boolsift.engines.deterministic.sampling import DEFAULT_SAMPLES
+from boolsift.engines.solve import DEFAULT_SAMPLES
 
 
 def attractors(

@@ -1,43 +1,109 @@
-"""What the attractor engines return, and the limits that they work under."""
+"""Where a network ends up: what every engine returns."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
+from boolsift.engines.gates.circuit import Circuit, Cycle, members, transpose
 from boolsift.runtime.budget import OverBudget
-
-Cycle = tuple[int, ...]
-"""The states of an attractor in order of time, from the least integer."""
 
 MAX_ATTRACTORS = 1 << 17
 MAX_STATES = 1 << 21
 """The most attractors, and the most states over all of them, that a result lists."""
+MAX_LISTED_STATES = 1 << 10
+"""A complex attractor lists all its states up to this size, and none above it."""
+
+
+class Terminal(NamedTuple):
+    """An attractor of a circuit: a terminal strongly connected set of states.
+
+    `least` is its least state as an integer, which names it. `varying` is a mask of variables.
+    `always` and `ever` are masks of the watch circuit's outputs. `states` is a `Cycle`, or for a
+    complex attractor its states in any order, or nothing if they are too many.
+    """
+
+    least: int
+    varying: int
+    size: int
+    always: int
+    ever: int
+    states: tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Sample:
-    """Counts over all random runs, whether or not their attractor is listed."""
+class Outcome:
+    """Attractors, each reached with probability ``weight / total``.
 
-    runs: int
-    unsettled: int
-    oscillating: int
+    Attributes
+    ----------
+    weights, total
+        Unless `exact`, these count runs, and `unsettled` of the total reached no attractor.
+    watched, oscillating
+        The weight of the attractors on which each watch output is always true, and of those that
+        are no fixed point. Both include attractors that were too many to list.
+    basins
+        The number of states that can reach each attractor, if those were counted.
+    complete
+        Whether no attractor is missing.
+    """
+
+    weights: Mapping[Terminal, int]
+    total: int
     watched: tuple[int, ...]
-    """For each output of the watch circuit, the runs on whose attractor it is always true."""
-
-
-@dataclass(frozen=True)
-class Landscape:
-    """Attractors with their weights: basin sizes, or else numbers of runs of `sample`."""
-
-    weights: dict[Cycle, int]
+    oscillating: int
     engine: str
+    basins: Mapping[Terminal, int] | None = None
+    exact: bool = True
     complete: bool = True
-    sample: Sample | None = None
+    unsettled: int = 0
     stopped_by: str | None = None
 
+    @classmethod
+    def of(
+        cls, weights: Mapping[Terminal, int], total: int, watch: Circuit, engine: str, **more: Any
+    ) -> Outcome:
+        """Sum up `weights`, which leave out no run that settled."""
+        by_truths: dict[int, int] = {}
+        for terminal, weight in weights.items():
+            by_truths[terminal.always] = by_truths.get(terminal.always, 0) + weight
+        watched = [0] * len(watch.outputs)
+        for always, weight in by_truths.items():
+            for output in members(always):
+                watched[output] += weight
+        oscillating = sum(weight for terminal, weight in weights.items() if terminal.size > 1)
+        return cls(weights, total, tuple(watched), oscillating, engine, **more)
+
+    @classmethod
+    def of_basins(cls, basins: Mapping[Cycle, int], watch: Circuit, engine: str) -> Outcome:
+        """The outcome of a deterministic update from a uniform start."""
+        weights = dict(zip(terminals_of(list(basins), watch), basins.values(), strict=True))
+        return cls.of(weights, 1 << watch.size, watch, engine, basins=weights)
+
     @property
-    def exact(self) -> bool:
-        return self.sample is None
+    def by_cycle(self) -> dict[Cycle, int]:
+        """The weights under a deterministic update, by the states of each attractor."""
+        return {terminal.states: weight for terminal, weight in self.weights.items()}
+
+    @property
+    def unlisted(self) -> int:
+        """The runs that settled in attractors which were too many to list."""
+        return self.total - self.unsettled - sum(self.weights.values())
+
+
+def terminals_of(cycles: Sequence[Cycle], watch: Circuit) -> list[Terminal]:
+    """Read the watch circuit on the attractors of a deterministic update."""
+    states = [state for cycle in cycles for state in cycle]
+    columns = transpose(states, watch.size) if watch.outputs else [0] * watch.size
+    truths = iter(transpose(watch.step(columns, (1 << len(states)) - 1), len(states)))
+    terminals = []
+    for cycle in cycles:
+        varying, always, ever = 0, -1, 0
+        for state, truth in zip(cycle, truths, strict=False):
+            varying, always, ever = varying | state ^ cycle[0], always & truth, ever | truth
+        terminals.append(Terminal(cycle[0], varying, len(cycle), always, ever, cycle))
+    return terminals
 
 
 def check_size(attractors: int, states: int) -> None:

@@ -13,6 +13,7 @@ from boolsift.formats.phenotypes import read_comment, without_comment
 from boolsift.formats.tables import Cell, Row, drop_margin, is_comment, split_rows
 from boolsift.model.expression import Expression, quote
 from boolsift.model.syntax import NAME, QUOTED, parse_expression, unquote
+from boolsift.options import option
 
 _PROBABILISTIC = "probabilistic models are not supported; give each node one certain rule"
 _NAME = re.compile(NAME)
@@ -247,10 +248,12 @@ def _read_list(lines: list[str], source: str, separator: str) -> Draft:
             raise ParseError(f"'{word}' in a rule: {_PROBABILISTIC}", source, number)
     _check_names(draft)
     if initialised:
-        notice(source, "initial values are not rules and were ignored; --fix holds a node")
+        notice(
+            source, f"initial values are not rules and were ignored; {option('fix')} holds a node"
+        )
         draft.declared = initialised
     if len(ranks) > 1:
-        notice(source, "ranks were ignored; --update gives a schedule")
+        notice(source, f"ranks were ignored; {option('update')} gives a schedule")
     return draft
 
 

@@ -64,16 +64,3 @@ def resolve_schedule(network: Network, update: Schedule | str) -> Schedule:
         raise InputError(f"the schedule leaves out {', '.join(missing)}; put each node in a block")
     blocks = (tuple(n for n in block if n not in network.held) for block in update.blocks)
     return Schedule(tuple(block for block in blocks if block))
-
-
-def is_async(update: Schedule | str) -> bool:
-    """Tell whether `update` asks for one randomly drawn node a step."""
-    return isinstance(update, str) and update.strip().lower() in ("async", "asynchronous")
-
-
-def describe_update(network: Network, update: Schedule | str) -> str:
-    """Give the spelling that results use: ``sync``, ``async`` or block notation."""
-    if is_async(update):
-        return "async"
-    schedule = resolve_schedule(network, update)
-    return "sync" if len(schedule.blocks) <= 1 else str(schedule)

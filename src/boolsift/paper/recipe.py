@@ -17,6 +17,7 @@ from boolsift.analysis.schedules.census import census
 from boolsift.errors import LimitError
 from boolsift.formats import load
 from boolsift.model.network import Network
+from boolsift.options import option
 from boolsift.paper.example import ScheduleClass, classes_in_full
 from boolsift.runtime.budget import Budget
 
@@ -97,7 +98,7 @@ def _proven(result: R) -> R:
     if not (result.complete and result.exact) or result.stopped_by:
         raise LimitError(
             f"the {result.stopped_by or 'time'} limit left no exact answer for "
-            f"{result.network.name}, so nothing was compared; raise --time-limit"
+            f"{result.network.name}, so nothing was compared; raise {option('time_limit')}"
         )
     return result
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
+from boolsift.model.network import Network
 from boolsift.paper.figures import Figure, excuse, judge
 from boolsift.paper.printed import Print, read_print
 from boolsift.paper.prose import text_values
@@ -17,7 +18,7 @@ from boolsift.runtime.budget import Budget
 
 
 @dataclass(frozen=True, repr=False)
-class Reproduction(Study, Displayable):
+class Reproduction(Study, Result):
     """The paper's printed figures beside the computed ones, with the results behind them.
 
     Attributes
@@ -31,6 +32,7 @@ class Reproduction(Study, Displayable):
     """
 
     view = "paper"
+    function = "reproduce_paper"
     complete = exact = True
 
     figures: tuple[Figure, ...]
@@ -50,6 +52,19 @@ class Reproduction(Study, Displayable):
     @property
     def reproduced(self) -> bool:
         return not self.mismatches
+
+    @property
+    def network(self) -> Network:
+        return self.networks["nsclc31"]
+
+    @property
+    def models(self) -> Mapping[str, Network]:
+        return {}
+
+    def parts(self) -> Iterator[tuple[str, Result | None]]:
+        yield from ((f"Attractors of {name}", found) for name, found in self.attractors.items())
+        yield from ((f"Schedules of {name}", found) for name, found in self.censuses.items())
+        yield "Rule fitting", self.fit
 
     def __repr__(self) -> str:
         return f"<Reproduction: {len(self.figures)} figures, reproduced={self.reproduced}>"

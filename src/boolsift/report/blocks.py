@@ -18,6 +18,11 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Pointer(Text):
+    """Says where to find what a terminal leaves out. A page has it all, and drops this."""
+
+
+@dataclass(frozen=True)
 class Note:
     """A caveat, such as a limit reached, which must stand out."""
 

@@ -13,6 +13,7 @@ from rich.text import Text as RichText
 
 from boolsift import report
 from boolsift.display import Displayable
+from boolsift.options import option
 from boolsift.report.blocks import Code, Heading, Note, Table, Text, cell_text, plural
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -67,5 +68,10 @@ def _show_table(console: Console, table: Table) -> None:
     console.print(_plain(table.title, "bold"))
     console.print(drawn)
     if hidden := (table.total or len(table.rows)) - len(rows):
-        console.print(_plain(f"... and {plural(hidden, 'more row')}; see --csv or --json.", "dim"))
+        console.print(
+            _plain(
+                f"... and {plural(hidden, 'more row')}; see {option('csv')} or {option('json')}.",
+                "dim",
+            )
+        )
     console.print()

@@ -7,6 +7,7 @@ import time
 from dataclasses import dataclass, field
 
 from boolsift.errors import InputError, LimitError
+from boolsift.options import option
 
 DEFAULT_SECONDS = 60.0
 MEMORY_BYTES = 3 << 30
@@ -21,8 +22,10 @@ class OverBudget(LimitError):
         self.reason = reason
 
     def __str__(self) -> str:
-        remedy = "raise --time-limit, or " if self.reason == "time" else ""
-        return f"the {self.reason} limit left no answer; {remedy}hold more nodes with --fix"
+        remedy = f"raise {option('time_limit')}, or " if self.reason == "time" else ""
+        return (
+            f"the {self.reason} limit left no answer; {remedy}hold more nodes with {option('fix')}"
+        )
 
 
 class _Clock:

@@ -14,6 +14,7 @@ from typing import Any
 
 from boolsift import __version__
 from boolsift.errors import BoolsiftWarning, InputError
+from boolsift.options import option
 from boolsift.runtime.files import check_destination
 from boolsift.runtime.records import fingerprint
 
@@ -23,7 +24,6 @@ _TABLES = (
     "CREATE TABLE job (identity BLOB NOT NULL, boolsift TEXT NOT NULL, checksum BLOB NOT NULL)",
     "CREATE TABLE chunks (key BLOB PRIMARY KEY, result BLOB NOT NULL, checksum BLOB NOT NULL)",
 )
-_ELSEWHERE = "give --checkpoint another file"
 
 
 class Checkpoint:
@@ -110,13 +110,13 @@ class Checkpoint:
         if version != FORMAT:
             raise InputError(
                 f"the checkpoint {self._name} has format {version}, and this boolsift reads "
-                f"format {FORMAT}; upgrade boolsift, or {_ELSEWHERE}"
+                f"format {FORMAT}; upgrade boolsift, or {_elsewhere()}"
             )
         identity, writer = self._verified(db.execute("SELECT * FROM job").fetchone() or ())
         if identity != self._identity:
             raise InputError(
                 f"the checkpoint {self._name} belongs to another job: the command, the model or "
-                f"an option differs; repeat the command that began it, or {_ELSEWHERE}"
+                f"an option differs; repeat the command that began it, or {_elsewhere()}"
             )
         return writer.decode()
 
@@ -126,11 +126,13 @@ class Checkpoint:
         return row[0], row[1]
 
     def _foreign(self) -> InputError:
-        return InputError(f"{self._name} is not a boolsift checkpoint, or is damaged; {_ELSEWHERE}")
+        return InputError(
+            f"{self._name} is not a boolsift checkpoint, or is damaged; {_elsewhere()}"
+        )
 
     def _damaged(self) -> InputError:
         return InputError(
-            f"the checkpoint {self._name} is damaged; delete it to start again, or {_ELSEWHERE}"
+            f"the checkpoint {self._name} is damaged; delete it to start again, or {_elsewhere()}"
         )
 
     @contextlib.contextmanager
@@ -142,7 +144,7 @@ class Checkpoint:
             if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                 raise InputError(
                     f"the checkpoint {self._name} is in use by another run; "
-                    f"wait for that to end, or {_ELSEWHERE}"
+                    f"wait for that to end, or {_elsewhere()}"
                 ) from None
             if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
                 raise InputError(
@@ -152,9 +154,13 @@ class Checkpoint:
             if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
                 raise InputError(
                     f"cannot write the checkpoint {self._name}: {error}; check that the file and "
-                    f"its folder are writable and the disk is not full, or {_ELSEWHERE}"
+                    f"its folder are writable and the disk is not full, or {_elsewhere()}"
                 ) from None
             raise (self._foreign() if code == sqlite3.SQLITE_NOTADB else self._damaged()) from None
+
+
+def _elsewhere() -> str:
+    return f"give {option('checkpoint')} another file"
 
 
 def _sealed(key: bytes, value: bytes) -> tuple[bytes, bytes, bytes]:

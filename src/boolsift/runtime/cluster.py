@@ -15,6 +15,7 @@ from concurrent.futures import CancelledError, Executor, Future, InvalidStateErr
 from typing import Any
 
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.options import option
 from boolsift.runtime.executors import DEATHS, Borrowed, Parcel, stopped
 
 CONNECT_SECONDS = 4.0
@@ -30,7 +31,7 @@ def connect(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask; install it with: pip install 'boolsift[cluster]'"
+            f"{option('executor')} needs Dask; install it with: pip install 'boolsift[cluster]'"
         ) from None
     remedy = "give the address that 'dask scheduler' prints, such as tcp://127.0.0.1:8786"
     if not address.rpartition(":")[2].isdigit():

@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 import boolsift
 from boolsift.errors import BoolsiftError
+from boolsift.options import option
 from boolsift.runtime.records import encode
 
 DEATHS = "several workers died on the same chunk, and may need more memory"
@@ -98,5 +99,6 @@ class Borrowed:
 
 def stopped(reason: str) -> BoolsiftError:
     return BoolsiftError(
-        f"{reason}; run the command again (with --checkpoint, finished chunks are not redone)"
+        f"{reason}; run the command again (with {option('checkpoint')}, finished chunks are not "
+        "redone)"
     )

@@ -21,6 +21,7 @@ from boolsift.engines.gates.circuit import Cycle, as_cycle
 from boolsift.engines.gates.compile import compile_network, from_text
 from boolsift.errors import InputError, unknown
 from boolsift.model.network import Network
+from boolsift.options import option
 from boolsift.runtime.budget import Budget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
@@ -215,16 +216,17 @@ def _caveats(result: Fit, uncounted: int) -> Iterator[str]:
         stage = "pairs" if result.pair_counts else "single changes"
         yield (
             f"Time ran out in the search of {stage}, so its counts are lower bounds and repairs "
-            "may be missing. Raise --time-limit, or narrow the search with --node or --prior."
+            f"may be missing. Raise {option('time_limit')}, or narrow the search with "
+            f"{option('nodes')} or {option('prior')}."
         )
     elif result.stopped_by:
         undecided = result.counts.undecided + (result.pair_counts or (0,))[-1]
         yield (
             f"{undecided:,} candidates were too hard to prove or reject, and do not count as "
-            "repairs. Reduce the model, or hold some nodes with --fix."
+            f"repairs. Reduce the model, or hold some nodes with {option('fix')}."
         )
     if result.found > len(result.rules):
         yield (
             f"Of the {result.found:,} repairs, only the {len(result.rules):,} with the fewest "
-            "changes are listed. Raise --max-rules for more."
+            f"changes are listed. Raise {option('max_rules')} for more."
         )

@@ -7,19 +7,20 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from boolsift.analysis.attractor_set import AttractorSet, describe, phenotype_circuit
+from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.comparison import compare_attractors
 from boolsift.analysis.fitting.results import Fit, Repair
 from boolsift.analysis.schedules import count_cycle_free
-from boolsift.engines.deterministic import sampling
 from boolsift.engines.gates.circuit import Cycle
-from boolsift.engines.gates.compile import compile_network
-from boolsift.engines.outcome import Landscape, Sample
-from boolsift.engines.solve import solve_quickly
+from boolsift.engines.outcome import Outcome
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System, phenotype_circuit
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
+from boolsift.options import command, option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.chunks import Runner
@@ -125,30 +126,31 @@ def measure_chunk(job: Job, task: Task) -> list[dict[str, Any]]:
 
 def _measure(job: Job, network: Network, seconds: float) -> dict[str, Any]:
     census = count_cycle_free(network, effort=seconds * 1e6, seed=job.seed)
-    landscape = _basins(job, network)
+    outcome = _basins(job, network)
+    weights = outcome.by_cycle
+    counts = (outcome.total, outcome.unsettled, outcome.oscillating, outcome.watched)
     return {
         "census": census._asdict() | {"share": list(census.share)},
-        "weights": [landscape.weights[cycle] for cycle in job.wanted],
-        "engine": landscape.engine,
-        "sample": landscape.sample and astuple(landscape.sample),
+        "weights": [weights[cycle] for cycle in job.wanted],
+        "engine": outcome.engine,
+        "sample": None if outcome.exact else counts,
     }
 
 
-def _basins(job: Job, network: Network) -> Landscape:
-    circuit = compile_network(network)
+def _basins(job: Job, network: Network) -> Outcome:
+    system = System.of(network, Conditions())
     with contextlib.suppress(OverBudget):
-        return solve_quickly(circuit, Limits(effort=BASIN_SECONDS * 1e6))
-    watch = phenotype_circuit(network)
-    return sampling.sample(circuit, budget=Budget(), seed=job.seed, watch=watch, known=job.wanted)
+        return solve(system, Limits(effort=BASIN_SECONDS * 1e6), engine="exact")
+    return solve(system, Limits(), engine="sampling", seed=job.seed, known=job.wanted)
 
 
 def _attractors(network: Network, job: Job, measured: dict[str, Any]) -> AttractorSet:
     weights = dict(zip(job.wanted, measured["weights"], strict=True))
-    sample = None
+    outcome = Outcome.of_basins(weights, phenotype_circuit(network), measured["engine"])
     if measured["sample"]:
-        runs, unsettled, oscillating, watched = measured["sample"]
-        sample = Sample(runs, unsettled, oscillating, tuple(watched))
-    return describe(network, Landscape(weights, measured["engine"], sample=sample))
+        runs, unsettled, *_ = measured["sample"]
+        outcome = replace(outcome, total=runs, basins=None, exact=False, unsettled=unsettled)
+    return describe(network, Conditions(), outcome)
 
 
 def _scored(fit: Fit, job: Job, repair: Repair, measured: dict[str, Any]) -> Repair:
@@ -183,12 +185,12 @@ def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
     if out_of_time:
         yield (
             f"Time ran out with {len(ranked):,} of the {fit.found:,} repairs ranked; the rest "
-            "follow by fewest changes. Raise --time-limit."
+            f"follow by fewest changes. Raise {option('time_limit')}."
         )
     elif len(ranked) < len(fit.rules):
         yield (
             f"Only the {len(ranked):,} repairs with the fewest changes were ranked, so a more "
-            "robust one may be among the rest. Raise --rank for more."
+            f"robust one may be among the rest. Raise {option('rank')} for more."
         )
     if samples := [repair.samples for repair in ranked if repair.samples]:
         yield (
@@ -206,5 +208,5 @@ def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
     if ranked and any(attractor.size > 1 for attractor in fit.wanted):
         yield (
             "A kept cycle counts against the cycle-free share like any other. To see how robust it "
-            "is, run `boolsift schedules` on the repaired model."
+            f"is, run {command('schedules', 'census')} on the repaired model."
         )

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result, standing
 from boolsift.model.network import Arc, Network
 
 Status = Literal["repaired", "nothing to repair", "nothing works", "no fixed point", "cut short"]
@@ -146,7 +146,7 @@ class CarriedRepair:
 
 
 @dataclass(frozen=True, repr=False)
-class Fit(Displayable):
+class Fit(Result):
     """The repairs of a network, best first.
 
     Attributes
@@ -178,6 +178,7 @@ class Fit(Displayable):
     """
 
     view = "fit"
+    function = "fit"
 
     network: Network
     grammar: str
@@ -239,6 +240,20 @@ class Fit(Displayable):
         if self.best:
             return self.network.with_rules(self.best.rules)
         return self.network if self.status == "nothing to repair" else None
+
+    @property
+    def standing(self) -> str:
+        """A limit may stop the ranking after the search is complete."""
+        return standing(exact=self.exact, complete=self.complete and not self.stopped_by)
+
+    @property
+    def models(self) -> Mapping[str, Network]:
+        full = {"full": self.carried[0].before.network} if self.carried else {}
+        return {"network": self.network, **full}
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("classes",) if self.exact else ("classes", "sampling")
 
     def __repr__(self) -> str:
         flags = f"{self.found} repairs, complete={self.complete}"

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.errors import InputError
+from boolsift.options import command
 
 Choice = int | str | Attractor
 Choices = Choice | Iterable[Choice]
@@ -56,8 +57,8 @@ def _number(found: AttractorSet, choice: Choice) -> int:
     text = choice.states[0] if isinstance(choice, Attractor) else str(choice).strip()
     size = len(found.nodes)
     remedy = (
-        f"give its number in the table of `boolsift attractors` (1 to {len(found):,}), or one of "
-        f"its states as {size} digits 0 and 1 in node order"
+        f"give its number in the table of {command('attractors')} (1 to {len(found):,}), or "
+        f"one of its states as {size} digits 0 and 1 in node order"
     )
     if isinstance(choice, str | Attractor) and len(text) == size and set(text) <= {"0", "1"}:
         for number, attractor in enumerate(found, 1):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.moves import Rules, downstream, downstream_groups
+from boolsift.engines.outcome import Outcome
 from boolsift.model import logic
 from boolsift.model.expression import Expression, constant
 from boolsift.model.network import Network
@@ -34,14 +35,6 @@ class Move(NamedTuple):
     nodes: tuple[str, ...]
 
 
-class Weights(NamedTuple):
-    """A verified weight for each attractor in `alive`, out of `total` states or runs."""
-
-    weights: tuple[int, ...]
-    total: int
-    exact: bool
-
-
 @dataclass(eq=False)
 class Candidate:
     """A network made from `parent` by one move, and then by moves that can change nothing.
@@ -58,8 +51,9 @@ class Candidate:
     settling: int = 4
     """About how many steps its runs take to reach an attractor."""
     drift: float = 0.0
-    """An estimate, until there are `basins`."""
-    basins: Weights | None = None
+    """An estimate, until there is an `outcome`."""
+    outcome: Outcome | None = None
+    """The verified weight of each attractor in `alive`, in that order."""
     sound: bool | None = None
     """Whether it is known to have no other attractor; None until asked."""
 

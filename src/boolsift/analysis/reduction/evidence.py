@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from boolsift.analysis.attractor_set import AttractorSet, describe, read_phenotypes
-from boolsift.analysis.comparison import sampling_error, share_error, weights_of
+from boolsift.analysis.attractor_set import AttractorSet, describe
+from boolsift.analysis.comparison import sampling_error, share_error
 from boolsift.analysis.reduction.candidates import Candidate, Move
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
-from boolsift.analysis.reduction.verification import cycles_of
-from boolsift.engines.gates.circuit import as_cycle
-from boolsift.engines.gates.compile import from_text
-from boolsift.engines.outcome import Landscape, Sample
+from boolsift.engines.outcome import Outcome, terminals_of
+from boolsift.engines.system import phenotype_circuit
 from boolsift.model.network import Network
 
 _REASONS = {
@@ -55,7 +54,7 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
         return Step(kind, removed, reason, network, len(network.free), candidate.drift, interval)
 
     for candidate in best.lineage():
-        if candidate.basins is None or candidate.drift > max_drift:
+        if candidate.outcome is None or candidate.drift > max_drift:
             waiting += (move for move, _ in candidate.trail)
             continue
         for move, rules in candidate.trail:
@@ -77,45 +76,47 @@ def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[Fro
 
 def attractors_of(core: Network, found: AttractorSet, candidate: Candidate) -> AttractorSet:
     """Describe the attractors of `core`, which is a measured `candidate` with its phenotypes."""
-    basins = candidate.basins
-    assert basins is not None
-    weights = dict(zip(cycles_of(candidate), basins.weights, strict=True))
-    if basins.exact:
-        return describe(core, Landscape(weights, "reduction"))
-    if candidate.parent is None:
-        shares = (found.oscillation, *(found.phenotype_shares[p] for p in core.phenotypes))
-        oscillating, *watched = (round(share.value * found.samples) for share in shares)
-        unsettled = found.unsettled
-    else:
-        runs = [(found[i], n) for i, n in zip(candidate.alive, basins.weights, strict=True)]
-        oscillating, unsettled = sum(n for a, n in runs if a.size > 1), 0
-        watched = [sum(n for a, n in runs if p in a.phenotypes) for p in core.phenotypes]
-    sample = Sample(basins.total, unsettled, oscillating, tuple(watched))
-    return describe(core, Landscape(weights, "sampling", found.complete, sample, found.stopped_by))
+    assert candidate.outcome is not None
+    source, outcome = found.outcome, _watching(core, candidate.outcome)
+    if not outcome.exact:
+        outcome = replace(outcome, complete=source.complete, stopped_by=source.stopped_by)
+        if candidate.parent is None:  # The source's own runs, whose attractors are not all listed.
+            watched = dict(zip(found.network.phenotypes, source.watched, strict=True))
+            outcome = replace(
+                outcome,
+                watched=tuple(watched[name] for name in core.phenotypes),
+                oscillating=source.oscillating,
+                unsettled=source.unsettled,
+            )
+    return describe(core, found.conditions, outcome)
 
 
 def relabel(found: AttractorSet, network: Network) -> AttractorSet:
     """Describe the same attractors as those of `network`, which has other phenotypes."""
-    cycles = [as_cycle([from_text(network, state) for state in a.states]) for a in found]
-    weights = dict(zip(cycles, weights_of(found), strict=True))
-    sample = None
-    if not found.exact:
-        having = [always for always, _ in read_phenotypes(network, cycles)]
-        runs = list(zip(having, weights.values(), strict=True))
-        watched = tuple(sum(n for names, n in runs if p in names) for p in network.phenotypes)
-        # Runs that ended in an unlisted attractor now have unknown phenotypes.
-        unknown = found.samples - sum(weights.values())
-        oscillating = sum(n for cycle, n in weights.items() if len(cycle) > 1)
-        sample = Sample(found.samples, unknown, oscillating, watched)
-    engine = found.provenance.engine
-    landscape = Landscape(weights, engine, found.complete, sample, found.stopped_by)
-    return describe(network, landscape, notes=found.notes)
+    return describe(network, found.conditions, _watching(network, found.outcome), notes=found.notes)
+
+
+def _watching(network: Network, outcome: Outcome) -> Outcome:
+    """Read the phenotypes of `network`. Those of runs in unlisted attractors are unknown."""
+    watch, by_cycle = phenotype_circuit(network), outcome.by_cycle
+    weights = dict(zip(terminals_of(list(by_cycle), watch), by_cycle.values(), strict=True))
+    return Outcome.of(
+        weights,
+        outcome.total,
+        watch,
+        outcome.engine,
+        basins=weights if outcome.exact else None,
+        exact=outcome.exact,
+        complete=outcome.complete,
+        unsettled=outcome.total - sum(weights.values()),
+        stopped_by=outcome.stopped_by,
+    )
 
 
 def _interval(found: AttractorSet, candidate: Candidate) -> tuple[float, float] | None:
-    basins = candidate.basins
-    if found.exact or basins is None or candidate.parent is None:
+    outcome = candidate.outcome
+    if found.exact or outcome is None or candidate.parent is None:
         return None
     margin = sampling_error(found)
-    margin += 0 if basins.exact else share_error(len(basins.weights), basins.total)
+    margin += 0 if outcome.exact else share_error(len(outcome.weights), outcome.total)
     return max(0.0, candidate.drift - margin), min(1.0, candidate.drift + margin)

@@ -13,12 +13,13 @@ from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.analysis.reduction import evidence, moves, phenotypes
 from boolsift.analysis.reduction.candidates import Candidate, Mover
 from boolsift.analysis.reduction.result import FrontierPoint, Reduction, Step
-from boolsift.analysis.reduction.search import Search
+from boolsift.analysis.reduction.search import CoreSearch
 from boolsift.analysis.reduction.verification import Verifier
 from boolsift.errors import InputError
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
 from boolsift.model.simplify import simplify
+from boolsift.options import option
 from boolsift.runtime.budget import Budget
 
 DEFAULT_DRIFT = 0.02
@@ -151,7 +152,7 @@ def find_core(found: AttractorSet, options: Options, budget: Budget) -> Reductio
         mover, verifier = Mover(found, keep, lossy=lossy, trusted=trusted), Verifier(found, seed)
         first = mover.first()
         verifier.inherit(first)
-        search = Search(mover, verifier, first, max_drift)
+        search = CoreSearch(mover, verifier, first, max_drift)
         verifiable = trusted and search.calibrate(budget)
         if trusted and not verifiable and not found.complete:
             trusted = False
@@ -187,7 +188,9 @@ def _search_notes(
 ) -> Iterator[str]:
     found = comparison.first
     if timed_out:
-        yield "Time ran out, so a smaller core may exist. Raise --time-limit to search on."
+        yield (
+            f"Time ran out, so a smaller core may exist. Raise {option('time_limit')} to search on."
+        )
     elif not verifiable:
         yield (
             "The attractors are too many, too rare or too slow to reach to check moves against. "
@@ -203,7 +206,7 @@ def _search_notes(
     if found.complete and len(found) == 1 and len(comparison.shared) < len(found.nodes):
         yield (
             "With a single attractor there is no outcome to decide, so the core only traces that "
-            "attractor. Use --keep for nodes of interest, or leave an input free."
+            f"attractor. Use {option('keep')} for nodes of interest, or leave an input free."
         )
 
 
@@ -237,13 +240,16 @@ def _erasure_notes(
 ) -> Iterator[str]:
     source = comparison.first.network
     if not accepted and _accepted(comparison, lossy=True):
-        yield "All fixed points stay and nothing new appears; --allow-lost-cycles accepts that."
+        yield (
+            f"All fixed points stay and nothing new appears; {option('allow_lost_cycles')} "
+            "accepts that."
+        )
     if comparison.drift > max_drift:
         yield f"The drift is above the limit of {100 * max_drift:g}%."
     if held := [node for node in source.held if node not in comparison.shared]:
         yield (
             f"'{held[0]}' is held at {source.held[held[0]]}, but erasure deletes its literals and "
-            "does not put in its value. Without --erase, values are put in."
+            f"does not put in its value. Without {option('erase')}, values are put in."
         )
     if missing := [name for name in source.phenotypes if name not in written]:
         yield f"These phenotypes cannot be written over the nodes left: {', '.join(missing)}."

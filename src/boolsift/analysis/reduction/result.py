@@ -9,7 +9,7 @@ from functools import cached_property
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.comparison import Comparison
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
 from boolsift.model.network import Network
 
 
@@ -51,7 +51,7 @@ class FrontierPoint:
 
 
 @dataclass(frozen=True, repr=False)
-class Reduction(Displayable):
+class Reduction(Result):
     """A smaller network, with the evidence that it stands for its source.
 
     Attributes
@@ -71,6 +71,7 @@ class Reduction(Displayable):
     """
 
     view = "reduction"
+    function = "reduce"
 
     comparison: Comparison
     steps: tuple[Step, ...]
@@ -125,6 +126,18 @@ class Reduction(Displayable):
             for i, node in enumerate(self.source.nodes)
             if node not in self.core.rules
         }
+
+    @property
+    def network(self) -> Network:
+        return self.source
+
+    @property
+    def complete(self) -> bool:
+        return self.comparison.complete and not self.stopped_by
+
+    @property
+    def exact(self) -> bool:
+        return self.comparison.exact
 
     def __repr__(self) -> str:
         return (

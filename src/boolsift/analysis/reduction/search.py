@@ -35,7 +35,7 @@ _REPORT_WORK = 3e6
 _SHORTLIST = 3
 
 
-class Search:
+class CoreSearch:
     """`best` is always a verified answer, whenever the search stops."""
 
     def __init__(
@@ -112,7 +112,7 @@ class Search:
     def _estimated(self, candidate: Candidate | None) -> Candidate | None:
         if candidate is None or not self.verifier.estimate(candidate, self._budget):
             return None
-        if candidate.basins is not None:
+        if candidate.outcome is not None:
             self._consider(candidate)
         return candidate
 
@@ -228,7 +228,7 @@ class Search:
     def _measure_some(self, candidates: list[Candidate], budget: Budget) -> None:
         end, last = self.verifier.work + _REPORT_WORK, 0
         for candidate in sorted(candidates, key=lambda c: c.size):
-            if candidate.basins or (
+            if candidate.outcome or (
                 self.verifier.work < end and candidate.size >= last + last // 16
             ):
                 self._measure(candidate, budget)

@@ -11,12 +11,13 @@ import random
 from collections.abc import Mapping, Sequence
 
 from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.comparison import weights_of
-from boolsift.analysis.reduction.candidates import Candidate, Weights
-from boolsift.engines.deterministic import sampling, sat
+from boolsift.analysis.reduction.candidates import Candidate
+from boolsift.engines.deterministic import sat
 from boolsift.engines.gates.circuit import Circuit, Cycle, all_states, as_cycle, transpose
 from boolsift.engines.gates.compile import compile_network
-from boolsift.engines.solve import solve_quickly
+from boolsift.engines.outcome import Outcome, terminals_of
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 _LANES = 1 << 14
@@ -40,8 +41,8 @@ class Verifier:
     def __init__(self, found: AttractorSet, seed: int) -> None:
         self.found, self.seed = found, seed
         self.work = 0.0
-        self._total = 1 << found.free_nodes if found.exact else found.samples
-        self._weights = weights_of(found)
+        self._total = found.outcome.total
+        self._weights = list(found.outcome.weights.values())
         generator = random.Random(seed)
         self._starts = {node: generator.getrandbits(_LANES) for node in found.nodes}
         self._width = _LANES
@@ -50,8 +51,8 @@ class Verifier:
     def inherit(self, first: Candidate) -> None:
         """Give the first candidate the source's shares, which its moves cannot have changed."""
         halvings = self.found.free_nodes - first.size if self.found.exact else 0
-        weights = tuple(weight >> halvings for weight in self._weights)
-        first.basins = Weights(weights, self._total >> halvings, self.found.exact)
+        weights = [weight >> halvings for weight in self._weights]
+        first.outcome = _weighed(first, weights, self._total >> halvings, self.found.exact)
         first.sound = True
 
     def calibrate(self, first: Candidate, budget: Budget) -> bool:
@@ -68,7 +69,7 @@ class Verifier:
         if counts is None:
             return False
         if candidate.size <= _ENUMERATED:
-            self._accept(candidate, Weights(tuple(counts), 1 << candidate.size, True))
+            self._accept(candidate, counts, 1 << candidate.size)
             return True
         overlap = sum(
             min(self._weights[i] / self._total, max(0, count / _LANES - self._bias[i]))
@@ -95,41 +96,44 @@ class Verifier:
 
     def measure(self, candidate: Candidate, budget: Budget) -> bool:
         """Solve the candidate. It is sampled only if the source was; else it fails if too hard."""
-        if candidate.basins is not None or candidate.sound is False:
-            return candidate.basins is not None
+        if candidate.outcome is not None or candidate.sound is False:
+            return candidate.outcome is not None
         # Just above `_ENUMERATED`, running every state here is sooner done than loading numba.
         if candidate.size <= _ENUMERATED + 4 and candidate.states.lanes <= 100:
             counts = self._run(candidate, budget, whole=True)
             if counts is not None:
-                self._accept(candidate, Weights(tuple(counts), 1 << candidate.size, True))
+                self._accept(candidate, counts, 1 << candidate.size)
                 return True
-        circuit = compile_network(candidate.network)
+        system = System.unwatched(compile_network(candidate.network))
         effort = _MEASURE_EFFORT if self.found.exact else _MEASURE_EFFORT / 20
         limits = Limits(budget, effort)
-        landscape = None
+        outcome = None
         try:
-            landscape = solve_quickly(circuit, limits)
+            outcome = solve(system, limits, engine="exact")
         except OverBudget:
             budget.check()
             if not self.found.exact and self.confirm(candidate, budget):
-                landscape = sampling.sample(circuit, budget=budget, seed=self.seed)
+                outcome = solve(system, Limits(budget), engine="sampling", seed=self.seed)
                 budget.check()
         self.work += effort - limits.effort + 1000 * candidate.size
         candidate.sound = False
-        if landscape is not None:
-            weights = tuple(landscape.weights.get(cycle, 0) for cycle in cycles_of(candidate))
-            total = landscape.sample.runs if landscape.sample else 1 << candidate.size
-            if sum(weights) == total:
-                self._accept(candidate, Weights(weights, total, landscape.exact))
-        return candidate.basins is not None
+        if outcome is not None:
+            reached = outcome.by_cycle
+            weights = [reached.get(cycle, 0) for cycle in cycles_of(candidate)]
+            if sum(weights) == outcome.total:
+                self._accept(candidate, weights, outcome.total, outcome.exact)
+        return candidate.outcome is not None
 
-    def _accept(self, candidate: Candidate, basins: Weights) -> None:
-        whole = self._total * basins.total
+    def _accept(
+        self, candidate: Candidate, weights: Sequence[int], total: int, exact: bool = True
+    ) -> None:
+        whole = self._total * total
         overlap = sum(
-            min(self._weights[i] * basins.total, weight * self._total)
-            for i, weight in zip(candidate.alive, basins.weights, strict=True)
+            min(self._weights[i] * total, weight * self._total)
+            for i, weight in zip(candidate.alive, weights, strict=True)
         )
-        candidate.basins, candidate.sound, candidate.drift = basins, True, (whole - overlap) / whole
+        candidate.outcome = _weighed(candidate, weights, total, exact)
+        candidate.sound, candidate.drift = True, (whole - overlap) / whole
 
     def _remember(self, candidate: Candidate, state: int) -> None:
         """Start one more run on a spurious attractor: similar candidates tend to have it too."""
@@ -198,6 +202,12 @@ def cycles_of(candidate: Candidate) -> list[Cycle]:
     """The source's surviving attractors, as the candidate's circuit has them."""
     states = candidate.states.over(candidate.network.free)
     return [as_cycle(states[span.start : span.stop]) for span in candidate.states.spans]
+
+
+def _weighed(candidate: Candidate, weights: Sequence[int], total: int, exact: bool) -> Outcome:
+    unwatched = Circuit(candidate.size, (), ())
+    weighted = dict(zip(terminals_of(cycles_of(candidate), unwatched), weights, strict=True))
+    return Outcome.of(weighted, total, unwatched, "reduction" if exact else "sampling", exact=exact)
 
 
 def _arrivals(

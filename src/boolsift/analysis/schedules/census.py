@@ -18,6 +18,7 @@ from boolsift.analysis.schedules.results import Census, describe_attractors, wei
 from boolsift.engines.census.wiring import Wiring
 from boolsift.errors import BoolsiftWarning, InputError
 from boolsift.model.network import Network
+from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
@@ -91,7 +92,8 @@ def census(
                     return _describe(network, plan, tally, tally.classes, notes)
                 kept = " The checkpoint keeps the finished work." if checkpoint is not None else ""
                 notes.append(
-                    f"Time ran out before every class was solved.{kept} Raise --time-limit."
+                    f"Time ran out before every class was solved.{kept} Raise "
+                    f"{option('time_limit')}."
                 )
             else:
                 notes.append(_too_many(plan))
@@ -120,7 +122,8 @@ def _too_many(plan: Plan) -> str:
     unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
     return (
         f"Solving every class would take roughly {max(2, seconds / length):,.0f} {unit} of one "
-        f"core. For an exact census, use --time-limit {limit}, or --checkpoint."
+        f"core. For an exact census, use {option('time_limit', str(limit))}, or "
+        f"{option('checkpoint')}."
     )
 
 
@@ -210,7 +213,7 @@ def _caveats(tally: Tally, whole: Weight, seed: int, listed: int, sampled: bool)
         if whole.effective < FEW:
             yield (
                 "The effective sample size is small, so even the intervals are unsure. Raise "
-                "--sample and --time-limit, or reduce the model first."
+                f"{option('sample')} and {option('time_limit')}, or reduce the model first."
             )
     if tally.inexact:
         yield (

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.result import Result
 from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
-from boolsift.display import Displayable
 from boolsift.engines.census.frontier import blocks, count_by_frontier
 from boolsift.engines.census.wiring import Pair, numbered_arcs
 from boolsift.errors import InputError
@@ -31,7 +31,7 @@ _DRAWS = (8, 50_000)
 
 
 @dataclass(frozen=True, repr=False)
-class ClassCount(Displayable):
+class ClassCount(Result):
     """How many schedules and classes a network has. ``int()`` of it gives `classes`.
 
     Attributes
@@ -43,6 +43,8 @@ class ClassCount(Displayable):
     """
 
     view = "class_count"
+    function = "count_classes"
+    complete = True
 
     network: Network
     schedules: int
@@ -55,6 +57,10 @@ class ClassCount(Displayable):
 
     def __int__(self) -> int:
         return self.classes
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("classes",) if self.exact else ("classes", "sampling")
 
     def __repr__(self) -> str:
         return f"<ClassCount of {self.network.name}: {self.classes} classes, exact={self.exact}>"

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from boolsift.engines.census.wiring import numbered_arcs
 from boolsift.errors import InputError
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.model.schedule import Schedule, is_async, resolve_schedule
+from boolsift.model.schedule import Schedule
 
 _ROWS = 1024
 
@@ -22,9 +23,10 @@ def update_digraph(network: Network, schedule: Schedule | str) -> dict[tuple[str
     >>> update_digraph(Network({"p": "!q", "q": "!p"}), "(p)(q)")
     {('q', 'p'): '+', ('p', 'q'): '-'}
     """
-    if is_async(schedule):
+    conditions = Conditions.of(network, update=schedule)
+    if conditions.asynchronous:
         raise InputError("asynchronous update has no update digraph; give blocks like '(A,B)(C)'")
-    blocks = resolve_schedule(network, schedule).blocks
+    blocks = conditions.blocks(network)
     level = {node: i for i, block in enumerate(blocks) for node in block}
     return {(u, v): "-" if level[u] < level[v] else "+" for u, v, _ in network.arcs}
 

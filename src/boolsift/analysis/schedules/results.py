@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from boolsift.analysis.attractor_set import Share, read_phenotypes, spell_cycles
 from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.result import Result
 from boolsift.analysis.schedules.digraphs import schedule_of
 from boolsift.analysis.schedules.estimates import Weight, basin_figures
-from boolsift.display import Displayable
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
 
@@ -84,7 +84,7 @@ class ClassRow(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Census(Displayable):
+class Census(Result):
     """A network's attractors over the classes of its update schedules.
 
     Attributes
@@ -111,6 +111,7 @@ class Census(Displayable):
     """
 
     view = "census"
+    function = "census"
 
     network: Network
     schedules: int
@@ -176,6 +177,10 @@ class Census(Displayable):
                     basins = {states: -basin for basin, states in ranked}
                     schedule = schedule_of(network.free, levels)
                     yield ClassRow(schedule, basins, one.cycles, 1 << k, one.exact)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("classes",) if self.exact else ("classes", "sampling")
 
     def __repr__(self) -> str:
         found = f"{self.classes} classes, {len(self.attractors)} attractors"

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import overload
 
-from boolsift.analysis.asynchronous import spell_pattern
-from boolsift.analysis.attractor_set import Attractor, phenotype_names, spell_cycles
+from boolsift.analysis.attractor_set import Attractor, spell_attractors
 from boolsift.analysis.screening.result import Intervention
 from boolsift.analysis.screening.scoring import Scorer, share
 from boolsift.analysis.screening.treatment import Holds
-from boolsift.analysis.screening.trials import Tally, Trial
-from boolsift.engines.asynchronous.fates import Terminal
+from boolsift.analysis.screening.trials import Trial
 from boolsift.engines.gates.circuit import members
-from boolsift.engines.gates.compile import to_text
+from boolsift.engines.outcome import Outcome
 from boolsift.model import logic
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 
 _SOLVER_NOISE = 1e-8
@@ -27,20 +27,20 @@ class Ranking(Sequence[Intervention]):
     def __init__(
         self,
         network: Network,
+        conditions: Conditions,
         outcomes: Sequence[str],
         scorer: Scorer,
         trials: Mapping[Holds, Trial],
-        *,
-        asynchronous: bool,
     ) -> None:
         self.network, self.outcomes, self.scorer, self.trials = network, outcomes, scorer, trials
-        self.asynchronous = asynchronous
+        self.conditions, self.asynchronous = conditions, conditions.asynchronous
         self._readers = _readers(network)
-        scores = {trial.tally: scorer.score(trial.tally) for trial in trials.values()}
+        scores = {trial.readout: scorer.score(trial.readout) for trial in trials.values()}
         place = {score: i for i, score in enumerate(sorted(set(scores.values()), reverse=True))}
-        ranks = {tally: place[score] for tally, score in scores.items()}
+        ranks = {readout: place[score] for readout, score in scores.items()}
         self.order = sorted(
-            filter(None, trials), key=lambda holds: (ranks[trials[holds].tally], len(holds), holds)
+            filter(None, trials),
+            key=lambda holds: (ranks[trials[holds].readout], len(holds), holds),
         )
 
     def __len__(self) -> int:
@@ -68,23 +68,29 @@ class Ranking(Sequence[Intervention]):
 
     def row(self, holds: Holds) -> Intervention:
         trial, untreated, scorer = self.trials[holds], self.trials[()], self.scorer
-        tally, fix = trial.tally, self.fix(holds)
-        shares = dict(zip(self.outcomes, (share(tally, w) for w in tally.weights), strict=True))
+        readout, fix = trial.readout, self.fix(holds)
+        shares = dict(zip(self.outcomes, (share(readout, w) for w in readout.weights), strict=True))
         part, gain, redundant = self.against_parts(holds)
-        appeared = tuple(
-            describe(self.network, *pair, tally, len(holds), asynchronous=self.asynchronous)
-            for pair in trial.appeared
+        fresh = Outcome(
+            dict(trial.appeared),
+            readout.total,
+            (),
+            0,
+            "",
+            exact=readout.exact,
+            unsettled=readout.unsure,
         )
+        appeared = tuple(spell_treated(self.network, self.conditions, fresh, len(holds)))
         known = untreated.complete
         return Intervention(
             fix=fix,
             shares={name: value for name, (value, _) in shares.items()},
-            changes=dict(zip(self.outcomes, map(float, scorer.changes(tally)), strict=True)),
-            intervals=None if tally.exact else {name: s.interval for name, s in shares.items()},
-            oscillation=share(tally, tally.oscillating),
-            unsettled=tally.unsure / tally.total,
-            score=float(scorer.score(tally)),
-            score_interval=scorer.bounds(tally),
+            changes=dict(zip(self.outcomes, map(float, scorer.changes(readout)), strict=True)),
+            intervals=None if readout.exact else {name: s.interval for name, s in shares.items()},
+            oscillation=share(readout, readout.oscillating),
+            unsettled=readout.unsure / readout.total,
+            score=float(scorer.score(readout)),
+            score_interval=scorer.bounds(readout),
             best_part=None if part is None else self.fix(part),
             gain=gain,
             redundant=redundant,
@@ -94,7 +100,7 @@ class Ranking(Sequence[Intervention]):
             appeared_count=trial.attractors - trial.kept.bit_count() if known else None,
             vanished=tuple(members(untreated.kept & ~trial.kept)) if trial.complete else None,
             complete=trial.complete,
-            exact=tally.exact,
+            exact=readout.exact,
         )
 
     def against_parts(self, holds: Holds) -> tuple[Holds | None, float | None, bool | None]:
@@ -104,15 +110,16 @@ class Ranking(Sequence[Intervention]):
         scorer = self.scorer
         # Smaller interventions are tried first, so every part is there even in a cut-short screen.
         parts = (part for size in range(1, len(holds)) for part in combinations(holds, size))
-        best = max(parts, key=lambda part: scorer.score(self.trials[part].tally))
-        whole, part = self.trials[holds].tally, self.trials[best].tally
+        best = max(parts, key=lambda part: scorer.score(self.trials[part].readout))
+        whole, part = self.trials[holds].readout, self.trials[best].readout
         gain = scorer.score(whole) - scorer.score(part)
         if self.asynchronous and abs(gain) < _SOLVER_NOISE:
             gain *= 0
         if scorer.bounds(whole) is None and scorer.bounds(part) is None:
             return best, float(gain), gain <= 0
         (low, high), (floor, ceiling) = (
-            scorer.bounds(tally) or (float(scorer.score(tally)),) * 2 for tally in (whole, part)
+            scorer.bounds(readout) or (float(scorer.score(readout)),) * 2
+            for readout in (whole, part)
         )
         return best, float(gain), True if high <= floor else False if low > ceiling else None
 
@@ -121,36 +128,20 @@ class Ranking(Sequence[Intervention]):
         floor = self.scorer.score(self.scorer.untreated) + _SOLVER_NOISE * self.asynchronous
         found: dict[Holds, int] = {}
         for rank, holds in enumerate(self.order, 1):
-            if len(found) == most or self.scorer.score(self.trials[holds].tally) <= floor:
+            if len(found) == most or self.scorer.score(self.trials[holds].readout) <= floor:
                 break
             if self.against_parts(holds)[2] is False:
                 found[holds] = rank
         return found
 
 
-def describe(
-    network: Network,
-    terminal: Terminal,
-    weight: int,
-    tally: Tally,
-    held: int,
-    *,
-    asynchronous: bool,
-) -> Attractor:
-    """Spell out an attractor of the network with `held` more nodes held."""
-    if asynchronous or not terminal.states:
-        states = tuple(sorted(to_text(network, terminal.states)))
-    else:
-        (states,) = spell_cycles(network, [terminal.states])
-    return Attractor(
-        states,
-        terminal.size,
-        spell_pattern(network, terminal.least, terminal.varying),
-        weight >> held if tally.exact and not asynchronous else None,
-        *share(tally, weight),
-        phenotype_names(network, terminal.always),
-        phenotype_names(network, terminal.ever & ~terminal.always),
-    )
+def spell_treated(
+    network: Network, conditions: Conditions, outcome: Outcome, held: int = 0
+) -> list[Attractor]:
+    """Spell out attractors of the network with `held` more nodes held, which double each basin."""
+    if outcome.exact and not conditions.asynchronous:
+        outcome = replace(outcome, basins={t: w >> held for t, w in outcome.weights.items()})
+    return spell_attractors(network, conditions, outcome)
 
 
 def _readers(network: Network) -> dict[str, set[str]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from boolsift.analysis.attractor_set import Attractor, Share
 from boolsift.analysis.provenance import Provenance
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
 from boolsift.model.network import Network
 
 
@@ -108,7 +108,7 @@ class Robustness:
 
 
 @dataclass(frozen=True, repr=False)
-class Screen(Displayable):
+class Screen(Result):
     """Interventions, best first.
 
     Attributes
@@ -127,6 +127,7 @@ class Screen(Displayable):
     """
 
     view = "screen"
+    function = "screen"
 
     network: Network
     update: str
@@ -154,6 +155,10 @@ class Screen(Displayable):
 
     def __getitem__(self, index: int) -> Intervention:
         return self.interventions[index]
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("aeon",) if self.update == "async" else ()
 
     def __repr__(self) -> str:
         flags = f"complete={self.complete}, exact={self.exact}"

@@ -11,7 +11,7 @@ from boolsift.analysis.screening.ranking import Ranking
 from boolsift.analysis.screening.result import Effect, Robustness
 from boolsift.analysis.screening.scoring import share, signed_bounds, signed_sum
 from boolsift.analysis.screening.treatment import Blocks, Holds
-from boolsift.analysis.screening.trials import Bench, Reader, Tally, Task, run_chunk
+from boolsift.analysis.screening.trials import Bench, Reader, Readout, ScreenTask, run_chunk
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
@@ -20,7 +20,7 @@ HITS = 5
 SCHEDULES = 20
 
 
-class Checker:
+class Retester:
     """Keeps what it has tried, so that it can follow a ranking that changes."""
 
     def __init__(self, bench: Bench, runner: Runner, effort: float, *, asynchronous: bool) -> None:
@@ -28,35 +28,35 @@ class Checker:
         generator = random.Random(bench.seed)
         schedules = [random_schedule(bench.circuit.size, generator) for _ in range(SCHEDULES)]
         self._updates = schedules if asynchronous else [None, *schedules]
-        self._tallies: dict[Holds, list[Tally]] = {}
+        self._readouts: dict[Holds, list[Readout]] = {}
 
     def try_hits(self, ranking: Ranking, budget: Budget) -> bool:
         """Return whether every hit has now been tried under every update."""
         hits, count = ranking.hits(HITS), len(self._updates)
-        todo = tuple(h for h in ((), *hits) if len(self._tallies.get(h, ())) < count)
+        todo = tuple(h for h in ((), *hits) if len(self._readouts.get(h, ())) < count)
         if not hits or not todo:
             return True
-        tasks = [Task(todo, blocks, self._effort) for blocks in self._updates]
+        tasks = [ScreenTask(todo, blocks, self._effort) for blocks in self._updates]
         results = self._runner.map("robustness", run_chunk, self._bench, tasks, budget=budget)
         reader, rows = Reader(), []
         with contextlib.suppress(OverBudget), progress.task("Checking the best", count) as advance:
             for records in results:
-                rows.append([reader.trial(record).tally for record in records])
+                rows.append([reader.trial(record).readout for record in records])
                 advance(1)
         for i, holds in enumerate(todo):
-            self._tallies[holds] = max(
-                [row[i] for row in rows], self._tallies.get(holds, []), key=len
+            self._readouts[holds] = max(
+                [row[i] for row in rows], self._readouts.get(holds, []), key=len
             )
         return len(rows) == count
 
     def checks(self, ranking: Ranking) -> Iterator[Robustness]:
         scorer = ranking.scorer
         for holds, rank in ranking.hits(HITS).items():
-            screened = ranking.trials[holds].tally
+            screened = ranking.trials[holds].readout
             signs = scorer.direction(screened)
             size = float(signed_sum(screened, signs) - signed_sum(scorer.untreated, signs))
             pairs = [(screened, scorer.untreated)] if ranking.asynchronous else []
-            pairs += zip(self._tallies[holds], self._tallies[()], strict=False)
+            pairs += zip(self._readouts[holds], self._readouts[()], strict=False)
             effects = [_effect(ranking.outcomes, *pair, signs, size) for pair in pairs]
             first = effects[0] if effects else None
             yield Robustness(rank, ranking.fix(holds), size, first, tuple(effects[1:]))
@@ -81,7 +81,11 @@ def random_schedule(size: int, generator: random.Random) -> Blocks:
 
 
 def _effect(
-    outcomes: Sequence[str], treated: Tally, untreated: Tally, signs: Sequence[int], screened: float
+    outcomes: Sequence[str],
+    treated: Readout,
+    untreated: Readout,
+    signs: Sequence[int],
+    screened: float,
 ) -> Effect:
     value = float(signed_sum(treated, signs) - signed_sum(untreated, signs))
     bounds = None
@@ -91,7 +95,10 @@ def _effect(
     least, most = bounds or (value, value)
     holds = True if least >= screened / 2 else False if most < screened / 2 else None
     after, before = (
-        {name: share(tally, weight) for name, weight in zip(outcomes, tally.weights, strict=True)}
-        for tally in (treated, untreated)
+        {
+            name: share(readout, weight)
+            for name, weight in zip(outcomes, readout.weights, strict=True)
+        }
+        for readout in (treated, untreated)
     )
     return Effect(value, bounds, holds, after, before)

@@ -7,29 +7,29 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from boolsift.analysis.attractor_set import Share
-from boolsift.analysis.screening.trials import Tally
+from boolsift.analysis.screening.trials import Readout
 from boolsift.engines.intervals import interval
 
 Bounds = tuple[float, float]
 
 
-def share(tally: Tally, weight: int) -> Share:
-    unsure = min(tally.unsure, tally.total - weight)
+def share(readout: Readout, weight: int) -> Share:
+    unsure = min(readout.unsure, readout.total - weight)
     return Share(
-        weight / tally.total, None if tally.exact else interval(weight, tally.total, unsure)
+        weight / readout.total, None if readout.exact else interval(weight, readout.total, unsure)
     )
 
 
-def signed_bounds(tally: Tally, signs: Sequence[int]) -> Bounds:
+def signed_bounds(readout: Readout, signs: Sequence[int]) -> Bounds:
     """Bound a signed sum of shares by adding their 95% intervals, which errs on the wide side."""
     ranges = [
-        _range(tally, weight, sign) for weight, sign in zip(tally.weights, signs, strict=True)
+        _range(readout, weight, sign) for weight, sign in zip(readout.weights, signs, strict=True)
     ]
     return sum(low for low, _ in ranges), sum(high for _, high in ranges)
 
 
-def signed_sum(tally: Tally, signs: Sequence[int]) -> Fraction:
-    return Fraction(sum(w * s for w, s in zip(tally.weights, signs, strict=True)), tally.total)
+def signed_sum(readout: Readout, signs: Sequence[int]) -> Fraction:
+    return Fraction(sum(w * s for w, s in zip(readout.weights, signs, strict=True)), readout.total)
 
 
 @dataclass(frozen=True)
@@ -41,49 +41,49 @@ class Scorer:
     """
 
     goal: tuple[int, ...]
-    untreated: Tally
-    _scores: dict[Tally, Fraction] = field(default_factory=dict, compare=False)
+    untreated: Readout
+    _scores: dict[Readout, Fraction] = field(default_factory=dict, compare=False)
 
-    def score(self, tally: Tally) -> Fraction:
-        if tally not in self._scores:
-            unsure = Fraction(tally.unsure, tally.total)
+    def score(self, readout: Readout) -> Fraction:
+        if readout not in self._scores:
+            unsure = Fraction(readout.unsure, readout.total)
             if any(self.goal):
-                value = signed_sum(tally, self.goal) - unsure * self.goal.count(-1)
+                value = signed_sum(readout, self.goal) - unsure * self.goal.count(-1)
             else:
                 unsure += Fraction(self.untreated.unsure, self.untreated.total)
-                sizes = [abs(change) for change in self.changes(tally)]
+                sizes = [abs(change) for change in self.changes(readout)]
                 value = sum((size - unsure for size in sizes if size > unsure), Fraction())
-            self._scores[tally] = value
-        return self._scores[tally]
+            self._scores[readout] = value
+        return self._scores[readout]
 
-    def bounds(self, tally: Tally) -> Bounds | None:
+    def bounds(self, readout: Readout) -> Bounds | None:
         """The interval of a score that rests on a sample."""
         if any(self.goal):
-            return None if tally.exact else signed_bounds(tally, self.goal)
-        if tally.exact and self.untreated.exact:
+            return None if readout.exact else signed_bounds(readout, self.goal)
+        if readout.exact and self.untreated.exact:
             return None
         least = most = 0.0
-        for weight, before in zip(tally.weights, self.untreated.weights, strict=True):
-            (low, high), (floor, ceiling) = _range(tally, weight), _range(self.untreated, before)
+        for weight, before in zip(readout.weights, self.untreated.weights, strict=True):
+            (low, high), (floor, ceiling) = _range(readout, weight), _range(self.untreated, before)
             least += max(0.0, low - ceiling, floor - high)
             most += max(high - floor, ceiling - low)
         return least, most
 
-    def changes(self, tally: Tally) -> list[Fraction]:
+    def changes(self, readout: Readout) -> list[Fraction]:
         before = self.untreated
         return [
-            Fraction(weight * before.total - old * tally.total, tally.total * before.total)
-            for weight, old in zip(tally.weights, before.weights, strict=True)
+            Fraction(weight * before.total - old * readout.total, readout.total * before.total)
+            for weight, old in zip(readout.weights, before.weights, strict=True)
         ]
 
-    def direction(self, tally: Tally) -> Sequence[int]:
+    def direction(self, readout: Readout) -> Sequence[int]:
         """The signs under which an intervention's changes add up to its effect."""
-        return self.goal if any(self.goal) else [(c > 0) - (c < 0) for c in self.changes(tally)]
+        return self.goal if any(self.goal) else [(c > 0) - (c < 0) for c in self.changes(readout)]
 
 
-def _range(tally: Tally, weight: int, sign: int = 1) -> Bounds:
+def _range(readout: Readout, weight: int, sign: int = 1) -> Bounds:
     if not sign:
         return 0.0, 0.0
-    value, bounds = share(tally, weight)
+    value, bounds = share(readout, weight)
     low, high = bounds or (value, value)
     return (low, high) if sign > 0 else (-high, -low)

@@ -9,21 +9,24 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import combinations, islice, product, tee
 
-from boolsift.analysis.attractor_set import phenotype_circuit
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance, check_seed
 from boolsift.analysis.screening import trials as chunks
-from boolsift.analysis.screening.ranking import Ranking, describe
+from boolsift.analysis.screening.ranking import Ranking, spell_treated
 from boolsift.analysis.screening.result import Robustness, Screen
-from boolsift.analysis.screening.robustness import Checker
+from boolsift.analysis.screening.robustness import Retester
 from boolsift.analysis.screening.scoring import Scorer
-from boolsift.analysis.screening.treatment import Blocks, Ends, Holds
-from boolsift.analysis.screening.trials import Bench, Reader, Tally, Task, Trial
+from boolsift.analysis.screening.treatment import Blocks, Holds
+from boolsift.analysis.screening.trials import Bench, Reader, ScreenTask, Trial
 from boolsift.engines.gates.compile import compile_network
 from boolsift.engines.gates.narrowing import with_feedback
+from boolsift.engines.outcome import Outcome
+from boolsift.engines.system import phenotype_circuit
 from boolsift.errors import InputError, unknown
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.model.schedule import Schedule, describe_update, is_async, resolve_schedule
+from boolsift.model.schedule import Schedule
+from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
@@ -93,28 +96,28 @@ def screen(
     avoid, promote = _names(avoid), _names(promote)
     chosen = _choose_targets(network, None if targets is None else _names(targets), _names(exclude))
     check_goal(network, avoid, promote)
-    spelt = describe_update(network, update)
+    conditions = Conditions.of(network, update=update)
     provenance = Provenance.of(
         network,
         "screen",
         avoid=list(avoid),
         promote=list(promote),
         size=size,
-        update=spelt,
+        **conditions.parameters,
         targets=list(chosen),
         seed=seed,
     )
     phenotypes = {name: str(rule) for name, rule in network.phenotypes.items()}
     identity = {"command": "screen", "model": network.digest, "phenotypes": phenotypes}
     with Runner({**identity, **provenance.parameters}, jobs, executor, checkpoint) as runner:
-        run = _Run(network, runner, _blocks(network, update), seed)
+        run = _Run(network, runner, conditions, seed)
         run.solve_untreated(avoid, promote, budget)
         planned = run.try_all(chosen, size, budget.part(0.85))
         ranking, robustness, checked = run.conclude(budget)
     left = planned - len(ranking)
     return Screen(
         network=network,
-        update=spelt,
+        update=conditions.update,
         outcomes=run.outcomes,
         by_attractor=not network.phenotypes,
         avoid=avoid,
@@ -126,7 +129,7 @@ def screen(
         robustness=robustness,
         left=left,
         complete=not left and all(trial.complete for trial in run.trials.values()),
-        exact=all(trial.tally.exact for trial in run.trials.values()),
+        exact=all(trial.readout.exact for trial in run.trials.values()),
         provenance=provenance,
         stopped_by=run.stopped_by or (None if checked else "time"),
         notes=tuple(run.caveats(left, checked)),
@@ -139,7 +142,7 @@ class _Run:
 
     network: Network
     runner: Runner
-    blocks: Blocks
+    conditions: Conditions
     seed: int
     trials: dict[Holds, Trial] = field(default_factory=dict)
     stopped_by: str | None = None
@@ -148,22 +151,23 @@ class _Run:
     def __post_init__(self) -> None:
         network = self.network
         self.bench = Bench(compile_network(network), phenotype_circuit(network), self.seed)
+        self.blocks = _blocks(network, self.conditions)
         self._reader = Reader()
         self._crowded = len(network.inputs) > MAX_FREE_INPUTS
         self._feedback = len(with_feedback(self.bench.circuit)[0])
-        small = _SMALL // 2 if self.blocks is None else _SMALL
+        small = _SMALL // 2 if self.conditions.asynchronous else _SMALL
         self._small = self._feedback <= small and not self._crowded
 
     def solve_untreated(self, avoid: Sequence[str], promote: Sequence[str], budget: Budget) -> None:
         network = self.network
         effort = 0 if self._crowded else _THOROUGH if self._small else _UNTREATED
-        task = Task(((),), self.blocks, effort)
+        task = ScreenTask(((),), self.blocks, effort)
         with progress.task("Solving the untreated model"):
             (record,) = self.runner.map(
                 "untreated", chunks.run_untreated, self.bench, [task], budget=budget
             )
-        ends = self._name_attractors(chunks.read_untreated(record))
-        self.bench = replace(self.bench, reference=tuple(ends.weights))
+        outcome = self._name_attractors(chunks.read_untreated(record))
+        self.bench = replace(self.bench, reference=tuple(outcome.weights))
         self.outcomes = tuple(network.phenotypes)
         if not self.outcomes:
             names = [f"A{number}" for number in range(1, len(self.attractors) + 1)]
@@ -172,9 +176,9 @@ class _Run:
             numbers = tuple(i for i, name in enumerate(names) if name in wanted)
             self.bench = replace(self.bench, by_attractor=numbers)
             self.outcomes = (*(names[i] for i in numbers), "other")
-        self.trials[()] = chunks.compare(self.bench, (), ends)
+        self.trials[()] = chunks.compare(self.bench, (), outcome)
         goal = _goal(self.outcomes, avoid, promote, "phenotype")
-        self._scorer = Scorer(goal, self.trials[()].tally)
+        self._scorer = Scorer(goal, self.trials[()].readout)
 
     def try_all(self, targets: Sequence[str], size: int, budget: Budget) -> int:
         """Return the number of interventions that there are to try."""
@@ -188,7 +192,7 @@ class _Run:
             for holds in product(*((2 * i, 2 * i + 1) for i in group))
         )
         circuit = self.bench.circuit
-        weight = (circuit.size + len(circuit.gates)) * (4 if self.blocks is None else 1)
+        weight = (circuit.size + len(circuit.gates)) * (4 if self.conditions.asynchronous else 1)
         width = max(1, min(64, 2400 // (weight + len(self.bench.reference) + 1)))
         effort = _THOROUGH if self._small else _QUICK * self._hope()
         self._map("Screening", islice(everything, MAX_ROWS), planned, width, effort, budget)
@@ -201,20 +205,20 @@ class _Run:
 
         They come before any refining, which can take all the time there is.
         """
-        effort, asynchronous = _QUICK * self._hope(), self.blocks is None
-        checker = Checker(self.bench, self.runner, effort, asynchronous=asynchronous)
+        effort, asynchronous = _QUICK * self._hope(), self.conditions.asynchronous
+        retester = Retester(self.bench, self.runner, effort, asynchronous=asynchronous)
         ranking = self._ranking()
-        checked = checker.try_hits(ranking, budget)
-        hopeful = self.trials[()].tally.exact and not (asynchronous and self._feedback > _SOLVED)
+        checked = retester.try_hits(ranking, budget)
+        hopeful = self.trials[()].readout.exact and not (asynchronous and self._feedback > _SOLVED)
         if hopeful and not self._small and not self.stopped_by:
             ranking = self._refine(ranking, budget.part(0.7))
-            checked = checker.try_hits(ranking, budget)
-        return ranking, tuple(checker.checks(ranking)), checked
+            checked = retester.try_hits(ranking, budget)
+        return ranking, tuple(retester.checks(ranking)), checked
 
     def _refine(self, ranking: Ranking, budget: Budget) -> Ranking:
         """Try ever harder at the sampled rows, best first."""
         for effort in (_UNTREATED, _THOROUGH):
-            sampled = [holds for holds in ranking.order if not self.trials[holds].tally.exact]
+            sampled = [holds for holds in ranking.order if not self.trials[holds].readout.exact]
             if sampled and not self.stopped_by:
                 done = self._map("Refining", sampled, len(sampled), 1, effort, budget)
                 self.unrefined = done < len(sampled)
@@ -224,26 +228,31 @@ class _Run:
     def _hope(self) -> float:
         """Where the untreated model was beyond an exact engine, few treated ones are within it."""
         untreated = self.trials[()]
-        return 1 if untreated.tally.exact else 0.5 if untreated.complete else 0.05
+        return 1 if untreated.readout.exact else 0.5 if untreated.complete else 0.05
 
     def _ranking(self) -> Ranking:
-        return Ranking(
-            self.network, self.outcomes, self._scorer, self.trials, asynchronous=self.blocks is None
-        )
+        return Ranking(self.network, self.conditions, self.outcomes, self._scorer, self.trials)
 
     def caveats(self, left: int, checked: bool) -> Iterator[str]:
-        more = "Raise --time-limit, or use --checkpoint, which has no time limit and can resume."
+        more = (
+            f"Raise {option('time_limit')}, or use {option('checkpoint')}, which has no time "
+            "limit and can resume."
+        )
         if self._crowded:
             yield too_many_inputs(self.network)
         if left:
             cause = "Time ran out" if self.stopped_by == "time" else "No more rows fit in memory"
-            remedy = more if self.stopped_by == "time" else "Use --targets, or a smaller --size."
+            remedy = (
+                more
+                if self.stopped_by == "time"
+                else f"Use {option('targets')}, or a smaller {option('size')}."
+            )
             yield f"{cause} with {left:,} interventions untried, perhaps the best. {remedy}"
-        tallies = [trial.tally for holds, trial in self.trials.items() if holds]
-        sampled = [tally for tally in tallies if not tally.exact]
-        untreated = self.trials[()].tally
+        readouts = [trial.readout for holds, trial in self.trials.items() if holds]
+        sampled = [readout for readout in readouts if not readout.exact]
+        untreated = self.trials[()].readout
         if sampled or not untreated.exact:
-            rows = [f"{len(sampled):,} of the {len(tallies):,} interventions"] if sampled else []
+            rows = [f"{len(sampled):,} of the {len(readouts):,} interventions"] if sampled else []
             runs = (sampled or [untreated])[0].total
             rows += [] if untreated.exact else ["the untreated model"]
             yield (
@@ -253,7 +262,7 @@ class _Run:
             )
         if self.unrefined:
             yield f"Time ran out before all of those could be tried exactly. {more}"
-        if unsure := sum(bool(trial.tally.unsure) for trial in self.trials.values()):
+        if unsure := sum(bool(trial.readout.unsure) for trial in self.trials.values()):
             yield (
                 f"In {unsure:,} rows, some runs reached no known attractor. They count towards no "
                 "share and against the score, and they widen the intervals."
@@ -275,7 +284,7 @@ class _Run:
         """Record trials until done or out of time, and return how many."""
         source = iter(todo)
         batches = iter(lambda: tuple(islice(source, width)), ())
-        sent, echo = tee(Task(batch, self.blocks, effort) for batch in batches)
+        sent, echo = tee(ScreenTask(batch, self.blocks, effort) for batch in batches)
         done = 0
         try:
             with progress.task(stage, min(count, MAX_ROWS)) as advance:
@@ -289,29 +298,26 @@ class _Run:
             self.stopped_by = "time" if done < count else self.stopped_by
         return done
 
-    def _name_attractors(self, ends: Ends) -> Ends:
+    def _name_attractors(self, outcome: Outcome) -> Outcome:
         """Put the untreated attractors in the order that users see."""
-        tally = Tally(ends.total, (), 0, ends.unsettled, ends.exact)
-        spelt = {
-            terminal: describe(
-                self.network, terminal, w, tally, 0, asynchronous=self.blocks is None
-            )
-            for terminal, w in ends.weights.items()
-        }
-        order = sorted(spelt, key=lambda t: (-ends.weights[t], spelt[t].states, spelt[t].pattern))
+        weights = outcome.weights
+        spelt = dict(
+            zip(weights, spell_treated(self.network, self.conditions, outcome), strict=True)
+        )
+        order = sorted(spelt, key=lambda t: (-weights[t], spelt[t].states, spelt[t].pattern))
         self.attractors = tuple(spelt[terminal] for terminal in order)
-        return ends._replace(weights={terminal: ends.weights[terminal] for terminal in order})
+        return replace(outcome, weights={terminal: weights[terminal] for terminal in order})
 
 
 def _names(names: Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(dict.fromkeys(names))
 
 
-def _blocks(network: Network, update: Schedule | str) -> Blocks:
-    if is_async(update):
+def _blocks(network: Network, conditions: Conditions) -> Blocks:
+    if conditions.asynchronous:
         return None
     number = {node: i for i, node in enumerate(network.free)}
-    blocks = resolve_schedule(network, update).blocks
+    blocks = conditions.blocks(network)
     return tuple(tuple(number[node] for node in block) for block in blocks)
 
 
@@ -328,7 +334,9 @@ def _goal(
         if name not in outcomes:
             error = unknown(kind, name, outcomes)
             if kind == "attractor":
-                error = InputError(f"{error} The model has no phenotypes; --phenotype defines one.")
+                error = InputError(
+                    f"{error} The model has no phenotypes; {option('phenotype')} defines one."
+                )
             raise error
         if name in avoid and name in promote:
             raise InputError(f"'{name}' is both avoided and promoted; keep one")
@@ -349,5 +357,8 @@ def _choose_targets(
             raise unknown("node", node, eligible)
     chosen = tuple(n for n in eligible if n not in exclude and (targets is None or n in targets))
     if eligible and not chosen:
-        raise InputError("no target is left; name more with --targets, or fewer with --exclude")
+        raise InputError(
+            f"no target is left; name more with {option('targets')}, or fewer with "
+            f"{option('exclude')}"
+        )
     return chosen

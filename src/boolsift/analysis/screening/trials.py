@@ -6,9 +6,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from boolsift.analysis.screening.treatment import Blocks, Ends, Holds, follow, treat
-from boolsift.engines.asynchronous.fates import Terminal
+from boolsift.analysis.screening.treatment import Blocks, Holds, treat
 from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.outcome import Outcome, Terminal
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System
+from boolsift.runtime.budget import Limits
 
 MAX_APPEARED = 16
 """A row keeps this many of its new attractors, and their states up to this many."""
@@ -29,25 +32,23 @@ class Bench:
     reference: tuple[Terminal, ...] = ()
     by_attractor: tuple[int, ...] | None = None
 
-    def follow(self, holds: Holds, blocks: Blocks, effort: float) -> Ends:
+    def solve(self, holds: Holds, blocks: Blocks, effort: float) -> Outcome:
         slow = blocks is None and self.circuit.size > 64
-        return follow(
-            treat(self.circuit, holds, blocks),
-            self.watch,
-            asynchronous=blocks is None,
-            effort=effort,
+        return solve(
+            System(treat(self.circuit, holds, blocks), self.watch, asynchronous=blocks is None),
+            Limits(effort=effort),
             samples=1024 if slow else 4096,
             seed=self.seed,  # The same starts for every row, so that differences are less noisy.
         )
 
 
-class Task(NamedTuple):
+class ScreenTask(NamedTuple):
     interventions: tuple[Holds, ...]
     blocks: Blocks
     effort: float
 
 
-class Tally(NamedTuple):
+class Readout(NamedTuple):
     """The outcomes' weights, in parts of `total`. `unsure` parts could belong to any of them."""
 
     total: int
@@ -60,30 +61,41 @@ class Tally(NamedTuple):
 class Trial(NamedTuple):
     """One intervention's result. `kept` is a mask of the reference attractors that remain."""
 
-    tally: Tally
+    readout: Readout
     complete: bool
     attractors: int
     kept: int
     appeared: tuple[Weighted, ...]
 
 
-def run_untreated(bench: Bench, task: Task) -> list[Any]:
-    ends = bench.follow((), task.blocks, task.effort)
-    return [list(ends.weights.items()), *ends[1:]]
+def run_untreated(bench: Bench, task: ScreenTask) -> list[Any]:
+    outcome = bench.solve((), task.blocks, task.effort)
+    counts = (outcome.total, outcome.watched, outcome.oscillating, outcome.unsettled)
+    return [list(outcome.weights.items()), *counts, outcome.exact, outcome.complete]
 
 
-def read_untreated(record: Sequence[Any]) -> Ends:
-    return Ends(dict(map(_weighted, record[0])), *record[1:])
+def read_untreated(record: Sequence[Any]) -> Outcome:
+    weighted, total, watched, oscillating, unsettled, exact, complete = record
+    return Outcome(
+        dict(map(_weighted, weighted)),
+        total,
+        tuple(watched),
+        oscillating,
+        "screen",
+        exact=exact,
+        complete=complete,
+        unsettled=unsettled,
+    )
 
 
-def run_chunk(bench: Bench, task: Task) -> list[Trial]:
+def run_chunk(bench: Bench, task: ScreenTask) -> list[Trial]:
     return [
-        compare(bench, holds, bench.follow(holds, task.blocks, task.effort))
+        compare(bench, holds, bench.solve(holds, task.blocks, task.effort))
         for holds in task.interventions
     ]
 
 
-def compare(bench: Bench, holds: Holds, ends: Ends) -> Trial:
+def compare(bench: Bench, holds: Holds, outcome: Outcome) -> Trial:
     """Match attractors to untreated ones that have the same states, held variables aside."""
     mask = sum(1 << (hold >> 1) for hold in holds)
     values = sum((hold & 1) << (hold >> 1) for hold in holds)
@@ -95,23 +107,23 @@ def compare(bench: Bench, holds: Holds, ends: Ends) -> Trial:
             numbers[key] = number
     kept: dict[int, int] = {}
     appeared = []
-    for terminal, weight in ends.weights.items():
+    for terminal, weight in outcome.weights.items():
         if (match := numbers.get(_identity(terminal, mask))) is not None and match not in kept:
             kept[match] = weight
         else:
             few = terminal.size <= MAX_APPEARED
             appeared.append((terminal if few else terminal._replace(states=()), weight))
     appeared.sort(key=lambda pair: (-pair[1], pair[0]))
-    weights, unsure = list(ends.watched), ends.unsettled
+    weights, unsure = list(outcome.watched), outcome.unsettled
     if bench.by_attractor is not None:
-        listed = sum(ends.weights.values())
+        listed = sum(outcome.weights.values())
         weights = [kept.get(number, 0) for number in bench.by_attractor]
         weights.append(listed - sum(weights))
-        unsure = ends.total - listed
+        unsure = outcome.total - listed
     return Trial(
-        Tally(ends.total, tuple(weights), ends.oscillating, unsure, ends.exact),
-        ends.complete,
-        len(ends.weights),
+        Readout(outcome.total, tuple(weights), outcome.oscillating, unsure, outcome.exact),
+        outcome.complete,
+        len(outcome.weights),
         sum(1 << number for number in kept),
         tuple(appeared[:MAX_APPEARED]),
     )
@@ -125,9 +137,9 @@ class Reader:
 
     def trial(self, record: Sequence[Any]) -> Trial:
         (total, weights, *counts), complete, attractors, kept, appeared = record
-        tally = self._once(Tally(total, tuple(weights), *counts))
+        readout = self._once(Readout(total, tuple(weights), *counts))
         pairs = tuple((self._once(t), self._once(weight)) for t, weight in map(_weighted, appeared))
-        trial: Trial = self._once(Trial(tally, complete, attractors, kept, pairs))
+        trial: Trial = self._once(Trial(readout, complete, attractors, kept, pairs))
         return trial
 
     def _once(self, value: Any) -> Any:

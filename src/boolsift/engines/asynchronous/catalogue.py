@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boolsift.engines.asynchronous.fates import MAX_LISTED_STATES, Terminal
 from boolsift.engines.asynchronous.sets import MAX_NODES, Space
 from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.gates.circuit import Circuit, transpose
 from boolsift.engines.gates.narrowing import long_run, project, settling, without_outputs
-from boolsift.engines.outcome import MAX_STATES, check_size
+from boolsift.engines.outcome import MAX_LISTED_STATES, MAX_STATES, Terminal, check_size
 from boolsift.runtime.budget import Limits, OverBudget
 
 if TYPE_CHECKING:

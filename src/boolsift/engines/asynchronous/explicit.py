@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from boolsift.engines.asynchronous import kernels
-from boolsift.engines.asynchronous.fates import MAX_LISTED_STATES, Fates, Terminal
 from boolsift.engines.gates.circuit import Circuit, all_states
-from boolsift.engines.outcome import check_size
+from boolsift.engines.outcome import MAX_LISTED_STATES, Outcome, Terminal, check_size
 from boolsift.runtime.budget import Limits, OverBudget
 
 AIM = 1e-13
@@ -24,7 +23,7 @@ _PLAIN_SWEEPS = 40
 _RESTART = 24
 
 
-class Graph:
+class TransitionGraph:
     """The transition graph of a small circuit. Attractors are numbered by their least state."""
 
     def __init__(self, circuit: Circuit, limits: Limits) -> None:
@@ -67,16 +66,16 @@ class Graph:
         number = {c: i for i, c in enumerate(self._component[self.least].tolist())}
         return [number[c] for c in self._component[list(states)].tolist()]
 
-    def fates(self, terminals: Sequence[Terminal], *, alone: bool) -> Fates:
+    def outcome(self, terminals: Sequence[Terminal], watch: Circuit, *, alone: bool) -> Outcome:
         """Weigh the attractors. A circuit solved `alone`, not among many, also gets weak basins."""
         weights = dict(zip(terminals, self._weights(krylov=alone), strict=True))
-        fates = Fates(weights, sum(weights.values()), "exhaustive")
+        outcome = Outcome.of(weights, sum(weights.values()), watch, "exhaustive")
         if not alone:
-            return fates
+            return outcome
         try:
-            return replace(fates, basins=dict(zip(terminals, self._weak_basins(), strict=True)))
+            return replace(outcome, basins=dict(zip(terminals, self._weak_basins(), strict=True)))
         except OverBudget as limit:
-            return replace(fates, stopped_by=limit.reason)
+            return replace(outcome, stopped_by=limit.reason)
 
     def _weak_basins(self) -> list[int]:
         if len(self.least) == 1:
@@ -141,9 +140,9 @@ class Graph:
         return np.unpackbits(packed, count=1 << self.size, bitorder="little")
 
 
-def exhaust(circuit: Circuit, watch: Circuit, limits: Limits, *, alone: bool) -> Fates:
-    graph = Graph(circuit, limits)
-    return graph.fates(graph.terminals(watch), alone=alone)
+def exhaust(circuit: Circuit, watch: Circuit, limits: Limits, *, alone: bool) -> Outcome:
+    graph = TransitionGraph(circuit, limits)
+    return graph.outcome(graph.terminals(watch), watch, alone=alone)
 
 
 def _truth_tables(circuit: Circuit, limits: Limits) -> list[bytes]:

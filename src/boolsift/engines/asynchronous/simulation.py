@@ -14,16 +14,18 @@ import numpy as np
 
 from boolsift.engines.asynchronous import kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
-from boolsift.engines.asynchronous.fates import Fates, Terminal
 from boolsift.engines.asynchronous.shapes import lift_columns, unsteady
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import members, transpose
 from boolsift.engines.gates.lanes import LANES, WORDS
 from boolsift.engines.gates.tape import Tape
+from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.threads import thread_map
 
+SEARCH_EFFORT = 4e7
+"""What a search for complex attractors may spend, where one network is solved."""
 _GROUP = 16 * LANES
 _FIRST_SWEEPS = 8
 _FEWEST_ROUNDS = 5
@@ -53,7 +55,7 @@ class Simulator:
         self._bits = max(1, (self._tape.size - 1).bit_length())
         self._step_work = self._tape.code.shape[1] + self._tape.size + 8 * self._bits
 
-    def sample(self, samples: int) -> Fates:
+    def sample(self, samples: int) -> Outcome:
         """Start `samples` runs uniformly, or as many as time allows; always at least one group."""
         hits: Counter[Terminal | None] = Counter()
         late = False
@@ -72,12 +74,13 @@ class Simulator:
                     break
                 advance(runs)
         weights = {terminal: hits[terminal] for terminal in self.catalogue.found.values()}
-        return Fates(
+        return Outcome.of(
             weights,
             hits.total(),
+            self.catalogue.watch,
             "sampling",
             complete=False,
-            sampled=True,
+            exact=False,
             unsettled=hits[None],
             stopped_by="time" if late else None,
         )

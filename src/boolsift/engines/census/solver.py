@@ -143,12 +143,13 @@ class Solver:
 
     def solve_one(self, levels: list[int]) -> Outcome:
         """Use the general engines, within `effort`; past it, follow random starts."""
-        from boolsift.engines.solve import solve_quickly
+        from boolsift.engines.solve import solve
+        from boolsift.engines.system import System
 
         circuit, limits = self.wiring.circuit(levels), Limits(effort=self.effort)
         if self.effort:
             with contextlib.suppress(OverBudget):
-                weights = solve_quickly(circuit, limits).weights
+                weights = solve(System.unwatched(circuit), limits, engine="exact").by_cycle
                 basins = {pack(cycle, circuit.size): basin for cycle, basin in weights.items()}
                 seconds = 0.01 + (self.effort - limits.effort) * 1e-6 + len(basins) * 1e-5
                 return Outcome(basins, sum(len(cycle) > 1 for cycle in weights), True, seconds)

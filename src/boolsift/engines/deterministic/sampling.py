@@ -8,36 +8,35 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
-from boolsift.engines.outcome import MAX_STATES, Landscape, Sample
+from boolsift.engines.gates.circuit import Cycle, as_cycle
+from boolsift.engines.outcome import MAX_STATES, Outcome, terminals_of
+from boolsift.engines.system import System
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.threads import thread_map
 
-DEFAULT_SAMPLES = 1 << 16
 _MAX_LISTED = 1 << 12
 _MAX_GATE_STEPS = 1 << 27
 """Bounds one kernel call to a fraction of a second."""
 
 
 def sample(
-    circuit: Circuit,
+    system: System,
     *,
     budget: Budget,
-    samples: int = DEFAULT_SAMPLES,
-    seed: int = 0,
+    samples: int,
+    seed: int,
     jobs: int = 1,
-    watch: Circuit | None = None,
     known: Sequence[Cycle] | None = None,
-) -> Landscape:
+) -> Outcome:
     """Follow `samples` runs, or as many as time allows; always at least one batch.
 
     The first n runs depend on the seed alone. `known`, if given, lists all the attractors.
     """
-    from boolsift.engines.deterministic.sampling_kernels import Batch, Sampler
+    from boolsift.engines.deterministic.sampling_kernels import Runs, Sampler
     from boolsift.engines.gates.lanes import LANES
 
-    watch = watch or Circuit(circuit.size, (), ())
+    circuit, watch = system.circuit, system.watch
     work = len(circuit.gates) + len(watch.gates) + 4 * circuit.size + 1
     sampler = Sampler(circuit, watch, max_steps=min(1 << 17, max(256, _MAX_GATE_STEPS // work)))
 
@@ -47,7 +46,7 @@ def sample(
                 return
             yield first
 
-    def run(first: int) -> Batch:
+    def run(first: int) -> Runs:
         return sampler.run(seed, first // LANES, min(LANES, samples - first))
 
     hits: Counter[tuple[int, int]] = Counter()
@@ -58,20 +57,22 @@ def sample(
             runs += batch.runs
             watched = [a + b for a, b in zip(watched, batch.watched, strict=True)]
             advance(batch.runs)
-    counts = Sample(
-        runs=runs,
-        unsettled=runs - hits.total(),
-        oscillating=sum(count for (_, length), count in hits.items() if length > 1),
-        watched=tuple(watched),
-    )
-    if known is not None:
-        weights = {cycle: hits[cycle[0], len(cycle)] for cycle in known}
-    else:
+    if known is None:
         listed = _commonest(hits, circuit.size)
-        cycles = map(as_cycle, sampler.unroll(listed))
-        weights = {cycle: hits[key] for key, cycle in zip(listed, cycles, strict=True)}
-    stopped_by = "time" if runs < samples else None
-    return Landscape(weights, "sampling", known is not None, counts, stopped_by)
+        cycles = [as_cycle(states) for states in sampler.unroll(listed)]
+    else:
+        cycles = list(known)
+    return Outcome(
+        {terminal: hits[terminal.least, terminal.size] for terminal in terminals_of(cycles, watch)},
+        runs,
+        tuple(watched),
+        sum(count for (_, length), count in hits.items() if length > 1),
+        "sampling",
+        exact=False,
+        complete=known is not None,
+        unsettled=runs - hits.total(),
+        stopped_by="time" if runs < samples else None,
+    )
 
 
 def _commonest(hits: Counter[tuple[int, int]], size: int) -> list[tuple[int, int]]:

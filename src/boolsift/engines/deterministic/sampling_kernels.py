@@ -26,7 +26,7 @@ from boolsift.engines.gates.lanes import (
 from boolsift.engines.gates.tape import Tape, assemble, bank, run
 
 
-class Batch(NamedTuple):
+class Runs(NamedTuple):
     runs: int
     hits: Counter[tuple[int, int]]
     watched: list[int]
@@ -44,7 +44,7 @@ class Sampler:
         banks = (1, 1 + circuit.size)
         self.watch_code = np.stack([assemble(watch, source, outputs, scratch) for source in banks])
 
-    def run(self, seed: int, number: int, runs: int) -> Batch:
+    def run(self, seed: int, number: int, runs: int) -> Runs:
         """Follow the first `runs` lanes of a seed's batch `number`."""
         tape, size = self.tape, self.tape.size
         memory = tape.memory(self.extra)
@@ -60,7 +60,7 @@ class Sampler:
         least = unpack_rows(vectors[tape.vectors + size :][:size])[:, settled]
         always = unpack_rows(vectors[tape.vectors + 2 * size + self.watches :][: self.watches])
         hits = Counter(zip(read_rows(least.T), lengths[settled].tolist(), strict=True))
-        return Batch(runs, hits, always[:, settled].sum(axis=1).tolist())
+        return Runs(runs, hits, always[:, settled].sum(axis=1).tolist())
 
     def unroll(self, cycles: Sequence[tuple[int, int]]) -> list[list[int]]:
         """List the states of each (state, length)."""

@@ -10,6 +10,7 @@ from matplotlib.patches import FancyArrowPatch
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.engines.gates.compile import compile_network, from_text
+from boolsift.options import option
 from boolsift.report.blocks import plural
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.layout import Point
@@ -28,7 +29,7 @@ def transition_graph(
     if size > MOST_NODES:
         raise s.NothingToDraw(
             f"{size:,} free nodes give 2^{size} states, too many to draw; the most is "
-            f"2^{MOST_NODES}. A larger --max-drift may give a smaller core."
+            f"2^{MOST_NODES}. A larger {option('max_drift')} may give a smaller core."
         )
     if not found.attractors:
         raise s.NothingToDraw("No attractor was found within the limits.")

@@ -7,21 +7,21 @@ import functools
 import hashlib
 from collections.abc import Sequence
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
 from boolsift import __version__, report
 from boolsift.display import Displayable
-from boolsift.report.blocks import Heading, Text
+from boolsift.report.blocks import Pointer
 from boolsift.report.page.tables import lay_out
-from boolsift.report.page.wording import Wording
 from boolsift.report.terminal import printable
 
 __all__ = ["fragment", "page"]
 
 
-def page(result: Displayable, *, command: Sequence[str] | None = None) -> str:
+def page(result: Any, *, command: Sequence[str] | None = None) -> str:
     """Return a whole page, which needs no network and no other file.
 
     `command` is the command line that gave the result. Without it, the page gives a Python call.
@@ -32,7 +32,7 @@ def page(result: Displayable, *, command: Sequence[str] | None = None) -> str:
     script = _asset("page.js")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return _template("page.html").render(
-        page=outline(result, Wording(python=command is None)),
+        page=outline(result),
         method=method(result, command),
         version=__version__,
         style=Markup(_asset("page.css")),
@@ -43,15 +43,8 @@ def page(result: Displayable, *, command: Sequence[str] | None = None) -> str:
 
 def fragment(result: Displayable) -> str:
     """Return the findings and tables, with no script and no style that reaches outside them."""
-    wording = Wording(python=True)
-    blocks = report.blocks(result)
-    if Heading("More") in blocks:  # An analysis ends with advice for the terminal.
-        advice = Text("to_html() gives the whole report. Each stage is an attribute, with plot().")
-        blocks[blocks.index(Heading("More")) :] = [advice]
-    return _template("fragment.html").render(
-        findings=[wording.text(sentence) for sentence in report.findings(result)],
-        blocks=wording.blocks(blocks),
-    )
+    blocks = [block for block in report.blocks(result) if not isinstance(block, Pointer)]
+    return _template("fragment.html").render(findings=report.findings(result), blocks=blocks)
 
 
 def _asset(name: str) -> str:

@@ -10,7 +10,6 @@ from boolsift.report.blocks import Text
 from boolsift.report.figures import catalogue, example
 from boolsift.report.figures.catalogue import Panel, panel
 from boolsift.report.page.sections import Composer, Section, under_headings
-from boolsift.report.page.wording import Wording
 
 TITLE = "The NSCLC paper, reproduced"
 SUBTITLE = (
@@ -20,29 +19,29 @@ SUBTITLE = (
 _WIRING = {"nsclc31": "A.2", "nsclc29": "2", "nsclc14": "A.3", "nsclc9": "3"}
 
 
-def paper_sections(result: Reproduction, composer: Composer, wording: Wording) -> Iterator[Section]:
+def paper_sections(result: Reproduction, composer: Composer) -> Iterator[Section]:
     rules = result.networks["example3"].to_rules()
     introduction = [
         Text(f"The rules are {'; '.join(f'{node} = {rule}' for node, rule in rules.items())}.")
     ]
-    yield composer.section("Example 1", introduction, _example(result), wording)
-    yield composer.section("The networks", [], _networks(result), wording)
-    yield composer.section("Attractors and basins", [], _attractors(result), wording)
+    yield composer.section("Example 1", introduction, _example(result))
+    yield composer.section("The networks", [], _networks(result))
+    yield composer.section("Attractors and basins", [], _attractors(result))
     censuses = [
         figure._replace(title=figure.title if name in figure.title else f"{figure.title} in {name}")
         for name, found in result.censuses.items()
         for figure in catalogue.census_panels(found)
     ]
-    yield composer.section("Update schedules", [], censuses, wording)
+    yield composer.section("Update schedules", [], censuses)
     repairs = catalogue.fit_panels(result.fit, result.censuses["nsclc9"].cycle_free)
     chosen = result.networks["nsclc9_fitted"].to_rules().items()
     old = result.networks["nsclc9"].to_rules()
     choice = "; ".join(f"{node} = {rule}" for node, rule in chosen if rule != old[node])
-    yield composer.section("Rule fitting", [Text(f"The paper chooses {choice}.")], repairs, wording)
+    yield composer.section("Rule fitting", [Text(f"The paper chooses {choice}.")], repairs)
     groups = under_headings(report.blocks(result))
     opening = groups.pop("")
     for title, blocks in groups.items():
-        yield composer.section(title, [*opening, *blocks], [], wording)
+        yield composer.section(title, [*opening, *blocks], [])
         opening = []
 
 

@@ -12,7 +12,6 @@ from markupsafe import Markup
 from boolsift.errors import BoolsiftWarning
 from boolsift.report.figures.catalogue import Panel
 from boolsift.report.figures.sheet import WIDTH, NothingToDraw, Sheet, render, style
-from boolsift.report.page.wording import Wording
 
 _SVG = "{http://www.w3.org/2000/svg}"
 _HREF = "{http://www.w3.org/1999/xlink}href"
@@ -30,7 +29,7 @@ class Picture(NamedTuple):
     failed: bool = False
 
 
-def picture(panel: Panel, number: int, wording: Wording) -> Picture:
+def picture(panel: Panel, number: int) -> Picture:
     """Draw a panel. Whatever goes wrong costs this figure alone."""
     try:
         with style(), warnings.catch_warnings():
@@ -41,7 +40,7 @@ def picture(panel: Panel, number: int, wording: Wording) -> Picture:
             figure = sheet.finish()
             svg = _inline(render(figure, "svg"), f"f{number}-", panel.title)
     except NothingToDraw as reason:
-        return Picture(panel.title, wording.text(str(reason)))
+        return Picture(panel.title, str(reason))
     except Exception as error:
         reason_text = f"A fault in boolsift stopped it ({error!r}). Please report this."
         message = f"the figure '{panel.title}' could not be drawn: {error!r}"

@@ -4,20 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from boolsift import report
-from boolsift.display import Displayable
-from boolsift.report.blocks import Block, Heading, Note, Text, listing, plural
+from boolsift.analysis.pipeline import STAGES, Analysis, as_stage
+from boolsift.model.network import Network
+from boolsift.report.blocks import Block, Heading, Note, Pointer, Text, listing, plural
 from boolsift.report.figures.catalogue import Panel, panels, stage_panels
-from boolsift.report.page.method import networks_of, standing
 from boolsift.report.page.pictures import Picture, picture
-from boolsift.report.page.wording import Wording
-from boolsift.report.views.analysis import STAGES
-
-if TYPE_CHECKING:
-    from boolsift.analysis.pipeline import Analysis
 
 
 class Section(NamedTuple):
@@ -47,25 +41,23 @@ class Composer:
     def __init__(self) -> None:
         self._numbers = itertools.count(1)
 
-    def section(
-        self, title: str, blocks: Iterable[Block], figures: Iterable[Panel], wording: Wording
-    ) -> Section:
+    def section(self, title: str, blocks: Iterable[Block], figures: Iterable[Panel]) -> Section:
         """Put the figures after the opening remarks and caveats, and before the tables."""
-        parts = wording.blocks(blocks)
+        parts = [block for block in blocks if not isinstance(block, Pointer)]
         opening = list(itertools.takewhile(lambda part: isinstance(part, Text | Note), parts))
-        pictures = [picture(panel, next(self._numbers), wording) for panel in figures]
+        pictures = [picture(panel, next(self._numbers)) for panel in figures]
         return Section(title, [*opening, *pictures, *parts[len(opening) :]])
 
 
-def outline(result: Any, wording: Wording) -> Outline:
+def outline(result: Any) -> Outline:
     composer, sentences = Composer(), report.findings(result)
-    findings = [Finding(wording.text(sentence)) for sentence in sentences]
+    findings = [Finding(sentence) for sentence in sentences]
     if result.view == "paper":
         from boolsift.report.page.paper import SUBTITLE, TITLE, paper_sections
 
-        return Outline(TITLE, SUBTITLE, findings, list(paper_sections(result, composer, wording)))
-    if result.view == "analysis":
-        sections = list(_stages(result, composer, wording))
+        return Outline(TITLE, SUBTITLE, findings, list(paper_sections(result, composer)))
+    if isinstance(result, Analysis):
+        sections = list(_stages(result, composer))
         homes = {
             sentence: number
             for number, (_, stage) in enumerate(result.stages(), 1)
@@ -73,15 +65,15 @@ def outline(result: Any, wording: Wording) -> Outline:
             for sentence in report.findings(stage)
         }
         findings = [
-            Finding(wording.text(" ".join(group)), number)
+            Finding(" ".join(group), number)
             for number, group in itertools.groupby(sentences, homes.get)
         ]
     else:
-        section = composer.section("Results", report.blocks(result), panels(result), wording)
-        sections = [section._replace(standing=standing(result))]
-    if not (networks := networks_of(result)):
-        return Outline(result.provenance.model, "", findings, sections)
-    network = networks[0]
+        section = composer.section("Results", report.blocks(result), panels(result))
+        sections = [
+            section._replace(standing="exact" if isinstance(result, Network) else result.standing)
+        ]
+    network = result if isinstance(result, Network) else result.network
     subtitle = f"A Boolean network of {plural(len(network.nodes), 'node')}"
     if network.held:
         held = (f"{node} = {value}" for node, value in network.held.items())
@@ -89,16 +81,16 @@ def outline(result: Any, wording: Wording) -> Outline:
     return Outline(network.name, subtitle, findings, sections)
 
 
-def _stages(analysis: Analysis, composer: Composer, wording: Wording) -> Iterator[Section]:
-    stage: Displayable | None
+def _stages(analysis: Analysis, composer: Composer) -> Iterator[Section]:
     for name, stage in analysis.stages():
-        title, own = STAGES[name].title, replace(wording, stage=name)
+        title = STAGES[name].title
         if stage is None:
-            yield Section(title, [Note(own.text(analysis.skipped[name]))], standing="skipped")
+            yield Section(title, [Note(analysis.skipped[name])], standing="skipped")
             continue
-        section = composer.section(title, report.blocks(stage), stage_panels(analysis, name), own)
-        lead = " ".join(map(own.text, report.findings(stage)))
-        yield section._replace(lead=lead, standing=standing(stage))
+        with as_stage(name):
+            section = composer.section(title, report.blocks(stage), stage_panels(analysis, name))
+            lead = " ".join(report.findings(stage))
+        yield section._replace(lead=lead, standing=stage.standing)
 
 
 def under_headings(blocks: Iterable[Block]) -> dict[str, list[Block]]:

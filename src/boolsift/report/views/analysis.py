@@ -7,27 +7,27 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from boolsift import report
-from boolsift.analysis.pipeline import Analysis
+from boolsift.analysis.pipeline import STAGES, Analysis, as_stage
 from boolsift.display import Displayable
+from boolsift.options import command, option
 from boolsift.report.blocks import Block, Heading, Note, Table, Text
 
 
 class Digest(NamedTuple):
-    """A stage's title, how many of its findings open the report, and how many tables follow."""
+    """How many of a stage's findings open the report, and how many tables follow."""
 
-    title: str
     sentences: int
     tables: int
 
 
-STAGES = {
-    "info": Digest("The model", 0, 0),
-    "attractors": Digest("Attractors and basins", 2, 2),
-    "cycles": Digest("Are the cycles artefacts of the schedule?", 1, 1),
-    "reduce": Digest("The core", 3, 1),
-    "schedules": Digest("The core under every update schedule", 2, 1),
-    "fit": Digest("Repairs", 3, 2),
-    "screen": Digest("Single-node screen", 2, 1),
+DIGESTS = {
+    "info": Digest(0, 0),
+    "attractors": Digest(2, 2),
+    "cycles": Digest(1, 1),
+    "reduce": Digest(3, 1),
+    "schedules": Digest(2, 1),
+    "fit": Digest(3, 2),
+    "screen": Digest(2, 1),
 }
 _ROWS = 8
 
@@ -35,24 +35,26 @@ _ROWS = 8
 def findings(analysis: Analysis) -> Iterator[str]:
     for name, stage in analysis.stages():
         if stage is not None:
-            yield from report.findings(stage)[: STAGES[name].sentences]
+            yield from report.findings(stage)[: DIGESTS[name].sentences]
     if missing := [STAGES[name].title for name in analysis.skipped if name != "cycles"]:
         yield f"Skipped, for the reasons given below: {'; '.join(missing)}."
 
 
 def blocks(analysis: Analysis) -> Iterator[Block]:
     for name, stage in analysis.stages():
-        digest = STAGES[name]
-        yield Heading(digest.title)
+        digest = DIGESTS[name]
+        yield Heading(STAGES[name].title)
         if stage is None:
             yield Note(f"Skipped. {analysis.skipped[name]}")
         else:
-            yield from map(Text, report.findings(stage)[digest.sentences :])
-            yield from _digest(stage, digest.tables)
+            with as_stage(name):
+                rest = report.findings(stage)[digest.sentences :]
+                details = list(_digest(stage, digest.tables))
+            yield from (*map(Text, rest), *details)
     yield Heading("More")
     yield Text(
-        "Add -o report.html for every table and figure, or --json for every number. The commands "
-        "attractors, reduce, schedules, fit and screen each run one stage, with more options."
+        f"{option('page')} gives every table and figure, and {option('json')} every number. Each "
+        f"stage also runs alone, with more options: see {command('fit')}, for one."
     )
 
 

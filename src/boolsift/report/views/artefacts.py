@@ -65,7 +65,7 @@ def data(checked: Artefacts) -> dict[str, Any]:
     return {
         "cycles": cycles,
         "unchecked": checked.unchecked,
-        "complete": not checked.unchecked and all(c.artefact is not None for c in checked.cycles),
+        "complete": checked.complete,
         "exact": checked.exact,
         "notes": list(checked.notes),
     }

@@ -8,6 +8,7 @@ from typing import Any
 
 from boolsift.analysis.schedules.results import Census, CensusAttractor, ClassRow
 from boolsift.model.schedule import Schedule
+from boolsift.options import option
 from boolsift.report.blocks import (
     MAX_ROWS,
     Block,
@@ -15,6 +16,7 @@ from boolsift.report.blocks import (
     Code,
     Note,
     Number,
+    Pointer,
     Table,
     Text,
     count,
@@ -88,14 +90,17 @@ def blocks(found: Census) -> Iterator[Block]:
     title = f"Attractors, with basins out of 2^{free} states in the classes that have them"
     yield Table(title, list(table), body, shown=_SHOWN, total=len(found.attractors))
     if len(listed) > _SHOWN:
-        yield Text("--json has every attractor; --csv and --list have every class.")
+        yield Pointer(
+            f"{option('json')} has every attractor; {option('csv')} and {option('list')} have "
+            "every class."
+        )
     if any(a.oscillating for a in listed[:_SHOWN]):
         yield Text("~ marks a phenotype that oscillates.")
     if listed and len(found.nodes) <= _SPELT_NODES:
         yield Text(f"States list the nodes in this order: {', '.join(found.nodes)}.")
         yield Code("\n".join(_spelt(n, a) for n, a in enumerate(listed[:_SHOWN], 1)))
     elif listed:
-        yield Text("--json gives each attractor's states, and a schedule that has it.")
+        yield Text(f"{option('json')} gives each attractor's states, and a schedule that has it.")
 
 
 def _classes(found: Census, classes: int) -> Cell:

@@ -93,8 +93,8 @@ def outcome_data(result: Comparison) -> dict[str, Any]:
         "drift": result.drift,
         "drift_interval": interval_data(result.drift_interval),
         "proven": result.proven,
-        "complete": result.first.complete and result.second.complete,
-        "exact": result.first.exact and result.second.exact,
+        "complete": result.complete,
+        "exact": result.exact,
         "lost": [attractor_data(a) for a in result.lost],
         "gained": [attractor_data(a) for a in result.gained],
     }

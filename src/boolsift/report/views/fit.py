@@ -9,6 +9,7 @@ from typing import Any
 from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
 from boolsift.model.network import Arc
+from boolsift.options import option
 from boolsift.report.blocks import (
     MAX_ROWS,
     Block,
@@ -100,11 +101,12 @@ def blocks(fit: Fit) -> Iterator[Block]:
         yield Text("Repairs are hypotheses for a biologist to judge, not findings about the cell.")
     yield from map(Note, fit.notes)
     if fit.status == "no fixed point":
-        yield Text("To fit to a cycle instead, give its number with --keep-cycle.")
+        yield Text(f"To fit to a cycle instead, give its number with {option('keep_cycles')}.")
     elif fit.status == "nothing works":
         yield Text(
             "New rules have up to three regulators and never read their own node. Loosen the "
-            "constraints, or change the aim with --keep-cycle or --drop-fixed-point."
+            f"constraints, or change the aim with {option('keep_cycles')} or "
+            f"{option('drop_fixed_points')}."
         )
     if fit.by_node:
         yield from _funnel(fit)
@@ -135,7 +137,9 @@ def _funnel(fit: Fit) -> Iterator[Block]:
         most = sorted(fit.by_node.items(), key=lambda item: -item[1])
         yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")
     if inputs := [node for node in fit.network.inputs if node not in fit.by_node]:
-        yield Text(f"Inputs keep their rules unless --node names them: {listing(inputs)}.")
+        yield Text(
+            f"Inputs keep their rules unless {option('nodes')} names them: {listing(inputs)}."
+        )
 
 
 def _repairs(fit: Fit) -> Iterator[Block]:

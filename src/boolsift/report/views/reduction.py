@@ -8,6 +8,7 @@ from typing import Any
 from boolsift.analysis.reduction import Reduction
 from boolsift.model.expression import Expression, quote, variable
 from boolsift.model.simplify import length
+from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Code, Note, Table, Text, listing, percent, plural
 from boolsift.report.views import comparison
 from boolsift.report.views.attractors import attractor_data, interval_data
@@ -69,7 +70,7 @@ def _erased(result: Reduction) -> list[str]:
 def _brief(rule: Expression) -> str:
     if length(rule) <= _LONGEST_RULE:
         return str(rule)
-    return f"... ({length(rule):,} literals of {listing(rule.names)}; see -o or --json)"
+    return f"... ({length(rule):,} literals of {listing(rule.names)}; see {option('json')})"
 
 
 def _frontier(result: Reduction) -> Table:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from boolsift.analysis.structure import Structure
+from boolsift.options import option
 from boolsift.report.blocks import Block, Note, plural
 from boolsift.report.views import network as network_view
 
@@ -24,7 +25,8 @@ def findings(structure: Structure) -> Iterator[str]:
 def blocks(structure: Structure) -> Iterator[Block]:
     if not structure.circuits.complete:
         yield Note(
-            "Counting circuits was cut short. Raise --max-circuits and --time-limit for more."
+            f"Counting circuits was cut short. Raise {option('max_circuits')} and "
+            f"{option('time_limit')} for more."
         )
     yield from network_view.blocks(structure.network)
 

@@ -1,0 +1,83 @@
+"""Name an option in a message as its reader would type it: a flag, or a Python argument."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Collection, Iterator
+from contextvars import ContextVar
+from typing import NamedTuple
+
+_SPELLINGS = {
+    "fix": ("--fix", "Network.fix"),
+    "phenotype": ("--phenotype", "Network.with_phenotypes"),
+    "json": ("--json", "to_dict()"),
+    "csv": ("--csv", "to_frame()"),
+    "list": ("--list", "by_class()"),
+    "page": ("-o report.html", "to_html()"),
+    "start": ("--from", "start"),
+    "nodes": ("--node", "the nodes argument"),
+    "keep_cycles": ("--keep-cycle", "keep_cycles"),
+    "drop_fixed_points": ("--drop-fixed-point", "drop_fixed_points"),
+    "executor": ("--scheduler", "executor"),
+}
+"""The options whose flag is not just the argument with dashes."""
+_EVERYWHERE = ("fix", "phenotype", "json", "csv", "page")
+
+
+class _Reader(NamedTuple):
+    command_line: bool = False
+    stage: tuple[str, str] | None = None
+    own: Collection[str] = ()
+
+
+_READER: ContextVar[_Reader] = ContextVar("reader", default=_Reader())  # noqa: B039
+
+
+def option(name: str, value: str = "") -> str:
+    """Spell the option that Python calls `name`, with an example `value` if one is given.
+
+    >>> option("time_limit"), option("fix", "A=1")
+    ('time_limit', 'Network.fix(A=1)')
+    >>> with command_line():
+    ...     option("time_limit"), option("fix", "A=1")
+    ('--time-limit', '--fix A=1')
+    """
+    reader = _READER.get()
+    flag, python = _SPELLINGS.get(name, (f"--{name.replace('_', '-')}", name))
+    if reader.command_line:
+        spelt = f"{flag} {value}".rstrip()
+    elif value:
+        spelt = f"{python}({value})" if "." in python else f"{name}={value}"
+    else:
+        spelt = python
+    if reader.stage and name not in reader.own and name not in _EVERYWHERE:
+        spelt += f" (of {command(*reader.stage)})"
+    return spelt
+
+
+def command(name: str, function: str = "") -> str:
+    """Spell a command, or the `function` that does its work if that has another name."""
+    if _READER.get().command_line:
+        return f"'boolsift {name}'"
+    return f"boolsift.{function or name.replace('-', '_')}"
+
+
+def command_line() -> contextlib.AbstractContextManager[None]:
+    """Write messages for a user of the command line."""
+    return _reading(_Reader(command_line=True))
+
+
+def stage(
+    name: str, function: str, own: Collection[str]
+) -> contextlib.AbstractContextManager[None]:
+    """Write the messages of a command run inside another, which has only its `own` options."""
+    return _reading(_READER.get()._replace(stage=(name, function), own=own))
+
+
+@contextlib.contextmanager
+def _reading(reader: _Reader) -> Iterator[None]:
+    token = _READER.set(reader)
+    try:
+        yield
+    finally:
+        _READER.reset(token)
