@@ -14,7 +14,7 @@ from census_baseline import synchronous_table, table_walk
 from common import BOOLSIFT, CORPUS, answers, run, table, timed
 
 import boolsift
-from boolsift.engines.census.plan import Plan
+from boolsift.engines.census.plan import CensusPlan
 from boolsift.engines.census.wiring import Wiring
 
 CORES = 2
@@ -30,7 +30,7 @@ def load(name):
 
 def baseline(network, every):
     """Time the table walk on one class in `every`, scaled up to all; listing them is not timed."""
-    tree = Plan.of(Wiring.of(network), 0).job.tree
+    tree = CensusPlan.of(Wiring.of(network), 0).job.tree
     generator, chosen, classes = np.random.default_rng(0), [], 0
     for levels in tree.walk():
         chosen.append(tree.lowered(levels[generator.random(len(levels)) < 1 / every]))
@@ -68,7 +68,7 @@ def compare(name, every, repeats, target):
 
 def balance(name):
     """How even the chunks are, in classes. The last one, a remainder, is left out."""
-    plan = Plan.of(Wiring.of(load(name)), 0)
+    plan = CensusPlan.of(Wiring.of(load(name)), 0)
     seconds, spans = timed(list, plan.spans())
     sizes = [sum(map(len, plan.job.tree.walk(span))) for span in spans[:-1]]
     figures = (min(sizes), int(statistics.median(sizes)), max(sizes))

@@ -77,4 +77,4 @@ def test_a_deadline_is_reported():
     result = fit(Network(rules), time_limit=0.3, jobs=1)
     assert (result.complete, result.stopped_by) == (False, "time")
     assert result.status == ("repaired" if result.rules else "cut short")
-    assert "--time-limit" in " ".join(result.notes)
+    assert "time_limit" in " ".join(result.notes)

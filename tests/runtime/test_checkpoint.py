@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import chunk_work as w
@@ -15,7 +16,7 @@ import boolsift
 from boolsift.errors import BoolsiftWarning, InputError
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
-from boolsift.runtime.records import fingerprint
+from boolsift.runtime.keys import Boxed
 
 FORMAT_1 = Path(__file__).with_name("format1.checkpoint")
 
@@ -28,9 +29,10 @@ def path(tmp_path):
     return path
 
 
-def python(code, **environment):
+def python(code):
     code = f"import chunk_work as w\n{code}"
-    env = {**os.environ, "PYTHONPATH": str(Path(w.__file__).parent), **environment}
+    roots = [str(Path(w.__file__).parent), str(Path(boolsift.__file__).parents[1])]
+    env = {**os.environ, "PYTHONPATH": os.pathsep.join(roots)}
     command = [sys.executable, "-B", "-c", code]
     return subprocess.run(command, env=env, capture_output=True, text=True, timeout=60)
 
@@ -77,9 +79,42 @@ def test_chunks_behind_a_slow_one_are_recorded_as_they_finish(tmp_path):
 def test_format_1_still_opens(tmp_path):
     """The file is never to be made again: it stands for those that users hold."""
     path = shutil.copy(FORMAT_1, tmp_path)
-    job = ("text", b"raw", {"a": 0.5}, frozenset({1, 2}), range(3), np.arange(3, dtype="<u8"))
+    three = Boxed(((Boxed("range"), (0, 3, 1)), ()))  # The key that range(3) was stored under.
+    job = ("text", b"raw", {"a": 0.5}, frozenset({1, 2}), three, np.arange(3, dtype="<u8"))
     resumed = w.run(w.forbidden, job, range(3), checkpoint=path)
     assert resumed == w.run(w.every_kind, job, range(3))
+
+
+def corrected(work, path, reasons, tasks=range(10)):
+    """Return the results of a run after some corrections, and its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", BoolsiftWarning)
+        results = w.run(work, 0, tasks, checkpoint=path, corrections=reasons, jobs=1)
+    return results, [str(c.message) for c in caught if c.category is BoolsiftWarning]
+
+
+def test_a_correction_voids_chunks_and_says_how_many_and_why(path):
+    notice = f"6 chunks of {path} could not be reused: sums were wrong"
+    assert corrected(w.scaled, path, ["sums were wrong"], range(4, 12)) == ([0] * 8, [notice])
+    assert corrected(w.forbidden, path, ["reworded"], range(4, 12)) == ([0] * 8, [])
+
+
+def test_void_chunks_are_given_the_reasons_since_they_were_stored(path):
+    corrected(w.scaled, path, ["first"], range(1))
+    assert sorted(corrected(w.scaled, path, ["first", "second"])[1]) == [
+        f"1 chunk of {path} could not be reused: second",
+        f"9 chunks of {path} could not be reused: first; second",
+    ]
+
+
+def test_a_correction_leaves_other_stages_alone(path):
+    w.run(w.scaled, 0, range(10), stage="other", checkpoint=path, corrections=["wrong"])
+    assert corrected(w.forbidden, path, []) == (w.run(w.every_kind, 0, range(10)), [])
+
+
+def test_void_chunks_are_reported_by_a_run_that_is_cut_short(path):
+    with pytest.warns(BoolsiftWarning, match="could not be reused"), pytest.raises(OverBudget):
+        w.run(w.fails_from, 0, range(10), checkpoint=path, corrections=["wrong"], jobs=1)
 
 
 def test_another_release_is_pointed_out(path, monkeypatch):
@@ -178,22 +213,3 @@ def test_a_full_disk_keeps_what_was_finished(tmp_path):
     assert "the disk is full" in failed.stderr.splitlines()[-1]
     assert len(w.run(w.forbidden, 10_000, range(15), checkpoint=path)) == 15
     assert len(w.run(w.noise, 10_000, range(100), checkpoint=path)) == 100
-
-
-def test_fingerprints_tell_values_apart():
-    values = [0, False, 0.0, None, "0", b"0", [0], [[0]], [0, 0], {0}, {0: 0}, ["a", "b"], ["ab"]]
-    values += [range(2), range(3), np.zeros(2), np.zeros((2, 1)), np.zeros(2, int)]
-    values += [boolsift.load("nsclc9"), boolsift.load("nsclc9_fitted")]
-    assert len({fingerprint(value) for value in values}) == len(values)
-
-
-def test_fingerprints_are_the_same_in_every_process():
-    network = boolsift.load("nsclc9")
-    boolsift.attractors(network)  # Whatever this caches is no part of the network.
-    code = (
-        "import boolsift; from boolsift.runtime.records import fingerprint\n"
-        "print(fingerprint([set('abcdef'), boolsift.load('nsclc9')]).hex())"
-    )
-    for seed in "12":
-        found = python(code, PYTHONHASHSEED=seed).stdout.strip()
-        assert found == fingerprint([set("abcdef"), network]).hex()

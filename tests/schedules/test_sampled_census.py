@@ -12,7 +12,7 @@ import boolsift
 from boolsift import BoolsiftWarning, Network
 from boolsift.analysis.schedules import census, count_cycle_free, cycle_shares
 from boolsift.engines.census import solver
-from boolsift.engines.census.plan import Plan
+from boolsift.engines.census.plan import CensusPlan
 from boolsift.engines.census.tree import Tree, stream
 from boolsift.engines.census.wiring import Wiring, numbered_arcs
 from boolsift.runtime.budget import OverBudget
@@ -170,4 +170,6 @@ def test_weights_stay_even_in_a_large_network():
 
 
 def test_the_plan_estimates_the_number_of_classes():
-    assert Plan.of(Wiring.of(boolsift.load("nsclc14")), 0).classes == pytest.approx(1.09e7, rel=0.4)
+    assert CensusPlan.of(Wiring.of(boolsift.load("nsclc14")), 0).classes == pytest.approx(
+        1.09e7, rel=0.4
+    )

@@ -16,7 +16,7 @@ from boolsift import __version__
 from boolsift.errors import BoolsiftWarning, InputError
 from boolsift.options import option
 from boolsift.runtime.files import check_destination
-from boolsift.runtime.records import fingerprint
+from boolsift.runtime.keys import fingerprint
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"BSFT")
@@ -48,6 +48,10 @@ class Checkpoint:
         with self._explained():
             row = self._db.execute("SELECT * FROM chunks WHERE key = ?", (key,)).fetchone()
         return None if row is None else zlib.decompress(self._verified(row)[1])
+
+    def __contains__(self, key: bytes) -> bool:
+        with self._explained():
+            return bool(self._db.execute("SELECT 1 FROM chunks WHERE key = ?", (key,)).fetchone())
 
     def put(self, chunks: Iterable[tuple[bytes, bytes]]) -> None:
         """Record pairs of key and result: all of them, or none."""

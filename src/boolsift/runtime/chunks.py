@@ -6,17 +6,19 @@ import contextlib
 import os
 import queue
 import sys
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Mapping
+import warnings
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from boolsift.errors import BoolsiftError, InputError
+from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.executors import Backend, Borrowed, Parcel, stopped
+from boolsift.runtime.keys import fingerprint
 from boolsift.runtime.pool import Pool
-from boolsift.runtime.records import decode, fingerprint
+from boolsift.runtime.records import decode
 from boolsift.runtime.threads import count_jobs
 
 if TYPE_CHECKING:
@@ -37,7 +39,8 @@ class Runner:
     """Where chunks run and are recorded. It never changes a result.
 
     Use it as a context manager around all the `map` calls of one analysis. `identity` holds
-    everything that decides the results: the command, the model's digest and the options.
+    everything that decides the results: the command, the model's digest and the options. It is a
+    key in the sense of `keys`, so its entries are written out and never change.
     """
 
     identity: Mapping[str, Any]
@@ -50,6 +53,7 @@ class Runner:
         self._store: Checkpoint | None = None
         self._backends: dict[bool, Backend] = {}
         self._flows: set[_Flow] = set()
+        self._voided: Counter[tuple[str, ...]] = Counter()
         if self.executor is not None and not hasattr(self.executor, "submit"):
             kind = type(self.executor).__name__
             raise InputError(f"the executor must be a concurrent.futures.Executor, not a {kind}")
@@ -70,6 +74,11 @@ class Runner:
             for flow in self._flows:
                 closing.callback(flow.close)
             self._store, self._backends, self._flows = None, {}, set()
+        while self._voided:
+            reasons, count = self._voided.popitem()
+            chunks = "1 chunk" if count == 1 else f"{count:,} chunks"
+            notice = f"{chunks} of {self.checkpoint} could not be reused: {'; '.join(reasons)}"
+            warnings.warn(notice, BoolsiftWarning, stacklevel=2)
 
     def map(
         self,
@@ -80,22 +89,29 @@ class Runner:
         *,
         budget: Budget,
         releases_gil: bool = False,
+        corrections: Sequence[str] = (),
     ) -> Generator[Any, None, None]:
         """Yield ``work(job, task)`` for each task, in order; raise OverBudget past the deadline.
 
         `work` is a module-level function that uses one core and no clock. `job` and the tasks can
         be pickled, and tasks are taken lazily. A result is made of dicts with text keys, lists,
-        text, bytes, numbers, booleans and None; its tuples arrive as lists. `stage` tells apart
-        the maps of one analysis. Locally, chunks run on threads if `releases_gil`, and otherwise
-        in worker processes.
+        text, bytes, numbers, booleans and None; its tuples arrive as lists. Locally, chunks run on
+        threads if `releases_gil`, and otherwise in worker processes.
 
-        A recorded chunk is reused when its stage, job and task are all equal. So a release that
-        changes what `work` returns for them must rename the stage.
+        A recorded chunk is reused when the `keys` of its stage, job and task are all equal. `stage`
+        tells apart the maps of one analysis: it is never shown, and never changes.
+
+        A release that changes what `work` returns for the same keys appends its reason to
+        `corrections`, as a clause for the user, for just the jobs that it affects. That voids their
+        earlier chunks, and the run warns of how many it met, and why. Only the number of reasons
+        enters the keys: one may be reworded, but never removed.
         """
         if self.checkpoint is not None and self._store is None:
             raise RuntimeError("a Runner with a checkpoint works only inside a with statement")
         parcel = Parcel(work, job, releases_gil)
-        flow = _Flow(stage, parcel, tasks, self._backend(releases_gil), self._store)
+        store = self._store
+        stored = _StoredStage(store, stage, job, corrections, self._voided) if store else None
+        flow = _Flow(parcel, tasks, self._backend(releases_gil), stored)
         self._flows.add(flow)
         try:
             yield from flow.results(budget)
@@ -126,19 +142,38 @@ class _Chunk:
     outcome: bytes | BaseException | None = None
 
 
+class _StoredStage:
+    """The chunks of one stage and job in a checkpoint. It counts those that are void, by reason."""
+
+    def __init__(
+        self,
+        store: Checkpoint,
+        stage: str,
+        job: object,
+        corrections: Sequence[str],
+        voided: Counter[tuple[str, ...]],
+    ) -> None:
+        self.put = store.put
+        self._store, self._corrections, self._voided = store, tuple(corrections), voided
+        stages = [stage, *((stage, n + 1) for n in range(len(corrections)))]
+        self._scopes = [fingerprint((each, job)) for each in stages]
+
+    def look_up(self, task: object) -> tuple[bytes, bytes | None]:
+        """Return a task's key, and its result if that is recorded and still good."""
+        *earlier, key = (fingerprint((scope, task)) for scope in self._scopes)
+        result = self._store.get(key)
+        if result is None and (stale := [n for n, old in enumerate(earlier) if old in self._store]):
+            self._voided[self._corrections[stale[-1] :]] += 1
+        return key, result
+
+
 class _Flow:
     """One `map`. Chunks are recorded in the order they finish, and yielded in the tasks' order."""
 
     def __init__(
-        self,
-        stage: str,
-        parcel: Parcel,
-        tasks: Iterable[object],
-        backend: Backend,
-        store: Checkpoint | None,
+        self, parcel: Parcel, tasks: Iterable[object], backend: Backend, stored: _StoredStage | None
     ) -> None:
-        self._parcel, self._backend, self._store = parcel, backend, store
-        self._scope = fingerprint((stage, parcel.job)) if store else b""
+        self._parcel, self._backend, self._stored = parcel, backend, stored
         self._chunks = map(_Chunk, tasks)
         self._more = True
         self._window: deque[_Chunk] = deque()
@@ -164,9 +199,9 @@ class _Flow:
         running, self._running = self._running, {}
         done = [(chunk, future) for future, chunk in running.items() if not future.cancel()]
         kept = [(c.key, f.result()) for c, f in done if f.done() and not f.exception()]
-        if self._store:
+        if self._stored:
             with contextlib.suppress(BoolsiftError):  # The reason for stopping matters more.
-                self._store.put(pair for pair in kept if pair[1])
+                self._stored.put(pair for pair in kept if pair[1])
 
     def _fill(self, budget: Budget) -> None:
         workers = self._backend.workers()
@@ -181,9 +216,8 @@ class _Flow:
                 self._more = False
                 return
             self._window.append(chunk)
-            if self._store:
-                chunk.key = fingerprint((self._scope, chunk.task))
-                chunk.outcome = self._store.get(chunk.key)
+            if self._stored:
+                chunk.key, chunk.outcome = self._stored.look_up(chunk.task)
             if chunk.outcome is None:
                 self._start(chunk, whole=False)
 
@@ -199,8 +233,8 @@ class _Flow:
             while True:
                 futures.append(self._finished.get_nowait())
         outcomes = [(self._running[future], _outcome(future)) for future in futures]
-        if self._store:
-            self._store.put((c.key, result) for c, result in outcomes if isinstance(result, bytes))
+        if self._stored:
+            self._stored.put((c.key, result) for c, result in outcomes if isinstance(result, bytes))
         for future, (chunk, outcome) in zip(futures, outcomes, strict=True):
             del self._running[future]
             chunk.outcome = outcome

@@ -1,14 +1,8 @@
-"""Chunk results as bytes, and fingerprints of what a chunk was computed from.
-
-Both are part of the checkpoint format: a change to either needs a new format version.
-"""
+"""Chunk results as bytes. This is part of the checkpoint format: a change needs a new version."""
 
 from __future__ import annotations
 
-import dataclasses
-import hashlib
 import json
-from collections.abc import Mapping
 from typing import Any
 
 _WIDE = 1 << 64
@@ -54,49 +48,3 @@ def decode(record: bytes) -> Any:
         return int(value["int"], 16) if "int" in value else raw[slice(*value["bytes"])]
 
     return untag(json.loads(line))
-
-
-def fingerprint(value: object) -> bytes:
-    """Hash a value by its content.
-
-    Unlike a hash of its pickle, this is the same in every process: it depends on neither the order
-    of a set nor on which equal parts are one object.
-    """
-    known: dict[int, tuple[object, bytes]] = {}  # Holding each object keeps its id from reuse.
-
-    def visit(item: Any) -> bytes:
-        if item is None or isinstance(item, bool | float):
-            return f"{item};".encode()
-        if isinstance(item, int):
-            return b"i%x;" % item
-        if id(item) not in known:
-            known[id(item)] = item, b"cycle;"
-            known[id(item)] = item, b"#" + hashlib.sha256(content(item)).digest()
-        return known[id(item)][1]
-
-    def content(item: Any) -> bytes:
-        if isinstance(item, str):
-            return b"s" + item.encode(errors="surrogatepass")
-        if isinstance(item, bytes | bytearray):
-            return b"b" + item
-        if isinstance(item, list | tuple):
-            return b"l" + b"".join(map(visit, item))
-        if isinstance(item, set | frozenset):
-            return b"e" + b"".join(sorted(map(visit, item)))
-        if isinstance(item, Mapping):
-            return b"m" + b"".join(map(visit, item.items()))
-        return b"o" + visit(_parts(item))
-
-    return hashlib.sha256(visit(value)).digest()
-
-
-def _parts(item: Any) -> object:
-    if hasattr(item, "__qualname__"):
-        return item.__qualname__
-    if hasattr(item, "dtype"):
-        return item.dtype.str, item.shape, item.tolist() if item.dtype == object else item.tobytes()
-    if dataclasses.is_dataclass(item):  # Its fields, without whatever it has cached.
-        fields = [getattr(item, field.name) for field in dataclasses.fields(item) if field.init]
-        return type(item).__name__, fields
-    recipe = item.__reduce_ex__(4)
-    return recipe if isinstance(recipe, str) else (recipe[:3], [list(r or ()) for r in recipe[3:5]])

@@ -26,7 +26,7 @@ from boolsift.runtime.budget import Budget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:
-    from boolsift.analysis.fitting.search import Job
+    from boolsift.analysis.fitting.search import RepairJob
     from boolsift.engines.fitting.rule_space import RuleSpace
 
 MAX_RULES = 10_000
@@ -137,16 +137,14 @@ def fit(
     open_nodes = named or [node for node in network.free if node not in inputs]
     spaces = candidates.rule_spaces(network, grammar, open_nodes, required, forbidden, arcs)
     result = replace(result, notes=(*notes, *before.notes))
-    # Ranking is left out, so that a finished search can be ranked further.
-    identity = {"command": "fit", "model": network.digest, **options, "rank": None}
     own = budget if full is None else budget.part(0.7)
-    with Runner(identity, jobs, executor, checkpoint) as runner:
+    with Runner(_identity(network, options), jobs, executor, checkpoint) as runner:
         job = _job(result, spaces, max_rules)
         result = _search(runner, result, job, own, own.part(1 if rank == 0 else 0.7))
         if result.rules and rank != 0:
             from boolsift.analysis.fitting import ranking
 
-            measuring = ranking.Job(network, job.goal.wanted, seed)
+            measuring = ranking.RankingJob(network, job.goal.wanted, seed)
             result = ranking.rank_repairs(runner, result, measuring, rank, own)
     if result.rules and result.fitted and result.after is None:
         after = attractors(result.fitted, seed=seed, jobs=jobs, time_limit=own.seconds())
@@ -154,6 +152,14 @@ def fit(
     if full is not None:
         result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=budget.seconds())
     return result
+
+
+def _identity(network: Network, options: Mapping[str, Any]) -> dict[str, Any]:
+    """What a checkpoint must match. Any further option joins through `keys.chosen`."""
+    names = ("grammar", "nodes", "keep_cycles", "drop_fixed_points", "require", "forbid", "prior")
+    released = {name: options[name] for name in (*names, "max_rules", "seed")}
+    # Ranking is left out, so that a finished search can be ranked further.
+    return {"command": "fit", "model": network.digest, **released, "rank": None}
 
 
 def _check_options(grammar: str, rank: int | None, max_rules: int, seed: int) -> None:
@@ -166,8 +172,8 @@ def _check_options(grammar: str, rank: int | None, max_rules: int, seed: int) ->
         raise InputError(f"the number of repairs to list must be at least 1, not {max_rules}")
 
 
-def _job(result: Fit, spaces: Mapping[int, RuleSpace], max_rules: int) -> Job:
-    from boolsift.analysis.fitting.search import Job
+def _job(result: Fit, spaces: Mapping[int, RuleSpace], max_rules: int) -> RepairJob:
+    from boolsift.analysis.fitting.search import RepairJob
     from boolsift.engines.fitting.rule_check import Goal
 
     network = result.network
@@ -181,15 +187,17 @@ def _job(result: Fit, spaces: Mapping[int, RuleSpace], max_rules: int) -> Job:
         return tuple(sorted(as_cycle([from_text(network, s) for s in a.states]) for a in chosen))
 
     goal = Goal(compile_network(network), cycles(result.wanted), cycles(result.unwanted))
-    return Job(goal, spaces, signs, tuple(number[node] for node in network.outputs), max_rules)
+    return RepairJob(
+        goal, spaces, signs, tuple(number[node] for node in network.outputs), max_rules
+    )
 
 
-def _search(runner: Runner, result: Fit, job: Job, budget: Budget, enough: Budget) -> Fit:
-    from boolsift.analysis.fitting.search import Search
+def _search(runner: Runner, result: Fit, job: RepairJob, budget: Budget, enough: Budget) -> Fit:
+    from boolsift.analysis.fitting.search import RepairSearch
 
-    singles = last = Search(runner, job, 1).run(budget, enough)
+    singles = last = RepairSearch(runner, job, 1).run(budget, enough)
     if not singles.counts.valid and not singles.out_of_time and len(job.spaces) > 1:
-        last = Search(runner, job, 2).run(budget, enough)
+        last = RepairSearch(runner, job, 2).run(budget, enough)
     undecided = singles.counts.undecided or last.counts.undecided
     stopped_by = "time" if last.out_of_time else "effort" if undecided else None
     failure: Status = "cut short" if stopped_by else "nothing works"

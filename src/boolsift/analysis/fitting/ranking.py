@@ -15,6 +15,7 @@ from boolsift.analysis.comparison import compare_attractors
 from boolsift.analysis.fitting.results import Fit, Repair
 from boolsift.analysis.schedules import count_cycle_free
 from boolsift.engines.gates.circuit import Cycle
+from boolsift.engines.keys import network_key
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import solve
 from boolsift.engines.system import System, phenotype_circuit
@@ -24,6 +25,7 @@ from boolsift.options import command, option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.keys import tagged
 
 # All times are seconds on a nominal core.
 ALL_SECONDS = 20.0
@@ -39,13 +41,16 @@ _FEWEST = 3
 
 
 @dataclass(frozen=True)
-class Job:
+class RankingJob:
     network: Network
     wanted: tuple[Cycle, ...]
     seed: int
 
+    def checkpoint_key(self) -> object:
+        return tagged("Job", network_key(self.network), self.wanted, self.seed)
 
-class Plan(NamedTuple):
+
+class RankingPlan(NamedTuple):
     """How many repairs to rank, the time allowed to a census, and what each repair will cost."""
 
     repairs: int
@@ -54,19 +59,26 @@ class Plan(NamedTuple):
     compiled: bool
 
 
-class Task(NamedTuple):
+class RankingTask(NamedTuple):
     repairs: list[dict[str, str]]
     seconds: float
 
+    def checkpoint_key(self) -> object:
+        return self.repairs, self.seconds
 
-def rank_repairs(runner: Runner, fit: Fit, job: Job, rank: int | None, budget: Budget) -> Fit:
+
+def rank_repairs(
+    runner: Runner, fit: Fit, job: RankingJob, rank: int | None, budget: Budget
+) -> Fit:
     """Measure the first `rank` repairs, or as many as take seconds, and put the best first."""
     measured: list[dict[str, Any]] = []
     try:
         plan = _plan(runner, fit, job, budget)
         leaders = [dict(repair.rules) for repair in fit.rules[: rank or plan.repairs]]
         size = max(1, int(0.1 / plan.cost))
-        tasks = (Task(leaders[i : i + size], plan.seconds) for i in range(0, len(leaders), size))
+        tasks = (
+            RankingTask(leaders[i : i + size], plan.seconds) for i in range(0, len(leaders), size)
+        )
         with progress.task("Ranking repairs", len(leaders)) as advance:
             for results in runner.map(
                 "ranking", measure_chunk, job, tasks, budget=budget, releases_gil=plan.compiled
@@ -88,7 +100,7 @@ def rank_repairs(runner: Runner, fit: Fit, job: Job, rank: int | None, budget: B
     )
 
 
-def _plan(runner: Runner, fit: Fit, job: Job, budget: Budget) -> Plan:
+def _plan(runner: Runner, fit: Fit, job: RankingJob, budget: Budget) -> RankingPlan:
     """Size up the first repair, and if its classes are few, the middle one and the last."""
     places = sorted({0, len(fit.rules) // 2, len(fit.rules) - 1})
     pilots = [dict(fit.rules[i].rules) for i in places]
@@ -104,27 +116,27 @@ def _plan(runner: Runner, fit: Fit, job: Job, budget: Budget) -> Plan:
     overhead = 0.002 + min(census / 4, 0.03) + sum(map(len, job.wanted)) * 1e-4
     seconds, cost = CENSUS_SECONDS, census + overhead
     if max(sizes) <= CENSUS_SECONDS and cost * len(fit.rules) <= ALL_SECONDS:
-        return Plan(len(fit.rules), seconds, cost, compiled and cost > 2 * overhead)
+        return RankingPlan(len(fit.rules), seconds, cost, compiled and cost > 2 * overhead)
     if census > SAMPLE_SECONDS[1] or max(sizes) > CENSUS_SECONDS:
         seconds = min(max(_SAMPLES * each, SAMPLE_SECONDS[0]), SAMPLE_SECONDS[1])
         cost = max(1.5 * seconds, 20 * each) + overhead
     leaders = max(_FEWEST, int(LEADERS_SECONDS / cost))
-    return Plan(leaders, seconds, cost, compiled and cost > 2 * overhead)
+    return RankingPlan(leaders, seconds, cost, compiled and cost > 2 * overhead)
 
 
-def size_up(job: Job, rules: dict[str, str]) -> tuple[int, float, bool]:
+def size_up(job: RankingJob, rules: dict[str, str]) -> tuple[int, float, bool]:
     """Estimate a repaired network's classes and the time of one, and say if kernels solve them."""
     from boolsift.engines.census import plan, wiring
 
-    sized = plan.Plan.of(wiring.Wiring.of(job.network.with_rules(rules)), job.seed)
+    sized = plan.CensusPlan.of(wiring.Wiring.of(job.network.with_rules(rules)), job.seed)
     return sized.classes, sized.class_seconds, sized.compiled
 
 
-def measure_chunk(job: Job, task: Task) -> list[dict[str, Any]]:
+def measure_chunk(job: RankingJob, task: RankingTask) -> list[dict[str, Any]]:
     return [_measure(job, job.network.with_rules(rules), task.seconds) for rules in task.repairs]
 
 
-def _measure(job: Job, network: Network, seconds: float) -> dict[str, Any]:
+def _measure(job: RankingJob, network: Network, seconds: float) -> dict[str, Any]:
     census = count_cycle_free(network, effort=seconds * 1e6, seed=job.seed)
     outcome = _basins(job, network)
     weights = outcome.by_cycle
@@ -137,14 +149,14 @@ def _measure(job: Job, network: Network, seconds: float) -> dict[str, Any]:
     }
 
 
-def _basins(job: Job, network: Network) -> Outcome:
+def _basins(job: RankingJob, network: Network) -> Outcome:
     system = System.of(network, Conditions())
     with contextlib.suppress(OverBudget):
         return solve(system, Limits(effort=BASIN_SECONDS * 1e6), engine="exact")
     return solve(system, Limits(), engine="sampling", seed=job.seed, known=job.wanted)
 
 
-def _attractors(network: Network, job: Job, measured: dict[str, Any]) -> AttractorSet:
+def _attractors(network: Network, job: RankingJob, measured: dict[str, Any]) -> AttractorSet:
     weights = dict(zip(job.wanted, measured["weights"], strict=True))
     outcome = Outcome.of_basins(weights, phenotype_circuit(network), measured["engine"])
     if measured["sample"]:
@@ -153,7 +165,7 @@ def _attractors(network: Network, job: Job, measured: dict[str, Any]) -> Attract
     return describe(network, Conditions(), outcome)
 
 
-def _scored(fit: Fit, job: Job, repair: Repair, measured: dict[str, Any]) -> Repair:
+def _scored(fit: Fit, job: RankingJob, repair: Repair, measured: dict[str, Any]) -> Repair:
     census = measured["census"]
     share, interval = census["share"]
     # A repair keeps the nodes and the phenotypes, so the old network can describe its attractors.

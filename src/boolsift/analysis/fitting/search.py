@@ -18,6 +18,7 @@ from boolsift.engines.fitting.rule_space import Ints, Rules, RuleSpace
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.keys import tagged
 
 SINGLE_BLOCK = 1 << 19
 PAIR_BLOCK = 1 << 12
@@ -26,12 +27,14 @@ _SMALL = 16
 """Up to this many variables, the single changes are done before a worker process could start."""
 _WAVE = 1 << 16
 """Unfinished chunks are taken up after this many, so that their list stays short."""
+_STAGE_KEYS = {1: "single changes {}", 2: "pairs of changes {}"}
+"""Checkpoints hold these, with the number of the round. They are not labels, and never change."""
 _KEYS, _EDIT = 3, 5
 """A repair is a row: changes, reversed signs and outputs read, then the edit of each node."""
 
 
 @dataclass(frozen=True)
-class Job:
+class RepairJob:
     """`signs` has the present regulators of each variable; `outputs` regulate nothing."""
 
     goal: Goal
@@ -40,8 +43,11 @@ class Job:
     outputs: tuple[int, ...]
     max_rules: int
 
+    def checkpoint_key(self) -> object:
+        return tagged("Job", self.goal, self.spaces, self.signs, self.outputs, self.max_rules)
 
-class Task(NamedTuple):
+
+class RepairTask(NamedTuple):
     """A block of regulator sets for each changed variable.
 
     A task with `survivors` takes up that range of the proofs that an earlier one left.
@@ -52,15 +58,18 @@ class Task(NamedTuple):
     count_only: bool
     survivors: tuple[int, int] | None = None
 
+    def checkpoint_key(self) -> object:
+        return self.changed, self.blocks, self.count_only, self.survivors
 
-class Search:
+
+class RepairSearch:
     """Tries every way to change `size` nodes, and merges what the chunks find.
 
     `rows` holds the repairs with the fewest changes. `uncounted` is the number of nodes that were
     ruled out without their candidates being counted.
     """
 
-    def __init__(self, runner: Runner, job: Job, size: int) -> None:
+    def __init__(self, runner: Runner, job: RepairJob, size: int) -> None:
         self.runner, self.job, self.size = runner, job, size
         self.rows: Ints = np.zeros((0, _KEYS + _EDIT * size), np.int64)
         self.counts = Counts()
@@ -68,16 +77,17 @@ class Search:
         self.uncounted = 0
         self.out_of_time = False
 
-    def run(self, budget: Budget, enough: Budget) -> Search:
+    def run(self, budget: Budget, enough: Budget) -> RepairSearch:
         """Search until the end of `budget`, or of `enough` once there is a repair."""
         total, tasks = self._plan()
-        name, stages = "single changes" if self.size == 1 else "pairs of changes", itertools.count()
-        with progress.task(f"Trying {name}", total) as advance:
+        label = "Trying single changes" if self.size == 1 else "Trying pairs of changes"
+        stages = map(_STAGE_KEYS[self.size].format, itertools.count())
+        with progress.task(label, total) as advance:
             try:
                 for _ in range(0, total, _WAVE):
-                    wave: Iterable[Task] = itertools.islice(tasks, _WAVE)
+                    wave: Iterable[RepairTask] = itertools.islice(tasks, _WAVE)
                     while wave:
-                        wave = self._map(f"{name} {next(stages)}", wave, budget, enough, advance)
+                        wave = self._map(next(stages), wave, budget, enough, advance)
             except OverBudget:
                 self.out_of_time = True
         return self
@@ -86,7 +96,7 @@ class Search:
         """A list of edits for each repair."""
         return self.rows[:, _KEYS:].reshape(-1, self.size, _EDIT).tolist()
 
-    def _plan(self) -> tuple[int, Iterator[Task]]:
+    def _plan(self) -> tuple[int, Iterator[RepairTask]]:
         # Half of all rules are right on a lone fixed point, so such blocks make more pairs.
         block = SINGLE_BLOCK if self.size == 1 else PAIR_BLOCK >> (len(self.job.goal.wanted) == 1)
         bounds = {variable: space.blocks(block) for variable, space in self.job.spaces.items()}
@@ -106,13 +116,13 @@ class Search:
     def _map(
         self,
         stage: str,
-        tasks: Iterable[Task],
+        tasks: Iterable[RepairTask],
         budget: Budget,
         enough: Budget,
         advance: progress.Advance,
-    ) -> list[Task]:
+    ) -> list[RepairTask]:
         """Merge the tasks' results, and return tasks for the proofs that they left."""
-        left: list[Task] = []
+        left: list[RepairTask] = []
         sent, answered = itertools.tee(tasks)
         brief = self.size == 1 and self.job.goal.circuit.size <= _SMALL
         results = self.runner.map(
@@ -130,7 +140,7 @@ class Search:
                 advance(task.survivors is None)
         return left
 
-    def _merge(self, task: Task, result: Mapping[str, Any]) -> None:
+    def _merge(self, task: RepairTask, result: Mapping[str, Any]) -> None:
         counts = Counts(*result["counts"])
         self.counts = Counts(*(a + b for a, b in zip(self.counts, counts, strict=True)))
         self.by_variable.update(dict.fromkeys(task.changed, counts.valid))
@@ -141,7 +151,7 @@ class Search:
 
 def _tasks(
     bounds: Mapping[int, Sequence[int]], changes: Sequence[tuple[int, ...]], count_only: bool
-) -> Iterator[Task]:
+) -> Iterator[RepairTask]:
     """Go through the nodes in ever longer rounds, so that none waits for another's last block."""
     longest = max(map(len, bounds.values()), default=1) - 1
     start, stop = 0, 1
@@ -150,11 +160,11 @@ def _tasks(
             blocks = [enumerate(itertools.pairwise(bounds[v][: stop + 1])) for v in changed]
             for chosen in itertools.product(*blocks):
                 if any(number >= start for number, _ in chosen):
-                    yield Task(changed, tuple(block for _, block in chosen), count_only)
+                    yield RepairTask(changed, tuple(block for _, block in chosen), count_only)
         start, stop = stop, 8 * stop
 
 
-def check_chunk(job: Job, task: Task) -> dict[str, Any]:
+def check_chunk(job: RepairJob, task: RepairTask) -> dict[str, Any]:
     """Count a task's candidates, and prove as many as one chunk's effort allows.
 
     Proofs that are left count as undecided until the task that takes them up subtracts them.
@@ -179,7 +189,7 @@ def check_chunk(job: Job, task: Task) -> dict[str, Any]:
     }
 
 
-def _rows(job: Job, changed: Sequence[int], rules: Rules, picks: Ints) -> Ints:
+def _rows(job: RepairJob, changed: Sequence[int], rules: Rules, picks: Ints) -> Ints:
     rows = np.zeros((len(picks), _KEYS + _EDIT * len(changed)), np.int64)
     for i, variable in enumerate(changed):
         regulators, templates = rules.regulators[picks[:, i]], rules.templates[picks[:, i]]

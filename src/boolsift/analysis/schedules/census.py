@@ -24,8 +24,8 @@ from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:
-    from boolsift.engines.census.plan import Plan
-    from boolsift.engines.census.tally import Part, Tally
+    from boolsift.engines.census.plan import CensusPlan
+    from boolsift.engines.census.tally import CensusTally, Part
 
 _SAMPLE_SECONDS = 15.0
 _SAMPLES = (100, 100_000)
@@ -82,9 +82,9 @@ def census(
         warnings.warn(note, BoolsiftWarning, stacklevel=2)
     identity = {"command": "schedules", "model": network.digest, "sample": sample, "seed": seed}
     with Runner(identity, jobs, executor, checkpoint) as runner:
-        from boolsift.engines.census.plan import Plan
+        from boolsift.engines.census.plan import CensusPlan
 
-        plan = Plan.of(Wiring.of(network), seed)
+        plan = CensusPlan.of(Wiring.of(network), seed)
         if sample is None:
             if executor is not None or checkpoint is not None or plan.fits(_EXACT_SHARE * seconds):
                 with contextlib.suppress(OverBudget):
@@ -107,12 +107,12 @@ def census(
     return _describe(network, plan, tally, classes, notes, sampled=True, stopped_by=stopped_by)
 
 
-def _default_sample(plan: Plan) -> int:
+def _default_sample(plan: CensusPlan) -> int:
     affordable = max(_SAMPLES[0], min(_SAMPLES[1], plan.affordable(_SAMPLE_SECONDS)))
     return round(affordable, 1 - len(str(affordable)))
 
 
-def _too_many(plan: Plan) -> str:
+def _too_many(plan: CensusPlan) -> str:
     if not plan.fits(1e9):
         return "There are far too many classes to solve them all."
     seconds = plan.classes * plan.class_seconds
@@ -127,7 +127,7 @@ def _too_many(plan: Plan) -> str:
     )
 
 
-def _solve_all(plan: Plan, runner: Runner, budget: Budget) -> Tally:
+def _solve_all(plan: CensusPlan, runner: Runner, budget: Budget) -> CensusTally:
     from boolsift.engines.census.plan import run_chunk
 
     chunks = runner.map(
@@ -136,7 +136,7 @@ def _solve_all(plan: Plan, runner: Runner, budget: Budget) -> Tally:
     return _merge(plan, chunks, "Solving every class", plan.classes)
 
 
-def _solve_sample(plan: Plan, runner: Runner, budget: Budget, total: int) -> Tally:
+def _solve_sample(plan: CensusPlan, runner: Runner, budget: Budget, total: int) -> CensusTally:
     from boolsift.engines.census.plan import Draws, first_regardless, run_chunk
 
     chunks = runner.map(
@@ -147,10 +147,10 @@ def _solve_sample(plan: Plan, runner: Runner, budget: Budget, total: int) -> Tal
     return _merge(plan, in_time, "Solving sampled classes", total)
 
 
-def _merge(plan: Plan, chunks: Iterable[list[Part]], label: str, total: int) -> Tally:
-    from boolsift.engines.census.tally import Tally
+def _merge(plan: CensusPlan, chunks: Iterable[list[Part]], label: str, total: int) -> CensusTally:
+    from boolsift.engines.census.tally import CensusTally
 
-    tally = Tally(plan.job.wiring.size)
+    tally = CensusTally(plan.job.wiring.size)
     with progress.task(label, min(total, 10**300)) as advance:
         for parts in chunks:
             before = tally.classes
@@ -162,8 +162,8 @@ def _merge(plan: Plan, chunks: Iterable[list[Part]], label: str, total: int) -> 
 
 def _describe(
     network: Network,
-    plan: Plan,
-    tally: Tally,
+    plan: CensusPlan,
+    tally: CensusTally,
     classes: int | None,
     notes: list[str],
     *,
@@ -201,7 +201,9 @@ def _describe(
     )
 
 
-def _caveats(tally: Tally, whole: Weight, seed: int, listed: int, sampled: bool) -> Iterable[str]:
+def _caveats(
+    tally: CensusTally, whole: Weight, seed: int, listed: int, sampled: bool
+) -> Iterable[str]:
     from boolsift.engines.census.solver import MAX_STEPS, STARTS
 
     if sampled:

@@ -55,13 +55,13 @@ class Weight(NamedTuple):
         return max(int(part.total > 0), (part.total * classes + self.total // 2) // self.total)
 
 
-class Basins(NamedTuple):
+class BasinFigures(NamedTuple):
     mean: float
     sd: float
     interval: tuple[float, float] | None
 
 
-def basin_figures(strata: Mapping[int, Sums], states: int, *, sampled: bool) -> Basins:
+def basin_figures(strata: Mapping[int, Sums], states: int, *, sampled: bool) -> BasinFigures:
     """The mean and sample SD of a basin over its classes, and the mean's interval if sampled."""
     weight = basins = squares = weight2 = basins2 = squares2 = 0
     for k, sums in strata.items():
@@ -70,10 +70,10 @@ def basin_figures(strata: Mapping[int, Sums], states: int, *, sampled: bool) -> 
         squares, squares2 = squares + (sums.squares << k), squares2 + (sums.squares << 2 * k)
     mean, pairs = _ratio(basins, weight), weight**2 - weight2
     if not pairs:
-        return Basins(mean, 0.0, None)
+        return BasinFigures(mean, 0.0, None)
     sd = _root(squares * weight - basins**2, pairs)
     if not sampled or pairs < weight2:
-        return Basins(mean, sd, None)
+        return BasinFigures(mean, sd, None)
     from scipy.special import stdtrit
 
     residuals = squares2 * weight**2 - 2 * basins2 * basins * weight + weight2 * basins**2
@@ -81,7 +81,9 @@ def basin_figures(strata: Mapping[int, Sums], states: int, *, sampled: bool) -> 
     margin = error * Fraction(float(stdtrit(pairs / weight2, 0.975)))
     low = max(Fraction(1), Fraction(basins, weight) - margin)
     high = min(Fraction(states), Fraction(basins, weight) + margin)
-    return Basins(mean, sd, (_ratio(*low.as_integer_ratio()), _ratio(*high.as_integer_ratio())))
+    return BasinFigures(
+        mean, sd, (_ratio(*low.as_integer_ratio()), _ratio(*high.as_integer_ratio()))
+    )
 
 
 def estimate_product(samples: Iterable[Mapping[int, int]]) -> tuple[int, tuple[int, int]]:

@@ -15,8 +15,8 @@ from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
 
 if TYPE_CHECKING:
-    from boolsift.engines.census.plan import Plan
-    from boolsift.engines.census.tally import Sums, Tally
+    from boolsift.engines.census.plan import CensusPlan
+    from boolsift.engines.census.tally import CensusTally, Sums
     from boolsift.engines.census.tree import Tree
 
 _SPELT_KEPT = 1 << 16
@@ -129,7 +129,7 @@ class Census(Result):
     stopped_by: str | None
     notes: tuple[str, ...]
     provenance: Provenance
-    _plan: Plan
+    _plan: CensusPlan
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -187,7 +187,7 @@ class Census(Result):
         return f"<Census of {self.network.name}: {found}, exact={self.exact}>"
 
 
-def weights_by_cycle_count(tally: Tally) -> tuple[Weight, dict[int, Weight]]:
+def weights_by_cycle_count(tally: CensusTally) -> tuple[Weight, dict[int, Weight]]:
     """The weight of all the classes, and of those with each number of limit cycles."""
     strata = {k: stratum.by_cycle_count for k, stratum in tally.strata.items()}
     numbers = sorted({cycles for counts in strata.values() for cycles in counts})
@@ -196,7 +196,7 @@ def weights_by_cycle_count(tally: Tally) -> tuple[Weight, dict[int, Weight]]:
 
 
 def describe_attractors(
-    network: Network, tally: Tally, tree: Tree, classes: int, *, sampled: bool
+    network: Network, tally: CensusTally, tree: Tree, classes: int, *, sampled: bool
 ) -> tuple[CensusAttractor, ...]:
     import numpy as np
 

@@ -59,13 +59,13 @@ def count_cycle_free(network: Network, *, effort: float = 1e6, seed: int = 0) ->
     >>> found.cycle_free_classes, found.classes, found.exact
     (8, 9, True)
     """
-    from boolsift.engines.census.plan import Draws, Plan, run_chunk
-    from boolsift.engines.census.tally import Tally
+    from boolsift.engines.census.plan import CensusPlan, Draws, run_chunk
+    from boolsift.engines.census.tally import CensusTally
 
-    plan = Plan.of(Wiring.of(network), seed)
+    plan = CensusPlan.of(Wiring.of(network), seed)
     sampled = plan.classes > _SAMPLES[0] and not plan.fits(effort * 1e-6)
     samples = max(_SAMPLES[0], min(_SAMPLES[1], plan.affordable(effort * 1e-6))) if sampled else 0
-    tally = Tally(len(network.free), listing=False)
+    tally = CensusTally(len(network.free), listing=False)
     for task in [Draws(0, samples)] if sampled else plan.spans():
         for part in run_chunk(plan.job, task):
             tally.add(part)
@@ -101,15 +101,15 @@ def cycle_shares(
     """
     import numpy as np
 
-    from boolsift.engines.census.plan import Draws, Job
+    from boolsift.engines.census.plan import CensusJob, Draws
     from boolsift.engines.census.presence import as_lanes, classes_with
 
     wiring, seconds = Wiring.of(network), effort * 1e-6
     states = [[from_text(network, state) for state in cycle] for cycle in cycles]
-    tree = Job(wiring, seed).tree
+    tree = CensusJob(wiring, seed).tree
     testing = (2 * len(tree.arcs) + sum(map(len, cycles)) * wiring.size / 100) * 1e-9
     sampled = tree.pilot()[1] > seconds / (tree.leaf_seconds + testing)
-    job = Job(wiring, seed, particles=tree.particles())
+    job = CensusJob(wiring, seed, particles=tree.particles())
     affordable = int(seconds / (job.particles * tree.descent_seconds + testing))
     samples = max(_SAMPLES[0], min(_SAMPLES[1], affordable)) if sampled else 0
     counts: list[dict[int, int]] = [{} for _ in range(len(cycles) + 2)]

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from itertools import combinations, islice, product, tee
+from typing import NamedTuple
 
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance, check_seed
@@ -40,6 +41,17 @@ _SMALL = 28
 _SOLVED = 20
 _QUICK, _UNTREATED, _THOROUGH = 4e4, 2e6, 2e7
 """Efforts: a first try at a large model's row, the untreated model, and a row's best try."""
+
+
+class _Stage(NamedTuple):
+    """Checkpoints hold the `key`, so it never changes. The `label` is shown as progress."""
+
+    key: str
+    label: str
+
+
+_SCREENING = _Stage(key="Screening", label="Screening")
+_REFINING = _Stage(key="Refining", label="Refining")
 
 
 def screen(
@@ -107,9 +119,7 @@ def screen(
         targets=list(chosen),
         seed=seed,
     )
-    phenotypes = {name: str(rule) for name, rule in network.phenotypes.items()}
-    identity = {"command": "screen", "model": network.digest, "phenotypes": phenotypes}
-    with Runner({**identity, **provenance.parameters}, jobs, executor, checkpoint) as runner:
+    with Runner(_identity(network, provenance.parameters), jobs, executor, checkpoint) as runner:
         run = _Run(network, runner, conditions, seed)
         run.solve_untreated(avoid, promote, budget)
         planned = run.try_all(chosen, size, budget.part(0.85))
@@ -134,6 +144,14 @@ def screen(
         stopped_by=run.stopped_by or (None if checked else "time"),
         notes=tuple(run.caveats(left, checked)),
     )
+
+
+def _identity(network: Network, options: Mapping[str, object]) -> dict[str, object]:
+    """What a checkpoint must match. Any further option joins through `keys.chosen`."""
+    phenotypes = {name: str(rule) for name, rule in network.phenotypes.items()}
+    names = ("avoid", "promote", "size", "update", "targets", "seed")
+    released = {name: options[name] for name in names}
+    return {"command": "screen", "model": network.digest, "phenotypes": phenotypes, **released}
 
 
 @dataclass
@@ -195,7 +213,7 @@ class _Run:
         weight = (circuit.size + len(circuit.gates)) * (4 if self.conditions.asynchronous else 1)
         width = max(1, min(64, 2400 // (weight + len(self.bench.reference) + 1)))
         effort = _THOROUGH if self._small else _QUICK * self._hope()
-        self._map("Screening", islice(everything, MAX_ROWS), planned, width, effort, budget)
+        self._map(_SCREENING, islice(everything, MAX_ROWS), planned, width, effort, budget)
         if planned > MAX_ROWS:
             self.stopped_by = self.stopped_by or "size"
         return planned
@@ -220,7 +238,7 @@ class _Run:
         for effort in (_UNTREATED, _THOROUGH):
             sampled = [holds for holds in ranking.order if not self.trials[holds].readout.exact]
             if sampled and not self.stopped_by:
-                done = self._map("Refining", sampled, len(sampled), 1, effort, budget)
+                done = self._map(_REFINING, sampled, len(sampled), 1, effort, budget)
                 self.unrefined = done < len(sampled)
                 ranking = self._ranking()
         return ranking
@@ -274,7 +292,7 @@ class _Run:
 
     def _map(
         self,
-        stage: str,
+        stage: _Stage,
         todo: Iterable[Holds],
         count: int,
         width: int,
@@ -287,8 +305,10 @@ class _Run:
         sent, echo = tee(ScreenTask(batch, self.blocks, effort) for batch in batches)
         done = 0
         try:
-            with progress.task(stage, min(count, MAX_ROWS)) as advance:
-                results = self.runner.map(stage, chunks.run_chunk, self.bench, sent, budget=budget)
+            with progress.task(stage.label, min(count, MAX_ROWS)) as advance:
+                results = self.runner.map(
+                    stage.key, chunks.run_chunk, self.bench, sent, budget=budget
+                )
                 for records, task in zip(results, echo, strict=True):
                     trials = map(self._reader.trial, records)
                     self.trials.update(zip(task.interventions, trials, strict=True))

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 from boolsift.analysis.screening.treatment import Blocks, Holds, treat
 from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.keys import circuit_key
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.engines.solve import solve
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits
+from boolsift.runtime.keys import tagged
 
 MAX_APPEARED = 16
 """A row keeps this many of its new attractors, and their states up to this many."""
@@ -32,6 +34,13 @@ class Bench:
     reference: tuple[Terminal, ...] = ()
     by_attractor: tuple[int, ...] | None = None
 
+    def checkpoint_key(self) -> object:
+        circuits = map(circuit_key, (self.circuit, self.watch))
+        reference = [
+            (t.least, t.varying, t.size, t.always, t.ever, t.states) for t in self.reference
+        ]
+        return tagged("Bench", *circuits, self.seed, reference, self.by_attractor)
+
     def solve(self, holds: Holds, blocks: Blocks, effort: float) -> Outcome:
         slow = blocks is None and self.circuit.size > 64
         return solve(
@@ -46,6 +55,9 @@ class ScreenTask(NamedTuple):
     interventions: tuple[Holds, ...]
     blocks: Blocks
     effort: float
+
+    def checkpoint_key(self) -> object:
+        return self.interventions, self.blocks, self.effort
 
 
 class Readout(NamedTuple):

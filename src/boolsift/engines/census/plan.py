@@ -10,12 +10,13 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from boolsift.engines.census.solver import CLASS_EFFORT, Batch, Solver
+from boolsift.engines.census.solver import CLASS_EFFORT, ClassBatch, Solver
 from boolsift.engines.census.tally import Part, combine, summarise
 from boolsift.engines.census.tree import Levels, Span, Tree, stream
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.gates.lanes import Ints
 from boolsift.runtime.budget import OverBudget
+from boolsift.runtime.keys import tagged
 
 R = TypeVar("R")
 
@@ -30,18 +31,24 @@ class Draws(NamedTuple):
     start: int
     stop: int
 
+    def checkpoint_key(self) -> object:
+        return self.start, self.stop
 
-Task = Span | Draws
+
+CensusTask = Span | Draws
 
 
 @dataclass(frozen=True)
-class Job:
+class CensusJob:
     """What decides every chunk's result. `effort` is that of `Solver`."""
 
     wiring: Wiring
     seed: int
     effort: float = CLASS_EFFORT
     particles: int = 1
+
+    def checkpoint_key(self) -> object:
+        return tagged("Job", self.wiring, self.seed, self.effort, self.particles)
 
     @cached_property
     def tree(self) -> Tree:
@@ -51,7 +58,7 @@ class Job:
     def solver(self) -> Solver:
         return Solver(self.wiring, self.seed, self.effort)
 
-    def classes(self, task: Task | None) -> Iterator[tuple[Levels, Ints]]:
+    def classes(self, task: CensusTask | None) -> Iterator[tuple[Levels, Ints]]:
         """Yield a task's classes, or all there are, with the exponents of their weights."""
         if isinstance(task, Draws):
             for first in range(task.start, task.stop, self.tree.batch):
@@ -61,7 +68,7 @@ class Job:
             for levels in self.tree.walk(task):
                 yield levels, np.zeros(len(levels), np.int64)
 
-    def solved(self, task: Task | None) -> Iterator[tuple[Batch, Ints]]:
+    def solved(self, task: CensusTask | None) -> Iterator[tuple[ClassBatch, Ints]]:
         for levels, exponents in self.classes(task):
             done = 0
             for batch in self.solver.solve(levels):
@@ -69,27 +76,27 @@ class Job:
                 done += len(batch.levels)
 
 
-def run_chunk(job: Job, task: Task | None) -> list[Part]:
+def run_chunk(job: CensusJob, task: CensusTask | None) -> list[Part]:
     parts = [part for solved in job.solved(task) for part in summarise(*solved)]
     return combine(parts, job.wiring.size)
 
 
 @dataclass(frozen=True)
-class Plan:
+class CensusPlan:
     """A job with estimates: its classes, and the seconds that one takes on a nominal core.
 
     `compiled` says that the work is nearly all in kernels, and so suits threads.
     """
 
-    job: Job
+    job: CensusJob
     classes: int
     class_seconds: float
     compiled: bool
 
     @classmethod
-    def of(cls, wiring: Wiring, seed: int) -> Plan:
+    def of(cls, wiring: Wiring, seed: int) -> CensusPlan:
         """Solve a few random classes, and go by the operations that they take."""
-        trial = Job(wiring, seed)
+        trial = CensusJob(wiring, seed)
         levels, classes = trial.tree.pilot()
         batch = trial.solver.sweep(levels[:4])
         if batch.seconds < 0.02:
@@ -99,7 +106,7 @@ class Plan:
         if hard:
             effort, each = _try_hard(trial.solver, levels[hard[:_HARD_PILOTS]])
             seconds += each * len(hard) / len(batch.levels)
-        job = Job(wiring, seed, effort, trial.tree.particles(seconds / 4))
+        job = CensusJob(wiring, seed, effort, trial.tree.particles(seconds / 4))
         return cls(job, classes, seconds + 1e-7, not hard)
 
     def fits(self, seconds: float) -> bool:

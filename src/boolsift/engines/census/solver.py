@@ -36,7 +36,7 @@ _PATTERNS = np.packbits(
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolvedClass:
     """One class. Cycles are packed (see `pack`), and `cycles` counts those of several states.
 
     Unless `exact`, the basins are scaled up from random starts, and attractors may be missing.
@@ -49,7 +49,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Batch:
+class ClassBatch:
     """Consecutive classes, as `basin_kernels.solve` leaves them; `others` has those it gave up."""
 
     size: int
@@ -58,7 +58,7 @@ class Batch:
     ends: Ints
     found: Any
     bounds: Any
-    others: dict[int, Outcome]
+    others: dict[int, SolvedClass]
     seconds: float
 
     def unsolved(self) -> list[int]:
@@ -68,7 +68,7 @@ class Batch:
         raw = self.states[: self.ends[-1]].astype("<i8", copy=False).tobytes()
         return [raw[start:end] for start, end in itertools.pairwise((8 * self.ends).tolist())]
 
-    def outcomes(self) -> Iterator[Outcome]:
+    def outcomes(self) -> Iterator[SolvedClass]:
         cycles, size = self.cycles(), self.size
         numbers, basins = self.found[: self.bounds[-1]].T.tolist()
         keys = [cycles[number] for number in numbers]
@@ -78,7 +78,7 @@ class Batch:
                 yield self.others[c]
             else:
                 own = dict(zip(keys[start:end], basins[start:end], strict=True))
-                yield Outcome(own, sum(len(key) > 8 for key in own))
+                yield SolvedClass(own, sum(len(key) > 8 for key in own))
 
 
 def pack(cycle: Cycle, size: int) -> bytes:
@@ -103,7 +103,7 @@ class Solver:
         self.wiring, self.seed, self.effort = wiring, seed, effort
         self._program = _program(wiring) if wiring.size <= MAX_NODES else None
 
-    def solve(self, levels: Levels) -> Iterator[Batch]:
+    def solve(self, levels: Levels) -> Iterator[ClassBatch]:
         """Yield the classes in order, in batches that each take a bounded time and memory."""
         while len(levels):
             batch = self.sweep(levels)
@@ -112,7 +112,7 @@ class Solver:
             yield batch
             levels = levels[len(batch.levels) :]
 
-    def sweep(self, levels: Levels) -> Batch:
+    def sweep(self, levels: Levels) -> ClassBatch:
         """Run the compiled kernel on the first classes, and leave `others` empty."""
         size = self.wiring.size
         room = 1 << min(16, size + 4)
@@ -139,9 +139,11 @@ class Solver:
             done, spent, ends[0], ends[-1] = len(levels), 0, 0, 0
         seconds = (spent + 10 * size * done) * _OPERATION_SECONDS
         listed = ends[: ends[-1] + 1]
-        return Batch(size, levels[:done], states, listed, found, bounds[: done + 1], {}, seconds)
+        return ClassBatch(
+            size, levels[:done], states, listed, found, bounds[: done + 1], {}, seconds
+        )
 
-    def solve_one(self, levels: list[int]) -> Outcome:
+    def solve_one(self, levels: list[int]) -> SolvedClass:
         """Use the general engines, within `effort`; past it, follow random starts."""
         from boolsift.engines.solve import solve
         from boolsift.engines.system import System
@@ -152,10 +154,10 @@ class Solver:
                 weights = solve(System.unwatched(circuit), limits, engine="exact").by_cycle
                 basins = {pack(cycle, circuit.size): basin for cycle, basin in weights.items()}
                 seconds = 0.01 + (self.effort - limits.effort) * 1e-6 + len(basins) * 1e-5
-                return Outcome(basins, sum(len(cycle) > 1 for cycle in weights), True, seconds)
+                return SolvedClass(basins, sum(len(cycle) > 1 for cycle in weights), True, seconds)
         return self._follow_starts(circuit, stream(self.seed, levels))
 
-    def _follow_starts(self, circuit: Circuit, key: int) -> Outcome:
+    def _follow_starts(self, circuit: Circuit, key: int) -> SolvedClass:
         from boolsift.engines.deterministic.sampling_kernels import Sampler
 
         size = circuit.size
@@ -174,7 +176,7 @@ class Solver:
         seconds += (hits.total() < STARTS) * MAX_STEPS * wires * 5e-9
         # A run that never settles is no evidence of freedom from cycles.
         cycles = max(sum(length > 1 for _, length in hits), int(hits.total() < STARTS))
-        return Outcome(basins, cycles, False, seconds)
+        return SolvedClass(basins, cycles, False, seconds)
 
 
 def _program(wiring: Wiring) -> tuple[Ints, Ints, Ints, int]:

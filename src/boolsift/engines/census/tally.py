@@ -11,7 +11,7 @@ import numpy as np
 
 from boolsift.engines.census import basin_kernels as kernels
 from boolsift.engines.census.basin_kernels import MAX_MEMORY
-from boolsift.engines.census.solver import Batch, state_bytes
+from boolsift.engines.census.solver import ClassBatch, state_bytes
 from boolsift.engines.gates.lanes import Ints
 from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES
 
@@ -42,7 +42,7 @@ class Stratum:
     attractors: dict[bytes, Sums] = field(default_factory=dict)
 
 
-def summarise(batch: Batch, exponents: Ints) -> list[Part]:
+def summarise(batch: ClassBatch, exponents: Ints) -> list[Part]:
     """Sum a batch whose class c has the weight ``2 ** exponents[c]``."""
     parts = []
     for exponent in np.flatnonzero(np.bincount(exponents)).tolist():
@@ -113,7 +113,7 @@ def _bytes(array: Any, kind: str = "<i8") -> bytes:
     return bytes(array.astype(kind, copy=False).tobytes())
 
 
-class Tally:
+class CensusTally:
     """All the classes so far, by the exponent of their weight.
 
     Once the list of attractors is full, new ones are left out and `crowded` is set; the sums of

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from boolsift.engines.census import tree_kernels as kernels
 from boolsift.engines.census.wiring import Pair, labeling_order
 from boolsift.engines.gates.lanes import Ints
+from boolsift.runtime.keys import tagged_state
 
 Levels = NDArray[np.int32]
 """``[classes, nodes]``."""
@@ -28,6 +29,9 @@ class Span(NamedTuple):
     stop: bytes
     estimate: float
 
+    def checkpoint_key(self) -> object:
+        return self.start, self.stop, self.estimate
+
 
 def stream(*name: object) -> int:
     """The key of a random stream, the same on every machine."""
@@ -41,6 +45,10 @@ class Tree:
         self.size = size
         self.arcs: Ints = np.array(labeling_order(arcs), np.int64).reshape(-1, 2)
         self.batch = max(1, _BATCH_CELLS // max(size, 16))
+
+    def checkpoint_key(self) -> object:
+        batch = max(1, (1 << 20) // max(self.size, 16))  # As in format 1, however `batch` is tuned.
+        return tagged_state("Tree", {"size": self.size, "arcs": self.arcs, "batch": batch})
 
     @property
     def descent_seconds(self) -> float:

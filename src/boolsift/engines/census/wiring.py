@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 from boolsift.engines.gates.circuit import Builder, Circuit, variable
 from boolsift.engines.gates.compile import build
+from boolsift.engines.keys import circuit_key
 from boolsift.model.network import Network
+from boolsift.runtime.keys import tagged
 
 Pair = tuple[int, int]
 
@@ -18,6 +20,9 @@ class Wiring:
 
     regulators: tuple[tuple[int, ...], ...]
     rules: tuple[Circuit, ...]
+
+    def checkpoint_key(self) -> object:
+        return tagged("Wiring", self.regulators, [circuit_key(rule) for rule in self.rules])
 
     @classmethod
     def of(cls, network: Network) -> Wiring:

@@ -21,7 +21,7 @@ _MAX_STATES = 1 << 16
 _TRIMS = 32
 
 
-class Graph(NamedTuple):
+class ControlGraph(NamedTuple):
     """States as ``bits[states, variables]``, and ``after[states, 2 ** controlled]``.
 
     ``after[s, c]`` is the state that follows s when controlled variable i takes bit i of c. It is
@@ -32,21 +32,21 @@ class Graph(NamedTuple):
     after: Any
 
 
-def graph_of(circuit: Circuit, controlled: Sequence[int], states: Iterable[int]) -> Graph:
+def graph_of(circuit: Circuit, controlled: Sequence[int], states: Iterable[int]) -> ControlGraph:
     """Join `states`, leaving out those that plainly lie on no cycle among them."""
     listed = sorted(states)
     number = {state: i for i, state in enumerate(listed)}
     choices = _choices(controlled)
     rests = [state & ~choices[-1] for state in circuit.successors(listed)]
     after = np.array([number.get(rest | c, -1) for rest in rests for c in choices], np.int32)
-    graph = Graph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
+    graph = ControlGraph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
     for _ in range(_TRIMS):
         entered = np.bincount(graph.after.ravel() + 1, minlength=len(graph.after) + 1)[1:] > 0
         kept = entered & (graph.after >= 0).any(axis=1)
         if kept.all():
             break
         moved = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
-        graph = Graph(graph.bits[kept], moved[graph.after[kept]])
+        graph = ControlGraph(graph.bits[kept], moved[graph.after[kept]])
     return graph
 
 

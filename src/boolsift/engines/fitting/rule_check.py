@@ -21,9 +21,11 @@ import numpy as np
 from boolsift.engines.deterministic import sat
 from boolsift.engines.fitting import control
 from boolsift.engines.fitting.control_kernels import acyclic
-from boolsift.engines.fitting.rule_space import Batch, Bits, Ints, Rules, as_bits
+from boolsift.engines.fitting.rule_space import Bits, Ints, RuleBatch, Rules, as_bits
 from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, transpose, variable
+from boolsift.engines.keys import circuit_key
 from boolsift.runtime.budget import Limits, OverBudget
+from boolsift.runtime.keys import tagged
 
 CHUNK_EFFORT = 5e5
 SHARED_PROOF_EFFORT = 1.5e6
@@ -40,6 +42,9 @@ class Goal:
     circuit: Circuit
     wanted: tuple[Cycle, ...]
     unwanted: tuple[Cycle, ...]
+
+    def checkpoint_key(self) -> object:
+        return tagged("Goal", circuit_key(self.circuit), self.wanted, self.unwanted)
 
 
 def influence(goal: Goal) -> Callable[[Sequence[int]], bool]:
@@ -78,18 +83,18 @@ class Verdict(NamedTuple):
 
 
 @functools.lru_cache(maxsize=8)
-def checker(goal: Goal, changed: tuple[int, ...]) -> Checker:
+def checker(goal: Goal, changed: tuple[int, ...]) -> RuleChecker:
     """The chunks of one node share what does not depend on the candidate."""
-    return Checker(goal, changed)
+    return RuleChecker(goal, changed)
 
 
-class Checker:
+class RuleChecker:
     """Tests new rules for the one or two variables `changed`."""
 
     def __init__(self, goal: Goal, changed: tuple[int, ...]) -> None:
         self.goal, self.circuit, self.changed = goal, goal.circuit, changed
 
-    def filter(self, batches: Sequence[Batch], *, count_only: bool) -> Survivors:
+    def filter(self, batches: Sequence[RuleBatch], *, count_only: bool) -> Survivors:
         """Run the cheap tests on every choice of one rule from each batch."""
         now, then = self._moves(self.goal.wanted)
         batches = [b.giving(now, then[:, v]) for b, v in zip(batches, self.changed, strict=True)]
@@ -142,7 +147,7 @@ class Checker:
         then = [state for cycle in cycles for state in (*cycle[1:], cycle[0])]
         return as_bits(now, self.circuit.size), as_bits(then, self.circuit.size)
 
-    def _singles(self, batch: Batch, count_only: bool) -> tuple[int, tuple[Rules, Ints] | None]:
+    def _singles(self, batch: RuleBatch, count_only: bool) -> tuple[int, tuple[Rules, Ints] | None]:
         """Count the rules that leave no other fixed point; list those that break known cycles."""
         (changed,) = self.changed
         batch = batch.giving(self._resting, 1 - self._resting[:, changed])
@@ -153,7 +158,7 @@ class Checker:
             batch = batch.missing(now, then[:, changed])
         return same, (batch.rules(), np.arange(batch.size())[:, None])
 
-    def _pairs(self, first: Batch, second: Batch) -> tuple[int, tuple[Rules, Ints] | None]:
+    def _pairs(self, first: RuleBatch, second: RuleBatch) -> tuple[int, tuple[Rules, Ints] | None]:
         """As `_singles`. A fixed point or cycle stays when both rules follow it."""
         halves = first.rules(), second.rules()
         resting, known = zip(*map(self._followed, halves, self.changed), strict=True)
@@ -194,7 +199,7 @@ class Checker:
         return [self._moves([cycle]) for cycle in cycles[:_KNOWN_CYCLES]]
 
     @cached_property
-    def _long_run(self) -> control.Graph | None:
+    def _long_run(self) -> control.ControlGraph | None:
         """A graph that holds every unwanted cycle of every survivor, and no wanted state."""
         seeds = [cycle[0] for cycle in (*self.goal.wanted, *self.goal.unwanted)]
         limits = Limits(effort=SHARED_PROOF_EFFORT)

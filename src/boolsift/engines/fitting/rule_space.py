@@ -17,6 +17,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from boolsift.runtime.keys import tagged
+
 Ints = NDArray[np.int64]
 Words = NDArray[np.uint64]
 Bits = NDArray[np.uint8]
@@ -80,7 +82,7 @@ class Rules(NamedTuple):
         return np.asarray(self.tables[:, None] >> (first | second << 1 | third << 2) & 1, np.uint8)
 
 
-class Batch(NamedTuple):
+class RuleBatch(NamedTuple):
     """Sets of regulators, each with a word of the templates that are still in the running."""
 
     sets: Ints
@@ -89,7 +91,7 @@ class Batch(NamedTuple):
     def size(self) -> int:
         return int(np.bitwise_count(self.alive).sum())
 
-    def giving(self, states: Bits, values: Bits) -> Batch:
+    def giving(self, states: Bits, values: Bits) -> RuleBatch:
         """Keep the rules that have ``values[i]`` in ``states[i]``, for every i."""
         batch = self
         for start in range(0, len(states), 16):
@@ -99,7 +101,7 @@ class Batch(NamedTuple):
                 break
         return batch
 
-    def missing(self, states: Bits, values: Bits) -> Batch:
+    def missing(self, states: Bits, values: Bits) -> RuleBatch:
         """Keep the rules that do not have ``values[i]`` in ``states[i]``, for some i."""
         return self._keeping(~self._agreeing(states, values))
 
@@ -112,10 +114,10 @@ class Batch(NamedTuple):
             agreeing &= (_TRUE_AT if value else ~_TRUE_AT).take(rows + pattern)
         return agreeing
 
-    def _keeping(self, templates: Words) -> Batch:
+    def _keeping(self, templates: Words) -> RuleBatch:
         alive = self.alive & templates
         left = np.flatnonzero(alive)
-        return Batch(self.sets.take(left, axis=0), alive[left])
+        return RuleBatch(self.sets.take(left, axis=0), alive[left])
 
     def rules(self) -> Rules:
         raw = self.alive.astype("<u8").view(np.uint8)
@@ -137,6 +139,11 @@ class RuleSpace:
     activators: tuple[int, ...]
     inhibitors: tuple[int, ...]
 
+    def checkpoint_key(self) -> object:
+        return tagged(
+            "RuleSpace", self.grammar, self.required, self.pool, self.activators, self.inhibitors
+        )
+
     def _sizes(self) -> Iterator[tuple[int, int]]:
         for arity in range(max(1, len(self.required)), 4):
             yield arity, math.comb(len(self.pool), arity - len(self.required))
@@ -145,7 +152,7 @@ class RuleSpace:
         """The bounds that cut the sets into blocks of about `size` rules, a multiple of 64."""
         return _bounds(self.grammar, tuple(self._sizes()), size)
 
-    def batch(self, start: int, stop: int) -> Batch:
+    def batch(self, start: int, stop: int) -> RuleBatch:
         """All the rules of the sets numbered from `start` up to `stop`."""
         sets, alive = [], []
         for arity, total in self._sizes():
@@ -156,7 +163,7 @@ class RuleSpace:
             sets[-1][:, :arity] = np.sort(np.stack(chosen, axis=1))
             alive.append(np.full(len(numbers), _TEMPLATES[self.grammar][arity], np.uint64))
             start, stop = start - total, stop - total
-        batch = Batch(np.concatenate(sets), np.concatenate(alive))
+        batch = RuleBatch(np.concatenate(sets), np.concatenate(alive))
         for place, negated in enumerate(_NEGATED):
             column = batch.sets[:, place]
             batch.alive[~np.isin(column, (-1, *self.activators))] &= negated
