@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import boolsift
 
-CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+CORPUS = Path(os.environ.get("BOOLSIFT_CORPUS", SHARED / "corpus"))
 BOOLSIFT = [sys.executable, "-m", "boolsift"]
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Warm caches include the bytecode.
@@ -29,7 +30,7 @@ class Run(NamedTuple):
 
 def answers():
     if not CORPUS.is_dir():
-        sys.exit("This benchmark needs the published models in ../shared/corpus.")
+        sys.exit("This benchmark needs the published models; see build_corpus.py.")
     return json.loads((CORPUS / "answers.json").read_text())
 
 
