@@ -65,7 +65,7 @@ def test_a_stage_that_fails_leaves_the_others(cli, monkeypatch, error, status):
 def test_stages_say_when_time_ran_out():
     result = boolsift.analyze(boolsift.load("nsclc9"), time_limit=1e-6)
     assert len(result.attractors) == 4
-    assert result.screen is None and "--time-limit" in result.skipped["screen"]
+    assert result.screen is None and "time_limit" in result.skipped["screen"]
 
 
 @pytest.mark.parametrize("option", ["--keep", "--avoid", "--promote"])

@@ -182,7 +182,7 @@ def test_a_search_past_its_budget_degrades_and_says_so(monkeypatch):
     monkeypatch.setattr(Catalogue, "finish", late)
     found = attractors(network, samples=1000)
     assert (found.complete, found.exact, found.stopped_by) == (False, False, "time")
-    assert "--time-limit" in found.notes[0] and "may be missing" in found.notes[1]
+    assert "time_limit" in found.notes[0] and "may be missing" in found.notes[1]
     with pytest.raises(LimitError):
         attractors(network, engine="symbolic")
     with pytest.raises(LimitError, match="22 free nodes"):

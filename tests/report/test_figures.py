@@ -12,7 +12,7 @@ from report_results import IMG, KINDS, MATHS, results
 
 import boolsift
 from boolsift import Network
-from boolsift.display import Displayable
+from boolsift.analysis.result import Result
 from boolsift.report.figures import layout, save_plot
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.states import _COLOURS
@@ -34,7 +34,7 @@ def overlaps(found):
 
 
 def test_the_examples_cover_every_kind_of_result():
-    assert {type(result) for result in results().values()} == set(Displayable.__subclasses__())
+    assert {type(result) for result in results().values()} == {Network, *Result.__subclasses__()}
 
 
 @pytest.mark.filterwarnings("error")
