@@ -26,7 +26,7 @@ def answers(shared):
     return json.loads((shared / "corpus" / "answers.json").read_text())
 
 
-class Outcome(NamedTuple):
+class Run(NamedTuple):
     status: int
     out: str
     err: str
@@ -44,7 +44,7 @@ def cli(capsys):
     def run(*args):
         capsys.readouterr()
         status = main([str(arg) for arg in args])
-        return Outcome(status, *capsys.readouterr())
+        return Run(status, *capsys.readouterr())
 
     return run
 

@@ -38,7 +38,8 @@ def test_simulate_json(cli, start):
     ("args", "complaint"),
     [
         (["attractors", "nsclc9", "--fix", "p53"], "write NODE=0 or NODE=1"),
-        (["attractors", "nsclc9", "--fix", "p53=2"], "write NODE=0 or NODE=1"),
+        (["attractors", "nsclc9", "--fix", "p53=2"], "use 0 or 1"),
+        (["attractors", "nsclc9", "--fix", "p53=on"], "write NODE=0 or NODE=1"),
         (["attractors", "nsclc9", "--fix", "p53=0,p53=1"], "both 0 and 1"),
         (["attractors", "nsclc9", "--fix", "malat1=0"], "did you mean 'MALAT1'"),
         (["attractors", "nsclc9", "--phenotype", "p53"], "Name=expression"),

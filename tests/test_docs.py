@@ -13,7 +13,7 @@ import boolsift
 from boolsift.cli.app import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page, language):
@@ -56,7 +56,11 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_option_is_in_the_manual(cli, command):
     sections = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8").split("\n## ")
-    text = "".join(s for s in sections if s.startswith(("Shared options\n", f"{command}\n")))
+    text = "".join(
+        s for s in sections if s.startswith(("Shared options\n", "Conditions\n", f"{command}\n"))
+    )
+    own = ROOT / "docs" / "commands" / f"{command}.md"
+    text += own.read_text(encoding="utf-8") if own.exists() else ""
     options = set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", cli(command, "--help").out, re.MULTILINE))
     assert {option for option in options if option not in text} == {"--help"}
 

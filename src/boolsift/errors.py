@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class BoolsiftError(Exception):
@@ -34,6 +35,14 @@ class ParseError(InputError):
 
 class LimitError(BoolsiftError):
     """A limit of time, memory or size left no answer. The command line exits with 1."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped an analysis, and `best` is its best answer so far."""
+
+    def __init__(self, best: Any) -> None:
+        super().__init__()
+        self.best = best
 
 
 class BoolsiftWarning(UserWarning):

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from boolsift.analysis.asynchronous import in_async_attractor
-from boolsift.analysis.attractor_set import Attractor, AttractorSet, Share
+from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.analysis.schedules import cycle_shares
+from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
 from boolsift.options import option
 
@@ -30,7 +31,7 @@ class CycleCheck:
 
     number: int
     attractor: Attractor
-    classes: Share
+    classes: Estimate
     in_async_attractor: str
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Literal
 
-from boolsift.analysis.provenance import check_seed
+from boolsift.analysis.arguments import whole_number
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.gates.compile import compile_network, from_text
 from boolsift.model.network import Network
@@ -39,7 +39,7 @@ def in_async_attractor(
     ['yes']
     """
     budget, cores = Budget.of(time_limit), count_jobs(jobs)
-    check_seed(seed)
+    seed = whole_number("the seed", seed)
     if not cycles:
         return []
     from boolsift.engines.asynchronous.catalogue import Catalogue

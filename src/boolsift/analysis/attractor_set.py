@@ -5,24 +5,17 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.gates.compile import to_text
-from boolsift.engines.intervals import interval
 from boolsift.engines.outcome import Outcome, terminals_of
 from boolsift.engines.system import phenotype_circuit
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-
-
-class Share(NamedTuple):
-    """A fraction from 0 to 1, with its 95% interval if it was sampled."""
-
-    value: float
-    interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,8 +77,8 @@ class AttractorSet(Result):
     attractors: tuple[Attractor, ...]
     complete: bool
     exact: bool
-    phenotype_shares: Mapping[str, Share]
-    oscillation: Share
+    phenotype_shares: Mapping[str, Estimate]
+    oscillation: Estimate
     provenance: Provenance
     samples: int = 0
     unsettled: int = 0
@@ -163,11 +156,6 @@ def spell_pattern(network: Network, state: int, varying: int) -> str:
     return "".join(a if a == b else "*" for a, b in zip(low, high, strict=True))
 
 
-def share_of(outcome: Outcome, weight: int) -> Share:
-    bounds = None if outcome.exact else interval(weight, outcome.total, outcome.unsettled)
-    return Share(weight / outcome.total, bounds)
-
-
 def spell_attractors(network: Network, conditions: Conditions, outcome: Outcome) -> list[Attractor]:
     """Spell out each attractor of `outcome`, in its order."""
     terminals = list(outcome.weights)
@@ -176,6 +164,7 @@ def spell_attractors(network: Network, conditions: Conditions, outcome: Outcome)
     attractors = []
     for terminal in terminals:
         states = [next(texts) for _ in terminal.states]
+        share = outcome.estimate(outcome.weights[terminal])
         attractors.append(
             Attractor(
                 tuple(sorted(states)) if conditions.asynchronous else _from_smallest(states),
@@ -184,7 +173,8 @@ def spell_attractors(network: Network, conditions: Conditions, outcome: Outcome)
                 if terminal.size == 1
                 else spell_pattern(network, terminal.least, terminal.varying),
                 outcome.basins[terminal] if outcome.basins else None,
-                *share_of(outcome, outcome.weights[terminal]),
+                share.value,
+                share.interval,
                 names(terminal.always),
                 names(terminal.ever & ~terminal.always),
             )
@@ -205,7 +195,6 @@ def describe(
         zip(outcome.weights, spell_attractors(network, conditions, outcome), strict=True),
         key=lambda row: (-sizes[row[0]], row[1].states[:1] or (row[1].pattern,), row[0].least),
     )
-    watched = zip(network.phenotypes, outcome.watched, strict=True)
     return AttractorSet(
         network=network,
         conditions=conditions,
@@ -213,8 +202,8 @@ def describe(
         attractors=tuple(attractor for _, attractor in rows),
         complete=outcome.complete,
         exact=outcome.exact,
-        phenotype_shares={name: share_of(outcome, weight) for name, weight in watched},
-        oscillation=share_of(outcome, outcome.oscillating),
+        phenotype_shares=dict(zip(network.phenotypes, outcome.shares, strict=True)),
+        oscillation=outcome.estimate(outcome.oscillating),
         provenance=provenance or Provenance.of(network, outcome.engine, **conditions.parameters),
         samples=0 if outcome.exact else outcome.total,
         unsettled=outcome.unsettled,

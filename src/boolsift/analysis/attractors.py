@@ -5,15 +5,15 @@ from __future__ import annotations
 import warnings
 from dataclasses import replace
 
+from boolsift.analysis.arguments import whole_number
 from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.caveats import caveats
-from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
+from boolsift.analysis.provenance import Provenance
 from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, solve
 from boolsift.engines.system import System
-from boolsift.errors import BoolsiftWarning, InputError, LimitError, unknown
-from boolsift.model.conditions import Conditions
+from boolsift.errors import BoolsiftWarning, LimitError, unknown
 from boolsift.model.network import Network
-from boolsift.model.schedule import Schedule
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, Limits
 from boolsift.runtime.threads import count_jobs
@@ -25,7 +25,10 @@ MAX_FREE_INPUTS = 16
 def attractors(
     network: Network,
     *,
-    update: Schedule | str = "sync",
+    update: UpdateArgument = None,
+    start: StartArgument = None,
+    constants: str = "held",
+    rates: RatesArgument = None,
     engine: str = "auto",
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
@@ -40,7 +43,16 @@ def attractors(
     Parameters
     ----------
     update
-        ``"sync"``, ``"async"`` (one random node a step), or blocks such as ``"(A,B)(C)"``.
+        ``"sync"``, ``"async"`` (one random node a step), or blocks such as ``"(A,B)(C)"``. By
+        default it is synchronous, unless the model file has its own.
+    start
+        Where runs start: a mapping or text such as ``"A=1,B=0.3,C=random"``, the name of a stored
+        start, or a table. Nodes that it does not name start at 0, or as ``"*"`` says. By default
+        every node is random.
+    constants
+        With ``"free"``, a node whose rule is constant starts like any other.
+    rates
+        Under asynchronous update, a table or a mapping from nodes to their rates (up, down).
     engine
         ``"auto"``, ``"symbolic"``, ``"exhaustive"`` or ``"sampling"``. An exact engine that is
         asked for by name raises `LimitError` rather than sample.
@@ -58,12 +70,13 @@ def attractors(
     [(('00', '11'), 2), (('01',), 1), (('10',), 1)]
     """
     budget, cores = Budget.of(time_limit), count_jobs(jobs)
-    check_seed(seed)
+    seed = whole_number("the seed", seed)
     if engine not in ENGINES:
         raise unknown("engine", engine, ENGINES)
-    if samples < 1:
-        raise InputError(f"the number of samples must be at least 1, not {samples}")
-    conditions = Conditions.of(network, update=update)
+    samples = whole_number("the number of samples", samples, 1)
+    network, conditions = prepare(
+        network, update=update, start=start, constants=constants, rates=rates
+    )
     crowded = len(network.inputs) > MAX_FREE_INPUTS
     notes = [too_many_inputs(network)] if crowded else []
     if crowded:
@@ -71,7 +84,7 @@ def attractors(
             raise LimitError(notes[0])
         warnings.warn(notes[0], BoolsiftWarning, stacklevel=2)
     outcome = solve(
-        System.of(network, conditions),
+        System.of(network, conditions, activity=True),
         Limits(budget),
         engine="sampling" if crowded else engine,
         samples=samples,

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from boolsift import __version__
-from boolsift.errors import InputError
 from boolsift.model.network import Network
 
 
@@ -25,8 +24,3 @@ class Provenance:
     def of(cls, network: Network, engine: str, **parameters: Any) -> Provenance:
         """Record plain values only, and nothing that cannot change the result, such as `jobs`."""
         return cls(network.name, network.digest, engine, parameters)
-
-
-def check_seed(seed: int) -> None:
-    if not isinstance(seed, int) or seed < 0:
-        raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}")

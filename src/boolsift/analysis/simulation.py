@@ -6,7 +6,8 @@ import random
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.arguments import whole_number
+from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.errors import InputError
@@ -57,7 +58,7 @@ def simulate(
     *,
     start: str | Mapping[str, int] | None = None,
     steps: int | None = None,
-    update: Schedule | str = "sync",
+    update: Schedule | str | None = None,
     seed: int = 0,
     time_limit: float | None = None,
 ) -> Trajectory:
@@ -79,11 +80,11 @@ def simulate(
     ('00', '10', '11', '01', '00')
     """
     budget = Budget.of(time_limit)
-    check_seed(seed)
+    seed = whole_number("the seed", seed)
     most = min(10**6, _MAX_VALUES // max(1, len(network.nodes)))
     if steps is not None and not 0 <= steps <= most:
         raise InputError(f"the number of steps must be from 0 to {most:,}, not {steps:,}")
-    conditions = Conditions.of(network, update=update)
+    conditions = Conditions.of(network, update=update or "sync")
     generator, one_node = random.Random(seed), conditions.asynchronous
     circuit = compile_network(network, conditions.schedule)
     first, notes = _start(network, start, generator)

@@ -11,7 +11,10 @@ from boolsift.engines.solve import DEFAULT_SAMPLES
 
 def attractors(
     model: o.Model,
-    update: o.Update = "sync",
+    update: o.Update = None,
+    start: o.From = None,
+    constants: o.Constants = "held",
+    rates: o.Rates = None,
     engine: Annotated[
         str, Option(metavar="NAME", help="auto, symbolic, exhaustive or sampling.")
     ] = "auto",
@@ -35,6 +38,9 @@ def attractors(
     found = boolsift.attractors(
         o.open_model(model, fix, phenotype),
         update=update,
+        start=o.joined(start),
+        constants=constants,
+        rates=rates,
         engine=engine,
         samples=samples,
         seed=seed,

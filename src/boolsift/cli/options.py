@@ -30,14 +30,48 @@ Model = Annotated[
 ]
 Fix = Annotated[
     list[str] | None,
-    Option("--fix", metavar="A=1", help="Hold a node at 0 or 1. Repeat it, or use commas."),
+    Option(
+        "--fix", metavar="A=1", help="Hold a node at 0, 1 or a level. Repeat it, or use commas."
+    ),
 ]
 Phenotypes = Annotated[
     list[str] | None,
     Option("--phenotype", metavar="NAME=EXPR", help="Define a phenotype. Repeat it for several."),
 ]
 Update = Annotated[
-    str, Option("--update", metavar="MODE", help="sync, async, or blocks such as '(A,B)(C)'.")
+    str | None,
+    Option(
+        "--update",
+        metavar="MODE",
+        help="sync, async, or blocks such as '(A,B)(C)'. By default sync, or the model file's own.",
+    ),
+]
+From = Annotated[
+    list[str] | None,
+    Option(
+        "--from",
+        metavar="A=1,B=0.3",
+        help="Where runs start: each node's probability of being on, or random; the rest are 0, "
+        "or as '*=random' says. Or a stored start's name, or a table. By default, all random.",
+    ),
+]
+Constants = Annotated[
+    str,
+    Option(
+        "--constants",
+        metavar="held|free",
+        help="free lets nodes with a constant rule start like any other.",
+    ),
+]
+Rates = Annotated[
+    Path | None,
+    Option("--rates", metavar="TABLE", help="Asynchronous rates: a table of node, up and down."),
+]
+Config = Annotated[
+    Path | None,
+    Option(
+        "--config", metavar="FILE", help="A MaBoSS model's .cfg; by default, the one beside it."
+    ),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the table as CSV.")]
@@ -63,7 +97,10 @@ Checkpoint = Annotated[
 
 
 def open_model(
-    model: str, fix: list[str] | None = None, phenotypes: list[str] | None = None
+    model: str,
+    fix: list[str] | None = None,
+    phenotypes: list[str] | None = None,
+    config: Path | None = None,
 ) -> Network:
     """Load MODEL, and apply ``--phenotype`` and ``--fix``."""
     from boolsift.formats import load
@@ -82,14 +119,14 @@ def split_list(values: Iterable[str] | None) -> list[str]:
 def parse_fix(values: list[str] | None) -> dict[str, int]:
     if values and not split_list(values):
         raise InputError("--fix is empty; write NODE=0 or NODE=1")
-    fixed: dict[str, int] = {}
-    for item in split_list(values):
-        node, _, value = (part.strip() for part in item.rpartition("="))
-        if not node or value not in ("0", "1"):
-            raise InputError(f"cannot read '{item}'; write NODE=0 or NODE=1")
-        if fixed.setdefault(node, int(value)) != int(value):
-            raise InputError(f"'{node}' is set to both 0 and 1; keep one")
-    return fixed
+    from boolsift.model.levels import parse_holds
+
+    return parse_holds(values or ())
+
+
+def joined(start: list[str] | None) -> str | None:
+    """The text of ``--from``, which may be repeated."""
+    return None if start is None else ",".join(start)
 
 
 def parse_phenotypes(values: list[str]) -> dict[str, str]:

@@ -17,7 +17,7 @@ def screen(
         list[str] | None, Option(metavar="A,B", help="Phenotypes that count for a hit.")
     ] = None,
     size: Annotated[int, Option(metavar="N", help="The most nodes to hold at once.")] = 1,
-    update: o.Update = "sync",
+    update: o.Update = None,
     targets: Annotated[
         list[str] | None, Option(metavar="A,B", help="Try only these nodes.")
     ] = None,

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, NamedTuple
 
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.circuit import Circuit, Cycle, members, transpose
 from boolsift.runtime.budget import OverBudget
 
@@ -46,7 +48,14 @@ class Outcome:
     basins
         The number of states that can reach each attractor, if those were counted.
     complete
-        Whether no attractor is missing.
+        Whether no attractor that the start can reach is missing.
+    error
+        How far `exact` probabilities may be off, if a linear solver gave them.
+    counted
+        The exact shares of some watch outputs, by their number, where the rest is sampled.
+    activity
+        If the system asks for it: for each variable and then each watch output, the long-run share
+        of time for which it is on.
     """
 
     weights: Mapping[Terminal, int]
@@ -59,6 +68,9 @@ class Outcome:
     complete: bool = True
     unsettled: int = 0
     stopped_by: str | None = None
+    error: float = 0.0
+    counted: Mapping[int, Fraction] = field(default_factory=dict)
+    activity: tuple[Estimate, ...] = ()
 
     @classmethod
     def of(
@@ -80,6 +92,20 @@ class Outcome:
         """The outcome of a deterministic update from a uniform start."""
         weights = dict(zip(terminals_of(list(basins), watch), basins.values(), strict=True))
         return cls.of(weights, 1 << watch.size, watch, engine, basins=weights)
+
+    def estimate(self, weight: int) -> Estimate:
+        """The probability that a `weight` stands for."""
+        if self.exact:
+            return Estimate(Fraction(weight, self.total), error=self.error)
+        return Estimate.sampled(weight, self.total, self.unsettled)
+
+    @property
+    def shares(self) -> list[Estimate]:
+        """For each watch output, the probability of ending where it is always true."""
+        return [
+            Estimate(self.counted[i]) if i in self.counted else self.estimate(weight)
+            for i, weight in enumerate(self.watched)
+        ]
 
     @property
     def by_cycle(self) -> dict[Cycle, int]:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from boolsift.engines.gates.circuit import Circuit
+from boolsift.engines.distribution import Distribution
+from boolsift.engines.gates.circuit import Builder, Circuit, variable
 from boolsift.engines.gates.compile import compile_expressions, compile_network
+from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 
@@ -20,16 +22,31 @@ class System:
         One whole round of a deterministic update, or the rules if `asynchronous`.
     watch
         One output for each phenotype.
+    start
+        None if every state is equally likely.
+    rates
+        Under asynchronous update, each variable's rate up and down; None if all are 1. All are
+        above 0, since a move of rate 0 is taken out of `circuit`.
+    activity
+        Whether the outcome must have the activities.
     """
 
     circuit: Circuit
     watch: Circuit
     asynchronous: bool = False
+    start: Distribution | None = None
+    rates: tuple[Rate, ...] | None = None
+    activity: bool = False
 
     @classmethod
-    def of(cls, network: Network, conditions: Conditions) -> System:
+    def of(cls, network: Network, conditions: Conditions, *, activity: bool = False) -> System:
         circuit = compile_network(network, conditions.schedule)
-        return cls(circuit, phenotype_circuit(network), conditions.asynchronous)
+        start = Distribution.of(network, conditions.start) if conditions.start else None
+        given, rates = dict(conditions.rates), None
+        if not given.keys().isdisjoint(network.free):
+            circuit, rates = _with_rates(circuit, [given.get(n, Rate()) for n in network.free])
+        watch = phenotype_circuit(network)
+        return cls(circuit, watch, conditions.asynchronous, start, rates, activity)
 
     @classmethod
     def unwatched(cls, circuit: Circuit) -> System:
@@ -39,3 +56,13 @@ class System:
 
 def phenotype_circuit(network: Network) -> Circuit:
     return compile_expressions(network, list(network.phenotypes.values()))
+
+
+def _with_rates(circuit: Circuit, rates: list[Rate]) -> tuple[Circuit, tuple[Rate, ...]]:
+    builder = Builder(circuit.size)
+    now = [variable(i) for i in range(circuit.size)]
+    outputs = [
+        builder.ite(own, rule if down else 1, rule if up else 0)
+        for own, rule, (up, down) in zip(now, circuit.apply(builder.ite, now), rates, strict=True)
+    ]
+    return builder.finish(outputs), tuple(Rate(up or 1.0, down or 1.0) for up, down in rates)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from boolsift.errors import ParseError, nearest
 from boolsift.formats.decoding import listing, notice
 from boolsift.formats.limits import MAX_NODES
+from boolsift.model.annotations import Annotations
 from boolsift.model.expression import Expression, variable
 from boolsift.model.network import Network
 
@@ -23,6 +24,7 @@ class Draft:
         self.declared: dict[str, int] = {}
         """Names that are nodes even if no rule defines or uses them."""
         self.phenotypes: dict[str, tuple[Expression, int]] | None = None
+        self.annotations = Annotations()
 
     def define(self, node: str, rule: Expression | None, line: int, column: int = 1) -> None:
         """Add a node. Without a rule it is an input, and the user is told."""
@@ -70,7 +72,7 @@ class Draft:
         phenotypes = None
         if self.phenotypes is not None:
             phenotypes = {key: rule for key, (rule, _) in self.phenotypes.items()}
-        return Network(nodes, phenotypes=phenotypes, name=name)
+        return Network(nodes, phenotypes=phenotypes, name=name, annotations=self.annotations)
 
     def _report_inputs(self, undefined: dict[str, int]) -> None:
         guesses = _guesses(undefined, self.rules)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from boolsift.errors import ParseError
 from boolsift.formats.decoding import CONTROL
 from boolsift.formats.draft import Draft
-from boolsift.model.expression import Expression, quote, variable
+from boolsift.model.expression import Expression, quote
 from boolsift.model.network import Network
 from boolsift.model.syntax import QUOTED, parse_expression, unquote
 
@@ -40,10 +40,9 @@ def without_comment(text: str) -> str:
 
 
 def own_phenotypes(network: Network) -> Mapping[str, Expression] | None:
-    """The phenotypes that a writer must record; None if they are just the outputs."""
-    phenotypes = network.phenotypes
-    plain = all(rule == variable(name) for name, rule in phenotypes.items())
-    return None if plain and tuple(phenotypes) == network.outputs else phenotypes
+    """The phenotypes that a writer must record; None if the rules alone imply them."""
+    phenotypes, implied = network.phenotypes, Network(network.rules).phenotypes
+    return None if list(phenotypes.items()) == list(implied.items()) else phenotypes
 
 
 def comment_lines(network: Network, names: Mapping[str, str]) -> list[str]:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
+from boolsift.model.annotations import Rate
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule, resolve_schedule
+from boolsift.model.start import Start
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """How a network's nodes update. Analyses make one from their arguments, once, with `of`.
+    """Where runs start, and how nodes update. `analysis.conditions.prepare` makes one.
 
     Attributes
     ----------
@@ -19,14 +22,29 @@ class Conditions:
         Whether one randomly drawn node updates at each step.
     schedule
         The blocks that update in turn; None under synchronous and asynchronous update.
+    start
+        None if every state is equally likely.
+    rates
+        Those that are not 1, in node order. Only the asynchronous update has any.
+    free_constants
+        Whether nodes with a constant rule were set free, as the network itself then knows.
+    notes
+        What was assumed or overridden, in words.
+    overridden
+        The arguments that set aside the model file's own start or rates for the plain ones.
     """
 
     asynchronous: bool = False
     schedule: Schedule | None = None
+    start: Start | None = None
+    rates: tuple[tuple[str, Rate], ...] = ()
+    free_constants: bool = False
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    overridden: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, network: Network, *, update: Schedule | str = "sync") -> Conditions:
-        """Check a user's arguments against `network`."""
+        """The conditions of one update, from a uniform start."""
         if isinstance(update, str) and update.strip().lower() in ("async", "asynchronous"):
             return cls(asynchronous=True)
         schedule = resolve_schedule(network, update)
@@ -39,8 +57,15 @@ class Conditions:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """The arguments that give these conditions, as plain values."""
-        return {"update": self.update}
+        """The arguments that give these conditions, as plain values. Defaults are left out."""
+        parameters = {"update": self.update, **self.overridden}
+        if self.start:
+            parameters["start"] = self.start.values
+        if self.rates:
+            parameters["rates"] = {node: list(rate) for node, rate in self.rates}
+        if self.free_constants:
+            parameters["constants"] = "free"
+        return parameters
 
     def blocks(self, network: Network) -> tuple[tuple[str, ...], ...]:
         """The free nodes of `network`, in the blocks of a deterministic update."""

@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 from boolsift.display import Displayable
 from boolsift.errors import InputError, unknown
 from boolsift.model import logic
+from boolsift.model.annotations import Annotations
 from boolsift.model.expression import Expression, constant, variable
+from boolsift.model.levels import Levels, by_level, parse_with_levels, pattern
 from boolsift.model.syntax import parse_expression
 
 Rule = Expression | str | int
@@ -34,9 +36,12 @@ class Network(Displayable):
         The rule of each node, in node order: text in ``.bnet`` syntax, 0 or 1. A name that has no
         rule becomes an input, after the others.
     phenotypes
-        Named expressions over the nodes. By default each output is one.
+        Named expressions over the nodes. They may compare a node with a level, as in ``X >= 2``.
+        By default they are the `default_phenotypes`.
     name
         A title for reports.
+    annotations
+        What else the model's file holds: levels, starts, mutants and rates.
 
     Examples
     --------
@@ -49,13 +54,21 @@ class Network(Displayable):
 
     view = "network"
 
+    _annotations = Annotations()
+    _fixed: frozenset[str] = frozenset()
+    _freed: frozenset[str] = frozenset()
+    """Nodes held by `fix`, and nodes with a constant rule that are not held."""
+
     def __init__(
         self,
         rules: Mapping[str, Rule],
         *,
         phenotypes: Mapping[str, Rule] | None = None,
         name: str = "model",
+        annotations: Annotations | None = None,
     ) -> None:
+        if annotations is not None:
+            self._annotations = annotations
         self._rules = {node: _expression(node, rule) for node, rule in rules.items()}
         for rule in list(self._rules.values()):
             for used in rule.names:
@@ -64,7 +77,9 @@ class Network(Displayable):
         self._name = name
         self._phenotypes: dict[str, Expression] | None = None
         if phenotypes is not None:
-            self._phenotypes = {key: _expression(key, rule) for key, rule in phenotypes.items()}
+            self._phenotypes = {
+                key: _expression(key, rule, self.levels) for key, rule in phenotypes.items()
+            }
             for key, rule in self._phenotypes.items():
                 try:
                     self.require(rule.names)
@@ -85,10 +100,41 @@ class Network(Displayable):
         return tuple(self._rules)
 
     @cached_property
+    def position(self) -> Mapping[str, int]:
+        """Each node's place in a state."""
+        return MappingProxyType({node: i for i, node in enumerate(self._rules)})
+
+    @property
+    def annotations(self) -> Annotations:
+        return self._annotations
+
+    @property
+    def levels(self) -> Levels:
+        """For each multi-valued node of the file, its Boolean nodes: level k is the first k on."""
+        return self._annotations.levels
+
+    @cached_property
+    def names(self) -> Mapping[str, tuple[str, ...]]:
+        """The nodes as the file names them, each with the Boolean nodes that stand for it."""
+        whole = {part: name for name, parts in self.levels.items() for part in parts}
+        names = (whole.get(node, node) for node in self._rules)
+        return MappingProxyType({name: self.levels.get(name, (name,)) for name in names})
+
+    @cached_property
     def held(self) -> Mapping[str, int]:
         """The value of each node whose rule is a constant function."""
         values = ((node, logic.constant_value(rule)) for node, rule in self._rules.items())
-        return MappingProxyType({node: value for node, value in values if value is not None})
+        return MappingProxyType({n: v for n, v in values if v is not None and n not in self._freed})
+
+    @property
+    def held_levels(self) -> dict[str, int]:
+        """As `held`, with each multi-valued node under its own name and at its level."""
+        return by_level(self.held, self.levels)
+
+    @property
+    def fixed(self) -> dict[str, int]:
+        """The nodes that `fix` holds, as opposed to those that are constant in the file."""
+        return {node: value for node, value in self.held.items() if node in self._fixed}
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -114,24 +160,40 @@ class Network(Displayable):
     def arcs(self) -> tuple[Arc, ...]:
         """The real dependences among free nodes, given the values of the held ones."""
         values = {node: constant(value) for node, value in self.held.items()}
-        position = {node: i for i, node in enumerate(self.nodes)}
         arcs: list[Arc] = []
         for target in self.free:
             signs = logic.signs(self._rules[target].substitute(values))
-            arcs += [Arc(s, target, signs[s]) for s in sorted(signs, key=position.__getitem__)]
+            arcs += [Arc(s, target, signs[s]) for s in sorted(signs, key=self.position.__getitem__)]
         return tuple(arcs)
 
     @cached_property
     def phenotypes(self) -> Mapping[str, Expression]:
-        """The defined phenotypes, or else one for each output."""
+        """The defined phenotypes, or else the default ones."""
         if self._phenotypes is None:
-            return MappingProxyType({node: variable(node) for node in self.outputs})
+            return self.default_phenotypes
         return MappingProxyType(self._phenotypes)
+
+    @cached_property
+    def default_phenotypes(self) -> Mapping[str, Expression]:
+        """The outputs, and the regulated nodes that regulate only themselves.
+
+        A multi-valued one is a phenotype by its own name, which is true from level 1 up.
+        """
+        whole = {part: name for name, parts in self.names.items() for part in parts}
+        arcs = [(whole[a.source], whole[a.target]) for a in self.arcs]
+        arcs = [(source, target) for source, target in arcs if source != target]
+        last = {target for _, target in arcs} - {source for source, _ in arcs}
+        outputs, found = set(self.outputs), dict[str, Expression]()
+        for name, parts in self.names.items():
+            found |= {name: variable(parts[0])} if name in last else {}
+            found |= {part: variable(part) for part in parts if part in outputs}
+        return MappingProxyType(found)
 
     @cached_property
     def digest(self) -> str:
         """A SHA-256 hash of the nodes and their rules, as spelt."""
         text = repr([(node, rule.cached(_digest)) for node, rule in self._rules.items()])
+        text += repr(sorted(self._freed)) if self._freed else ""
         return hashlib.sha256(text.encode()).hexdigest()
 
     def require(self, nodes: Iterable[str]) -> None:
@@ -145,27 +207,49 @@ class Network(Displayable):
         self.require(rules)
         parsed = {node: _expression(node, rule) for node, rule in rules.items()}
         self.require(name for rule in parsed.values() for name in rule.names)
-        return Network({**self._rules, **parsed}, phenotypes=self.phenotypes, name=self._name)
+        return self._edited(parsed, self.phenotypes)
 
     def with_phenotypes(self, phenotypes: Mapping[str, Rule]) -> Network:
         """Define the phenotypes anew."""
-        return Network(self._rules, phenotypes=phenotypes, name=self._name)
+        return self._edited({}, phenotypes)
+
+    def with_free_constants(self) -> Network:
+        """Let each node whose rule is constant start like any other, unless `fix` holds it."""
+        network = self._edited({}, self.phenotypes)
+        network._freed = self._freed | (self.held.keys() - self._fixed)
+        return network
 
     def fix(self, values: Mapping[str, int] | None = None, /, **more: int) -> Network:
-        """Hold nodes at 0 or 1. No other rule changes."""
-        fixed = {**(values or {}), **more}
-        for node, value in fixed.items():
-            if value not in (0, 1):
-                raise InputError(f"cannot fix '{node}' at {value!r}; use 0 or 1")
-        return self.with_rules({n: constant(v) for n, v in fixed.items()}) if fixed else self
+        """Hold nodes at 0 or 1, or multi-valued ones at a level. No other rule changes."""
+        fixed = self.in_bits({**(values or {}), **more})
+        if not fixed:
+            return self
+        network = self._edited({n: constant(v) for n, v in fixed.items()}, self.phenotypes)
+        network._fixed |= fixed.keys()
+        return network
+
+    def in_bits(self, values: Mapping[str, int]) -> dict[str, int]:
+        """Check the values or levels of some nodes, and give those of their Boolean nodes."""
+        bits: dict[str, int] = {}
+        for name, value in values.items():
+            if name not in self._rules and name not in self.levels:
+                raise unknown("node", name, self.names)
+            parts = self.levels.get(name, (name,))
+            if value not in range(len(parts) + 1):
+                choices = f"use a level from 0 to {len(parts)}" if parts[1:] else "use 0 or 1"
+                raise InputError(f"cannot fix '{name}' at {value!r}; {choices}")
+            for part, bit in zip(parts, pattern(value, len(parts)), strict=True):
+                if bits.setdefault(part, bit) != bit:
+                    raise InputError(f"'{part}' is set to both 0 and 1; keep one")
+        return bits
 
     def knock_out(self, *nodes: str) -> Network:
         """Hold nodes at 0."""
         return self.fix(dict.fromkeys(nodes, 0))
 
     def overexpress(self, *nodes: str) -> Network:
-        """Hold nodes at 1."""
-        return self.fix(dict.fromkeys(nodes, 1))
+        """Hold nodes at 1, or at their highest level."""
+        return self.fix({node: len(self.levels.get(node, [node])) for node in nodes})
 
     def equivalent(self, other: Network) -> bool:
         """Tell whether both have the same nodes, in any order, with the same functions."""
@@ -195,18 +279,33 @@ class Network(Displayable):
         return hash(self.digest)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: self.__dict__[key] for key in ("_rules", "_phenotypes", "_name")}
+        return {key: value for key, value in self.__dict__.items() if key.startswith("_")}
+
+    def _edited(self, rules: Mapping[str, Expression], phenotypes: Mapping[str, Rule]) -> Network:
+        network = Network(
+            {**self._rules, **rules},
+            phenotypes=phenotypes,
+            name=self._name,
+            annotations=self._annotations,
+        )
+        network._fixed, network._freed = (
+            self._fixed.difference(rules),
+            self._freed.difference(rules),
+        )
+        return network
 
 
 def _digest(rule: Expression) -> str:
     return hashlib.sha256(repr(rule.flat()).encode()).hexdigest()
 
 
-def _expression(name: str, rule: Rule) -> Expression:
+def _expression(name: str, rule: Rule, levels: Levels | None = None) -> Expression:
     if not isinstance(name, str) or not name:
         raise InputError(f"a name must be non-empty text, not {name!r}")
     if isinstance(rule, Expression):
         return rule
+    if isinstance(rule, str) and levels is not None:
+        return parse_with_levels(rule, levels, f"rule of {name}")
     if isinstance(rule, str):
         return parse_expression(rule, f"rule of {name}")
     if rule in (0, 1):

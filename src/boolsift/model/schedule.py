@@ -56,6 +56,10 @@ def resolve_schedule(network: Network, update: Schedule | str) -> Schedule:
         if update.strip().lower() in ("sync", "synchronous"):
             return Schedule((network.free,) if network.free else ())
         update = Schedule.parse(update)
+    if not isinstance(update, Schedule):
+        raise InputError(
+            f"the update must be sync, async, or blocks such as '(A,B)(C)', not {update!r}"
+        )
     uses = Counter(node for block in update.blocks for node in block)
     network.require(uses)
     if twice := [node for node, count in uses.items() if count > 1]:

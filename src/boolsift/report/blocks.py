@@ -106,6 +106,8 @@ def _digits(share: float) -> str:
     value = 100 * share
     if share in (0, 1):
         return f"{value:.0f}"
+    if abs(value) < 1e-300:  # Floats lose their digits below this.
+        return "<1e-300"
     if abs(value) < 0.1:
         return f"{value:.2g}"
     if 99.99 < value < 100:

@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from boolsift.analysis.arguments import whole_number
 from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.attractors import attractors
 from boolsift.analysis.fitting import candidates
@@ -16,7 +17,7 @@ from boolsift.analysis.fitting.carrying import carry_best, check_core
 from boolsift.analysis.fitting.prior import Prior, read_prior
 from boolsift.analysis.fitting.results import Fit, Status
 from boolsift.analysis.fitting.wanted import Choices, divide
-from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.provenance import Provenance
 from boolsift.engines.gates.circuit import Cycle, as_cycle
 from boolsift.engines.gates.compile import compile_network, from_text
 from boolsift.errors import InputError, unknown
@@ -163,7 +164,7 @@ def _identity(network: Network, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _check_options(grammar: str, rank: int | None, max_rules: int, seed: int) -> None:
-    check_seed(seed)
+    seed = whole_number("the seed", seed)
     if grammar not in GRAMMARS:
         raise unknown("grammar", grammar, GRAMMARS)
     if rank is not None and rank < 0:

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from boolsift.analysis.arguments import whole_number
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.attractors import attractors
 from boolsift.analysis.comparison import Comparison, compare_attractors, shares_of
-from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.reduction import evidence, moves, phenotypes
 from boolsift.analysis.reduction.candidates import Candidate, Mover
 from boolsift.analysis.reduction.result import FrontierPoint, Reduction, Step
@@ -104,7 +105,7 @@ class Options(NamedTuple):
         allow_lost_cycles: bool,
         seed: int,
     ) -> Options:
-        check_seed(seed)
+        seed = whole_number("the seed", seed)
         erased, kept = _names(network, erase), _names(network, keep)
         if not 0 <= max_drift <= 1:
             raise InputError(f"the drift limit is from 0 to 1 (0.02 is 2%), not {max_drift}")

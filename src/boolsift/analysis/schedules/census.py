@@ -10,8 +10,9 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
 
+from boolsift.analysis.arguments import whole_number
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
-from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.schedules.counting import count_exactly, count_schedules
 from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
 from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
@@ -74,7 +75,7 @@ def census(
     """
     seconds = allowed_seconds(time_limit, executor, checkpoint)
     budget = Budget(seconds)
-    check_seed(seed)
+    seed = whole_number("the seed", seed)
     if sample is not None and (not isinstance(sample, int) or sample < 1):
         raise InputError(f"the sample must be at least 1 class, not {sample!r}")
     notes = [too_many_inputs(network)] if len(network.inputs) > MAX_FREE_INPUTS else []

@@ -10,7 +10,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.arguments import whole_number
+from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
 from boolsift.engines.census.frontier import blocks, count_by_frontier
@@ -107,7 +108,7 @@ def count_classes(
     >>> counted.classes, counted.schedules, counted.exact
     (9, 13, True)
     """
-    check_seed(seed)
+    seed = whole_number("the seed", seed)
     seconds = allowed_seconds(time_limit, executor, checkpoint)
     budget = Budget(seconds)
     identity = {"command": "schedules --count", "model": network.digest, "seed": seed}

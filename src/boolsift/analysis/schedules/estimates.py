@@ -7,8 +7,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
-from boolsift.analysis.attractor_set import Share
-from boolsift.engines.intervals import interval
+from boolsift.engines.estimates import Estimate, interval
 
 if TYPE_CHECKING:
     from boolsift.engines.census.tally import Sums
@@ -38,17 +37,17 @@ class Weight(NamedTuple):
         """Kish's effective sample size: so many equal weights would be as precise."""
         return self.total**2 / self.squares
 
-    def share(self, part: Weight, *, sampled: bool) -> Share:
+    def share(self, part: Weight, *, sampled: bool) -> Estimate:
         """The share of a part. Its interval is Korn and Graubard's (1998) Clopper-Pearson one."""
         value, rest = part.total / self.total, self.total - part.total
         if not sampled:
-            return Share(value)
+            return Estimate(value)
         size = self.effective
         if spread := part.squares * rest**2 + (self.squares - part.squares) * part.total**2:
             size = float(min(Fraction(size), Fraction(part.total * rest * self.total**2, spread)))
         runs = max(1, int(size))
         hits, remainder = divmod(part.total * runs, self.total)
-        return Share(value, interval(hits, runs, int(remainder > 0)))
+        return Estimate(value, interval(hits, runs, int(remainder > 0)))
 
     def scale(self, part: Weight, classes: int) -> int:
         """How many of all `classes` a part stands for."""

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from boolsift.analysis.attractor_set import Share, read_phenotypes, spell_cycles
+from boolsift.analysis.attractor_set import read_phenotypes, spell_cycles
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.analysis.schedules.digraphs import schedule_of
 from boolsift.analysis.schedules.estimates import Weight, basin_figures
+from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
 
@@ -119,8 +120,8 @@ class Census(Result):
     classes_interval: tuple[int, int] | None
     attractors: tuple[CensusAttractor, ...]
     by_cycle_count: Mapping[int, int]
-    cycle_count_shares: Mapping[int, Share]
-    cycle_free: Share
+    cycle_count_shares: Mapping[int, Estimate]
+    cycle_free: Estimate
     complete: bool
     exact: bool
     samples: int
@@ -220,7 +221,7 @@ def describe_attractors(
         examples,
         strict=True,
     )
-    attractors, certain = [], Share(1.0, (1.0, 1.0) if sampled else None)
+    attractors, certain = [], Estimate(1.0, (1.0, 1.0) if sampled else None)
     for strata, states, phenotypes, example in rows:
         weight = Weight.of({k: sums.classes for k, sums in strata.items()})
         # A fixed point is one under every schedule, whether or not random starts reached it.

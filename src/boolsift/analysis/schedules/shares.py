@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from boolsift.analysis.attractor_set import Share
 from boolsift.analysis.schedules.estimates import Weight, estimate_product
 from boolsift.analysis.schedules.results import weights_by_cycle_count
 from boolsift.engines.census.wiring import Wiring
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.compile import from_text
 from boolsift.model.network import Network
 
@@ -28,7 +28,7 @@ class CycleFree(NamedTuple):
 
     classes: int
     cycle_free_classes: int
-    share: Share
+    share: Estimate
     exact: bool
     classes_interval: tuple[int, int] | None
     samples: int
@@ -42,8 +42,8 @@ class CycleShares(NamedTuple):
     Unless `exact`, `classes` is an estimate, and the shares come from `samples` random classes.
     """
 
-    shares: tuple[Share, ...]
-    any_share: Share
+    shares: tuple[Estimate, ...]
+    any_share: Estimate
     classes: int
     exact: bool
     samples: int

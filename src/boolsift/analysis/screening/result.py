@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from boolsift.analysis.attractor_set import Attractor, Share
+from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
+from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
 
 
@@ -46,7 +47,7 @@ class Intervention:
     shares: Mapping[str, float]
     changes: Mapping[str, float]
     intervals: Mapping[str, tuple[float, float] | None] | None
-    oscillation: Share
+    oscillation: Estimate
     unsettled: float
     score: float
     score_interval: tuple[float, float] | None
@@ -78,8 +79,8 @@ class Effect:
     value: float
     interval: tuple[float, float] | None
     holds: bool | None
-    shares: Mapping[str, Share]
-    untreated: Mapping[str, Share]
+    shares: Mapping[str, Estimate]
+    untreated: Mapping[str, Estimate]
 
 
 @dataclass(frozen=True)
@@ -96,15 +97,15 @@ class Robustness:
     schedules: tuple[Effect, ...]
 
     @property
-    def holding(self) -> Share | None:
+    def holding(self) -> Estimate | None:
         """The share of schedules under which the effect holds, with its 95% interval."""
-        from boolsift.engines.intervals import interval
+        from boolsift.engines.estimates import interval
 
         verdicts = [effect.holds for effect in self.schedules]
         if not verdicts:
             return None
         held = verdicts.count(True)
-        return Share(held / len(verdicts), interval(held, len(verdicts), verdicts.count(None)))
+        return Estimate(held / len(verdicts), interval(held, len(verdicts), verdicts.count(None)))
 
 
 @dataclass(frozen=True, repr=False)

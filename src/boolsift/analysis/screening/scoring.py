@@ -6,16 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from boolsift.analysis.attractor_set import Share
 from boolsift.analysis.screening.trials import Readout
-from boolsift.engines.intervals import interval
+from boolsift.engines.estimates import Estimate, interval
 
 Bounds = tuple[float, float]
 
 
-def share(readout: Readout, weight: int) -> Share:
+def share(readout: Readout, weight: int) -> Estimate:
     unsure = min(readout.unsure, readout.total - weight)
-    return Share(
+    return Estimate(
         weight / readout.total, None if readout.exact else interval(weight, readout.total, unsure)
     )
 

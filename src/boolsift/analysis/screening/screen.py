@@ -10,8 +10,9 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations, islice, product, tee
 from typing import NamedTuple
 
+from boolsift.analysis.arguments import whole_number
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
-from boolsift.analysis.provenance import Provenance, check_seed
+from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.screening import trials as chunks
 from boolsift.analysis.screening.ranking import Ranking, spell_treated
 from boolsift.analysis.screening.result import Robustness, Screen
@@ -60,7 +61,7 @@ def screen(
     avoid: Iterable[str] = (),
     promote: Iterable[str] = (),
     size: int = 1,
-    update: Schedule | str = "sync",
+    update: Schedule | str | None = None,
     targets: Iterable[str] | None = None,
     exclude: Iterable[str] = (),
     seed: int = 0,
@@ -102,13 +103,13 @@ def screen(
     [('p=0', 0.0), ('q=1', 0.0), ('p=1', 1.0), ('q=0', 1.0)]
     """
     budget = Budget(allowed_seconds(time_limit, executor, checkpoint))
-    check_seed(seed)
+    seed = whole_number("the seed", seed)
     if not isinstance(size, int) or size < 1:
         raise InputError(f"the size must be a whole number from 1 up, not {size!r}")
     avoid, promote = _names(avoid), _names(promote)
     chosen = _choose_targets(network, None if targets is None else _names(targets), _names(exclude))
     check_goal(network, avoid, promote)
-    conditions = Conditions.of(network, update=update)
+    conditions = Conditions.of(network, update=update or "sync")
     provenance = Provenance.of(
         network,
         "screen",

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import NullLocator
 
+from boolsift.engines.estimates import Estimate
 from boolsift.report.blocks import percent
 from boolsift.report.figures.sheet import INK, MARGIN, WIDTH, Sheet, inches
 
@@ -26,6 +27,10 @@ class Bar(NamedTuple):
 
 def share_bar(share: float, interval: tuple[float, float] | None, colour: str) -> Bar:
     return Bar(share, colour, percent(share, interval).text, interval)
+
+
+def estimate_bar(share: Estimate, colour: str) -> Bar:
+    return share_bar(share.value, share.interval, colour)
 
 
 def power(exponent: int) -> str:

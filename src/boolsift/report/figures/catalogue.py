@@ -2,37 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-from boolsift.analysis.attractor_set import AttractorSet, Share
-from boolsift.analysis.fitting import Fit
+from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.pipeline import Analysis
-from boolsift.analysis.reduction import Reduction
-from boolsift.analysis.schedules import Census
 from boolsift.display import Displayable
-from boolsift.model.network import Network
-from boolsift.report.figures import basins, rankings, reduction, schedules, states
-from boolsift.report.figures.sheet import Sheet
-from boolsift.report.figures.transitions import transition_graph
-from boolsift.report.figures.wiring import wiring
-from boolsift.report.views.attractors import update_name
-
-
-class Panel(NamedTuple):
-    """One figure of a page. The `main` ones of a result, stacked, are its ``plot()``."""
-
-    title: str
-    caption: str
-    draw: Callable[[Sheet], None]
-    main: bool = True
-
-
-def panel(
-    title: str, caption: str, draw: Callable[..., None], *args: Any, main: bool = True
-) -> Panel:
-    return Panel(title, caption, lambda sheet: draw(sheet, *args), main)
+from boolsift.report.figures import basins, interventions, reduction, repairs, schedules, states
+from boolsift.report.figures.panel import Panel, panel
+from boolsift.report.figures.transitions import transitions_panel
+from boolsift.report.figures.wiring import wiring_panel
+from boolsift.report.views.conditions import update_name
 
 
 def panels(result: Displayable) -> list[Panel]:
@@ -45,24 +26,9 @@ def stage_panels(analysis: Analysis, name: str) -> list[Panel]:
         core = analysis.reduce.core.free if analysis.reduce and analysis.reduce.removed else ()
         return [wiring_panel(analysis.network, core)]
     if name == "fit" and analysis.fit and analysis.schedules:
-        return list(fit_panels(analysis.fit, analysis.schedules.cycle_free))
+        return list(repairs.fit_panels(analysis.fit, analysis.schedules.cycle_free))
     stage = getattr(analysis, name)
     return [] if stage is None else panels(stage)
-
-
-def wiring_panel(network: Network, core: Collection[str] = (), title: str = "") -> Panel:
-    caption = "An arrow is an activation, and a bar an inhibition."
-    return panel(title or f"Wiring of {network.name}", caption, wiring, network, core)
-
-
-def transitions_panel(
-    found: AttractorSet, title: str, numbers: dict[int, int] | None = None
-) -> Panel:
-    caption = (
-        "Each dot is a state, and each synchronous step leads one ring inwards, to the attractor "
-        "at the centre. One colour is one basin."
-    )
-    return panel(title, caption, transition_graph, found, numbers, main=False)
 
 
 def attractor_panels(found: AttractorSet) -> Iterator[Panel]:
@@ -75,46 +41,6 @@ def attractor_panels(found: AttractorSet) -> Iterator[Panel]:
     )
     caption = "How often a random starting state ends in each attractor."
     yield panel("Basin shares", caption, basins.basin_shares, found)
-
-
-def _reduction(result: Reduction) -> Iterator[Panel]:
-    if result.removed:
-        caption = "Drift is how far the basin shares have moved from those of the full model."
-        yield panel(
-            f"Reduction of {result.source.name}", caption, reduction.reduction_steps, result
-        )
-    if len(result.frontier) > 1:
-        caption = "What each further node removed would cost in the accuracy of basin shares."
-        yield panel("Size against drift", caption, reduction.size_against_drift, result)
-    if result.removed or len(result.frontier) <= 1:
-        yield wiring_panel(result.core, title="Wiring of the core")._replace(
-            main=not result.removed
-        )
-    numbers = {j: i + 1 for i, j in result.comparison.pairs}
-    yield transitions_panel(result.core_attractors, "State transitions of the core", numbers)
-
-
-def census_panels(found: Census) -> Iterator[Panel]:
-    yield panel(
-        f"Schedule classes of {found.network.name}, by their number of limit cycles",
-        "The schedules of one class have the same dynamics, and each class counts once.",
-        schedules.classes_by_cycles,
-        found,
-    )
-    caption = (
-        "How much each basin depends on the schedule, over the classes with that attractor. "
-        "A census numbers its attractors afresh, commonest first."
-    )
-    yield panel("The spread of each basin", caption, schedules.basin_spread, found)
-
-
-def fit_panels(fit: Fit, unrepaired: Share | None = None) -> Iterator[Panel]:
-    if fit.rules:
-        caption = "A longer bar is a repair that keeps cycles away under more update schedules."
-        title = f"Repairs of {fit.network.name}, best first"
-        yield panel(title, caption, rankings.ranked_repairs, fit, unrepaired)
-        caption = "Shares under synchronous update."
-        yield panel("Before and after the best repair", caption, rankings.before_and_after, fit)
 
 
 def _analysis(analysis: Analysis) -> Iterator[Panel]:
@@ -136,9 +62,9 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
     "network": lambda network: [wiring_panel(network)],
     "structure": lambda structure: [wiring_panel(structure.network)],
     "attractors": attractor_panels,
-    "census": census_panels,
-    "reduction": _reduction,
-    "fit": fit_panels,
+    "census": schedules.census_panels,
+    "reduction": reduction.reduction_panels,
+    "fit": repairs.fit_panels,
     "analysis": _analysis,
     "paper": _paper,
     "trajectory": partial(_single, "A run of {}", "A column is one state.", states.run_states),
@@ -166,10 +92,5 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
         "A cycle is an artefact if asynchronous runs leave it for good.",
         schedules.cycle_checks,
     ),
-    "screen": partial(
-        _single,
-        "Interventions on {}, best first",
-        "A node held at 0 is knocked out, and one held at 1 is over-expressed.",
-        rankings.ranked_interventions,
-    ),
+    "screen": interventions.screen_panels,
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
@@ -11,6 +12,9 @@ from boolsift.analysis.reduction import Reduction
 from boolsift.report.blocks import listing, percent
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.bars import Bar, bar_chart, power
+from boolsift.report.figures.panel import Panel, panel
+from boolsift.report.figures.transitions import transitions_panel
+from boolsift.report.figures.wiring import wiring_panel
 
 _MOST_STEPS = 20
 
@@ -86,3 +90,18 @@ def _size_axis(axes: Axes, sizes: list[int]) -> None:
         axes.set(xlim=(most + 0.04 * span, least - 0.11 * span), xlabel="Free nodes")
         ticks = [int(tick) for tick in MaxNLocator(integer=True).tick_values(least, most)]
         axes.set_xticks([tick for tick in ticks if least <= tick <= most])
+
+
+def reduction_panels(result: Reduction) -> Iterator[Panel]:
+    if result.removed:
+        caption = "Drift is how far the basin shares have moved from those of the full model."
+        yield panel(f"Reduction of {result.source.name}", caption, reduction_steps, result)
+    if len(result.frontier) > 1:
+        caption = "What each further node removed would cost in the accuracy of basin shares."
+        yield panel("Size against drift", caption, size_against_drift, result)
+    if result.removed or len(result.frontier) <= 1:
+        yield wiring_panel(result.core, title="Wiring of the core")._replace(
+            main=not result.removed
+        )
+    numbers = {j: i + 1 for i, j in result.comparison.pairs}
+    yield transitions_panel(result.core_attractors, "State transitions of the core", numbers)

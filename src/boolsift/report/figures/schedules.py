@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 
 from matplotlib.lines import Line2D
@@ -14,6 +15,7 @@ from boolsift.report.blocks import count, percent, plural
 from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.basins import SAMPLED, SHOWN, attractor_name, kind_colour
+from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.views.attractors import kind
 from boolsift.report.views.class_count import estimate
 
@@ -26,7 +28,7 @@ def classes_by_cycles(sheet: s.Sheet, found: Census) -> None:
         raise s.NothingToDraw("No class was solved within the limits.")
     rows = []
     for cycles in sorted(sorted(shares, key=lambda n: -shares[n].value)[:SHOWN]):
-        bar = bars.share_bar(*shares[cycles], s.ORANGE if cycles else s.BLUE)
+        bar = bars.estimate_bar(shares[cycles], s.ORANGE if cycles else s.BLUE)
         if not found.samples:
             bar = bar._replace(text=f"{bar.text} ({count(found.by_cycle_count[cycles])})")
         rows.append((plural(cycles, "limit cycle") if cycles else "no limit cycle", [bar]))
@@ -104,9 +106,23 @@ def cycle_checks(sheet: s.Sheet, checked: Artefacts) -> None:
     for cycle in shown:
         verdict, colour = looks[cycle.artefact]
         name = f"#{cycle.number} {kind(cycle.attractor.size)}: {verdict}"
-        rows.append((name, [bars.share_bar(*cycle.classes, colour)]))
+        rows.append((name, [bars.estimate_bar(cycle.classes, colour)]))
     bars.bar_chart(sheet, rows, "Share of schedule classes that have this very cycle", "log")
     if len(shown) < (total := len(checked.cycles) + checked.unchecked):
         sheet.note(f"Showing the first {len(shown)} of {total:,} cycles.")
     if not checked.exact:
         sheet.note(SAMPLED)
+
+
+def census_panels(found: Census) -> Iterator[Panel]:
+    yield panel(
+        f"Schedule classes of {found.network.name}, by their number of limit cycles",
+        "The schedules of one class have the same dynamics, and each class counts once.",
+        classes_by_cycles,
+        found,
+    )
+    caption = (
+        "How much each basin depends on the schedule, over the classes with that attractor. "
+        "A census numbers its attractors afresh, commonest first."
+    )
+    yield panel("The spread of each basin", caption, basin_spread, found)

@@ -14,6 +14,7 @@ from boolsift.options import option
 from boolsift.report.blocks import plural
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.layout import Point
+from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.views.attractors import kind
 
 MOST_NODES = 11
@@ -145,3 +146,13 @@ def _draw(
                 zorder=3,
             )
             axes.add_artist(arrow)
+
+
+def transitions_panel(
+    found: AttractorSet, title: str, numbers: dict[int, int] | None = None
+) -> Panel:
+    caption = (
+        "Each dot is a state, and each synchronous step leads one ring inwards, to the attractor "
+        "at the centre. One colour is one basin."
+    )
+    return panel(title, caption, transition_graph, found, numbers, main=False)

@@ -17,6 +17,7 @@ from boolsift.model.network import Arc, Network
 from boolsift.report.blocks import plural
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.layout import Layout, Point, Route, arrange
+from boolsift.report.figures.panel import Panel, panel
 
 _MOST_NODES, _MOST_ARCS = 1000, 4000
 _HELD_SHOWN = 12
@@ -168,3 +169,8 @@ def _add(axes: Axes, patch: Patch, gid: str | None) -> None:
     axes.add_artist(patch)
     patch.set_clip_on(False)
     patch.set_gid(gid or "")
+
+
+def wiring_panel(network: Network, core: Collection[str] = (), title: str = "") -> Panel:
+    caption = "An arrow is an activation, and a bar an inhibition."
+    return panel(title or f"Wiring of {network.name}", caption, wiring, network, core)

@@ -8,7 +8,11 @@ from boolsift import report
 from boolsift.paper.reproduction import Reproduction
 from boolsift.report.blocks import Text
 from boolsift.report.figures import catalogue, example
-from boolsift.report.figures.catalogue import Panel, panel
+from boolsift.report.figures.panel import Panel, panel
+from boolsift.report.figures.repairs import fit_panels
+from boolsift.report.figures.schedules import census_panels
+from boolsift.report.figures.transitions import transitions_panel
+from boolsift.report.figures.wiring import wiring_panel
 from boolsift.report.page.sections import Composer, Section, under_headings
 
 TITLE = "The NSCLC paper, reproduced"
@@ -30,10 +34,10 @@ def paper_sections(result: Reproduction, composer: Composer) -> Iterator[Section
     censuses = [
         figure._replace(title=figure.title if name in figure.title else f"{figure.title} in {name}")
         for name, found in result.censuses.items()
-        for figure in catalogue.census_panels(found)
+        for figure in census_panels(found)
     ]
     yield composer.section("Update schedules", [], censuses)
-    repairs = catalogue.fit_panels(result.fit, result.censuses["nsclc9"].cycle_free)
+    repairs = fit_panels(result.fit, result.censuses["nsclc9"].cycle_free)
     chosen = result.networks["nsclc9_fitted"].to_rules().items()
     old = result.networks["nsclc9"].to_rules()
     choice = "; ".join(f"{node} = {rule}" for node, rule in chosen if rule != old[node])
@@ -64,7 +68,7 @@ def _networks(result: Reproduction) -> Iterator[Panel]:
     core = result.networks["nsclc9"].nodes
     for name, number in _WIRING.items():
         title = f"Wiring of {name} (Figure {number})"
-        yield catalogue.wiring_panel(result.networks[name], () if name == "nsclc9" else core, title)
+        yield wiring_panel(result.networks[name], () if name == "nsclc9" else core, title)
 
 
 def _attractors(result: Reproduction) -> Iterator[Panel]:
@@ -73,4 +77,4 @@ def _attractors(result: Reproduction) -> Iterator[Panel]:
         yield states
         yield shares._replace(title=f"Basin shares of {name}")
     title = "State transitions of nsclc9 (Figure A.4)"
-    yield catalogue.transitions_panel(result.attractors["nsclc9"], title)
+    yield transitions_panel(result.attractors["nsclc9"], title)

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from markupsafe import Markup
 
 from boolsift.errors import BoolsiftWarning
-from boolsift.report.figures.catalogue import Panel
+from boolsift.report.figures.panel import Panel
 from boolsift.report.figures.sheet import WIDTH, NothingToDraw, Sheet, render, style
 
 _SVG = "{http://www.w3.org/2000/svg}"

@@ -10,7 +10,8 @@ from boolsift import report
 from boolsift.analysis.pipeline import STAGES, Analysis, as_stage
 from boolsift.model.network import Network
 from boolsift.report.blocks import Block, Heading, Note, Pointer, Text, listing, plural
-from boolsift.report.figures.catalogue import Panel, panels, stage_panels
+from boolsift.report.figures.catalogue import panels, stage_panels
+from boolsift.report.figures.panel import Panel
 from boolsift.report.page.pictures import Picture, picture
 
 

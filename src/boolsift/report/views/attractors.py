@@ -17,13 +17,9 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
+from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 COMPARED = 8
-
-
-def update_name(update: str) -> str:
-    names = {"sync": "synchronous update", "async": "asynchronous update"}
-    return names.get(update, f"the schedule {update}")
 
 
 def kind(size: int, update: str = "sync") -> str:
@@ -59,6 +55,7 @@ def findings(found: AttractorSet) -> Iterator[str]:
 
 
 def blocks(found: AttractorSet) -> Iterator[Block]:
+    yield from condition_blocks(found.network, found.conditions)
     if found.complete and found.exact:
         yield Text(f"Complete and exact, over all 2^{found.free_nodes} states.")
     if found.update == "async":
@@ -148,7 +145,7 @@ def data(found: AttractorSet) -> dict[str, Any]:
     return {
         "nodes": list(found.nodes),
         "free_nodes": found.free_nodes,
-        "update": found.update,
+        **condition_data(found.network, found.conditions),
         "complete": found.complete,
         "exact": found.exact,
         "attractors": [attractor_data(a) for a in found],

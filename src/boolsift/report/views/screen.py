@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from boolsift.analysis.attractor_set import Attractor, Share
+from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.screening.result import Effect, Intervention, Robustness, Screen, spell_fix
+from boolsift.engines.estimates import Estimate
 from boolsift.report.blocks import (
     Block,
     Cell,
@@ -25,8 +26,8 @@ from boolsift.report.views.attractors import (
     kind,
     node_comparison,
     phenotype_label,
-    update_name,
 )
+from boolsift.report.views.conditions import update_name
 
 _TABLED = 2000
 _SHOWN = 12
@@ -301,10 +302,10 @@ def _check_data(check: Robustness) -> dict[str, Any]:
 
 
 def _effect_data(effect: Effect) -> dict[str, Any]:
-    def values(shares: Mapping[str, Share]) -> dict[str, float]:
+    def values(shares: Mapping[str, Estimate]) -> dict[str, float]:
         return {name: share.value for name, share in shares.items()}
 
-    def intervals(shares: Mapping[str, Share]) -> dict[str, Any] | None:
+    def intervals(shares: Mapping[str, Estimate]) -> dict[str, Any] | None:
         return {k: list(s.interval) for k, s in shares.items() if s.interval} or None
 
     return {

@@ -7,7 +7,8 @@ from typing import Any
 
 from boolsift.analysis.simulation import Trajectory
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Note, Table, Text, listing, plural
-from boolsift.report.views.attractors import kind, update_name
+from boolsift.report.views.attractors import kind
+from boolsift.report.views.conditions import update_name
 
 
 def findings(run: Trajectory) -> Iterator[str]:

@@ -1,53 +1,21 @@
-"""The ranked repairs, and the ranked interventions."""
+"""The figures of a screen."""
 
 from __future__ import annotations
 
-from boolsift.analysis.attractor_set import Share
-from boolsift.analysis.fitting import Fit
+from collections.abc import Iterator
+
 from boolsift.analysis.screening import Screen
 from boolsift.analysis.screening.result import Intervention
+from boolsift.engines.estimates import Estimate
 from boolsift.report.blocks import percent
 from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
-from boolsift.report.figures.basins import SAMPLED, Pair, attractor_name, paired_shares
+from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.views.screen import ranked_by
 
 _SHOWN = 12
 _OUTCOMES = 4
 _SCORE = 0.5
-
-
-def ranked_repairs(sheet: s.Sheet, fit: Fit, unrepaired: Share | None = None) -> None:
-    """`unrepaired` is the cycle-free share of the network as it stands, if that is known."""
-    rows = [("before any repair", [bars.share_bar(*unrepaired, s.GREY)])] if unrepaired else []
-    before = len(rows)
-    for number, repair in enumerate(fit.rules[:_SHOWN], 1):
-        if repair.robustness is not None:
-            bar = bars.share_bar(
-                repair.robustness, repair.interval, s.SKY if number > 1 else s.BLUE
-            )
-            bar = bar._replace(text="≤" * bool(repair.inexact_classes) + bar.text)
-            rows.append((f"#{number} {s.label(str(repair), 56)}", [bar]))
-    if len(rows) == before:
-        raise s.NothingToDraw(f"No repair was ranked{'' if fit.rules else f' ({fit.status})'}.")
-    bars.bar_chart(sheet, rows, "Share of schedule classes with no limit cycle")
-    if len(rows) - before < fit.found:
-        ranked = "" if fit.ranked == fit.found else f" (ranked: {fit.ranked:,})"
-        sheet.note(f"Showing the best {len(rows) - before} of {fit.found:,} repairs{ranked}.")
-    if any(group[0].interval for _, group in rows):
-        sheet.note(SAMPLED)
-
-
-def before_and_after(sheet: s.Sheet, fit: Fit) -> None:
-    if fit.after is None or fit.best is None:
-        raise s.NothingToDraw("There is no repaired network to compare.")
-    after = {a.states: a for a in fit.after}
-    pairs: list[Pair] = [
-        (attractor_name(number, a), a, after.get(a.states))
-        for number, a in enumerate(fit.before, 1)
-    ]
-    absent = "gone" if fit.after.exact else "not reached"
-    paired_shares(sheet, pairs, ("before", f"after {fit.best}"), absent)
 
 
 def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
@@ -78,7 +46,7 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
         shares = [_share(row, outcome) for row in rows]
         colour = s.ORANGE if outcome is None else s.SKY
         placed = [
-            (i, bars.share_bar(*one, colour if i else s.GREY)) for i, one in enumerate(shares)
+            (i, bars.estimate_bar(one, colour if i else s.GREY)) for i, one in enumerate(shares)
         ]
         bars.draw_bars(axes, placed, 0.72)
         for i, (value, interval) in enumerate(shares):
@@ -114,7 +82,13 @@ def _outcomes(found: Screen, best: list[Intervention]) -> list[str]:
     return [name for name in found.outcomes if name in chosen]
 
 
-def _share(row: Intervention, outcome: str | None) -> Share:
+def _share(row: Intervention, outcome: str | None) -> Estimate:
     if outcome is None:
         return row.oscillation
-    return Share(row.shares[outcome], (row.intervals or {}).get(outcome))
+    return Estimate(row.shares[outcome], (row.intervals or {}).get(outcome))
+
+
+def screen_panels(found: Screen) -> Iterator[Panel]:
+    caption = "A node held at 0 is knocked out, and one held at 1 is over-expressed."
+    title = f"Interventions on {found.network.name}, best first"
+    yield panel(title, caption, ranked_interventions, found)

@@ -1,0 +1,56 @@
+"""What a model file holds besides rules and phenotypes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+StartValues = Mapping[str, Any]
+"""A start as users give it. The keys and values are:
+
+- a node, and its probability of being on, or ``"random"``;
+- a multi-valued node, and its level, ``"random"``, or a mapping from levels to weights;
+- several nodes joined by commas, and a mapping from patterns such as ``"01"`` to weights;
+- ``"*"``, and the value of the nodes that are not named; by default, 0.
+"""
+
+
+class Rate(NamedTuple):
+    """How fast a node that disagrees with its rule switches on, and off."""
+
+    up: float = 1.0
+    down: float = 1.0
+
+
+class Defaults(NamedTuple):
+    """How a model's own format says that it runs. `start` names one of its stored starts."""
+
+    update: str | None = None
+    start: str | None = None
+    until: float | None = None
+    step: float | None = None
+    runs: int | None = None
+
+
+@dataclass(frozen=True)
+class Annotations:
+    """Two networks that differ only in these are equal.
+
+    Attributes
+    ----------
+    levels
+        For each multi-valued node, its Boolean nodes. Level k is the first k of them on.
+    starts
+        The stored starts, by name. None applies unless it is asked for, or is in `defaults`.
+    holds
+        The stored mutants and input conditions, by name: the value or level of each held node.
+    rates
+        The rates that are not 1.
+    """
+
+    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    starts: Mapping[str, StartValues] = field(default_factory=dict)
+    holds: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    rates: Mapping[str, Rate] = field(default_factory=dict)
+    defaults: Defaults = field(default_factory=Defaults)
