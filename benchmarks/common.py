@@ -1,11 +1,14 @@
 """What the benchmarks share: the corpus, process timing, BoolNet, and Markdown tables."""
 
+import functools
+import io
 import json
 import os
 import random
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 import warnings
@@ -16,6 +19,7 @@ import boolsift
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 CORPUS = Path(os.environ.get("BOOLSIFT_CORPUS", SHARED / "corpus"))
+RELEASE = "36726cf"
 BOOLSIFT = [sys.executable, "-m", "boolsift"]
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Warm caches include the bytecode.
@@ -49,11 +53,11 @@ sys.exit(bool(status))
 """
 
 
-def run(*command):
+def run(*command, env=None):
     """Time a whole process. Memory is the peak of its largest process."""
     words = [str(word) for word in command]
     done = subprocess.run(
-        [sys.executable, "-Sc", _MEASURE, *words], stdout=subprocess.PIPE, text=True
+        [sys.executable, "-Sc", _MEASURE, *words], stdout=subprocess.PIPE, text=True, env=env
     )
     if done.returncode:
         sys.exit(f"failed: {' '.join(words)}")
@@ -62,10 +66,10 @@ def run(*command):
     return Run(seconds, peak / (1 << 20 if sys.platform == "darwin" else 1 << 10), out)
 
 
-def run_warm(*command, repeats=3):
+def run_warm(*command, repeats=3, env=None):
     """Run once to fill the caches, then give the median of `repeats` runs."""
-    run(*command)
-    return sorted(run(*command) for _ in range(repeats))[repeats // 2]
+    run(*command, env=env)
+    return sorted(run(*command, env=env) for _ in range(repeats))[repeats // 2]
 
 
 def timed(function, *args, **options):
@@ -117,3 +121,15 @@ def table(header, rows):
     for row in (header, ["---"] * len(header), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+@functools.cache
+def release():
+    """An environment in which a subprocess imports boolsift 0.1.0, the baseline of our targets."""
+    root = Path(__file__).resolve().parents[1]
+    folder = Path(tempfile.gettempdir()) / f"boolsift-{RELEASE}"
+    if not folder.is_dir():
+        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=root)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+    return {**os.environ, "PYTHONPATH": str(folder / "src")}
