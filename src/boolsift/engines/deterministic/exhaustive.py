@@ -7,7 +7,7 @@ so they form a small functional graph that holds every attractor.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from boolsift.engines.gates.circuit import Circuit, Cycle, all_states, as_cycle, transpose
@@ -55,6 +55,11 @@ def walk_table(circuit: Circuit) -> dict[Cycle, int]:
     weights: dict[int, int] = {}
     for state in after:
         weights[state] = weights.get(state, 0) + 1
+    return walk(after, weights)
+
+
+def walk(after: Sequence[int] | Mapping[int, int], weights: Mapping[int, int]) -> dict[Cycle, int]:
+    """Follow weighted states through a table of successors, and add up what reaches each cycle."""
     reached: dict[int, int] = {}
     cycles: list[Cycle] = []
     basins: list[int] = []

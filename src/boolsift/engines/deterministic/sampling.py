@@ -1,4 +1,4 @@
-"""Attractors and basin shares from uniformly random starts, 1,024 runs at a time.
+"""Attractors and basin shares from random starts, 1,024 runs at a time.
 
 Each cycle found is real; one with a small basin may be missed.
 """
@@ -7,8 +7,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
-from boolsift.engines.gates.circuit import Cycle, as_cycle
+from boolsift.engines.estimates import Estimate, interval
+from boolsift.engines.gates.circuit import Cycle, as_cycle, transpose
 from boolsift.engines.outcome import MAX_STATES, Outcome, terminals_of
 from boolsift.engines.system import System
 from boolsift.runtime import progress
@@ -47,7 +49,7 @@ def sample(
             yield first
 
     def run(first: int) -> Runs:
-        return sampler.run(seed, first // LANES, min(LANES, samples - first))
+        return sampler.run(seed, first // LANES, min(LANES, samples - first), system.start)
 
     hits: Counter[tuple[int, int]] = Counter()
     runs, watched = 0, [0] * len(watch.outputs)
@@ -72,6 +74,29 @@ def sample(
         complete=known is not None,
         unsettled=runs - hits.total(),
         stopped_by="time" if runs < samples else None,
+        activity=_activity(system, hits, runs) if system.activity else (),
+    )
+
+
+def _activity(system: System, hits: Counter[tuple[int, int]], runs: int) -> tuple[Estimate, ...]:
+    """Of all values in 0..1 with one mean, those that are 0 or 1 spread the most. So the interval
+    of a share serves, with the sum rounded outwards."""
+    groups: dict[tuple[int, int], list[int]] = {}
+    for (least, length), count in hits.items():
+        groups.setdefault((length, count), []).append(least)
+    sums = [Fraction()] * (system.circuit.size + len(system.watch.outputs))
+    for (length, count), states in groups.items():
+        columns, ones = transpose(states, system.circuit.size), (1 << len(states)) - 1
+        on = [0] * len(sums)
+        for _ in range(length):
+            now = columns + system.watch.step(columns, ones)
+            on = [n + column.bit_count() for n, column in zip(on, now, strict=True)]
+            columns = system.circuit.step(columns, ones)
+        sums = [total + Fraction(n * count, length) for total, n in zip(sums, on, strict=True)]
+    unsettled = runs - hits.total()
+    return tuple(
+        Estimate(total / runs, interval(int(total), runs, unsettled + bool(total % 1)))
+        for total in sums
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import Circuit, transpose
 from boolsift.engines.gates.lanes import (
@@ -44,13 +45,20 @@ class Sampler:
         banks = (1, 1 + circuit.size)
         self.watch_code = np.stack([assemble(watch, source, outputs, scratch) for source in banks])
 
-    def run(self, seed: int, number: int, runs: int) -> Runs:
+    def run(self, seed: int, number: int, runs: int, start: Distribution | None = None) -> Runs:
         """Follow the first `runs` lanes of a seed's batch `number`."""
+        # Raw bits, unlike numpy's distributions, stay the same from release to release.
+        bits = np.random.PCG64([seed, number])
+        columns = start.draw(bits, WORDS) if start else bits.random_raw((self.tape.size, WORDS))
+        ends, watched = self.follow(columns, runs)
+        return Runs(runs, Counter(ends), watched)
+
+    def follow(self, columns: Words, runs: int) -> tuple[list[tuple[int, int]], list[int]]:
+        """The attractor of each run that settled, and how many make each watch output true."""
         tape, size = self.tape, self.tape.size
         memory = tape.memory(self.extra)
         vectors = memory.reshape(-1, WORDS)
-        # Raw bits, unlike numpy's distributions, stay the same from release to release.
-        vectors[1 : 1 + size] = np.random.PCG64([seed, number]).random_raw((size, WORDS))
+        vectors[1 : 1 + size] = columns
         lengths = np.zeros(LANES, np.int64)
         base = tape.vectors * WORDS
         _settle(
@@ -59,8 +67,8 @@ class Sampler:
         settled = np.flatnonzero(lengths[:runs])
         least = unpack_rows(vectors[tape.vectors + size :][:size])[:, settled]
         always = unpack_rows(vectors[tape.vectors + 2 * size + self.watches :][: self.watches])
-        hits = Counter(zip(read_rows(least.T), lengths[settled].tolist(), strict=True))
-        return Runs(runs, hits, always[:, settled].sum(axis=1).tolist())
+        ends = list(zip(read_rows(least.T), lengths[settled].tolist(), strict=True))
+        return ends, always[:, settled].sum(axis=1).tolist()
 
     def unroll(self, cycles: Sequence[tuple[int, int]]) -> list[list[int]]:
         """List the states of each (state, length)."""
