@@ -6,6 +6,7 @@ import re
 
 from boolsift.formats.names import BOOLNET_WORDS, KEYWORDS, distinct, identifier, report
 from boolsift.formats.phenotypes import comment_lines
+from boolsift.formats.stored import plain_initial
 from boolsift.formats.writing import plain_rules
 from boolsift.model.network import Network
 
@@ -23,11 +24,15 @@ def write_booleannet(network: Network, place: str) -> str:
     names = distinct(network.nodes, _with_signs, reserved=KEYWORDS | {"random"}, fold_case=True)
     report(names, place)
     words = ("False", "True", "not ", " and ", " or ")
-    lines = [
+    lines, initial = [], plain_initial(network)
+    if initial is not None:
+        values = {node: words[value] for node, value in initial.items()}
+        lines = [f"{names[node]} = {values.get(node, 'Random')}" for node in network.nodes]
+    lines += [
         f"{names[node]}* = {rule.spell(names.__getitem__, words)}"
         for node, rule in plain_rules(network).items()
     ]
-    return "\n".join([*lines, *comment_lines(network, names), ""])
+    return "\n".join([*lines, *comment_lines(network, names, initial=initial is None), ""])
 
 
 def _with_signs(name: str) -> str:

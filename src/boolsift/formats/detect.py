@@ -40,8 +40,14 @@ def _read_archive(data: bytes, source: str) -> Draft:
     graphs = unpack(data, source, lambda name: name.endswith("regulatoryGraph.ginml"))
     for name, content in graphs.items():
         if "/._" not in name:  # macOS adds such shadows to the archives that it makes.
-            inner = f"{source}/{name.rpartition('/')[2]}"
-            return _read_xml(decode(content, inner), inner)
+            from boolsift.formats.ginsim_stored import MEMBERS, read_stored
+
+            folder, slash, file = name.rpartition("/")
+            draft = _read_xml(decode(content, f"{source}/{file}"), f"{source}/{file}")
+            wanted = {folder + slash + member: member for member in MEMBERS}
+            members = unpack(data, source, wanted.__contains__)
+            read_stored(draft, {wanted[key]: members[key] for key in members}, source)
+            return draft
     from boolsift.formats.workbook import read_sheets
 
     return read_workbook(read_sheets(data, source), source)

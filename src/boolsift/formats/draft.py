@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from boolsift.errors import ParseError, nearest
 from boolsift.formats.decoding import listing, notice
 from boolsift.formats.limits import MAX_NODES
-from boolsift.model.annotations import Annotations
+from boolsift.model.annotations import Annotations, Defaults, Rate, StartValues
 from boolsift.model.expression import Expression, variable
 from boolsift.model.network import Network
 
@@ -24,7 +25,13 @@ class Draft:
         self.declared: dict[str, int] = {}
         """Names that are nodes even if no rule defines or uses them."""
         self.phenotypes: dict[str, tuple[Expression, int]] | None = None
-        self.annotations = Annotations()
+        self.levels: dict[str, tuple[str, ...]] = {}
+        self.starts: dict[str, StartValues] = {}
+        self.holds: dict[str, dict[str, int]] = {}
+        self.rates: dict[str, Rate] = {}
+        self.defaults = Defaults()
+        self.stored: list[tuple[str, str, Any]] = []
+        """The kind, name and value of each item that boolsift wrote, not yet checked."""
 
     def define(self, node: str, rule: Expression | None, line: int, column: int = 1) -> None:
         """Add a node. Without a rule it is an input, and the user is told."""
@@ -72,7 +79,12 @@ class Draft:
         phenotypes = None
         if self.phenotypes is not None:
             phenotypes = {key: rule for key, (rule, _) in self.phenotypes.items()}
-        return Network(nodes, phenotypes=phenotypes, name=name, annotations=self.annotations)
+        if self.stored:
+            from boolsift.formats.stored import adopt
+
+            adopt(self, nodes)
+        annotations = Annotations(self.levels, self.starts, self.holds, self.rates, self.defaults)
+        return Network(nodes, phenotypes=phenotypes, name=name, annotations=annotations)
 
     def _report_inputs(self, undefined: dict[str, int]) -> None:
         guesses = _guesses(undefined, self.rules)

@@ -39,10 +39,10 @@ def read_ginml(root: Element) -> Draft:
     order = [name for name in graph.get("nodeorder").split() if name in listed]
     elements = {name: listed[name] for name in [*order, *listed]}
     tops = {name: read_level(x, x.get("maxvalue") or "1") for name, x in elements.items()}
-    nodes = booleanise(tops, root.source)
+    draft = Draft(root.source)
+    nodes = booleanise(tops, draft)
     incoming = _interactions(graph, nodes)
 
-    draft = Draft(root.source)
     silent, overlapping = [], []
     for name, element in elements.items():
         node = nodes[name]

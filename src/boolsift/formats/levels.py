@@ -13,6 +13,7 @@ from boolsift.formats.draft import Draft, check_count
 from boolsift.formats.limits import MAX_LEVEL
 from boolsift.formats.xmltree import Element
 from boolsift.model import logic
+from boolsift.model.annotations import INITIAL
 from boolsift.model.connectives import conjoin, disjoin
 from boolsift.model.expression import FALSE, TRUE, Expression, constant, negate, variable
 
@@ -56,9 +57,9 @@ class Levels:
             draft.define(part, disjoin([rises, self.at_least(level + 1)]), line)
 
 
-def booleanise(tops: Mapping[str, int], source: str) -> dict[str, Levels]:
+def booleanise(tops: Mapping[str, int], draft: Draft) -> dict[str, Levels]:
     """Name the Boolean nodes, given each node's highest level, and tell the user."""
-    check_count(sum(max(top, 1) for top in tops.values()), source)
+    check_count(sum(max(top, 1) for top in tops.values()), draft.source)
     taken = set(tops)
     found = {}
     for name, top in tops.items():
@@ -69,14 +70,25 @@ def booleanise(tops: Mapping[str, int], source: str) -> dict[str, Levels]:
                 stem += "b"
             parts = [f"{stem}{level}" for level in range(1, top + 1)]
             taken.update(parts)
+            draft.levels[name] = tuple(parts)
         found[name] = Levels(name, parts)
-    if split := [f"{x.name} ({', '.join(x.parts)})" for x in found.values() if x.top > 1]:
+    if split := [f"{name} ({', '.join(parts)})" for name, parts in draft.levels.items()]:
         notice(
-            source,
+            draft.source,
             f"the model is multi-valued and was Booleanised, one node for each threshold: "
-            f"{listing(split)}. Basins count Boolean states, not levels",
+            f"{listing(split)}. Basins count Boolean states, not levels. Holds, starts and "
+            f"phenotypes take levels, as in {next(iter(draft.levels))}=2",
         )
     return found
+
+
+def store_initial(draft: Draft, levels: Mapping[Levels, int]) -> None:
+    """Make the initial levels a start, in which a node without one is random."""
+    if over := [f"'{node.name}'" for node, level in levels.items() if level > node.top]:
+        message = f"the initial levels were left out, as some pass their maximum: {listing(over)}"
+        notice(draft.source, message)
+    elif any(draft.rules[part].names for node in levels for part in node.parts):
+        draft.starts[INITIAL] = {node.name: k for node, k in levels.items()} | {"*": "random"}
 
 
 def read_level(element: Element, text: str, top: int = MAX_LEVEL) -> int:

@@ -13,10 +13,15 @@ from boolsift.model.network import Network
 from boolsift.model.syntax import QUOTED, parse_expression, unquote
 
 _START = re.compile(r"\s*#+\s*phenotypes?\s*:\s*", re.IGNORECASE)
+_STORED = re.compile(r"\s*# boolsift (\d+): (?=\[)")
 
 
 def read_comment(draft: Draft, comment: str, line: int, column: int = 1) -> None:
-    """Take the phenotype that a whole-line comment defines, if it does."""
+    """Take the phenotype or stored item that a whole-line comment defines, if it does."""
+    if stored := _STORED.match(comment):
+        from boolsift.formats.stored import read_item
+
+        read_item(draft, stored[1], comment[stored.end() :].rstrip(" \t,;"), line)
     if not (start := _START.match(comment)):
         return
     comment = comment.rstrip(" \t,;")
@@ -41,17 +46,24 @@ def without_comment(text: str) -> str:
 
 def own_phenotypes(network: Network) -> Mapping[str, Expression] | None:
     """The phenotypes that a writer must record; None if the rules alone imply them."""
-    phenotypes, implied = network.phenotypes, Network(network.rules).phenotypes
+    phenotypes = network.phenotypes
+    implied = Network(network.rules, annotations=network.annotations).phenotypes
     return None if list(phenotypes.items()) == list(implied.items()) else phenotypes
 
 
-def comment_lines(network: Network, names: Mapping[str, str]) -> list[str]:
-    """Write the phenotypes, and the names that the nodes had before `names` changed them."""
+def comment_lines(network: Network, names: Mapping[str, str], *, initial: bool = True) -> list[str]:
+    """Write the phenotypes, the stored items, and the names that `names` changed.
+
+    Without `initial`, the initial start is left to the format itself.
+    """
+    from boolsift.formats.stored import VERSION, stored_items
+
     phenotypes = own_phenotypes(network)
     lines = ["# phenotypes: none"] if phenotypes is not None and not phenotypes else []
     for name, rule in (phenotypes or {}).items():
         lines.append(f"# phenotype: {quote(name)} = {rule.spell(lambda n: quote(names[n]))}")
     lines += [f"# {new} stands for {quote(old)}" for old, new in names.items() if new != old]
+    lines += [f"# boolsift {VERSION}: {x}" for x in stored_items(network, names, initial=initial)]
     return [one_line(line) for line in lines]
 
 

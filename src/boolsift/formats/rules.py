@@ -9,6 +9,7 @@ from boolsift.errors import ParseError
 from boolsift.formats.decoding import notice
 from boolsift.formats.draft import Draft, check_count
 from boolsift.formats.headers import TITLE, Columns, body_of, columns_of, find_header, is_title
+from boolsift.formats.initial_values import InitialValues
 from boolsift.formats.phenotypes import read_comment, without_comment
 from boolsift.formats.tables import Cell, Row, drop_margin, is_comment, split_rows
 from boolsift.model.expression import Expression, quote
@@ -20,7 +21,6 @@ _NAME = re.compile(NAME)
 # What follows a line's first name: a separator, or a tab that is not just padding before one.
 _SEPARATOR = re.compile(rf'(?:{QUOTED}|[^,;=:\t"])*+(?:\s*+\*?\s*+(:?=|[,;:])|(\t))')
 _RANK = r"(\d+)\s*:\s*(?=[^=]*\*)"
-_INITIAL = r"(?i)(?:[^=]+=)+\s*(?:true|false|random|[01]|\([-+\d.e\s]+,[-+\d.e\s]+,[-+\d.e\s]+\))"
 
 
 def read_text(text: str, source: str, *, table: bool = False) -> Draft:
@@ -212,12 +212,13 @@ def _read_list(lines: list[str], source: str, separator: str) -> Draft:
             entries.append((number, line, shape.match(line)))
     starred = any(match and match[3] == "*" for _, _, match in entries)
     words = {unquote(match[2]) for _, _, match in entries if match}
-    initialised: dict[str, int] = {}
+    ruled = {unquote(match[2]) for _, _, match in entries if match and match[3] == "*"}
+    initial = InitialValues()
     ranks = set()
     for number, line, match in entries:
         if not match:
             column = len(line) - len(line.lstrip()) + 1
-            if words and not (draft.rules or initialised) and is_title(line, words):
+            if words and not (draft.rules or initial.lines) and is_title(line, words):
                 notice(f"{source}:{number}", TITLE)
                 continue
             example = f"A{'*' * starred}{' =' if separator == '=' else ':'} B and not C"
@@ -230,12 +231,16 @@ def _read_list(lines: list[str], source: str, separator: str) -> Draft:
             if not rest & {name.text, text.strip()}:
                 continue  # A header: 'Node = Rule'.
         if starred and match[3] != "*":
-            if not re.fullmatch(_INITIAL, line):
+            *given, value = line.split("=")
+            cells = [name._replace(text=unquote(x.strip()), quoted='"' in x) for x in given]
+            # A node that has no rule of its own has more likely lost its star.
+            computed = all(cell.text in ruled for cell in cells)
+            if not initial.assign([cell.text for cell in cells], value, number, computed=computed):
                 reason = "the other rules have a star, and this is no initial value; "
-                raise name.error(f"{reason}write '{match[2]}* ='", source)
-            for node in line.split("=")[:-1]:
-                cell = name._replace(text=unquote(node.strip()), quoted='"' in node)
-                initialised.setdefault(_target(cell, source, False), number)
+                remedy = "use True, False or Random" if computed else f"write '{match[2]}* ='"
+                raise name.error(reason + remedy, source)
+            for cell in cells:
+                _target(cell, source, False)
             continue
         if match[3] and match[3] != "*":
             text = text.replace("(t)", "   ")
@@ -247,11 +252,8 @@ def _read_list(lines: list[str], source: str, separator: str) -> Draft:
         if word == "Random" or (starred and word.lower() == "random"):
             raise ParseError(f"'{word}' in a rule: {_PROBABILISTIC}", source, number)
     _check_names(draft)
-    if initialised:
-        notice(
-            source, f"initial values are not rules and were ignored; {option('fix')} holds a node"
-        )
-        draft.declared = initialised
+    if initial.lines:
+        initial.store(draft)
     if len(ranks) > 1:
         notice(source, f"ranks were ignored; {option('update')} gives a schedule")
     return draft

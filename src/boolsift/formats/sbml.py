@@ -8,8 +8,9 @@ from collections.abc import Mapping
 
 from boolsift.formats.decoding import listing, notice
 from boolsift.formats.draft import Draft, hint
-from boolsift.formats.levels import Levels, Term, booleanise, conflict, read_level
+from boolsift.formats.levels import Levels, Term, booleanise, conflict, read_level, store_initial
 from boolsift.formats.mathml import Value, read_condition
+from boolsift.formats.stored import read_item
 from boolsift.formats.xmltree import Element, label
 from boolsift.model.expression import TRUE
 from boolsift.model.syntax import parse_expression
@@ -29,7 +30,7 @@ def read_sbml(root: Element) -> Draft:
     transitions = _transitions(root, species)
     names = _names(species, written_by_us=bool(ours))
     tops = _tops(species, transitions)
-    by_name = booleanise({names[key]: top for key, top in tops.items()}, root.source)
+    by_name = booleanise({names[key]: top for key, top in tops.items()}, draft)
     nodes = {key: by_name[name] for key, name in names.items()}
 
     for key, element in species.items():
@@ -48,6 +49,8 @@ def read_sbml(root: Element) -> Draft:
             node.keep(draft, element.line)
             if not fixed:
                 draft.ruleless.update(dict.fromkeys(node.parts, element.line))
+    given = {key: x for key, x in species.items() if x.get("initialLevel")}
+    store_initial(draft, {nodes[k]: read_level(x, x.get("initialLevel")) for k, x in given.items()})
     return draft
 
 
@@ -187,6 +190,8 @@ def _read_annotation(annotation: Element, species: Mapping[str, Element], draft:
     for node in annotation.find("node"):
         if node.get("id") in species:
             species[node.get("id")].attributes["name"] = node.require("name")
+    for item in annotation.find("stored"):
+        read_item(draft, item.get("version"), item.text, item.line)
     for group in annotation.find("phenotypes"):
         draft.phenotypes = {}
         for item in group.find("phenotype"):

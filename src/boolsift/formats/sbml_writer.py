@@ -8,6 +8,7 @@ from boolsift.formats.mathml import write_condition
 from boolsift.formats.names import BOOLNET_WORDS, distinct, identifier, report
 from boolsift.formats.phenotypes import one_line, own_phenotypes
 from boolsift.formats.sbml import ANNOTATION
+from boolsift.formats.stored import VERSION, plain_initial, stored_items
 from boolsift.formats.writing import plain_rules
 from boolsift.formats.xmltree import escape, label
 from boolsift.model import logic
@@ -34,11 +35,15 @@ def write_sbml(network: Network, place: str) -> str:
     prefix = "tr_"
     while any(key.startswith(prefix) for key in ids.values()):
         prefix = f"t{prefix}"
+    # Initial levels tell a start only if they set a node that is not held.
+    start = plain_initial(network) or {}
+    levels = {**start, **network.held}
+    told = len(levels) > len(network.held) and levels == start
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<sbml xmlns="{_CORE}" xmlns:qual="{_QUAL}" level="3" version="1" qual:required="true">',
         f'<model name="{escape(network.name)}">',
-        *_annotation(network, names, hidden),
+        *_annotation(network, names, hidden, initial=not told),
         "<listOfCompartments>",
         f'  <compartment id="{prefix}" name="cell" constant="true" size="1" units="litre"/>',
         "</listOfCompartments>",
@@ -46,7 +51,7 @@ def write_sbml(network: Network, place: str) -> str:
     ]
     for node in network.nodes:
         name = ids[node] if ids[node] in hidden else names[node]
-        initial = f' qual:initialLevel="{network.held[node]}"' if node in network.held else ""
+        initial = f' qual:initialLevel="{levels[node]}"' if node in levels else ""
         lines.append(
             f'  <qual:qualitativeSpecies qual:id="{ids[node]}" qual:name="{escape(name)}" '
             f'qual:compartment="{prefix}" qual:constant="false" qual:maxLevel="1"{initial}/>'
@@ -57,7 +62,9 @@ def write_sbml(network: Network, place: str) -> str:
     return "\n".join([*lines, "</qual:listOfTransitions>", "</model>", "</sbml>", ""])
 
 
-def _annotation(network: Network, names: Mapping[str, str], hidden: Mapping[str, str]) -> list[str]:
+def _annotation(
+    network: Network, names: Mapping[str, str], hidden: Mapping[str, str], *, initial: bool
+) -> list[str]:
     lines = [f'<annotation><boolsift xmlns="{ANNOTATION}" version="1">']
     lines += [f'  <node id="{key}" name="{escape(name)}"/>' for key, name in hidden.items()]
     if (phenotypes := own_phenotypes(network)) is not None:
@@ -66,6 +73,9 @@ def _annotation(network: Network, names: Mapping[str, str], hidden: Mapping[str,
             text = escape(rule.spell(lambda node: quote(names[node])))
             lines.append(f'    <phenotype name="{escape(name)}">{text}</phenotype>')
         lines.append("  </phenotypes>")
+    for item in stored_items(network, names, initial=initial):
+        text = escape(item).replace("&quot;", '"')
+        lines.append(f'  <stored version="{VERSION}">{text}</stored>')
     return [*lines, "</boolsift></annotation>"]
 
 

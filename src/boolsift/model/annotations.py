@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+INITIAL = "initial"
+"""The name of the stored start, in a format that has only one."""
+
 StartValues = Mapping[str, Any]
 """A start as users give it. The keys and values are:
 
