@@ -6,6 +6,7 @@ A model here is a plain dict of rule texts in which every name has a rule.
 import functools
 import itertools
 import re
+from fractions import Fraction
 
 
 @functools.cache
@@ -63,6 +64,77 @@ def attractors(rules, blocks=None):
         cycle = tuple(cycle[start:] + cycle[:start])
         basins[cycle] = basins.get(cycle, 0) + 1
     return basins
+
+
+def start_states(rules, start, free_constants=False):
+    """Map each state in which a run can start to its probability.
+
+    `start` maps a node to its probability of being on, or ``"a,b"`` to the weights of patterns such
+    as ``"01"``. Other nodes start at 0, or as ``"*"`` says.
+    """
+    factors, named = [], {node for key in start for node in key.split(",")}
+    rest = {node: start.get("*", 0) for node in rules if node not in named}
+    for key, value in {**start, **rest}.items():
+        if key != "*":
+            if not isinstance(value, dict):
+                on = Fraction("1/2" if value == "random" else str(value))
+                value = {"0": 1 - on, "1": on}
+            total = sum(value.values())
+            cases = [(bits, Fraction(w) / total) for bits, w in value.items() if w]
+            factors.append([(dict(zip(key.split(","), b, strict=True)), p) for b, p in cases])
+    constant, found = {} if free_constants else held(rules), {}
+    for cases in itertools.product(*factors):
+        values, probability = {}, Fraction(1)
+        for part, p in cases:
+            values, probability = values | part, probability * p
+        state = "".join(str(constant.get(node, values[node])) for node in rules)
+        found[state] = found.get(state, 0) + probability
+    return found
+
+
+def shares(rules, start, blocks=None, free_constants=False):
+    """Map each cycle that `start` reaches, from its smallest state, to its probability."""
+    after, found = functools.cache(lambda state: step(rules, state, blocks)), {}
+    for state, probability in start_states(rules, start, free_constants).items():
+        trail = []
+        while state not in trail:
+            trail.append(state)
+            state = after(state)
+        cycle = trail[trail.index(state) :]
+        first = cycle.index(min(cycle))
+        cycle = tuple(cycle[first:] + cycle[:first])
+        found[cycle] = found.get(cycle, 0) + probability
+    return found
+
+
+def truths(rules, cycle, text):
+    return [function_of(text)(dict(zip(rules, map(int, s), strict=True))) for s in cycle]
+
+
+def share_of(rules, shares, text):
+    """The probability of ending where the expression `text` is always true."""
+    return sum(p for cycle, p in shares.items() if all(truths(rules, cycle, text)))
+
+
+def activity(rules, shares, text):
+    """The long-run share of time for which the expression `text` is true."""
+    return sum(p * sum(truths(rules, cycle, text)) / len(cycle) for cycle, p in shares.items())
+
+
+def random_start(rng, nodes):
+    """A start with fixed, fair, weighted and jointly drawn nodes."""
+    nodes, start = rng.sample(list(nodes), len(nodes)), {"*": rng.choice([0, "random"])}
+    while nodes:
+        if len(nodes) > 1 and rng.random() < 0.15:
+            size = min(len(nodes), rng.choice([2, 3]))
+            patterns = rng.sample([format(i, f"0{size}b") for i in range(2**size)], 3)
+            key = ",".join(nodes.pop() for _ in range(size))
+            start[key] = {pattern: rng.randint(1, 4) for pattern in patterns}
+        elif (value := rng.choice([0, 1, 1, "random", 0.3, 0.75, None, None])) is None:
+            nodes.pop()
+        else:
+            start[nodes.pop()] = value
+    return start
 
 
 def arcs(rules):

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.circuit import Circuit, Cycle, members, transpose
 from boolsift.runtime.budget import OverBudget
+
+if TYPE_CHECKING:
+    from boolsift.engines.system import System
 
 MAX_ATTRACTORS = 1 << 17
 MAX_STATES = 1 << 21
@@ -24,6 +28,9 @@ class Terminal(NamedTuple):
     `least` is its least state as an integer, which names it. `varying` is a mask of variables.
     `always` and `ever` are masks of the watch circuit's outputs. `states` is a `Cycle`, or for a
     complex attractor its states in any order, or nothing if they are too many.
+
+    `size` is None for a complex attractor that is proven to be the only one in its trap space, and
+    whose states were not counted. Then `least` is just one of its states.
     """
 
     least: int
@@ -53,6 +60,8 @@ class Outcome:
         How far `exact` probabilities may be off, if a linear solver gave them.
     counted
         The exact shares of some watch outputs, by their number, where the rest is sampled.
+    fixed_point_count
+        The number of fixed points among all states, whatever the start, or None if it is unknown.
     activity
         If the system asks for it: for each variable and then each watch output, the long-run share
         of time for which it is on.
@@ -71,6 +80,7 @@ class Outcome:
     error: float = 0.0
     counted: Mapping[int, Fraction] = field(default_factory=dict)
     activity: tuple[Estimate, ...] = ()
+    fixed_point_count: int | None = None
 
     @classmethod
     def of(
@@ -84,7 +94,7 @@ class Outcome:
         for always, weight in by_truths.items():
             for output in members(always):
                 watched[output] += weight
-        oscillating = sum(weight for terminal, weight in weights.items() if terminal.size > 1)
+        oscillating = sum(weight for terminal, weight in weights.items() if terminal.varying)
         return cls(weights, total, tuple(watched), oscillating, engine, **more)
 
     @classmethod
@@ -93,10 +103,25 @@ class Outcome:
         weights = dict(zip(terminals_of(list(basins), watch), basins.values(), strict=True))
         return cls.of(weights, 1 << watch.size, watch, engine, basins=weights)
 
+    @classmethod
+    def of_cycles(cls, cycles: Mapping[Cycle, int], system: System, engine: str) -> Outcome:
+        """The exact outcome of a deterministic update, from the weight of each of its `cycles`."""
+        watch, reached = system.watch, {cycle: weight for cycle, weight in cycles.items() if weight}
+        weights = dict(zip(terminals_of(list(reached), watch), reached.values(), strict=True))
+        return cls.of(
+            weights,
+            sum(reached.values()),
+            watch,
+            engine,
+            basins=None if system.start else weights,
+            activity=_activity(reached, watch) if system.activity else (),
+        )
+
     def estimate(self, weight: int) -> Estimate:
         """The probability that a `weight` stands for."""
         if self.exact:
-            return Estimate(Fraction(weight, self.total), error=self.error)
+            certain = weight in (0, self.total)
+            return Estimate(Fraction(weight, self.total), error=0 if certain else self.error)
         return Estimate.sampled(weight, self.total, self.unsettled)
 
     @property
@@ -130,6 +155,31 @@ def terminals_of(cycles: Sequence[Cycle], watch: Circuit) -> list[Terminal]:
             varying, always, ever = varying | state ^ cycle[0], always & truth, ever | truth
         terminals.append(Terminal(cycle[0], varying, len(cycle), always, ever, cycle))
     return terminals
+
+
+def _activity(weights: Mapping[Cycle, int], watch: Circuit) -> tuple[Estimate, ...]:
+    """The mean of each variable and watch output over each cycle, weighted."""
+    by_length: dict[int, list[Cycle]] = {}
+    for cycle in weights:
+        by_length.setdefault(len(cycle), []).append(cycle)
+    period, sums = math.lcm(*by_length), [0] * (watch.size + len(watch.outputs))
+    for length, cycles in by_length.items():
+        states = [state for cycle in cycles for state in cycle]
+        columns = transpose(states, watch.size)
+        columns += watch.step(columns, (1 << len(states)) - 1)
+        for weight, lanes in _lanes([weights[cycle] for cycle in cycles for _ in cycle]):
+            scale = weight * (period // length)
+            sums = [s + scale * (c & lanes).bit_count() for s, c in zip(sums, columns, strict=True)]
+    total = sum(weights.values()) * period
+    return tuple(Estimate.of(weight, total) for weight in sums)
+
+
+def _lanes(weights: Sequence[int]) -> list[tuple[int, int]]:
+    """Split weights into few terms: each an amount, and a mask of the positions that have it."""
+    digits = max(weights).bit_length()
+    if len(weights) <= digits:
+        return [(weight, 1 << i) for i, weight in enumerate(weights)]
+    return [(1 << i, lanes) for i, lanes in enumerate(transpose(weights, digits)) if lanes]
 
 
 def check_size(attractors: int, states: int) -> None:

@@ -50,11 +50,16 @@ def solve(
         )
     from boolsift.engines.deterministic import reuse
     from boolsift.engines.deterministic import solve as deterministic
+    from boolsift.engines.deterministic.pinning import Pinned
 
+    if pinned := system.start and Pinned.of(system, system.start):
+        system, known = pinned.part, known and pinned.narrow(known)
     if engine == "exact":
-        return deterministic.exactly(system, limits)
-    if bounded and engine == "auto":
-        return reuse.within_effort(system, limits.effort, samples=samples, seed=seed)
-    return deterministic.by_deadline(
-        system, limits.budget, engine=engine, samples=samples, seed=seed, jobs=jobs, known=known
-    )
+        outcome = deterministic.exactly(system, limits)
+    elif bounded and engine == "auto":
+        outcome = reuse.within_effort(system, limits.effort, samples=samples, seed=seed)
+    else:
+        outcome = deterministic.by_deadline(
+            system, limits.budget, engine=engine, samples=samples, seed=seed, jobs=jobs, known=known
+        )
+    return pinned.lift(outcome) if pinned else outcome

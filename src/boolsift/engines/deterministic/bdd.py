@@ -15,10 +15,12 @@ import heapq
 from collections.abc import Sequence
 from typing import Any
 
-from boolsift.engines.gates.circuit import Circuit, Cycle, variable
+from boolsift.engines.distribution import Distribution, Group
+from boolsift.engines.gates.circuit import Circuit, Cycle, members, variable
 from boolsift.engines.gates.narrowing import deciding_variables, project
 from boolsift.engines.gates.ordering import by_influence, by_locality
 from boolsift.runtime.budget import Limits, OverBudget
+from boolsift.runtime.diagrams import new_manager
 
 SMALL_TABLES = (1 << 16, 1 << 19, 1 << 21)
 """Node capacities to try in turn. In these, no single native call runs for long."""
@@ -32,38 +34,75 @@ def count_basins(
     limits: Limits,
     tables: Sequence[int] = SMALL_TABLES,
     local: bool = True,
+    start: Distribution | None = None,
 ) -> list[int]:
-    """Count the basin of each cycle. `cycles` must be all the attractors.
+    """Count the basin of each cycle, or weigh it by a `start`. `cycles` must be all the attractors.
 
     Variables are ordered by locality if `local`, and otherwise by influence.
     """
+    total = start.total if start else 1 << circuit.size
     if len(cycles) == 1:
-        return [1 << circuit.size]
+        return [total]
     deciding = deciding_variables(circuit, cycles)
     part = circuit.restrict(deciding)
     counts: dict[int, int] = {}
     for capacity in tables:
         tries = capacity.bit_length() - SMALL_TABLES[0].bit_length()
         order = by_locality(part, max(1, 3 * tries)) if local else by_influence(part)
+        if start:
+            order = together(order, start.project(deciding))
         keep = [deciding[i] for i in order]
+        drawn = start and start.project(keep)
         states = iter(project([s for cycle in cycles for s in cycle], circuit.size, keep))
         targets = [[next(states) for _ in cycle] for cycle in cycles]
         try:
-            _Basins(part.restrict(order), limits, capacity).count(targets, counts)
+            _Basins(part.restrict(order), limits, capacity, drawn).count(targets, counts)
         except MemoryError:
             continue
-        return [counts[number] << circuit.size - part.size for number in range(len(cycles))]
+        scale = total // sum(counts.values())
+        return [counts[number] * scale for number in range(len(cycles))]
     raise OverBudget("memory")
+
+
+def together(order: Sequence[int], start: Distribution) -> list[int]:
+    """Move variables that are drawn together next to the first of them, as `weigh` needs."""
+    group = {i: members(g.mask) for g in start.groups for i in members(g.mask)}
+    return list(dict.fromkeys(j for i in order for j in group.get(i, [i])))
+
+
+def weigh(states: Any, start: Distribution) -> int:
+    """The weight of a set of states, out of ``start.total``."""
+    group = {i: g for g in start.groups for i in members(g.mask)}
+    weights = {states.manager.false(): 0, states.manager.true(): start.total}
+    stack = [states]
+    while stack:
+        if (node := stack[-1]) in weights:
+            stack.pop()
+            continue
+        top = node.node_var()
+        drawn = group.get(top) or Group(1 << top, ((start.state, 1),))
+        below = []
+        for state, _ in drawn.cases:
+            child = node
+            while (i := child.node_var()) is not None and drawn.mask >> i & 1:
+                child = child.cofactors()[1 - (state >> i & 1)]
+            below.append(child)
+        if missing := [child for child in below if child not in weights]:
+            stack += missing
+        else:
+            terms = (weights[c] * w for c, (_, w) in zip(below, drawn.cases, strict=True))
+            weights[node] = sum(terms) // drawn.total
+    return weights[states]
 
 
 class _Basins:
     """Diagrams in one table of nodes. Any method raises MemoryError when it fills."""
 
-    def __init__(self, circuit: Circuit, limits: Limits, capacity: int) -> None:
-        from oxidd.bcdd import BCDDManager
-
-        self.circuit, self.limits, self.capacity = circuit, limits, capacity
-        self.manager = BCDDManager(capacity, min(capacity // 4, 1 << 22), 1)
+    def __init__(
+        self, circuit: Circuit, limits: Limits, capacity: int, start: Distribution | None
+    ) -> None:
+        self.circuit, self.limits, self.capacity, self.start = circuit, limits, capacity, start
+        self.manager = new_manager(capacity, min(capacity // 4, 1 << 22))
         self.manager.add_vars(circuit.size)
         self.nodes = 0
         self.literals: list[Any] = [self.manager.false(), self.manager.true()]
@@ -82,6 +121,12 @@ class _Basins:
             for i in settled:
                 values[i] = rules[i]
                 self.varying.remove(i)
+        if start:
+            # The first step is taken from the start alone, so what that fixes is never pulled back.
+            first = self.literals[2::2]
+            for i in members((1 << circuit.size) - 1 ^ start.varying):
+                first[i] = self.literals[start.state >> i & 1]
+            self.rules = [self._rules(first), *(self.rules[1:] or self.rules)]
         self._forget()
 
     def count(self, targets: list[list[int]], counts: dict[int, int]) -> None:
@@ -94,7 +139,7 @@ class _Basins:
             if stage < last or grown == basin:
                 stage -= 1
             if stage < 0:
-                counts[number] = grown.sat_count(self.circuit.size)
+                counts[number] = self._weigh(grown)
             else:
                 heapq.heappush(heap, (grown.node_count(), number, stage, grown))
             if self.nodes > self.capacity // 2:
@@ -103,7 +148,13 @@ class _Basins:
                 self.nodes = self.manager.approx_num_inner_nodes()
                 if self.nodes > self.capacity // 3:
                     raise MemoryError
-        counts[heap[0][1]] = (1 << self.circuit.size) - sum(counts.values())
+        counts[heap[0][1]] = self._weigh(self.literals[1]) - sum(counts.values())
+
+    def _weigh(self, states: Any) -> int:
+        if self.start is None:
+            return int(states.sat_count(self.circuit.size))
+        self._account(2 * states.node_count())
+        return weigh(states, self.start)
 
     def _rules(self, variables: list[Any]) -> list[Any]:
         value = self.literals[:2]

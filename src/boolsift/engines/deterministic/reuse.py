@@ -11,9 +11,11 @@ from collections.abc import Callable, Collection
 from itertools import islice
 from typing import Any, TypeVar
 
-from boolsift.engines.deterministic import bdd, exhaustive, sampling, sat
+from boolsift.engines.deterministic import bdd, sat
+from boolsift.engines.deterministic.running import Sweep, exhaust, sample
+from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
-from boolsift.engines.gates.narrowing import deciding_variables, long_run, project, without_outputs
+from boolsift.engines.gates.narrowing import deciding_variables, long_run, project
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Budget, Limits, OverBudget
@@ -28,59 +30,71 @@ _memo: dict[object, Any] = {}
 
 def within_effort(system: System, effort: float, *, samples: int, seed: int) -> Outcome:
     """Solve exactly within `effort`, or else sample."""
-    circuit, watch = system.circuit, system.watch
-    cycles = None
+    circuit, start = system.circuit, system.start
+    if start and Sweep.of(circuit, start).effort < min(effort, _SWEEP_START):
+        with contextlib.suppress(OverBudget):
+            return Outcome.of_cycles(_sweep(circuit, start, effort), system, "exhaustive")
+    cycles, total = None, start.total if start else 1 << circuit.size
     with contextlib.suppress(OverBudget):
         narrowed = long_run(circuit)
-        cycles = narrowed.lift(_recall(_cycles, narrowed.circuit, effort))
+        cycles = narrowed.lift(_recall(_cycles, narrowed.circuit, None, effort))
     with contextlib.suppress(OverBudget):
         if cycles is None:
-            return Outcome.of_basins(_sweep(circuit, effort), watch, "exhaustive")
+            return Outcome.of_cycles(_sweep(circuit, start, effort), system, "exhaustive")
         if len(cycles) == 1:
-            return Outcome.of_basins({cycles[0]: 1 << circuit.size}, watch, "symbolic")
+            return Outcome.of_cycles({cycles[0]: total}, system, "symbolic")
         keep = deciding_variables(circuit, cycles)
         states = iter(project([s for cycle in cycles for s in cycle], circuit.size, keep))
         # Without the other variables, a cycle may be a shorter one gone round several times.
         seen = [as_cycle(list(dict.fromkeys(islice(states, len(cycle))))) for cycle in cycles]
-        basins = _recall(_basins, circuit.restrict(keep), effort, sorted(seen))
-        scale = circuit.size - len(keep)
-        weights = {cycle: basins[key] << scale for cycle, key in zip(cycles, seen, strict=True)}
-        return Outcome.of_basins(weights, watch, "symbolic")
-    return sampling.sample(system, budget=Budget(), samples=samples, seed=seed, known=cycles)
+        drawn = start and start.project(keep)
+        basins = _recall(_basins, circuit.restrict(keep), drawn, effort, sorted(seen))
+        scale = total // sum(basins.values())
+        weights = {c: basins.get(key, 0) * scale for c, key in zip(cycles, seen, strict=True)}
+        return Outcome.of_cycles(weights, system, "symbolic")
+    return sample(system, budget=Budget(), samples=samples, seed=seed, known=cycles)
 
 
-def _cycles(circuit: Circuit, effort: float) -> list[Cycle]:
-    return sat.find_cycles(circuit, _worthwhile(circuit, effort))
+def _cycles(circuit: Circuit, _: None, effort: float) -> list[Cycle]:
+    return sat.find_cycles(circuit, _worthwhile(Sweep(circuit, None), effort))
 
 
-def _basins(circuit: Circuit, effort: float, cycles: list[Cycle]) -> dict[Cycle, int]:
-    if circuit.size > exhaustive.TINY:
+def _basins(
+    circuit: Circuit, start: Distribution | None, effort: float, cycles: list[Cycle]
+) -> dict[Cycle, int]:
+    if not (sweep := Sweep(circuit, start)).tiny:
         with contextlib.suppress(OverBudget):
-            counts = bdd.count_basins(circuit, cycles, _worthwhile(circuit, effort))
+            counts = bdd.count_basins(circuit, cycles, _worthwhile(sweep, effort), start=start)
             return dict(zip(cycles, counts, strict=True))
-    return _sweep(circuit, effort)
+    return _sweep(circuit, start, effort)
 
 
-def _worthwhile(circuit: Circuit, effort: float) -> Limits:
+def _worthwhile(sweep: Sweep, effort: float) -> Limits:
     """Past what running every state would cost, that is the better way."""
-    return Limits(effort=min(effort, _SWEEP_START + exhaustive.estimate_seconds(circuit) * 1e6))
+    return Limits(effort=min(effort, _SWEEP_START + sweep.effort))
 
 
-def _sweep(circuit: Circuit, effort: float) -> dict[Cycle, int]:
-    feedback = without_outputs(circuit).circuit
-    if feedback.size > exhaustive.TINY and exhaustive.estimate_seconds(feedback) * 1e6 > effort:
+def _sweep(circuit: Circuit, start: Distribution | None, effort: float) -> dict[Cycle, int]:
+    sweep = Sweep.of(circuit, start)
+    if not sweep.tiny and sweep.effort > effort:
         raise OverBudget("effort")
-    return exhaustive.exhaust(circuit, Budget())
+    return exhaust(circuit, start, Limits(effort=effort))
 
 
-def _recall(work: Callable[..., R], circuit: Circuit, effort: float, *implied: object) -> R:
-    """Remember small answers, and failures. Both follow from the circuit and the effort, as the
-    `implied` arguments do, so no result depends on which process ran which chunk."""
-    key = (work, circuit.size, circuit.gates, circuit.outputs, effort)
+def _recall(
+    work: Callable[..., R],
+    circuit: Circuit,
+    start: Distribution | None,
+    effort: float,
+    *implied: object,
+) -> R:
+    """Remember small answers, and failures. Both follow from the circuit, start and effort, as
+    the `implied` arguments do, so no result depends on which process ran which chunk."""
+    key = (work, circuit.size, circuit.gates, circuit.outputs, start, effort)
     answer: R | str | None = _memo.get(key)
     if answer is None:
         try:
-            answer = work(circuit, effort, *implied)
+            answer = work(circuit, start, effort, *implied)
         except OverBudget as limit:
             answer = limit.reason
         if isinstance(answer, str) or sum(map(len, answer)) <= _MEMO_STATES:

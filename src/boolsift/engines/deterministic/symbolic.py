@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from boolsift.engines.deterministic import bdd, exhaustive, sat
+from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, Cycle, members, variable
 from boolsift.engines.gates.narrowing import Narrowed
 from boolsift.engines.outcome import check_size
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.budget import Limits, OverBudget
 from boolsift.runtime.workers import isolated, race
 
 _IN_PROCESS_EFFORT = 2e6
@@ -23,14 +25,15 @@ class Symbolic:
     """
 
     circuit: Circuit
-    _settings: list[Narrowed] = field(default_factory=list)
+    start: Distribution | None = None
+    _settings: list[tuple[Narrowed, int]] = field(default_factory=list)
     _cycles: dict[Circuit, list[Cycle]] = field(default_factory=dict)
     _basins: dict[Circuit, list[int]] = field(default_factory=dict)
     cycles: list[Cycle] | None = None
-    """Every attractor, once that is proven."""
+    """Every attractor under the settings that the start allows, once that is proven."""
 
     def solve(self, limits: Limits, isolate: int = 0) -> dict[Cycle, int]:
-        """Return every attractor with its basin, or raise OverBudget.
+        """Return every attractor with its weight, or raise OverBudget.
 
         Hard parts move to `isolate` processes, where tables are larger and time is the only limit.
         """
@@ -38,36 +41,50 @@ class Symbolic:
         left = [part for part in self._cycles if part not in self._basins]
         with progress.task("Counting basins", len(left) if len(left) > 1 else None) as advance:
             for part in left:
-                self._basins[part] = _count(part, self._cycles[part], limits, isolate)
+                self._basins[part] = _count(part, self._cycles[part], self._rest, limits, isolate)
                 advance(1)
-        basins = (basin for setting in self._settings for basin in self._basins[setting.circuit])
-        return dict(zip(cycles, basins, strict=True))
+        weights = (w * basin for s, w in self._settings for basin in self._basins[s.circuit])
+        return dict(zip(cycles, weights, strict=True))
+
+    @cached_property
+    def _others(self) -> list[int]:
+        """All but the inputs. An input that is drawn together with another variable is kept."""
+        inputs = inputs_of(self.circuit)
+        for group in self.start.groups if self.start else ():
+            if group.mask & ~inputs:
+                inputs &= ~group.mask
+        return members(inputs ^ (1 << self.circuit.size) - 1)
+
+    @cached_property
+    def _rest(self) -> Distribution | None:
+        rest = self.start and self.start.project(self._others)
+        return None if rest == Distribution.uniform(len(self._others)) else rest
 
     def _find_cycles(self, limits: Limits, isolate: int) -> list[Cycle]:
-        whole = self.circuit
-        inputs = sum(1 << i for i, output in enumerate(whole.outputs) if output == variable(i))
-        rest = members(inputs ^ (1 << whole.size) - 1)
-        total = 1 << inputs.bit_count()
+        whole, rest = self.circuit, self._others
+        drawn = (self.start or Distribution.uniform(whole.size)).holding(
+            sum(1 << i for i in rest), 0
+        )
+        total, inputs = drawn.count, len(rest) < whole.size
         check_size(total, total)
-        found = [cycle for s in self._settings for cycle in self._cycles[s.circuit]]
+        found = [cycle for s, _ in self._settings for cycle in self._cycles[s.circuit]]
         attractors, states = len(found), sum(map(len, found))
         with progress.task("Finding attractors", total if inputs else None) as advance:
-            while len(self._settings) < total:
-                state = (self._settings[-1].state - inputs) & inputs if self._settings else 0
+            for state, weight in sorted(drawn.weighted_states())[len(self._settings) :]:
                 part = whole.restrict(rest, state) if inputs else whole
                 limits.spend(len(whole.gates) + whole.size)
                 if part not in self._cycles:
                     self._find(part, limits, isolate)
-                self._settings.append(Narrowed(whole, part, rest, state, 0))
+                self._settings.append((Narrowed(whole, part, rest, state, 0), weight))
                 attractors += len(self._cycles[part])
                 states += sum(map(len, self._cycles[part]))
                 check_size(attractors, states)
                 advance(1)
-        self.cycles = [c for s in self._settings for c in s.lift(self._cycles[s.circuit])]
+        self.cycles = [c for s, _ in self._settings for c in s.lift(self._cycles[s.circuit])]
         return self.cycles
 
     def _find(self, part: Circuit, limits: Limits, isolate: int) -> None:
-        if part is not self.circuit and part.size <= exhaustive.TINY:
+        if part is not self.circuit and not self._rest and part.size <= exhaustive.TINY:
             limits.spend(1 << part.size)
             basins = exhaustive.walk_table(part)
             self._cycles[part], self._basins[part] = list(basins), list(basins.values())
@@ -80,15 +97,22 @@ class Symbolic:
             self._cycles[part] = isolated(sat.find_cycles, part, Limits(), budget=limits.budget)
 
 
+def inputs_of(circuit: Circuit) -> int:
+    """The mask of the variables that keep their value."""
+    return sum(1 << i for i, output in enumerate(circuit.outputs) if output == variable(i))
+
+
 def _first_try(limits: Limits, isolate: int) -> Limits:
     return Limits(limits.budget, _IN_PROCESS_EFFORT) if isolate else limits
 
 
-def _count(part: Circuit, cycles: list[Cycle], limits: Limits, isolate: int) -> list[int]:
+def _count(
+    part: Circuit, cycles: list[Cycle], start: Distribution | None, limits: Limits, isolate: int
+) -> list[int]:
     try:
-        return bdd.count_basins(part, cycles, _first_try(limits, isolate))
+        return bdd.count_basins(part, cycles, _first_try(limits, isolate), start=start)
     except OverBudget as stop:
         if not isolate or stop.reason == "time":
             raise
-    calls = [(part, cycles, Limits(Budget()), bdd.LARGE_TABLES, local) for local in (True, False)]
+    calls = [(part, cycles, Limits(), bdd.LARGE_TABLES, local, start) for local in (True, False)]
     return race(bdd.count_basins, calls[:isolate], budget=limits.budget)
