@@ -71,8 +71,8 @@ def check_cycles(
     network, room = found.network, _MAX_STATES
     chosen: dict[int, Attractor] = {}
     for number, attractor in enumerate(found, 1):
-        if attractor.size > 1 and len(chosen) < _MAX_CYCLES and (room > 0 or not chosen):
-            chosen[number], room = attractor, room - attractor.size
+        if len(attractor.states) > 1 and len(chosen) < _MAX_CYCLES and (room > 0 or not chosen):
+            chosen[number], room = attractor, room - len(attractor.states)
     states = [attractor.states for attractor in chosen.values()]
     classes = cycle_shares(network, states, effort=5e5, seed=seed)
     verdicts = in_async_attractor(network, states, seed=seed, jobs=jobs, time_limit=time_limit)

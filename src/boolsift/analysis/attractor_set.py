@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from boolsift.analysis.activity import node_activity, phenotype_activity
+from boolsift.analysis.inputs import InputSetting
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.engines.estimates import Estimate
@@ -28,19 +30,19 @@ class Attractor:
         A cycle's states in order of time, from the smallest. A complex (asynchronous) attractor
         lists all its states, sorted, or none if they are too many.
     size
-        The number of states.
+        The number of states; None for a complex attractor that is too large to count.
     pattern
         For each node, ``0`` or ``1`` if it never changes here, and ``*`` if it does.
     basin
         The number of states that lead here, or None if they were not counted.
     share, interval
-        The probability of ending here from a uniform start, and its 95% interval if sampled.
+        The probability of ending here, and its 95% interval if sampled.
     phenotypes, oscillating
         The phenotypes that are true in all of the states, and in only some.
     """
 
     states: tuple[str, ...]
-    size: int
+    size: int | None
     pattern: str
     basin: int | None
     share: float
@@ -53,12 +55,21 @@ class Attractor:
 class AttractorSet(Result):
     """A network's attractors under one update, largest basin first.
 
+    From a chosen start, they are those that it can reach, likeliest first.
+
     Attributes
     ----------
     complete, exact
         Whether no attractor is missing, and whether no figure was sampled.
     phenotype_shares, oscillation
         The share of starts that end with each phenotype, and that end in no fixed point.
+    activity, phenotype_activity
+        The long-run share of time for which each node and phenotype is on; for a multi-valued
+        node, its mean level.
+    fixed_point_count
+        The number of fixed points, listed or not, in reach or not; None if it is unknown.
+    by_input
+        The phenotype shares for each setting of the inputs, if they were asked for.
     samples, unsettled
         The number of random runs, and how many of them reached no attractor in time.
     stopped_by
@@ -84,6 +95,21 @@ class AttractorSet(Result):
     unsettled: int = 0
     stopped_by: str | None = None
     notes: tuple[str, ...] = ()
+    by_input: tuple[InputSetting, ...] | None = None
+
+    @property
+    def activity(self) -> Mapping[str, Estimate]:
+        return node_activity(self.network, self.outcome)
+
+    @property
+    def phenotype_activity(self) -> Mapping[str, Estimate]:
+        return phenotype_activity(self.network, self.outcome)
+
+    @property
+    def fixed_point_count(self) -> int | None:
+        if self.complete and not self.conditions.start:
+            return len(self.fixed_points)
+        return self.outcome.fixed_point_count
 
     @property
     def update(self) -> str:
@@ -104,7 +130,7 @@ class AttractorSet(Result):
     @property
     def cycles(self) -> tuple[Attractor, ...]:
         """The attractors of more than one state."""
-        return tuple(a for a in self.attractors if a.size > 1)
+        return tuple(a for a in self.attractors if a.size != 1)
 
     def __iter__(self) -> Iterator[Attractor]:
         return iter(self.attractors)
@@ -190,7 +216,7 @@ def describe(
     notes: Sequence[str] = (),
 ) -> AttractorSet:
     """Turn the solver's outcome, which watched the network's phenotypes, into a result."""
-    sizes = outcome.basins or outcome.weights
+    sizes = outcome.weights if conditions.start else outcome.basins or outcome.weights
     rows = sorted(
         zip(outcome.weights, spell_attractors(network, conditions, outcome), strict=True),
         key=lambda row: (-sizes[row[0]], row[1].states[:1] or (row[1].pattern,), row[0].least),

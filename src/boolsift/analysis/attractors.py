@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from boolsift.analysis.arguments import whole_number
+from boolsift.analysis.arguments import name_list, whole_number
 from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.caveats import caveats
 from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
+from boolsift.analysis.inputs import check_inputs, shares_by_input
 from boolsift.analysis.provenance import Provenance
 from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, solve
 from boolsift.engines.system import System
@@ -29,6 +31,7 @@ def attractors(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    by_input: bool | Iterable[str] = False,
     engine: str = "auto",
     samples: int = DEFAULT_SAMPLES,
     seed: int = 0,
@@ -53,6 +56,8 @@ def attractors(
         With ``"free"``, a node whose rule is constant starts like any other.
     rates
         Under asynchronous update, a table or a mapping from nodes to their rates (up, down).
+    by_input
+        Also give the phenotype shares for each setting of the free inputs, or of those named.
     engine
         ``"auto"``, ``"symbolic"``, ``"exhaustive"`` or ``"sampling"``. An exact engine that is
         asked for by name raises `LimitError` rather than sample.
@@ -83,9 +88,12 @@ def attractors(
         if engine in ("symbolic", "exhaustive"):
             raise LimitError(notes[0])
         warnings.warn(notes[0], BoolsiftWarning, stacklevel=2)
+    inputs = name_list("the inputs", by_input) if isinstance(by_input, Iterable) else ()
+    if by_input:
+        check_inputs(network, inputs)
     outcome = solve(
         System.of(network, conditions, activity=True),
-        Limits(budget),
+        Limits(budget.part(0.5) if by_input else budget),
         engine="sampling" if crowded else engine,
         samples=samples,
         seed=seed,
@@ -98,7 +106,20 @@ def attractors(
     provenance = Provenance.of(
         network, outcome.engine, **conditions.parameters, samples=runs, seed=seed
     )
-    return describe(network, conditions, outcome, provenance, notes)
+    found = describe(network, conditions, outcome, provenance, notes)
+    return with_inputs(found, inputs, budget, seed) if by_input else found
+
+
+def with_inputs(
+    found: AttractorSet, inputs: Sequence[str], budget: Budget, seed: int
+) -> AttractorSet:
+    """Add the table by some `inputs`; by default, by all that fit."""
+    rows, notes = shares_by_input(
+        found.network, found.conditions, found.outcome, inputs, budget, seed
+    )
+    parameters = {**found.provenance.parameters, "by_input": list(inputs) or True}
+    provenance = replace(found.provenance, parameters=parameters)
+    return replace(found, by_input=rows, notes=(*found.notes, *notes), provenance=provenance)
 
 
 def too_many_inputs(network: Network) -> str:

@@ -55,7 +55,7 @@ def prepare(
         "start": start is None and defaults.start,
         "rates": rates is None and conditions.asynchronous and stored.rates,
     }
-    notes = list(_start_notes(network, chosen, start))
+    notes = list(_start_notes(network, start))
     if used := [name for name, applies in own.items() if applies]:
         named = ", ".join(used[:-1]) + " and " * (len(used) > 1) + used[-1]
         notes.insert(0, f"This uses the model file's own {named}.")
@@ -104,8 +104,8 @@ def _start_values(network: Network, start: object) -> StartValues:
     if len(start) == len(network.nodes) and not start.strip("01"):
         return dict(zip(network.nodes, start, strict=True))
     forms = (
-        f"A start is a list such as {next(iter(network.names), 'A')}=1, a state of "
-        f"{len(network.nodes)} digits, a table of node and probability, or random."
+        f"Give a list such as {next(iter(network.names), 'A')}=1, a table of node and "
+        f"probability, or random; for one state, give {len(network.nodes)} digits 0 and 1."
     )
     if stored := network.annotations.starts:
         raise InputError(f"{unknown('stored start', start, stored)} {forms}")
@@ -115,18 +115,18 @@ def _start_values(network: Network, start: object) -> StartValues:
     )
 
 
-def _start_notes(network: Network, start: Start | None, given: StartArgument) -> Iterator[str]:
+def _start_notes(network: Network, given: StartArgument) -> Iterator[str]:
     """Tell of held nodes that were expressly given another start."""
-    text = isinstance(given, str) and "=" in given and not os.path.isfile(given)
-    if start is None or start.name or not (text or isinstance(given, Mapping)):
+    stored = isinstance(given, str) and given in network.annotations.starts
+    if given is None or stored or not network.held:
         return
     named, held = _start_values(network, given), network.held
-    cases = dict(start.factors)
+    cases = dict(Start.of(network, named).factors)
     for name, level in network.held_levels.items():
         parts = network.names.get(name, (name,))
         own = tuple(held[part] for part in parts)
         if name in named and cases.get(parts) != ((own, Fraction(1)),):
-            yield f"{name} is held at {level}, so it starts there."
+            yield f"{name} is held at {level}, so it starts there, whatever the start says."
 
 
 def _rates(network: Network, given: RatesArgument) -> tuple[tuple[str, Rate], ...]:

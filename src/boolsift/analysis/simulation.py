@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Mapping
 from dataclasses import dataclass
 
-from boolsift.analysis.arguments import whole_number
+from boolsift.analysis.arguments import check_network, whole_number
+from boolsift.analysis.conditions import StartArgument, prepare
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
-from boolsift.engines.gates.compile import compile_network, from_text, to_text
+from boolsift.engines.distribution import Distribution
+from boolsift.engines.gates.compile import compile_network, to_text
 from boolsift.errors import InputError
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
-from boolsift.options import option
+from boolsift.options import command, option
 from boolsift.runtime.budget import Budget
 
 _DEFAULT_STEPS = 1000
@@ -56,7 +57,7 @@ class Trajectory(Result):
 def simulate(
     network: Network,
     *,
-    start: str | Mapping[str, int] | None = None,
+    start: StartArgument = None,
     steps: int | None = None,
     update: Schedule | str | None = None,
     seed: int = 0,
@@ -67,8 +68,9 @@ def simulate(
     Parameters
     ----------
     start
-        A string of 0 and 1 in node order, ``"random"``, or the values of some nodes, the others
-        being 0. By default all are 0. Held nodes have their value from the start.
+        A string of 0 and 1 in node order, or any start that `attractors` takes, from
+        which one state is drawn. By default all are 0.
+        Held nodes have their value from the start.
     steps
         How many steps to take. By default the run ends when it closes a cycle, or after 1,000.
     update
@@ -81,14 +83,21 @@ def simulate(
     """
     budget = Budget.of(time_limit)
     seed = whole_number("the seed", seed)
+    check_network(network)
+    if start is None and not network.annotations.defaults.start:
+        start = {}
+    _, conditions = prepare(network, update=update, start=start)
     most = min(10**6, _MAX_VALUES // max(1, len(network.nodes)))
-    if steps is not None and not 0 <= steps <= most:
-        raise InputError(f"the number of steps must be from 0 to {most:,}, not {steps:,}")
-    conditions = Conditions.of(network, update=update or "sync")
+    if steps is not None and not (hasattr(steps, "__index__") and 0 <= steps <= most):
+        raise InputError(
+            f"the number of steps must be a whole number from 0 to {most:,}, not {steps!r}"
+        )
+    steps = None if steps is None else int(steps)
     generator, one_node = random.Random(seed), conditions.asynchronous
     circuit = compile_network(network, conditions.schedule)
-    first, notes = _start(network, start, generator)
-    run = [first]
+    run, notes = [_start(network, conditions, generator)], list(conditions.notes)
+    if conditions.rates:
+        notes.append(f"This run ignores the model's rates; {command('timecourse')} follows them.")
     seen: dict[int, int] = {}
     settled_at = period = None
     last = _DEFAULT_STEPS if steps is None else steps
@@ -110,30 +119,18 @@ def simulate(
             after = state ^ (state ^ after) & 1 << generator.randrange(circuit.size)
         run.append(after)
     states, spelt = tuple(to_text(network, run)), conditions.update
-    given = start if isinstance(start, str) else states[0]
+    drawn = not conditions.start or Distribution.of(network, conditions.start).groups
+    given = (conditions.start.values if conditions.start else "random") if drawn else states[0]
     origin = Provenance.of(network, "simulation", start=given, steps=steps, update=spelt, seed=seed)
     return Trajectory(network, spelt, states, settled_at, period, origin, tuple(notes))
 
 
-def _start(
-    network: Network, start: str | Mapping[str, int] | None, generator: random.Random
-) -> tuple[int, list[str]]:
-    if start == "random":
-        return generator.getrandbits(len(network.free)), []
-    if isinstance(start, str):
-        if len(start) != len(network.nodes) or start.strip("01"):
-            raise InputError(
-                f"cannot start from '{start}'; give {len(network.nodes)} digits, each 0 or 1, in "
-                "node order, or name the nodes that are on, as in A=1,B=1"
-            )
-        start = dict(zip(network.nodes, map(int, start), strict=True))
-    values = dict(start or {})
-    network.require(values)
-    if wrong := [node for node, value in values.items() if value not in (0, 1)]:
-        raise InputError(f"cannot start '{wrong[0]}' at {values[wrong[0]]!r}; use 0 or 1")
-    notes = [
-        f"{node} is held at {value}, so it starts there and not at {1 - value}."
-        for node, value in network.held.items()
-        if values.get(node, value) != value
-    ]
-    return from_text(network, "".join(str(int(values.get(n, 0))) for n in network.nodes)), notes
+def _start(network: Network, conditions: Conditions, generator: random.Random) -> int:
+    if conditions.start is None:
+        return generator.getrandbits(len(network.free))
+    distribution = Distribution.of(network, conditions.start)
+    state = distribution.state
+    for group in distribution.groups:
+        draw = generator.randrange(group.total)
+        state |= next(case for case, weight in group.cases if (draw := draw - weight) < 0)
+    return state

@@ -15,6 +15,10 @@ def attractors(
     start: o.From = None,
     constants: o.Constants = "held",
     rates: o.Rates = None,
+    config: o.Config = None,
+    by_input: Annotated[
+        bool, Option("--by-input", help="Give the phenotype shares for each setting of the inputs.")
+    ] = False,
     engine: Annotated[
         str, Option(metavar="NAME", help="auto, symbolic, exhaustive or sampling.")
     ] = "auto",
@@ -36,11 +40,12 @@ def attractors(
     """
     output = o.Output(as_json, csv, plot)
     found = boolsift.attractors(
-        o.open_model(model, fix, phenotype),
+        o.open_model(model, fix, phenotype, config),
         update=update,
         start=o.joined(start),
         constants=constants,
         rates=rates,
+        by_input=by_input,
         engine=engine,
         samples=samples,
         seed=seed,

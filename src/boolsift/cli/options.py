@@ -73,6 +73,14 @@ Config = Annotated[
         "--config", metavar="FILE", help="A MaBoSS model's .cfg; by default, the one beside it."
     ),
 ]
+Samples = Annotated[
+    int | None,
+    Option(
+        "--samples",
+        metavar="N",
+        help="Random runs, where shares are sampled; by default, as needed.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the table as CSV.")]
 Plot = Annotated[

@@ -11,17 +11,18 @@ from boolsift.cli import options as o
 def simulate(
     model: o.Model,
     start: Annotated[
-        str | None,
+        list[str] | None,
         Option(
             "--from",
             metavar="STATE",
-            help="0s and 1s in node order; A=1,B=1 with the rest 0; or random. By default, all 0.",
+            help="0s and 1s in node order, or a start as for attractors. By default, all 0.",
         ),
     ] = None,
     steps: Annotated[
         int | None, Option(metavar="N", help="Steps to take. By default, until a cycle closes.")
     ] = None,
-    update: o.Update = "sync",
+    update: o.Update = None,
+    config: o.Config = None,
     fix: o.Fix = None,
     as_json: o.Json = False,
     csv: o.Csv = None,
@@ -35,8 +36,8 @@ def simulate(
     """
     output = o.Output(as_json, csv, plot)
     run = boolsift.simulate(
-        o.open_model(model, fix),
-        start=o.parse_fix([start]) if start and "=" in start else start,
+        o.open_model(model, fix, config=config),
+        start=o.joined(start),
         steps=steps,
         update=update,
         seed=seed,

@@ -121,6 +121,19 @@ def weighted_sum(terms: Iterable[tuple[Real, Estimate]]) -> Estimate:
     return Estimate(value, error=(high - low) / 2)
 
 
+def among(share: Estimate, count: int) -> Estimate:
+    """Widen a sampled share or activity, so that `count` such intervals all hold 95% of the time.
+
+    A claim about the best of many figures needs this. Their tails fall at least exponentially, so
+    stretching by the ratio of the logarithms gives each interval a `count`-th of the risk.
+    """
+    if share.interval is None or count < 2:
+        return share
+    stretch, value = math.log(40 * count) / math.log(40), share.value
+    low, high = (value + stretch * (end - value) for end in share.interval)
+    return Estimate(value, (max(0.0, low), min(1.0, high)))
+
+
 def exceeds(first: Real, second: Real) -> bool | None:
     """Tell whether `first` is the greater; None if sampling leaves that open.
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.gates.circuit import Builder, Circuit, variable
+from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 from boolsift.engines.gates.compile import compile_expressions, compile_network
 from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
@@ -52,6 +52,22 @@ class System:
     def unwatched(cls, circuit: Circuit) -> System:
         """A deterministic update, without phenotypes."""
         return cls(circuit, Circuit(circuit.size, (), ()))
+
+    def upstream_of(self, output: int) -> System | None:
+        """The part that decides one watch output, which it alone watches; None if that is all."""
+        keep = members(self.circuit.upstream(self.watch.supports[output]))
+        if len(keep) == self.circuit.size:
+            return None
+        builder = Builder(len(keep))
+        inputs = {old: variable(new) for new, old in enumerate(keep)}
+        outputs = self.watch.apply(builder.ite, [inputs.get(i, 0) for i in range(self.watch.size)])
+        return replace(
+            self,
+            circuit=self.circuit.restrict(keep),
+            watch=builder.finish([outputs[output]]),
+            start=self.start and self.start.project(keep),
+            rates=self.rates and tuple(self.rates[i] for i in keep),
+        )
 
 
 def phenotype_circuit(network: Network) -> Circuit:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from boolsift.errors import InputError
 from boolsift.model.expression import FALSE, TRUE, Expression, all_of, negate, variable
@@ -54,8 +54,12 @@ def by_level(values: Mapping[str, int], levels: Levels) -> dict[str, int]:
     return dict(whole.get(node, (node, value)) for node, value in values.items())
 
 
-def parse_with_levels(text: str, levels: Levels, source: str | None = None) -> Expression:
-    """Parse an expression that may compare nodes with levels. A bare name means at least 1.
+def parse_with_levels(
+    text: str, levels: Levels, source: str | None = None, *, keep: Container[str] = ()
+) -> Expression:
+    """Parse an expression that may compare nodes with levels.
+
+    A bare name means level 1 or more, unless it is one to `keep` as it is.
 
     >>> print(parse_with_levels("X >= 2 | (X = 0 & a)", {"X": ("x1", "x2")}))
     x2 | (!x1 & a)
@@ -63,7 +67,7 @@ def parse_with_levels(text: str, levels: Levels, source: str | None = None) -> E
 
     def rewrite(match: re.Match[str]) -> str:
         name, sign = unquote(match[1]), match[2]
-        if not sign and name not in levels:
+        if not sign and (name not in levels or name in keep):
             return match[0]
         parts, level = levels.get(name, (name,)), int(match[3] or 1)
         if level > len(parts):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from boolsift.display import Displayable
 from boolsift.errors import InputError, unknown
 from boolsift.model import logic
-from boolsift.model.annotations import Annotations
+from boolsift.model.annotations import Annotations, Defaults, Rate
 from boolsift.model.expression import Expression, constant, variable
 from boolsift.model.levels import Levels, by_level, parse_with_levels, pattern
 from boolsift.model.syntax import parse_expression
@@ -41,7 +41,8 @@ class Network(Displayable):
     name
         A title for reports.
     annotations
-        What else the model's file holds: levels, starts, mutants and rates.
+        What else the model's file holds: levels, starts, mutants and rates, in the form that
+        `plain_annotations` gives.
 
     Examples
     --------
@@ -65,8 +66,10 @@ class Network(Displayable):
         *,
         phenotypes: Mapping[str, Rule] | None = None,
         name: str = "model",
-        annotations: Annotations | None = None,
+        annotations: Annotations | Mapping[str, Any] | None = None,
     ) -> None:
+        if isinstance(annotations, Mapping):
+            annotations = _from_plain(annotations)
         if annotations is not None:
             self._annotations = annotations
         self._rules = {node: _expression(node, rule) for node, rule in rules.items()}
@@ -261,6 +264,17 @@ class Network(Displayable):
         """Return the rules as text, which `Network` takes back."""
         return {node: str(rule) for node, rule in self._rules.items()}
 
+    def plain_annotations(self) -> dict[str, Any]:
+        """Return the annotations as plain values, which `Network` takes back."""
+        stored = self._annotations
+        return {
+            "levels": {name: list(parts) for name, parts in stored.levels.items()},
+            "starts": {name: _plain(values) for name, values in stored.starts.items()},
+            "holds": {name: dict(values) for name, values in stored.holds.items()},
+            "rates": {node: list(rate) for node, rate in stored.rates.items()},
+            "defaults": {k: v for k, v in stored.defaults._asdict().items() if v is not None},
+        }
+
     def to_networkx(self) -> Any:
         """Return the signed graph as a ``networkx.DiGraph``; each edge has a ``sign``."""
         from boolsift.model.graph import to_networkx
@@ -293,6 +307,22 @@ class Network(Displayable):
             self._freed.difference(rules),
         )
         return network
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return value if isinstance(value, int | float) else str(value)
+
+
+def _from_plain(plain: Mapping[str, Any]) -> Annotations:
+    return Annotations(
+        levels={name: tuple(parts) for name, parts in plain.get("levels", {}).items()},
+        starts=plain.get("starts", {}),
+        holds=plain.get("holds", {}),
+        rates={node: Rate(*rate) for node, rate in plain.get("rates", {}).items()},
+        defaults=Defaults(**plain.get("defaults", {})),
+    )
 
 
 def _digest(rule: Expression) -> str:

@@ -113,7 +113,7 @@ def _landscape(found: AttractorSet) -> Values:
         "States": 1 << found.free_nodes,
         "Fixed points": len(found.fixed_points),
         "Limit cycles": len(found.cycles),
-        "Cycle lengths": _lengths(a.size for a in found.cycles),
+        "Cycle lengths": _lengths(len(a.states) for a in found.cycles),
     }
     for name in (*FATES, "Cycling"):
         basin = sum(a.basin or 0 for a in found if fate(a) == name)

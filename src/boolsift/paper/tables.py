@@ -35,7 +35,7 @@ FATES = ("Proliferation", "Drug_Resistance", "Senescence", "Apoptosis")
 
 def fate(attractor: Attractor) -> str:
     """Name an attractor as the paper does: its apoptotic state is senescent too."""
-    if attractor.size > 1:
+    if len(attractor.states) > 1:
         return "Cycling"
     return next((name for name in reversed(FATES) if name in attractor.phenotypes), "")
 
@@ -73,7 +73,7 @@ def _rules(place: str, table: PrintedTable, network: Network) -> Iterator[Figure
 
 def _states(place: str, table: PrintedTable, found: AttractorSet) -> Iterator[Figure]:
     order = (*FATES, "", "Cycling")
-    ordered = sorted(found, key=lambda a: (order.index(fate(a)), a.size))
+    ordered = sorted(found, key=lambda a: (order.index(fate(a)), len(a.states)))
     rows = {name: cells for name, cells in table.rows.items() if name != "basin"}
     columns = [
         _courses(found.network, attractor, {n: "".join(row[i : i + 1]) for n, row in rows.items()})
@@ -88,11 +88,11 @@ def _states(place: str, table: PrintedTable, found: AttractorSet) -> Iterator[Fi
 def _courses(network: Network, attractor: Attractor, printed: Mapping[str, str]) -> dict[str, str]:
     """Each node's values over time. A cycle has no start, so it starts where the print does."""
     turns = []
-    for start in range(attractor.size):
+    for start in range(len(attractor.states)):
         states = attractor.states[start:] + attractor.states[:start]
         courses = dict(zip(network.nodes, map("".join, zip(*states, strict=True)), strict=True))
-        if attractor.size > 1:  # The paper leaves the phenotype nodes of a cycle blank.
-            courses |= {node: "-" * attractor.size for node in FATES if node in courses}
+        if len(attractor.states) > 1:  # The paper leaves the phenotype nodes of a cycle blank.
+            courses |= {node: "-" * len(attractor.states) for node in FATES if node in courses}
         turns.append(courses)
     return max(turns, key=lambda turn: sum(turn[node] == printed.get(node) for node in turn))
 

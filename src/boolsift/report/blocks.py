@@ -95,11 +95,11 @@ def percent(share: float, interval: tuple[float, float] | None = None) -> Number
     return Number(share, text)
 
 
-def listing(items: Iterable[str], most: int = 12) -> str:
-    """Join names with commas, saying how many are left out."""
+def listing(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
+    """Join names, saying how many are left out."""
     names = list(items)
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest or "none"
+    return separator.join(names[:most]) + rest or "none"
 
 
 def _digits(share: float) -> str:

@@ -17,8 +17,10 @@ class AttractorStates:
     """
 
     def __init__(self, nodes: Sequence[str], attractors: Sequence[Attractor]) -> None:
-        ends = list(accumulate(a.size for a in attractors))
-        self.spans = [range(end - a.size, end) for a, end in zip(attractors, ends, strict=True)]
+        ends = list(accumulate(len(a.states) for a in attractors))
+        self.spans = [
+            range(end - len(a.states), end) for a, end in zip(attractors, ends, strict=True)
+        ]
         self.lanes = ends[-1] if ends else 0
         self.ones = (1 << self.lanes) - 1
         self.now = _columns(nodes, [state for a in attractors for state in a.states])

@@ -257,5 +257,5 @@ def _erasure_notes(
 
 
 def _accepted(comparison: Comparison, lossy: bool) -> bool:
-    only_cycles = not comparison.gained and all(a.size > 1 for a in comparison.lost)
+    only_cycles = not comparison.gained and all(a.size != 1 for a in comparison.lost)
     return bool(comparison.attractors_preserved or (lossy and comparison.pairs and only_cycles))

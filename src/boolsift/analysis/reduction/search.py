@@ -93,9 +93,10 @@ class CoreSearch:
     def _floor(self) -> int:
         """No smaller network will do, since each basin holds at least its attractor's states."""
         needed = [a for a in self.mover.found if a.size == 1 or not self.mover.lossy]
-        size = max(0, sum(a.size for a in needed) - 1).bit_length()
+        size = max(0, sum(len(a.states) for a in needed) - 1).bit_length()
         while size < self.best.size and (
-            sum(max(0, a.size / (1 << size) - a.share) for a in needed) > self.max_drift + 1e-12
+            sum(max(0, len(a.states) / (1 << size) - a.share) for a in needed)
+            > self.max_drift + 1e-12
         ):
             size += 1
         return size

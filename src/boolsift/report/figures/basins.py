@@ -16,7 +16,7 @@ from boolsift.report.views.attractors import kind
 
 SHOWN = 16
 SAMPLED = "Shares are sampled; black lines and brackets are 95% intervals."
-_TITLE = "Share of starting states"
+_TITLE = "Share of runs"
 
 Pair = tuple[str, Attractor | None, Attractor | None]
 
@@ -31,14 +31,15 @@ def attractor_name(number: int | None, a: Attractor | CensusAttractor, update: s
     return f"{name}: {', '.join(names)}"
 
 
-def kind_colour(size: int) -> str:
+def kind_colour(size: int | None) -> str:
     return s.BLUE if size == 1 else s.ORANGE
 
 
-def kind_legend(sheet: s.Sheet, sizes: Sequence[int], update: str = "sync") -> None:
+def kind_legend(sheet: s.Sheet, sizes: Sequence[int | None], update: str = "sync") -> None:
     other = "complex attractor" if update == "async" else "limit cycle"
     keys: dict[str, Artist | str] = {
-        "fixed point" if size == 1 else other: kind_colour(size) for size in sorted(set(sizes))
+        "fixed point" if size == 1 else other: kind_colour(size)
+        for size in sorted(set(sizes), key=lambda size: size != 1)
     }
     sheet.legend(list(keys.items()))
 

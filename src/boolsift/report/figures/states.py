@@ -45,7 +45,7 @@ class Group(NamedTuple):
 def attractor_states(sheet: s.Sheet, found: AttractorSet) -> None:
     groups = []
     for number, a in enumerate(found.attractors[:_ROWS], 1):
-        whole = found.update != "async" and a.size <= _CYCLE_ROWS
+        whole = found.update != "async" and len(a.states) <= _CYCLE_ROWS
         name = f"#{number} {kind(a.size, found.update)}"
         groups.append(Group(name, a.states if whole else [a.pattern], a.phenotypes, a.oscillating))
     _heat_map(sheet, found.network, groups, len(found), "attractor")

@@ -2,29 +2,39 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
+from boolsift.analysis.activity import is_graded
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.report.blocks import (
     MAX_ROWS,
     Block,
     Cell,
     Note,
+    Number,
     Table,
     Text,
     listing,
     percent,
     plural,
 )
+from boolsift.report.views import by_input
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 COMPARED = 8
+_PARTIAL_TEXT = 1_500_000
+"""About the most characters that the JSON of a partial list of attractors takes."""
 
 
-def kind(size: int, update: str = "sync") -> str:
+def kind(size: int | None, update: str = "sync") -> str:
     if size == 1:
         return "fixed point"
+    if size is None:
+        return "complex, states uncounted"
     return f"complex, {plural(size, 'state')}" if update == "async" else f"cycle of {size:,}"
 
 
@@ -35,35 +45,90 @@ def phenotype_label(attractor: Attractor) -> str:
     return "; ".join(parts)
 
 
+def share_words(share: Estimate, *, unsure: bool = False) -> str:
+    """Spell a share for a sentence. Where runs did not settle, only its bounds mean anything."""
+    if share.interval is None:
+        return percent(share).text
+    low, high = share.interval
+    if unsure or high - low > 0.05:
+        return f"between {percent(low)} and {percent(high)}"
+    return f"about {percent(share)}" if share else f"at most {percent(high)}"
+
+
 def findings(found: AttractorSet) -> Iterator[str]:
+    yield _count(found)
+    unsure = bool(found.unsettled)
+    shares = sorted(found.phenotype_shares.items(), key=lambda item: -item[1].value)
+    runs = "the runs" if found.conditions.start else "all starting states"
+    if reached := [f"{name} in {share_words(s, unsure=unsure)}" for name, s in shares if s.value]:
+        why = ""
+        if unsure and not all(s.exact for _, s in shares):
+            why = (
+                f"; {percent(found.unsettled / found.samples)} of the sampled runs had not settled"
+            )
+        yield f"Of {runs}, the network ends with {listing(reached, 4)}{why}."
+    elif found.attractors and not found.fixed_points and found.complete and shares:
+        active = [
+            f"{n} {activity_text(found, n)}" for n, a in found.phenotype_activity.items() if a
+        ]
+        if active:
+            yield f"No phenotype lasts, but some oscillate. Their activities: {listing(active, 4)}."
+    elif len(found) > 1 and (likeliest := _likeliest(found)) is not None:
+        yield f"The likeliest attractor takes {share_words(likeliest, unsure=unsure)} of {runs}."
+    yield from by_input.findings(found)
+
+
+def _count(found: AttractorSet) -> str:
     where = f"Under {update_name(found.update)}, {found.network.name}"
+    fixed, start = found.fixed_point_count, found.conditions.start
     if not found.attractors:
-        yield f"{where} reached no attractor within the limits."
-        return
+        return f"{where} reached no attractor within the limits."
     cycle = "complex attractor" if found.update == "async" else "limit cycle"
-    yield (
-        f"{where} has {'' if found.complete else 'at least '}{plural(len(found), 'attractor')}: "
+    more = "" if found.complete else "at least "
+    if not found.complete and not start and fixed is not None:
+        others = (
+            f"at least {plural(len(found.cycles), cycle)}"
+            if found.cycles
+            else f"perhaps {cycle}s too"
+        )
+        return f"{where} has {plural(fixed, 'fixed point')}, and {others}."
+    verb = "can reach, from this start," if start else "has"
+    return (
+        f"{where} {verb} {more}{plural(len(found), 'attractor')}: "
         f"{plural(len(found.fixed_points), 'fixed point')} and {plural(len(found.cycles), cycle)}."
     )
-    shares = sorted(found.phenotype_shares.items(), key=lambda item: -item[1].value)
-    about = "" if found.exact else "about "
-    if reached := [f"{name} in {about}{percent(s.value)}" for name, s in shares if s.value]:
-        yield f"Of all starting states, the network ends with {listing(reached, 4)}."
-    elif len(found) > 1:
-        most = max(a.share for a in found)
-        yield f"The likeliest attractor takes {about}{percent(most)} of the starting states."
+
+
+def _likeliest(found: AttractorSet) -> Estimate | None:
+    """The largest of many sampled counts is no estimate, unless it stands clear of the next."""
+    weights = heapq.nlargest(2, found.outcome.weights.values())
+    first, second = map(found.outcome.estimate, weights)
+    return first if first.exact or exceeds(first, second) else None
+
+
+def activity_text(found: AttractorSet, phenotype: str) -> Number:
+    activity = found.phenotype_activity[phenotype]
+    if not is_graded(found.network, phenotype):
+        return percent(*activity)
+    bounds = " ({:.2f}–{:.2f})".format(*activity.interval) if activity.interval else ""
+    return Number(activity.value, f"mean level {activity:.3g}{bounds}")
 
 
 def blocks(found: AttractorSet) -> Iterator[Block]:
     yield from condition_blocks(found.network, found.conditions)
     if found.complete and found.exact:
-        yield Text(f"Complete and exact, over all 2^{found.free_nodes} states.")
-    if found.update == "async":
+        scope = (
+            "for this start" if found.conditions.start else f"over all 2^{found.free_nodes} states"
+        )
+        yield Text(f"Complete and exact, {scope}.")
+    if found.update == "async" and found.outcome.basins:
         yield Text(
             "A weak basin counts the states that can reach an attractor, so these may overlap. "
             "A share is the probability of ending there."
         )
     yield from map(Note, found.notes)
+    yield from by_input.blocks(found)
+    yield from _phenotypes(found)
     basin = "Weak basin" if found.update == "async" else "Basin"
     columns: dict[str, list[Cell]] = {}
     listed = found.attractors[:MAX_ROWS]
@@ -76,12 +141,24 @@ def blocks(found: AttractorSet) -> Iterator[Block]:
     columns["Share"] = [percent(a.share, a.interval) for a in listed]
     body = list(zip(*columns.values(), strict=True))
     yield Table("Attractors", list(columns), body, total=len(found))
-    if found.phenotype_shares:
-        shares = sorted(found.phenotype_shares.items(), key=lambda item: -item[1].value)
-        ends: list[list[Cell]] = [[name, percent(*share)] for name, share in shares]
-        yield Table("Phenotypes", ["Phenotype", "Share of starting states"], ends)
     if listed:
         yield from _states(found)
+
+
+def _phenotypes(found: AttractorSet) -> Iterator[Block]:
+    shares = sorted(found.phenotype_shares.items(), key=lambda item: -item[1].value)
+    columns = [
+        "Phenotype",
+        "Share of runs" if found.conditions.start else "Share of starting states",
+    ]
+    body: list[list[Cell]] = [[name, percent(*share)] for name, share in shares]
+    activity = found.phenotype_activity
+    if activity and any(abs(activity[name] - share) > 1e-6 for name, share in shares):
+        columns.append("Activity (share of time on)")
+        body = [
+            [*row, activity_text(found, name)] for row, (name, _) in zip(body, shares, strict=True)
+        ]
+    yield Table("Phenotypes", columns, body)
 
 
 def _states(found: AttractorSet) -> Iterator[Block]:
@@ -118,7 +195,7 @@ def node_comparison(
 
 
 def _course(attractor: Attractor, node: int, update: str) -> str:
-    if attractor.pattern[node] != "*" or update == "async" or attractor.size > 10:
+    if attractor.pattern[node] != "*" or update == "async" or len(attractor.states) > 10:
         return attractor.pattern[node]
     return "".join(state[node] for state in attractor.states)
 
@@ -136,21 +213,40 @@ def attractor_data(attractor: Attractor) -> dict[str, Any]:
     }
 
 
+def within(attractors: Sequence[Attractor], characters: int) -> Sequence[Attractor]:
+    """The first few attractors whose JSON takes about so many `characters`, and at least one."""
+    sizes = accumulate(
+        300 + (len(a.pattern) + 16) * (len(a.states) + 1) + 30 * len(a.phenotypes + a.oscillating)
+        for a in attractors
+    )
+    return attractors[: max(1, sum(size <= characters for size in sizes))]
+
+
 def interval_data(interval: tuple[float, float] | None) -> list[float] | None:
     return list(interval) if interval else None
 
 
 def data(found: AttractorSet) -> dict[str, Any]:
-    shares = found.phenotype_shares.items()
+    shares, activity = found.phenotype_shares.items(), found.activity
+    listed = found.attractors if found.complete else within(found.attractors, _PARTIAL_TEXT)
     return {
         "nodes": list(found.nodes),
         "free_nodes": found.free_nodes,
         **condition_data(found.network, found.conditions),
         "complete": found.complete,
         "exact": found.exact,
-        "attractors": [attractor_data(a) for a in found],
+        "attractors": [attractor_data(a) for a in listed],
+        "attractors_left_out": len(found) - len(listed),
+        "fixed_point_count": found.fixed_point_count,
         "phenotype_shares": {name: share.value for name, share in shares},
         "phenotype_intervals": {name: interval_data(share.interval) for name, share in shares},
+        "activity": {node: figure.value for node, figure in activity.items()},
+        "activity_intervals": {node: interval_data(a.interval) for node, a in activity.items()},
+        "phenotype_activity": {name: a.value for name, a in found.phenotype_activity.items()},
+        "phenotype_activity_intervals": {
+            name: interval_data(a.interval) for name, a in found.phenotype_activity.items()
+        },
+        "by_input": by_input.data(found),
         "oscillation": found.oscillation.value,
         "oscillation_interval": interval_data(found.oscillation.interval),
         "samples": found.samples,
@@ -162,6 +258,9 @@ def data(found: AttractorSet) -> dict[str, Any]:
 
 def rows(found: AttractorSet) -> Iterator[list[Any]]:
     """One column a node, since a spreadsheet would read a whole state as a number."""
+    if found.by_input is not None:
+        yield from by_input.rows(found)
+        return
     yield [
         *("attractor", "size", "basin", "share", "share_low", "share_high", "phenotypes"),
         *("oscillating", "complete", "exact", "step", *found.nodes),

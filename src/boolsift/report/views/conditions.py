@@ -46,7 +46,7 @@ def start_words(network: Network, conditions: Conditions) -> str:
     """Complete "Runs start ..."."""
     start = conditions.start
     if start is None:
-        return f"with every {'other ' * bool(network.held)}node on or off at random"
+        return "with each free node on or off at random"
     names = {parts: name for name, parts in network.levels.items()}
     groups: dict[str, list[str]] = {}
     for factor in start.factors:

@@ -7,6 +7,7 @@ from typing import Any
 
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
+from boolsift.options import command, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, listing, plural
 
 _LONGEST = 300
@@ -30,13 +31,28 @@ def summary(network: Network) -> Iterator[Block]:
     yield Text(f"Inputs: {listing(network.inputs, 30)}.")
     yield Text(f"Outputs: {listing(network.outputs, 30)}.")
     if network.held:
-        yield Text(f"Held: {listing((f'{n}={v}' for n, v in network.held.items()), 30)}.")
+        yield Text(f"Held: {listing((f'{n}={v}' for n, v in network.held_levels.items()), 30)}.")
     if tuple(network.phenotypes) != network.outputs:
         named = [
             name if str(rule) == name else f"{name} = {rule_text(rule)}"
             for name, rule in network.phenotypes.items()
         ]
         yield Text(f"Phenotypes: {listing(named, 30)}.")
+    stored = network.annotations
+    if stored.levels:
+        tops = (f"{name} (0 to {len(parts)})" for name, parts in stored.levels.items())
+        yield Text(f"Multi-valued: {listing(tops, 30)}.")
+    if stored.starts:
+        yield Text(f"Stored starts, for {option('start')}: {listing(stored.starts, 40, '; ')}.")
+    if stored.holds:
+        yield Text(
+            f"Stored mutants and input conditions, for {command('check')} with "
+            f"{option('stored')}: {listing(stored.holds, 40, '; ')}."
+        )
+    if stored.rates:
+        yield Text(f"Rates differ from 1 for {plural(len(stored.rates), 'node')}.")
+    if own := [f"{key} {value}" for key, value in stored.defaults._asdict().items() if value]:
+        yield Text(f"The file's own defaults: {', '.join(own)}.")
 
 
 def blocks(network: Network) -> Iterator[Block]:
@@ -53,6 +69,7 @@ def data(network: Network) -> dict[str, Any]:
         "held": dict(network.held),
         "rules": network.to_rules(),
         "phenotypes": {name: str(rule) for name, rule in network.phenotypes.items()},
+        **network.plain_annotations(),
     }
 
 

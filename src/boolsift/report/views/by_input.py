@@ -1,0 +1,89 @@
+"""The part of a view that shows phenotype shares for each setting of the inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.inputs import InputSetting
+from boolsift.engines.estimates import exceeds
+from boolsift.model.levels import spell_holds
+from boolsift.options import option
+from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, percent, plural
+
+_COLUMNS = 6
+
+
+def varying_phenotypes(found: AttractorSet, most: int) -> list[str]:
+    """The phenotypes whose shares differ most among the settings, in the model's order."""
+    chosen = {name for name, *_ in _extremes(found)[:most]}
+    return [name for name in found.network.phenotypes if name in chosen]
+
+
+def findings(found: AttractorSet) -> Iterator[str]:
+    for name, least, most in _extremes(found)[:1]:
+        low, high = least.phenotype_shares[name], most.phenotype_shares[name]
+        if exceeds(high, low) and high - low > 0.05:
+            yield (
+                f"That averages over the inputs: {name} goes from {percent(*low)} with "
+                f"{spell_holds(least.fix)} to {percent(*high)} with {spell_holds(most.fix)}."
+            )
+
+
+def blocks(found: AttractorSet) -> Iterator[Block]:
+    if not found.by_input:
+        return
+    names = varying_phenotypes(found, _COLUMNS) or list(found.network.phenotypes)[:_COLUMNS]
+
+    def cells(row: InputSetting) -> list[Cell]:
+        shares = row.phenotype_shares
+        return [*row.fix.values(), *(percent(*shares[n]) if shares else "not run" for n in names)]
+
+    yield Table(
+        "Phenotype shares for each setting of the inputs",
+        [*found.by_input[0].fix, *names],
+        [cells(row) for row in found.by_input[:MAX_ROWS]],
+        shown=32,
+        total=len(found.by_input),
+    )
+    if hidden := len(found.network.phenotypes) - len(names):
+        yield Text(f"{option('json')} also has {plural(hidden, 'phenotype')} that vary less.")
+
+
+def data(found: AttractorSet) -> list[dict[str, Any]] | None:
+    if found.by_input is None:
+        return None
+    return [
+        {
+            "fix": dict(row.fix),
+            "phenotype_shares": {name: s.value for name, s in row.phenotype_shares.items()},
+            "phenotype_intervals": {
+                name: s.interval and list(s.interval) for name, s in row.phenotype_shares.items()
+            },
+        }
+        for row in found.by_input
+    ]
+
+
+def rows(found: AttractorSet) -> Iterator[list[Any]]:
+    settings, names = found.by_input or (), found.network.phenotypes
+    figures = (f"{figure}_{name}" for name in names for figure in ("share", "low", "high"))
+    yield [*settings[0].fix, *figures]
+    for row in settings:
+        cells: list[Any] = [*row.fix.values()]
+        for name in names:
+            value, bounds = row.phenotype_shares.get(name, (None, None))
+            cells += [value, *(bounds or (None, None))]
+        yield cells
+
+
+def _extremes(found: AttractorSet) -> list[tuple[str, InputSetting, InputSetting]]:
+    """Each phenotype with the settings of its least and greatest share, widest range first."""
+    solved = [row for row in found.by_input or () if row.phenotype_shares]
+    spans = []
+    for name in found.network.phenotypes if solved else ():
+        shares = [row.phenotype_shares[name].value for row in solved]
+        low, high = min(shares), max(shares)
+        spans.append((low - high, name, solved[shares.index(low)], solved[shares.index(high)]))
+    return [span[1:] for span in sorted(spans, key=lambda span: span[0])]
