@@ -14,7 +14,7 @@ NAMES = {"p53": IMG, "MALAT1": MATHS, "Sp1": CLOSE, "BMI1": FORMULA, "E2F1": "_N
 KINDS = (
     *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
-    *("artefacts", "analysis", "paper"),
+    *("artefacts", "analysis", "paper", "check", "by_input"),
 )
 
 
@@ -52,5 +52,19 @@ def results():
         "screen": analysis.screen,
         "artefacts": analysis.cycles,
         "analysis": analysis,
+        "check": boolsift.check(
+            network,
+            [
+                {"name": CLOSE, "fix": {FORMULA: 0}, "expect": f"never {quote(IMG)}"},
+                {
+                    "name": FORMULA,
+                    "fix": {FORMULA: 1},
+                    "from": "p53_A=0.3",
+                    "expect": f"{MATHS} down",
+                },
+            ],
+            jobs=1,
+        ),
+        "by_input": boolsift.attractors(network.with_rules({IMG: quote(IMG)}), by_input=True),
         "paper": boolsift.reproduce_paper(jobs=1),
     }

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from boolsift.analysis.attractors import attractors as attractors
+    from boolsift.analysis.checking.check import check as check
     from boolsift.analysis.comparison import compare as compare
     from boolsift.analysis.fitting.fit import fit as fit
     from boolsift.analysis.pipeline import analyze as analyze
@@ -59,6 +60,7 @@ _HOMES = {
     "analysis.schedules.census": "census",
     "analysis.schedules": "count_classes count_schedules is_update_digraph schedule_classes "
     "update_digraph",
+    "analysis.checking.check": "check",
     "analysis.comparison": "compare",
     "analysis.reduction.reduce": "reduce",
     "analysis.fitting.fit": "fit",

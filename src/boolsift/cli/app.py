@@ -29,6 +29,7 @@ COMMANDS = (
     "simulate",
     "attractors",
     "trap-spaces",
+    "check",
     "schedules",
     "reduce",
     "compare",

@@ -9,7 +9,15 @@ from typing import Any
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.pipeline import Analysis
 from boolsift.display import Displayable
-from boolsift.report.figures import basins, interventions, reduction, repairs, schedules, states
+from boolsift.report.figures import (
+    basins,
+    grids,
+    interventions,
+    reduction,
+    repairs,
+    schedules,
+    states,
+)
 from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.transitions import transitions_panel
 from boolsift.report.figures.wiring import wiring_panel
@@ -39,8 +47,10 @@ def attractor_panels(found: AttractorSet) -> Iterator[Panel]:
         states.attractor_states,
         found,
     )
-    caption = "How often a random starting state ends in each attractor."
+    caption = "How often a run ends in each attractor."
     yield panel("Basin shares", caption, basins.basin_shares, found)
+    if found.by_input:
+        yield grids.by_input_panel(found)
 
 
 def _analysis(analysis: Analysis) -> Iterator[Panel]:
@@ -62,6 +72,7 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
     "network": lambda network: [wiring_panel(network)],
     "structure": lambda structure: [wiring_panel(structure.network)],
     "attractors": attractor_panels,
+    "check": grids.check_panels,
     "census": schedules.census_panels,
     "reduction": reduction.reduction_panels,
     "fit": repairs.fit_panels,

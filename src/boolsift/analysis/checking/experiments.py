@@ -1,0 +1,90 @@
+"""Read experiments: from a table of conditions, or those stored in the model file."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from boolsift.analysis.conditions import resolve_start
+from boolsift.errors import InputError
+from boolsift.formats.named_tables import Record, TableArgument, read_table
+from boolsift.model.conditions import Conditions
+from boolsift.model.experiment import Expectation, Experiment
+from boolsift.model.levels import parse_holds, spell_holds
+from boolsift.model.network import Network
+
+_HEADINGS = {
+    "name": ("condition", "experiment"),
+    "fix": ("fixed", "hold", "held"),
+    "from": ("start",),
+    "expect": ("expected", "expectation", "expects"),
+}
+_NOTHING = ("-", "–", "—", "none", "wt", "wild type", "wild-type")
+
+
+def read_experiments(network: Network, table: TableArgument) -> tuple[Experiment, ...]:
+    """Read and check every row. An error names its cell."""
+    rows = read_table(table, _HEADINGS, free_text=["name"])
+    if not any(row.text(column) for row in rows for column in ("fix", "from", "expect")):
+        raise InputError(
+            f"{rows[0].source}: no row holds, starts or expects anything; the columns are name, "
+            "fix, from and expect"
+        )
+    return tuple(_experiment(network, row) for row in rows)
+
+
+def stored_experiments(network: Network) -> tuple[Experiment, ...]:
+    """The mutants and input conditions in the model's file. They expect nothing."""
+    if not network.annotations.holds:
+        raise InputError(
+            f"{network.name} has no stored mutants or input conditions, which only GINsim files "
+            "hold; give a table of conditions"
+        )
+    return tuple(Experiment(name, fix) for name, fix in network.annotations.holds.items())
+
+
+def applied(
+    network: Network, conditions: Conditions, experiment: Experiment
+) -> tuple[Network, Conditions]:
+    """An experiment's holds add to and override the network's, and its start replaces the other."""
+    if experiment.start:
+        conditions = replace(conditions, start=resolve_start(network, experiment.start))
+    return network.fix(experiment.fix), conditions
+
+
+def as_rows(experiments: Iterable[Experiment]) -> list[dict[str, object]]:
+    """Plain values, for a provenance, that `read_experiments` takes back."""
+    return [experiment.to_row() for experiment in experiments]
+
+
+def _experiment(network: Network, row: Record) -> Experiment:
+    _refuse_overflow(network, row)
+    with row.reading("fix") as text:
+        fix = parse_holds([] if text.lower() in _NOTHING else [text])
+        network.in_bits(fix)
+    with row.reading("from") as start:
+        start = "" if start in _NOTHING[:3] else start
+        beside = os.path.join(os.path.dirname(row.source), start)
+        if start not in network.annotations.starts and os.path.isfile(beside):
+            start = beside
+        resolve_start(network, start or None)
+    with row.reading("expect") as text:
+        expectation = None if text in ("", *_NOTHING[:3]) else Expectation.parse(network, text)
+    name = row.text("name") or spell_holds(fix) or (f"from {start}" if start else "as it is")
+    return Experiment(name, fix, start, expectation)
+
+
+def _refuse_overflow(network: Network, row: Record) -> None:
+    """An unquoted list spills its later holds into the next column, where they would be lost."""
+    ends = {row.cells[name].column + 1: name for name in ("fix", "from") if row.text(name)}
+    for cell in (*row.ignored, *(row.cells[name] for name in ("name",) if name in row.cells)):
+        held = re.fullmatch(r"([^=]+?)\s*=\s*([\d.]+|random)", cell.text)
+        column = ends.get(cell.column)
+        if column and held and held[1] in network.names and held[1] not in row.text(column):
+            raise row.error(
+                column,
+                f"'{cell.text}' is in the next column, where it holds nothing; put double quotes "
+                "around a list with commas",
+            )

@@ -1,0 +1,193 @@
+"""The view of a check against experiments."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from boolsift.analysis.checking.result import Check, CheckedCondition
+from boolsift.model.levels import by_level, spell_holds
+from boolsift.model.network import Network
+from boolsift.options import option
+from boolsift.report.blocks import (
+    MAX_ROWS,
+    Block,
+    Cell,
+    Note,
+    Table,
+    Text,
+    listing,
+    percent,
+    plural,
+)
+from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
+
+_ORDER = {"fail": 0, "open": 1, "pass": 2, None: 3}
+_COLUMNS = 6
+_EXPLAINED = 20
+
+
+def failures_first(result: Check) -> list[CheckedCondition]:
+    return sorted(result, key=lambda row: _ORDER[row.verdict])
+
+
+def main_phenotypes(result: Check, most: int) -> list[str]:
+    """If there are too many to show: those that the table names, then those that vary most."""
+    named = " ".join(row.expect or "" for row in result)
+
+    def interest(name: str) -> tuple[bool, float]:
+        shares = [row.shares[name].value for row in result if row.shares] or [0]
+        return name not in named, min(shares) - max(shares)
+
+    chosen = set(sorted(result.network.phenotypes, key=interest)[:most])
+    return [name for name in result.network.phenotypes if name in chosen]
+
+
+def findings(result: Check) -> Iterator[str]:
+    where = f"Under {update_name(result.base.update)}, {result.network.name}"
+    judged = result.passed + result.failed + result.open
+    if not judged:
+        run = sum(row.attractors is not None for row in result)
+        yield f"{where} was run under {plural(run, 'condition')}. None has an expectation to judge."
+    elif result.ok:
+        yield (
+            f"{where} meets {f'all {judged:,} expectations' if judged > 1 else 'the expectation'}."
+        )
+    else:
+        rest = [f"{result.failed:,} fail{'s' * (result.failed == 1)}"] * bool(result.failed)
+        rest += [f"{result.open:,} could not be decided"] * bool(result.open)
+        yield (
+            f"{where} is shown to meet {result.passed:,} of {plural(judged, 'expectation')}; "
+            f"{' and '.join(rest)}."
+        )
+    if result.failed:
+        yield f"Failing: {listing((r.name for r in result if r.verdict == 'fail'), 8, '; ')}."
+
+
+def blocks(result: Check) -> Iterator[Block]:
+    yield from condition_blocks(result.network, result.base)
+    yield from map(Note, result.notes)
+    ordered, shown = failures_first(result)[:MAX_ROWS], main_phenotypes(result, _COLUMNS)
+    columns: dict[str, list[Cell]] = {"Condition": [row.name for row in ordered]}
+    if any(row.name != spell_holds(row.fix) and row.fix for row in ordered):
+        columns["Also held"] = [spell_holds(row.fix) for row in ordered]
+    if any(row.experiment.start for row in ordered):
+        columns["Own start"] = [row.experiment.start for row in ordered]
+    if any(row.verdict for row in ordered):
+        columns["Expected"] = [row.expect or "" for row in ordered]
+        columns["Verdict"] = [row.verdict or "" for row in ordered]
+    body = [
+        [*cells, *(percent(*row.shares[name]) if row.shares else "not run" for name in shown)]
+        for row, *cells in zip(ordered, *columns.values(), strict=True)
+    ]
+    title = "Phenotype shares under each condition"
+    yield Table(title, [*columns, *shown], body, shown=60, total=len(result))
+    if hidden := len(result.network.phenotypes) - len(shown):
+        yield Text(f"{option('csv')} also has the other {plural(hidden, 'phenotype')}.")
+    unmet = [row for row in ordered if row.verdict in ("fail", "open")]
+    for row in unmet[:_EXPLAINED]:
+        verdict = "fails" if row.verdict == "fail" else "is open"
+        yield Text(f"{row.name} {verdict}: {reason(row)}.{_shown_by(result, row)}")
+    if unmet[_EXPLAINED:]:
+        yield Text(f"{option('json')} gives the reasons of the other {len(unmet) - _EXPLAINED:,}.")
+
+
+def reason(row: CheckedCondition) -> str | None:
+    """Say what a verdict rests on."""
+    expectation = row.experiment.expectation
+    if expectation is None:
+        return None
+    if row.share is None:
+        return "time ran out before it was run"
+    name, share = expectation.name, percent(*row.share)
+    if expectation.kind == "range" or expectation.relative:
+        if expectation.kind == "range":
+            against = "{} to {} was expected".format(
+                *(f"{100 * float(b):g}%" for b in expectation.bounds)
+            )
+        else:
+            against = (
+                f"it is {percent(*row.before) if row.before is not None else 'not known'} without "
+                "the experiment"
+            )
+        doubt = "; the runs cannot tell" if row.verdict == "open" else ""
+        return f"the share of {name} is {share}, where {against}{doubt}"
+    truth = "false" if expectation.kind == "never" else "true"
+    if expectation.kind == "sometimes":
+        some = {"pass": "some", "fail": "no", "open": "no known"}[row.verdict or "open"]
+        doubt = ", but some may be missing" if row.verdict == "open" else ""
+        return f"'{name}' is true throughout {some} attractor in reach{doubt}"
+    if row.verdict == "fail":
+        runs = f"only {share} of runs end" if row.share or not row.share.exact else "no run ends"
+        return f"{runs} with '{name}' {truth} for good"
+    if row.verdict == "open":
+        return f"no run ended against '{expectation.text}', but some attractors may be missing"
+    return f"'{name}' is {truth} in every state of every attractor in reach"
+
+
+def _shown_by(result: Check, row: CheckedCondition) -> str:
+    if (attractor := row.attractor) is None:
+        return ""
+    label = f" ({label})" if (label := phenotype_label(attractor)) else ""
+    return (
+        f" For example, {percent(attractor.share, attractor.interval)} of runs end in this "
+        f"attractor: {kind(attractor.size, result.base.update)}{label}. "
+        f"{_values(result.network, attractor.pattern)}"
+    )
+
+
+def _values(network: Network, pattern: str) -> str:
+    marks = dict(zip(network.nodes, pattern, strict=True))
+    steady = by_level({n: int(mark) for n, mark in marks.items() if mark != "*"}, network.levels)
+    on = [f"{n}={level}" if n in network.levels else n for n, level in steady.items() if level]
+    varying = [node for node, mark in marks.items() if mark == "*"]
+    return f"On: {listing(on, 30)}." + f" Varying: {listing(varying, 30)}." * bool(varying)
+
+
+def data(result: Check) -> dict[str, Any]:
+    return {
+        "nodes": list(result.network.nodes),
+        **condition_data(result.network, result.base),
+        "conditions": [_row_data(row) for row in result],
+        "passed": result.passed,
+        "failed": result.failed,
+        "open": result.open,
+        "complete": result.complete,
+        "exact": result.exact,
+        "stopped_by": result.stopped_by,
+        "notes": list(result.notes),
+    }
+
+
+def _row_data(row: CheckedCondition) -> dict[str, Any]:
+    return {
+        "name": row.name,
+        "fix": dict(row.fix),
+        "from": row.experiment.start or None,
+        "shares": {name: share.value for name, share in row.shares.items()},
+        "intervals": {name: interval_data(share.interval) for name, share in row.shares.items()},
+        "expect": row.expect,
+        "verdict": row.verdict,
+        "reason": reason(row),
+        "attractor": row.attractor and attractor_data(row.attractor),
+        "attractors": row.attractors,
+        "complete": row.complete,
+        "exact": row.exact,
+    }
+
+
+def rows(result: Check) -> Iterator[list[Any]]:
+    """The first four columns are a table of conditions again."""
+    names = result.network.phenotypes
+    yield [
+        *("name", "fix", "from", "expect", "verdict", "reason", "attractors", "complete", "exact"),
+        *(f"{figure}_{name}" for name in names for figure in ("share", "low", "high")),
+    ]
+    for row in result:
+        cells = [row.name, spell_holds(row.fix), row.experiment.start, row.expect, row.verdict]
+        figures: list[Any] = [reason(row), row.attractors, row.complete, row.exact]
+        for name in names:
+            value, bounds = row.shares.get(name, (None, None))
+            figures += [value, *(bounds or (None, None))]
+        yield [*cells, *figures]
