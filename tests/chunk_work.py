@@ -81,3 +81,17 @@ class Heavy:
 def count_loads(job, task):
     time.sleep(0.002)
     return Heavy.loads
+
+
+def worker_name(job, task):
+    from distributed import get_worker
+
+    return get_worker().name
+
+
+def fails_once(folder, task):
+    marker = os.path.join(folder, str(task))
+    if not os.path.exists(marker):
+        os.mkdir(marker)
+        raise OSError(28, "No space left on device")
+    return task

@@ -123,3 +123,35 @@ def test_a_scheduler_that_goes_away(tmp_path, name, monkeypatch, capfd):
         w.run(w.scaled, 2, tasks(), executor=executor, checkpoint=path)
     assert w.run(w.forbidden, 2, range(3), checkpoint=path) == [0, 2, 4]
     assert "Traceback" not in capfd.readouterr().err
+
+
+@pytest.fixture(scope="module")
+def client():
+    """Two workers on threads of this process, of which only one has a licence."""
+    from distributed import Client, Scheduler, SpecCluster, Worker
+
+    local = {"host": "127.0.0.1", "dashboard_address": None}
+    workers = {
+        name: {"cls": Worker, "options": {**local, "nthreads": 1, "resources": resources}}
+        for name, resources in (("plain", {}), ("licensed", {"licence": 1}))
+    }
+    scheduler = {"cls": Scheduler, "options": {**local, "dashboard_address": "127.0.0.1:0"}}
+    with SpecCluster(workers, scheduler) as dask, Client(dask, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        yield client
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [({"workers": ["plain"]}, "plain"), ({"resources": {"licence": 1}}, "licensed")],
+)
+def test_the_executor_s_options_choose_the_workers(client, options, name):
+    executor = client.get_executor(**options)
+    assert w.run(w.worker_name, None, range(12), executor=executor) == [name] * 12
+
+
+def test_retries_hold_and_a_worker_s_own_error_is_no_lost_scheduler(client, tmp_path):
+    executor = client.get_executor(retries=1)
+    assert w.run(w.fails_once, str(tmp_path), [1, 2], executor=executor) == [1, 2]
+    with pytest.raises(BoolsiftError, match=r"failed on a worker \(OSError: .*No space left"):
+        w.run(w.fails_once, str(tmp_path), [3], executor=client.get_executor())

@@ -6,7 +6,7 @@ import sqlite3
 import subprocess
 import sys
 import warnings
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import chunk_work as w
 import numpy as np
@@ -15,6 +15,7 @@ import pytest
 import boolsift
 from boolsift.errors import BoolsiftWarning, InputError
 from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.checkpoint import Checkpoint, sqlite_uri
 from boolsift.runtime.chunks import Runner
 from boolsift.runtime.keys import Boxed
 
@@ -213,3 +214,34 @@ def test_a_full_disk_keeps_what_was_finished(tmp_path):
     assert "the disk is full" in failed.stderr.splitlines()[-1]
     assert len(w.run(w.forbidden, 10_000, range(15), checkpoint=path)) == 15
     assert len(w.run(w.noise, 10_000, range(100), checkpoint=path)) == 100
+
+
+def test_sqlite_takes_the_uri_of_a_windows_share(tmp_path):
+    assert sqlite_uri(PureWindowsPath(r"C:\my runs\c#1.db")) == "file:///C:/my%20runs/c%231.db"
+    assert sqlite_uri(PureWindowsPath(r"\\server\share\c.db")) == "file:////server/share/c.db"
+    if sys.platform != "win32":  # Here two slashes lead to the root, so the form can be opened.
+        uri = sqlite_uri(PureWindowsPath(f"/{tmp_path}/c?%.db"))
+        with contextlib.closing(sqlite3.connect(f"{uri}?mode=rwc", uri=True)):
+            assert uri.startswith("file:////") and (tmp_path / "c?%.db").exists()
+
+
+@pytest.mark.parametrize(
+    ("when", "code"),
+    [("connect", "ERROR"), ("connect", "CANTOPEN"), ("claim", "IOERR_LOCK"), ("claim", "NOLFS")],
+)
+def test_a_file_that_cannot_be_opened_is_not_called_damaged(tmp_path, monkeypatch, when, code):
+    def refuse(*_):
+        error = sqlite3.OperationalError("refused")
+        error.sqlite_errorcode = getattr(sqlite3, f"SQLITE_{code}")
+        raise error
+
+    Checkpoint(tmp_path / "c.db", {}).close()
+    monkeypatch.setattr(Checkpoint, f"_{when}", refuse)
+    with pytest.raises(InputError, match=r"^cannot (open|lock)") as refusal:
+        Checkpoint(tmp_path / "c.db", {})
+    assert "delete" not in str(refusal.value)
+
+
+def test_a_name_that_the_system_refuses(tmp_path):
+    with pytest.raises(InputError, match="cannot"):
+        Checkpoint(tmp_path / ("c" * 300), {})

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, field
+from typing import Any
 
 from boolsift.errors import InputError, LimitError
 from boolsift.options import option
@@ -61,9 +62,7 @@ class Budget:
     @classmethod
     def of(cls, time_limit: float | None, default: float = DEFAULT_SECONDS) -> Budget:
         """Start the clock on a user's `time_limit`."""
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"the time limit must be above 0 seconds, not {time_limit}")
-        return cls(default if time_limit is None else time_limit)
+        return cls(default if time_limit is None else _seconds(time_limit))
 
     @property
     def remaining(self) -> float:
@@ -109,7 +108,21 @@ class Limits:
 
 def allowed_seconds(time_limit: float | None, executor: object, checkpoint: object) -> float:
     """The time for a chunked job: with an executor or a checkpoint, by default no limit."""
-    Budget.of(time_limit)
     if time_limit is not None:
-        return time_limit
+        return _seconds(time_limit)
     return DEFAULT_SECONDS if executor is None and checkpoint is None else math.inf
+
+
+def _seconds(time_limit: Any) -> float:
+    """Take a number of any type as a plain float."""
+    try:
+        seconds = math.nan if isinstance(time_limit, str | bytes) else float(time_limit)
+    except OverflowError:
+        seconds = math.inf if time_limit > 0 else -math.inf
+    except (TypeError, ValueError):
+        seconds = math.nan
+    if math.isnan(seconds) or not hasattr(time_limit, "__float__"):
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
+    if seconds <= 0:
+        raise InputError(f"the time limit must be above 0 seconds, not {time_limit}")
+    return seconds

@@ -9,8 +9,9 @@ import sqlite3
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 from boolsift import __version__
 from boolsift.errors import BoolsiftWarning, InputError
@@ -24,6 +25,15 @@ _TABLES = (
     "CREATE TABLE job (identity BLOB NOT NULL, boolsift TEXT NOT NULL, checksum BLOB NOT NULL)",
     "CREATE TABLE chunks (key BLOB PRIMARY KEY, result BLOB NOT NULL, checksum BLOB NOT NULL)",
 )
+_BAD_CONTENT = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR)
+"""The second is what a missing table or column gives, once the file is open."""
+_NO_LOCKS = (
+    sqlite3.SQLITE_IOERR_LOCK,
+    sqlite3.SQLITE_IOERR_RDLOCK,
+    sqlite3.SQLITE_IOERR_UNLOCK,
+    sqlite3.SQLITE_IOERR_CHECKRESERVEDLOCK,
+    sqlite3.SQLITE_PROTOCOL,
+)
 
 
 class Checkpoint:
@@ -35,8 +45,10 @@ class Checkpoint:
         self._identity = fingerprint(sorted(identity.items()))
         if self._path.exists():
             self._peek()
-        with self._explained():
+        try:
             self._db = self._connect("mode=rwc")
+        except (sqlite3.Error, UnicodeError) as error:
+            raise self._unopened(error) from None
         try:
             with self._explained():
                 self._claim()
@@ -65,7 +77,7 @@ class Checkpoint:
         self._db.close()
 
     def _connect(self, mode: str) -> sqlite3.Connection:
-        uri = f"{self._path.as_uri()}?{mode}"
+        uri = f"{sqlite_uri(self._path)}?{mode}"
         db = sqlite3.connect(uri, uri=True, timeout=0.2, isolation_level=None)
         db.text_factory = bytes
         return db
@@ -73,7 +85,7 @@ class Checkpoint:
     def _peek(self) -> None:
         """Refuse another's file before a true opening could replay its journal or start a log."""
         if not self._path.is_file():
-            raise self._foreign()
+            raise InputError(f"{self._name} is not a boolsift checkpoint; {_elsewhere()}")
         # A file caught in the middle of a write may not be readable this way; `_claim` decides.
         with (
             contextlib.suppress(sqlite3.Error, UnicodeError),
@@ -139,12 +151,24 @@ class Checkpoint:
             f"the checkpoint {self._name} is damaged; delete it to start again, or {_elsewhere()}"
         )
 
+    def _unopened(self, error: Exception) -> InputError:
+        return InputError(
+            f"cannot open or write the checkpoint {self._name}: {error}; check that the file and "
+            f"its folder are writable and the disk is not full, or {_elsewhere()}"
+        )
+
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except (sqlite3.Error, UnicodeError) as error:
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            detail = getattr(error, "sqlite_errorcode", 0)
+            code = detail & 0xFF
+            if detail in _NO_LOCKS:
+                raise InputError(
+                    f"cannot lock the checkpoint {self._name}, as happens on some network "
+                    f"drives; {_elsewhere()}, on a local disk"
+                ) from None
             if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
                 raise InputError(
                     f"the checkpoint {self._name} is in use by another run; "
@@ -155,12 +179,17 @@ class Checkpoint:
                     f"cannot write the checkpoint {self._name}: the disk is full or failing; "
                     "the chunks recorded so far are kept, so make room and run the command again"
                 ) from None
-            if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
-                raise InputError(
-                    f"cannot write the checkpoint {self._name}: {error}; check that the file and "
-                    f"its folder are writable and the disk is not full, or {_elsewhere()}"
-                ) from None
-            raise (self._foreign() if code == sqlite3.SQLITE_NOTADB else self._damaged()) from None
+            if code == sqlite3.SQLITE_NOTADB:
+                raise self._foreign() from None
+            if code in _BAD_CONTENT or isinstance(error, UnicodeError):
+                raise self._damaged() from None
+            raise self._unopened(error) from None
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, so the server of a Windows share goes into the path."""
+    text = path.as_posix()
+    return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), safe="/:")
 
 
 def _elsewhere() -> str:

@@ -57,6 +57,8 @@ class Runner:
         if self.executor is not None and not hasattr(self.executor, "submit"):
             kind = type(self.executor).__name__
             raise InputError(f"the executor must be a concurrent.futures.Executor, not a {kind}")
+        if not isinstance(self.checkpoint, str | os.PathLike | None):
+            raise InputError(f"the checkpoint must be a file's path, not {self.checkpoint!r}")
 
     def __enter__(self) -> Runner:
         if self.checkpoint is not None:
@@ -131,7 +133,7 @@ class Runner:
         if (dask := sys.modules.get("distributed")) and isinstance(client, dask.Client):
             from boolsift.runtime.cluster import Cluster
 
-            return Cluster(client)
+            return Cluster(client, getattr(self.executor, "_kwargs", {}))
         return Borrowed(self.executor, self._cores)
 
 

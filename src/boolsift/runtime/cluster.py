@@ -10,7 +10,7 @@ import pickle
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError, Executor, Future, InvalidStateError
 from typing import Any
 
@@ -60,10 +60,13 @@ def connect(address: str) -> Iterator[Executor]:
 
 
 class Cluster(Borrowed):
-    """A Dask client, watched so that the work in flight follows the workers as they come and go."""
+    """A Dask client, watched so that the work in flight follows the workers as they come and go.
 
-    def __init__(self, client: Any) -> None:
-        super().__init__(_Submitter(client), 1)
+    `options` are those that the user gave to ``client.get_executor``.
+    """
+
+    def __init__(self, client: Any, options: Mapping[str, Any]) -> None:
+        super().__init__(_Submitter(client, options), 1)
         self._client = client
         self._threads: list[int] | None = None
         self._unanswered = 0
@@ -116,8 +119,9 @@ class Cluster(Borrowed):
 class _Submitter(Executor):
     """Unlike Dask's own executor, it runs the oldest call first and cancels without waiting."""
 
-    def __init__(self, client: Any) -> None:
+    def __init__(self, client: Any, options: Mapping[str, Any]) -> None:
         self._client = client
+        self._options = {**options, "pure": False}  # A chunk may be sent again, with its job.
         self._order = itertools.count()
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
@@ -129,7 +133,7 @@ class _Submitter(Executor):
         call = pickle.dumps(functools.partial(fn, *args, **kwargs))
         try:
             remote = self._client.submit(
-                boolsift_chunk, call, pure=False, priority=-next(self._order)
+                boolsift_chunk, call, priority=-next(self._order), **self._options
             )
         except Exception:
             if self._client.status != "running":
@@ -140,7 +144,7 @@ class _Submitter(Executor):
             try:
                 result = await remote
             except Exception as error:
-                raise _explain(error) from None
+                raise _explain(error, on_worker=remote.status == "error") from None
             if isinstance(result, CancelledError):
                 raise _lost()
             return result
@@ -166,11 +170,13 @@ def _in_loop(client: Any, call: Callable[[], Any]) -> Future[Any]:
     return future
 
 
-def _explain(error: Exception) -> Exception:
+def _explain(error: Exception, on_worker: bool) -> Exception:
     from distributed import KilledWorker
 
     if isinstance(error, KilledWorker):
         return stopped(DEATHS)
+    if isinstance(error, OSError) and on_worker:
+        return stopped(f"a chunk failed on a worker ({type(error).__name__}: {error})")
     if isinstance(error, CancelledError | OSError):
         return _lost()
     if isinstance(error, ImportError) or "deserializ" in str(error).lower():

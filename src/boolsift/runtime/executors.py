@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from functools import cached_property
@@ -13,12 +12,11 @@ from typing import Any, Protocol
 import boolsift
 from boolsift.errors import BoolsiftError
 from boolsift.options import option
+from boolsift.runtime.places import run_chunk
 from boolsift.runtime.records import encode
 
 DEATHS = "several workers died on the same chunk, and may need more memory"
 _SMALL_BYTES = 1 << 14
-_KEPT_JOBS = 4
-_thread = threading.local()
 
 
 class Parcel:
@@ -39,28 +37,6 @@ class Parcel:
     def arguments(self, task: object, whole: bool) -> tuple[str, str, bytes | None, bytes]:
         """Return what `run_chunk` takes. Unless `whole`, the job is named and not enclosed."""
         return boolsift.__version__, self.token, self.packed if whole else None, pickle.dumps(task)
-
-
-def run_chunk(version: str, token: str, packed: bytes | None, task: bytes) -> bytes | None:
-    """The worker's side: return the encoded result, or None to ask for the job.
-
-    Every release must keep this name and these arguments, so that a mismatch is reported as one.
-    """
-    if version != boolsift.__version__:
-        raise BoolsiftError(
-            f"a worker has boolsift {boolsift.__version__} and the client has {version}; "
-            "install the same version on both, and restart the workers"
-        )
-    # Each thread has its own copy, so work written for processes is safe on threaded workers.
-    jobs: dict[str, Parcel] = vars(_thread).setdefault("jobs", {})
-    if token not in jobs:
-        if packed is None:
-            return None
-        work, job = pickle.loads(packed)
-        jobs[token] = Parcel(work, job, False)
-        if len(jobs) > _KEPT_JOBS:
-            del jobs[next(iter(jobs))]
-    return jobs[token].run(pickle.loads(task))
 
 
 class Backend(Protocol):

@@ -15,9 +15,13 @@ from boolsift.errors import InputError
 def check_destination(path: str | os.PathLike[str]) -> None:
     """Refuse a path that cannot be written, before the work that would fill it."""
     target = Path(path)
-    if target.is_dir():
+    try:
+        is_folder, has_folder = target.is_dir(), target.parent.is_dir()
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}; choose another place") from None
+    if is_folder:
         raise InputError(f"cannot write {target}: it is a folder; give a file name")
-    if not target.parent.is_dir():
+    if not has_folder:
         raise InputError(f"cannot write {target}: there is no folder {target.parent}; create it")
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise InputError(f"cannot write {target}: permission denied; choose another place")

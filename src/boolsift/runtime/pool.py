@@ -13,7 +13,8 @@ from concurrent.futures import Future
 from typing import Any
 
 from boolsift.runtime.budget import Budget, OverBudget
-from boolsift.runtime.executors import DEATHS, Parcel, run_chunk, stopped
+from boolsift.runtime.executors import DEATHS, Parcel, stopped
+from boolsift.runtime.places import run_chunk
 from boolsift.runtime.threads import CHUNK_THREAD
 from boolsift.runtime.workers import Worker
 

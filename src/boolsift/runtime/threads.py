@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
@@ -9,6 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from boolsift.errors import InputError
+from boolsift.runtime.address_space import share_heaps
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -19,12 +21,17 @@ CHUNK_THREAD = "boolsift-chunks"
 
 def count_jobs(jobs: int | None) -> int:
     """Return the user's `jobs`, or the number of cores that this process may use."""
+    share_heaps()  # Before the threads that will be started.
     if jobs is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if jobs < 1:
-        raise InputError(f"the number of jobs must be at least 1, not {jobs}")
-    return jobs
+    try:
+        count = operator.index(jobs)
+    except TypeError:
+        raise InputError(f"the number of jobs must be a whole number, not {jobs!r}") from None
+    if count < 1:
+        raise InputError(f"the number of jobs must be at least 1, not {count}")
+    return count
 
 
 def thread_map(work: Callable[[T], R], items: Iterable[T], jobs: int) -> Generator[R, None, None]:

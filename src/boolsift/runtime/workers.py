@@ -7,6 +7,7 @@ the user's script, may start inside a Dask worker, and ends when its parent does
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import pickle
 import queue
@@ -17,14 +18,17 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, Self, TypeVar
 
+from boolsift.runtime import lifelines
+from boolsift.runtime.address_space import share_heaps
 from boolsift.runtime.budget import MEMORY_BYTES, Budget, OverBudget
 
 R = TypeVar("R")
 
+_HANG_UP_SECONDS = 5.0
 _START = (
     "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN);"
     "sys.path[:] = pickle.load(sys.stdin.buffer);"
-    "from boolsift.runtime.workers import serve; serve()"
+    "pickle.load(sys.stdin.buffer)()"
 )
 
 
@@ -32,15 +36,10 @@ class Worker:
     """One process that runs one call at a time. Closing it kills it, whatever it is doing."""
 
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-            start_new_session=True,
-        )
-        self._send(sys.path)
+        self._child = _Child(functools.partial(serve, os.getpid()))
+        self._guard: _Child | None = None
+        self._pid: int | None = None
+        self._lock = threading.Lock()
 
     def submit(self, function: Callable[..., R], *args: Any) -> Future[R]:
         """Start a call. If the process dies, the future raises ``OverBudget("memory")``."""
@@ -55,17 +54,15 @@ class Worker:
         import psutil
 
         try:
-            return int(psutil.Process(self._process.pid).memory_info().rss)
+            return int(psutil.Process(self._pid or self._child.pid).memory_info().rss)
         except psutil.Error:
             return 0
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        for pipe in (self._process.stdin, self._process.stdout):
-            with contextlib.suppress(OSError):
-                if pipe:
-                    pipe.close()
+        with self._lock:
+            if self._guard:
+                self._guard.hang_up()
+            self._child.kill()
 
     def __enter__(self) -> Self:
         return self
@@ -73,22 +70,85 @@ class Worker:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _send(self, value: object) -> None:
-        if pipe := self._process.stdin:
-            pickle.dump(value, pipe)
-            pipe.flush()
+    def _greet(self) -> None:
+        """Learn which process does the work, and see that it cannot outlive this one.
+
+        It need not be the one that was started: in a Windows venv, ``python.exe`` is a launcher.
+        """
+        self._pid, tied = self._child.receive()
+        with self._lock:
+            if not tied and not self._child.killed:
+                self._guard = _Child(lifelines.guard)
+                self._guard.send(self._pid)
 
     def _exchange(self, call: bytes, future: Future[Any]) -> None:
-        pipe: Any = self._process.stdout
         try:
-            self._send(call)
-            failed, value = pickle.load(pipe)
+            if self._pid is None:
+                self._greet()
+            self._child.send(call)
+            failed, value = self._child.receive()
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             failed, value = True, OverBudget("memory")
         if failed:
             future.set_exception(value)
         else:
             future.set_result(value)
+
+
+class _Child:
+    """A fresh interpreter that calls `main`, with pickles passing over its standard streams."""
+
+    def __init__(self, main: Callable[[], None]) -> None:
+        started: Future[subprocess.Popen[bytes]] = Future()
+        self._ended = threading.Event()
+        threading.Thread(target=self._keep, args=(started,), daemon=True).start()
+        self._process: Any = started.result()
+        self.pid: int = self._process.pid
+        self.send(sys.path)
+        self.send(main)
+
+    @property
+    def killed(self) -> bool:
+        return self._ended.is_set()
+
+    def send(self, value: object) -> None:
+        pickle.dump(value, self._process.stdin)
+        self._process.stdin.flush()
+
+    def receive(self) -> Any:
+        return pickle.load(self._process.stdout)
+
+    def hang_up(self) -> None:
+        """Close its input, and give it a moment to end by itself."""
+        with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+            self._process.stdin.close()
+            self._process.wait(_HANG_UP_SECONDS)
+        self.kill()
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._ended.set()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with contextlib.suppress(OSError):
+                pipe.close()
+
+    def _keep(self, started: Future[subprocess.Popen[bytes]]) -> None:
+        """Start the process on a thread that outlasts it, since Linux ties it to that thread."""
+        try:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+                start_new_session=True,
+            )
+        except Exception as error:
+            started.set_exception(error)
+        else:
+            started.set_result(process)
+            self._ended.wait()
 
 
 def isolated(
@@ -123,10 +183,13 @@ def race(
                 max(running.values(), key=Worker.memory).close()
 
 
-def serve() -> None:
+def serve(parent: int) -> None:
     """The worker's side: answer calls until the parent closes the pipe."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What native libraries print must not land among the answers.
+    share_heaps()
+    pickle.dump((os.getpid(), lifelines.tie_to(parent)), answers)
+    answers.flush()
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def listen() -> None:
