@@ -3,7 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from typer import Option
@@ -26,6 +26,10 @@ def schedules(
     sample: Annotated[
         int | None, Option(metavar="N", help="Estimate from N random classes.")
     ] = None,
+    prove: Annotated[
+        bool,
+        Option("--prove", help="Prove that no schedule has a limit cycle, or give one that has."),
+    ] = False,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     as_json: o.Json = False,
@@ -40,15 +44,26 @@ def schedules(
     """Find the attractors under every order of updating the nodes.
 
     Schedules that must behave alike form a class, and each class is solved once. If they are too
-    many, a sample is taken. --csv writes one row a class.
+    many, a sample is taken. --csv writes one row a class. --prove takes no census, and answers for
+    all schedules at once, even in a large model.
 
     Example: boolsift schedules nsclc9
     """
     if count and (as_list or plot or sample is not None):
         flag = "--list" if as_list else "--plot" if plot else "--sample"
         raise InputError(f"--count solves no class, so it cannot go with {flag}; drop one of them")
+    if prove:
+        others = {"--count": count, "--list": as_list, "--sample": sample is not None}
+        others |= {"--scheduler": bool(scheduler), "--checkpoint": bool(checkpoint)}
+        if clash := [flag for flag, given in others.items() if given]:
+            raise InputError(
+                f"--prove takes no census, so it cannot go with {clash[0]}; drop one of them"
+            )
     output = (_Listing if as_list else o.Output)(as_json, csv, plot)
     network = o.open_model(model, fix, phenotype)
+    if prove:
+        output.emit(replace(boolsift.prove(network, time_limit=time_limit), source=model))
+        return
     found: Displayable
     with o.cluster(scheduler) as executor:
         running: dict[str, Any] = {"jobs": jobs, "executor": executor, "checkpoint": checkpoint}

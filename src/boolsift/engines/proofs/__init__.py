@@ -1,0 +1,1 @@
+"""Questions about every block-sequential schedule at once, with the schedule as a SAT unknown."""
