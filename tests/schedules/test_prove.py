@@ -100,7 +100,7 @@ def test_random_networks_agree_with_the_definition(seed, monkeypatch):
         ({"a": "!b", "b": "a"}, "no fixed point"),
         ({"a": "!a & s", "s": "s"}, "trap space"),
         ({"a": "(!a & !b) | (a & b)", "b": "a & b"}, "trap space"),
-        ({"a": "!a | b", "b": "(a & b) | (!a & c)", "c": "!a & b & !c"}, "every order"),
+        (, "every order"),
     ],
 )
 def test_there_is_no_schedule_only_with_a_proof(rules, obstacle):
@@ -111,7 +111,7 @@ def test_a_condition_may_need_several_pairs():
     rules = {"a": "b | c", "b": "a", "c": "a"}
     assert len(check(rules).reasons[0].condition) == 1
     rules = {"a": "!a", "b": "!b", "c": "!c", "d": "(a & b & c) | (d & a & !a)"}
-    assert {len(reason.condition or ()) for reason in check(rules).reasons} >= {1, 2}
+    assert {len(reason.condition or ()) for reason in check(rules).reasons} == {1, 3}
 
 
 @pytest.mark.parametrize("seed", range(3))

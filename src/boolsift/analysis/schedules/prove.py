@@ -66,9 +66,7 @@ def prove(network: Network, *, explain: bool = True, time_limit: float | None = 
     )
     if proof.cycle_free:
         together = _schedule(network, [0] * wiring.size)
-        return replace(
-            proof, cycle_free_schedule=together, reasons_complete=True
-        )
+        return replace(proof, cycle_free_schedule=together, reasons_complete=True)
     if explain:
         proof = _explained(proof, wiring, found.witness, budget)
     return replace(proof, notes=tuple(_caveats(proof, explain)))
@@ -102,7 +100,7 @@ def _explained(
         try:
             for cycle in cycles[:MAX_REASONS]:
                 pairs, smallest = find_reason(wiring, cycle, Limits(budget))
-                named = pairs and tuple((network.free[u], network.free[v]) for u, v in pairs)
+                named = tuple((network.free[u], network.free[v]) for u, v in pairs or ()) or None
                 reasons.append(CycleReason(tuple(to_text(network, cycle)), named, smallest))
         except OverBudget as error:
             stopped_by = error.reason

@@ -118,7 +118,10 @@ class Unrolled:
         self._extend(0)
         while formula.solve(assumed):
             found = self.order.levels(whole.size) if levels is None else levels
-            values = {**self.parts.constants, **{v: formula.value(x) for v, x in self._first.items()}}
+            values = {
+                **self.parts.constants,
+                **{v: formula.value(x) for v, x in self._first.items()},
+            }
             own = sum(values[v] << i for i, v in enumerate(self.nodes))
             steps, cycle = follow(self._circuit(found, values), own, formula.limits)
             if len(cycle) > 1:

@@ -62,7 +62,8 @@ def settling(sheet: s.Sheet, proof: Proof) -> None:
     sheet.note(
         "Proven for every schedule and every start; a run may settle sooner. The dashed line is "
         f"at the model's {plural(total, 'free node')}."
-        + " The rest are undecided." * (not proof.cycle_free)
+        + " The rest are undecided."
+        * (not proof.cycle_free)
     )
 
 
@@ -70,7 +71,9 @@ def proof_panels(proof: Proof) -> Iterator[Panel]:
     name = proof.network.name
     if proof.witness:
         caption = "A row is a node, in the order of updating; a column is one state of the cycle."
-        yield panel(f"A limit cycle of {name}", caption, witness_cycle, proof.network, proof.witness)
+        yield panel(
+            f"A limit cycle of {name}", caption, witness_cycle, proof.network, proof.witness
+        )
     else:
         caption = "The nodes that have stopped changing for good by each step, at the least."
         yield panel(f"How {name} settles under every schedule", caption, settling, proof)

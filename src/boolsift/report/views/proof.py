@@ -158,7 +158,14 @@ def data(proof: Proof) -> dict[str, Any]:
 
 def rows(proof: Proof) -> Iterator[list[Any]]:
     yield ["finding", "cycle_free", "steps", "schedule", "states", "reason"]
-    yield ["verdict", proof.cycle_free, proof.steps, None, None, _OBSTACLES.get(proof.obstacle or "")]
+    yield [
+        "verdict",
+        proof.cycle_free,
+        proof.steps,
+        None,
+        None,
+        _OBSTACLES.get(proof.obstacle or ""),
+    ]
     if witness := proof.witness:
         yield ["witness", False, None, str(witness.schedule), " ".join(witness.states), None]
     if clear := proof.cycle_free_schedule:
