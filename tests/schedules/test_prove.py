@@ -100,7 +100,10 @@ def test_random_networks_agree_with_the_definition(seed, monkeypatch):
         ({"a": "!b", "b": "a"}, "no fixed point"),
         ({"a": "!a & s", "s": "s"}, "trap space"),
         ({"a": "(!a & !b) | (a & b)", "b": "a & b"}, "trap space"),
-        (, "every order"),
+        (
+            {"a": "(a & c) | (!a & !b)", "b": "(!c & a) | (a & b)", "c": "(!b & !c) | (b & a)"},
+            "every order",
+        ),
     ],
 )
 def test_there_is_no_schedule_only_with_a_proof(rules, obstacle):

@@ -116,7 +116,7 @@ def fit(
     options: dict[str, Any] = {
         "grammar": grammar,
         "nodes": named,
-        "keep_cycles": [a.states[0] for a in wanted if a.size > 1],
+        "keep_cycles": [a.states[0] for a in wanted if a.size != 1],
         "drop_fixed_points": [a.states[0] for a in unwanted if a.size == 1],
         "require": required,
         "forbid": forbidden,

@@ -217,7 +217,7 @@ def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
         )
     if any(repair.drift_interval for repair in ranked):
         yield f"A drift with an interval comes from sampled basins (seed {seed})."
-    if ranked and any(attractor.size > 1 for attractor in fit.wanted):
+    if ranked and any(attractor.size != 1 for attractor in fit.wanted):
         yield (
             "A kept cycle counts against the cycle-free share like any other. To see how robust it "
             f"is, run {command('schedules', 'census')} on the repaired model."

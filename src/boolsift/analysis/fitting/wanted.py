@@ -21,7 +21,7 @@ def divide(
     wanted: list[Attractor] = []
     unwanted: list[Attractor] = []
     for attractor in found:
-        keep = attractor in kept if attractor.size > 1 else attractor not in dropped
+        keep = attractor in kept if attractor.size != 1 else attractor not in dropped
         (wanted if keep else unwanted).append(attractor)
     if dropped and not wanted:
         raise InputError(
@@ -44,7 +44,7 @@ def _choose(found: AttractorSet, choices: Choices, *, cycles: bool) -> set[Attra
             raise InputError(
                 f"attractor {number} is a fixed point, not a cycle; fixed points are kept anyway"
             )
-        if not cycles and found[number - 1].size > 1:
+        if not cycles and found[number - 1].size != 1:
             raise InputError(
                 f"attractor {number} is a cycle, not a fixed point; cycles are dropped anyway"
             )
