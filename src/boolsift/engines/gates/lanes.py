@@ -8,7 +8,6 @@ the processor's widest instructions without relying on the loop vectoriser. They
 
 from __future__ import annotations
 
-import contextlib
 import operator
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -21,9 +20,11 @@ from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
 from boolsift.runtime.budget import CLOCK
+from boolsift.runtime.kernel_cache import cached_jit
 
 WORDS = 16
 LANES = 64 * WORDS
+HALF = WORDS // 2
 
 Words = NDArray[np.uint64]
 Ints = NDArray[np.int64]
@@ -43,33 +44,7 @@ event.register("numba:compile", _Compiling())
 
 def kernel(function: F) -> F:
     """Compile once, cache on disk where that is possible, and release the interpreter lock."""
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # No writable cache folder.
-        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
-    with contextlib.suppress(AttributeError, ImportError):
-        _load_lightly(compiled._cache)
-    return cast(F, compiled)
-
-
-def _load_lightly(cache: Any) -> None:
-    """Let cached code load without numba's whole compiler, whose imports take a third of a second.
-
-    Cached code needs only the memory runtime. This reaches into numba, so anything amiss, and any
-    cache miss, falls back to its own way.
-    """
-    from numba.core.runtime import rtsys
-
-    read, usual = cache._load_overload, cache.load_overload
-
-    def load_overload(signature: Any, context: Any) -> Any:
-        found = None
-        with contextlib.suppress(Exception):
-            rtsys.initialize(context)
-            found = read(signature, context)
-        return usual(signature, context) if found is None else found
-
-    cache.load_overload = load_overload
+    return cached_jit(function, nogil=True, error_model="numpy")
 
 
 def helper(function: F) -> F:
@@ -172,6 +147,19 @@ def lowest_bit(_: Any, word: Any) -> Any:
         return builder.cttz(args[0], ir.IntType(1)(0))
 
     return types.int64(types.int64), emit
+
+
+@_primitive
+def call_piece(_: Any, address: Any, memory: Any, source: Any, target: Any, scratch: Any) -> Any:
+    """``call_piece(address, memory, source, target, scratch)``: run code from `native`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        data = context.make_array(signature.args[1])(context, builder, args[1]).data
+        kind = ir.FunctionType(ir.VoidType(), [data.type] * 3)
+        function = builder.inttoptr(args[0], kind.as_pointer())
+        builder.call(function, [builder.gep(data, [offset]) for offset in args[2:]])
+
+    return types.void(types.int64, memory, types.int64, types.int64, types.int64), emit
 
 
 def _define(symbol: Callable[..., Any], instruction: str) -> None:

@@ -4,30 +4,53 @@ Memory is a row of vectors (see `lanes`). Vector 0 stays zero. Two *banks* of on
 follow; a step reads one bank and writes the other. Scratch vectors come last. An instruction is six
 integers: the word offsets of target, select, then and else, and masks (0 or -1) that negate then
 and else.
+
+For a long job, `Tape.for_job` swaps the instructions for calls of machine code (see `native`). A
+call is -1, its address, and the word offsets of the two banks and the scratch. Kernels run both
+kinds alike, through `run` and `advance`, and the banks come out the same.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from boolsift.engines.gates import native
 from boolsift.engines.gates.circuit import Circuit
-from boolsift.engines.gates.lanes import WORDS, Ints, Words, aligned, helper, load, store
+from boolsift.engines.gates.lanes import (
+    HALF,
+    WORDS,
+    Ints,
+    Words,
+    aligned,
+    call_piece,
+    helper,
+    load,
+    store,
+)
+from boolsift.runtime.budget import Budget
 
 LOW_LANE_BITS = tuple(
     np.int64(np.uint64(sum(1 << lane for lane in range(64) if lane >> bit & 1))) for bit in range(6)
 )
 """Word i has the lanes whose number has bit i set."""
 
+_MOST_COMPILED = 1 << 16
+"""The gates past which machine code outgrows the processor's caches."""
+_SECONDS_TO_COMPILE = 1.2e-4
+_SECONDS_SAVED = 2e-9
+"""What compiling costs for each instruction, and what it saves each time that one is run."""
+
 
 @dataclass(frozen=True)
 class Tape:
     """``code[b]`` steps from bank b to the other one, within `vectors` vectors of memory."""
 
-    size: int
+    circuit: Circuit
     code: Ints
     vectors: int
+    pieces: tuple[native.Piece, ...] = ()
 
     @classmethod
     def of(cls, circuit: Circuit) -> Tape:
@@ -39,7 +62,33 @@ class Tape:
         for target, *operands in code[0][:, :4].tolist():
             depth[target] = 1 + max(depth.get(operand, 0) for operand in operands)
         order = np.argsort(list(depth.values()), kind="stable")
-        return cls(circuit.size, np.stack([c[order] for c in code]), scratch + len(circuit.gates))
+        return cls(circuit, np.stack([c[order] for c in code]), scratch + len(circuit.gates))
+
+    @property
+    def size(self) -> int:
+        return self.circuit.size
+
+    def for_job(self, steps: float, budget: Budget) -> Tape:
+        """Compile if that is repaid within so many more `steps` of one core, and within `budget`.
+
+        A compiled tape belongs to its process, and must be kept for as long as its code is run.
+        """
+        length = self.code.shape[1]
+        cost = (length + 100) * _SECONDS_TO_COMPILE
+        saved = min(steps * length * _SECONDS_SAVED, budget.remaining / 2)
+        if self.pieces or not 0 < length <= _MOST_COMPILED or saved <= cost:
+            return self
+        pieces = []
+        for piece in native.pieces(self.circuit):
+            if budget.expired:
+                return self
+            pieces.append(piece)
+        places = [WORDS * (1 + which * self.size) for which in range(3)]
+        code = [
+            [(-1, piece.address, places[b], places[1 - b], places[2], 0) for piece in pieces]
+            for b in (0, 1)
+        ]
+        return replace(self, code=np.array(code, np.int64), pieces=tuple(pieces))
 
     def memory(self, extra: int = 0) -> Words:
         """Working memory for one thread, with `extra` vectors past the tape's own."""
@@ -72,13 +121,47 @@ def assemble(circuit: Circuit, source: int, target: int, scratch: int) -> Ints:
 
 
 @helper
+def _is_compiled(code: Ints) -> bool:
+    return bool(code.shape[0] > 0 and code[0, 0] < 0)
+
+
+@helper
+def _run_half(code: Ints, memory: Words, source: int, target: int) -> None:
+    for i in range(code.shape[0]):
+        call_piece(code[i, 1], memory, source, target, code[i, 4])
+
+
+@helper
 def run(code: Ints, memory: Words) -> None:
     """Run ``int64[instructions, 6]`` once."""
+    if _is_compiled(code):
+        for half in range(0, WORDS, HALF):
+            _run_half(code, memory, code[0, 2] + half, code[0, 3] + half)
+        return
     for i in range(code.shape[0]):
         select = load(memory, code[i, 1])
         then = load(memory, code[i, 2]) ^ code[i, 4]
         other = load(memory, code[i, 3]) ^ code[i, 5]
         store(memory, code[i, 0], (select & then) | (~select & other))
+
+
+@helper
+def advance(code: Ints, memory: Words, steps: int) -> None:
+    """Take an even number of steps of a tape's whole `code`, from bank 0 to bank 0.
+
+    Compiled code takes each half of the lanes all the way, to and fro between the two halves of
+    bank 1, which halves the memory that must stay in the cache.
+    """
+    if not _is_compiled(code[0]):
+        for step in range(steps):
+            run(code[step & 1], memory)
+        return
+    for half in range(0, WORDS, HALF):
+        source = home = code[0, 0, 2] + half
+        for step in range(steps):
+            target = home if step == steps - 1 else code[0, 0, 3] + (step & 1) * HALF
+            _run_half(code[0], memory, source, target)
+            source = target
 
 
 @helper
