@@ -1,25 +1,34 @@
-"""Independent random runs, 1,024 at a time, each followed until it lies in a proven attractor.
+"""Independent random runs, each followed until it lies in a proven attractor.
 
-Between rounds the runs are ``uint8[variables, runs]``, and those that have arrived are dropped, so
-that the few slow ones get many more steps.
+Where all rates are equal, runs go 1,024 at a time; otherwise one at a time, from flip to flip.
+Between rounds each distinct state is looked at once, and the runs that have arrived are dropped, so
+that the few slow ones get many more steps. Runs are passed as the columns of `run_kernels`.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from boolsift.engines.asynchronous import kernels
+from boolsift.engines.asynchronous import run_kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
+from boolsift.engines.asynchronous.events import Events, packed
 from boolsift.engines.asynchronous.shapes import lift_columns, unsteady
+from boolsift.engines.asynchronous.time_averages import Activities
+from boolsift.engines.distribution import Distribution
+from boolsift.engines.estimates import Estimate, interval
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import members, transpose
 from boolsift.engines.gates.lanes import LANES, WORDS
 from boolsift.engines.gates.tape import Tape
 from boolsift.engines.outcome import Outcome, Terminal
+from boolsift.errors import Interrupted
+from boolsift.model.annotations import Rate
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.threads import thread_map
@@ -31,12 +40,17 @@ _FIRST_SWEEPS = 8
 _FEWEST_ROUNDS = 5
 _CALL_WORK = 1 << 27
 """Instructions in one kernel call: a fraction of a second."""
+_FLIP_WORK = 1 << 14
+"""A flip in each of 1,024 runs takes about as long as this many instructions."""
+_AVERAGED = 2048
+"""The most runs that go on for time averages, of those that end in no fixed point."""
 
 
 class Simulator:
     """Follows runs. `effort` bounds the search for complex attractors; 0 turns it off.
 
-    `work` is the number of instructions that each 1,024 runs may use.
+    `work` is the number of instructions that each 1,024 runs may use. `start` and `rates` are those
+    of a `System`.
     """
 
     def __init__(
@@ -48,42 +62,69 @@ class Simulator:
         work: int = 1 << 28,
         seed: int = 0,
         jobs: int = 1,
+        start: Distribution | None = None,
+        rates: Sequence[Rate] | None = None,
     ) -> None:
         self.catalogue, self.budget, self.effort = catalogue, budget, effort
         self.work, self.seed, self.jobs = work, seed, jobs
-        self._tape = Tape.of(catalogue.feedback.circuit)
-        self._bits = max(1, (self._tape.size - 1).bit_length())
-        self._step_work = self._tape.code.shape[1] + self._tape.size + 8 * self._bits
+        circuit, keep = catalogue.feedback.circuit, catalogue.feedback.keep
+        self._start, self._rates = start and start.project(keep), rates
+        self._size = circuit.size
+        self._bits = max(1, (self._size - 1).bit_length())
+        self._events = None
+        if rates and len({rate for i in keep for rate in rates[i]}) > 1:
+            self._events = Events(circuit, [rates[i] for i in keep])
+            self._step_work, self._first_steps = _FLIP_WORK, 2 << self._bits
+        else:
+            self._tape = Tape.of(circuit)
+            self._step_work = self._tape.code.shape[1] + self._size + 8 * self._bits
+            self._first_steps = _FIRST_SWEEPS << self._bits
 
-    def sample(self, samples: int) -> Outcome:
-        """Start `samples` runs uniformly, or as many as time allows; always at least one group."""
+    def sample(
+        self, samples: int, *, activity: bool = False, precision: float | None = None
+    ) -> Outcome:
+        """Make `samples` runs, or as many as time allows; always at least one group.
+
+        They stop sooner once every share has the half-width `precision`, unsettled runs apart.
+        Ctrl-C raises `Interrupted` with the outcome of the groups that were finished.
+        """
         hits: Counter[Terminal | None] = Counter()
-        late = False
-        with progress.task("Simulating", samples) as advance:
-            for first in range(0, samples, _GROUP):
-                runs = min(_GROUP, samples - first)
-                # Raw bits, unlike numpy's distributions, stay the same from release to release.
-                raw = np.random.PCG64([self.seed, first]).random_raw(
-                    (self._tape.size, -(-runs // 64))
-                )
-                ends, _ = self._follow(unpack_rows(raw, runs), first)
-                late = self.budget.expired and (None in ends or first + runs < samples)
-                if not (late and first and None in ends):
-                    hits.update(ends)
-                if late:
-                    break
-                advance(runs)
-        weights = {terminal: hits[terminal] for terminal in self.catalogue.found.values()}
-        return Outcome.of(
-            weights,
-            hits.total(),
-            self.catalogue.watch,
-            "sampling",
-            complete=False,
-            exact=False,
-            unsettled=hits[None],
-            stopped_by="time" if late else None,
-        )
+        moving: list[tuple[Terminal | None, int]] = []
+        stopped_by = None
+        try:
+            with progress.task("Simulating", samples) as advance:
+                for first in range(0, samples, _GROUP):
+                    runs = min(_GROUP, samples - first)
+                    ends, kinds, last = self._follow(self._draw(first, runs), runs, first)
+                    counts = np.bincount(ends, minlength=1).tolist()
+                    if self.budget.expired and (counts[0] or first + runs < samples):
+                        stopped_by = "time"
+                    if not (stopped_by and first and counts[0]):
+                        if activity:
+                            moving += _still_moving(ends, kinds, last, _AVERAGED - len(moving))
+                        hits.update(dict(zip(kinds, counts, strict=False)))
+                    if precision and self._half_width(hits, activity) <= precision:
+                        stopped_by = None
+                        break
+                    if stopped_by:
+                        break
+                    advance(runs)
+        except KeyboardInterrupt:
+            if not hits:
+                raise
+            stopped_by, self._activities.budget = "interrupt", Budget(0)
+        outcome = replace(self._outcome(hits), stopped_by=stopped_by)
+        if activity:
+            outcome = replace(outcome, activity=self._activities.of_runs(hits, moving))
+        if stopped_by == "interrupt":
+            raise Interrupted(outcome)
+        return outcome
+
+    def activities(
+        self, weights: Mapping[Terminal, int], runs: int = _AVERAGED
+    ) -> tuple[Estimate, ...]:
+        """The activity of each variable and watch output, as a weighted mean over attractors."""
+        return self._activities.of_attractors(weights, runs)
 
     def recurrent(self, states: Sequence[int]) -> list[bool | None]:
         """Tell whether each state lies in an attractor, or None if its run reached none.
@@ -96,94 +137,151 @@ class Simulator:
             part = states[first : first + _GROUP]
             if self.budget.expired:
                 return answers + [None] * (len(states) - first)
-            bits = _from_columns(transpose(part, catalogue.circuit.size), len(part))
-            ends, last = self._follow(bits[catalogue.feedback.keep], first)
-            escaped = iter(self._escaped(bits[catalogue.feedback.keep], ends, last))
+            whole = transpose(part, catalogue.circuit.size)
+            begun = [whole[i] for i in catalogue.feedback.keep]
+            ends, kinds, last = self._follow(packed(begun, len(part)), len(part), first)
+            escaped = self._escaped(begun, last)
+            bits = unpack_rows(packed(whole, len(part)), len(part))
             inside = np.zeros(len(part), bool)
-            for terminal in {end for end in ends if end and end.size > 1}:
-                inside |= catalogue.contains(terminal, bits)
-            for state, end, within in zip(part, ends, inside.tolist(), strict=True):
-                if end is None:
-                    answers.append(False if next(escaped) else None)
+            for terminal in kinds:
+                if terminal and terminal.varying:
+                    inside |= catalogue.contains(terminal, bits)
+            for run, (state, end) in enumerate(zip(part, ends.tolist(), strict=True)):
+                if terminal := kinds[end]:
+                    answers.append(bool(inside[run]) or terminal.least == state)
                 else:
-                    answers.append(within or end.least == state)
+                    answers.append(False if escaped >> run & 1 else None)
         return answers
 
-    def _escaped(self, starts: Any, ends: list[Terminal | None], last: Any) -> list[bool]:
-        """Tell for each unsettled run whether it is in a trap space that lacks its start."""
-        runs = last.shape[1]
-        columns = read_rows(last)
-        loose = unsteady(self.catalogue.feedback.circuit, columns, (1 << runs) - 1)
+    @cached_property
+    def _activities(self) -> Activities:
+        flips = max(self.work >> 12, 1 << 12)
+        return Activities(self.catalogue, self._rates, self.budget, flips, self._key(2), self.jobs)
+
+    def _draw(self, first: int, runs: int) -> Any:
+        # Raw bits, unlike numpy's distributions, stay the same from release to release.
+        bits, words = np.random.PCG64([self.seed, first]), -(-runs // 64)
+        return (
+            self._start.draw(bits, words) if self._start else bits.random_raw((self._size, words))
+        )
+
+    def _key(self, *stream: int) -> int:
+        return int(np.random.PCG64([self.seed, *stream]).random_raw())
+
+    def _outcome(self, hits: Counter[Terminal | None]) -> Outcome:
+        return Outcome.of(
+            {terminal: hits[terminal] for terminal in self.catalogue.found.values()},
+            hits.total(),
+            self.catalogue.watch,
+            "sampling",
+            complete=False,
+            exact=False,
+            unsettled=hits[None],
+        )
+
+    def _half_width(self, hits: Counter[Terminal | None], activity: bool) -> float:
+        outcome = self._outcome(hits)
+        counts = [*hits.values(), *outcome.watched, outcome.oscillating]
+        if activity:
+            counts += self._activities.counts(hits)[0]
+        low, high = interval(min(counts, key=lambda n: abs(2 * n - outcome.total)), outcome.total)
+        return (high - low) / 2
+
+    def _escaped(self, begun: Sequence[int], last: Any) -> int:
+        """The mask of the runs that are in a trap space which lacks their start."""
+        columns = _columns(last, self._size)
+        loose = unsteady(self.catalogue.feedback.circuit, columns, (1 << len(last)) - 1)
         away = 0
-        begun = read_rows(starts[:, [end is None for end in ends]])
         for start, now, varying in zip(begun, columns, loose, strict=True):
             away |= (start ^ now) & ~varying
-        return [bool(away >> run & 1) for run in range(runs)]
+        return away
 
-    def _follow(self, bits: Any, stream: int) -> tuple[list[Terminal | None], Any]:
-        """From states of the feedback part, give each run's attractor, and the unsettled runs."""
-        ends = np.full(bits.shape[1], None, object)
-        going = np.arange(ends.size)
-        allowance = self.work * -(-ends.size // LANES)
-        steps, rounds, stalled = _FIRST_SWEEPS << self._bits, 0, False
+    def _follow(
+        self, columns: Any, runs: int, stream: int
+    ) -> tuple[Any, list[Terminal | None], Any]:
+        """Follow states of the feedback part.
+
+        Return each run's place in a list of attractors, that list, which begins with None, and the
+        runs' last states as ``uint64[runs, words]``. Those of fixed points are left out.
+        """
+        places: dict[Terminal | None, int] = {None: 0}
+        ends, going = np.zeros(runs, np.int64), np.arange(runs)
+        last = np.zeros((runs, self._size // 64 + 1), np.uint64)
+        allowance = self.work * -(-runs // LANES)
+        steps, rounds, stalled = self._first_steps, 0, False
         while going.size and (allowance > 0 or rounds < _FEWEST_ROUNDS):
             if rounds and self.budget.expired:
                 break
             steps = min(steps, _CALL_WORK // self._step_work + 1)
-            bits = self._advance(bits, steps, (stream, rounds))
+            columns = self._advance(columns, going.size, steps, (stream, rounds))
             allowance -= steps * self._step_work * -(-going.size // LANES)
-            arrived, waiting = self._recognise(bits, search=stalled)
-            ends[going] = arrived
+            numbers, states = run_kernels.distinct(columns, going.size)
+            arrived, restless = self._recognise(states, places, search=stalled)
+            if restless.any():
+                unfixed = np.flatnonzero(restless[numbers])
+                last[going[unfixed]] = states[numbers[unfixed]]
+            ends[going] = arrived = arrived[numbers]
+            waiting = np.flatnonzero(arrived == 0)
             stalled = 2 * waiting.size > going.size
-            going, bits = going[waiting], bits[:, waiting]
+            going, columns = (
+                going[waiting],
+                run_kernels.gather(states, numbers[waiting], self._size),
+            )
             steps, rounds = 2 * steps, rounds + 1
-        return list(ends), bits
+        return ends, list(places), last
 
-    def _advance(self, bits: Any, steps: int, stream: tuple[int, int]) -> Any:
-        tape, runs = self._tape, bits.shape[1]
-
+    def _advance(self, columns: Any, runs: int, steps: int, stream: tuple[int, int]) -> Any:
         def batch(first: int) -> Any:
-            memory = tape.memory()
-            state = memory.reshape(-1, WORDS)[1 : 1 + tape.size].view(np.uint8)
-            lanes = bits[:, np.arange(first, first + LANES) % runs]
-            state[:] = np.packbits(lanes, axis=1, bitorder="little")
-            counter = np.uint64(np.random.PCG64([self.seed, *stream, first, 1]).random_raw())
-            if not (stream[1] and self.budget.expired):
-                kernels.wander(tape.code[0], tape.size, self._bits, memory, steps, counter)
+            count, key = min(LANES, runs - first), self._key(*stream, first, 1)
+            part = columns[:, first // 64 : first // 64 + WORDS]
+            if stream[1] and self.budget.expired:
+                return part
+            if self._events:
+                part = part[:, : -(-count // 64)].copy()
+                self._events.advance(part, count, steps, key)
+                return part
+            memory = self._tape.memory()
+            state = memory.reshape(-1, WORDS)[1 : 1 + self._size]
+            state[:, : part.shape[1]], state[:, part.shape[1] :] = part, part[:, :1]
+            code = self._tape.code[0]
+            run_kernels.wander(code, self._size, self._bits, memory, steps, np.uint64(key))
             return state
 
         jobs = self.jobs if runs > LANES and steps * self._step_work > 1 << 18 else 1
-        parts = list(thread_map(batch, range(0, runs, LANES), jobs))
-        return unpack_rows(np.concatenate(parts, axis=1), runs)
+        return np.concatenate(list(thread_map(batch, range(0, runs, LANES), jobs)), axis=1)
 
-    def _recognise(self, feedback_bits: Any, *, search: bool) -> tuple[Any, Any]:
-        """Return the attractor of each run or None, and the positions of the latter."""
-        catalogue, runs = self.catalogue, feedback_bits.shape[1]
-        ones = (1 << runs) - 1
-        columns = lift_columns(catalogue.feedback, read_rows(feedback_bits), ones)
+    def _recognise(
+        self, states: Any, places: dict[Terminal | None, int], *, search: bool
+    ) -> tuple[Any, Any]:
+        """Give each state's attractor by its entry in `places`, and tell which are not fixed."""
+        catalogue, count = self.catalogue, len(states)
+        ones = (1 << count) - 1
+        columns = _columns(states, self._size)
+        columns = lift_columns(catalogue.feedback, columns, ones)
         restless = 0
         for now, after in zip(columns, catalogue.circuit.step(columns, ones), strict=True):
             restless |= now ^ after
-        bits = _from_columns(columns, runs)
-        moving = _from_columns([restless], runs)[0] > 0
-        ends = np.full(runs, None, object)
+        bits = unpack_rows(packed([restless, *columns], count), count)
+        moving, bits = bits[0] > 0, bits[1:]
+        ends = np.zeros(count, np.int64)
         fixed = read_rows(bits[:, ~moving].T)
-        catalogue.add_fixed_points(list(dict.fromkeys(fixed)))
-        ends[~moving] = np.fromiter(map(catalogue.found.get, fixed), object, len(fixed))
+        if fresh := [state for state in fixed if state not in catalogue.found]:
+            catalogue.add_fixed_points(fresh)
+        ends[~moving] = [places.setdefault(catalogue.found[state], len(places)) for state in fixed]
 
         def claim(terminal: Terminal) -> int:
             nonlocal restless
-            # Most runs are ruled out, all at once, by a variable that the attractor holds.
+            # Most states are ruled out, all at once, by a variable that the attractor holds.
             likely = restless
             for i in members((1 << len(columns)) - 1 & ~terminal.varying):
                 likely &= columns[i] if terminal.least >> i & 1 else ~columns[i]
                 if not likely:
                     return 0
-            lanes = np.flatnonzero(_from_columns([likely], runs)[0])
+            lanes = np.flatnonzero(unpack_rows(packed([likely], count), count))
             lanes = lanes[catalogue.contains(terminal, bits[:, lanes])]
-            ends[lanes] = np.fromiter([terminal], object)
-            moving[lanes] = False
-            restless = read_rows(moving[None])[0]
+            if lanes.size:
+                ends[lanes] = places.setdefault(terminal, len(places))
+                restless = read_rows((ends == 0)[None])[0]
             return int(lanes.size)
 
         for terminal in catalogue.complex_attractors():
@@ -194,7 +292,7 @@ class Simulator:
             terminal_below = self._search(read_rows(bits[:, lane][None])[0])
             if terminal_below is None or not claim(terminal_below):
                 break  # That run is still on its way: more steps are cheaper than more searches.
-        return ends, np.flatnonzero(moving)
+        return ends, moving
 
     def _search(self, state: int) -> Terminal | None:
         """Spend at most half of what is left, since a later run may be a far easier start."""
@@ -207,7 +305,17 @@ class Simulator:
             self.effort = self.effort / 2 + limits.effort
 
 
-def _from_columns(columns: Sequence[int], count: int) -> Any:
-    width = -(-count // 8)
-    raw = b"".join(column.to_bytes(width, "little") for column in columns)
-    return unpack_rows(np.frombuffer(raw, np.uint8).reshape(len(columns), width), count)
+def _still_moving(
+    ends: Any, kinds: list[Terminal | None], last: Any, most: int
+) -> list[tuple[Terminal | None, int]]:
+    """The attractors and last states of the first runs that are in no fixed point."""
+    unfixed = np.array([not terminal or terminal.varying > 0 for terminal in kinds])
+    runs = np.flatnonzero(unfixed[ends])[:most]
+    return [(kinds[ends[run]], int.from_bytes(last[run].tobytes(), "little")) for run in runs]
+
+
+def _columns(states: Any, size: int) -> list[int]:
+    """Turn ``uint64[states, words]`` into one integer for each variable."""
+    ones = (1 << len(states)) - 1
+    rows = run_kernels.gather(states, np.arange(len(states)), size)
+    return [int.from_bytes(row.tobytes(), "little") & ones for row in rows]

@@ -1,0 +1,164 @@
+"""The kernel for asynchronous runs in continuous time: Gillespie's direct method, a run at a time.
+
+A flip looks only at the rules that read the flipped variable, so a run costs by its flips, whatever
+the rates and however long it rests. `events` lays out the arrays, and `standalone` loads the code.
+
+Watch outputs count as further variables, up to `width`, which flip at once. A run's *state* is a
+mask of the restless variables (those that disagree with their rule), then each variable's entry in
+`tables`, then the value of each wire.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from boolsift.engines.asynchronous.standalone import BytePointer, IntPointer, RealPointer
+from boolsift.engines.gates.lanes import helper, lowest_bit
+
+_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+
+
+@helper
+def _mix(z: Any) -> Any:
+    """SplitMix64."""
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@helper
+def _uniform(counter: Any) -> Any:
+    """A number strictly between 0 and 1."""
+    return (np.int64(_mix(counter) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@helper
+def _flip(i: int, wiring: Any, state: Any) -> Any:
+    """Flip a variable, and look again at those that read it. Return 1 for on, and -1 for off."""
+    spans, arcs, gates, tables, entries, wires = wiring
+    state[wires + 1 + i] = now = state[wires + 1 + i] ^ 1
+    sign = 2 * now - 1
+    for arc in range(spans[2 * i], spans[2 * i + 1]):
+        j = arcs[3 * arc]
+        state[entries + j] = at = state[entries + j] + sign * arcs[3 * arc + 1]
+        moves = np.int64(tables[at >> 3]) >> (at & 7) & 1
+        state[j >> 6] = state[j >> 6] & ~(1 << (j & 63)) | moves << (j & 63)
+    for arc in range(spans[2 * i + 1], spans[2 * i + 2]):
+        j, moves = arcs[3 * arc], 0
+        for gate in range(arcs[3 * arc + 1], arcs[3 * arc + 2]):
+            select = gates[4 * gate + 1]
+            taken = gates[4 * gate + 3 - (state[wires + (select >> 1)] ^ select & 1)]
+            state[wires + gates[4 * gate]] = moves = state[wires + (taken >> 1)] ^ taken & 1
+        state[j >> 6] = state[j >> 6] & ~(1 << (j & 63)) | moves << (j & 63)
+    return sign
+
+
+def follow(
+    spans: IntPointer,
+    arcs: IntPointer,
+    gates: IntPointer,
+    tables: BytePointer,
+    rates: RealPointer,
+    size: int,
+    width: int,
+    origin: IntPointer,
+    state: IntPointer,
+    candidates: IntPointer,
+    sums: RealPointer,
+    seen: IntPointer,
+    holds: IntPointer,
+    clock: RealPointer,
+    periods: int,
+    rows: int,
+    tally: RealPointer,
+    reached: IntPointer,
+    columns: IntPointer,
+    runs: int,
+    most: int,
+    key: int,
+    stop: IntPointer,
+) -> int:
+    """Follow runs from `columns`, each for at `most` so many flips. Return how many were cut short.
+
+    With `rows`, a flip adds 1 or -1 to `tally` at the first listed time that shows it, and a watch
+    output's first time on counts in `reached`. Without, each run has a row of `tally` for its time
+    on, and its last state goes back into `columns`. Another thread can end the work through `stop`.
+
+    `clock` has the end of each period, the listed times in a unit of time, and the unit of `rates`.
+    A period's part of `holds` is its first row, a mask of the held variables, and their values.
+    """
+    words, stride = (width + 63) >> 6, (runs + 63) >> 6
+    wires = words + width
+    wiring = (spans, arcs, gates, tables, words, wires)
+    until, density, unit = clock[periods - 1], clock[periods], clock[periods + 1]
+    cut = 0
+    for run in range(runs):
+        counter = _mix(np.uint64(key) + np.uint64(run) * _GAMMA)
+        row, amount = (0, 1.0) if rows else (run, until)
+        for i in range(size):  # Starts are mostly alike, so each is reached from the one before.
+            bit = columns[i * stride + (run >> 6)] >> (run & 63) & 1
+            tally[row * width + i] += bit * amount
+            if bit != origin[wires + 1 + i]:
+                _flip(i, wiring, origin)
+        for at in range(wires + 1 + width):
+            state[at] = origin[at]
+        time, flips = 0.0, 0
+        for period in range(periods):
+            hold, end = period * (2 * words + 1) + 1, clock[period]
+            row = holds[hold - 1] if rows else run
+            for w in range(words):
+                bits = holds[hold + w]
+                while bits:
+                    i = 64 * w + lowest_bit(bits)
+                    bits &= bits - 1
+                    if state[wires + 1 + i] != holds[hold + words + w] >> (i & 63) & 1:
+                        tally[row * width + i] += _flip(i, wiring, state) * amount
+            while True:
+                count, total = 0, 0.0
+                for w in range(words):
+                    bits = state[w] & ~holds[hold + w]
+                    while bits:
+                        i = 64 * w + lowest_bit(bits)
+                        bits &= bits - 1
+                        if i < size:
+                            total += rates[2 * i + state[wires + 1 + i]]
+                            candidates[count], sums[count] = i, total
+                            count += 1
+                            continue
+                        tally[row * width + i] += _flip(i, wiring, state) * amount
+                        if rows and seen[i] <= run:
+                            seen[i] = run + 1
+                            reached[row * (width - size) + i - size] += 1
+                if not count:
+                    break
+                counter += _GAMMA
+                time -= math.log(_uniform(counter)) * unit / total
+                if time >= end:
+                    break
+                if flips == most or stop[0]:
+                    cut += 1
+                    break
+                flips += 1
+                counter += _GAMMA
+                drawn, chosen = _uniform(counter) * total, 0
+                while count > 1:  # Bisect without a branch, which could not be predicted.
+                    half = count >> 1
+                    chosen += half * (sums[chosen + half - 1] <= drawn)
+                    count -= half
+                if rows:
+                    row = min(int(time * density) + 1, rows - 1)
+                else:
+                    amount = until - time
+                i = candidates[chosen]
+                tally[row * width + i] += _flip(i, wiring, state) * amount
+            time = end
+        if stop[0]:
+            return runs
+        if not rows:
+            for i in range(size):
+                changed = state[wires + 1 + i] ^ origin[wires + 1 + i]
+                columns[i * stride + (run >> 6)] ^= changed << (run & 63)
+    return cut

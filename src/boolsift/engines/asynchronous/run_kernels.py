@@ -1,0 +1,147 @@
+"""Kernels for asynchronous runs side by side, one a lane, where all rates are equal.
+
+*Columns* are ``uint64[variables, words]``: bit b of word w belongs to run ``64 * w + b``.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from boolsift.engines.gates.lanes import (
+    WORDS,
+    Ints,
+    Words,
+    any_lane,
+    helper,
+    kernel,
+    load,
+    splat,
+    store,
+)
+from boolsift.engines.gates.tape import bank, run
+
+
+@helper
+def _fill_random(words: Words, counter: Any) -> Any:
+    """SplitMix64. Return the next counter."""
+    gamma = np.uint64(0x9E3779B97F4A7C15)
+    for i in range(words.size):
+        z = counter + np.uint64(i) * gamma
+        z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        words[i] = z ^ (z >> np.uint64(31))
+    return counter + np.uint64(words.size) * gamma
+
+
+@helper
+def _decode(draws: Words, first: int, bits: int, masks: Words) -> None:
+    """Vector v of `masks` gets the lanes in which `bits` vectors of `draws` spell v."""
+    store(masks, 0, splat(-1))
+    for bit in range(bits):
+        draw = load(draws, (first + bit) * WORDS)
+        for at in range(0, WORDS << bit, WORDS):
+            mask = load(masks, at)
+            store(masks, at + (WORDS << bit), mask & draw)
+            store(masks, at, mask & ~draw)
+
+
+@kernel
+def wander(code: Ints, size: int, bits: int, memory: Words, steps: int, counter: Any) -> None:
+    """Take `steps` asynchronous steps in bank 0, or stop once every lane is at a fixed point.
+
+    Each lane draws its own number of `bits` bits, so the runs are independent. One that names no
+    variable idles the lane, which delays a run and does not change where it ends.
+    """
+    low_bits = bits // 2
+    draws = np.empty(bits * WORDS, np.uint64)
+    low = np.empty(WORDS << low_bits, np.uint64)
+    high = np.empty(WORDS << bits - low_bits, np.uint64)
+    for _ in range(steps):
+        run(code, memory)
+        counter = _fill_random(draws, counter)
+        _decode(draws, 0, low_bits, low)
+        _decode(draws, low_bits, bits - low_bits, high)
+        restless = splat(0)
+        for i in range(size):
+            now = load(memory, bank(size, 0) + i * WORDS)
+            change = now ^ load(memory, bank(size, 1) + i * WORDS)
+            drawn = load(low, (i & (1 << low_bits) - 1) * WORDS) & load(
+                high, (i >> low_bits) * WORDS
+            )
+            store(memory, bank(size, 0) + i * WORDS, now ^ (change & drawn))
+            restless |= change
+        if not any_lane(restless):
+            return
+
+
+@helper
+def _transpose(block: Words) -> None:
+    """Mirror 64 words of 64 bits about the diagonal, by swapping ever smaller squares."""
+    width, mask = 32, np.uint64(0xFFFFFFFF)
+    while width:
+        for first in range(0, 64, 2 * width):
+            for i in range(first, first + width):
+                moved = (block[i] >> np.uint64(width) ^ block[i + width]) & mask
+                block[i] ^= moved << np.uint64(width)
+                block[i + width] ^= moved
+        width >>= 1
+        mask ^= mask << np.uint64(width)
+
+
+@kernel
+def distinct(columns: Words, runs: int) -> tuple[Any, Any]:
+    """Number the runs' states as they first occur. Return each run's number, and the states as
+    ``uint64[states, words]``."""
+    size = columns.shape[0]
+    width = size // 64 + 1
+    states = np.empty((runs + 1, width), np.uint64)
+    blocks = np.empty((width, 64), np.uint64)
+    numbers = np.empty(runs, np.int64)
+    shift = 63
+    while 1 << 64 - shift < 2 * runs:
+        shift -= 1
+    slots = np.full(1 << 64 - shift, -1, np.int32)
+    found = 0
+    for lane in range(runs):
+        if lane % 64 == 0:
+            for w in range(width):
+                blocks[w] = 0
+                for i in range(min(64, size - 64 * w)):
+                    blocks[w, i] = columns[64 * w + i, lane // 64]
+                _transpose(blocks[w])
+        mixed = np.uint64(0)
+        for w in range(width):
+            states[found, w] = word = blocks[w, lane % 64]
+            mixed = (mixed ^ mixed >> np.uint64(29) ^ word) * np.uint64(0x9E3779B97F4A7C15)
+        slot = np.int64(mixed >> np.uint64(shift))
+        while slots[slot] >= 0:
+            unlike = np.uint64(0)
+            for w in range(width):
+                unlike |= states[slots[slot], w] ^ states[found, w]
+            if not unlike:
+                break
+            slot = (slot + 1) & (slots.size - 1)
+        if slots[slot] < 0:
+            slots[slot] = found
+            found += 1
+        numbers[lane] = slots[slot]
+    return numbers, states[:found]
+
+
+@kernel
+def gather(states: Words, chosen: Ints, size: int) -> Words:
+    """The columns of some of ``uint64[states, words]``, repeated to fill whole vectors."""
+    columns = np.empty((size, -(-chosen.size // (64 * WORDS)) * WORDS), np.uint64)
+    block = np.empty(64, np.uint64)
+    for w in range(states.shape[1]):
+        at = 0
+        for word in range(columns.shape[1]):
+            for lane in range(64):
+                block[lane] = states[chosen[at], w]
+                at = at + 1 if at + 1 < chosen.size else 0
+            _transpose(block)
+            for i in range(min(64, size - 64 * w)):
+                columns[64 * w + i, word] = block[i]
+    return columns
