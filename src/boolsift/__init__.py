@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from boolsift.model.schedule import Schedule as Schedule
     from boolsift.paper import reproduce_paper as reproduce_paper
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that a command pays only for the analysis that it runs.
 _HOMES = {

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from boolsift.analysis.arguments import check_network, whole_number
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.model.graph import Circuits, count_circuits
@@ -62,6 +63,8 @@ def info(
     >>> info(Network({"p": "!q", "q": "p"})).circuits
     Circuits(positive=0, negative=1, dual=0, complete=True)
     """
+    check_network(network)
+    max_circuits = whole_number("the number of circuits", max_circuits)
     budget = Budget.of(time_limit, _DEFAULT_SECONDS)
     circuits = count_circuits(network, limit=max_circuits, stop=lambda: budget.expired)
     return Structure(network, circuits, Provenance.of(network, "graph", max_circuits=max_circuits))

@@ -90,7 +90,7 @@ def run() -> None:
     gc.set_threshold(100_000)  # Imports make many objects and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="replace")
+            reconfigure(errors="backslashreplace")
     try:
         status = main()
     except KeyboardInterrupt:
@@ -129,4 +129,4 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def _say(message: str) -> None:
     from boolsift.report.terminal import printable
 
-    print(printable(message), file=sys.stderr)
+    print(printable(message, sys.stderr.encoding or "utf-8"), file=sys.stderr)

@@ -68,6 +68,8 @@ class Network(Displayable):
         name: str = "model",
         annotations: Annotations | Mapping[str, Any] | None = None,
     ) -> None:
+        _check_mapping("the rules", rules)
+        _check_mapping("the phenotypes", phenotypes or {})
         if isinstance(annotations, Mapping):
             annotations = _from_plain(annotations)
         if annotations is not None:
@@ -224,6 +226,7 @@ class Network(Displayable):
 
     def fix(self, values: Mapping[str, int] | None = None, /, **more: int) -> Network:
         """Hold nodes at 0 or 1, or multi-valued ones at a level. No other rule changes."""
+        _check_mapping("the values to fix", values or {})
         fixed = self.in_bits({**(values or {}), **more})
         if not fixed:
             return self
@@ -307,6 +310,11 @@ class Network(Displayable):
             self._freed.difference(rules),
         )
         return network
+
+
+def _check_mapping(what: str, given: object) -> None:
+    if not hasattr(given, "items"):
+        raise InputError(f"{what} must be a mapping by name, not {type(given).__name__}")
 
 
 def _plain(value: Any) -> Any:
