@@ -14,7 +14,7 @@ NAMES = {"p53": IMG, "MALAT1": MATHS, "Sp1": CLOSE, "BMI1": FORMULA, "E2F1": "_N
 KINDS = (
     *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
-    *("artefacts", "analysis", "paper", "check", "by_input"),
+    *("artefacts", "analysis", "paper", "check", "by_input", "proof", "witness"),
 )
 
 
@@ -66,5 +66,7 @@ def results():
             jobs=1,
         ),
         "by_input": boolsift.attractors(network.with_rules({IMG: quote(IMG)}), by_input=True),
+        "witness": boolsift.prove(network),
+        "proof": boolsift.prove(network.with_rules({FORMULA: "(p53_A & p53_K) | !miR_145"})),
         "paper": boolsift.reproduce_paper(jobs=1),
     }

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from boolsift.analysis.schedules import schedule_classes as schedule_classes
     from boolsift.analysis.schedules import update_digraph as update_digraph
     from boolsift.analysis.schedules.census import census as census
+    from boolsift.analysis.schedules.prove import prove as prove
     from boolsift.analysis.screening.screen import screen as screen
     from boolsift.analysis.simulation import simulate as simulate
     from boolsift.analysis.structure import info as info
@@ -61,6 +62,7 @@ _HOMES = {
     "analysis.schedules": "count_classes count_schedules is_update_digraph schedule_classes "
     "update_digraph",
     "analysis.checking.check": "check",
+    "analysis.schedules.prove": "prove",
     "analysis.comparison": "compare",
     "analysis.reduction.reduce": "reduce",
     "analysis.fitting.fit": "fit",

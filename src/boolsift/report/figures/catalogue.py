@@ -73,6 +73,7 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
     "structure": lambda structure: [wiring_panel(structure.network)],
     "attractors": attractor_panels,
     "check": grids.check_panels,
+    "proof": proof.proof_panels,
     "census": schedules.census_panels,
     "reduction": reduction.reduction_panels,
     "fit": repairs.fit_panels,
