@@ -13,6 +13,7 @@ from boolsift.report.figures import (
     basins,
     grids,
     interventions,
+    proof,
     reduction,
     repairs,
     schedules,
