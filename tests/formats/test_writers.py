@@ -15,7 +15,7 @@ from boolsift.model.logic import equivalent
 
 pytestmark = pytest.mark.filterwarnings("ignore::boolsift.errors.BoolsiftWarning")
 
-FORMATS = ["bnet", "booleannet", "sbml", "aeon"]
+FORMATS = ["bnet", "booleannet", "sbml", "aeon", "bnd"]
 ODD = ["NF-κB", "NF_kappaB", "Ca2+", "Ca2-", "Ca2_", "14_3_3", "_14_3_3", "p53", "P53", "all"]
 ODD += ["targets", "not", "1", "True", "Random", 'a "b" <&>\\', "=1+1", "tr_p53", "#x", "基因"]
 CONSTANTS = {"k": "1", "p": "k & !q", "q": "0"}

@@ -12,7 +12,8 @@ from boolsift.examples import EXAMPLES, example_path
 from boolsift.formats import detect
 from boolsift.formats.decoding import read_bytes
 from boolsift.model.network import Network
-from boolsift.runtime.files import check_destination, write_atomically
+from boolsift.options import option
+from boolsift.runtime.files import atomic_file, check_destination, write_atomically
 
 __all__ = ["check_writable", "convert", "load", "save"]
 
@@ -23,18 +24,25 @@ _WRITERS = {
     ".sbml": ("sbml_writer", "write_sbml"),
     ".xml": ("sbml_writer", "write_sbml"),
     ".aeon": ("aeon", "write_aeon"),
+    ".bnd": ("maboss.writer", "write_maboss"),
     ".graphml": ("graphs", "write_graphml"),
     ".dot": ("graphs", "write_dot"),
     ".gv": ("graphs", "write_dot"),
 }
 
 
-def load(model: str | os.PathLike[str]) -> Network:
+def load(model: str | os.PathLike[str], *, config: str | os.PathLike[str] | None = None) -> Network:
     """Read a model file, or one of the bundled models by name.
 
     The format is recognised by content: ``.bnet``, BooleanNet and other rule lists, CSV, TSV or
-    XLSX tables, SBML-qual, ``.aeon`` and GINsim. Whatever had to be assumed, such as that a name
-    without a rule is an input, is reported as a `BoolsiftWarning`.
+    XLSX tables, TabularQual, truth tables, ``.cnet``, gitsbe, SBML-qual, ``.aeon``, GINsim and
+    MaBoSS. Whatever had to be assumed, such as that a name without a rule is an input, is
+    reported as a `BoolsiftWarning`.
+
+    Parameters
+    ----------
+    config
+        The ``.cfg`` file of a MaBoSS model; by default, the one of the same name beside it.
 
     Raises
     ------
@@ -50,6 +58,8 @@ def load(model: str | os.PathLike[str]) -> Network:
     """
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"a model is a file or a bundled name, not {type(model).__name__}")
+    if not isinstance(config, str | os.PathLike | None):
+        raise InputError(f"{option('config')} is a .cfg file, not {type(config).__name__}")
     path = Path(model)
     if not os.path.isfile(path) and str(model) in EXAMPLES:
         path = example_path(str(model))
@@ -59,7 +69,9 @@ def load(model: str | os.PathLike[str]) -> Network:
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return detect.read(read_bytes(path), str(path), path.suffix.lower()).finish(path.stem)
+        return detect.read(read_bytes(path), str(path), path.suffix.lower(), config).finish(
+            path.stem
+        )
     finally:
         if collecting:
             gc.enable()
@@ -71,15 +83,18 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         choices = ", ".join(_WRITERS)
         raise InputError(f"cannot tell which format to give {path}; end it in one of {choices}")
     check_destination(path)
+    if Path(path).suffix.lower() == ".bnd":
+        check_destination(Path(path).with_suffix(".cfg"))
 
 
 def save(network: Network, path: str | os.PathLike[str]) -> None:
     """Write a network, atomically, in the format that the file's extension names.
 
-    ``.bnet``, BooleanNet (``.booleannet``, ``.txt``), SBML-qual (``.sbml``, ``.xml``) and
-    ``.aeon`` keep the node order, every rule as a function, and the phenotypes. ``.graphml`` and
-    DOT (``.dot``, ``.gv``) hold the signed graph only. Names that the format cannot hold are
-    mapped one-to-one, and reported as a `BoolsiftWarning`.
+    ``.bnet``, BooleanNet (``.booleannet``, ``.txt``), SBML-qual (``.sbml``, ``.xml``), ``.aeon``
+    and MaBoSS (``.bnd``, with a ``.cfg`` beside it) keep the node order, every rule as a function,
+    the phenotypes, and the stored levels, starts and mutants. Only MaBoSS keeps rates.
+    ``.graphml`` and DOT (``.dot``, ``.gv``) hold the signed graph only. Lost rates, and names that
+    had to be mapped one-to-one, are reported as a `BoolsiftWarning`.
 
     Examples
     --------
@@ -94,11 +109,30 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
     check_writable(path)
     module, function = _WRITERS[Path(path).suffix.lower()]
     write = getattr(importlib.import_module(f"{__name__}.{module}"), function)
+    if function == "write_maboss":
+        nodes, settings = write(network, str(path))
+        # Neither file is replaced until both are written.
+        with atomic_file(path) as file:
+            file.write(nodes.encode())
+            file.flush()
+            write_atomically(Path(path).with_suffix(".cfg"), settings)
+        return
     write_atomically(path, write(network, str(path)))
+    if module != "graphs":
+        from boolsift.formats.writing import report_losses
+
+        report_losses(network, str(path))
 
 
-def convert(model: Network | str | os.PathLike[str], out: str | os.PathLike[str]) -> Network:
+def convert(
+    model: Network | str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    config: str | os.PathLike[str] | None = None,
+) -> Network:
     """Write a network, a model file or a bundled model to `out`, as `save` does.
+
+    `config` is as in `load`.
 
     Returns
     -------
@@ -113,7 +147,9 @@ def convert(model: Network | str | os.PathLike[str], out: str | os.PathLike[str]
     True
     """
     check_writable(out)
-    network = model if isinstance(model, Network) else load(model)
+    if isinstance(model, Network) and config is not None:
+        raise InputError(f"{option('config')} goes with a model file; give it to load")
+    network = model if isinstance(model, Network) else load(model, config=config)
     save(network, out)
     return network
 

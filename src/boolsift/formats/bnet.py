@@ -8,6 +8,7 @@ from boolsift.formats.names import BOOLNET_WORDS, KEYWORDS, distinct, identifier
 from boolsift.formats.phenotypes import comment_lines
 from boolsift.formats.stored import plain_initial
 from boolsift.formats.writing import plain_rules
+from boolsift.model.annotations import INITIAL
 from boolsift.model.network import Network
 
 
@@ -32,7 +33,8 @@ def write_booleannet(network: Network, place: str) -> str:
         f"{names[node]}* = {rule.spell(names.__getitem__, words)}"
         for node, rule in plain_rules(network).items()
     ]
-    return "\n".join([*lines, *comment_lines(network, names, initial=initial is None), ""])
+    told = None if initial is None else INITIAL
+    return "\n".join([*lines, *comment_lines(network, names, told=told), ""])
 
 
 def _with_signs(name: str) -> str:

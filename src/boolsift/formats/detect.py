@@ -5,24 +5,32 @@ Readers are imported when chosen, so that a small ``.bnet`` file pays for no oth
 
 from __future__ import annotations
 
+import os
 import re
 
-from boolsift.errors import ParseError
+from boolsift.errors import InputError, ParseError
 from boolsift.formats.decoding import decode, is_archive, tidy, unpack
 from boolsift.formats.draft import Draft
 from boolsift.formats.limits import MAX_LINES, MAX_NODES
 from boolsift.formats.rules import read_text, read_workbook
+from boolsift.options import option
 
 _GRAPH_ONLY = "this is an interaction graph, which has no rules; give the model itself"
-_MABOSS = "MaBoSS models are not supported; MaBoSS exports SBML-qual, which is"
 
 
-def read(data: bytes, source: str, suffix: str) -> Draft:
+def read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] | None) -> Draft:
     """Read a file's bytes. The lower-case `suffix` matters only where content cannot tell."""
+    text = "" if is_archive(data) else decode(data, source)
+    is_xml = text.lstrip("\ufeff \t\n\xa0").startswith("<")
+    if text and not is_xml and _is_maboss(text, suffix):
+        from boolsift.formats.maboss.reader import read_maboss
+
+        return read_maboss(text, source, config)
+    if config is not None:
+        raise InputError(f"{option('config')} is for a MaBoSS model, and {source} is none")
     if is_archive(data):
         return _read_archive(data, source)
-    text = decode(data, source)
-    if text.lstrip("\ufeff \t\n\xa0").startswith("<"):
+    if is_xml:
         return _read_xml(text, source)
     if text.count("\n") > MAX_LINES:
         limits = f"{MAX_LINES:,} lines; a model may have {MAX_NODES:,} nodes"
@@ -71,6 +79,11 @@ def _read_xml(text: str, source: str) -> Draft:
     raise root.error(_GRAPH_ONLY if root.tag == "graphml" else other)
 
 
+def _is_maboss(text: str, suffix: str) -> bool:
+    node = r"(?im)^[ \t]*+node\s++\w++\s*+(//.*\s*+)?\{"
+    return suffix == ".bnd" or ("{" in text and re.search(node, text) is not None)
+
+
 def _is_aeon(text: str) -> bool:
     if "$" not in text and not any(arrow in text for arrow in ("->", "-|", "-?")):
         return False
@@ -81,13 +94,9 @@ def _is_aeon(text: str) -> bool:
 
 def _refuse_foreign(text: str, source: str, suffix: str) -> None:
     if "{" in text:
-        if re.search(r"(?im)^[ \t]*+node\s++\w++\s*+\{", text):
-            raise ParseError(_MABOSS, source)
         if re.match(r"\s*+(strict\s+)?(di)?graph\b[^\n{,=]*+\s*\{", text):
             raise ParseError(_GRAPH_ONLY, source)
         if text.lstrip().startswith(("{", "[")):
             raise ParseError("JSON models are not supported; export SBML-qual or .bnet", source)
     if ";" in text and re.search(r"(?m)^[ \t]*+(\S*\.istate|\$\w+|max_time|time_tick) *=", text):
-        raise ParseError(_MABOSS, source)
-    if suffix == ".bnd":
-        raise ParseError(_MABOSS, source)
+        raise ParseError("this is the .cfg file of a MaBoSS model; give its .bnd file", source)

@@ -30,6 +30,9 @@ class Draft:
         self.holds: dict[str, dict[str, int]] = {}
         self.rates: dict[str, Rate] = {}
         self.defaults = Defaults()
+        self.fixed: dict[str, int] = {}
+        """Nodes that the file holds in spite of their rules."""
+        self.free_constants = False
         self.stored: list[tuple[str, str, Any]] = []
         """The kind, name and value of each item that boolsift wrote, not yet checked."""
 
@@ -84,7 +87,9 @@ class Draft:
 
             adopt(self, nodes)
         annotations = Annotations(self.levels, self.starts, self.holds, self.rates, self.defaults)
-        return Network(nodes, phenotypes=phenotypes, name=name, annotations=annotations)
+        network = Network(nodes, phenotypes=phenotypes, name=name, annotations=annotations)
+        network = network.fix(self.fixed)
+        return network.with_free_constants() if self.free_constants else network
 
     def _report_inputs(self, undefined: dict[str, int]) -> None:
         guesses = _guesses(undefined, self.rules)

@@ -10,6 +10,7 @@ from boolsift.formats.writing import plain_rules
 from boolsift.model.expression import variable
 from boolsift.model.network import Network
 from boolsift.model.syntax import parse_expression
+from boolsift.runtime.packages import require_aeon
 
 if TYPE_CHECKING:
     from biodivine_aeon import BooleanNetwork
@@ -25,6 +26,7 @@ def to_aeon(network: Network) -> BooleanNetwork:
     >>> to_aeon(Network({"q": "!p", "p": "q"})).variable_names()
     ['q', 'p']
     """
+    require_aeon("to_aeon()")
     from biodivine_aeon import BooleanNetwork
 
     names = aeon_names(network, network.name)

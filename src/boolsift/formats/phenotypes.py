@@ -12,6 +12,8 @@ from boolsift.model.expression import Expression, quote
 from boolsift.model.network import Network
 from boolsift.model.syntax import QUOTED, parse_expression, unquote
 
+Phenotypes = Mapping[str, Expression]
+
 _START = re.compile(r"\s*#+\s*phenotypes?\s*:\s*", re.IGNORECASE)
 _STORED = re.compile(r"\s*# boolsift (\d+): (?=\[)")
 
@@ -44,26 +46,32 @@ def without_comment(text: str) -> str:
     return text[: next((mark.start() for mark in marks if mark[0] == "#"), len(text))]
 
 
-def own_phenotypes(network: Network) -> Mapping[str, Expression] | None:
-    """The phenotypes that a writer must record; None if the rules alone imply them."""
-    phenotypes = network.phenotypes
-    implied = Network(network.rules, annotations=network.annotations).phenotypes
-    return None if list(phenotypes.items()) == list(implied.items()) else phenotypes
+def own_phenotypes(network: Network, implied: Phenotypes | None = None) -> Phenotypes | None:
+    """The phenotypes that a writer must record; None if they are the `implied` or default ones."""
+    if implied is None:
+        implied = Network(network.rules, annotations=network.annotations).phenotypes
+    return None if list(network.phenotypes.items()) == list(implied.items()) else network.phenotypes
 
 
-def comment_lines(network: Network, names: Mapping[str, str], *, initial: bool = True) -> list[str]:
+def comment_lines(
+    network: Network,
+    names: Mapping[str, str],
+    *,
+    told: str | None = None,
+    implied: Phenotypes | None = None,
+) -> list[str]:
     """Write the phenotypes, the stored items, and the names that `names` changed.
 
-    Without `initial`, the initial start is left to the format itself.
+    The format itself may have `told` one start, and `implied` some phenotypes.
     """
     from boolsift.formats.stored import VERSION, stored_items
 
-    phenotypes = own_phenotypes(network)
+    phenotypes = own_phenotypes(network, implied)
     lines = ["# phenotypes: none"] if phenotypes is not None and not phenotypes else []
     for name, rule in (phenotypes or {}).items():
         lines.append(f"# phenotype: {quote(name)} = {rule.spell(lambda n: quote(names[n]))}")
     lines += [f"# {new} stands for {quote(old)}" for old, new in names.items() if new != old]
-    lines += [f"# boolsift {VERSION}: {x}" for x in stored_items(network, names, initial=initial)]
+    lines += [f"# boolsift {VERSION}: {x}" for x in stored_items(network, names, told)]
     return [one_line(line) for line in lines]
 
 

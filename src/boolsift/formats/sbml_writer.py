@@ -12,6 +12,7 @@ from boolsift.formats.stored import VERSION, plain_initial, stored_items
 from boolsift.formats.writing import plain_rules
 from boolsift.formats.xmltree import escape, label
 from boolsift.model import logic
+from boolsift.model.annotations import INITIAL
 from boolsift.model.expression import Expression, quote
 from boolsift.model.network import Network
 
@@ -38,12 +39,13 @@ def write_sbml(network: Network, place: str) -> str:
     # Initial levels tell a start only if they set a node that is not held.
     start = plain_initial(network) or {}
     levels = {**start, **network.held}
-    told = len(levels) > len(network.held) and levels == start
+    told = INITIAL if len(levels) > len(network.held) and levels == start else None
+    levels = levels if told else dict(network.held)
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<sbml xmlns="{_CORE}" xmlns:qual="{_QUAL}" level="3" version="1" qual:required="true">',
         f'<model name="{escape(network.name)}">',
-        *_annotation(network, names, hidden, initial=not told),
+        *_annotation(network, names, hidden, told),
         "<listOfCompartments>",
         f'  <compartment id="{prefix}" name="cell" constant="true" size="1" units="litre"/>',
         "</listOfCompartments>",
@@ -63,7 +65,7 @@ def write_sbml(network: Network, place: str) -> str:
 
 
 def _annotation(
-    network: Network, names: Mapping[str, str], hidden: Mapping[str, str], *, initial: bool
+    network: Network, names: Mapping[str, str], hidden: Mapping[str, str], told: str | None
 ) -> list[str]:
     lines = [f'<annotation><boolsift xmlns="{ANNOTATION}" version="1">']
     lines += [f'  <node id="{key}" name="{escape(name)}"/>' for key, name in hidden.items()]
@@ -73,7 +75,7 @@ def _annotation(
             text = escape(rule.spell(lambda node: quote(names[node])))
             lines.append(f'    <phenotype name="{escape(name)}">{text}</phenotype>')
         lines.append("  </phenotypes>")
-    for item in stored_items(network, names, initial=initial):
+    for item in stored_items(network, names, told):
         text = escape(item).replace("&quot;", '"')
         lines.append(f'  <stored version="{VERSION}">{text}</stored>')
     return [*lines, "</boolsift></annotation>"]

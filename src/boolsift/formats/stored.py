@@ -21,10 +21,8 @@ VERSION = "1"
 _KINDS = ("levels", "start", "hold")
 
 
-def stored_items(
-    network: Network, names: Mapping[str, str], *, initial: bool = True
-) -> Iterator[str]:
-    """Spell each item, with the nodes as `names` has them; the `initial` start only if asked."""
+def stored_items(network: Network, names: Mapping[str, str], told: str | None) -> Iterator[str]:
+    """Spell each item with the nodes' new `names`, except the start that the format has `told`."""
     stored = network.annotations
 
     def key(name: str) -> str:
@@ -36,7 +34,7 @@ def stored_items(
         yield json.dumps(["levels", name, [names[part] for part in parts]])
     for kind, items in (("start", stored.starts), ("hold", stored.holds)):
         for name, values in items.items():
-            if initial or (kind, name) != ("start", INITIAL):
+            if (kind, name) != ("start", told):
                 yield json.dumps([kind, name, {key(x): values[x] for x in values}], default=str)
 
 
@@ -89,7 +87,7 @@ def adopt(draft: Draft, rules: Mapping[str, Expression]) -> None:
             items, check = uses[kind]
             try:
                 check(values)
-                items[name] = values
+                items.setdefault(name, values)
             except InputError:
                 stale.append(f"the {kind} '{name}'")
     if stale:

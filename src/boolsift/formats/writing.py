@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from boolsift.errors import InputError
+from boolsift.formats.decoding import listing, notice
 from boolsift.model import logic
 from boolsift.model.connectives import spelt_size, without_constants
 from boolsift.model.expression import FALSE, Expression
 from boolsift.model.network import Network
 from boolsift.model.syntax import MAX_SPELT
+from boolsift.options import option
 
 
 def plain_rules(network: Network) -> dict[str, Expression]:
@@ -22,6 +24,25 @@ def plain_rules(network: Network) -> dict[str, Expression]:
     if sum(map(spelt_size, rules.values())) > MAX_SPELT:
         raise InputError(f"cannot write rules that spell out to over {MAX_SPELT:,} names")
     return rules
+
+
+def report_losses(network: Network, place: str) -> None:
+    """Tell what only MaBoSS's files can say about how a model runs."""
+    rates, defaults = network.annotations.rates, network.annotations.defaults
+    lost = [f"the rates of {listing(rates, most=5)}"] if rates else []
+    if defaults.update:
+        lost.append(f"the model's own update (give {option('update', defaults.update)})")
+    if defaults.start:
+        lost.append(f"its start as the default (give {option('start', defaults.start)})")
+    if defaults.until or defaults.step or defaults.runs:
+        lost.append("its times and number of runs")
+    constants = (x for x in network.free if logic.constant_value(network.rules[x]) is not None)
+    if freed := listing(constants, most=5):
+        lost.append(
+            f"that the constant {freed} may start free (give {option('constants', 'free')})"
+        )
+    if lost:
+        notice(place, f"the format has no place for rates or settings. Lost: {'; '.join(lost)}")
 
 
 def _plain(rule: Expression) -> Expression:

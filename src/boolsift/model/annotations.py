@@ -27,13 +27,17 @@ class Rate(NamedTuple):
 
 
 class Defaults(NamedTuple):
-    """How a model's own format says that it runs. `start` names one of its stored starts."""
+    """How a model's own format says that it runs. `start` names one of its stored starts.
+
+    With `discrete_time`, the format's own tool counts one `step` of time for each flip.
+    """
 
     update: str | None = None
     start: str | None = None
     until: float | None = None
     step: float | None = None
     runs: int | None = None
+    discrete_time: bool = False
 
 
 @dataclass(frozen=True)

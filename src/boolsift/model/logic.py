@@ -53,9 +53,9 @@ def diagram(expression: Expression) -> BCDDFunction | None:
 @functools.lru_cache(maxsize=1)
 def _manager(_process: int) -> BCDDManager:
     """Keyed by process, since a manager's threads do not survive a fork."""
-    from oxidd.bcdd import BCDDManager
+    from boolsift.runtime.diagrams import new_manager
 
-    return BCDDManager(1 << 20, 1 << 18, 1)
+    return new_manager(1 << 20, 1 << 18)
 
 
 def _diagram(expression: Expression) -> BCDDFunction | None:
