@@ -8,13 +8,13 @@ import os
 import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, overload
 
-from boolsift.analysis.arguments import whole_number
+from boolsift.analysis.arguments import check_network, whole_number
 from boolsift.analysis.attractors import MAX_FREE_INPUTS, too_many_inputs
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.schedules.counting import count_exactly, count_schedules
-from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
+from boolsift.analysis.schedules.estimates import FEW, Drawn, Weight, estimate_classes
 from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
 from boolsift.engines.census.wiring import Wiring
 from boolsift.errors import BoolsiftWarning, InputError
@@ -25,6 +25,7 @@ from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:
+    from boolsift.analysis.schedules.proof import Proof
     from boolsift.engines.census.plan import CensusPlan
     from boolsift.engines.census.tally import CensusTally, Part
 
@@ -36,6 +37,20 @@ _EXACT_SHARE = 0.85
 """The rest of the time is kept for a sample, should the exact census not finish."""
 
 
+@overload
+def census(
+    network: Network,
+    *,
+    sample: int | None = ...,
+    seed: int = ...,
+    jobs: int | None = ...,
+    time_limit: float | None = ...,
+    executor: Executor | None = ...,
+    checkpoint: str | os.PathLike[str] | None = ...,
+    prove: Literal[False] = ...,
+) -> Census: ...
+@overload
+def census(network: Network, *, time_limit: float | None = ..., prove: Literal[True]) -> Proof: ...
 def census(
     network: Network,
     *,
@@ -45,13 +60,15 @@ def census(
     time_limit: float | None = None,
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-) -> Census:
+    prove: bool = False,
+) -> Census | Proof:
     """Find the attractors and basins of every class of block-sequential update schedules.
 
     The census is exact if an estimate of its work on one core fits the time limit. Otherwise, or
     if time runs out after all, classes are drawn at random and weighted so that each counts
     equally; `exact` and `notes` say so. The result does not depend on `jobs` or `executor` unless
-    time runs out.
+    time runs out. Basins count all states: an update or a start that the model's file stores plays
+    no part.
 
     Parameters
     ----------
@@ -64,6 +81,8 @@ def census(
     executor, checkpoint
         Where to run the chunks, and a file that records them so that a run can be resumed. With
         either, the exact census is attempted however large it is.
+    prove
+        Take no census, and return what the function `prove` does.
 
     Examples
     --------
@@ -73,11 +92,17 @@ def census(
     >>> [(a.states, a.count, str(a.example)) for a in found.cycles]
     [(('001', '110'), 1, '(A,B,C)')]
     """
+    check_network(network)
+    if prove:
+        if sample is not None or executor is not None or checkpoint is not None:
+            raise InputError("a proof takes no census, so it has no sample, executor or checkpoint")
+        from boolsift.analysis.schedules import prove as proving
+
+        return proving.prove(network, time_limit=time_limit)
     seconds = allowed_seconds(time_limit, executor, checkpoint)
     budget = Budget(seconds)
     seed = whole_number("the seed", seed)
-    if sample is not None and (not isinstance(sample, int) or sample < 1):
-        raise InputError(f"the sample must be at least 1 class, not {sample!r}")
+    sample = None if sample is None else whole_number("the sample", sample, 1)
     notes = [too_many_inputs(network)] if len(network.inputs) > MAX_FREE_INPUTS else []
     for note in notes:
         warnings.warn(note, BoolsiftWarning, stacklevel=2)
@@ -173,9 +198,9 @@ def _describe(
 ) -> Census:
     """If the number of `classes` is not known, the sample's weights estimate it."""
     whole, parts = weights_by_cycle_count(tally)
-    interval = None
+    schedules, interval = count_schedules(network), None
     if classes is None:
-        classes, interval = estimate_product([tally.by_weight()])
+        classes, interval = estimate_classes([Drawn.of(tally.by_weight())], most=schedules)
     seed, samples = plan.job.seed, tally.classes if sampled else 0
     attractors = describe_attractors(network, tally, plan.job.tree, classes, sampled=sampled)
     notes = [*notes, *_caveats(tally, whole, seed, len(attractors), sampled)]
@@ -183,12 +208,14 @@ def _describe(
     engine = "sampling" if sampled else "census"
     return Census(
         network=network,
-        schedules=count_schedules(network),
+        schedules=schedules,
         classes=classes,
         classes_interval=interval,
         attractors=attractors,
         by_cycle_count={n: whole.scale(part, classes) for n, part in parts.items()},
-        cycle_count_shares={n: whole.share(part, sampled=sampled) for n, part in parts.items()},
+        cycle_count_shares={
+            n: whole.share(part, sampled=sampled, discovered=n > 0) for n, part in parts.items()
+        },
         cycle_free=whole.share(parts.get(0, Weight(0, 0)), sampled=sampled),
         complete=exact and not tally.crowded,
         exact=exact,
@@ -199,6 +226,7 @@ def _describe(
         notes=tuple(notes),
         provenance=Provenance.of(network, engine, sample=samples or None, seed=seed),
         _plan=plan,
+        crowded=tally.crowded,
     )
 
 

@@ -10,13 +10,12 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from boolsift.analysis.arguments import whole_number
+from boolsift.analysis.arguments import check_network, whole_number
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
-from boolsift.analysis.schedules.estimates import FEW, Weight, estimate_product
+from boolsift.analysis.schedules.estimates import FEW, Drawn, estimate_classes
 from boolsift.engines.census.frontier import blocks, count_by_frontier
 from boolsift.engines.census.wiring import Pair, numbered_arcs
-from boolsift.errors import InputError
 from boolsift.model.network import Network
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget, allowed_seconds
@@ -75,9 +74,9 @@ def count_schedules(nodes: Network | int) -> int:
     >>> [count_schedules(n) for n in range(6)]
     [1, 1, 3, 13, 75, 541]
     """
-    size = len(nodes.free) if isinstance(nodes, Network) else nodes
-    if not isinstance(size, int) or size < 0:
-        raise InputError(f"the number of nodes must be a whole number from 0 up, not {size!r}")
+    size = whole_number(
+        "the number of nodes", len(nodes.free) if isinstance(nodes, Network) else nodes
+    )
     # T_n is the sum over k of the surjections onto k blocks; this collects them by powers j^n.
     total, factor, binomial = 0, 1, 1
     for j in range(size, -1, -1):
@@ -108,6 +107,7 @@ def count_classes(
     >>> counted.classes, counted.schedules, counted.exact
     (9, 13, True)
     """
+    check_network(network)
     seed = whole_number("the seed", seed)
     seconds = allowed_seconds(time_limit, executor, checkpoint)
     budget = Budget(seconds)
@@ -119,22 +119,23 @@ def count_classes(
             _weigh(tree, (seed, i), runner, budget.part(1 / (len(hard) - i)), len(hard))
             for i, tree in enumerate(hard)
         ]
-    estimate, (low, high) = estimate_product(samples)
+    schedules = count_schedules(network)
+    classes, interval = estimate_classes(samples, known=known, most=schedules)
     return ClassCount(
         network=network,
-        schedules=count_schedules(network),
-        classes=known * estimate,
+        schedules=schedules,
+        classes=classes,
         exact=not hard,
-        interval=(known * low, known * high) if hard else None,
+        interval=interval if hard else None,
         provenance=Provenance.of(network, "sampling" if hard else "census", seed=seed),
         stopped_by="time" if hard else None,
         notes=tuple(_caveats(samples, seed)) if hard else (),
     )
 
 
-def _caveats(samples: Sequence[Counter[int]], seed: int) -> Iterator[str]:
-    draws = sum(sample.total() for sample in samples)
-    effective = min(Weight.of(sample).effective for sample in samples)
+def _caveats(samples: Sequence[Drawn], seed: int) -> Iterator[str]:
+    draws = sum(sample.draws for sample in samples)
+    effective = min(sample.effective for sample in samples)
     yield (
         f"The classes are too many to count in the time. The estimate comes from {draws:,} "
         f"weighted random classes (seed {seed}; effective sample size {effective:,.0f})."
@@ -195,8 +196,8 @@ def _count_span(tree: Tree, span: Span) -> int:
 
 def _weigh(
     tree: Tree, name: tuple[int, int], runner: Runner, budget: Budget, sharing: int
-) -> Counter[int]:
-    """Count draws by the exponent of their weight, for one of `sharing` blocks."""
+) -> Drawn:
+    """Draw weighted classes of one of `sharing` blocks."""
     from boolsift.engines.census.plan import draws, first_regardless
     from boolsift.engines.census.tree import stream
 
@@ -210,7 +211,7 @@ def _weigh(
         for pairs in first_regardless(chunks, lambda: _weigh_draws(job, next(draws(total, each)))):
             found.update(dict(pairs))
             advance(sum(n for _, n in pairs))
-    return found
+    return Drawn.of(found)
 
 
 def _weigh_draws(job: tuple[Tree, int], task: Draws) -> list[tuple[int, int]]:

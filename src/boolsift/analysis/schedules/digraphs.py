@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from boolsift.analysis.arguments import check_network
 from boolsift.engines.census.wiring import numbered_arcs
 from boolsift.errors import InputError
 from boolsift.model.conditions import Conditions
@@ -23,6 +24,7 @@ def update_digraph(network: Network, schedule: Schedule | str) -> dict[tuple[str
     >>> update_digraph(Network({"p": "!q", "q": "!p"}), "(p)(q)")
     {('q', 'p'): '+', ('p', 'q'): '-'}
     """
+    check_network(network)
     conditions = Conditions.of(network, update=schedule)
     if conditions.asynchronous:
         raise InputError("asynchronous update has no update digraph; give blocks like '(A,B)(C)'")
@@ -46,6 +48,8 @@ def is_update_digraph(labels: Mapping[tuple[str, str], str]) -> bool:
     """
     import networkx
 
+    if not isinstance(labels, Mapping):
+        raise InputError(f"cannot read {labels!r}; map each (source, target) to '+' or '-'")
     graph = networkx.DiGraph()
     for arc, label in labels.items():
         if not isinstance(arc, tuple) or len(arc) != 2 or label not in ("+", "-"):
@@ -67,6 +71,11 @@ def schedule_classes(network: Network) -> Iterator[Schedule]:
     >>> [str(schedule) for schedule in schedule_classes(Network({"p": "!q", "q": "!p"}))]
     ['(p,q)', '(q)(p)', '(p)(q)']
     """
+    check_network(network)  # At the call, and not at the first class.
+    return _classes(network)
+
+
+def _classes(network: Network) -> Iterator[Schedule]:
     from boolsift.engines.census.tree import Tree
 
     tree = Tree(len(network.free), numbered_arcs(network))

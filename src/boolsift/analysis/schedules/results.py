@@ -36,7 +36,7 @@ class CensusAttractor:
         interval if they were sampled.
     basin_mean, basin_sd, basin_interval
         The mean and sample standard deviation of its basin over those classes (0 for one class),
-        and the mean's 95% interval if they were sampled and at least two.
+        and the mean's 95% interval if they were sampled. It is wide unless many were.
     basin_min, basin_max
         The extremes among the classes that were solved.
     phenotypes, oscillating
@@ -109,6 +109,8 @@ class Census(Result):
         The limit that made the answer less than complete and exact, if one did.
     notes
         What a reader must know before using the figures.
+    crowded
+        Whether more attractors were found than can be listed.
     """
 
     view = "census"
@@ -131,6 +133,7 @@ class Census(Result):
     notes: tuple[str, ...]
     provenance: Provenance
     _plan: CensusPlan
+    crowded: bool = False
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -225,7 +228,9 @@ def describe_attractors(
     for strata, states, phenotypes, example in rows:
         weight = Weight.of({k: sums.classes for k, sums in strata.items()})
         # A fixed point is one under every schedule, whether or not random starts reached it.
-        share = certain if len(states) == 1 else whole.share(weight, sampled=sampled)
+        share = (
+            certain if len(states) == 1 else whole.share(weight, sampled=sampled, discovered=True)
+        )
         attractors.append(
             CensusAttractor(
                 states,
@@ -233,7 +238,7 @@ def describe_attractors(
                 classes if len(states) == 1 else whole.scale(weight, classes),
                 share.value,
                 share.interval,
-                *basin_figures(strata, 1 << size, sampled=sampled),
+                *basin_figures(strata, (1, 1 << size), whole if sampled else None),
                 min(sums.least for sums in strata.values()),
                 max(sums.most for sums in strata.values()),
                 *phenotypes,

@@ -6,14 +6,16 @@ is very roughly a microsecond.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
-from boolsift.analysis.schedules.estimates import Weight, estimate_product
+from boolsift.analysis.arguments import check_network, real_number, whole_number
+from boolsift.analysis.schedules.estimates import Drawn, Weight, estimate_classes
 from boolsift.analysis.schedules.results import weights_by_cycle_count
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.compile import from_text
+from boolsift.errors import InputError
 from boolsift.model.network import Network
 
 _SAMPLES = (16, 1 << 16)
@@ -62,9 +64,10 @@ def count_cycle_free(network: Network, *, effort: float = 1e6, seed: int = 0) ->
     from boolsift.engines.census.plan import CensusPlan, Draws, run_chunk
     from boolsift.engines.census.tally import CensusTally
 
+    seconds, seed = _checked(network, effort, seed)
     plan = CensusPlan.of(Wiring.of(network), seed)
-    sampled = plan.classes > _SAMPLES[0] and not plan.fits(effort * 1e-6)
-    samples = max(_SAMPLES[0], min(_SAMPLES[1], plan.affordable(effort * 1e-6))) if sampled else 0
+    sampled = plan.classes > _SAMPLES[0] and not plan.fits(seconds)
+    samples = max(_SAMPLES[0], min(_SAMPLES[1], plan.affordable(seconds))) if sampled else 0
     tally = CensusTally(len(network.free), listing=False)
     for task in [Draws(0, samples)] if sampled else plan.spans():
         for part in run_chunk(plan.job, task):
@@ -72,7 +75,7 @@ def count_cycle_free(network: Network, *, effort: float = 1e6, seed: int = 0) ->
     whole, parts = weights_by_cycle_count(tally)
     free, classes, interval = parts.get(0, Weight(0, 0)), tally.classes, None
     if sampled:
-        classes, interval = estimate_product([tally.by_weight()])
+        classes, interval = estimate_classes([Drawn.of(tally.by_weight())])
     return CycleFree(
         classes=classes,
         cycle_free_classes=whole.scale(free, classes),
@@ -104,15 +107,15 @@ def cycle_shares(
     from boolsift.engines.census.plan import CensusJob, Draws
     from boolsift.engines.census.presence import as_lanes, classes_with
 
-    wiring, seconds = Wiring.of(network), effort * 1e-6
-    states = [[from_text(network, state) for state in cycle] for cycle in cycles]
+    seconds, seed = _checked(network, effort, seed)
+    wiring, states = Wiring.of(network), _states(network, cycles)
     tree = CensusJob(wiring, seed).tree
-    testing = (2 * len(tree.arcs) + sum(map(len, cycles)) * wiring.size / 100) * 1e-9
+    testing = (2 * len(tree.arcs) + sum(map(len, states)) * wiring.size / 100) * 1e-9
     sampled = tree.pilot()[1] > seconds / (tree.leaf_seconds + testing)
     job = CensusJob(wiring, seed, particles=tree.particles())
-    affordable = int(seconds / (job.particles * tree.descent_seconds + testing))
-    samples = max(_SAMPLES[0], min(_SAMPLES[1], affordable)) if sampled else 0
-    counts: list[dict[int, int]] = [{} for _ in range(len(cycles) + 2)]
+    affordable = seconds / (job.particles * tree.descent_seconds + testing)
+    samples = int(max(_SAMPLES[0], min(_SAMPLES[1], affordable))) if sampled else 0
+    counts: list[dict[int, int]] = [{} for _ in range(len(states) + 2)]
     for levels, exponents in job.classes(Draws(0, samples) if sampled else None):
         having = classes_with(wiring, levels, states)
         some = 0
@@ -124,6 +127,33 @@ def cycle_shares(
                 own[k] = own.get(k, 0) + (lanes & stratum).bit_count()
     whole = Weight.of(counts[-1])
     *shares, any_share = (whole.share(Weight.of(own), sampled=sampled) for own in counts[:-1])
-    classes = estimate_product([counts[-1]])[0] if sampled else whole.total
+    classes = round(Drawn.of(counts[-1]).mean) if sampled else whole.total
     effective = whole.effective if sampled else 0.0
     return CycleShares(tuple(shares), any_share, classes, not sampled, samples, effective)
+
+
+def _checked(network: Network, effort: float, seed: int) -> tuple[float, int]:
+    """Return the effort in seconds, and the seed."""
+    check_network(network)
+    seconds = real_number("the effort", effort) * 1e-6
+    if not seconds >= 0:
+        raise InputError(f"the effort must be a number from 0 up, not {effort!r}")
+    return seconds, whole_number("the seed", seed)
+
+
+def _states(network: Network, cycles: Sequence[Sequence[str]]) -> list[list[int]]:
+    def listed(items: Any) -> list[Any]:
+        if isinstance(items, str) or not isinstance(items, Iterable):
+            raise InputError(f"the cycles must be a list of lists of states, not {items!r}")
+        return list(items)
+
+    def read(state: object) -> int:
+        size = len(network.nodes)
+        if not isinstance(state, str) or len(state) != size or state.strip("01"):
+            raise InputError(f"a state must be a 0 or 1 for each of {size} nodes, not {state!r}")
+        return from_text(network, state)
+
+    states = [[read(state) for state in listed(cycle)] for cycle in listed(cycles)]
+    if not all(states):
+        raise InputError("a cycle must have at least one state")
+    return states

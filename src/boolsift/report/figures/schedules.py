@@ -53,10 +53,15 @@ def basin_spread(sheet: s.Sheet, found: Census) -> None:
         [
             ("mean", Line2D([], [], color=s.INK, marker="o", linewidth=0, markersize=5)),
             ("± one standard deviation", Line2D([], [], color=s.GREY, linewidth=7)),
-            ("least to most", Line2D([], [], color=s.GREY, linewidth=1.2)),
+            (
+                "least to most" + " seen" * (not found.exact),
+                Line2D([], [], color=s.GREY, linewidth=1.2),
+            ),
         ]
     )
-    texts = [f"in {'≈' * bool(a.interval)}{percent(a.share)} of classes" for a in shown]
+    texts = [
+        f"in {'≈' * (a.size > 1 and not found.exact)}{percent(a.share)} of classes" for a in shown
+    ]
     names = [attractor_name(number, a) for number, a in enumerate(shown, 1)]
     axes = bars.rows_axes(sheet, names, s.inches(texts, 8.5) + 0.15)
     floor = bars.log_shares(axes.xaxis, (share(a.basin_min or a.basin_mean) for a in shown))

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from boolsift.analysis.schedules.results import Census, CensusAttractor, ClassRow
+from boolsift.engines.estimates import Estimate, Real, exceeds, to_float
 from boolsift.model.schedule import Schedule
 from boolsift.options import option
 from boolsift.report.blocks import (
@@ -35,32 +38,56 @@ _SPELT_STATES = 8
 
 def findings(found: Census) -> Iterator[str]:
     yield count_sentence(found.network, found.schedules, found.classes, found.classes_interval)
-    share, cycles = percent(*found.cycle_free), found.cycles
-    if found.exact and not cycles and found.cycle_free_classes == found.classes:
-        yield "No schedule has a limit cycle."
-    elif found.exact and not found.cycle_free_classes:
-        yield "Every schedule has a limit cycle."
-    elif found.exact:
-        yield f"{count(found.cycle_free_classes)} of the classes ({share}) have no limit cycle."
-    elif not found.cycle_free_classes:
-        yield f"Every class that was run has a limit cycle; the share with none is {share}."
-    elif found.inexact_classes:
-        yield f"About {share} of the classes show no limit cycle from random starts."
-    else:
-        yield f"About {share} of the classes have no limit cycle."
-    least = "" if found.complete else "at least "
+    yield _cycle_free_sentence(found)
     if found.fixed_points:
         points = plural(len(found.fixed_points), "fixed point")
-        sure = found.complete or not (found.inexact_classes or found.stopped_by == "size")
-        same = "the same " if len(found.fixed_points) > 1 else "just "
-        yield f"Every schedule has {same if sure else least}{points}."
-    if cycles:
-        share = percent(cycles[0].share, cycles[0].interval)
-        where = f"in {'' if found.exact else 'about '}{share} of the classes"
-        if len(cycles) > 1:
-            yield f"Of {least}{len(cycles):,} different limit cycles, the commonest is {where}."
-        else:
-            yield f"One limit cycle {'occurs' if found.complete else 'was found'}, {where}."
+        same = "the same" if len(found.fixed_points) > 1 else "just"
+        unsure = found.inexact_classes or found.crowded
+        yield f"Every schedule has {'at least' if unsure else same} {points}."
+    if found.cycles:
+        yield _cycles_sentence(found)
+
+
+def _cycle_free_sentence(found: Census) -> str:
+    share, spread = percent(*found.cycle_free), set(found.by_cycle_count)
+    if found.exact:
+        if spread == {0}:
+            return "No schedule has a limit cycle."
+        if 0 not in spread:
+            return "Every schedule has a limit cycle."
+        return f"{count(found.cycle_free_classes)} of the classes ({share}) have no limit cycle."
+    if found.inexact_classes:
+        if 0 not in spread:
+            return "Every class that was run shows a limit cycle, or runs that did not settle."
+        return f"About {share} of the classes show no limit cycle from random starts."
+    if 0 not in spread:
+        return f"Every class that was run has a limit cycle; the share with none is {share}."
+    if spread == {0}:
+        return f"No class that was run has a limit cycle; the share with none is {share}."
+    return f"About {share} of the classes have no limit cycle."
+
+
+def _cycles_sentence(found: Census) -> str:
+    """The largest of several sampled shares overstates its own, unless it stands clear."""
+    first, *others = (Estimate(a.share, a.interval) for a in found.cycles)
+    # Random starts can miss a cycle that a class has.
+    verb = "was reached" if found.inexact_classes else "is"
+    where = f"in {'' if found.exact else 'about '}{percent(*first)} of the classes"
+    if not others:
+        if found.inexact_classes:
+            return f"One limit cycle was found; it was reached {where}."
+        return f"One limit cycle {'occurs' if found.complete else 'was found'}, {where}."
+    opening = (
+        f"Of {'' if found.complete else 'at least '}{len(found.cycles):,} different limit cycles"
+    )
+    listed = " listed" * found.crowded
+    if found.samples and not all(exceeds(first, other) for other in others):
+        most = percent(max(float(share.high) for share in (first, *others)))
+        return (
+            f"{opening}, the sample does not show which is the commonest; none{listed} {verb} in "
+            f"more than about {most} of the classes."
+        )
+    return f"{opening}, the commonest{listed} {verb} {where}."
 
 
 def blocks(found: Census) -> Iterator[Block]:
@@ -84,8 +111,8 @@ def blocks(found: Census) -> Iterator[Block]:
         percent(a.share, a.interval if a.size > 1 else None) for a in listed
     ]
     free = len(found.network.free)
-    table["Mean basin"] = [_basin(a.basin_mean, free, a.basin_interval) for a in listed]
-    table["SD"] = [_basin(a.basin_sd, free) for a in listed]
+    table["Mean basin"] = [_basin(_mean(a), free, a.basin_interval) for a in listed]
+    table["SD in sample" if found.samples else "SD"] = [_basin(a.basin_sd, free) for a in listed]
     body = list(zip(*table.values(), strict=True))
     title = f"Attractors, with basins out of 2^{free} states in the classes that have them"
     yield Table(title, list(table), body, shown=_SHOWN, total=len(found.attractors))
@@ -112,18 +139,24 @@ def _phenotypes(attractor: CensusAttractor) -> str:
     return listing(names, 3) if names else ""
 
 
-def _basin(states: float, free: int, interval: tuple[float, float] | None = None) -> Number:
+def _mean(attractor: CensusAttractor) -> Fraction:
+    """Undo what rounding to a float may do: lift a mean to a basin that only some classes reach."""
+    most, margin = attractor.basin_max, Fraction(1, 2 * attractor.count)
+    highest = most if attractor.basin_min == most else most - margin
+    return Fraction(max(attractor.basin_min, min(Fraction(attractor.basin_mean), highest)))
+
+
+def _basin(states: Real, free: int, interval: tuple[float, float] | None = None) -> Number:
     """Spell a number of states, or in a large space its share."""
     if free > 16:
-        shares = [_share(value, free) for value in (states, *(interval or ()))]
+        shares = [to_float(Fraction(value) / (1 << free)) for value in (states, *(interval or ()))]
         return percent(shares[0], (shares[1], shares[2]) if interval else None)
-    within = f" ({interval[0]:,.1f}–{interval[1]:,.1f})" if interval else ""
-    return Number(states, f"{states:,.2f}{within}")
-
-
-def _share(states: float, free: int) -> float:
-    above, below = states.as_integer_ratio()
-    return above / (below << free)
+    text = f"{float(states):,.2f}"
+    if interval:  # Rounded outward, so that it never closes up.
+        text += (
+            f" ({math.floor(10 * interval[0]) / 10:,.1f}–{math.ceil(10 * interval[1]) / 10:,.1f})"
+        )
+    return Number(float(states), text)
 
 
 def _spelt(number: int, attractor: CensusAttractor) -> str:
