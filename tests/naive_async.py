@@ -1,6 +1,7 @@
 """Slow, obvious definitions for the fully asynchronous update. Models are as in `naive`."""
 
 import itertools
+import math
 from typing import NamedTuple
 
 import naive
@@ -36,6 +37,89 @@ def attractors(rules):
         end: End(len(networkx.ancestors(graph, end[0])) + 1, sum(arrivals[number[s]] for s in end))
         for end in ends
     }
+
+
+class Fate(NamedTuple):
+    shares: dict
+    """The probability of each attractor that the start can reach, by its sorted states."""
+    activity: dict
+    """The long-run share of time for which each node and each phenotype is on."""
+
+
+def start_probabilities(rules, start=None):
+    """Map states to probabilities. `start` maps a node to its chance of being on, or a tuple of
+    nodes to ``{bits: probability}``. Other nodes start at 0, or all at random without a start."""
+    held = naive.held(rules)
+    factors = [
+        [(dict(zip(key, bits, strict=True)), p) for bits, p in value.items()]
+        if isinstance(key, tuple)
+        else [({key: 0}, 1 - value), ({key: 1}, value)]
+        for key, value in (dict.fromkeys(rules, 0.5) if start is None else start).items()
+    ]
+    found = {}
+    for cases in itertools.product(*factors):
+        values = {node: bit for part, _ in cases for node, bit in part.items()} | held
+        state = "".join(str(values.get(node, 0)) for node in rules)
+        found[state] = found.get(state, 0) + math.prod(p for _, p in cases)
+    return {state: float(p) for state, p in found.items() if p}
+
+
+def moves(rules, state, rates=None):
+    """Map each successor of `state` to its rate. `rates` maps some nodes to (up, down)."""
+    found = {}
+    for place, node in enumerate(rules):
+        after = naive.step(rules, state, [[node]])
+        if after != state and (rate := (rates or {}).get(node, (1, 1))[int(state[place])]):
+            found[after] = rate
+    return found
+
+
+def fate(rules, phenotypes=None, start=None, rates=None):
+    """Where the chain in continuous time ends: the limit of its transition matrix's powers."""
+    begun = start_probabilities(rules, start)
+    after, todo = {}, list(begun)
+    while todo:
+        if (state := todo.pop()) not in after:
+            after[state] = moves(rules, state, rates)
+            todo += after[state]
+    number = {state: i for i, state in enumerate(after)}
+    chain = np.zeros((len(after), len(after)))
+    for state, targets in after.items():
+        for target, rate in targets.items():
+            chain[number[state], number[target]] = rate
+    chain /= 1 + 2 * chain.sum(axis=1).max()
+    chain += np.diag(1 - chain.sum(axis=1))
+    for _ in range(80):
+        chain = chain @ chain
+        chain /= chain.sum(axis=1, keepdims=True)
+    limit = dict(zip(after, np.array([begun.get(s, 0) for s in after]) @ chain, strict=True))
+    graph = networkx.DiGraph({state: list(targets) for state, targets in after.items()})
+    ends = [tuple(sorted(states)) for states in networkx.attracting_components(graph)]
+    figures = {node: node for node in rules} | (phenotypes or {})
+    values = {state: dict(zip(rules, map(int, state), strict=True)) for state in after}
+    return Fate(
+        {end: sum(limit[state] for state in end) for end in ends},
+        {
+            name: sum(p * naive.function_of(text)(values[state]) for state, p in limit.items())
+            for name, text in figures.items()
+        },
+    )
+
+
+def random_start(rng, nodes):
+    """Fixed, weighted and fair nodes, and often two or three that are drawn together."""
+    nodes = rng.sample(list(nodes), len(nodes))
+    joint = tuple(nodes[: rng.choice([0, 2, 3])])
+    start = {node: rng.choice([0, 0, 1, 1, 0.5, 0.125, 0.75]) for node in nodes[len(joint) :]}
+    if joint:
+        cases = rng.sample(list(itertools.product((0, 1), repeat=len(joint))), 2)
+        start[joint] = dict(zip(cases, (0.25, 0.75), strict=True))
+    return start
+
+
+def random_rates(rng, nodes):
+    """Rates up and down, from 0.01 to 100."""
+    return {node: (10 ** rng.uniform(-2, 2), 10 ** rng.uniform(-2, 2)) for node in nodes}
 
 
 def truths(rules, phenotypes, states):

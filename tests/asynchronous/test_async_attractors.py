@@ -8,7 +8,7 @@ import pytest
 import boolsift
 from boolsift import BoolsiftWarning, LimitError, Network
 from boolsift.analysis.asynchronous import in_async_attractor
-from boolsift.engines.asynchronous import explicit, solve
+from boolsift.engines.asynchronous import explicit, search
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.simulation import Simulator
 from boolsift.engines.gates.compile import compile_network, to_text
@@ -28,7 +28,7 @@ def attractors(network, **options):
 @pytest.fixture
 def in_process(monkeypatch):
     """Spare each of many tiny searches a process of its own."""
-    monkeypatch.setattr(solve, "isolated", lambda function, *args, budget: function(*args))
+    monkeypatch.setattr(search, "isolated", lambda function, *args, budget: function(*args))
 
 
 def leaky(size):
@@ -175,7 +175,7 @@ def test_a_search_past_its_budget_degrades_and_says_so(monkeypatch):
     def late(*_, **__):
         raise OverBudget("time")
 
-    monkeypatch.setattr(solve, "isolated", late)
+    monkeypatch.setattr(search, "isolated", late)
     network = boolsift.load("nsclc31")
     rescued = attractors(network, samples=1)
     assert rescued.complete and len(rescued) == 5
@@ -268,7 +268,7 @@ def test_a_state_is_proven_transient_without_mapping_where_it_leads():
 
 def test_a_spurious_attractor_of_the_reduced_network_is_dropped(in_process, monkeypatch):
     """Among these, replacing nodes by their rules does trap states that the whole model frees."""
-    monkeypatch.setattr(solve, "_EASY_EFFORT", 0)
+    monkeypatch.setattr(search, "_EASY_EFFORT", 0)
     spurious = 0
     for seed in range(400):
         rng = random.Random(seed)
@@ -276,7 +276,7 @@ def test_a_spurious_attractor_of_the_reduced_network_is_dropped(in_process, monk
         network = Network({name: naive.random_rule(rng, rng.sample(names, 4), 3) for name in names})
         if network.free:
             truth = attractors(network)
-            if len(solve.candidates(compile_network(network))[1]) > len(truth.cycles):
+            if len(search.candidates(compile_network(network))[1]) > len(truth.cycles):
                 spurious += 1
                 assert attractors(network, engine="symbolic").attractors == truth.attractors
     assert spurious

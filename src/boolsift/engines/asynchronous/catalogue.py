@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from boolsift.engines.asynchronous.sets import MAX_NODES, Space
 from boolsift.engines.asynchronous.shapes import lift_states
+from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, transpose
 from boolsift.engines.gates.narrowing import long_run, project, settling, without_outputs
 from boolsift.engines.outcome import MAX_LISTED_STATES, MAX_STATES, Terminal, check_size
@@ -56,12 +57,17 @@ class Catalogue:
         inside = space.cube(lift_states(self.feedback, narrow)[0])
         return self._enter(space.descendants(inside, self._all))
 
-    def finish(self, limits: Limits) -> None:
-        """Enter the attractors that are missing: search wherever no known one can be reached."""
+    def finish(self, limits: Limits, within: Bdd | None = None) -> None:
+        """Enter the attractors that are missing: search wherever no known one can be reached.
+
+        `within` confines that to a set which no transition leaves.
+        """
         space = self._under(limits)
         narrowed = long_run(self.circuit)
         settled = _settled(self.circuit) & self._kept
         rest = space.cube(narrowed.state, settled)
+        if within is not None:
+            rest = space.both(rest, within)
         targets = list(self.found.values())
         while True:
             goal = space.nothing
@@ -72,6 +78,21 @@ class Catalogue:
                 return
             targets = [self.add_below(space.pick(rest), limits)]
             check_size(len(self.found), 0)
+
+    def reachable(self, start: Distribution, limits: Limits, *, complete: bool) -> list[Terminal]:
+        """Every attractor that `start` can reach. Unless all are known, the rest are entered."""
+        space = self._under(limits)
+        below = space.descendants(self._support(start), self._kept)
+        if not complete:
+            self.finish(limits, below)
+        return [t for t in self.found.values() if space.meet(below, self._shadow(t))]
+
+    def reaches(self, start: Distribution, terminal: Terminal, limits: Limits) -> bool:
+        """Search backwards from one attractor."""
+        space = self._under(limits)
+        support = self._support(start)
+        above = space.ancestors(self._shadow(terminal), self._kept, space.everything, support)
+        return space.meet(above, support)
 
     def weak_basins(self, limits: Limits) -> dict[Terminal, int]:
         space = self._under(limits)
@@ -111,9 +132,19 @@ class Catalogue:
         self._space.limits = limits
         return self._space
 
+    def _support(self, start: Distribution) -> Bdd:
+        """The states in which a run can start, with any outputs."""
+        space = self._space
+        states = space.cube(start.state, self._kept & ~start.varying)
+        for mask, cases in start.groups:
+            if len(cases) < 1 << mask.bit_count():
+                cubes = (space.cube(state, mask & self._kept) for state, _ in cases)
+                states = space.both(states, reduce(space.either, cubes))
+        return states
+
     def _shadow(self, terminal: Terminal) -> Bdd:
         """States of an attractor with any outputs, all of which can reach it."""
-        if terminal.size == 1:
+        if not terminal.varying:
             return self._space.cube(terminal.least, self._kept)
         return self._space.forget(self._sets[terminal.least], self._all & ~self._kept)
 

@@ -1,4 +1,4 @@
-"""Attractors, weak basins and absorption probabilities on the whole transition graph."""
+"""Attractors, weak basins and absorption probabilities on an explicit transition graph."""
 
 from __future__ import annotations
 
@@ -8,32 +8,32 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.asynchronous import kernels
-from boolsift.engines.gates.circuit import Circuit, all_states
+from boolsift.engines.asynchronous import graph_kernels as kernels
+from boolsift.engines.asynchronous.graph import Graph, Rates, all_transitions, truth_tables, unpack
+from boolsift.engines.estimates import SOLVER_ERROR
+from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.outcome import MAX_LISTED_STATES, Outcome, Terminal, check_size
+from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits, OverBudget
 
 AIM = 1e-13
 TOLERANCE = 1e-10
 """The most that all the probabilities together may be off by."""
+MAX_ELIMINATED = 1 << 10
+"""The largest component that is solved directly, in cubic time."""
 
 _SCALE = 2.0**40
-_CHUNK_BITS = 14
 _PLAIN_SWEEPS = 40
 _RESTART = 24
 
 
-class TransitionGraph:
-    """The transition graph of a small circuit. Attractors are numbered by their least state."""
+class Chain:
+    """The Markov chain on a graph. Attractors are numbered by their first state."""
 
-    def __init__(self, circuit: Circuit, limits: Limits) -> None:
-        self.size, self.limits = circuit.size, limits
-        self._sweep_effort = 10 + circuit.size * 2**circuit.size / 1000
-        limits.spend(10 * self._sweep_effort)
-        self.flips = np.arange(1 << circuit.size, dtype=np.int32)
-        for i, table in enumerate(_truth_tables(circuit, limits)):
-            self.flips ^= self._unpack(table).astype(np.int32) << i
-        order, self._component, leaks = kernels.components(self.flips)
+    def __init__(self, graph: Graph, limits: Limits, sweep_effort: float | None = None) -> None:
+        self.graph, self.limits = graph, limits
+        self._sweep_effort = sweep_effort or 10 + graph.targets.size / 500
+        order, self._component, leaks = kernels.components(graph.starts, graph.targets)
         limits.spend()
         leaving = leaks[self._component]
         self._transient = np.ascontiguousarray(order[leaving[order]][::-1])
@@ -43,63 +43,31 @@ class TransitionGraph:
         by_attractor = np.argsort(first[group], kind="stable")
         self._members = ends[by_attractor]
         self._starts = np.flatnonzero(np.diff(first[group][by_attractor], prepend=-1))
-        self.least: list[int] = self._members[self._starts].tolist()
+        self.first: list[int] = self._members[self._starts].tolist()
 
-    def terminals(self, watch: Circuit) -> list[Terminal]:
-        members, starts = self._members, self._starts
-        varying = np.bitwise_or.reduceat(members, starts) ^ np.bitwise_and.reduceat(members, starts)
-        always, ever = np.zeros((2, starts.size), object)
-        for i, table in enumerate(_truth_tables(watch, self.limits)):
-            truth = self._unpack(table)[members]
-            always[np.minimum.reduceat(truth, starts) > 0] += 1 << i
-            ever[np.maximum.reduceat(truth, starts) > 0] += 1 << i
-        sizes = np.diff(starts, append=members.size).tolist()
-        states = [
-            tuple(members[start : start + size].tolist()) if size <= MAX_LISTED_STATES else ()
-            for start, size in zip(starts.tolist(), sizes, strict=True)
-        ]
-        columns = (self.least, varying.tolist(), sizes, always, ever, states)
-        return [Terminal(*row) for row in zip(*columns, strict=True)]
+    def outcome(
+        self, terminals: Sequence[Terminal], watch: Circuit, mass: Any, *, krylov: bool
+    ) -> Outcome:
+        """Weigh the attractors, given the `mass` that starts on each state. It is used up."""
+        weights = dict(zip(terminals, self._weights(mass, krylov=krylov), strict=True))
+        error = SOLVER_ERROR * (len(weights) > 1)
+        return Outcome.of(weights, sum(weights.values()), watch, "exhaustive", error=error)
 
-    def numbers(self, states: Sequence[int]) -> list[int]:
-        """The number of the attractor of each of `states`, which lie in attractors."""
-        number = {c: i for i, c in enumerate(self._component[self.least].tolist())}
-        return [number[c] for c in self._component[list(states)].tolist()]
+    def _weights(self, mass: Any, *, krylov: bool) -> list[int]:
+        """Numbers in proportion to the probability of each attractor. None is 0.
 
-    def outcome(self, terminals: Sequence[Terminal], watch: Circuit, *, alone: bool) -> Outcome:
-        """Weigh the attractors. A circuit solved `alone`, not among many, also gets weak basins."""
-        weights = dict(zip(terminals, self._weights(krylov=alone), strict=True))
-        outcome = Outcome.of(weights, sum(weights.values()), watch, "exhaustive")
-        if not alone:
-            return outcome
-        try:
-            return replace(outcome, basins=dict(zip(terminals, self._weak_basins(), strict=True)))
-        except OverBudget as limit:
-            return replace(outcome, stopped_by=limit.reason)
-
-    def _weak_basins(self) -> list[int]:
-        if len(self.least) == 1:
-            return [1 << self.size]
-        seen, queue = np.full((2, self.flips.size), -1, np.int32)
-        basins = []
-        for state in self.least:
-            basins.append(kernels.count_ancestors(self.flips, self.size, state, seen, queue))
-            self.limits.spend(1 + basins[-1] * self.size / 300)
-        return basins
-
-    def _weights(self, *, krylov: bool) -> list[int]:
-        """Numbers in proportion to the probability of each attractor, from a uniform start.
-
-        Every state starts with mass 1. The mass still on transient states is the residual of the
-        linear system, and since all of it ends somewhere, its absolute sum bounds the total error.
-        `krylov` speeds up slow chains, but its last digits depend on the machine's BLAS.
+        The mass still on transient states is the residual of the linear system, and since all of
+        it ends somewhere, its absolute sum bounds the total error. `krylov` speeds up slow chains,
+        but its last digits depend on the machine's BLAS.
         """
-        if len(self.least) == 1:
+        if len(self.first) == 1:
             return [1]
-        mass = np.ones(self.flips.size)
+        mass *= mass.size / mass.sum()
         sweeps, rounding = 0, 0.0
         while (residual := np.abs(mass[self._transient]).sum() / mass.size) > AIM:
-            if krylov and sweeps >= _PLAIN_SWEEPS:
+            if self.graph.rates.size and sweeps % _PLAIN_SWEEPS == _PLAIN_SWEEPS - 1:
+                self._eliminate(mass)
+            elif krylov and sweeps >= _PLAIN_SWEEPS:
                 rounding += self._leap(mass) / mass.size
                 if rounding > TOLERANCE:
                     raise OverBudget("precision")
@@ -108,11 +76,23 @@ class TransitionGraph:
         absorbed = np.add.reduceat(mass[self._members], self._starts)
         if not residual + rounding + abs(absorbed.sum() / mass.size - 1) <= TOLERANCE:
             raise OverBudget("precision")
-        return [round(weight * _SCALE) for weight in absorbed.tolist()]
+        return [max(1, round(weight * _SCALE)) for weight in absorbed.tolist()]
 
     def _push(self, mass: Any) -> None:
         self.limits.spend(self._sweep_effort)
-        kernels.push(self.flips, self._transient, mass)
+        kernels.push(self.graph, self._transient, mass)
+
+    def _eliminate(self, mass: Any) -> None:
+        """Sweep once, emptying small components whole: fast moves can hold mass there for ages."""
+        transient, done = self._transient, 0
+        firsts = np.flatnonzero(np.diff(self._component[transient], prepend=-1))
+        sizes = np.diff(firsts, append=transient.size)
+        small = (sizes > 1) & (sizes <= MAX_ELIMINATED)
+        for first, size in zip(firsts[small].tolist(), sizes[small].tolist(), strict=True):
+            self.limits.spend(10 + elimination_effort(size))
+            kernels.push(self.graph, transient[done:first], mass)
+            done = first + size
+            kernels.sojourns(self.graph, np.sort(transient[first:done]), mass)
 
     def _leap(self, mass: Any) -> float:
         """Pass on what GMRES expects all further sweeps to. Return the likely rounding error.
@@ -135,25 +115,64 @@ class TransitionGraph:
         mass += moved(amounts)
         return float(np.abs(amounts).sum() * np.finfo(float).eps)
 
-    def _unpack(self, table: bytes) -> Any:
-        packed = np.frombuffer(table, np.uint8)
-        return np.unpackbits(packed, count=1 << self.size, bitorder="little")
+
+class WholeChain(Chain):
+    """The chain on all states of a small circuit, where each state is its own number."""
+
+    def __init__(self, circuit: Circuit, rates: Rates, limits: Limits) -> None:
+        self.size = circuit.size
+        sweep_effort = 10 + circuit.size * 2**circuit.size / 1000
+        limits.spend(10 * sweep_effort)
+        graph, self._flips = all_transitions(circuit, rates, limits)
+        super().__init__(graph, limits, sweep_effort)
+
+    def terminals(self, watch: Circuit) -> list[Terminal]:
+        members, starts = self._members, self._starts
+        varying = np.bitwise_or.reduceat(members, starts) ^ np.bitwise_and.reduceat(members, starts)
+        always, ever = np.zeros((2, starts.size), object)
+        for i, table in enumerate(truth_tables(watch, self.limits)):
+            truth = unpack(table, self.size)[members]
+            always[np.minimum.reduceat(truth, starts) > 0] += 1 << i
+            ever[np.maximum.reduceat(truth, starts) > 0] += 1 << i
+        sizes = np.diff(starts, append=members.size).tolist()
+        states = [
+            tuple(members[start : start + size].tolist()) if size <= MAX_LISTED_STATES else ()
+            for start, size in zip(starts.tolist(), sizes, strict=True)
+        ]
+        columns = (self.first, varying.tolist(), sizes, always, ever, states)
+        return [Terminal(*row) for row in zip(*columns, strict=True)]
+
+    def numbers(self, states: Sequence[int]) -> list[int]:
+        """The number of the attractor of each of `states`, which lie in attractors."""
+        number = {c: i for i, c in enumerate(self._component[self.first].tolist())}
+        return [number[c] for c in self._component[list(states)].tolist()]
+
+    def uniformly(self, terminals: Sequence[Terminal], watch: Circuit, *, alone: bool) -> Outcome:
+        """Weigh the attractors. A circuit solved `alone`, not among many, also gets weak basins."""
+        outcome = self.outcome(terminals, watch, np.ones(self._flips.size), krylov=alone)
+        if not alone:
+            return outcome
+        try:
+            return replace(outcome, basins=dict(zip(terminals, self._weak_basins(), strict=True)))
+        except OverBudget as limit:
+            return replace(outcome, stopped_by=limit.reason)
+
+    def _weak_basins(self) -> list[int]:
+        if len(self.first) == 1:
+            return [1 << self.size]
+        seen, queue = np.full((2, self._flips.size), -1, np.int32)
+        basins = []
+        for state in self.first:
+            basins.append(kernels.count_ancestors(self._flips, self.size, state, seen, queue))
+            self.limits.spend(1 + basins[-1] * self.size / 300)
+        return basins
 
 
-def exhaust(circuit: Circuit, watch: Circuit, limits: Limits, *, alone: bool) -> Outcome:
-    graph = TransitionGraph(circuit, limits)
-    return graph.outcome(graph.terminals(watch), watch, alone=alone)
+def exhaust(system: System, limits: Limits, *, alone: bool) -> Outcome:
+    """Solve a small system from a uniform start."""
+    chain = WholeChain(system.circuit, system.rates, limits)
+    return chain.uniformly(chain.terminals(system.watch), system.watch, alone=alone)
 
 
-def _truth_tables(circuit: Circuit, limits: Limits) -> list[bytes]:
-    """For each output, its value in every state, eight states a byte."""
-    low = min(circuit.size, _CHUNK_BITS)
-    ones = (1 << (1 << low)) - 1
-    columns = all_states(low)
-    parts: list[list[bytes]] = [[] for _ in circuit.outputs]
-    for chunk in range(1 << circuit.size - low):
-        high = [ones * (chunk >> i & 1) for i in range(circuit.size - low)]
-        for part, column in zip(parts, circuit.step([*columns, *high], ones), strict=True):
-            part.append(column.to_bytes(max(1, (1 << low) // 8), "little"))
-        limits.spend(len(circuit.gates))
-    return [b"".join(part) for part in parts]
+def elimination_effort(states: int) -> float:
+    return states**3 / 2e4

@@ -1,8 +1,4 @@
-"""Kernels of the asynchronous engines.
-
-The transition graph is never stored. ``flips[s]`` is the mask of the variables whose rule disagrees
-with state s, so each set bit is one transition, and a state's transitions are equally likely.
-"""
+"""The kernel of the simulator."""
 
 from __future__ import annotations
 
@@ -18,89 +14,10 @@ from boolsift.engines.gates.lanes import (
     helper,
     kernel,
     load,
-    popcount,
     splat,
     store,
 )
 from boolsift.engines.gates.tape import bank, run
-
-
-@kernel
-def components(flips: Any) -> tuple[Any, Any, Any]:
-    """Tarjan's algorithm. Return the states with sinks first, each state's component, and for each
-    component whether a transition leaves it."""
-    total = flips.size
-    rank = np.zeros(total, np.int32)
-    low = np.empty(total, np.int32)
-    component = np.full(total, -1, np.int32)
-    order, waiting = np.empty(total, np.int32), np.empty(total, np.int32)
-    path, untried = np.empty(total, np.int32), flips.copy()
-    leaks = np.zeros(total, np.bool_)
-    ranked = done = found = pending = 0
-    for root in range(total):
-        if rank[root]:
-            continue
-        depth, path[0] = 0, root
-        while depth >= 0:
-            state = path[depth]
-            if not rank[state]:
-                ranked += 1
-                rank[state] = low[state] = ranked
-                waiting[pending] = state
-                pending += 1
-            if untried[state]:
-                bit = untried[state] & -untried[state]
-                after = state ^ bit
-                if not rank[after]:  # The transition is looked at again on the way back.
-                    depth += 1
-                    path[depth] = after
-                    continue
-                untried[state] ^= bit
-                if component[after] < 0:
-                    low[state] = min(low[state], low[after])
-                continue
-            depth -= 1
-            if low[state] == rank[state]:
-                while component[state] < 0:
-                    pending -= 1
-                    component[waiting[pending]] = found
-                    order[done] = waiting[pending]
-                    done += 1
-                found += 1
-    for state in range(total):
-        bits = flips[state]
-        while bits and not leaks[component[state]]:
-            leaks[component[state]] = component[state ^ (bits & -bits)] != component[state]
-            bits &= bits - 1
-    return order, component, leaks[:found]
-
-
-@kernel
-def push(flips: Any, transient: Any, mass: Any) -> None:
-    """One Gauss-Seidel sweep: each of the `transient` states in turn passes on all its mass."""
-    for state in transient:
-        if mass[state] != 0:
-            bits = np.int64(flips[state])
-            part = mass[state] / popcount(bits)
-            mass[state] = 0
-            while bits:
-                mass[state ^ (bits & -bits)] += part
-                bits &= bits - 1
-
-
-@kernel
-def count_ancestors(flips: Any, size: int, start: int, seen: Any, queue: Any) -> int:
-    """Count the states that can reach `start`. They are marked with `start` in `seen`."""
-    seen[start], queue[0] = start, start
-    head, tail = 0, 1
-    while head < tail:
-        for i in range(size):
-            before = queue[head] ^ (1 << i)
-            if flips[before] >> i & 1 and seen[before] != start:
-                seen[before], queue[tail] = start, before
-                tail += 1
-        head += 1
-    return tail
 
 
 @helper

@@ -5,14 +5,39 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from boolsift.engines.asynchronous.shapes import diagram_order
+from boolsift.engines.asynchronous.catalogue import Catalogue
+from boolsift.engines.asynchronous.shapes import diagram_order, lift_states
+from boolsift.engines.asynchronous.simulation import Simulator
 from boolsift.engines.gates.circuit import Circuit, members
+from boolsift.engines.gates.narrowing import long_run
 from boolsift.engines.outcome import check_size
-from boolsift.runtime.budget import OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.workers import isolated
 
+_EASY_EFFORT = 3e5
 _MAX_RULE_NODES = 4000
 _MAX_TERMS = 1 << 24
 """aeon takes rules as trees, in which a shared gate is spelt out at each use."""
+
+
+def find_all(catalogue: Catalogue, budget: Budget) -> None:
+    narrowed = long_run(catalogue.circuit)
+    fixed, others = [0], list[int]()
+    if narrowed.circuit.size:
+        fixed, others = isolated(candidates, narrowed.circuit, budget=budget)
+    catalogue.add_fixed_points(lift_states(narrowed, fixed))
+    hard = []
+    for state in lift_states(narrowed, others):
+        try:
+            catalogue.add_below(state, Limits(budget, _EASY_EFFORT))
+        except OverBudget:
+            budget.check()
+            hard.append(state)
+    # A spurious candidate can reach a great deal, and a random run shows it up far sooner.
+    inside = Simulator(catalogue, budget, effort=0, work=1 << 23).recurrent(hard)
+    for state, answer in zip(hard, inside, strict=True):
+        if answer is None:
+            catalogue.add_below(state, Limits(budget))
 
 
 def candidates(circuit: Circuit) -> tuple[list[int], list[int]]:

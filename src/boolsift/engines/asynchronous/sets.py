@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
-
-from biodivine_aeon import Bdd, BddVariableSet
+from typing import TYPE_CHECKING, Any
 
 from boolsift.engines.asynchronous.shapes import diagram_order
 from boolsift.engines.gates.circuit import Circuit, members
 from boolsift.runtime.budget import Limits, OverBudget
+from boolsift.runtime.packages import has_aeon
+
+if TYPE_CHECKING:
+    from biodivine_aeon import Bdd
 
 MAX_NODES = 1 << 19
 _MAX_VARIABLES = 60_000
@@ -25,8 +27,11 @@ class Space:
     """The states of a circuit. `limits` may be replaced between calls."""
 
     def __init__(self, circuit: Circuit, limits: Limits) -> None:
-        if circuit.size > _MAX_VARIABLES:
+        if circuit.size > _MAX_VARIABLES or not has_aeon():
             raise OverBudget("size")
+        from biodivine_aeon import Bdd, BddVariableSet
+
+        self._bdd = Bdd
         self.circuit, self.limits = circuit, limits
         self.order = diagram_order(circuit)
         self._context = BddVariableSet(circuit.size)
@@ -65,18 +70,18 @@ class Space:
         return [value[output] for output in circuit.outputs]
 
     def both(self, a: Bdd, b: Bdd) -> Bdd:
-        return self._bounded(Bdd.l_and, a, b)
+        return self._bounded(self._bdd.l_and, a, b)
 
     def either(self, a: Bdd, b: Bdd) -> Bdd:
-        return self._bounded(Bdd.l_or, a, b)
+        return self._bounded(self._bdd.l_or, a, b)
 
     def without(self, a: Bdd, b: Bdd) -> Bdd:
-        return self._bounded(Bdd.l_and_not, a, b)
+        return self._bounded(self._bdd.l_and_not, a, b)
 
     def forget(self, states: Bdd, variables: int) -> Bdd:
         """Let a mask of `variables` take any values."""
         for i in members(variables):
-            flipped = self._bounded(Bdd.apply2, states, self.everything, _and, self._ids[i])
+            flipped = self._bounded(self._bdd.apply2, states, self.everything, _and, self._ids[i])
             states = self.either(states, flipped)
         return states
 
@@ -84,9 +89,15 @@ class Space:
         """All that `states` can reach by changing a mask of `variables`."""
         return self._saturate(states, variables, lambda id_: (None, None, id_), self.everything)
 
-    def ancestors(self, states: Bdd, variables: int, within: Bdd) -> Bdd:
-        """All in `within`, which no transition leaves, that can reach `states` by `variables`."""
-        return self._saturate(states, variables, lambda id_: (id_, None, None), within)
+    def ancestors(self, states: Bdd, variables: int, within: Bdd, goal: Bdd | None = None) -> Bdd:
+        """All in `within`, which no transition leaves, that can reach `states` by `variables`.
+
+        The search ends early once it has found a state of `goal`.
+        """
+        return self._saturate(states, variables, lambda id_: (id_, None, None), within, goal)
+
+    def meet(self, a: Bdd, b: Bdd) -> bool:
+        return not self.both(a, b).is_false()
 
     def pick(self, states: Bdd) -> int:
         bits = states.witness().values()
@@ -119,7 +130,12 @@ class Space:
         return rows[: len(states)]
 
     def _saturate(
-        self, states: Bdd, variables: int, flips: Callable[[Any], tuple[Any, ...]], within: Bdd
+        self,
+        states: Bdd,
+        variables: int,
+        flips: Callable[[Any], tuple[Any, ...]],
+        within: Bdd,
+        goal: Bdd | None = None,
     ) -> Bdd:
         """Close under transitions, trying the deepest variables first (Ciardo's saturation).
 
@@ -134,11 +150,15 @@ class Space:
             i = self.order[level]
             if self.changes[i].is_false():
                 continue
-            moved = self._bounded(Bdd.apply2, states, self.changes[i], _and, *flips(self._ids[i]))
+            moved = self._bounded(
+                self._bdd.apply2, states, self.changes[i], _and, *flips(self._ids[i])
+            )
             fresh = self.without(moved, states)
             if not fresh.is_false() and not (fresh := self.both(fresh, within)).is_false():
                 states = self.either(states, fresh)
                 untried |= self._neighbours[level] & allowed
+                if goal is not None and self.meet(fresh, goal):
+                    break
         return states
 
     @cached_property

@@ -28,16 +28,22 @@ def lift_states(narrowed: Narrowed, states: Sequence[int]) -> list[int]:
     return transpose(lift_columns(narrowed, columns, (1 << len(states)) - 1), len(states))
 
 
-def unsteady(circuit: Circuit, columns: Sequence[int], ones: int) -> list[int]:
-    """For each variable, the states from which it might ever change, by three-valued logic."""
-    loose = [0] * circuit.size
+def unsteady(
+    circuit: Circuit, columns: Sequence[int], ones: int, loose: list[int] | None = None
+) -> list[int]:
+    """For each variable, the states from which it might ever change, by three-valued logic.
+
+    `loose` gives for each variable the states in which it may have either value to begin with.
+    """
+    loose = loose or [0] * circuit.size
     while True:
         possible = [0, ones]  # For each literal, the states near which it can be true.
         for column, varying in zip(columns, loose, strict=True):
             possible += (column | varying, column ^ ones | varying)
         for select, then, other in circuit.gates:
             on, off = possible[select], possible[select ^ 1]
-            possible += (on & possible[then ^ v] | off & possible[other ^ v] for v in (0, 1))
+            possible.append(on & possible[then] | off & possible[other])
+            possible.append(on & possible[then ^ 1] | off & possible[other ^ 1])
         wider = [
             varying | column & possible[output ^ 1] | ~column & possible[output]
             for column, varying, output in zip(columns, loose, circuit.outputs, strict=True)

@@ -4,182 +4,321 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
+from boolsift.engines.asynchronous.activity import activities
 from boolsift.engines.asynchronous.catalogue import Catalogue
-from boolsift.engines.asynchronous.explicit import TransitionGraph, exhaust
-from boolsift.engines.asynchronous.search import candidates
-from boolsift.engines.asynchronous.shapes import lift_states
+from boolsift.engines.asynchronous.explicit import WholeChain, exhaust
+from boolsift.engines.asynchronous.search import find_all
 from boolsift.engines.asynchronous.simulation import SEARCH_EFFORT, Simulator
-from boolsift.engines.gates.narrowing import long_run, project
-from boolsift.engines.outcome import Outcome
+from boolsift.engines.asynchronous.starts import Confined, find_reachable, solve_reachable
+from boolsift.engines.estimates import Estimate
+from boolsift.engines.gates.narrowing import project
+from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.engines.system import System
-from boolsift.errors import LimitError
+from boolsift.errors import Interrupted, LimitError
 from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
-from boolsift.runtime.workers import isolated
 
 SMALL = 20
 """Up to this many variables, the whole transition graph is the quickest way."""
 MAX_SOLVED = 22
 """The most variables whose probabilities are solved for, in a few seconds and under 1 GB."""
-_EASY_EFFORT = 3e5
 _LARGE_EFFORT = 6e6
 """Past `SMALL`, a chain that settles slowly is better simulated than solved."""
+_ACTIVITY_EFFORT = 2e5
 _TINY = 15
+_FEW_REACHED = 1 << 19
+"""The states explored from a start, where the variables are too many to hope for an end soon."""
 _MAX_SAMPLED = 1 << 12
 _SOLVED_TOTAL = 1 << 32
 """Solved probabilities are rounded to this grid, so that equal ones compare equal."""
 
 
 def by_deadline(
-    system: System, budget: Budget, *, engine: str, samples: int, seed: int, jobs: int
+    system: System,
+    budget: Budget,
+    *,
+    engine: str,
+    samples: int,
+    seed: int,
+    jobs: int,
+    precision: float | None = None,
 ) -> Outcome:
     """Give the best answer that the budget allows.
 
     An exact `engine` raises OverBudget rather than miss an attractor. The symbolic one still
     simulates the probabilities of a large circuit, since nothing else can give them.
     """
-    circuit, watch = system.circuit, system.watch
-    if engine == "exhaustive":
-        if circuit.size > MAX_SOLVED:
-            raise LimitError(
-                f"under asynchronous update the exhaustive engine takes {MAX_SOLVED} free nodes, "
-                f"not {circuit.size}; leave out {option('engine')}, or hold more nodes with "
-                f"{option('fix')}"
-            )
-        with progress.task("Solving the transition graph"):
-            return exhaust(circuit, watch, Limits(budget), alone=True)
-    stopped_by = None
-    solvable = engine != "sampling"
-    if engine == "auto" and circuit.size <= SMALL:
-        try:
-            with progress.task("Solving the transition graph"):
-                return exhaust(circuit, watch, Limits(budget.part(0.6)), alone=True)
-        except OverBudget as limit:
-            stopped_by, solvable = limit.reason, False
-    catalogue = Catalogue(circuit, watch)
-    complete = False
-    if engine != "sampling" and stopped_by != "size":
-        try:
-            with progress.task("Finding attractors"):
-                _find_all(catalogue, budget.part(0.9 if engine == "symbolic" else 0.5))
-            complete = True
-        except OverBudget as limit:
-            if engine == "symbolic":
-                raise
-            stopped_by = limit.reason
-    basins = None
-    if complete:
-        with progress.task("Measuring basins"):
-            if solvable and (
-                len(catalogue.found) == 1 or catalogue.feedback.circuit.size <= MAX_SOLVED
-            ):
-                patience = math.inf if catalogue.feedback.circuit.size <= SMALL else _LARGE_EFFORT
-                try:
-                    return _weigh(catalogue, Limits(budget.part(0.6), patience), alone=True)
-                except OverBudget as limit:
-                    stopped_by = None if limit.reason == "effort" else limit.reason
-            try:
-                basins = catalogue.weak_basins(Limits(budget.part(0.4)))
-            except OverBudget as limit:
-                stopped_by = limit.reason
-        if basins and sum(basins.values()) == 1 << circuit.size:  # No state has a choice.
-            return Outcome.of(basins, 1 << circuit.size, watch, "symbolic", basins=basins)
-    effort = 0 if complete else SEARCH_EFFORT
-    outcome = Simulator(catalogue, budget, effort=effort, seed=seed, jobs=jobs).sample(samples)
-    if engine == "auto" and not complete and stopped_by != "size" and not outcome.unsettled:
-        # With the likely attractors in hand, ruling out others can be easier than the search was.
-        with contextlib.suppress(OverBudget), progress.task("Ruling out other attractors"):
-            catalogue.finish(Limits(budget.part(0.8)))
-            complete = True
-            if len(catalogue.found) == 1:
-                return _weigh(catalogue, Limits(), alone=True)
-    outcome = _with_unreached(outcome, catalogue)
-    return replace(
-        outcome if complete else _commonest(outcome),
-        engine="symbolic" if complete else "sampling",
-        basins=basins,
-        complete=complete,
-        stopped_by=outcome.stopped_by or stopped_by,
-    )
+    confined = Confined(system)
+    work = _Alone(confined.system, budget, engine, samples, seed, jobs, precision)
+    try:
+        outcome = work.with_activity(work.solve(), Limits(budget.part(0.3), _ACTIVITY_EFFORT))
+    except KeyboardInterrupt:
+        if (best := work.best_so_far()) is None:
+            raise
+        raise Interrupted(confined.lift(replace(best, stopped_by="interrupt"))) from None
+    return confined.lift(outcome)
 
 
 def within_effort(system: System, effort: float, *, samples: int, seed: int) -> Outcome:
     """Solve one of many networks. This counts no weak basins."""
-    outcome = _within_effort(system, effort, samples, seed)
-    if not outcome.exact:
-        return outcome
-    total = outcome.total
-    weights = {
-        t: (2 * w * _SOLVED_TOTAL + total) // (2 * total) for t, w in outcome.weights.items()
-    }
-    weights[max(weights, key=weights.__getitem__)] += _SOLVED_TOTAL - sum(weights.values())
-    return Outcome.of(weights, _SOLVED_TOTAL, system.watch, outcome.engine)
+    confined = Confined(system)
+    work = _OneOfMany(confined.system, effort, samples, seed)
+    outcome = work.solve()
+    if outcome.exact:
+        total = outcome.total
+        weights = {
+            terminal: max(1, (2 * weight * _SOLVED_TOTAL + total) // (2 * total))
+            for terminal, weight in outcome.weights.items()
+        }
+        weights[max(weights, key=weights.__getitem__)] += _SOLVED_TOTAL - sum(weights.values())
+        outcome = Outcome.of(
+            weights, _SOLVED_TOTAL, system.watch, outcome.engine, error=outcome.error
+        )
+    return confined.lift(work.with_activity(outcome, Limits(effort=min(effort, _ACTIVITY_EFFORT))))
 
 
-def _within_effort(system: System, effort: float, samples: int, seed: int) -> Outcome:
-    circuit, watch = system.circuit, system.watch
-    if circuit.size <= _TINY:
+class _Work:
+    """What the two strategies share."""
+
+    def __init__(self, system: System, budget: Budget, samples: int, seed: int, jobs: int) -> None:
+        self.system, self.budget = system, budget
+        self.samples, self.seed, self.jobs = samples, seed, jobs
+
+    @cached_property
+    def catalogue(self) -> Catalogue:
+        return Catalogue(self.system.circuit, self.system.watch)
+
+    @property
+    def width(self) -> int:
+        """The number of variables that decide where a run ends."""
+        return self.catalogue.feedback.circuit.size
+
+    def simulator(self, budget: Budget, **options: Any) -> Simulator:
+        start, rates = self.system.start, self.system.rates
+        return Simulator(
+            self.catalogue,
+            budget,
+            seed=self.seed,
+            jobs=self.jobs,
+            start=start,
+            rates=rates,
+            **options,
+        )
+
+    def with_activity(self, outcome: Outcome, limits: Limits) -> Outcome:
+        """Give an exact outcome its activities. A sampled one has them from its runs."""
+        if not (self.system.activity and outcome.exact):
+            return outcome
+
+        def simulate(weights: Mapping[Terminal, int]) -> Sequence[Estimate]:
+            return self.simulator(self.budget, effort=0).activities(weights)
+
+        return replace(outcome, activity=activities(self.system, outcome, limits, simulate))
+
+    def certain(self, only: Terminal) -> Outcome:
+        """The outcome where runs can reach `only` one attractor."""
+        basins = None if self.system.start else {only: 1 << self.system.circuit.size}
+        return Outcome.of({only: 1}, 1, self.system.watch, "symbolic", basins=basins)
+
+    def weigh(self, limits: Limits, *, alone: bool) -> Outcome:
+        """Solve for a complete catalogue's probabilities from a uniform start."""
+        terminals, size = list(self.catalogue.found.values()), self.system.circuit.size
+        feedback, rates = self.catalogue.feedback, self.system.rates
+        chain = WholeChain(feedback.circuit, rates and [rates[i] for i in feedback.keep], limits)
+        numbers = chain.numbers(project([t.least for t in terminals], size, feedback.keep))
+        named = dict(sorted(zip(numbers, terminals, strict=True))).values()
+        outcome = chain.uniformly(list(named), self.system.watch, alone=alone)
+        scale = size - self.width
+        basins = outcome.basins and {terminal: n << scale for terminal, n in outcome.basins.items()}
+        return replace(outcome, engine="symbolic", basins=basins)
+
+    def completed(self, sampled: Outcome, limits: Limits, *, listed: bool) -> Outcome:
+        """Add the attractors that no run reached. `listed` tells that the catalogue has all."""
+        catalogue, start = self.catalogue, self.system.start
+        if start is None:
+            if not listed:
+                catalogue.finish(limits)
+            terminals = list(catalogue.found.values())
+        elif listed:
+            terminals = find_reachable(catalogue, start, list(sampled.weights), limits)
+        else:
+            terminals = catalogue.reachable(start, limits, complete=False)
+        if len(terminals) == 1:
+            return self.certain(terminals[0])
+        weights = dict.fromkeys(terminals, 0) | dict(sampled.weights)
+        return replace(sampled, weights=weights, complete=True)
+
+    def reached(self, sampled: Outcome) -> Outcome:
+        """Under a start, keep only the attractors that runs have shown to be reachable."""
+        if self.system.start is None:
+            return sampled
+        return replace(sampled, weights={t: n for t, n in sampled.weights.items() if n})
+
+
+class _OneOfMany(_Work):
+    """Each stage may spend `effort`, and none reads the clock."""
+
+    def __init__(self, system: System, effort: float, samples: int, seed: int) -> None:
+        super().__init__(system, Budget(), samples, seed, jobs=1)
+        self.effort = effort
+
+    def solve(self) -> Outcome:
+        system, effort = self.system, self.effort
         with contextlib.suppress(OverBudget):
-            return exhaust(circuit, watch, Limits(effort=effort), alone=False)
-    catalogue = Catalogue(circuit, watch)
-    simulator = Simulator(catalogue, Budget(), effort=max(effort, 2e5), work=1 << 23, seed=seed)
-    outcome = simulator.sample(samples)
-    with contextlib.suppress(OverBudget):
-        if not outcome.unsettled or catalogue.feedback.circuit.size <= SMALL:
-            catalogue.finish(Limits(effort=effort))
-            outcome = replace(_with_unreached(outcome, catalogue), complete=True)
-            if len(catalogue.found) == 1 or catalogue.feedback.circuit.size <= SMALL:
-                return _weigh(catalogue, Limits(effort=effort), alone=False)
-    return outcome
+            if system.start:
+                most = effort / 8
+                return solve_reachable(
+                    system, self.catalogue, most, Limits(effort=effort), alone=False
+                )
+            if system.circuit.size <= _TINY:
+                return exhaust(system, Limits(effort=effort), alone=False)
+        simulator = self.simulator(self.budget, effort=max(effort, 2e5), work=1 << 23)
+        outcome = self.reached(simulator.sample(self.samples, activity=system.activity))
+        with contextlib.suppress(OverBudget):
+            if not outcome.unsettled or self.width <= SMALL:
+                outcome = self.completed(outcome, Limits(effort=effort), listed=False)
+                if not (outcome.exact or system.start) and self.width <= SMALL:
+                    return self.weigh(Limits(effort=effort), alone=False)
+        return outcome
 
 
-def _find_all(catalogue: Catalogue, budget: Budget) -> None:
-    narrowed = long_run(catalogue.circuit)
-    fixed, others = [0], list[int]()
-    if narrowed.circuit.size:
-        fixed, others = isolated(candidates, narrowed.circuit, budget=budget)
-    catalogue.add_fixed_points(lift_states(narrowed, fixed))
-    hard = []
-    for state in lift_states(narrowed, others):
+class _Alone(_Work):
+    """Each stage may take a part of the time that is left."""
+
+    def __init__(
+        self,
+        system: System,
+        budget: Budget,
+        engine: str,
+        samples: int,
+        seed: int,
+        jobs: int,
+        precision: float | None,
+    ) -> None:
+        super().__init__(system, budget, samples, seed, jobs)
+        self.engine, self.precision = engine, precision
+        self.stopped_by: str | None = None
+        self.solvable, self.listed = engine != "sampling", False
+        self.basins: dict[Terminal, int] | None = None
+        self.sampled: Outcome | None = None
+
+    def solve(self) -> Outcome:
+        if outcome := self._on_the_graph():
+            return outcome
+        if self.engine != "sampling" and self.stopped_by != "size":
+            self._list()
+        if self.listed and (outcome := self._without_runs()):
+            return outcome
+        effort = 0 if self.listed else SEARCH_EFFORT
+        budget = self.budget.part(0.6) if self.system.start and self.solvable else self.budget
+        simulator = self.simulator(budget, effort=effort, interruptible=True)
+        runs = simulator.sample(
+            self.samples, activity=self.system.activity, precision=self.precision
+        )
+        self.sampled = outcome = self.reached(runs)
+        if outcome.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        hopeful = self.engine == "auto" and self.stopped_by != "size" and not outcome.unsettled
+        if self.listed or hopeful:
+            # With the likely attractors in hand, ruling out others can be easier than the search.
+            try:
+                with progress.task("Ruling out other attractors"):
+                    limits = Limits(self.budget.part(0.8))
+                    outcome = self.completed(outcome, limits, listed=self.listed)
+            except OverBudget as limit:
+                if self.engine == "symbolic":
+                    raise
+                self.stopped_by = self.stopped_by or limit.reason
+        return outcome if outcome.exact else self._finished(outcome)
+
+    def best_so_far(self) -> Outcome | None:
+        """The runs that are done, or else a moment's worth if any attractor is known."""
+        if self.sampled is None and "catalogue" in vars(self) and self.catalogue.found:
+            simulator = self.simulator(Budget(0.2), effort=0)
+            self.sampled = self.reached(simulator.sample(1024, activity=self.system.activity))
+        if self.sampled and self.listed and self.system.start is None:
+            return self._finished(replace(self.sampled, complete=True))
+        return self.sampled and self._finished(self.sampled)
+
+    def _on_the_graph(self) -> Outcome | None:
+        """Solve the explicit graph, if it is small or the exhaustive engine is asked for."""
+        system, asked = self.system, self.engine == "exhaustive"
+        if asked and system.start is None and system.circuit.size > MAX_SOLVED:
+            raise LimitError(
+                f"under asynchronous update the exhaustive engine takes {MAX_SOLVED} free nodes, "
+                f"not {system.circuit.size}; leave out {option('engine')}, or hold more nodes "
+                f"with {option('fix')}"
+            )
+        small = self.engine == "auto" and system.circuit.size <= SMALL
+        if not (asked or small or (system.start and self.solvable)):
+            return None
+        limits = Limits(self.budget if asked else self.budget.part(0.6))
         try:
-            catalogue.add_below(state, Limits(budget, _EASY_EFFORT))
-        except OverBudget:
-            budget.check()
-            hard.append(state)
-    # A spurious candidate can reach a great deal, and a random run shows it up far sooner.
-    inside = Simulator(catalogue, budget, effort=0, work=1 << 23).recurrent(hard)
-    for state, answer in zip(hard, inside, strict=True):
-        if answer is None:
-            catalogue.add_below(state, Limits(budget))
+            with progress.task("Solving the transition graph"):
+                if system.start is None:
+                    return exhaust(system, limits, alone=True)
+                most = 1 << MAX_SOLVED if asked or self.width <= MAX_SOLVED + 4 else _FEW_REACHED
+                if not asked and self.width > SMALL:
+                    limits.effort = 2 * _LARGE_EFFORT
+                return solve_reachable(system, self.catalogue, most, limits, alone=True)
+        except OverBudget as limit:
+            if asked:
+                raise
+            if system.start is None:
+                self.stopped_by, self.solvable = limit.reason, False
+            elif limit.reason not in ("size", "effort"):
+                self.stopped_by = limit.reason
+        return None
 
+    def _list(self) -> None:
+        share = 0.9 if self.engine == "symbolic" else 0.5
+        try:
+            with progress.task("Finding attractors"):
+                find_all(self.catalogue, self.budget.part(share))
+            self.listed = True
+        except OverBudget as limit:
+            if self.engine == "symbolic":
+                raise
+            self.stopped_by = limit.reason
 
-def _weigh(catalogue: Catalogue, limits: Limits, *, alone: bool) -> Outcome:
-    """Solve for a complete catalogue's probabilities on the feedback part, which decides them."""
-    terminals, size = list(catalogue.found.values()), catalogue.circuit.size
-    if len(terminals) == 1:
-        (only,) = terminals
-        return Outcome.of({only: 1}, 1, catalogue.watch, "symbolic", basins={only: 1 << size})
-    feedback = catalogue.feedback
-    graph = TransitionGraph(feedback.circuit, limits)
-    numbers = graph.numbers(
-        project([terminal.least for terminal in terminals], size, feedback.keep)
-    )
-    named = dict(sorted(zip(numbers, terminals, strict=True))).values()
-    outcome = graph.outcome(list(named), catalogue.watch, alone=alone)
-    scale = size - feedback.circuit.size
-    basins = outcome.basins and {terminal: n << scale for terminal, n in outcome.basins.items()}
-    return replace(outcome, engine="symbolic", basins=basins)
+    def _without_runs(self) -> Outcome | None:
+        """Solve for the probabilities of a complete catalogue, or else try to count its basins."""
+        found, size = self.catalogue.found, self.system.circuit.size
+        if len(found) == 1:
+            return self.certain(*found.values())
+        if self.system.start:
+            return None
+        with progress.task("Measuring basins"):
+            if self.solvable and self.width <= MAX_SOLVED:
+                patience = math.inf if self.width <= SMALL else _LARGE_EFFORT
+                try:
+                    return self.weigh(Limits(self.budget.part(0.6), patience), alone=True)
+                except OverBudget as limit:
+                    self.stopped_by = None if limit.reason == "effort" else limit.reason
+            try:
+                self.basins = basins = self.catalogue.weak_basins(Limits(self.budget.part(0.4)))
+            except OverBudget as limit:
+                self.stopped_by = limit.reason
+                return None
+        if sum(basins.values()) == 1 << size:  # No state has a choice.
+            return Outcome.of(basins, 1 << size, self.system.watch, "symbolic", basins=basins)
+        return None
 
-
-def _with_unreached(outcome: Outcome, catalogue: Catalogue) -> Outcome:
-    return replace(
-        outcome, weights=dict.fromkeys(catalogue.found.values(), 0) | dict(outcome.weights)
-    )
-
-
-def _commonest(outcome: Outcome) -> Outcome:
-    listed = sorted(outcome.weights.items(), key=lambda pair: (-pair[1], pair[0].least))
-    return replace(outcome, weights=dict(listed[:_MAX_SAMPLED]))
+    def _finished(self, sampled: Outcome) -> Outcome:
+        weights = sampled.weights
+        if not sampled.complete:
+            commonest = sorted(weights.items(), key=lambda pair: (-pair[1], pair[0].least))
+            weights = dict(commonest[:_MAX_SAMPLED])
+        return replace(
+            sampled,
+            weights=weights,
+            engine="symbolic" if sampled.complete else "sampling",
+            basins=self.basins,
+            stopped_by=sampled.stopped_by or self.stopped_by,
+        )

@@ -1,0 +1,130 @@
+"""What a chosen start can reach."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from boolsift.engines.asynchronous.catalogue import Catalogue
+from boolsift.engines.asynchronous.explicit import Chain
+from boolsift.engines.asynchronous.graph import explore, from_rows, start_rows
+from boolsift.engines.asynchronous.portions import part_of
+from boolsift.engines.asynchronous.shapes import lift_states, unsteady
+from boolsift.engines.distribution import Distribution
+from boolsift.engines.estimates import Estimate
+from boolsift.engines.gates.circuit import Builder, Circuit, members, transpose, variable
+from boolsift.engines.outcome import Outcome, Terminal
+from boolsift.engines.system import System
+from boolsift.runtime.budget import Limits, OverBudget
+
+
+class Confined:
+    """A `system` without the variables that keep one value in every run from its start."""
+
+    def __init__(self, whole: System) -> None:
+        self.system, self._size, start = whole, whole.circuit.size, whole.start
+        if start is None:
+            return
+        columns, drawn = (transpose([mask], self._size) for mask in (start.state, start.varying))
+        self._keep = keep = members(transpose(unsteady(whole.circuit, columns, 1, drawn), 1)[0])
+        if len(keep) == self._size:
+            return
+        self._state = start.state & ~sum(1 << i for i in keep)
+        for new, old in enumerate(keep):
+            columns[old] = variable(new)
+        builder = Builder(len(keep))
+        self.system = replace(
+            whole,
+            circuit=whole.circuit.restrict(keep, start.state),
+            watch=builder.finish(whole.watch.apply(builder.ite, columns)),
+            start=start.project(keep),
+            rates=whole.rates and tuple(whole.rates[i] for i in keep),
+        )
+
+    def lift(self, outcome: Outcome) -> Outcome:
+        """Turn an outcome of `system` into that of the whole."""
+        narrow = self.system.circuit.size
+        if narrow == self._size:
+            return outcome
+        masks = [mask for t in outcome.weights for mask in (t.varying, t.least, *t.states)]
+        columns = dict(zip(self._keep, transpose(masks, narrow), strict=True))
+        wide = iter(transpose([columns.get(i, 0) for i in range(self._size)], len(masks)))
+        weights = {}
+        for terminal, weight in outcome.weights.items():
+            varying, least = next(wide), next(wide) | self._state
+            states = tuple(next(wide) | self._state for _ in terminal.states)
+            weights[terminal._replace(least=least, varying=varying, states=states)] = weight
+        activity = outcome.activity
+        if self.system.activity:
+            known, steady = (
+                dict(zip(self._keep, activity, strict=False)),
+                (Estimate(0), Estimate(1)),
+            )
+            nodes = (known.get(i, steady[self._state >> i & 1]) for i in range(self._size))
+            activity = (*nodes, *activity[narrow:])
+        return replace(outcome, weights=weights, activity=activity)
+
+
+def solve_reachable(
+    system: System, catalogue: Catalogue, most: float, limits: Limits, *, alone: bool
+) -> Outcome:
+    """Solve the chain on the feedback part, if the start can reach at most `most` states of it."""
+    feedback = catalogue.feedback
+    start = (system.start or Distribution.uniform(system.circuit.size)).project(feedback.keep)
+    if start.count > most or start.count * (start.size // 64 + 1) > 1 << 23:
+        raise OverBudget("size")
+    limits.spend(100 + start.count / 10)
+    seeds, probabilities = start_rows(start)
+    rates = system.rates and [system.rates[i] for i in feedback.keep]
+    graph, states = explore(feedback.circuit, rates, seeds, most, limits)
+    limits.spend(graph.targets.size / 50)
+    chain = Chain(graph, limits)
+    ends = lift_states(feedback, from_rows(states[chain.first]))
+    moving = np.diff(graph.starts)[chain.first].tolist()
+    catalogue.add_fixed_points([end for end, moves in zip(ends, moving, strict=True) if not moves])
+    terminals: list[Terminal] = [
+        catalogue.add_below(end, limits) if moves else catalogue.found[end]
+        for end, moves in zip(ends, moving, strict=True)
+    ]
+    mass = np.zeros(len(states))
+    mass[: len(seeds)] = probabilities
+    return chain.outcome(terminals, system.watch, mass, krylov=alone)
+
+
+def find_reachable(
+    catalogue: Catalogue, start: Distribution, reached: list[Terminal], limits: Limits
+) -> list[Terminal]:
+    """The attractors of a complete catalogue that `start` can reach, given some that it has."""
+    others = [
+        catalogue.found[least] for least in catalogue.found.keys() - {t.least for t in reached}
+    ]
+    doubtful = _within_reach(catalogue.circuit, start, sorted(others))
+    if not doubtful:
+        return reached
+    try:
+        with part_of(limits, 0.4) as forwards:
+            return catalogue.reachable(start, forwards, complete=True)
+    except OverBudget:
+        return reached + [t for t in doubtful if catalogue.reaches(start, t, limits)]
+
+
+def _within_reach(
+    circuit: Circuit, start: Distribution, terminals: list[Terminal]
+) -> list[Terminal]:
+    """Drop each attractor that lies outside a trap space around the starts with its inputs."""
+    ones = (1 << len(terminals)) - 1
+    ends = transpose([terminal.least for terminal in terminals], circuit.size)
+    columns = [ones * (start.state >> i & 1) for i in range(circuit.size)]
+    loose = [0] * circuit.size
+    for i in members(start.varying):
+        if circuit.outputs[i] == variable(i):
+            columns[i] = ends[i]
+        else:
+            loose[i] = ones
+    away = 0
+    for end, column, free in zip(
+        ends, columns, unsteady(circuit, columns, ones, loose), strict=True
+    ):
+        away |= (end ^ column) & ~free
+    return [terminals[k] for k in members(ones & ~away)]
