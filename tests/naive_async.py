@@ -150,3 +150,15 @@ def random_model(rng, size):
     """Rules, and two phenotypes over them."""
     rules = naive.random_rules(rng, size)
     return rules, {name: naive.random_rule(rng, list(rules), 1) for name in ("P", "Q")}
+
+
+def spell_start(start):
+    """The same start as the product's `start` argument."""
+    return {
+        ",".join(key) if isinstance(key, tuple) else key: (
+            {"".join(map(str, bits)): p for bits, p in value.items()}
+            if isinstance(key, tuple)
+            else value
+        )
+        for key, value in start.items()
+    }

@@ -8,7 +8,7 @@ import pytest
 import boolsift
 from boolsift import BoolsiftWarning, LimitError, Network
 from boolsift.analysis.asynchronous import in_async_attractor
-from boolsift.engines.asynchronous import explicit, search
+from boolsift.engines.asynchronous import aeon, explicit, solve
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.simulation import Simulator
 from boolsift.engines.gates.compile import compile_network, to_text
@@ -26,9 +26,14 @@ def attractors(network, **options):
 
 
 @pytest.fixture
-def in_process(monkeypatch):
-    """Spare each of many tiny searches a process of its own."""
-    monkeypatch.setattr(search, "isolated", lambda function, *args, budget: function(*args))
+def by_aeon(monkeypatch):
+    """Fall back on aeon's search, and spare each of many tiny ones a process of its own."""
+
+    def crowded(*_):
+        raise OverBudget("memory")
+
+    monkeypatch.setattr(solve, "find_all", crowded)
+    monkeypatch.setattr(aeon, "isolated", lambda function, *args, budget: function(*args))
 
 
 def leaky(size):
@@ -39,9 +44,12 @@ def leaky(size):
     return rules | {"a": f"a | ({every} & !b)", "b": f"b | ({every} & !a & c)", "c": "c"}
 
 
-@pytest.mark.parametrize("engine", ["auto", "symbolic"])
+@pytest.mark.parametrize("engine", ["auto", "symbolic", "aeon"])
 @pytest.mark.parametrize("name", MODELS)
-def test_exact_engines_match_the_transition_graph(name, engine, in_process):
+def test_exact_engines_match_the_transition_graph(name, engine, request):
+    if engine == "aeon":
+        request.getfixturevalue("by_aeon")
+        engine = "symbolic"
     rules, phenotypes = MODELS[name]
     found = attractors(Network(rules, phenotypes=phenotypes), engine=engine)
     expected = naive_async.attractors(rules)
@@ -175,7 +183,7 @@ def test_a_search_past_its_budget_degrades_and_says_so(monkeypatch):
     def late(*_, **__):
         raise OverBudget("time")
 
-    monkeypatch.setattr(search, "isolated", late)
+    monkeypatch.setattr(solve, "find_all", late)
     network = boolsift.load("nsclc31")
     rescued = attractors(network, samples=1)
     assert rescued.complete and len(rescued) == 5
@@ -266,9 +274,9 @@ def test_a_state_is_proven_transient_without_mapping_where_it_leads():
     assert simulator.recurrent([0b000, 0b110, 0b001]) == [False, False, None]
 
 
-def test_a_spurious_attractor_of_the_reduced_network_is_dropped(in_process, monkeypatch):
+def test_a_spurious_attractor_of_the_reduced_network_is_dropped(by_aeon, monkeypatch):
     """Among these, replacing nodes by their rules does trap states that the whole model frees."""
-    monkeypatch.setattr(search, "_EASY_EFFORT", 0)
+    monkeypatch.setattr(aeon, "_EASY_EFFORT", 0)
     spurious = 0
     for seed in range(400):
         rng = random.Random(seed)
@@ -276,7 +284,7 @@ def test_a_spurious_attractor_of_the_reduced_network_is_dropped(in_process, monk
         network = Network({name: naive.random_rule(rng, rng.sample(names, 4), 3) for name in names})
         if network.free:
             truth = attractors(network)
-            if len(search.candidates(compile_network(network))[1]) > len(truth.cycles):
+            if len(aeon.seeds(compile_network(network))[1]) > len(truth.cycles):
                 spurious += 1
                 assert attractors(network, engine="symbolic").attractors == truth.attractors
     assert spurious

@@ -11,7 +11,7 @@ import numpy as np
 from boolsift.engines.asynchronous.sets import MAX_NODES, Space
 from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.gates.circuit import Circuit, transpose
+from boolsift.engines.gates.circuit import Circuit, members, transpose
 from boolsift.engines.gates.narrowing import long_run, project, settling, without_outputs
 from boolsift.engines.outcome import MAX_LISTED_STATES, MAX_STATES, Terminal, check_size
 from boolsift.runtime.budget import Limits, OverBudget
@@ -19,15 +19,20 @@ from boolsift.runtime.budget import Limits, OverBudget
 if TYPE_CHECKING:
     from biodivine_aeon import Bdd
 
+_ALWAYS_COUNTED = 16
+"""An attractor in which at most this many variables change is counted whatever the effort."""
+
 
 class Catalogue:
-    """Attractors of `circuit` by their least state. Methods work under the `limits` given."""
+    """Attractors of `circuit` by their `least` state. Methods work under the `limits` given."""
 
     def __init__(self, circuit: Circuit, watch: Circuit) -> None:
         self.circuit, self.watch = circuit, watch
         self.feedback = without_outputs(circuit)
         self.found: dict[int, Terminal] = {}
         self._sets: dict[int, Bdd] = {}
+        self._sole: dict[tuple[int, int], int] = {}
+        self._spans: set[tuple[int, int]] = set()
         self._diagrams: dict[int, Any] = {}
         self._all = (1 << circuit.size) - 1
         self._kept = sum(1 << i for i in self.feedback.keep)
@@ -39,6 +44,29 @@ class Catalogue:
         truths = self.watch.step(transpose(fresh, self.circuit.size), (1 << len(fresh)) - 1)
         for state, truth in zip(fresh, transpose(truths, len(fresh)), strict=True):
             self.found[state] = Terminal(state, 0, 1, truth, truth, (state,))
+
+    def add_sole(self, state: int, varying: int, always: int, ever: int) -> None:
+        """Enter, uncounted, the only attractor of a trap space. It holds `state`, and spans it."""
+        if (span := _span(state, varying)) not in self._spans:
+            self._spans.add(span)
+            self._sole[span] = state
+            self.found[state] = Terminal(state, varying, None, always, ever, ())  # type: ignore[arg-type]
+
+    def count(self, limits: Limits) -> None:
+        """Build the sets of the uncounted attractors, smallest first, as far as `limits` allow."""
+        uncounted = [terminal for terminal in self.found.values() if terminal.size is None]
+        for terminal in sorted(uncounted, key=lambda t: t.varying.bit_count()):
+            small = terminal.varying.bit_count() <= _ALWAYS_COUNTED
+            try:
+                space = self._under(Limits(limits.budget) if small else limits)
+                states = space.descendants(space.cube(terminal.least), terminal.varying)
+                counted = self._counted(
+                    states, terminal.varying, space.least(states, terminal.varying)
+                )
+            except OverBudget:
+                return
+            del self.found[terminal.least], self._sole[_span(terminal.least, terminal.varying)]
+            self.found[counted.least] = counted
 
     def add_below(self, state: int, limits: Limits) -> Terminal:
         """Enter an attractor that `state` can reach (Xie and Beerel, 2000)."""
@@ -104,10 +132,17 @@ class Catalogue:
         }
 
     def complex_attractors(self) -> list[Terminal]:
-        return [self.found[least] for least in self._sets]
+        return [self.found[least] for least in (*self._sets, *self._sole.values())]
 
     def contains(self, terminal: Terminal, bits: Any) -> Any:
-        """Tell which columns of ``uint8[variables, states]`` lie in a complex attractor."""
+        """Tell which columns of ``uint8[variables, states]`` lie in a complex attractor.
+
+        For an uncounted one, tell which lie in its trap space, and so are certain to end in it.
+        """
+        if terminal.size is None:
+            steady = members(self._all & ~terminal.varying)
+            values = np.array([terminal.least >> i & 1 for i in steady], np.uint8)
+            return (bits[steady] == values[:, None]).all(axis=0)
         if terminal.least not in self._diagrams:
             rows = self._space.nodes(self._sets[terminal.least])
             self._diagrams[terminal.least] = np.array(rows, np.int32)
@@ -143,9 +178,9 @@ class Catalogue:
         return states
 
     def _shadow(self, terminal: Terminal) -> Bdd:
-        """States of an attractor with any outputs, all of which can reach it."""
-        if not terminal.varying:
-            return self._space.cube(terminal.least, self._kept)
+        """An attractor's states or trap space, with any outputs: all can reach it and no other."""
+        if terminal.size is None or not terminal.varying:
+            return self._space.cube(terminal.least, self._kept & ~terminal.varying)
         return self._space.forget(self._sets[terminal.least], self._all & ~self._kept)
 
     def _enter(self, states: Bdd) -> Terminal:
@@ -154,21 +189,34 @@ class Catalogue:
         least = space.least(states, varying)
         if not varying:
             self.add_fixed_points([least])
+        elif (span := _span(least, varying)) in self._sole:
+            return self.found[self._sole[span]]
         elif least not in self.found:
-            if len(states) > self._room:
-                raise OverBudget("memory")
-            always = ever = 0
-            for i, truth in enumerate(self._truths):
-                always |= space.without(states, truth).is_false() << i
-                ever |= (not space.both(states, truth).is_false()) << i
-            size = states.cardinality()
-            few = size <= min(MAX_LISTED_STATES, MAX_STATES - self._listed)
-            listed = space.listed(states) if few else ()
-            self._room -= len(states)
-            self._listed += len(listed)
-            self._sets[least] = states
-            self.found[least] = Terminal(least, varying, size, always, ever, listed)
+            self.found[least] = self._counted(states, varying, least)
         return self.found[least]
+
+    def _counted(self, states: Bdd, varying: int, least: int) -> Terminal:
+        """Describe a complex attractor, and keep its set."""
+        space = self._space
+        if len(states) > self._room:
+            raise OverBudget("memory")
+        always = ever = 0
+        for i, truth in enumerate(self._truths):
+            always |= space.without(states, truth).is_false() << i
+            ever |= space.meet(states, truth) << i
+        size = states.cardinality()
+        few = size <= min(MAX_LISTED_STATES, MAX_STATES - self._listed)
+        listed = space.listed(states) if few else ()
+        self._room -= len(states)
+        self._listed += len(listed)
+        self._sets[least] = states
+        self._spans.add(_span(least, varying))
+        return Terminal(least, varying, size, always, ever, listed)
+
+
+def _span(state: int, varying: int) -> tuple[int, int]:
+    """The subspace around `state` in which a mask of variables is free."""
+    return state & ~varying, varying
 
 
 def _settled(circuit: Circuit) -> int:

@@ -31,7 +31,7 @@ class Graph(NamedTuple):
 
 
 def all_transitions(circuit: Circuit, rates: Rates, limits: Limits) -> tuple[Graph, Any]:
-    """The graph in which each state is its own number, and the variables that can change in each."""
+    """The graph in which each state is its own number, and what can change in each state."""
     flips = np.arange(1 << circuit.size, dtype=np.int32)
     starts = np.zeros(flips.size + 1, np.int32)
     for i, table in enumerate(truth_tables(circuit, limits)):

@@ -11,7 +11,7 @@ from boolsift.runtime.budget import Limits
 
 @contextmanager
 def part_of(limits: Limits, share: float, most: float = math.inf) -> Iterator[Limits]:
-    """Lend a `share` of the time and effort left, and at `most` that effort. Charge what is used."""
+    """Lend a `share` of the time and effort left, up to `most` effort. Charge what is used."""
     effort = min(limits.effort * share, most)
     part = Limits(limits.budget.part(share), effort)
     try:

@@ -1,146 +1,124 @@
-"""A state in every attractor, by biodivine-aeon's own algorithms. Run this isolated."""
+"""List every attractor, without building the set of its states wherever that can be avoided.
+
+Every trap space holds an attractor, and every attractor a candidate. So where the smallest trap
+space around a candidate has no other candidate, it has just one attractor, which holds that state.
+Random paths from the state then show that whatever may change in the space does change there.
+"""
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
-from typing import Any
+from collections.abc import Sequence
 
+from boolsift.engines.asynchronous.candidates import LANES, Candidates
 from boolsift.engines.asynchronous.catalogue import Catalogue
-from boolsift.engines.asynchronous.shapes import diagram_order, lift_states
-from boolsift.engines.asynchronous.simulation import Simulator
-from boolsift.engines.gates.circuit import Circuit, members
+from boolsift.engines.asynchronous.portions import part_of
+from boolsift.engines.asynchronous.rules import rules_of
+from boolsift.engines.asynchronous.shapes import lift_states, possible_values, unsteady
+from boolsift.engines.asynchronous.walks import Walker
+from boolsift.engines.gates.circuit import Circuit, transpose
 from boolsift.engines.gates.narrowing import long_run
 from boolsift.engines.outcome import check_size
-from boolsift.runtime.budget import Budget, Limits, OverBudget
-from boolsift.runtime.workers import isolated
+from boolsift.runtime.budget import Limits, OverBudget
 
-_EASY_EFFORT = 3e5
-_MAX_RULE_NODES = 4000
-_MAX_TERMS = 1 << 24
-"""aeon takes rules as trees, in which a shared gate is spelt out at each use."""
+_FIRST_SWEEPS = 4
+_PATIENT_SWEEPS = 32
+"""What paths of this length leave open, decision diagrams and ever longer paths try in turn."""
+_HOPELESS_SWEEPS = 1 << 12
+_EFFORT_PER_SWEEP = 2000
 
 
-def find_all(catalogue: Catalogue, budget: Budget) -> None:
+def find_all(catalogue: Catalogue, limits: Limits) -> None:
+    """Enter every attractor, or raise OverBudget."""
     narrowed = long_run(catalogue.circuit)
-    fixed, others = [0], list[int]()
-    if narrowed.circuit.size:
-        fixed, others = isolated(candidates, narrowed.circuit, budget=budget)
-    catalogue.add_fixed_points(lift_states(narrowed, fixed))
-    hard = []
-    for state in lift_states(narrowed, others):
-        try:
-            catalogue.add_below(state, Limits(budget, _EASY_EFFORT))
-        except OverBudget:
-            budget.check()
-            hard.append(state)
-    # A spurious candidate can reach a great deal, and a random run shows it up far sooner.
-    inside = Simulator(catalogue, budget, effort=0, work=1 << 23).recurrent(hard)
-    for state, answer in zip(hard, inside, strict=True):
-        if answer is None:
-            catalogue.add_below(state, Limits(budget))
-
-
-def candidates(circuit: Circuit) -> tuple[list[int], list[int]]:
-    """Return the fixed points, and other states of which every complex attractor holds one.
-
-    Variables that do not read themselves are first replaced by their rules. That keeps the fixed
-    points, and every attractor holds one of the smaller network's, which may also have spurious
-    ones (Naldi et al., 2011; Tonello and Paulevé, 2023).
-    """
-    from biodivine_aeon import (
-        AsynchronousGraph,
-        Attractors,
-        BddValuation,
-        FixedPoints,
-        Reachability,
-    )
-
-    order = diagram_order(circuit)
-    graph = AsynchronousGraph(to_aeon(circuit.restrict(order)))
-    context = graph.symbolic_context()
-    names = graph.network_variable_names()
-    ids = context.network_bdd_variables()
-    replaced = _replacements(dict(zip(ids, map(graph.mk_update_function, names), strict=True)))
-    for id_, _ in replaced:
-        graph = graph.inline_variable_symbolic(names[ids.index(id_)])
-
-    def states(found: Any) -> list[int]:
-        whole = []
-        for vertex in found.vertices():
-            values = BddValuation(context.bdd_variable_set())
-            for id_, bit in vertex.to_valuation().items():
-                values[id_] = bit
-            for id_, rule in reversed(replaced):
-                values[id_] = rule(values)
-            whole.append(sum(1 << i for i, bit in zip(order, values.values(), strict=True) if bit))
-        return whole
-
-    fixed = FixedPoints.symbolic(graph)
-    check_size(fixed.cardinality(), 0)
-    # This discards only states outside attractors. Of the rest, those that can reach a fixed point
-    # go all at once, since there may be thousands of fixed points.
-    rest = Attractors.transition_guided_reduction(graph)
-    rest = rest.minus(Reachability.reach_bwd(graph.restrict(rest), fixed))
-    others = Attractors.xie_beerel(graph, rest) if not rest.is_empty() else []
-    check_size(fixed.cardinality() + len(others), 0)
-    return states(fixed), [states(found.pick_vertex())[0] for found in others]
-
-
-def _replacements(rules: dict[Any, Any]) -> list[tuple[Any, Any]]:
-    """Choose variables to replace, least connected first, with each one's rule at that time."""
-    reads = {id_: rule.support_set() for id_, rule in rules.items()}
-    replaced, refused = [], set()
-    while len(rules) > 1:
-        uses = Counter(source for sources in reads.values() for source in sources)
-        free = [id_ for id_ in rules if id_ not in reads[id_] and id_ not in refused]
-        if not free:
+    if not narrowed.circuit.size:
+        catalogue.add_fixed_points(lift_states(narrowed, [0]))
+        return
+    with rules_of(narrowed.circuit, limits) as rules:
+        circuit = rules.circuit()
+        candidates = Candidates(circuit, rules)
+    check_size(len(candidates.fixed), 0)
+    catalogue.add_fixed_points(lift_states(narrowed, candidates.fixed))
+    done, spans = set(candidates.fixed), None
+    for sweeps in (_FIRST_SWEEPS << k for k in itertools.count()):
+        if not (doubtful := [state for state in candidates.states if state not in done]):
             break
-        gone = min(free, key=lambda id_: len(reads[id_]) * uses[id_])
-        readers = [id_ for id_ in rules if gone in reads[id_]]
-        changed = {id_: rules[id_].substitute(gone, rules[gone]) for id_ in readers}
-        if any(len(rule) > _MAX_RULE_NODES for rule in changed.values()):
-            refused.add(gone)
-            continue
-        replaced.append((gone, rules.pop(gone)))
-        del reads[gone]
-        rules |= changed
-        reads |= {id_: rule.support_set() for id_, rule in changed.items()}
-    return replaced
-
-
-def to_aeon(circuit: Circuit) -> Any:
-    """Build aeon's network from generated names, with no constraint on any regulation."""
-    from biodivine_aeon import BooleanNetwork, UpdateFunction
-
-    terms = [1] * (circuit.size + 1)
-    for select, then, other in circuit.gates:
-        terms.append(
-            2 * terms[select >> 1] + terms[then >> 1] + terms[other >> 1]
-            if other
-            else 1 + terms[select >> 1] + terms[then >> 1]
-        )
-    if max(terms) > _MAX_TERMS:
-        raise OverBudget("size")
-    names = [f"x{i:06}" for i in range(circuit.size)]
-    regulations = [
-        f"{names[source]} -?? {name}"
-        for name, support in zip(names, circuit.supports, strict=True)
-        for source in members(support)
-    ]
-    network = BooleanNetwork(names, regulations)
-    wires = [UpdateFunction.mk_const(network, False)]
-    wires += [UpdateFunction.mk_var(network, name) for name in names]
-
-    def function(literal: int) -> Any:
-        return UpdateFunction.mk_not(wires[literal >> 1]) if literal & 1 else wires[literal >> 1]
-
-    for select, then, other in circuit.gates:
-        gate = UpdateFunction.mk_and(function(select), function(then))
-        if other:
-            gate = UpdateFunction.mk_or(
-                gate, UpdateFunction.mk_and(function(select ^ 1), function(other))
+        candidates.merge(doubtful, sweeps)
+        doubtful = [state for state in candidates.states if state not in done]
+        if alone := _alone(circuit, doubtful, candidates.states, limits):
+            spans = spans or _Spans(catalogue, limits)
+            done.update(
+                itertools.compress(alone, spans.enter(lift_states(narrowed, alone), sweeps))
             )
-        wires.append(gate)
-    for name, output in zip(names, circuit.outputs, strict=True):
-        network.set_update_function(name, function(output))
-    return network
+        if sweeps >= _PATIENT_SWEEPS:
+            doubtful = [state for state in doubtful if state not in done]
+            effort = sweeps * _EFFORT_PER_SWEEP
+            for state, whole in zip(doubtful, lift_states(narrowed, doubtful), strict=True):
+                try:
+                    with part_of(limits, 0.5, effort) as part:
+                        catalogue.add_below(whole, part)
+                except OverBudget as limit:
+                    if limit.reason not in ("effort", "time") and sweeps >= _HOPELESS_SWEEPS:
+                        raise
+                    break
+                done.add(state)
+        check_size(len(catalogue.found), 0)
+
+
+def _alone(
+    circuit: Circuit, states: Sequence[int], candidates: Sequence[int], limits: Limits
+) -> list[int]:
+    """Those of `states` whose smallest trap space holds no other of the `candidates`."""
+    count = len(states)
+    limits.spend(5 * len(circuit.gates) + count * circuit.size / 50)
+    loose = transpose(unsteady(circuit, transpose(states, circuit.size), (1 << count) - 1), count)
+    by_span: dict[int, list[int]] = {}
+    for state, varying in zip(states, loose, strict=True):
+        by_span.setdefault(varying, []).append(state)
+    alone = []
+    for varying, alike in by_span.items():
+        limits.spend(len(candidates) / 5)
+        crowds = Counter(state | varying for state in candidates)
+        alone += [state for state in alike if crowds[state | varying] == 1]
+    return alone
+
+
+class _Spans:
+    """Proves of attractors that each spans its trap space, in the variables and the watch."""
+
+    def __init__(self, catalogue: Catalogue, limits: Limits) -> None:
+        self._catalogue, self._limits = catalogue, limits
+        with rules_of(catalogue.circuit, limits) as rules:
+            self._walker = Walker(rules.circuit(), limits)
+        with rules_of(catalogue.watch, limits) as rules:
+            self._watch = rules.circuit()
+
+    def enter(self, states: list[int], sweeps: int) -> list[bool]:
+        """Enter those that paths of some length prove it for, and tell which they are."""
+        circuit, watch, count = self._walker.circuit, self._watch, len(states)
+        copies = max(1, LANES // count)
+        ones, first = (1 << count * copies) - 1, (1 << count) - 1
+        columns = transpose(states * copies, circuit.size)
+        self._limits.spend(5 * len(circuit.gates) + count * circuit.size / 20)
+        loose = unsteady(circuit, columns, ones)
+        true, false = possible_values(watch, columns, ones, loose)
+        begun = [*columns, *watch.step(columns, ones)]
+        unseen = [*loose, *(a & b for a, b in zip(true, false, strict=True))]
+        for _ in range(2 * sweeps):
+            self._walker.wander(columns, ones)
+            now = [*columns, *watch.step(columns, ones)]
+            unseen = [lanes & ~(a ^ b) for lanes, a, b in zip(unseen, begun, now, strict=True)]
+        unproven = 0
+        for lanes in filter(None, unseen):
+            in_every_copy = first
+            for copy in range(copies):
+                in_every_copy &= lanes >> copy * count
+            unproven |= in_every_copy
+        varying, ever, fails = (
+            transpose([c & first for c in cs], count) for cs in (loose, true, false)
+        )
+        proven = [not bit for bit in transpose([unproven], count)]
+        for k in itertools.compress(range(count), proven):
+            self._catalogue.add_sole(states[k], varying[k], ever[k] & ~fails[k], ever[k])
+        return proven

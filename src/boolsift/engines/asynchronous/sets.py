@@ -27,8 +27,10 @@ class Space:
     """The states of a circuit. `limits` may be replaced between calls."""
 
     def __init__(self, circuit: Circuit, limits: Limits) -> None:
-        if circuit.size > _MAX_VARIABLES or not has_aeon():
+        if circuit.size > _MAX_VARIABLES:
             raise OverBudget("size")
+        if not has_aeon():
+            raise OverBudget("aeon")
         from biodivine_aeon import Bdd, BddVariableSet
 
         self._bdd = Bdd

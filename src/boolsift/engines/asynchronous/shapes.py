@@ -37,20 +37,28 @@ def unsteady(
     """
     loose = loose or [0] * circuit.size
     while True:
-        possible = [0, ones]  # For each literal, the states near which it can be true.
-        for column, varying in zip(columns, loose, strict=True):
-            possible += (column | varying, column ^ ones | varying)
-        for select, then, other in circuit.gates:
-            on, off = possible[select], possible[select ^ 1]
-            possible.append(on & possible[then] | off & possible[other])
-            possible.append(on & possible[then ^ 1] | off & possible[other ^ 1])
+        true, false = possible_values(circuit, columns, ones, loose)
         wider = [
-            varying | column & possible[output ^ 1] | ~column & possible[output]
-            for column, varying, output in zip(columns, loose, circuit.outputs, strict=True)
+            varying | column & off | ~column & on
+            for column, varying, on, off in zip(columns, loose, true, false, strict=True)
         ]
         if wider == loose:
             return loose
         loose = wider
+
+
+def possible_values(
+    circuit: Circuit, columns: Sequence[int], ones: int, loose: Sequence[int]
+) -> tuple[list[int], list[int]]:
+    """For each output, the states near which it might be true, and false, as `loose` ones vary."""
+    possible = [0, ones]  # For each literal, the states near which it can be true.
+    for column, varying in zip(columns, loose, strict=True):
+        possible += (column | varying, column ^ ones | varying)
+    for select, then, other in circuit.gates:
+        on, off = possible[select], possible[select ^ 1]
+        possible.append(on & possible[then] | off & possible[other])
+        possible.append(on & possible[then ^ 1] | off & possible[other ^ 1])
+    return [possible[o] for o in circuit.outputs], [possible[o ^ 1] for o in circuit.outputs]
 
 
 def diagram_order(circuit: Circuit) -> list[int]:

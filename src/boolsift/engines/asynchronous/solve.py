@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from boolsift.engines.asynchronous.activity import activities
+from boolsift.engines.asynchronous.aeon import find_by_sets
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import WholeChain, exhaust
 from boolsift.engines.asynchronous.search import find_all
@@ -18,11 +19,13 @@ from boolsift.engines.asynchronous.starts import Confined, find_reachable, solve
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.narrowing import project
 from boolsift.engines.outcome import Outcome, Terminal
+from boolsift.engines.solve import DEFAULT_SAMPLES
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted, LimitError
 from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.packages import has_aeon
 
 SMALL = 20
 """Up to this many variables, the whole transition graph is the quickest way."""
@@ -31,9 +34,11 @@ MAX_SOLVED = 22
 _LARGE_EFFORT = 6e6
 """Past `SMALL`, a chain that settles slowly is better simulated than solved."""
 _ACTIVITY_EFFORT = 2e5
+_COUNTING_EFFORT = 1e6
 _TINY = 15
 _FEW_REACHED = 1 << 19
 """The states explored from a start, where the variables are too many to hope for an end soon."""
+_MOST_SAMPLES = 1 << 40
 _MAX_SAMPLED = 1 << 12
 _SOLVED_TOTAL = 1 << 32
 """Solved probabilities are rounded to this grid, so that equal ones compare equal."""
@@ -44,7 +49,7 @@ def by_deadline(
     budget: Budget,
     *,
     engine: str,
-    samples: int,
+    samples: int | None,
     seed: int,
     jobs: int,
     precision: float | None = None,
@@ -55,6 +60,7 @@ def by_deadline(
     simulates the probabilities of a large circuit, since nothing else can give them.
     """
     confined = Confined(system)
+    samples = samples or (_MOST_SAMPLES if precision else DEFAULT_SAMPLES)
     work = _Alone(confined.system, budget, engine, samples, seed, jobs, precision)
     try:
         outcome = work.with_activity(work.solve(), Limits(budget.part(0.3), _ACTIVITY_EFFORT))
@@ -171,21 +177,40 @@ class _OneOfMany(_Work):
     def solve(self) -> Outcome:
         system, effort = self.system, self.effort
         with contextlib.suppress(OverBudget):
-            if system.start:
+            if system.start and effort:
                 most = effort / 8
                 return solve_reachable(
                     system, self.catalogue, most, Limits(effort=effort), alone=False
                 )
-            if system.circuit.size <= _TINY:
+            if not system.start and system.circuit.size <= _TINY:
                 return exhaust(system, Limits(effort=effort), alone=False)
-        simulator = self.simulator(self.budget, effort=max(effort, 2e5), work=1 << 23)
+        listed = self._list()
+        if listed and len(self.catalogue.found) == 1:
+            return self.certain(*self.catalogue.found.values())
+        searching = 0 if listed else max(effort, 2e5)
+        simulator = self.simulator(self.budget, effort=searching, work=1 << 23)
         outcome = self.reached(simulator.sample(self.samples, activity=system.activity))
         with contextlib.suppress(OverBudget):
-            if not outcome.unsettled or self.width <= SMALL:
-                outcome = self.completed(outcome, Limits(effort=effort), listed=False)
+            if listed or not outcome.unsettled or self.width <= SMALL:
+                outcome = self.completed(outcome, Limits(effort=effort), listed=listed)
                 if not (outcome.exact or system.start) and self.width <= SMALL:
                     return self.weigh(Limits(effort=effort), alone=False)
         return outcome
+
+    def _list(self) -> bool:
+        """Try to list all attractors before any run.
+
+        A plain system goes without, since checkpoints hold what its runs and searches alone gave.
+        """
+        system = self.system
+        if not (system.start or system.rates or system.activity) or not self.effort:
+            return False
+        try:
+            find_all(self.catalogue, Limits(effort=self.effort))
+        except OverBudget:
+            return False
+        self.catalogue.count(Limits(effort=min(self.effort, _COUNTING_EFFORT) / 4))
+        return True
 
 
 class _Alone(_Work):
@@ -217,13 +242,14 @@ class _Alone(_Work):
             return outcome
         effort = 0 if self.listed else SEARCH_EFFORT
         budget = self.budget.part(0.6) if self.system.start and self.solvable else self.budget
-        simulator = self.simulator(budget, effort=effort, interruptible=True)
-        runs = simulator.sample(
-            self.samples, activity=self.system.activity, precision=self.precision
-        )
+        try:
+            runs = self.simulator(budget, effort=effort).sample(
+                self.samples, activity=self.system.activity, precision=self.precision
+            )
+        except Interrupted as stop:
+            self.sampled = self.reached(stop.best)
+            raise
         self.sampled = outcome = self.reached(runs)
-        if outcome.stopped_by == "interrupt":
-            raise KeyboardInterrupt
         hopeful = self.engine == "auto" and self.stopped_by != "size" and not outcome.unsettled
         if self.listed or hopeful:
             # With the likely attractors in hand, ruling out others can be easier than the search.
@@ -277,11 +303,17 @@ class _Alone(_Work):
         return None
 
     def _list(self) -> None:
-        share = 0.9 if self.engine == "symbolic" else 0.5
+        budget = self.budget.part(0.9 if self.engine == "symbolic" else 0.5)
         try:
             with progress.task("Finding attractors"):
-                find_all(self.catalogue, self.budget.part(share))
-            self.listed = True
+                try:
+                    find_all(self.catalogue, Limits(budget))
+                except OverBudget as limit:
+                    if limit.reason != "memory" or not has_aeon():
+                        raise
+                    find_by_sets(self.catalogue, budget)
+                self.listed = True
+                self.catalogue.count(Limits(self.budget.part(0.3), _COUNTING_EFFORT))
         except OverBudget as limit:
             if self.engine == "symbolic":
                 raise

@@ -1,0 +1,67 @@
+"""Random paths from many states at once. They prove reachability, and give no probability."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Mapping
+
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.runtime.budget import Limits
+
+
+class Walker:
+    """Updates columns of states in place, one variable after another, in plain Python."""
+
+    def __init__(self, circuit: Circuit, limits: Limits) -> None:
+        self.circuit, self.limits = circuit, limits
+        self._random = random.Random(0)
+        self._cones = [_cone(circuit, output) for output in circuit.outputs]
+        self._work = sum(map(len, self._cones)) + 2 * circuit.size
+
+    def wander(self, columns: list[int], ones: int) -> None:
+        """Give each variable a turn, which each lane may take."""
+        lanes, draw = ones.bit_length(), self._random.getrandbits
+        for i, change in self._turns(columns, ones):
+            if change:
+                columns[i] ^= change & draw(lanes)
+
+    def settle(self, columns: list[int], ones: int, kept: Mapping[int, int], sweeps: int) -> None:
+        """Move until nothing can, where a variable that has its `kept` value stays at it."""
+        lanes, draw = ones.bit_length(), self._random.getrandbits
+        for _ in range(sweeps):
+            restless = False
+            for i, change in self._turns(columns, ones):
+                if i in kept:
+                    change &= ~columns[i] if kept[i] else columns[i]
+                if change:
+                    columns[i] ^= change & (draw(lanes) | draw(lanes))
+                    restless = True
+            if not restless:
+                return
+
+    def _turns(self, columns: list[int], ones: int) -> Iterator[tuple[int, int]]:
+        """Yield each variable and the lanes in which it can change, after the turns before it."""
+        circuit = self.circuit
+        self.limits.spend(self._work * (0.3 + ones.bit_length() / 20_000))
+        value = [0, ones]
+        for column in columns:
+            value += (column, column ^ ones)
+        value += [0] * (2 * len(circuit.gates))
+        for i in self._random.sample(range(circuit.size), circuit.size):
+            for literal, select, then, other in self._cones[i]:
+                bits = value[select] & value[then]
+                if other:
+                    bits |= value[select ^ 1] & value[other]
+                value[literal], value[literal + 1] = bits, bits ^ ones
+            yield i, value[circuit.outputs[i]] ^ columns[i]
+            value[2 * i + 2], value[2 * i + 3] = columns[i], columns[i] ^ ones
+
+
+def _cone(circuit: Circuit, output: int) -> list[tuple[int, int, int, int]]:
+    """The gates that `output` needs, in order, each after its own literal."""
+    first, wires, stack = circuit.size + 1, set(), [output >> 1]
+    while stack:
+        if (wire := stack.pop()) >= first and wire not in wires:
+            wires.add(wire)
+            stack += [literal >> 1 for literal in circuit.gates[wire - first]]
+    return [(2 * wire, *circuit.gates[wire - first]) for wire in sorted(wires)]
