@@ -6,4 +6,9 @@ any text. Only the correction of a wrong result belongs here: a name, a flag or 
     ("answers/screen-async/json/interventions/*/score", "it was rounded to a grid"),
 """
 
-CORRECTIONS: list[tuple[str, str]] = []
+CORRECTIONS: list[tuple[str, str]] = [
+    (
+        "checkpoints/schedules-sampled/json/attractors/*/basin_interval",
+        "a mean over few classes had no interval, or a narrow one",
+    ),
+]

@@ -14,8 +14,8 @@ Out = Annotated[
     Path,
     Argument(
         metavar="OUT",
-        help="The file to write. Its extension picks the format: .bnet, .booleannet, .sbml or "
-        ".aeon, or .graphml or .dot for the interaction graph.",
+        help="The file to write. Its extension picks the format: .bnet, .booleannet, .sbml, "
+        ".aeon or .bnd (with its .cfg), or .graphml or .dot for the interaction graph.",
     ),
 ]
 
@@ -23,6 +23,7 @@ Out = Annotated[
 def convert(
     model: options.Model,
     out: Out,
+    config: options.Config = None,
     fix: options.Fix = None,
     phenotypes: options.Phenotypes = None,
 ) -> None:
@@ -34,5 +35,6 @@ def convert(
     from boolsift.report.terminal import printable
 
     formats.check_writable(out)
-    formats.convert(options.open_model(model, fix, phenotypes), out)
-    print(printable(f"Wrote {out}"), file=sys.stderr)
+    formats.convert(options.open_model(model, fix, phenotypes, config), out)
+    also = f" and {out.with_suffix('.cfg')}" if out.suffix.lower() == ".bnd" else ""
+    print(printable(f"Wrote {out}{also}"), file=sys.stderr)

@@ -13,6 +13,7 @@ def info(
     max_circuits: Annotated[
         int, Option(metavar="N", min=0, help="Stop counting feedback circuits here.")
     ] = 100_000,
+    config: o.Config = None,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     as_json: o.Json = False,
@@ -25,5 +26,5 @@ def info(
     Example: boolsift info nsclc9
     """
     output = o.Output(as_json, csv, plot)
-    network = o.open_model(model, fix, phenotype)
+    network = o.open_model(model, fix, phenotype, config)
     output.emit(boolsift.info(network, max_circuits=max_circuits, time_limit=time_limit))

@@ -113,7 +113,7 @@ def open_model(
     """Load MODEL, and apply ``--phenotype`` and ``--fix``."""
     from boolsift.formats import load
 
-    network = load(model)
+    network = load(model, config=config)
     if phenotypes:
         network = network.with_phenotypes(parse_phenotypes(phenotypes))
     return network.fix(parse_fix(fix))

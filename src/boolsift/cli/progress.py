@@ -6,7 +6,7 @@ import contextlib
 import threading
 from collections.abc import Iterator
 
-from boolsift.runtime.progress import Advance
+from boolsift.runtime.progress import Advance, showing
 
 _QUIET_SECONDS = 0.7
 
@@ -30,7 +30,8 @@ def progress_bar(label: str, total: float | None) -> Iterator[Advance]:
     delay = threading.Timer(_QUIET_SECONDS, bar.start)
     delay.start()
     try:
-        yield lambda amount: bar.advance(task, amount)
+        with showing(lambda text: bar.update(task, description=f"{label}: {text}")):
+            yield lambda amount: bar.advance(task, amount)
     finally:
         delay.cancel()
         delay.join()

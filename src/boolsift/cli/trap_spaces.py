@@ -14,6 +14,7 @@ def trap_spaces(
     limit: Annotated[
         int, Option(metavar="N", help="The most trap spaces to list.")
     ] = DEFAULT_LIMIT,
+    config: o.Config = None,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     as_json: o.Json = False,
@@ -26,5 +27,5 @@ def trap_spaces(
     Example: boolsift trap-spaces nsclc31 --fix DNA_Damage=1
     """
     output = o.Output(as_json, csv, plot)
-    network = o.open_model(model, fix, phenotype)
+    network = o.open_model(model, fix, phenotype, config)
     output.emit(boolsift.trap_spaces(network, limit=limit, time_limit=time_limit))

@@ -137,6 +137,11 @@ class Network(Displayable):
         return by_level(self.held, self.levels)
 
     @property
+    def free_constants(self) -> tuple[str, ...]:
+        """The nodes that have a constant rule, and yet start like any other."""
+        return tuple(node for node in self._rules if node in self._freed)
+
+    @property
     def fixed(self) -> dict[str, int]:
         """The nodes that `fix` holds, as opposed to those that are constant in the file."""
         return {node: value for node, value in self.held.items() if node in self._fixed}

@@ -128,6 +128,8 @@ def _build(network: Network) -> str:
     }
     lines = "".join(f"    {k}={v!r},\n" for k, v in arguments.items() if v or k == "phenotypes")
     held = f".fix({network.fixed!r})" if network.fixed else ""
+    if network.free_constants:
+        held = f".fix({dict(network.held)!r})" * bool(network.held) + ".with_free_constants()"
     return f"boolsift.Network(\n    {{\n{rules}    }},\n{lines}){held}"
 
 

@@ -24,7 +24,7 @@ def condition_blocks(network: Network, conditions: Conditions) -> Iterator[Block
         f"Held: {listing(held, 20)}." if held else "Nothing is held.",
         f"Runs start {start_words(network, conditions)}.",
     ]
-    if conditions.free_constants:
+    if network.free_constants:
         sentences.append("A node with a constant rule takes its value when it is first updated.")
     if conditions.rates:
         sentences.append(f"Rates differ from 1 for {plural(len(conditions.rates), 'node')}.")
