@@ -12,7 +12,7 @@ import pytest
 import boolsift
 from boolsift import InputError, Network
 from boolsift.analysis.screening import robustness, trials
-from boolsift.analysis.screening import screen as screening
+from boolsift.analysis.screening import stages as screening
 from boolsift.analysis.screening.scoring import Scorer
 from boolsift.engines.asynchronous import solve
 from boolsift.engines.deterministic import reuse
@@ -170,7 +170,7 @@ def test_a_model_without_phenotypes_is_screened_by_attractor(screen):
         ("q=1", 1, (0, 2)),
     ]
     with pytest.raises(InputError, match="A1, A2, A3, other"):
-        screen(network, avoid=["Growth"])
+        screen(network, avoid=["A4"])
 
 
 def test_holding_an_input_removes_the_attractors_with_its_other_value(screen, unchecked):
@@ -196,10 +196,10 @@ def hard(monkeypatch):
     """Treat a small model as a large one whose basins a first try cannot count."""
     basins = reuse._basins
 
-    def reluctant(circuit, effort, cycles):
+    def reluctant(circuit, start, effort, cycles):
         if effort == screening._QUICK:
             raise OverBudget("effort")
-        return basins(circuit, effort, cycles)
+        return basins(circuit, start, effort, cycles)
 
     monkeypatch.setattr(reuse, "_basins", reluctant)
     monkeypatch.setattr(screening, "_SMALL", 0)
@@ -224,6 +224,7 @@ def test_sampled_rows_are_refined_or_else_marked(screen, unchecked, hard, monkey
     assert exact.exact
     truth = {row.label: row for row in exact}
     stop(monkeypatch, "Refining", 0)
+    monkeypatch.setattr(screening, "_MOST_RUNS", 4096)
     found = screen(network, avoid="Drug_Resistance", size=2, targets=["p53", "KLF4", "BMI1"])
     assert (found.exact, found.complete, found.stopped_by) == (False, True, "time")
     assert "seed 0" in found.notes[0] and "tried exactly" in found.notes[1] and "~" in str(found)
@@ -252,7 +253,7 @@ def test_unsettled_runs_do_not_look_like_avoidance():
         trials.Readout(100, (30,), 0, 0, False),
     )
     for goal in ((-1,), (0,)):
-        scorer = Scorer(goal, untreated)
+        scorer = Scorer(goal, 0, untreated, 2, any(goal))
         assert scorer.score(stuck) < scorer.score(better)
 
 

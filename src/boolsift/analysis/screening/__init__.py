@@ -1,4 +1,4 @@
-"""Rank knock-outs and over-expressions by what they do to the phenotypes."""
+"""Rank knock-outs, over-expressions and drugs by what they do to the phenotypes."""
 
 from boolsift.analysis.screening.result import Intervention, Robustness, Screen
 

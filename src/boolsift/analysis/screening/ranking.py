@@ -2,46 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import overload
+from typing import NamedTuple, overload
 
+from boolsift.analysis.activity import node_activity, phenotype_activity
 from boolsift.analysis.attractor_set import Attractor, spell_attractors
+from boolsift.analysis.screening.activities import Activities
+from boolsift.analysis.screening.goal import means_node
+from boolsift.analysis.screening.menu import Choice, Menu
+from boolsift.analysis.screening.readout import Readout
 from boolsift.analysis.screening.result import Intervention
-from boolsift.analysis.screening.scoring import Scorer, share
-from boolsift.analysis.screening.treatment import Holds
+from boolsift.analysis.screening.scoring import Scorer, difference, places
 from boolsift.analysis.screening.trials import Trial
+from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.engines.gates.circuit import members
 from boolsift.engines.outcome import Outcome
 from boolsift.model import logic
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 
-_SOLVER_NOISE = 1e-8
+RANKS = ("score", "gain")
+
+
+class Gain(NamedTuple):
+    """A combination's score over that of its best `part`, and whether it beats every part."""
+
+    part: Choice
+    size: Estimate
+    shown: bool | None
 
 
 class Ranking(Sequence[Intervention]):
-    """Best score first, then fewest nodes, then node order. `trials` includes the empty one."""
+    """Best score first, then fewest agents, then their order. `trials` includes the empty one.
+
+    `by_gain` puts the combinations first, by their gain. `scored` names the score's activities.
+    """
 
     def __init__(
         self,
-        network: Network,
+        menu: Menu,
         conditions: Conditions,
         outcomes: Sequence[str],
         scorer: Scorer,
-        trials: Mapping[Holds, Trial],
+        trials: Mapping[Choice, Trial],
+        *,
+        scored: Iterable[str] = (),
+        by_gain: bool = False,
     ) -> None:
-        self.network, self.outcomes, self.scorer, self.trials = network, outcomes, scorer, trials
-        self.conditions, self.asynchronous = conditions, conditions.asynchronous
-        self._readers = _readers(network)
-        scores = {trial.readout: scorer.score(trial.readout) for trial in trials.values()}
-        place = {score: i for i, score in enumerate(sorted(set(scores.values()), reverse=True))}
-        ranks = {readout: place[score] for readout, score in scores.items()}
-        self.order = sorted(
-            filter(None, trials),
-            key=lambda holds: (ranks[trials[holds].readout], len(holds), holds),
-        )
+        self.menu, self.conditions, self.outcomes = menu, conditions, outcomes
+        self.scorer, self.trials = scorer, trials
+        self.readers = _readers(menu.network, scored)
+        self._gains: dict[tuple[Readout, ...], tuple[Estimate, bool | None]] = {}
+        readouts = list(dict.fromkeys(trial.readout for trial in trials.values()))
+        self.places = dict(zip(readouts, places(list(map(scorer.score, readouts))), strict=True))
+        self.order = sorted(filter(None, trials), key=lambda c: (self._place(c), len(c), c))
+        if by_gain:
+            self.order = self.by_gain(self.order) + [c for c in self.order if len(c) == 1]
 
     def __len__(self) -> int:
         return len(self.order)
@@ -52,7 +70,7 @@ class Ranking(Sequence[Intervention]):
     def __getitem__(self, index: slice) -> list[Intervention]: ...
     def __getitem__(self, index: int | slice) -> Intervention | list[Intervention]:
         if isinstance(index, slice):
-            return [self.row(holds) for holds in self.order[index]]
+            return [self.row(choice) for choice in self.order[index]]
         return self.row(self.order[index])
 
     def __eq__(self, other: object) -> bool:
@@ -63,93 +81,122 @@ class Ranking(Sequence[Intervention]):
     def __repr__(self) -> str:
         return f"<{len(self)} interventions>"
 
-    def fix(self, holds: Holds) -> dict[str, int]:
-        return {self.network.free[hold >> 1]: hold & 1 for hold in holds}
-
-    def row(self, holds: Holds) -> Intervention:
-        trial, untreated, scorer = self.trials[holds], self.trials[()], self.scorer
-        readout, fix = trial.readout, self.fix(holds)
-        shares = dict(zip(self.outcomes, (share(readout, w) for w in readout.weights), strict=True))
-        part, gain, redundant = self.against_parts(holds)
-        fresh = Outcome(
-            dict(trial.appeared),
-            readout.total,
-            (),
-            0,
-            "",
-            exact=readout.exact,
-            unsettled=readout.unsure,
-        )
-        appeared = tuple(spell_treated(self.network, self.conditions, fresh, len(holds)))
+    def row(self, choice: Choice) -> Intervention:
+        menu, scorer, outcomes = self.menu, self.scorer, self.outcomes
+        trial, untreated = self.trials[choice], self.trials[()]
+        readout, gain = trial.readout, self.gain(choice)
+        shares = dict(zip(outcomes, readout.shares, strict=True))
+        score = scorer.score(readout) if choice else scorer.baseline
+        moves = scorer.moves(readout) if choice else [0] * len(outcomes)
         known = untreated.complete
+        nodes, phenotypes = (
+            Activities(menu.network, trial.activity, by_name)
+            if trial.activity or not menu.network.free
+            else None
+            for by_name in (node_activity, phenotype_activity)
+        )
         return Intervention(
-            fix=fix,
-            shares={name: value for name, (value, _) in shares.items()},
-            changes=dict(zip(self.outcomes, map(float, scorer.changes(readout)), strict=True)),
+            fix=menu.fix(choice),
+            shares={name: share.value for name, share in shares.items()},
+            changes=dict(zip(outcomes, map(float, scorer.changes(readout)), strict=True)),
             intervals=None if readout.exact else {name: s.interval for name, s in shares.items()},
-            oscillation=share(readout, readout.oscillating),
-            unsettled=readout.unsure / readout.total,
-            score=float(scorer.score(readout)),
-            score_interval=scorer.bounds(readout),
-            best_part=None if part is None else self.fix(part),
-            gain=gain,
-            redundant=redundant,
-            direct=tuple(name for name, read in self._readers.items() if not read.isdisjoint(fix)),
+            oscillation=readout.estimate(readout.oscillating),
+            unsettled=readout.unsettled,
+            score=score.value,
+            score_interval=score.interval,
+            best_part=menu.fix(gain.part) if gain else None,
+            gain=gain.size.value if gain else None,
+            redundant=(None if gain.shown is None else not gain.shown) if gain else False,
+            direct=self.direct(choice),
             attractors=trial.attractors,
-            appeared=appeared if known else None,
+            appeared=self._appeared(choice) if known else None,
             appeared_count=trial.attractors - trial.kept.bit_count() if known else None,
             vanished=tuple(members(untreated.kept & ~trial.kept)) if trial.complete else None,
             complete=trial.complete,
             exact=readout.exact,
+            drugs=menu.drug_names(choice),
+            activity=nodes,
+            phenotype_activity=phenotypes,
+            moves=dict(zip(outcomes, moves, strict=True)),
+            better=scorer.better(readout) if choice else False,
+            best_part_drugs=menu.drug_names(gain.part) if gain else (),
+            gain_interval=gain.size.interval if gain else None,
+            runs=0 if readout.exact else readout.total,
         )
 
-    def against_parts(self, holds: Holds) -> tuple[Holds | None, float | None, bool | None]:
-        """Give a combination's best part, the gain over it, and whether there is none."""
-        if len(holds) < 2:
-            return None, None, False
-        scorer = self.scorer
+    def direct(self, choice: Choice) -> tuple[str, ...]:
+        fix = self.menu.fix(choice)
+        return tuple(name for name, read in self.readers.items() if not read.isdisjoint(fix))
+
+    def gain(self, choice: Choice) -> Gain | None:
+        if len(choice) < 2:
+            return None
         # Smaller interventions are tried first, so every part is there even in a cut-short screen.
-        parts = (part for size in range(1, len(holds)) for part in combinations(holds, size))
-        best = max(parts, key=lambda part: scorer.score(self.trials[part].readout))
-        whole, part = self.trials[holds].readout, self.trials[best].readout
-        gain = scorer.score(whole) - scorer.score(part)
-        if self.asynchronous and abs(gain) < _SOLVER_NOISE:
-            gain *= 0
-        if scorer.bounds(whole) is None and scorer.bounds(part) is None:
-            return best, float(gain), gain <= 0
-        (low, high), (floor, ceiling) = (
-            scorer.bounds(readout) or (float(scorer.score(readout)),) * 2
-            for readout in (whole, part)
-        )
-        return best, float(gain), True if high <= floor else False if low > ceiling else None
+        parts = [part for size in range(1, len(choice)) for part in combinations(choice, size)]
+        best, score = min(parts, key=self._place), self.scorer.score
+        key = tuple(self.trials[each].readout for each in (choice, best, *parts))
+        if key not in self._gains:
+            whole = score(key[0], wary=True)
+            beats = {exceeds(whole, score(part, wary=True)) for part in key[2:]}
+            shown = False if False in beats else None if None in beats else True
+            self._gains[key] = difference(score(key[0]), score(key[1])), shown
+        return Gain(best, *self._gains[key])
 
-    def hits(self, most: int) -> dict[Holds, int]:
-        """The best rows that beat no treatment and their own parts, with their ranks from 1."""
-        floor = self.scorer.score(self.scorer.untreated) + _SOLVER_NOISE * self.asynchronous
-        found: dict[Holds, int] = {}
-        for rank, holds in enumerate(self.order, 1):
-            if len(found) == most or self.scorer.score(self.trials[holds].readout) <= floor:
+    def by_gain(self, choices: Iterable[Choice]) -> list[Choice]:
+        """The combinations among `choices`, greatest gain first."""
+        gains = {choice: gain.size for choice in choices if (gain := self.gain(choice))}
+        place = dict(zip(gains, places(list(gains.values())), strict=True))
+        return sorted(gains, key=place.__getitem__)
+
+    def hits(self, most: int) -> dict[Choice, int]:
+        """The first rows that are shown to beat no treatment and their parts, with their ranks."""
+        better = {readout for readout in self.places if self.scorer.better(readout)}
+        found: dict[Choice, int] = {}
+        for rank, choice in enumerate(self.order if better else (), 1):
+            if len(found) == most:
                 break
-            if self.against_parts(holds)[2] is False:
-                found[holds] = rank
+            if self.trials[choice].readout in better and (
+                (gain := self.gain(choice)) is None or gain.shown
+            ):
+                found[choice] = rank
         return found
+
+    def _place(self, choice: Choice) -> int:
+        return self.places[self.trials[choice].readout]
+
+    def _appeared(self, choice: Choice) -> tuple[Attractor, ...]:
+        trial = self.trials[choice]
+        if not trial.appeared:
+            return ()
+        readout, weights = trial.readout, dict(trial.appeared)
+        fresh = Outcome(
+            weights, readout.total, (), 0, "", exact=readout.exact, unsettled=readout.unsure
+        )
+        return tuple(spell_treated(self.menu, self.conditions, fresh, choice))
 
 
 def spell_treated(
-    network: Network, conditions: Conditions, outcome: Outcome, held: int = 0
+    menu: Menu, conditions: Conditions, outcome: Outcome, choice: Choice = ()
 ) -> list[Attractor]:
-    """Spell out attractors of the network with `held` more nodes held, which double each basin."""
-    if outcome.exact and not conditions.asynchronous:
-        outcome = replace(outcome, basins={t: w >> held for t, w in outcome.weights.items()})
+    """Spell out the attractors of one row. Each variable that it holds has doubled every basin."""
+    network = menu.network
+    plain = not conditions.asynchronous and conditions.start is None
+    if plain and outcome.exact:
+        held = len({hold >> 1 for hold in (*menu.holds(choice), *menu.standing)})
+        states = 1 << len(network.free) - held
+        basins = {t: weight * states // outcome.total for t, weight in outcome.weights.items()}
+        outcome = replace(outcome, basins=basins)
     return spell_attractors(network, conditions, outcome)
 
 
-def _readers(network: Network) -> dict[str, set[str]]:
-    """The nodes that each phenotype reads, itself or through the rule of an output."""
-    outputs = set(network.outputs)
-    readers = {}
-    for name, rule in network.phenotypes.items():
-        read = set(logic.signs(rule))
-        through = read & outputs
-        readers[name] = read | {arc.source for arc in network.arcs if arc.target in through}
-    return readers
+def _readers(network: Network, scored: Iterable[str]) -> dict[str, set[str]]:
+    """The nodes that each read-out reads, itself or through a node that regulates no other."""
+    whole = {part: name for name, parts in network.names.items() for part in parts}
+    arcs = {(whole[arc.source], whole[arc.target]) for arc in network.arcs}
+    regulators = {source for source, target in arcs if source != target}
+    read = {name: {whole[n] for n in logic.signs(r)} for name, r in network.phenotypes.items()}
+    read |= {name: {whole.get(name, name)} for name in scored if means_node(network, name)}
+    return {
+        name: {*nodes, *(s for s, target in arcs if target in nodes and target not in regulators)}
+        for name, nodes in read.items()
+    }

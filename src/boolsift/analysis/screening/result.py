@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.engines.estimates import Estimate
+from boolsift.model.conditions import Conditions
+from boolsift.model.levels import spell_holds
 from boolsift.model.network import Network
 
 
@@ -19,20 +21,31 @@ class Intervention:
     Attributes
     ----------
     fix
-        The held nodes: 0 is a knock-out, 1 an over-expression.
+        The held nodes: 0 is a knock-out, 1 an over-expression. A multi-valued one has a level.
+    drugs
+        The drugs that hold them, in a screen of drugs.
     shares, changes, intervals
         For each outcome, its share of the starts, that less the untreated share, and the share's
-        95% interval. `intervals` is None if the row is exact.
-    oscillation, unsettled
-        The share that ends in no fixed point, and the share of sampled runs whose end is not known.
+        95% interval. An exact share has None for one, and an exact row None for them all.
+    moves
+        For each outcome, 1 if its share is shown to rise, -1 to fall, 0 to stay, or else None.
+    activity, phenotype_activity
+        The long-run share of time for which each node and phenotype is on; for a multi-valued node,
+        its mean level. None if the row has none, and then the screen's notes say why.
+    oscillation, unsettled, runs
+        The share that ends in no fixed point, the share of sampled runs whose end is not known, and
+        the number of sampled runs.
     score, score_interval
         What the ranking is by, and its interval if it rests on a sample.
-    best_part, gain
+    better
+        Whether it does better than no treatment, or with no goal whether it changes any share. None
+        if sampling cannot tell. Like `moves` and `redundant`, it allows for the number of rows.
+    best_part, best_part_drugs, gain, gain_interval
         For a combination, the best-scoring intervention within it, and the score gained over that.
     redundant
         Whether a combination is no better than one of its parts; None if a sample cannot tell.
     direct
-        The phenotypes that read one of the held nodes directly, so that a change may be trivial.
+        The read-outs that read one of the held nodes directly, so that a change may be trivial.
     attractors
         The number of attractors; a lower bound unless `complete`.
     appeared, appeared_count
@@ -61,19 +74,89 @@ class Intervention:
     vanished: tuple[int, ...] | None
     complete: bool
     exact: bool
+    drugs: tuple[str, ...] = ()
+    activity: Mapping[str, Estimate] | None = None
+    phenotype_activity: Mapping[str, Estimate] | None = None
+    moves: Mapping[str, int | None] = field(default_factory=dict)
+    better: bool | None = False
+    best_part_drugs: tuple[str, ...] = ()
+    gain_interval: tuple[float, float] | None = None
+    runs: int = 0
 
     @property
     def label(self) -> str:
-        """The held nodes, as ``A=0, B=1``."""
-        return spell_fix(self.fix)
+        """The held nodes, as ``A=0, B=1``, or the drugs, as ``first + second``."""
+        return " + ".join(self.drugs) or spell_holds(self.fix)
+
+    @property
+    def size(self) -> int:
+        """The number of drugs, or else of held nodes."""
+        return len(self.drugs or self.fix)
+
+    def activity_of(self, name: str) -> Estimate | None:
+        """The activity of a phenotype, or else of a node."""
+        return (self.phenotype_activity or {}).get(name, (self.activity or {}).get(name))
+
+    @property
+    def best_part_label(self) -> str:
+        return " + ".join(self.best_part_drugs) or spell_holds(self.best_part or {})
+
+
+@dataclass(frozen=True)
+class Leader:
+    """The intervention, of the given `rank` from 1, that is shown to do most towards some end.
+
+    `tied` others of its size do exactly as much. Sampling cannot tell `unclear` more from it.
+    """
+
+    rank: int
+    tied: int
+    unclear: int
+
+
+@dataclass(frozen=True)
+class Lever:
+    """What raises an outcome's share most, and lowers it most, short of holding its own node.
+
+    `undecided` interventions may or may not move it.
+    """
+
+    outcome: str
+    up: Leader | None
+    down: Leader | None
+    undecided: int
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """What a screen shows as a whole.
+
+    Attributes
+    ----------
+    first, undecided
+        The best of those that are `Intervention.better`, and the number for which that is open.
+    levers
+        With no goal, one for each outcome.
+    pairs, gaining, open_pairs
+        The number of pairs; the ranks of those that are shown to gain over their better part,
+        greatest gain first; and the number for which that is open.
+    """
+
+    first: Leader | None = None
+    undecided: int = 0
+    levers: tuple[Lever, ...] = ()
+    pairs: int = 0
+    gaining: tuple[int, ...] = ()
+    open_pairs: int = 0
 
 
 @dataclass(frozen=True)
 class Effect:
     """What an intervention does under one update, against the untreated model under that update.
 
-    `value` adds up the changes of the shares, each signed as the screen wants it. The effect
-    `holds` if it is at least half of the screened one; None means that a sample cannot tell.
+    `value` is the change in the score, or with no goal the changes of the shares, each signed as it
+    was in the screen. The effect `holds` if it is at least half of the screened one; None means
+    that a sample cannot tell.
     """
 
     value: float
@@ -99,13 +182,10 @@ class Robustness:
     @property
     def holding(self) -> Estimate | None:
         """The share of schedules under which the effect holds, with its 95% interval."""
-        from boolsift.engines.estimates import interval
-
         verdicts = [effect.holds for effect in self.schedules]
         if not verdicts:
             return None
-        held = verdicts.count(True)
-        return Estimate(held / len(verdicts), interval(held, len(verdicts), verdicts.count(None)))
+        return Estimate.sampled(verdicts.count(True), len(verdicts), verdicts.count(None))
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,8 +195,15 @@ class Screen(Result):
     Attributes
     ----------
     outcomes
-        The phenotypes. If the model has none (`by_attractor`), its largest untreated attractors as
-        ``A1``, ``A2``, ..., and ``other`` for all the rest.
+        The phenotypes, and any node that is avoided or promoted. If there is none, or the goal
+        names an attractor (`by_attractor`), the largest untreated attractors follow as ``A1``,
+        ``A2``, ..., with ``other`` for all the rest.
+    weights
+        Those of the activities in the score, if one was given.
+    rank
+        ``"score"``, or ``"gain"`` if combinations come first, by their gain over their best part.
+    drugs
+        Those that were screened, each with the levels at which it holds its targets.
     untreated, attractors
         The row for no intervention, and its attractors, likeliest first.
     robustness
@@ -147,6 +234,16 @@ class Screen(Result):
     provenance: Provenance
     stopped_by: str | None = None
     notes: tuple[str, ...] = ()
+    conditions: Conditions = field(default_factory=Conditions)
+    weights: Mapping[str, float] = field(default_factory=dict)
+    rank: str = "score"
+    drugs: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    verdicts: Verdicts = Verdicts()
+
+    @property
+    def aimed(self) -> bool:
+        """Whether there is a goal."""
+        return bool(self.avoid or self.promote or self.weights)
 
     def __iter__(self) -> Iterator[Intervention]:
         return iter(self.interventions)
@@ -164,7 +261,3 @@ class Screen(Result):
     def __repr__(self) -> str:
         flags = f"complete={self.complete}, exact={self.exact}"
         return f"<Screen of {self.network.name}: {len(self)} interventions, {flags}>"
-
-
-def spell_fix(fix: Mapping[str, int]) -> str:
-    return ", ".join(f"{node}={value}" for node, value in fix.items())

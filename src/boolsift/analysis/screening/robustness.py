@@ -6,12 +6,17 @@ import contextlib
 import math
 import random
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
 
+from boolsift.analysis.screening.menu import Choice
 from boolsift.analysis.screening.ranking import Ranking
+from boolsift.analysis.screening.readout import Readout
 from boolsift.analysis.screening.result import Effect, Robustness
-from boolsift.analysis.screening.scoring import share, signed_bounds, signed_sum
-from boolsift.analysis.screening.treatment import Blocks, Holds
-from boolsift.analysis.screening.trials import Bench, Reader, Readout, ScreenTask, run_chunk
+from boolsift.analysis.screening.scoring import difference, figures
+from boolsift.analysis.screening.treatment import Blocks
+from boolsift.analysis.screening.trials import Bench, Reader, ScreenTask, run_chunk
+from boolsift.engines.estimates import Estimate, Real, exceeds, weighted_sum
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
@@ -28,38 +33,43 @@ class Retester:
         generator = random.Random(bench.seed)
         schedules = [random_schedule(bench.circuit.size, generator) for _ in range(SCHEDULES)]
         self._updates = schedules if asynchronous else [None, *schedules]
-        self._readouts: dict[Holds, list[Readout]] = {}
+        self._readouts: dict[Choice, list[Readout]] = {}
 
     def try_hits(self, ranking: Ranking, budget: Budget) -> bool:
         """Return whether every hit has now been tried under every update."""
         hits, count = ranking.hits(HITS), len(self._updates)
-        todo = tuple(h for h in ((), *hits) if len(self._readouts.get(h, ())) < count)
+        todo = tuple(c for c in ((), *hits) if len(self._readouts.get(c, ())) < count)
         if not hits or not todo:
             return True
-        tasks = [ScreenTask(todo, blocks, self._effort) for blocks in self._updates]
+        holds, graded = tuple(map(ranking.menu.holds, todo)), bool(self._bench.graded)
+        tasks = [ScreenTask(holds, each, self._effort, activity=graded) for each in self._updates]
         results = self._runner.map("robustness", run_chunk, self._bench, tasks, budget=budget)
         reader, rows = Reader(), []
         with contextlib.suppress(OverBudget), progress.task("Checking the best", count) as advance:
-            for records in results:
-                rows.append([reader.trial(record).readout for record in records])
+            for task, records in zip(tasks, () if budget.expired else results, strict=False):
+                trials = (reader.trial(r, asynchronous=task.blocks is None) for r in records)
+                rows.append([trial.readout for trial in trials])
                 advance(1)
-        for i, holds in enumerate(todo):
-            self._readouts[holds] = max(
-                [row[i] for row in rows], self._readouts.get(holds, []), key=len
+        for i, choice in enumerate(todo):
+            self._readouts[choice] = max(
+                [row[i] for row in rows], self._readouts.get(choice, []), key=len
             )
         return len(rows) == count
 
     def checks(self, ranking: Ranking) -> Iterator[Robustness]:
-        scorer = ranking.scorer
-        for holds, rank in ranking.hits(HITS).items():
-            screened = ranking.trials[holds].readout
-            signs = scorer.direction(screened)
-            size = float(signed_sum(screened, signs) - signed_sum(scorer.untreated, signs))
-            pairs = [(screened, scorer.untreated)] if ranking.asynchronous else []
-            pairs += zip(self._readouts[holds], self._readouts[()], strict=False)
-            effects = [_effect(ranking.outcomes, *pair, signs, size) for pair in pairs]
+        scorer, outcomes = ranking.scorer, ranking.outcomes
+        for choice, rank in ranking.hits(HITS).items():
+            screened = ranking.trials[choice].readout
+            weights = scorer.direction(screened)
+            size = _change(screened, scorer.untreated, weights)
+            half = weighted_sum([(Fraction(1, 2), size)])
+            pairs = zip(self._readouts[choice], self._readouts[()], strict=False)
+            effects = [_effect(outcomes, *pair, weights, half) for pair in pairs]
+            if ranking.conditions.asynchronous:  # The screened effect is all of itself.
+                own = _effect(outcomes, screened, scorer.untreated, weights, half)
+                effects.insert(0, replace(own, holds=True))
             first = effects[0] if effects else None
-            yield Robustness(rank, ranking.fix(holds), size, first, tuple(effects[1:]))
+            yield Robustness(rank, ranking.menu.fix(choice), size.value, first, tuple(effects[1:]))
 
 
 def random_schedule(size: int, generator: random.Random) -> Blocks:
@@ -80,25 +90,23 @@ def random_schedule(size: int, generator: random.Random) -> Blocks:
     return tuple(tuple(blocks[urn]) for urn in sorted(blocks))
 
 
+def _change(treated: Readout, untreated: Readout, weights: Sequence[Real]) -> Estimate:
+    after, before = (
+        weighted_sum(zip(weights, figures(readout), strict=True))
+        for readout in (treated, untreated)
+    )
+    return difference(after, before)
+
+
 def _effect(
     outcomes: Sequence[str],
     treated: Readout,
     untreated: Readout,
-    signs: Sequence[int],
-    screened: float,
+    weights: Sequence[Real],
+    needed: Estimate,
 ) -> Effect:
-    value = float(signed_sum(treated, signs) - signed_sum(untreated, signs))
-    bounds = None
-    if not (treated.exact and untreated.exact):
-        (low, high), (floor, ceiling) = (signed_bounds(t, signs) for t in (treated, untreated))
-        bounds = (low - ceiling, high - floor)
-    least, most = bounds or (value, value)
-    holds = True if least >= screened / 2 else False if most < screened / 2 else None
-    after, before = (
-        {
-            name: share(readout, weight)
-            for name, weight in zip(outcomes, readout.weights, strict=True)
-        }
-        for readout in (treated, untreated)
-    )
-    return Effect(value, bounds, holds, after, before)
+    change = _change(treated, untreated, weights)
+    short = exceeds(needed, change)
+    after, before = (dict(zip(outcomes, r.shares, strict=True)) for r in (treated, untreated))
+    holds = None if short is None else not short
+    return Effect(change.value, change.interval, holds, after, before)

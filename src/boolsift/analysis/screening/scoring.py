@@ -1,4 +1,4 @@
-"""Scores, in exact fractions, and their intervals."""
+"""Scores, and what they show."""
 
 from __future__ import annotations
 
@@ -6,83 +6,116 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from boolsift.analysis.screening.trials import Readout
-from boolsift.engines.estimates import Estimate, interval
+from boolsift.analysis.screening.readout import Readout, unpack
+from boolsift.engines.estimates import Estimate, Real, among, differs, exceeds, weighted_sum
 
-Bounds = tuple[float, float]
-
-
-def share(readout: Readout, weight: int) -> Estimate:
-    unsure = min(readout.unsure, readout.total - weight)
-    return Estimate(
-        weight / readout.total, None if readout.exact else interval(weight, readout.total, unsure)
-    )
-
-
-def signed_bounds(readout: Readout, signs: Sequence[int]) -> Bounds:
-    """Bound a signed sum of shares by adding their 95% intervals, which errs on the wide side."""
-    ranges = [
-        _range(readout, weight, sign) for weight, sign in zip(readout.weights, signs, strict=True)
-    ]
-    return sum(low for low, _ in ranges), sum(high for _, high in ranges)
-
-
-def signed_sum(readout: Readout, signs: Sequence[int]) -> Fraction:
-    return Fraction(sum(w * s for w, s in zip(readout.weights, signs, strict=True)), readout.total)
+_NOTHING = Estimate(0)
 
 
 @dataclass(frozen=True)
 class Scorer:
-    """`goal` is 1 for each promoted outcome and -1 for each avoided one.
+    """`weights` go with a row's shares, and then with its graded activities.
 
-    With no goal, the score is the summed absolute change of the shares. Runs that did not settle
-    count against an intervention, or else not settling would be a way to avoid anything.
+    Unless it is `aimed`, the score is the summed absolute change of the shares. Runs that did not
+    settle count against an intervention, or else not settling would be a way to avoid anything.
+
+    Verdicts allow for there being `rivals` sampled rows, of which some look good by chance.
     """
 
-    goal: tuple[int, ...]
+    weights: Sequence[Real]
+    constant: Real
     untreated: Readout
-    _scores: dict[Readout, Fraction] = field(default_factory=dict, compare=False)
+    rivals: int
+    aimed: bool
+    _scores: dict[tuple[Readout, int], Estimate] = field(default_factory=dict, compare=False)
 
-    def score(self, readout: Readout) -> Fraction:
-        if readout not in self._scores:
-            unsure = Fraction(readout.unsure, readout.total)
-            if any(self.goal):
-                value = signed_sum(readout, self.goal) - unsure * self.goal.count(-1)
-            else:
-                unsure += Fraction(self.untreated.unsure, self.untreated.total)
-                sizes = [abs(change) for change in self.changes(readout)]
-                value = sum((size - unsure for size in sizes if size > unsure), Fraction())
-            self._scores[readout] = value
-        return self._scores[readout]
+    @property
+    def baseline(self) -> Estimate:
+        """The score of no treatment."""
+        return self.score(self.untreated) if self.aimed else _NOTHING
 
-    def bounds(self, readout: Readout) -> Bounds | None:
-        """The interval of a score that rests on a sample."""
-        if any(self.goal):
-            return None if readout.exact else signed_bounds(readout, self.goal)
-        if readout.exact and self.untreated.exact:
-            return None
-        least = most = 0.0
-        for weight, before in zip(readout.weights, self.untreated.weights, strict=True):
-            (low, high), (floor, ceiling) = _range(readout, weight), _range(self.untreated, before)
-            least += max(0.0, low - ceiling, floor - high)
-            most += max(high - floor, ceiling - low)
-        return least, most
+    def score(self, readout: Readout, *, wary: bool = False) -> Estimate:
+        """The interval is a `wary` one if it must hold beside those of all the rivals."""
+        count = self.rivals if wary and not readout.exact else 1
+        if (readout, count) not in self._scores:
+            measure = self._aim if self.aimed else self._distance
+            self._scores[readout, count] = measure(readout, count)
+        return self._scores[readout, count]
 
-    def changes(self, readout: Readout) -> list[Fraction]:
-        before = self.untreated
-        return [
-            Fraction(weight * before.total - old * readout.total, readout.total * before.total)
-            for weight, old in zip(readout.weights, before.weights, strict=True)
-        ]
+    def better(self, readout: Readout) -> bool | None:
+        """Tell whether a row does better than no treatment, or with no aim changes anything."""
+        return exceeds(self.score(readout, wary=True), self.baseline)
 
-    def direction(self, readout: Readout) -> Sequence[int]:
-        """The signs under which an intervention's changes add up to its effect."""
-        return self.goal if any(self.goal) else [(c > 0) - (c < 0) for c in self.changes(readout)]
+    def changes(self, readout: Readout) -> list[Estimate]:
+        return list(map(difference, readout.shares, self.untreated.shares))
+
+    def moves(self, readout: Readout) -> list[int | None]:
+        """For each share, 1 if it is shown to rise, -1 to fall, 0 to stay, and otherwise None."""
+        count = self.rivals * len(readout.weights)
+        pairs = zip(readout.shares, self.untreated.shares, strict=True)
+        return [_move(among(now, count), old) for now, old in pairs]
+
+    def direction(self, readout: Readout) -> Sequence[Real]:
+        """The weights under which an intervention's changes add up to its effect."""
+        return self.weights if self.aimed else [move or 0 for move in self.moves(readout)]
+
+    def _aim(self, readout: Readout, count: int) -> Estimate:
+        terms = [(w, f) for w, f in zip(self.weights, figures(readout), strict=True) if w]
+        wide = [(weight, among(figure, count)) for weight, figure in terms]
+        score = weighted_sum([*wide, (self.constant, Estimate(1))])
+        if readout.unsure and score.interval:
+            lost = sum(-weight for weight, figure in terms if weight < 0 and not figure.exact)
+            return Estimate(max(score - lost * readout.unsettled, score.low), score.interval)
+        return score
+
+    def _distance(self, readout: Readout, count: int) -> Estimate:
+        before, terms = self.untreated, []
+        count *= len(readout.weights) if count > 1 else 1
+        for now, old in zip(readout.shares, before.shares, strict=True):
+            if now.exact and old.exact:
+                if sign := _move(now, old):
+                    terms += [(sign, now), (-sign, old)]
+                continue
+            change = difference(among(now, count), old)
+            # Unsettled runs could add to either share, so they can close the gap from below.
+            lower, unsettled = (old, before.unsettled) if change > 0 else (now, readout.unsettled)
+            least, most = max(0.0, change.low, -change.high), max(change.high, -change.low)
+            value = max(abs(change) - unsettled * (not lower.exact), least)
+            terms.append((1, Estimate(value, (float(least), float(most)))))
+        return weighted_sum(terms)
 
 
-def _range(readout: Readout, weight: int, sign: int = 1) -> Bounds:
-    if not sign:
-        return 0.0, 0.0
-    value, bounds = share(readout, weight)
-    low, high = bounds or (value, value)
-    return (low, high) if sign > 0 else (-high, -low)
+def _move(now: Estimate, old: Estimate) -> int | None:
+    up, down = exceeds(now, old), exceeds(old, now)
+    return 1 if up else -1 if down else None if None in (up, down) else 0
+
+
+def figures(readout: Readout) -> list[Estimate]:
+    """What a scorer's weights go with."""
+    return [*readout.shares, *unpack(readout.graded)]
+
+
+def difference(first: Estimate, second: Estimate) -> Estimate:
+    """Subtract. What a solver's error could account for is nothing."""
+    if first.exact and second.exact and not differs(first, second):
+        return _NOTHING
+    return weighted_sum([(1, first), (-1, second)])
+
+
+def places(scores: Sequence[Estimate]) -> list[int]:
+    """Number scores from the highest. Those that agree to within a solver's error share a place."""
+
+    def size(i: int) -> Real:
+        score = scores[i]
+        return score.low if isinstance(score.low, Fraction) and score.exact else score.value
+
+    found, place, leader = [0] * len(scores), 0, None
+    for i in sorted(range(len(scores)), key=size, reverse=True):
+        if leader is None or not tied(scores[i], leader):
+            place, leader = place + 1, scores[i]
+        found[i] = place
+    return found
+
+
+def tied(one: Estimate, other: Estimate) -> bool:
+    return not differs(one, other) if one.exact and other.exact else one.value == other.value

@@ -14,6 +14,11 @@ Blocks = tuple[tuple[int, ...], ...] | None
 """An update: blocks of variables, or None for the asynchronous one."""
 
 
+def spread(holds: Holds) -> tuple[int, int]:
+    """The mask of the held variables, and their values as a state."""
+    return sum(1 << (hold >> 1) for hold in holds), sum((h & 1) << (h >> 1) for h in holds)
+
+
 def treat(circuit: Circuit, holds: Holds, blocks: Blocks) -> Circuit:
     """Hold variables of a synchronous circuit, and join its `blocks` into one round."""
     held = {hold >> 1: hold & 1 for hold in holds}

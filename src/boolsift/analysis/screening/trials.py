@@ -4,19 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
-from boolsift.analysis.screening.treatment import Blocks, Holds, treat
+from boolsift.analysis.screening.readout import Readout, pack, unpack
+from boolsift.analysis.screening.treatment import Blocks, Holds, spread, treat
+from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.keys import circuit_key
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.engines.solve import solve
 from boolsift.engines.system import System
+from boolsift.model.annotations import Rate
 from boolsift.runtime.budget import Limits
-from boolsift.runtime.keys import tagged
+from boolsift.runtime.keys import chosen, tagged
 
 MAX_APPEARED = 16
 """A row keeps this many of its new attractors, and their states up to this many."""
+_UNSTATED_ERROR = 5e-9
+"""How far solved probabilities may be off in a record that does not say, as release 0.1.0's."""
 
 Weighted = tuple[Terminal, int]
 
@@ -25,7 +31,9 @@ Weighted = tuple[Terminal, int]
 class Bench:
     """What all chunks share. `reference` holds the untreated attractors.
 
-    With `by_attractor`, the outcomes are those of the reference, and then all others together.
+    The outcomes are the outputs of `watch`. With `by_attractor`, those of the reference follow, and
+    then all others together. `standing` holds apply unless a row holds the same variable, and
+    `graded` numbers the activities that the score reads.
     """
 
     circuit: Circuit
@@ -33,61 +41,93 @@ class Bench:
     seed: int
     reference: tuple[Terminal, ...] = ()
     by_attractor: tuple[int, ...] | None = None
+    start: Distribution | None = None
+    rates: tuple[Rate, ...] | None = None
+    standing: Holds = ()
+    graded: tuple[int, ...] = ()
 
     def checkpoint_key(self) -> object:
         circuits = map(circuit_key, (self.circuit, self.watch))
         reference = [
             (t.least, t.varying, t.size, t.always, t.ever, t.states) for t in self.reference
         ]
-        return tagged("Bench", *circuits, self.seed, reference, self.by_attractor)
-
-    def solve(self, holds: Holds, blocks: Blocks, effort: float) -> Outcome:
-        slow = blocks is None and self.circuit.size > 64
-        return solve(
-            System(treat(self.circuit, holds, blocks), self.watch, asynchronous=blocks is None),
-            Limits(effort=effort),
-            samples=1024 if slow else 4096,
-            seed=self.seed,  # The same starts for every row, so that differences are less noisy.
+        start = self.start and (self.start.state, [tuple(group) for group in self.start.groups])
+        more = chosen(
+            start=start,
+            rates=self.rates and [tuple(rate) for rate in self.rates],
+            standing=self.standing or None,
+            graded=self.graded or None,
         )
+        return tagged("Bench", *circuits, self.seed, reference, self.by_attractor, *more.items())
+
+    def first_runs(self, blocks: Blocks) -> int:
+        """The runs of a task that names no number."""
+        return 1024 if blocks is None and self.circuit.size > 64 else 4096
+
+    def held(self, holds: Holds) -> Holds:
+        """All that is held in a row."""
+        own = {hold >> 1 for hold in holds}
+        return tuple(sorted([*holds, *(hold for hold in self.standing if hold >> 1 not in own)]))
+
+    def solve(self, holds: Holds, task: ScreenTask) -> Outcome:
+        holds, asynchronous = self.held(holds), task.blocks is None
+        system = System(
+            treat(self.circuit, holds, task.blocks),
+            self.watch,
+            asynchronous,
+            self.start and self.start.holding(*spread(holds)),
+            self.rates if asynchronous else None,
+            task.activity,
+        )
+        samples = task.runs or self.first_runs(task.blocks)
+        # The same seed for every row, so that differences are less noisy.
+        return solve(system, Limits(effort=task.effort), samples=samples, seed=self.seed)
 
 
 class ScreenTask(NamedTuple):
+    """`activity` follows from the stage and the bench, so it is no part of the key."""
+
     interventions: tuple[Holds, ...]
     blocks: Blocks
     effort: float
+    runs: int | None = None
+    activity: bool = True
 
     def checkpoint_key(self) -> object:
-        return self.interventions, self.blocks, self.effort
-
-
-class Readout(NamedTuple):
-    """The outcomes' weights, in parts of `total`. `unsure` parts could belong to any of them."""
-
-    total: int
-    weights: tuple[int, ...]
-    oscillating: int
-    unsure: int
-    exact: bool
+        return self.interventions, self.blocks, self.effort, *chosen(runs=self.runs).items()
 
 
 class Trial(NamedTuple):
-    """One intervention's result. `kept` is a mask of the reference attractors that remain."""
+    """One intervention's result. `kept` is a mask of the reference attractors that remain.
+
+    `activity` is packed, and is empty in a record of release 0.1.0.
+    """
 
     readout: Readout
     complete: bool
     attractors: int
     kept: int
     appeared: tuple[Weighted, ...]
+    activity: bytes = b""
+
+    @property
+    def merit(self) -> tuple[bool, int, float]:
+        """Of two tries at one row, the one of greater merit is kept."""
+        total, _, _, unsure, exact, _, counted, _ = self.readout
+        return exact, len(counted), 0 if exact else total - unsure + self.complete / 2
 
 
 def run_untreated(bench: Bench, task: ScreenTask) -> list[Any]:
-    outcome = bench.solve((), task.blocks, task.effort)
+    outcome = bench.solve((), task)
     counts = (outcome.total, outcome.watched, outcome.oscillating, outcome.unsettled)
-    return [list(outcome.weights.items()), *counts, outcome.exact, outcome.complete]
+    weighted = list(outcome.weights.items())
+    more = (outcome.error, _counted(outcome), pack(outcome.activity))
+    return [weighted, *counts, outcome.exact, outcome.complete, *more]
 
 
-def read_untreated(record: Sequence[Any]) -> Outcome:
-    weighted, total, watched, oscillating, unsettled, exact, complete = record
+def read_untreated(record: Sequence[Any], *, asynchronous: bool) -> Outcome:
+    weighted, total, watched, oscillating, unsettled, exact, complete, *more = record
+    error, counted, activity = more or (_UNSTATED_ERROR * asynchronous, (), b"")
     return Outcome(
         dict(map(_weighted, weighted)),
         total,
@@ -97,65 +137,115 @@ def read_untreated(record: Sequence[Any]) -> Outcome:
         exact=exact,
         complete=complete,
         unsettled=unsettled,
+        error=error,
+        counted={number: Fraction(weight, whole) for number, weight, whole in counted},
+        activity=tuple(unpack(activity)),
     )
 
 
 def run_chunk(bench: Bench, task: ScreenTask) -> list[Trial]:
-    return [
-        compare(bench, holds, bench.solve(holds, task.blocks, task.effort))
-        for holds in task.interventions
-    ]
+    return [compare(bench, holds, bench.solve(holds, task)) for holds in task.interventions]
 
 
-def compare(bench: Bench, holds: Holds, outcome: Outcome) -> Trial:
-    """Match attractors to untreated ones that have the same states, held variables aside."""
-    mask = sum(1 << (hold >> 1) for hold in holds)
-    values = sum((hold & 1) << (hold >> 1) for hold in holds)
+def match(bench: Bench, holds: Holds, outcome: Outcome) -> tuple[dict[int, int], list[Weighted]]:
+    """Match attractors to untreated ones that have the same states, held variables aside.
+
+    Give the weights of those by their number in the reference, and the other attractors.
+    """
+    mask, values = spread(holds)
+    roughly = not all(terminal.size for terminal in (*bench.reference, *outcome.weights))
     numbers: dict[Hashable, int] = {}
     for number, terminal in enumerate(bench.reference):
-        key = _identity(terminal, mask)
+        key = _identity(terminal, mask, roughly=roughly)
         # Of several that differ only in the held variables, the one with the held values remains.
         if key not in numbers or (terminal.least & mask, terminal.varying & mask) == (values, 0):
             numbers[key] = number
     kept: dict[int, int] = {}
     appeared = []
     for terminal, weight in outcome.weights.items():
-        if (match := numbers.get(_identity(terminal, mask))) is not None and match not in kept:
-            kept[match] = weight
+        same = numbers.get(_identity(terminal, mask, roughly=roughly))
+        if same is not None and same not in kept:
+            kept[same] = weight
         else:
-            few = terminal.size <= MAX_APPEARED
+            few = len(terminal.states) <= MAX_APPEARED
             appeared.append((terminal if few else terminal._replace(states=()), weight))
-    appeared.sort(key=lambda pair: (-pair[1], pair[0]))
+    return kept, sorted(appeared, key=lambda pair: (-pair[1], pair[0].least))
+
+
+def compare(bench: Bench, holds: Holds, outcome: Outcome) -> Trial:
+    kept, appeared = match(bench, holds, outcome)
     weights, unsure = list(outcome.watched), outcome.unsettled
     if bench.by_attractor is not None:
         listed = sum(outcome.weights.values())
-        weights = [kept.get(number, 0) for number in bench.by_attractor]
-        weights.append(listed - sum(weights))
+        named = [kept.get(number, 0) for number in bench.by_attractor]
+        weights += [*named, listed - sum(named)]
         unsure = outcome.total - listed
+    readout = Readout(
+        outcome.total,
+        tuple(weights),
+        outcome.oscillating,
+        unsure,
+        outcome.exact,
+        outcome.error,
+        _counted(outcome),
+        pack([outcome.activity[number] for number in bench.graded]),
+    )
     return Trial(
-        Readout(outcome.total, tuple(weights), outcome.oscillating, unsure, outcome.exact),
+        readout,
         outcome.complete,
         len(outcome.weights),
         sum(1 << number for number in kept),
         tuple(appeared[:MAX_APPEARED]),
+        pack(outcome.activity),
     )
 
 
 class Reader:
-    """Rebuilds trials from chunk results. Equal parts, of which there are many, are stored once."""
+    """Rebuilds trials from chunk results. Equal parts, of which there are many, are stored once.
 
-    def __init__(self) -> None:
+    `size` estimates the bytes that they take. Activities are kept up to `room` bytes of their own.
+    """
+
+    def __init__(self, room: float = 0) -> None:
         self._seen: dict[Any, Any] = {}
+        self._room = room
+        self.size = 0
 
-    def trial(self, record: Sequence[Any]) -> Trial:
-        (total, weights, *counts), complete, attractors, kept, appeared = record
-        readout = self._once(Readout(total, tuple(weights), *counts))
-        pairs = tuple((self._once(t), self._once(weight)) for t, weight in map(_weighted, appeared))
-        trial: Trial = self._once(Trial(readout, complete, attractors, kept, pairs))
-        return trial
+    @property
+    def full(self) -> bool:
+        return self._room <= 0
 
-    def _once(self, value: Any) -> Any:
-        return self._seen.setdefault(value, value)
+    def trial(self, record: Sequence[Any], *, asynchronous: bool) -> Trial:
+        figures, complete, attractors, kept, appeared, *more = record
+        total, weights, oscillating, unsure, exact, *rest = figures
+        error, counted, graded = rest or (_UNSTATED_ERROR * asynchronous, (), b"")
+        readout = Readout(
+            total, tuple(weights), oscillating, unsure, exact, error, _tuples(counted), graded
+        )
+        readout = self._once(readout, 1000 + 50 * len(weights) + len(graded))
+        pairs = tuple(
+            (self._once(t, 200 + len(t.states) * (40 + t.least.bit_length() // 8)), weight)
+            for t, weight in map(_weighted, appeared)
+        )
+        activity = more[0] if more and not self.full else b""
+        self._room -= len(activity)
+        trial = Trial(readout, complete, attractors, kept, pairs, activity)
+        found: Trial = self._once(trial, 200 + 100 * len(pairs) + kept.bit_length() // 8)
+        return found
+
+    def _once(self, value: Any, size: int) -> Any:
+        stored = self._seen.setdefault(value, value)
+        self.size += size * (stored is value)
+        return stored
+
+
+def _counted(outcome: Outcome) -> tuple[tuple[int, int, int], ...]:
+    shares = () if outcome.exact else sorted(outcome.counted.items())
+    return tuple((number, *share.as_integer_ratio()) for number, share in shares)
+
+
+def _tuples(lists: Sequence[Sequence[int]]) -> Any:
+    return tuple(map(tuple, lists))
 
 
 def _weighted(record: Sequence[Any]) -> Weighted:
@@ -163,8 +253,13 @@ def _weighted(record: Sequence[Any]) -> Weighted:
     return Terminal(least, varying, size, always, ever, tuple(states)), weight
 
 
-def _identity(terminal: Terminal, mask: int) -> Hashable:
-    """A complex attractor too large to list is known by its size, pattern and least state."""
+def _identity(terminal: Terminal, mask: int, *, roughly: bool) -> Hashable:
+    """An attractor too large to list is known by its size, pattern and least state.
+
+    Where some were too large to count, too, only the pattern is left to go by.
+    """
     if terminal.states:
         return terminal.size, frozenset(state & ~mask for state in terminal.states)
+    if roughly:
+        return terminal.least & ~terminal.varying & ~mask, terminal.varying & ~mask
     return terminal.size, terminal.least & ~mask, terminal.varying & ~mask

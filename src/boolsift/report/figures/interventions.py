@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
 
 from boolsift.analysis.screening import Screen
 from boolsift.analysis.screening.result import Intervention
@@ -11,11 +14,21 @@ from boolsift.report.blocks import percent
 from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.panel import Panel, panel
-from boolsift.report.views.screen import ranked_by
+from boolsift.report.figures.synergy import brief_score, synergy_panel
+from boolsift.report.views.screen_findings import ranked_by, share_of
 
 _SHOWN = 12
 _OUTCOMES = 4
 _SCORE = 0.5
+
+
+class _Column(NamedTuple):
+    """One figure for each row: a share, or else an activity that can reach `top`."""
+
+    title: str
+    figures: Sequence[Estimate]
+    colour: str = s.SKY
+    top: int | None = None
 
 
 def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
@@ -23,53 +36,73 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
     best = list(found.interventions[:_SHOWN])
     if not best:
         raise s.NothingToDraw("No intervention was tried.")
-    aims = dict.fromkeys(found.avoid, "avoid") | dict.fromkeys(found.promote, "promote")
-    outcomes = _outcomes(found, best)
     rows = [found.untreated, *best]
+    columns = _activities(found, rows) if found.weights else _shares(found, rows)
+    hidden = len(found.weights or found.outcomes) - len(columns)
+    columns.append(_Column("oscillation", [row.oscillation for row in rows], s.ORANGE))
     names = ["untreated", *(f"#{i} {s.label(row.label, 34)}" for i, row in enumerate(best, 1))]
     left = s.MARGIN + s.inches(names) + 0.15
-    slot, height = (s.WIDTH - s.MARGIN - _SCORE - left) / (len(outcomes) + 1), bars.ROW * len(rows)
-    sheet.y += 0.38 if aims else 0.22
-    for i, name in enumerate(names):
-        sheet.text(left - 0.1, bars.ROW * (i + 0.5), name, ha="right", va="center")
+    slot, height = (s.WIDTH - s.MARGIN - _SCORE - left) / len(columns), bars.ROW * len(rows)
+    sheet.y += 0.38 if found.aimed else 0.22
     sheet.text(s.WIDTH - s.MARGIN, -0.083, "score", ha="right")
-    for i, row in enumerate(rows):
-        score = (
-            f"{'≈' * bool(row.score_interval)}{100 * row.score + 0:,.{int(abs(row.score) < 10)}f}"
-        )
+    for i, (name, row) in enumerate(zip(names, rows, strict=True)):
+        sheet.text(left - 0.1, bars.ROW * (i + 0.5), name, ha="right", va="center")
+        score = "≈" * bool(row.score_interval) + brief_score(found, row.score)
         sheet.text(s.WIDTH - s.MARGIN, bars.ROW * (i + 0.5), score, ha="right", va="center", size=8)
-    for k, outcome in enumerate([*outcomes, None]):
-        axes = sheet.axes(left + k * slot, slot - 0.16, height)
-        bars.set_rows(axes, len(rows))
-        axes.set_xlim(0, 1)
-        axes.set_xticks([0, 0.5, 1], ["0", "50%", ""])
-        shares = [_share(row, outcome) for row in rows]
-        colour = s.ORANGE if outcome is None else s.SKY
-        placed = [
-            (i, bars.estimate_bar(one, colour if i else s.GREY)) for i, one in enumerate(shares)
-        ]
-        bars.draw_bars(axes, placed, 0.72)
-        for i, (value, interval) in enumerate(shares):
-            text = f"\xa0{'≈' * bool(interval)}{percent(value)}\xa0"
-            low, high = interval or (value, value)
-            x, side = (low, "right") if value > 0.5 else (high, "left")
-            axes.text(x, i, text, ha=side, va="center", size=7.5, color=s.INK if value else s.MUTED)
-        title = "oscillation" if outcome is None else s.label(outcome, int(slot * 14))
-        axes.set_title(
-            f"{aims[outcome]}\n{title}" if outcome in aims else title, loc="left", y=1, size=8.5
-        )
+    for k, column in enumerate(columns):
+        _draw(sheet.axes(left + k * slot, slot - 0.16, height), column, int(slot * 14))
     sheet.y += height + 0.35
-    note = f"Shares of starting states, for the best {len(best)} of {len(found):,} interventions"
+    what = f"Shares of {'runs' if found.conditions.start else 'starting states'}"
+    note = f"{'Activities' if found.weights else what}, for the first {len(best)} of "
+    note += f"{len(found):,} interventions"
     note += f" ({found.left:,} more were not tried)." if found.left else "."
-    note += f" The score, in points, ranks them by {s.label(ranked_by(found), 120)}."
-    if len(outcomes) < len(found.outcomes):
-        note += f" Showing {len(outcomes)} of {len(found.outcomes):,} outcomes."
-    if not all(row.exact for row in rows):
+    unit = "" if found.weights else ", in points,"
+    note += f" The score{unit} goes by {s.label(ranked_by(found), 120)}."
+    note += " Combinations come first, by their gain." * (found.rank == "gain")
+    note += f" {hidden:,} more read-outs are not shown." * bool(hidden)
+    if not all(figure.exact for column in columns for figure in column.figures):
         note += " ≈ is sampled, and a black line is its 95% interval."
     sheet.note(note)
 
 
-def _outcomes(found: Screen, best: list[Intervention]) -> list[str]:
+def _draw(axes: Axes, column: _Column, letters: int) -> None:
+    top = column.top or 1
+    bars.set_rows(axes, len(column.figures))
+    axes.set_xlim(0, top)
+    axes.set_xticks([0, top / 2, top], ["0", f"{top / 2:g}" if column.top else "50%", ""])
+    placed = [
+        (i, bars.estimate_bar(figure, column.colour if i else s.GREY))
+        for i, figure in enumerate(column.figures)
+    ]
+    bars.draw_bars(axes, placed, 0.72)
+    for i, (value, interval) in enumerate(column.figures):
+        text = f"\xa0{'≈' * bool(interval)}{f'{value:.3g}' if column.top else percent(value)}\xa0"
+        low, high = interval or (value, value)
+        x, side = (low, "right") if low > top - high else (high, "left")
+        axes.text(x, i, text, ha=side, va="center", size=7.5, color=s.INK if value else s.MUTED)
+    title = "\n".join(s.label(line, letters) for line in column.title.split("\n", 1))
+    axes.set_title(title, loc="left", y=1, size=8.5)
+
+
+def _activities(found: Screen, rows: Sequence[Intervention]) -> list[_Column]:
+    columns = []
+    for name, weight in list(found.weights.items())[:_OUTCOMES]:
+        figures = [figure for row in rows if (figure := row.activity_of(name)) is not None]
+        if len(figures) == len(rows):
+            top = len(found.network.levels.get(name, [name]))
+            columns.append(_Column(f"weight {weight:+g}\n{name}", figures, top=top))
+    return columns
+
+
+def _shares(found: Screen, rows: Sequence[Intervention]) -> list[_Column]:
+    aims = dict.fromkeys(found.avoid, "avoid\n") | dict.fromkeys(found.promote, "promote\n")
+    return [
+        _Column(aims.get(name, "") + name, [share_of(row, name) for row in rows])
+        for name in _outcomes(found, rows[1:])
+    ]
+
+
+def _outcomes(found: Screen, best: Sequence[Intervention]) -> list[str]:
     """Choose the aims, and then the outcomes that the first hits move most, each course once."""
     aims, seen = {*found.avoid, *found.promote}, set()
     priority = {}
@@ -82,13 +115,14 @@ def _outcomes(found: Screen, best: list[Intervention]) -> list[str]:
     return [name for name in found.outcomes if name in chosen]
 
 
-def _share(row: Intervention, outcome: str | None) -> Estimate:
-    if outcome is None:
-        return row.oscillation
-    return Estimate(row.shares[outcome], (row.intervals or {}).get(outcome))
-
-
 def screen_panels(found: Screen) -> Iterator[Panel]:
     caption = "A node held at 0 is knocked out, and one held at 1 is over-expressed."
-    title = f"Interventions on {found.network.name}, best first"
+    if found.drugs:
+        caption = "A drug holds what it inhibits at 0, and what it activates at its highest level."
+    order = "best" if found.aimed else "largest change"
+    title = f"Interventions on {found.network.name}, {order} first"
+    if found.rank == "gain":
+        title = f"Combinations on {found.network.name}, greatest gain first"
     yield panel(title, caption, ranked_interventions, found)
+    if found.verdicts.pairs:
+        yield synergy_panel(found)

@@ -1,0 +1,40 @@
+"""A row's activities by name, unpacked only when they are read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+
+from boolsift.analysis.screening.readout import unpack
+from boolsift.engines.estimates import Estimate
+from boolsift.engines.outcome import Outcome
+from boolsift.model.network import Network
+
+
+class Activities(Mapping[str, Estimate]):
+    """`by_name` picks and names them: those of the nodes, or of the phenotypes."""
+
+    def __init__(
+        self,
+        network: Network,
+        packed: bytes,
+        by_name: Callable[[Network, Outcome], dict[str, Estimate]],
+    ) -> None:
+        self._network, self._packed, self._by_name = network, packed, by_name
+
+    @cached_property
+    def _figures(self) -> dict[str, Estimate]:
+        outcome = Outcome({}, 1, (), 0, "", activity=tuple(unpack(self._packed)))
+        return self._by_name(self._network, outcome)
+
+    def __getitem__(self, name: str) -> Estimate:
+        return self._figures[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._figures)
+
+    def __len__(self) -> int:
+        return len(self._figures)
+
+    def __repr__(self) -> str:
+        return repr(self._figures)

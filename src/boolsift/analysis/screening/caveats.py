@@ -1,0 +1,95 @@
+"""What a reader must know before using a screen's figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from boolsift.analysis.attractors import too_many_inputs
+from boolsift.analysis.screening.stages import ScreenRun
+from boolsift.options import option
+
+
+def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
+    more = (
+        f"Raise {option('time_limit')}, or use {option('checkpoint')}, which has no time limit "
+        "and can resume."
+    )
+    if run.crowded:
+        yield too_many_inputs(run.plan.network)
+    yield from _question(run)
+    if left:
+        late = run.stopped_by == "time"
+        cause = "Time ran out" if late else "No more rows fit in memory"
+        remedy = more if late else f"Use {option('targets')}, or a smaller {option('size')}."
+        yield f"{cause} with {left:,} interventions untried, perhaps the best. {remedy}"
+    yield from _sampling(run)
+    if run.unsharpened:
+        yield f"Time ran out before all of those had {run.affordable_runs():,} runs. {more}"
+    if run.unrefined:
+        yield f"Time ran out before all of those could be tried exactly. {more}"
+    trials = run.trials.values()
+    if unsure := sum(bool(trial.readout.unsure) for trial in trials):
+        yield (
+            f"In {_rows(unsure)}, some runs reached no known attractor. They count towards no "
+            "share and against the score, and they widen the intervals."
+        )
+    if partial := sum(not trial.complete for trial in trials):
+        yield f"In {_rows(partial)}, attractors that no run reached may be missing."
+    if not checked:
+        yield f"Time ran out before the best were all checked under other updates. {more}"
+    lacking = sum(not trial.activity for trial in trials) if run.bench.circuit.size else 0
+    if lacking and run.reader.full:
+        yield f"In {_rows(lacking)}, activities are left out for memory's sake."
+    elif lacking:
+        yield (
+            f"In {_rows(lacking)}, the checkpoint holds no activities. For those, give "
+            f"{option('checkpoint')} another file."
+        )
+
+
+def _question(run: ScreenRun) -> Iterator[str]:
+    """Tell where the options could have meant something else."""
+    network, menu = run.plan.network, run.plan.menu
+    for name in run.plan.goal.attractors:
+        if name in network.names:
+            yield (
+                f"{name} stands for the attractor. For the node, define a phenotype, as in "
+                f"{option('phenotype', f'{name}={name}')}."
+            )
+    if freed := [name for name in menu.targets if name in network.held_levels]:
+        yield f"A drug overrides the hold of {', '.join(freed)}, in the rows that have that drug."
+    if menu.conflicts and run.plan.size > 1:
+        clashes = [
+            f"{' with '.join(menu.drug_names(pair))} ({node})"
+            for pair, node in menu.conflicts.items()
+        ]
+        rest = f" and {len(clashes) - 5:,} more pairs" if clashes[5:] else ""
+        yield (
+            "Drugs that pull one node both ways are not combined, as the model cannot say which "
+            f"wins: {', '.join(clashes[:5])}{rest}."
+        )
+
+
+def _sampling(run: ScreenRun) -> Iterator[str]:
+    sampled = {c: t.readout for c, t in run.trials.items() if not t.readout.exact}
+    if not sampled:
+        return
+    treated = len(sampled) - (() in sampled)
+    rows = [f"{treated:,} of the {len(run.trials) - 1:,} interventions"] * bool(treated)
+    rows += ["the untreated model"] * (() in sampled)
+    totals = sorted({readout.total for readout in sampled.values()})
+    runs = f"{totals[0]:,}" + f" to {totals[-1]:,}" * (len(totals) > 1)
+    note = (
+        f"Shares for {' and '.join(rows)} are estimates from {runs} random runs each (seed "
+        f"{run.plan.seed}). Sampling alone puts their 95% intervals up to about "
+        f"{100 / math.sqrt(totals[0]):.1f} points either way, so close ranks may swap; "
+        f"{option('samples')} sets the runs."
+    )
+    if counted := sum(bool(readout.counted) for readout in sampled.values()):
+        note += f" In {_rows(counted)} of those, some shares are exact, and have no interval."
+    yield note
+
+
+def _rows(count: int) -> str:
+    return f"{count:,} row{'s' * (count != 1)}"

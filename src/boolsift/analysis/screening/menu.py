@@ -1,0 +1,216 @@
+"""The interventions that a screen can choose from: nodes at their levels, or drugs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, product
+from typing import NamedTuple
+
+from boolsift.analysis.screening.treatment import Holds
+from boolsift.errors import InputError, unknown
+from boolsift.formats.drugs import Drugs
+from boolsift.model.expression import variable
+from boolsift.model.levels import pattern
+from boolsift.model.network import Network
+from boolsift.options import option
+
+KINDS = ("knock-outs", "over-expressions")
+
+Choice = tuple[int, ...]
+"""An intervention: the numbers of its agents, in rising order. The empty one is no treatment."""
+
+
+class Agent(NamedTuple):
+    """One node at one level, or one drug. `name` is the node's or the drug's."""
+
+    name: str
+    fix: Mapping[str, int]
+    holds: Holds
+
+
+@dataclass(frozen=True)
+class Menu:
+    """Agents of one name are alternatives, and follow each other.
+
+    In `network`, a held node that a drug acts on is a variable. `standing` holds it in every row
+    without that drug.
+    """
+
+    network: Network
+    agents: tuple[Agent, ...]
+    drugs: Drugs
+    standing: Holds = ()
+
+    @classmethod
+    def of_nodes(
+        cls, network: Network, targets: Sequence[str] | None, exclude: Sequence[str], only: str
+    ) -> Menu:
+        agents = [
+            Agent(name, {name: level}, _holds(network, {name: level}))
+            for name in _choose_nodes(network, targets, exclude)
+            for level in _levels(network, name)
+            if _is_kind(network, {name: level}, only)
+        ]
+        return cls(network, tuple(agents), {})
+
+    @classmethod
+    def of_drugs(
+        cls,
+        network: Network,
+        drugs: Drugs,
+        targets: Sequence[str] | None,
+        exclude: Sequence[str],
+        only: str,
+    ) -> Menu:
+        """`targets` and `exclude` name drugs, or nodes that drugs act on."""
+        known = dict.fromkeys([*drugs, *(node for fix in drugs.values() for node in fix)])
+        for name in (*(targets or ()), *exclude):
+            if name not in known and (name not in exclude or name not in network.names):
+                raise unknown("drug or target", name, known)
+        drugs = {
+            name: fix
+            for name, fix in drugs.items()
+            if _is_kind(network, fix, only)
+            and {name, *fix}.isdisjoint(exclude)
+            and (targets is None or not {name, *fix}.isdisjoint(targets))
+        }
+        if not drugs:
+            raise InputError(
+                f"no drug is left; loosen {option('targets')}, {option('exclude')} or "
+                f"{option('only')}"
+            )
+        hit = {node for fix in drugs.values() for node in network.in_bits(fix)}
+        held = {node: value for node, value in network.held.items() if node in hit}
+        if held:
+            network = network.with_rules({node: variable(node) for node in held})
+        agents = tuple(Agent(name, fix, _holds(network, fix)) for name, fix in drugs.items())
+        return cls(network, agents, drugs, _holds(network, held))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The nodes or the drugs."""
+        return tuple(self._alternatives)
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(node for agent in self.agents for node in agent.fix))
+
+    @cached_property
+    def conflicts(self) -> dict[tuple[int, int], str]:
+        """The pairs of drugs that hold one node at two levels, each with that node."""
+        return {
+            (i, k): node
+            for (i, one), (k, other) in combinations(enumerate(self.drugs.values()), 2)
+            for node in one
+            if other.get(node, one[node]) != one[node]
+        }
+
+    @cached_property
+    def _alternatives(self) -> dict[str, list[int]]:
+        groups: dict[str, list[int]] = {}
+        for number, agent in enumerate(self.agents):
+            groups.setdefault(agent.name, []).append(number)
+        return groups
+
+    def choices(self, size: int) -> Iterator[Choice]:
+        """Every intervention of up to `size` agents, the smaller ones first."""
+        groups, conflicts = list(self._alternatives.values()), self.conflicts.keys()
+        for k in range(1, min(size, len(groups)) + 1):
+            for chosen in combinations(groups, k):
+                for choice in product(*chosen):
+                    if not conflicts or conflicts.isdisjoint(combinations(choice, 2)):
+                        yield choice
+
+    def count(self, size: int) -> int:
+        """The number of `choices`, without going through them."""
+        ways = [1] + [0] * min(size, len(self.agents))
+        entangled = sorted({number for pair in self.conflicts for number in pair})
+        for k, number in enumerate(self._compatible(entangled, len(ways) - 1)):
+            ways[k] = number
+        for group in self._alternatives.values():
+            if group[0] not in entangled:
+                ways = [1] + [ways[k] + len(group) * ways[k - 1] for k in range(1, len(ways))]
+        return sum(ways) - 1
+
+    def _compatible(self, numbers: Sequence[int], size: int) -> list[int]:
+        """Count the sets of 0, 1, ... `size` of some drugs in which none conflict."""
+        ways = [1] + [0] * size
+        for place, first in enumerate(numbers if size else ()):
+            rest = [other for other in numbers[place + 1 :] if (first, other) not in self.conflicts]
+            for k, number in enumerate(self._compatible(rest, size - 1), 1):
+                ways[k] += number
+        return ways
+
+    def holds(self, choice: Choice) -> Holds:
+        return tuple(sorted({hold for number in choice for hold in self.agents[number].holds}))
+
+    def fix(self, choice: Choice) -> dict[str, int]:
+        return {node: level for i in choice for node, level in self.agents[i].fix.items()}
+
+    def drug_names(self, choice: Choice) -> tuple[str, ...]:
+        return tuple(self.agents[number].name for number in choice) if self.drugs else ()
+
+
+def check_kind(only: object) -> str:
+    """Give one of `KINDS`, or nothing for both. Dashes and the plural may be left out."""
+    if only is None:
+        return ""
+    for kind in KINDS:
+        if _letters(str(only)) == _letters(kind):
+            return kind
+    raise unknown(f"value of {option('only')}", str(only), KINDS)
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalpha, text.casefold())).removesuffix("s")
+
+
+def _is_kind(network: Network, fix: Mapping[str, int], only: str) -> bool:
+    wanted = {name: len(network.names[name]) * (only == KINDS[1]) for name in fix}
+    return not only or fix == wanted
+
+
+def _holds(network: Network, fix: Mapping[str, int]) -> Holds:
+    bits = network.in_bits(fix)
+    return tuple(2 * i + bits[node] for i, node in enumerate(network.free) if node in bits)
+
+
+def _levels(network: Network, name: str) -> Iterator[int]:
+    """The levels that agree with any of the node's Boolean nodes that are held."""
+    parts = network.names[name]
+    for level in range(len(parts) + 1):
+        bits = zip(parts, pattern(level, len(parts)), strict=True)
+        if all(network.held.get(part, bit) == bit for part, bit in bits):
+            yield level
+
+
+def _choose_nodes(
+    network: Network, targets: Sequence[str] | None, exclude: Sequence[str]
+) -> list[str]:
+    whole = {part: name for name, parts in network.names.items() for part in parts}
+
+    def by_name(given: Iterable[str], choices: Iterable[str]) -> set[str]:
+        for name in given:
+            if name not in whole and name not in network.names:
+                raise unknown("node", name, choices)
+        return {whole.get(name, name) for name in given}
+
+    arcs = [(whole[arc.source], whole[arc.target]) for arc in network.arcs]
+    regulators = {source for source, _ in arcs}
+    acting = {source for source, target in arcs if source != target or source not in network.levels}
+    eligible = [name for name in network.names if name in acting]
+    unwanted = by_name(exclude, network.names)
+    wanted = set(eligible) if targets is None else by_name(targets, eligible)
+    for name in sorted(wanted - regulators):
+        held = all(part in network.held for part in network.names[name])
+        kind = "already held" if held else "an output, which regulates nothing"
+        raise InputError(f"'{name}' is {kind}, so it is no target; leave it out")
+    chosen = [name for name in network.names if name in wanted and name not in unwanted]
+    if eligible and not chosen:
+        raise InputError(
+            f"no target is left; name more with {option('targets')}, or fewer with "
+            f"{option('exclude')}"
+        )
+    return chosen
