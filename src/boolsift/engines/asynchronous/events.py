@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from boolsift.engines.asynchronous import standalone
 from boolsift.engines.gates.circuit import Builder, Circuit, all_states, members, variable
+from boolsift.engines.population.plan import Period
 from boolsift.model.annotations import Rate
 
 _TABLE_INPUTS = 16
@@ -21,14 +22,6 @@ _TABLE_INPUTS = 16
 _UNIT = 2.0**-20
 """Rates are scaled down by this, so that the largest floats can be added up."""
 _ENDLESS = 1e300
-
-
-class Period(NamedTuple):
-    """From `begin` until the next period, the variables of the mask `held` are as in `state`."""
-
-    begin: float
-    held: int = 0
-    state: int = 0
 
 
 class Events:
@@ -90,7 +83,7 @@ class Events:
             raise ValueError("the columns do not fit the runs")
         holds = [
             (bisect.bisect_left(times, begin), *self._split(held), *self._split(state))
-            for begin, held, state in periods
+            for begin, held, state, _ in periods
         ]
         ends = [*(period.begin for period in periods[1:]), until]
         clock = np.array([*ends, 1 / times[1] if times[1:] else 0, _UNIT], np.float64)

@@ -145,3 +145,10 @@ def gather(states: Words, chosen: Ints, size: int) -> Words:
             for i in range(min(64, size - 64 * w)):
                 columns[64 * w + i, word] = block[i]
     return columns
+
+
+def as_columns(states: Words, size: int) -> list[int]:
+    """Turn ``uint64[states, words]`` into one integer for each variable."""
+    ones = (1 << len(states)) - 1
+    rows = gather(states, np.arange(len(states)), size)
+    return [int.from_bytes(row.tobytes(), "little") & ones for row in rows]

@@ -7,6 +7,7 @@ that the few slow ones get many more steps. Runs are passed as the columns of `r
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -103,6 +104,9 @@ class Simulator:
                         if activity:
                             moving += _still_moving(ends, kinds, last, _AVERAGED - len(moving))
                         hits.update(dict(zip(kinds, counts, strict=False)))
+                    if first + runs == samples:
+                        break
+                    progress.status(_so_far(hits))
                     if precision and self._half_width(hits, activity) <= precision:
                         stopped_by = None
                         break
@@ -189,7 +193,7 @@ class Simulator:
 
     def _escaped(self, begun: Sequence[int], last: Any) -> int:
         """The mask of the runs that are in a trap space which lacks their start."""
-        columns = _columns(last, self._size)
+        columns = run_kernels.as_columns(last, self._size)
         loose = unsteady(self.catalogue.feedback.circuit, columns, (1 << len(last)) - 1)
         away = 0
         for start, now, varying in zip(begun, columns, loose, strict=True):
@@ -256,7 +260,7 @@ class Simulator:
         """Give each state's attractor by its entry in `places`, and tell which are not fixed."""
         catalogue, count = self.catalogue, len(states)
         ones = (1 << count) - 1
-        columns = _columns(states, self._size)
+        columns = run_kernels.as_columns(states, self._size)
         columns = lift_columns(catalogue.feedback, columns, ones)
         restless = 0
         for now, after in zip(columns, catalogue.circuit.step(columns, ones), strict=True):
@@ -305,6 +309,12 @@ class Simulator:
             self.effort = self.effort / 2 + limits.effort
 
 
+def _so_far(hits: Counter[Terminal | None]) -> str:
+    total, most = hits.total(), max((n for end, n in hits.items() if end), default=0)
+    margin = 1.96 * math.sqrt((most + 1) * (total - most + 1) / total**3)
+    return f"the largest share is about {most / total:.2%} ± {100 * margin:.2f}"
+
+
 def _still_moving(
     ends: Any, kinds: list[Terminal | None], last: Any, most: int
 ) -> list[tuple[Terminal | None, int]]:
@@ -312,10 +322,3 @@ def _still_moving(
     unfixed = np.array([not terminal or terminal.varying > 0 for terminal in kinds])
     runs = np.flatnonzero(unfixed[ends])[:most]
     return [(kinds[ends[run]], int.from_bytes(last[run].tobytes(), "little")) for run in runs]
-
-
-def _columns(states: Any, size: int) -> list[int]:
-    """Turn ``uint64[states, words]`` into one integer for each variable."""
-    ones = (1 << len(states)) - 1
-    rows = run_kernels.gather(states, np.arange(len(states)), size)
-    return [int.from_bytes(row.tobytes(), "little") & ones for row in rows]

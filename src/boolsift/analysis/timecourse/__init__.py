@@ -1,0 +1,1 @@
+"""The activity of a population over time, with timed treatments."""

@@ -1,0 +1,59 @@
+"""Turn an engine's table of shares into named curves, with their intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from boolsift.analysis.timecourse.result import Curve, Curves
+from boolsift.engines.estimates import Estimate
+from boolsift.engines.population.intervals import intervals
+from boolsift.model.network import Network
+
+_ROUNDING = 1e-12
+_SCALE = 1e7
+"""Intervals are rounded outwards to seven places."""
+
+
+def name_curves(network: Network, times: Sequence[float], shares: Any, runs: int | None) -> Curves:
+    """`shares` is one arm of a `Population`."""
+    table = shares.T[:, None]  # For each read-out: the values, then any lower and upper ends.
+    if runs:
+        table = np.concatenate([table, *intervals(np.rint(table * runs).astype(int), runs)], axis=1)
+    rows = iter(table)
+    nodes = {node: next(rows) for node in network.free}
+    nodes |= {node: np.full(table.shape[1:], float(bit)) for node, bit in network.held.items()}
+    activity = {}
+    for name, parts in network.names.items():
+        activity[name] = _curve(sum(nodes[part] for part in parts))
+        activity |= {part: _curve(nodes[part]) for part in parts if part != name}
+    phenotypes = {name: _curve(next(rows)) for name in network.phenotypes}
+    reached = {name: _curve(next(rows)) for name in network.phenotypes}
+    medians = {name: _median(times, np.array(curve), runs) for name, curve in reached.items()}
+    return Curves(activity, phenotypes, reached, medians)
+
+
+def _curve(rows: Any) -> Curve:
+    if len(rows) == 1:
+        return Curve(rows[0].tolist())
+    low, high = np.floor(rows[1] * _SCALE) / _SCALE, np.ceil(rows[2] * _SCALE) / _SCALE
+    return Curve(rows[0].tolist(), zip(low.tolist(), high.tolist(), strict=True))
+
+
+def _median(times: Sequence[float], reached: Any, runs: int | None) -> Estimate | None:
+    """The interval runs from the first time by which half may have arrived, to that by which half
+    surely have."""
+    began, reached = reached[0], reached - reached[0]
+    if reached[-1] <= _ROUNDING * began:
+        return None
+
+    def first(shares: Any) -> float:
+        return times[min(int(np.searchsorted(shares, 0.5 - _ROUNDING)), len(times) - 1)]
+
+    if not runs:
+        return Estimate(first(reached / reached[-1]))
+    counts = np.rint(reached * runs).astype(int)
+    low, high = intervals(counts, int(counts[-1]))
+    return Estimate(first(counts / counts[-1]), (first(high), first(low)))

@@ -1,0 +1,1 @@
+"""A population of runs, followed in time."""
