@@ -24,6 +24,11 @@ def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
         remedy = more if late else f"Use {option('targets')}, or a smaller {option('size')}."
         yield f"{cause} with {left:,} interventions untried, perhaps the best. {remedy}"
     yield from _sampling(run)
+    if timed := sum(t.readout.exact and t.readout.sampled for t in run.trials.values()):
+        yield (
+            f"In {_rows(timed)}, the score is a time average of random runs in a large attractor "
+            f"(seed {run.plan.seed}), with a 95% interval."
+        )
     if run.unsharpened:
         yield f"Time ran out before all of those had {run.affordable_runs():,} runs. {more}"
     if run.unrefined:

@@ -113,7 +113,7 @@ class Ranking(Sequence[Intervention]):
             appeared_count=trial.attractors - trial.kept.bit_count() if known else None,
             vanished=tuple(members(untreated.kept & ~trial.kept)) if trial.complete else None,
             complete=trial.complete,
-            exact=readout.exact,
+            exact=not readout.sampled,
             drugs=menu.drug_names(choice),
             activity=nodes,
             phenotype_activity=phenotypes,

@@ -42,6 +42,11 @@ class Readout(NamedTuple):
         return shares
 
     @property
+    def sampled(self) -> bool:
+        """Whether a share or a graded activity is. Those of a large attractor may be alone."""
+        return not self.exact or any(self.graded[:8])
+
+    @property
     def unsettled(self) -> float:
         return self.unsure / self.total
 

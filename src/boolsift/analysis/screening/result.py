@@ -26,7 +26,7 @@ class Intervention:
         The drugs that hold them, in a screen of drugs.
     shares, changes, intervals
         For each outcome, its share of the starts, that less the untreated share, and the share's
-        95% interval. An exact share has None for one, and an exact row None for them all.
+        95% interval. An exact share has None for one, and if all are exact, so is `intervals`.
     moves
         For each outcome, 1 if its share is shown to rise, -1 to fall, 0 to stay, or else None.
     activity, phenotype_activity
@@ -54,6 +54,8 @@ class Intervention:
         16 states give only their pattern. None if the untreated attractors are not all known.
     vanished
         Positions in `Screen.attractors` of those that are gone. None unless `complete`.
+    exact
+        Whether neither the shares nor the score were sampled. Other activities may still be.
     """
 
     fix: Mapping[str, int]

@@ -36,7 +36,7 @@ class Scorer:
 
     def score(self, readout: Readout, *, wary: bool = False) -> Estimate:
         """The interval is a `wary` one if it must hold beside those of all the rivals."""
-        count = self.rivals if wary and not readout.exact else 1
+        count = self.rivals if wary and readout.sampled else 1
         if (readout, count) not in self._scores:
             measure = self._aim if self.aimed else self._distance
             self._scores[readout, count] = measure(readout, count)

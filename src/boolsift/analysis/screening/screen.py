@@ -152,7 +152,7 @@ def screen(
         robustness=robustness,
         left=left,
         complete=not left and all(trial.complete for trial in run.trials.values()),
-        exact=all(trial.readout.exact for trial in run.trials.values()),
+        exact=not any(trial.readout.sampled for trial in run.trials.values()),
         provenance=Provenance.of(plan.network, "screen", **plan.parameters),
         stopped_by=run.stopped_by or (None if checked else "time"),
         notes=(*notes, *caveats(run, left, checked=checked)),

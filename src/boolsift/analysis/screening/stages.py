@@ -200,7 +200,7 @@ class ScreenRun:
     def _ranking(self) -> Ranking:
         plan = self.plan
         weights: list[Real] = [*plan.goal.signs(self.outcomes), *self._terms.values()]
-        rivals = sum(not trial.readout.exact for trial in self.trials.values())
+        rivals = sum(trial.readout.sampled for trial in self.trials.values())
         aimed = bool(plan.goal.weights) or any(weights)
         scorer = Scorer(weights, self._constant, self.trials[()].readout, rivals, aimed)
         return Ranking(

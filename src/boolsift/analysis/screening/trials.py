@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -111,10 +112,11 @@ class Trial(NamedTuple):
     activity: bytes = b""
 
     @property
-    def merit(self) -> tuple[bool, int, float]:
+    def merit(self) -> tuple[bool, int, float, bool]:
         """Of two tries at one row, the one of greater merit is kept."""
         total, _, _, unsure, exact, _, counted, _ = self.readout
-        return exact, len(counted), 0 if exact else total - unsure + self.complete / 2
+        width = 0 if exact else 2 / math.sqrt(total) + unsure / total
+        return exact, len(counted), -width, self.complete
 
 
 def run_untreated(bench: Bench, task: ScreenTask) -> list[Any]:
@@ -240,8 +242,16 @@ class Reader:
 
 
 def _counted(outcome: Outcome) -> tuple[tuple[int, int, int], ...]:
-    shares = () if outcome.exact else sorted(outcome.counted.items())
-    return tuple((number, *share.as_integer_ratio()) for number, share in shares)
+    """The exact shares of a sampled outcome. One that all attractors agree on needs no count."""
+    if outcome.exact:
+        return ()
+    shares = dict(outcome.counted)
+    if outcome.complete and outcome.weights and not outcome.unlisted:
+        truths = {terminal.always for terminal in outcome.weights}
+        for number in range(len(outcome.watched)):
+            if len(values := {always >> number & 1 for always in truths}) == 1:
+                shares[number] = Fraction(values.pop())
+    return tuple((number, *shares[number].as_integer_ratio()) for number in sorted(shares))
 
 
 def _tuples(lists: Sequence[Sequence[int]]) -> Any:

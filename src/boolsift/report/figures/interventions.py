@@ -15,7 +15,7 @@ from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.synergy import brief_score, synergy_panel
-from boolsift.report.views.screen_findings import ranked_by, share_of
+from boolsift.report.views.screen_findings import formula, ranked_by, share_of
 
 _SHOWN = 12
 _OUTCOMES = 4
@@ -56,8 +56,10 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
     note = f"{'Activities' if found.weights else what}, for the first {len(best)} of "
     note += f"{len(found):,} interventions"
     note += f" ({found.left:,} more were not tried)." if found.left else "."
-    unit = "" if found.weights else ", in points,"
-    note += f" The score{unit} goes by {s.label(ranked_by(found), 120)}."
+    if found.weights:
+        note += f" The score is {s.label(formula(found), 120)}."
+    else:
+        note += f" The score, in points, goes by {s.label(ranked_by(found), 120)}."
     note += " Combinations come first, by their gain." * (found.rank == "gain")
     note += f" {hidden:,} more read-outs are not shown." * bool(hidden)
     if not all(figure.exact for column in columns for figure in column.figures):
@@ -69,7 +71,9 @@ def _draw(axes: Axes, column: _Column, letters: int) -> None:
     top = column.top or 1
     bars.set_rows(axes, len(column.figures))
     axes.set_xlim(0, top)
-    axes.set_xticks([0, top / 2, top], ["0", f"{top / 2:g}" if column.top else "50%", ""])
+    ticks = [*range(top + 1)] if top > 1 else [0, 0.5, 1]
+    labels = [f"{tick:g}" if column.top or not tick else f"{tick:.0%}" for tick in ticks]
+    axes.set_xticks(ticks, [*labels[:-1], ""])
     placed = [
         (i, bars.estimate_bar(figure, column.colour if i else s.GREY))
         for i, figure in enumerate(column.figures)

@@ -17,7 +17,7 @@ from boolsift.report.figures.panel import Panel, panel
 _MOST = 16
 _ROW = 0.32
 _SHADES = LinearSegmentedColormap.from_list("gain", [s.ORANGE, "white", s.BLUE]).with_extremes(
-    bad=s.PALE
+    bad="#d3d7dc"
 )
 
 
@@ -111,7 +111,7 @@ def _text(found: Screen, row: Intervention | None, depth: float) -> tuple[str, s
     if row is None:
         return "", s.INK
     if row.gain is None:
-        return "≈" * bool(row.score_interval) + brief_score(found, row.score), s.MUTED
+        return "≈" * bool(row.score_interval) + brief_score(found, row.score), s.INK
     if row.redundant is None:
         return "?", s.GREY
     text = "≈" * bool(row.gain_interval) + brief_score(found, row.gain, "+")

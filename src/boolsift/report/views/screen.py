@@ -49,7 +49,7 @@ def blocks(found: Screen) -> Iterator[Block]:
         yield _levers(found)
     if best and found.weights:
         yield _activities(found, best)
-    if best and (found.network.phenotypes or by_attractor):
+    if best and (by_attractor or found.network.phenotypes.keys() - found.weights.keys()):
         yield from _shares(found, best)
     if best:
         yield _scores(found, best)
@@ -196,7 +196,7 @@ def _scores(found: Screen, best: Sequence[Intervention]) -> Table:
 def _gain(found: Screen, row: Intervention) -> Cell:
     if row.gain is None:
         return ""
-    spelt = score_text(found, row.gain, sign="+")
+    spelt = score_text(found, round(row.gain, 3) if row.gain_interval else row.gain, sign="+")
     return Number(row.gain, f"{'~' * bool(row.gain_interval)}{spelt}")
 
 

@@ -77,7 +77,7 @@ def score_text(
 ) -> Number:
     """Spell a score or a difference of scores: of activities as it is, and otherwise in points."""
     if found.weights:
-        return _spell(value, interval, sign, 1, ".2f" if interval else ".3f")
+        return _spell(value, interval, sign, 1, ".2f" if interval else ".4g")
     return points(value, interval, sign)
 
 
@@ -160,7 +160,7 @@ def _company(leader: Leader) -> list[str]:
 def _first(found: Screen, leader: Leader) -> str:
     best, wanted = found[leader.rank - 1], (*found.avoid, *found.promote, *found.weights)
     company = f" ({'; '.join(_company(leader))})" if _company(leader) else ""
-    effects = [_course(found, best, name) for name in moved(found, best)]
+    effects = [_course(found, best, n) for n in moved(found, best) if n not in found.weights]
     if found.weights or not effects:
         scores = (_score_words(found, row) for row in (found.untreated, best))
         effects.insert(0, "the score from {} to {}".format(*scores))
