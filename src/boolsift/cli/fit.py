@@ -17,7 +17,13 @@ _WHICH = "its number in the table of `attractors`, one of its states, or all"
 
 def fit(
     model: o.Model,
-    grammar: Annotated[str, Option(metavar="NAME", help="complete or paper.")] = "complete",
+    grammar: Annotated[
+        str, Option(metavar="NAME", help="complete, paper, or edits of the old rules.")
+    ] = "complete",
+    every_schedule: Annotated[
+        bool,
+        Option("--every-schedule", help="Keep only repairs proven cycle-free under all schedules."),
+    ] = False,
     node: Annotated[
         list[str] | None,
         Option(metavar="A", help=f"A node that may change; by default, any but inputs. {_LIST}"),
@@ -84,6 +90,7 @@ def fit(
         result = boolsift.fit(
             network.fix(fixed),
             grammar=grammar,
+            every_schedule=every_schedule,
             nodes=o.split_list(node) if node else None,
             keep_cycles=o.split_list(keep_cycle),
             drop_fixed_points=o.split_list(drop_fixed_point),

@@ -1,119 +1,118 @@
-"""Which nodes may change and how, and how a candidate differs from the rule that it replaces."""
+"""The candidate rules of a grammar, and how each differs from the rule that it replaces."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
-from boolsift.analysis.fitting.results import Repair
-from boolsift.errors import InputError
+from boolsift.analysis.fitting.constraints import Constraints
+from boolsift.analysis.fitting.edits import MAX_REGULATORS, NodeEdits, mentioned
+from boolsift.analysis.fitting.results import Repair, RuleEdit
+from boolsift.engines.fitting.edit_space import EditSpace
+from boolsift.engines.fitting.rule_space import SHAPES, RuleSpace
+from boolsift.model.edits import is_long
 from boolsift.model.expression import quote
 from boolsift.model.logic import NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network
+from boolsift.runtime.budget import Budget
 
-if TYPE_CHECKING:
-    from boolsift.engines.fitting.rule_space import RuleSpace
-
-GRAMMARS = ("complete", "paper")
-Names = str | Iterable[str]
-Edit = Sequence[int]
+Space = RuleSpace | EditSpace
+Row = Sequence[int]
 """A new rule: the variable that gets it, three regulators (or -1), and a template."""
 
 
-def free_nodes(network: Network, names: Names, use: str) -> list[str]:
-    """Check the user's list of nodes, and put it in node order."""
-    listed = [names] if isinstance(names, str) else list(names)
-    network.require(listed)
-    for node in listed:
-        if use and node in network.held:
-            raise InputError(f"'{node}' is held at {network.held[node]}, so it cannot {use}")
-    return [node for node in network.free if node in listed]
+class Candidates:
+    """The new rules that `grammar` and `constraints` allow for each of `nodes`.
 
+    `spaces` has them by variable, in the engines' terms, and `describe` turns those into repairs.
+    `old` has the sign of each present regulator of each free node. `skipped` are the nodes whose
+    rules are too wide to edit. Making them raises OverBudget at the end of `budget`.
+    """
 
-def check_constraints(nodes: list[str] | None, require: list[str], forbid: list[str]) -> None:
-    if nodes == []:
-        raise InputError("the list of nodes that may change is empty; name one, or leave it out")
-    if len(require) > 3:
-        raise InputError(
-            f"a new rule has at most 3 regulators, so {len(require)} cannot be required"
-        )
-    for node in require:
-        if node in forbid:
-            raise InputError(f"'{node}' is both required and forbidden; keep one")
+    def __init__(
+        self,
+        network: Network,
+        grammar: str,
+        nodes: Sequence[str],
+        constraints: Constraints,
+        budget: Budget,
+    ) -> None:
+        self.network, self.grammar, self.constraints = network, grammar, constraints
+        self.number = {node: i for i, node in enumerate(network.free)}
+        self.old: dict[str, dict[str, int]] = {node: {} for node in network.free}
+        for source, target, sign in network.arcs:
+            self.old[target][source] = sign
+        self.spaces: dict[int, Space] = {}
+        self.edits: dict[str, NodeEdits] = {}
+        self.skipped: list[str] = []
+        for node in nodes:
+            budget.check()
+            if space := self._edit_space(node) if grammar == "edits" else self._rule_space(node):
+                self.spaces[self.number[node]] = space
 
+    def _edit_space(self, node: str) -> EditSpace | None:
+        if len(mentioned(self.network, node)) > MAX_REGULATORS:
+            self.skipped.append(node)
+            return None
+        edits = self.edits[node] = NodeEdits(self.network, node, self.constraints)
+        return edits.space if edits.space.blocks(1 << 30)[-1] else None
 
-def incoming(network: Network) -> dict[str, dict[str, int]]:
-    """The sign of each regulator of each free node."""
-    signs: dict[str, dict[str, int]] = {node: {} for node in network.free}
-    for source, target, sign in network.arcs:
-        signs[target][source] = sign
-    return signs
-
-
-def rule_spaces(
-    network: Network,
-    grammar: str,
-    nodes: Sequence[str],
-    require: Sequence[str],
-    forbid: Sequence[str],
-    prior: Sequence[Arc] | None,
-) -> dict[int, RuleSpace]:
-    """The candidates of each variable that has any. No rule reads its own node."""
-    from boolsift.engines.fitting.rule_space import RuleSpace
-
-    number = {node: i for i, node in enumerate(network.free)}
-    usable = {i for node, i in number.items() if node not in forbid}
-    required = tuple(number[node] for node in require)
-    listed: dict[tuple[str, int], set[int]] = {}
-    for source, target, sign in prior or ():
-        for way in (sign,) if sign else (POSITIVE, NEGATIVE):
-            listed.setdefault((target, way), set()).add(number.get(source, -1))
-    old = incoming(network)
-    spaces = {}
-    for node in nodes:
-        others = usable - {number[node]}
+    def _rule_space(self, node: str) -> RuleSpace | None:
+        """No such rule reads its own node."""
+        number = self.number
+        required = tuple(number[source] for source in self.constraints.require)
         plain, negated = (
-            others if prior is None else others & listed.get((node, way), set())
+            {number[source] for source in self.constraints.sources(node, way) - {node}}
             for way in (POSITIVE, NEGATIVE)
         )
-        if (allowed := plain | negated) and allowed.issuperset(required):
-            # The present regulators come first, so a search cut short has seen the small changes.
-            present = {number[source] for source in old[node]}
-            pool = sorted(allowed.difference(required), key=lambda i: (i not in present, i))
-            spaces[number[node]] = RuleSpace(
-                grammar, required, tuple(pool), tuple(sorted(plain)), tuple(sorted(negated))
-            )
-    return spaces
-
-
-def describe_repairs(network: Network, candidates: Iterable[Sequence[Edit]]) -> list[Repair]:
-    """Spell each candidate, and list the arcs that it changes."""
-    from boolsift.engines.fitting.rule_space import SHAPES
-
-    old = incoming(network)
-    repairs = []
-    for edits in candidates:
-        rules: dict[str, str] = {}
-        added, removed, resigned, reverses = [], [], [], []
-        for changed, *regulators, template in edits:
-            node = network.free[changed]
-            signs = {
-                network.free[regulator]: NEGATIVE if template >> place & 1 else POSITIVE
-                for place, regulator in enumerate(regulators)
-                if regulator >= 0
-            }
-            rules[node] = _spell(signs, SHAPES[template >> 3])
-            removed += [Arc(s, node, sign) for s, sign in old[node].items() if s not in signs]
-            for source, sign in signs.items():
-                if source not in old[node]:
-                    added.append(Arc(source, node, sign))
-                elif old[node][source] != sign:
-                    resigned.append(Arc(source, node, sign))
-                    reverses += resigned[-1:] if old[node][source] == -sign else []
-        repairs.append(
-            Repair(rules, tuple(added), tuple(removed), tuple(resigned), tuple(reverses))
+        if not ((allowed := plain | negated) and allowed.issuperset(required)):
+            return None
+        # The present regulators come first, so a search cut short has seen the small changes.
+        present = {number[source] for source in self.old[node]}
+        pool = sorted(allowed.difference(required), key=lambda i: (i not in present, i))
+        return RuleSpace(
+            self.grammar, required, tuple(pool), tuple(sorted(plain)), tuple(sorted(negated))
         )
-    return repairs
+
+    def caveats(self) -> Iterator[str]:
+        if self.skipped:
+            yield (
+                f"Rules of more than {MAX_REGULATORS} regulators were not edited, so repairs may "
+                f"be missing: {', '.join(self.skipped)}."
+            )
+        if long := [node for node in self.edits if is_long(self.network.rules[node])]:
+            yield (
+                "In very long rules, no single literal or operator was changed, only whole "
+                f"regulators and added terms: {', '.join(long)}."
+            )
+
+    def describe(self, rows: Sequence[Row]) -> Repair:
+        """Spell a candidate, given a row for each changed node, and list the arcs it changes."""
+        free = self.network.free
+        rules: dict[str, str] = {}
+        added, removed, resigned, reverses, edits = [], [], [], [], []
+        for changed, *regulators, template in rows:
+            node = free[changed]
+            if node in self.edits:
+                edit, signs = self.edits[node].edit(regulators, template)
+                rules[node] = str(edit.rule)
+                edits.append(RuleEdit(node, edit.kind, edit.difference, edit.size))
+            else:
+                signs = {
+                    free[regulator]: NEGATIVE if template >> place & 1 else POSITIVE
+                    for place, regulator in enumerate(regulators)
+                    if regulator >= 0
+                }
+                rules[node] = _spell(signs, SHAPES[template >> 3])
+            old = self.old[node]
+            removed += [Arc(s, node, sign) for s, sign in old.items() if s not in signs]
+            for source, sign in signs.items():
+                if source not in old:
+                    added.append(Arc(source, node, sign))
+                elif old[source] != sign:
+                    resigned.append(Arc(source, node, sign))
+                    reverses += resigned[-1:] if old[source] == -sign else []
+        arcs = tuple(added), tuple(removed), tuple(resigned), tuple(reverses)
+        return Repair(rules, *arcs, edits=tuple(edits))
 
 
 def _spell(signs: dict[str, int], shape: tuple[str, int | None]) -> str:

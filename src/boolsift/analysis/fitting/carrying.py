@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
-from boolsift.analysis.attractors import attractors
 from boolsift.analysis.comparison import compare_attractors, courses_of
 from boolsift.analysis.fitting.results import CarriedRepair, Fit, Repair
+from boolsift.analysis.fitting.wanted import synchronous_attractors
+from boolsift.analysis.schedules.prove import prove
 from boolsift.errors import InputError
 from boolsift.model.logic import equivalent
 from boolsift.model.network import Network
@@ -42,15 +43,19 @@ def carry_back(
 
     The full model should keep its fixed points and lose its cycles. Where `core` is the `Fit`, the
     cycles that it kept and the fixed points that it dropped are matched on the core's nodes. Give
-    the full model's attractors as `full` if they are known.
+    the full model's attractors as `full` if they are known. The repaired model is also judged
+    under every schedule.
     """
     budget = Budget.of(time_limit)
     small = core.network if isinstance(core, Fit) else core
     check_core(small, full.network if isinstance(full, AttractorSet) else full)
+    if isinstance(full, AttractorSet) and (full.update != "sync" or full.conditions.start):
+        full = full.network
     if isinstance(full, Network):
-        full = attractors(full, seed=seed, jobs=jobs, time_limit=budget.seconds(0.5))
+        full = synchronous_attractors(full, seed, jobs, budget.seconds(0.5))
     repaired = full.network.with_rules(repair.rules)
-    after = attractors(repaired, seed=seed, jobs=jobs, time_limit=budget.seconds())
+    proof = prove(repaired, explain=False, time_limit=budget.seconds(0.3))
+    after = synchronous_attractors(repaired, seed, jobs, budget.seconds())
     comparison = compare_attractors(full, after, seed=seed)
     gone, wanted = set(comparison.lost), _wanted(core, full)
 
@@ -66,6 +71,7 @@ def carry_back(
         removed=those(keep=False, left=False),
         remaining=those(keep=False, left=True),
         gained=comparison.gained,
+        proof=proof,
         overwritten=tuple(
             node
             for node in repair.rules

@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from boolsift.analysis.arguments import whole_number
-from boolsift.analysis.attractor_set import Attractor
-from boolsift.analysis.attractors import attractors
-from boolsift.analysis.fitting import candidates
-from boolsift.analysis.fitting.candidates import GRAMMARS, Names, free_nodes
+from boolsift.analysis.arguments import check_network, whole_number
 from boolsift.analysis.fitting.carrying import carry_best, check_core
+from boolsift.analysis.fitting.constraints import Constraints, Names, free_nodes
 from boolsift.analysis.fitting.prior import Prior, read_prior
-from boolsift.analysis.fitting.results import Fit, Status
-from boolsift.analysis.fitting.wanted import Choices, divide
+from boolsift.analysis.fitting.results import Fit
+from boolsift.analysis.fitting.wanted import Choices, divide, synchronous_attractors
 from boolsift.analysis.provenance import Provenance
-from boolsift.engines.gates.circuit import Cycle, as_cycle
-from boolsift.engines.gates.compile import compile_network, from_text
+from boolsift.analysis.schedules.prove import prove
 from boolsift.errors import InputError, unknown
 from boolsift.model.network import Network
 from boolsift.options import option
-from boolsift.runtime.budget import Budget, allowed_seconds
+from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.keys import chosen
 
-if TYPE_CHECKING:
-    from boolsift.analysis.fitting.search import RepairJob
-    from boolsift.engines.fitting.rule_space import RuleSpace
-
+GRAMMARS = ("complete", "paper", "edits")
 MAX_RULES = 10_000
 
 
@@ -37,6 +32,7 @@ def fit(
     network: Network,
     *,
     grammar: str = "complete",
+    every_schedule: bool = False,
     nodes: Names | None = None,
     keep_cycles: Choices = (),
     drop_fixed_points: Choices = (),
@@ -55,18 +51,22 @@ def fit(
     """Find new rules that keep the fixed points and remove the limit cycles, and rank them.
 
     A candidate gives one node a rule of up to three other free nodes, each used once (Espinoza,
-    Goles and Montalva-Medel 2025). It is a repair if the synchronous attractors are then exactly
-    the wanted ones. Every repair is proven, and none is missed when the result is `complete`. If
-    no single change works, pairs are searched.
+    Goles and Montalva-Medel 2025), or an edit of its old rule. It is a repair if the synchronous
+    attractors, from all states, are then exactly the wanted ones. Every repair is proven, and none
+    is missed when the result is `complete`. If no single change works, pairs are searched.
 
-    Repairs rank by the share of their schedule classes that have no cycle, then by the fewest
-    changed regulators and signs, then by the least basin drift.
+    Repairs that are proven free of cycles under every schedule rank first. Then come the smaller
+    edits, the greater share of schedule classes that have no cycle, the fewest changed regulators
+    and signs, and the least basin drift.
 
     Parameters
     ----------
     grammar
-        ``"complete"``, or ``"paper"``, in which the literal outside a bracket must be the last of
-        the three in node order.
+        ``"complete"``; ``"paper"``, in which the literal outside a bracket must be the last of the
+        three in node order; or ``"edits"``: add a term of one or two literals to the old rule, drop
+        a literal or a regulator, flip a sign, or swap one operator.
+    every_schedule
+        Keep only the repairs that are proven to leave no limit cycle under any schedule.
     nodes
         The nodes that may change; by default, all but inputs and held nodes.
     keep_cycles, drop_fixed_points
@@ -78,10 +78,12 @@ def fit(
         The only arcs that a new rule may use: a CSV, TSV or XLSX file, or rows, of source, target
         and sign (``+``, ``-``, or empty for both).
     full
-        The model that `network` is the core of. The best repairs are verified there too.
+        The model that `network` is the core of. The best repairs are verified there too, under
+        every schedule.
     rank
         How many repairs to rank, taking those with the fewest changes. By default, all of them if
-        that takes seconds, and otherwise the leading ones.
+        that takes seconds, and otherwise the leading ones. With 0, none is tried under other
+        schedules either, unless `every_schedule` asks for it.
     max_rules
         The most repairs to list. All are counted.
     seed
@@ -103,52 +105,71 @@ def fit(
     p = q & r
     """
     budget = Budget(allowed_seconds(time_limit, executor, checkpoint))
-    _check_options(grammar, rank, max_rules, seed)
+    check_network(network)
+    seed = whole_number("the seed", seed)
+    rank = None if rank is None else whole_number("the number of repairs to rank", rank)
+    max_rules = whole_number("the number of repairs to list", max_rules, 1)
     if full is not None:
+        check_network(full)
         check_core(network, full)
-    named = None if nodes is None else free_nodes(network, nodes, "be changed")
-    required, forbidden = free_nodes(network, require, "regulate"), free_nodes(network, forbid, "")
-    candidates.check_constraints(named, required, forbidden)
+    named = None if nodes is None else free_nodes(network, "the nodes", nodes, "be changed")
     arcs, notes = (None, []) if prior is None else read_prior(network, prior)
+    constraints = Constraints(network, require, forbid, arcs)
+    _check_choices(grammar, named, constraints)
 
-    before = attractors(network, seed=seed, jobs=jobs, time_limit=budget.seconds(0.4))
+    before = synchronous_attractors(network, seed, jobs, budget.seconds(0.4))
     wanted, unwanted = divide(before, keep_cycles, drop_fixed_points)
     options: dict[str, Any] = {
         "grammar": grammar,
         "nodes": named,
         "keep_cycles": [a.states[0] for a in wanted if a.size != 1],
         "drop_fixed_points": [a.states[0] for a in unwanted if a.size == 1],
-        "require": required,
-        "forbid": forbidden,
+        "require": constraints.require,
+        "forbid": constraints.forbid,
         "prior": None if arcs is None else [list(arc) for arc in arcs],
         "rank": rank,
         "max_rules": max_rules,
         "seed": seed,
+        **chosen(every_schedule=bool(every_schedule) or None),
     }
+    if every_schedule and options["keep_cycles"]:
+        raise InputError(
+            f"{option('every_schedule')} allows no limit cycle, so it cannot go with "
+            f"{option('keep_cycles')}; drop one of them"
+        )
     provenance = Provenance.of(network, "sat", **options)
     result = Fit(network, grammar, "cut short", False, before, wanted, unwanted, provenance)
+    result = replace(result, every_schedule=bool(every_schedule), notes=(*notes, *before.notes))
     if not before.complete:
         reason = "Fitting needs the complete list of attractors, which is out of reach here."
         return replace(result, stopped_by=before.stopped_by, notes=(reason, *before.notes))
-    if not wanted or not unwanted:
-        status: Status = "nothing to repair" if wanted else "no fixed point"
-        return replace(result, status=status, complete=True, notes=(*notes, *before.notes))
+    if not wanted:
+        return replace(result, status="no fixed point", complete=True)
+    if not unwanted and every_schedule:
+        proof = prove(network, explain=False, time_limit=budget.seconds(0.5) or math.inf)
+        if proof.cycle_free is None:
+            return replace(result, stopped_by=proof.stopped_by, notes=(*notes, *proof.notes))
+        result = replace(result, witness=proof.witness)
+    if not unwanted and not result.witness:
+        return replace(result, status="nothing to repair", complete=True)
+
+    from boolsift.analysis.fitting.candidates import Candidates
+    from boolsift.analysis.fitting.stages import find_repairs
 
     inputs = set(network.inputs)
     open_nodes = named or [node for node in network.free if node not in inputs]
-    spaces = candidates.rule_spaces(network, grammar, open_nodes, required, forbidden, arcs)
-    result = replace(result, notes=(*notes, *before.notes))
     own = budget if full is None else budget.part(0.7)
+    try:
+        candidates = Candidates(network, grammar, open_nodes, constraints, own)
+    except OverBudget:
+        late = f"Time ran out before the search began. Raise {option('time_limit')}."
+        return replace(result, stopped_by="time", notes=(*result.notes, late))
     with Runner(_identity(network, options), jobs, executor, checkpoint) as runner:
-        job = _job(result, spaces, max_rules)
-        result = _search(runner, result, job, own, own.part(1 if rank == 0 else 0.7))
-        if result.rules and rank != 0:
-            from boolsift.analysis.fitting import ranking
-
-            measuring = ranking.RankingJob(network, job.goal.wanted, seed)
-            result = ranking.rank_repairs(runner, result, measuring, rank, own)
+        result = find_repairs(
+            runner, result, candidates, own, rank=rank, max_rules=max_rules, seed=seed
+        )
     if result.rules and result.fitted and result.after is None:
-        after = attractors(result.fitted, seed=seed, jobs=jobs, time_limit=own.seconds())
+        after = synchronous_attractors(result.fitted, seed, jobs, own.seconds())
         result = replace(result, after=after)
     if full is not None:
         result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=budget.seconds())
@@ -160,82 +181,14 @@ def _identity(network: Network, options: Mapping[str, Any]) -> dict[str, Any]:
     names = ("grammar", "nodes", "keep_cycles", "drop_fixed_points", "require", "forbid", "prior")
     released = {name: options[name] for name in (*names, "max_rules", "seed")}
     # Ranking is left out, so that a finished search can be ranked further.
-    return {"command": "fit", "model": network.digest, **released, "rank": None}
+    later = chosen(every_schedule=options.get("every_schedule"))
+    return {"command": "fit", "model": network.digest, **released, "rank": None, **later}
 
 
-def _check_options(grammar: str, rank: int | None, max_rules: int, seed: int) -> None:
-    seed = whole_number("the seed", seed)
+def _check_choices(grammar: str, nodes: list[str] | None, constraints: Constraints) -> None:
     if grammar not in GRAMMARS:
-        raise unknown("grammar", grammar, GRAMMARS)
-    if rank is not None and rank < 0:
-        raise InputError(f"the number of repairs to rank must be 0 or more, not {rank}")
-    if max_rules < 1:
-        raise InputError(f"the number of repairs to list must be at least 1, not {max_rules}")
-
-
-def _job(result: Fit, spaces: Mapping[int, RuleSpace], max_rules: int) -> RepairJob:
-    from boolsift.analysis.fitting.search import RepairJob
-    from boolsift.engines.fitting.rule_check import Goal
-
-    network = result.network
-    number = {node: i for i, node in enumerate(network.free)}
-    signs = {
-        number[node]: {number[source]: sign for source, sign in sources.items()}
-        for node, sources in candidates.incoming(network).items()
-    }
-
-    def cycles(chosen: tuple[Attractor, ...]) -> tuple[Cycle, ...]:
-        return tuple(sorted(as_cycle([from_text(network, s) for s in a.states]) for a in chosen))
-
-    goal = Goal(compile_network(network), cycles(result.wanted), cycles(result.unwanted))
-    return RepairJob(
-        goal, spaces, signs, tuple(number[node] for node in network.outputs), max_rules
-    )
-
-
-def _search(runner: Runner, result: Fit, job: RepairJob, budget: Budget, enough: Budget) -> Fit:
-    from boolsift.analysis.fitting.search import RepairSearch
-
-    singles = last = RepairSearch(runner, job, 1).run(budget, enough)
-    if not singles.counts.valid and not singles.out_of_time and len(job.spaces) > 1:
-        last = RepairSearch(runner, job, 2).run(budget, enough)
-    undecided = singles.counts.undecided or last.counts.undecided
-    stopped_by = "time" if last.out_of_time else "effort" if undecided else None
-    failure: Status = "cut short" if stopped_by else "nothing works"
-    result = replace(
-        result,
-        status="repaired" if last.counts.valid else failure,
-        complete=stopped_by is None,
-        counts=singles.counts,
-        pair_counts=None if last is singles else last.counts,
-        rules=tuple(candidates.describe_repairs(result.network, last.candidates())),
-        by_node={result.network.free[v]: last.by_variable[v] for v in job.spaces},
-        stopped_by=stopped_by,
-    )
-    return replace(result, notes=(*result.notes, *_caveats(result, singles.uncounted)))
-
-
-def _caveats(result: Fit, uncounted: int) -> Iterator[str]:
-    if uncounted:
-        yield (
-            f"{uncounted:,} nodes cannot influence everything unwanted, so no single change to "
-            "them can work. Their candidates are left out of the counts."
-        )
-    if result.stopped_by == "time":
-        stage = "pairs" if result.pair_counts else "single changes"
-        yield (
-            f"Time ran out in the search of {stage}, so its counts are lower bounds and repairs "
-            f"may be missing. Raise {option('time_limit')}, or narrow the search with "
-            f"{option('nodes')} or {option('prior')}."
-        )
-    elif result.stopped_by:
-        undecided = result.counts.undecided + (result.pair_counts or (0,))[-1]
-        yield (
-            f"{undecided:,} candidates were too hard to prove or reject, and do not count as "
-            f"repairs. Reduce the model, or hold some nodes with {option('fix')}."
-        )
-    if result.found > len(result.rules):
-        yield (
-            f"Of the {result.found:,} repairs, only the {len(result.rules):,} with the fewest "
-            f"changes are listed. Raise {option('max_rules')} for more."
-        )
+        raise unknown("grammar", str(grammar), GRAMMARS)
+    if nodes == []:
+        raise InputError("the list of nodes that may change is empty; name one, or leave it out")
+    if grammar != "edits" and (required := len(constraints.require)) > 3:
+        raise InputError(f"a new rule has at most 3 regulators, so {required} cannot be required")

@@ -6,6 +6,7 @@ How many are ranked, and how closely, follows from counted operations and never 
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -47,7 +48,24 @@ class RankingJob:
     seed: int
 
     def checkpoint_key(self) -> object:
-        return tagged("Job", network_key(self.network), self.wanted, self.seed)
+        return tagged("Job", network_key(_as_keyed(self.network)), self.wanted, self.seed)
+
+
+def _as_keyed(network: Network) -> Network:
+    """Leave out the default phenotypes that are not outputs, as the keys of format 1 do.
+
+    Holding a node writes the defaults into a network, and so into its key. No chunk reads them.
+    """
+    phenotypes, regulators = network.phenotypes, {arc.source for arc in network.arcs}
+    plain = all(
+        rule.name == network.levels.get(name, (name,))[0] for name, rule in phenotypes.items()
+    )
+    kept = {n: r for n, r in phenotypes.items() if n in network.rules and n not in regulators}
+    if network.fixed and plain and len(kept) < len(phenotypes):
+        others = {arc.source for arc in network.arcs if arc.source != arc.target}
+        if others.isdisjoint(phenotypes):
+            return network.with_phenotypes(kept)
+    return network
 
 
 class RankingPlan(NamedTuple):
@@ -68,31 +86,50 @@ class RankingTask(NamedTuple):
 
 
 def rank_repairs(
-    runner: Runner, fit: Fit, job: RankingJob, rank: int | None, budget: Budget
+    runner: Runner,
+    fit: Fit,
+    proven: Sequence[Repair],
+    job: RankingJob,
+    rank: int | None,
+    budget: Budget,
 ) -> Fit:
-    """Measure the first `rank` repairs, or as many as take seconds, and put the best first."""
-    measured: list[dict[str, Any]] = []
-    try:
-        plan = _plan(runner, fit, job, budget)
-        leaders = [dict(repair.rules) for repair in fit.rules[: rank or plan.repairs]]
-        size = max(1, int(0.1 / plan.cost))
-        tasks = (
-            RankingTask(leaders[i : i + size], plan.seconds) for i in range(0, len(leaders), size)
-        )
+    """Measure the first `rank` repairs, or as many as take seconds, and put the best first.
+
+    Those that are `proven` free of cycles lead, whether or not they are among the fit's rules.
+    """
+    measured: dict[str, dict[str, Any]] = {}
+
+    def measure(stage: str, repairs: Sequence[Repair], plan: RankingPlan) -> None:
+        leaders, size = repairs[: rank or plan.repairs], max(1, int(0.1 / plan.cost))
+        groups = [leaders[i : i + size] for i in range(0, len(leaders), size)]
+        tasks = (RankingTask([dict(r.rules) for r in group], plan.seconds) for group in groups)
         with progress.task("Ranking repairs", len(leaders)) as advance:
-            for results in runner.map(
-                "ranking", measure_chunk, job, tasks, budget=budget, releases_gil=plan.compiled
-            ):
-                measured += results
+            chunks = runner.map(
+                stage, measure_chunk, job, tasks, budget=budget, releases_gil=plan.compiled
+            )
+            for results, group in zip(chunks, groups, strict=True):
+                measured.update(zip(map(str, group), results, strict=True))
                 advance(len(results))
+
+    try:
+        plan = _plan(runner, fit.rules or proven, job, budget)
+        among = set(map(str, fit.rules[: rank or plan.repairs]))
+        # A sample of its classes would add nothing to a proof.
+        sure = plan if plan.seconds == CENSUS_SECONDS else plan._replace(seconds=0.0)
+        measure("ranking proven", [repair for repair in proven if str(repair) not in among], sure)
+        measure("ranking", fit.rules, plan)
         out_of_time = False
     except OverBudget:
         out_of_time = True
-    scored = [_scored(fit, job, *pair) for pair in zip(fit.rules, measured, strict=False)]
-    order = sorted(range(len(scored)), key=lambda i: _merit(scored[i]))
-    fit = replace(fit, rules=(*(scored[i] for i in order), *fit.rules[len(scored) :]))
-    if order and fit.fitted:
-        fit = replace(fit, after=_attractors(fit.fitted, job, measured[order[0]]))
+    listed = [*proven, *(repair for repair in fit.rules if not repair.proven_cycle_free)]
+    listed = [_scored(fit, job, r, measured[str(r)]) if str(r) in measured else r for r in listed]
+    scored = sorted((repair for repair in listed if repair.robustness is not None), key=_merit)
+    fit = replace(fit, rules=(*scored, *(r for r in listed if r.robustness is None)))
+    if fit.proven is not None:  # An exact census is a proof too.
+        found = sum(bool(repair.proven_cycle_free) for repair in scored)
+        fit = replace(fit, proven=fit.proven + found - len(proven))
+    if fit.fitted and str(fit.best) in measured:
+        fit = replace(fit, after=_attractors(fit.fitted, job, measured[str(fit.best)]))
     return replace(
         fit,
         stopped_by="time" if out_of_time else fit.stopped_by,
@@ -100,10 +137,12 @@ def rank_repairs(
     )
 
 
-def _plan(runner: Runner, fit: Fit, job: RankingJob, budget: Budget) -> RankingPlan:
+def _plan(
+    runner: Runner, repairs: Sequence[Repair], job: RankingJob, budget: Budget
+) -> RankingPlan:
     """Size up the first repair, and if its classes are few, the middle one and the last."""
-    places = sorted({0, len(fit.rules) // 2, len(fit.rules) - 1})
-    pilots = [dict(fit.rules[i].rules) for i in places]
+    places = sorted({0, len(repairs) // 2, len(repairs) - 1})
+    pilots = [dict(repairs[i].rules) for i in places]
     sizes: list[float] = []
     for pilot in pilots:
         ((classes, each, compiled),) = runner.map(
@@ -115,8 +154,8 @@ def _plan(runner: Runner, fit: Fit, job: RankingJob, budget: Budget) -> RankingP
     census = sum(sizes) / len(sizes)
     overhead = 0.002 + min(census / 4, 0.03) + sum(map(len, job.wanted)) * 1e-4
     seconds, cost = CENSUS_SECONDS, census + overhead
-    if max(sizes) <= CENSUS_SECONDS and cost * len(fit.rules) <= ALL_SECONDS:
-        return RankingPlan(len(fit.rules), seconds, cost, compiled and cost > 2 * overhead)
+    if max(sizes) <= CENSUS_SECONDS and cost * len(repairs) <= ALL_SECONDS:
+        return RankingPlan(len(repairs), seconds, cost, compiled and cost > 2 * overhead)
     if census > SAMPLE_SECONDS[1] or max(sizes) > CENSUS_SECONDS:
         seconds = min(max(_SAMPLES * each, SAMPLE_SECONDS[0]), SAMPLE_SECONDS[1])
         cost = max(1.5 * seconds, 20 * each) + overhead
@@ -137,12 +176,12 @@ def measure_chunk(job: RankingJob, task: RankingTask) -> list[dict[str, Any]]:
 
 
 def _measure(job: RankingJob, network: Network, seconds: float) -> dict[str, Any]:
-    census = count_cycle_free(network, effort=seconds * 1e6, seed=job.seed)
+    census = count_cycle_free(network, effort=seconds * 1e6, seed=job.seed) if seconds else None
     outcome = _basins(job, network)
     weights = outcome.by_cycle
     counts = (outcome.total, outcome.unsettled, outcome.oscillating, outcome.watched)
     return {
-        "census": census._asdict() | {"share": list(census.share)},
+        "census": census and census._asdict() | {"share": list(census.share)},
         "weights": [weights[cycle] for cycle in job.wanted],
         "engine": outcome.engine,
         "sample": None if outcome.exact else counts,
@@ -166,21 +205,28 @@ def _attractors(network: Network, job: RankingJob, measured: dict[str, Any]) -> 
 
 
 def _scored(fit: Fit, job: RankingJob, repair: Repair, measured: dict[str, Any]) -> Repair:
-    census = measured["census"]
-    share, interval = census["share"]
     # A repair keeps the nodes and the phenotypes, so the old network can describe its attractors.
     comparison = compare_attractors(fit.before, _attractors(fit.network, job, measured))
-    return replace(
+    repair = replace(repair, drift=comparison.drift, drift_interval=comparison.drift_interval)
+    if not (census := measured["census"]):
+        return repair
+    share, interval = census["share"]
+    repair = replace(
         repair,
-        robustness=share,
-        interval=_pair(interval),
         classes=census["classes"],
         classes_interval=_pair(census["classes_interval"]),
         cycle_free_classes=census["cycle_free_classes"],
         samples=census["samples"],
+    )
+    if repair.proven_cycle_free:
+        return replace(repair, robustness=1.0)
+    decided = share < 1 or census["exact"]
+    return replace(
+        repair,
+        robustness=share,
+        interval=_pair(interval),
         inexact_classes=census["inexact_classes"],
-        drift=comparison.drift,
-        drift_interval=comparison.drift_interval,
+        proven_cycle_free=share == 1 if decided else repair.proven_cycle_free,
     )
 
 
@@ -188,8 +234,10 @@ def _pair(bounds: Sequence[Any] | None) -> tuple[Any, Any] | None:
     return (bounds[0], bounds[1]) if bounds else None
 
 
-def _merit(repair: Repair) -> tuple[float, int, float]:
-    return -(repair.robustness or 0), repair.changes, repair.drift or 0
+def _merit(repair: Repair) -> tuple[float, ...]:
+    drift = math.inf if repair.drift is None else repair.drift
+    standing = not repair.proven_cycle_free, repair.edit_size
+    return *standing, -(repair.robustness or 0), repair.changes, drift
 
 
 def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
@@ -200,15 +248,17 @@ def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
             f"follow by fewest changes. Raise {option('time_limit')}."
         )
     elif len(ranked) < len(fit.rules):
+        which = "that are proven or change least" if fit.proven else "with the fewest changes"
         yield (
-            f"Only the {len(ranked):,} repairs with the fewest changes were ranked, so a more "
-            f"robust one may be among the rest. Raise {option('rank')} for more."
+            f"Only the {len(ranked):,} repairs {which} were ranked, so a more robust one than "
+            f"{'the unproven ones ' if fit.proven else 'these '}may be among the rest. Raise "
+            f"{option('rank')} for more."
         )
-    if samples := [repair.samples for repair in ranked if repair.samples]:
+    if samples := [repair.samples for repair in ranked if repair.interval]:
         yield (
             f"The classes of {len(samples):,} ranked repairs are too many to solve, so their "
             f"figures are estimates from {min(samples):,} or more random classes each (seed "
-            f"{seed}), with 95% intervals. Where intervals overlap, the order is not certain."
+            f"{seed}), with 95% intervals. Repairs that these cannot tell apart share a rank."
         )
     if any(repair.inexact_classes for repair in ranked):
         yield (

@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result, standing
+from boolsift.analysis.schedules.proof import Proof, Witness
+from boolsift.engines.estimates import Estimate, differs
 from boolsift.model.network import Arc, Network
 
 Status = Literal["repaired", "nothing to repair", "nothing works", "no fixed point", "cut short"]
@@ -27,7 +29,7 @@ class Counts(NamedTuple):
     same_fixed_points
         Those that also leave no other fixed point.
     valid
-        Those that also leave no other cycle: the repairs.
+        Those that also leave no other cycle, under every schedule if that was asked: the repairs.
     undecided
         Those that a limit kept from being proven or rejected. They do not count as valid.
     """
@@ -37,6 +39,19 @@ class Counts(NamedTuple):
     same_fixed_points: int = 0
     valid: int = 0
     undecided: int = 0
+
+
+class RuleEdit(NamedTuple):
+    """How the new rule of `node` differs from the old one, in the grammar of edits.
+
+    `kind` is ``"add"``, ``"drop"``, ``"flip"`` or ``"swap"``. `size` is 2 for a term of two
+    literals, and otherwise 1.
+    """
+
+    node: str
+    kind: str
+    difference: str
+    size: int
 
 
 @dataclass(frozen=True)
@@ -63,6 +78,11 @@ class Repair:
     drift, drift_interval
         The total variation distance between the basin shares before and after, and its 95%
         interval if they were sampled. None if it was not worked out.
+    proven_cycle_free
+        True if no schedule at all has a limit cycle, False if one has, and None if that was left
+        undecided.
+    edits
+        In the grammar of edits, one for each changed node.
     """
 
     rules: Mapping[str, str]
@@ -79,6 +99,29 @@ class Repair:
     inexact_classes: int = 0
     drift: float | None = None
     drift_interval: tuple[float, float] | None = None
+    proven_cycle_free: bool | None = None
+    edits: tuple[RuleEdit, ...] = ()
+
+    @property
+    def edit_size(self) -> int:
+        return sum(edit.size for edit in self.edits)
+
+    def is_level_with(self, other: Repair) -> bool:
+        """Whether sampling leaves it open which of two ranked repairs comes first."""
+        one, two = (
+            Estimate(
+                r.robustness or 0,
+                (0, (r.interval or (0, r.robustness or 0))[1]) if r.inexact_classes else r.interval,
+            )
+            for r in (self, other)
+        )
+        mine, theirs = ((bool(r.proven_cycle_free), r.edit_size) for r in (self, other))
+        if mine != theirs or (apart := differs(one, two)):
+            return False
+        if apart is None:
+            return True
+        drifts = (Estimate(r.drift or 0, r.drift_interval) for r in (self, other))
+        return self.changes == other.changes and differs(*drifts) is None
 
     @property
     def node(self) -> str:
@@ -120,6 +163,8 @@ class CarriedRepair:
         The attractors of `after` that are new.
     overwritten
         The changed nodes whose old rule in the full model is not the one they had in the core.
+    proof
+        Whether any schedule of the repaired full model has a limit cycle, with a witness if so.
     """
 
     repair: Repair
@@ -131,6 +176,14 @@ class CarriedRepair:
     remaining: tuple[Attractor, ...]
     gained: tuple[Attractor, ...]
     overwritten: tuple[str, ...]
+    proof: Proof | None = None
+
+    @property
+    def proven_cycle_free(self) -> bool | None:
+        """Whether the full model is left without limit cycles under every schedule."""
+        if self.after.cycles:
+            return False
+        return self.proof.cycle_free if self.proof else None
 
     @property
     def network(self) -> Network:
@@ -139,7 +192,7 @@ class CarriedRepair:
 
     @property
     def holds(self) -> bool | None:
-        """Whether just the wanted attractors are left; None if some may have been missed."""
+        """Whether just the wanted synchronous attractors are left; None if some may be missed."""
         if self.lost or self.remaining or (self.gained and self.before.complete):
             return False
         return True if self.before.complete and self.after.complete else None
@@ -175,6 +228,12 @@ class Fit(Result):
         The limit that cut the search or the ranking short, if one did.
     notes
         What a reader must know before using the figures.
+    every_schedule, witness
+        Whether only the repairs that hold under every schedule count; and then, if the synchronous
+        update needs no repair, a schedule that does.
+    synchronous_repairs, proven, proofs_complete
+        How many candidates repair the synchronous update; how many of them are proven free of
+        cycles under every schedule, or None if none was tried; and whether all were decided.
     """
 
     view = "fit"
@@ -196,6 +255,11 @@ class Fit(Result):
     carried: tuple[CarriedRepair, ...] = ()
     stopped_by: str | None = None
     notes: tuple[str, ...] = ()
+    every_schedule: bool = False
+    witness: Witness | None = None
+    synchronous_repairs: int = 0
+    proven: int | None = None
+    proofs_complete: bool = False
 
     @property
     def tried(self) -> int:
@@ -220,8 +284,17 @@ class Fit(Result):
 
     @property
     def ranked(self) -> int:
-        """The number of repairs whose robustness was measured."""
+        """The number of repairs whose robustness was measured or proven."""
         return sum(repair.robustness is not None for repair in self.rules)
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        """The rank of each ranked repair. Those that sampling does not tell apart share one."""
+        ranks: list[int] = []
+        for place, repair in enumerate(self.rules[: self.ranked], 1):
+            level = ranks and repair.is_level_with(self.rules[ranks[-1] - 1])
+            ranks.append(ranks[-1] if level else place)
+        return tuple(ranks)
 
     @property
     def exact(self) -> bool:

@@ -12,13 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from boolsift.analysis.fitting.candidates import Space
 from boolsift.analysis.fitting.results import Counts
-from boolsift.engines.fitting.rule_check import Goal, checker, influence
-from boolsift.engines.fitting.rule_space import Ints, Rules, RuleSpace
+from boolsift.engines.fitting.rule_check import Goal, RuleChecker, checker, influence
+from boolsift.engines.fitting.rule_space import Ints, Rules
+from boolsift.engines.fitting.schedule_check import prove_every_schedule
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
-from boolsift.runtime.keys import tagged
+from boolsift.runtime.keys import chosen, tagged
 
 SINGLE_BLOCK = 1 << 19
 PAIR_BLOCK = 1 << 12
@@ -29,22 +31,30 @@ _WAVE = 1 << 16
 """Unfinished chunks are taken up after this many, so that their list stays short."""
 _STAGE_KEYS = {1: "single changes {}", 2: "pairs of changes {}"}
 """Checkpoints hold these, with the number of the round. They are not labels, and never change."""
-_KEYS, _EDIT = 3, 5
-"""A repair is a row: changes, reversed signs and outputs read, then the edit of each node."""
+_KEYS, _RULE = 3, 5
+"""A repair is a row: changes, reversed signs and outputs read, then the new rule of each node.
+
+For edits, the first two are their size and the regulators that they add.
+"""
 
 
 @dataclass(frozen=True)
 class RepairJob:
-    """`signs` has the present regulators of each variable; `outputs` regulate nothing."""
+    """`signs` has the present regulators of each variable; `outputs` regulate nothing.
+
+    With `every_schedule`, a repair must leave no limit cycle under any schedule.
+    """
 
     goal: Goal
-    spaces: Mapping[int, RuleSpace]
+    spaces: Mapping[int, Space]
     signs: Mapping[int, Mapping[int, int]]
     outputs: tuple[int, ...]
     max_rules: int
+    every_schedule: bool = False
 
     def checkpoint_key(self) -> object:
-        return tagged("Job", self.goal, self.spaces, self.signs, self.outputs, self.max_rules)
+        released = self.goal, self.spaces, self.signs, self.outputs, self.max_rules
+        return tagged("Job", *released, *chosen(every_schedule=self.every_schedule or None).items())
 
 
 class RepairTask(NamedTuple):
@@ -66,21 +76,23 @@ class RepairSearch:
     """Tries every way to change `size` nodes, and merges what the chunks find.
 
     `rows` holds the repairs with the fewest changes. `uncounted` is the number of nodes that were
-    ruled out without their candidates being counted.
+    ruled out without their candidates being counted. `stopped_by` is the limit that ended it early.
+    A search under every schedule ends when its chunks have spent `effort`.
     """
 
-    def __init__(self, runner: Runner, job: RepairJob, size: int) -> None:
-        self.runner, self.job, self.size = runner, job, size
-        self.rows: Ints = np.zeros((0, _KEYS + _EDIT * size), np.int64)
+    def __init__(self, runner: Runner, job: RepairJob, size: int, effort: float = math.inf) -> None:
+        self.runner, self.job, self.size, self.effort = runner, job, size, effort
+        self.rows: Ints = np.zeros((0, _KEYS + _RULE * size), np.int64)
         self.counts = Counts()
         self.by_variable: Counter[int] = Counter()
         self.uncounted = 0
-        self.out_of_time = False
+        self.stopped_by: str | None = None
 
     def run(self, budget: Budget, enough: Budget) -> RepairSearch:
         """Search until the end of `budget`, or of `enough` once there is a repair."""
         total, tasks = self._plan()
         label = "Trying single changes" if self.size == 1 else "Trying pairs of changes"
+        label = "Proving repairs under every schedule" if self.job.every_schedule else label
         stages = map(_STAGE_KEYS[self.size].format, itertools.count())
         with progress.task(label, total) as advance:
             try:
@@ -88,13 +100,13 @@ class RepairSearch:
                     wave: Iterable[RepairTask] = itertools.islice(tasks, _WAVE)
                     while wave:
                         wave = self._map(next(stages), wave, budget, enough, advance)
-            except OverBudget:
-                self.out_of_time = True
+            except OverBudget as error:
+                self.stopped_by = error.reason
         return self
 
     def candidates(self) -> Any:
-        """A list of edits for each repair."""
-        return self.rows[:, _KEYS:].reshape(-1, self.size, _EDIT).tolist()
+        """For each repair, a row for each changed node."""
+        return self.rows[:, _KEYS:].reshape(-1, self.size, _RULE).tolist()
 
     def _plan(self) -> tuple[int, Iterator[RepairTask]]:
         # Half of all rules are right on a lone fixed point, so such blocks make more pairs.
@@ -132,6 +144,9 @@ class RepairSearch:
             for result, task in zip(results, answered, strict=True):
                 if self.counts.valid and not brief:
                     enough.check()
+                if self.effort < 0:
+                    raise OverBudget("effort")
+                self.effort -= result.get("spent", 0)
                 self._merge(task, result)
                 start, stop = result["left"]
                 piece = max(4 * result["done"], (stop - start) // 16, 1)
@@ -158,9 +173,9 @@ def _tasks(
     while start < longest:
         for changed in changes:
             blocks = [enumerate(itertools.pairwise(bounds[v][: stop + 1])) for v in changed]
-            for chosen in itertools.product(*blocks):
-                if any(number >= start for number, _ in chosen):
-                    yield RepairTask(changed, tuple(block for _, block in chosen), count_only)
+            for taken in itertools.product(*blocks):
+                if any(number >= start for number, _ in taken):
+                    yield RepairTask(changed, tuple(block for _, block in taken), count_only)
         start, stop = stop, 8 * stop
 
 
@@ -169,39 +184,53 @@ def check_chunk(job: RepairJob, task: RepairTask) -> dict[str, Any]:
 
     Proofs that are left count as undecided until the task that takes them up subtracts them.
     """
-    check = checker(job.goal, task.changed)
+    derived = (job.spaces[v].derived for v in task.changed)
+    check = checker(job.goal, task.changed, tuple(filter(None, derived)))
     batches = [job.spaces[v].batch(*b) for v, b in zip(task.changed, task.blocks, strict=True)]
     rules, picks, consistent, same = check.filter(batches, count_only=task.count_only)
     start, stop = task.survivors or (0, len(picks))
-    done, valid, undecided = check.prove(rules, picks[start:stop])
+    cost = {}
+    if job.every_schedule:
+        verdict, cost["spent"] = prove_every_schedule(check, rules, picks[start:stop])
+    else:
+        verdict = check.prove(rules, picks[start:stop])
+    done, valid, undecided = verdict
     if task.survivors:
         counts = Counts(valid=len(valid), undecided=undecided - done)
     else:
         tried = math.prod(batch.size() for batch in batches)
         undecided += consistent if consistent and check.overwhelmed else stop - done
         counts = Counts(tried, consistent, same, len(valid), undecided)
-    rows = _leading(_rows(job, task.changed, rules, valid), job.max_rules)
+    rows = _leading(_rows(job, check, rules, valid), job.max_rules)
     return {
         "counts": list(counts),
         "rows": rows.astype("<i4").tobytes(),
         "done": done,
         "left": [start + done, stop],
+        **cost,
     }
 
 
-def _rows(job: RepairJob, changed: Sequence[int], rules: Rules, picks: Ints) -> Ints:
-    rows = np.zeros((len(picks), _KEYS + _EDIT * len(changed)), np.int64)
+def _rows(job: RepairJob, check: RuleChecker, rules: Rules, picks: Ints) -> Ints:
+    changed, size = check.changed, check.circuit.size
+    rows = np.zeros((len(picks), _KEYS + _RULE * len(changed)), np.int64)
     for i, variable in enumerate(changed):
         regulators, templates = rules.regulators[picks[:, i]], rules.templates[picks[:, i]]
-        signs = 1 - 2 * (templates[:, None] >> np.arange(3) & 1)
-        rows[:, 0] += len(job.signs[variable]) + (regulators >= 0).sum(axis=1)
-        for source, sign in job.signs[variable].items():
-            kept = regulators == source
-            rows[:, 0] -= kept.sum(axis=1) + (kept & (signs == sign)).sum(axis=1)
-            rows[:, 1] += (kept & (signs == -sign)).sum(axis=1)
+        if check.derived:
+            regulators = regulators - check.offsets[i] * (regulators >= size)
+            literals = (regulators >= 0) & (regulators < size)
+            rows[:, 0] += np.maximum(literals.sum(axis=1), 1)
+            rows[:, 1] += (literals & ~np.isin(regulators, list(job.signs[variable]))).sum(axis=1)
+        else:
+            signs = 1 - 2 * (templates[:, None] >> np.arange(3) & 1)
+            rows[:, 0] += len(job.signs[variable]) + (regulators >= 0).sum(axis=1)
+            for source, sign in job.signs[variable].items():
+                kept = regulators == source
+                rows[:, 0] -= kept.sum(axis=1) + (kept & (signs == sign)).sum(axis=1)
+                rows[:, 1] += (kept & (signs == -sign)).sum(axis=1)
         rows[:, 2] += np.isin(regulators, job.outputs).sum(axis=1)
-        edit = np.column_stack([np.full(len(picks), variable), regulators, templates])
-        rows[:, _KEYS + _EDIT * i :][:, :_EDIT] = edit
+        new = np.column_stack([np.full(len(picks), variable), regulators, templates])
+        rows[:, _KEYS + _RULE * i :][:, :_RULE] = new
     return rows
 
 

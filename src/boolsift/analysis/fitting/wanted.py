@@ -5,11 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.attractors import attractors
 from boolsift.errors import InputError
+from boolsift.model.network import Network
 from boolsift.options import command
 
 Choice = int | str | Attractor
 Choices = Choice | Iterable[Choice]
+
+
+def synchronous_attractors(
+    network: Network, seed: int, jobs: int | None, time_limit: float | None
+) -> AttractorSet:
+    """Those that a fit is about, whatever update and start the model's file would choose."""
+    return attractors(
+        network, update="sync", start="random", seed=seed, jobs=jobs, time_limit=time_limit
+    )
 
 
 def divide(

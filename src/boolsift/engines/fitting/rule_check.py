@@ -11,7 +11,7 @@ from __future__ import annotations
 import functools
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -83,20 +83,46 @@ class Verdict(NamedTuple):
 
 
 @functools.lru_cache(maxsize=8)
-def checker(goal: Goal, changed: tuple[int, ...]) -> RuleChecker:
+def checker(goal: Goal, changed: tuple[int, ...], derived: tuple[Circuit, ...] = ()) -> RuleChecker:
     """The chunks of one node share what does not depend on the candidate."""
-    return RuleChecker(goal, changed)
+    return RuleChecker(goal, changed, derived)
 
 
 class RuleChecker:
-    """Tests new rules for the one or two variables `changed`."""
+    """Tests new rules for the one or two variables `changed`.
 
-    def __init__(self, goal: Goal, changed: tuple[int, ...]) -> None:
-        self.goal, self.circuit, self.changed = goal, goal.circuit, changed
+    If rules may read `derived` signals, there is a circuit of them for each changed variable. Each
+    numbers its own from the network's size up; here they follow each other, moved by `offsets`.
+    """
+
+    def __init__(self, goal: Goal, changed: tuple[int, ...], derived: tuple[Circuit, ...]) -> None:
+        self.goal, self.circuit, self.changed, self.derived = goal, goal.circuit, changed, derived
+        self.offsets = (0, len(derived[0].outputs) if derived else 0)
+
+    def signals(self, states: Sequence[int]) -> Bits:
+        """All that a rule may read in each of `states`."""
+        return self._widened(as_bits(states, self.circuit.size))
+
+    def _widened(self, bits: Bits) -> Bits:
+        if not self.derived:
+            return bits
+        columns, ones = list(bits.T), np.ones(len(bits), np.uint8)
+        step: Any = Circuit.step
+        more = [value & ones for circuit in self.derived for value in step(circuit, columns, ones)]
+        return np.column_stack([bits, *more])
+
+    def _graph(self, states: Iterable[int]) -> control.ControlGraph:
+        graph = control.graph_of(self.circuit, self.changed, states)
+        return graph._replace(bits=np.ascontiguousarray(self._widened(graph.bits)))
 
     def filter(self, batches: Sequence[RuleBatch], *, count_only: bool) -> Survivors:
         """Run the cheap tests on every choice of one rule from each batch."""
         now, then = self._moves(self.goal.wanted)
+        if self.derived:
+            batches = [
+                RuleBatch(sets + offset * (sets >= self.circuit.size), alive)
+                for (sets, alive), offset in zip(batches, self.offsets, strict=False)
+            ]
         batches = [b.giving(now, then[:, v]) for b, v in zip(batches, self.changed, strict=True)]
         consistent = math.prod(batch.size() for batch in batches)
         same, survivors = 0, None
@@ -122,21 +148,20 @@ class RuleChecker:
             clear = acyclic(self._long_run, rules, picks, int(CHUNK_EFFORT * _STEPS_PER_EFFORT))
             return Verdict(len(clear), picks[: len(clear)][clear])
         waiting, valid, undecided, spent = np.arange(len(picks)), [], 0, 0.0
-        tables = rules.tables
         while len(waiting) and spent < CHUNK_EFFORT:
             number, waiting = waiting[0], waiting[1:]
             limits = Limits(effort=PROOF_EFFORT)
-            new = [(rules.regulators[i].tolist(), int(tables[i])) for i in picks[number]]
             try:
-                other = sat.other_cycle(self._rewired(new), self.goal.wanted, limits)
+                other = sat.other_cycle(
+                    self.rewired(rules, picks[number]), self.goal.wanted, limits
+                )
             except OverBudget:
                 undecided += 1
             else:
                 if other is None:
                     valid.append(number)
                 elif len(other) <= _SHORT:
-                    graph = control.graph_of(self.circuit, self.changed, other)
-                    waiting = waiting[acyclic(graph, rules, picks[waiting])]
+                    waiting = waiting[acyclic(self._graph(other), rules, picks[waiting])]
                     spent += len(waiting) * len(other) / _STEPS_PER_EFFORT
             spent += PROOF_EFFORT - limits.effort + 500 + 10 * len(self.circuit.gates)
         return Verdict(int(waiting[0]) if len(waiting) else len(picks), picks[valid], undecided)
@@ -145,7 +170,7 @@ class RuleChecker:
         """The states of `cycles`, and the state that follows each."""
         now = [state for cycle in cycles for state in cycle]
         then = [state for cycle in cycles for state in (*cycle[1:], cycle[0])]
-        return as_bits(now, self.circuit.size), as_bits(then, self.circuit.size)
+        return self.signals(now), as_bits(then, self.circuit.size)
 
     def _singles(self, batch: RuleBatch, count_only: bool) -> tuple[int, tuple[Rules, Ints] | None]:
         """Count the rules that leave no other fixed point; list those that break known cycles."""
@@ -190,7 +215,7 @@ class RuleChecker:
         except OverBudget:
             return None
         fixed = {cycle[0] for cycle in self.goal.wanted if len(cycle) == 1}
-        return as_bits([state for state in states if state not in fixed], self.circuit.size)
+        return self.signals([state for state in states if state not in fixed])
 
     @cached_property
     def _known(self) -> list[tuple[Bits, Bits]]:
@@ -207,15 +232,21 @@ class RuleChecker:
             states = control.long_run_states(self.circuit, self.changed, seeds, limits)
         except OverBudget:
             return None
-        return control.graph_of(self.circuit, self.changed, states.difference(*self.goal.wanted))
+        return self._graph(states.difference(*self.goal.wanted))
 
-    def _rewired(self, rules: Sequence[tuple[list[int], int]]) -> Circuit:
+    def rewired(self, rules: Rules, pick: Ints) -> Circuit:
+        """The synchronous update with one candidate."""
         builder = Builder(self.circuit.size)
-        outputs = self.circuit.apply(builder.ite, [variable(i) for i in range(self.circuit.size)])
-        for changed, (regulators, table) in zip(self.changed, rules, strict=True):
+        inputs = [variable(i) for i in range(self.circuit.size)]
+        outputs = self.circuit.apply(builder.ite, inputs)
+        signals = [*inputs, *(x for c in self.derived for x in c.apply(builder.ite, inputs))]
+        new = Rules(rules.regulators[pick], rules.templates[pick])
+        for changed, regulators, table in zip(
+            self.changed, new.regulators.tolist(), new.tables.tolist(), strict=True
+        ):
             level = [table >> pattern & 1 for pattern in range(8)]
             for regulator in regulators:
-                select = variable(regulator) if regulator >= 0 else 0
+                select = signals[regulator] if regulator >= 0 else 0
                 level = [*map(builder.ite, [select] * 4, level[1::2], level[::2])]
             outputs[changed] = level[0]
         return builder.finish(outputs)

@@ -12,7 +12,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +56,7 @@ _TRUE_AT = np.array(
     [[_word(t for t in range(64) if _TABLES[k, t] >> p & 1) for p in range(8)] for k in range(4)],
     np.uint64,
 )
-_NEGATED = [np.uint64(_word(t for t in range(64) if t >> i & 1)) for i in range(3)]
+NEGATED = [np.uint64(_word(t for t in range(64) if t >> i & 1)) for i in range(3)]
 _TEMPLATES = {
     "paper": (0, 0x3, 0xF0F, (1 << 32) - 1),
     "complete": (0, 0x3, 0xF0F, (1 << 64) - 1),
@@ -138,6 +138,7 @@ class RuleSpace:
     pool: tuple[int, ...]
     activators: tuple[int, ...]
     inhibitors: tuple[int, ...]
+    derived: ClassVar[None] = None
 
     def checkpoint_key(self) -> object:
         return tagged(
@@ -157,14 +158,14 @@ class RuleSpace:
         sets, alive = [], []
         for arity, total in self._sizes():
             numbers = np.arange(max(start, 0), min(stop, total))
-            chosen = _combinations(self.pool, arity - len(self.required), numbers)
+            chosen = combinations(self.pool, arity - len(self.required), numbers)
             chosen += [np.full(len(numbers), regulator) for regulator in self.required]
             sets.append(np.full((len(numbers), 3), -1, np.int64))
             sets[-1][:, :arity] = np.sort(np.stack(chosen, axis=1))
             alive.append(np.full(len(numbers), _TEMPLATES[self.grammar][arity], np.uint64))
             start, stop = start - total, stop - total
         batch = RuleBatch(np.concatenate(sets), np.concatenate(alive))
-        for place, negated in enumerate(_NEGATED):
+        for place, negated in enumerate(NEGATED):
             column = batch.sets[:, place]
             batch.alive[~np.isin(column, (-1, *self.activators))] &= negated
             batch.alive[~np.isin(column, (-1, *self.inhibitors))] &= ~negated
@@ -196,7 +197,7 @@ def _arities(sets: Ints) -> Ints:
     return np.asarray(3 - (sets[:, 1] < 0) - (sets[:, 2] < 0), np.int64)
 
 
-def _combinations(pool: Sequence[int], size: int, numbers: Ints) -> list[Ints]:
+def combinations(pool: Sequence[int], size: int, numbers: Ints) -> list[Ints]:
     """Look up subsets by their number in colexicographic order; one array a member."""
     members = []
     for k in range(size, 0, -1):

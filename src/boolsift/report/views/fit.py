@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
 from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
-from boolsift.model.network import Arc
+from boolsift.engines.estimates import Estimate, exceeds
+from boolsift.model.network import Arc, Network
 from boolsift.options import option
 from boolsift.report.blocks import (
     MAX_ROWS,
@@ -25,18 +27,28 @@ from boolsift.report.blocks import (
 )
 from boolsift.report.views import attractors
 from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+from boolsift.report.views.proof import witness_data, witness_words
 
 _SHOWN = 10
+_FAR = 0.2
+"""A drift above this is worth a caution."""
 _ARROWS = {1: "->", -1: "-|", 0: "-?"}
 
 
 def findings(fit: Fit) -> Iterator[str]:
     name, tried = fit.network.name, plural(fit.tried, "single change")
     aim = f"keep {_tally(fit.wanted)} and remove {_tally(fit.unwanted)}"
+    if fit.every_schedule:
+        dropped = [attractor for attractor in fit.unwanted if attractor.size == 1]
+        aim = f"keep {_tally(fit.wanted)}" + f", remove {_tally(dropped)}" * bool(dropped)
+        aim += " and leave no limit cycle under any schedule"
+    if fit.witness:
+        yield f"{name} has no synchronous limit cycle, but {witness_words(fit.witness)}."
     if fit.pair_counts and fit.pair_counts.tried:
         tried += f" and {plural(fit.pair_counts.tried, 'pair')}"
     if fit.status == "nothing to repair":
-        yield f"Nothing to repair: {name} has {_tally(fit.wanted)} and no unwanted attractor."
+        other = "limit cycle under any schedule" if fit.every_schedule else "unwanted attractor"
+        yield f"Nothing to repair: {name} has {_tally(fit.wanted)} and no {other}."
     elif fit.status == "no fixed point":
         yield f"No fixed point to fit to: {name} has only {_tally(fit.unwanted)}."
     elif fit.status == "nothing works" and not fit.by_node:
@@ -57,19 +69,67 @@ def findings(fit: Fit) -> Iterator[str]:
     else:
         yield f"By changing one rule, {name} has {found} to {aim}."
     yield _best(fit, fit.best)
+    if cautions := repair_cautions(fit.best, fit.network):
+        yield f"Caution: that repair {'; it '.join(cautions)}."
+    if fit.proofs_complete and fit.complete and not fit.proven and not _keeps_cycle(fit):
+        yield "Each of these repairs leaves a limit cycle under some other schedule."
     if fit.carried:
         first = fit.carried[0]
         yield f"In {first.network.name}, that repair {_outcome(first)}."
 
 
+def _keeps_cycle(fit: Fit) -> bool:
+    return any(attractor.size != 1 for attractor in fit.wanted)
+
+
 def _best(fit: Fit, best: Repair) -> str:
+    named = f"{best} ({_differences(best)})" if best.edits else str(best)
     if best.robustness is None:
-        return f"The one with the fewest changes is {best}."
+        return f"The one with the fewest changes is {named}."
+    if best.proven_cycle_free:
+        proven = "proven free of cycles under every schedule"
+        if fit.proven == 1 and fit.proofs_complete and fit.complete:
+            return f"Just one is {proven}: {named}."
+        if fit.every_schedule or fit.proven == 1:
+            return f"The first is {named}, {proven}."
+        some = "" if fit.proofs_complete else "At least "
+        return f"{some}{count(fit.proven or 0)} are {proven}. The first is {named}."
     among = "" if fit.ranked == fit.found else f" of the {count(fit.ranked)} ranked"
+    among += ", smallest edits first," * bool(best.edits)
     classes = "" if best.samples else f"{count(best.classes or 0)} "
-    share = f"{'about ' * bool(best.samples)}{percent(best.robustness)}"
+    share = f"{'about ' * bool(best.samples)}{percent(best.robustness, best.interval)}"
     share = f"at most {share}" if best.inexact_classes else share
-    return f"The best{among} is {best}, free of cycles in {share} of its {classes}schedule classes."
+    measure = f"free of cycles in {share} of its {classes}schedule classes"
+    if rivals := sum(map(best.is_level_with, fit.rules[1 : fit.ranked])):
+        level = f"Sampling does not tell it from {plural(rivals, 'other')}."
+        return f"The first{among} is {named}, {measure}. {level}"
+    return f"The best{among} is {named}, {measure}."
+
+
+def _differences(repair: Repair) -> str:
+    named = len(repair.edits) > 1
+    return "; ".join(f"{edit.node}: " * named + edit.difference for edit in repair.edits)
+
+
+def repair_cautions(repair: Repair, network: Network) -> list[str]:
+    """What speaks against a repair of `network`, as clauses that follow "it"."""
+    cautions = [
+        f"reverses the known {'inhibition' if sign > 0 else 'activation'} of {target} by {source}"
+        for source, target, sign in repair.reverses
+    ]
+    cautions += [
+        f"makes the output {arc.source} a regulator"
+        for arc in repair.added
+        if arc.source in network.outputs
+    ]
+    if repair.drift is not None and _moves_far(repair):
+        moved = percent(repair.drift, repair.drift_interval)
+        cautions.append(f"moves the basin shares far, by {moved}")
+    return list(dict.fromkeys(cautions))
+
+
+def _moves_far(repair: Repair) -> bool:
+    return bool(exceeds(Estimate(repair.drift or 0, repair.drift_interval), _FAR))
 
 
 def _tally(chosen: Sequence[Attractor]) -> str:
@@ -93,7 +153,19 @@ def _outcome(carried: CarriedRepair) -> str:
     verdict = {True: "holds", False: "falls short", None: "is not proven"}[carried.holds]
     if len(parts) > 1:
         parts[-2:] = [" and ".join(parts[-2:])]
-    return f"{verdict}: it {', '.join(parts)}" if parts else verdict
+    synchronous = f": it {', '.join(parts)}" if parts else ""
+    proof = carried.proof
+    if proof is None or carried.after.cycles:
+        return verdict + synchronous
+    if proof.cycle_free and carried.holds:
+        return f"is proven to hold under every schedule{synchronous}"
+    if proof.witness:
+        others = f"But {witness_words(proof.witness)}"
+    elif proof.cycle_free:
+        others = "No schedule has a limit cycle"
+    else:
+        others = "Other schedules are undecided"
+    return f"{verdict} under synchronous update{synchronous}. {others}"
 
 
 def blocks(fit: Fit) -> Iterator[Block]:
@@ -103,11 +175,7 @@ def blocks(fit: Fit) -> Iterator[Block]:
     if fit.status == "no fixed point":
         yield Text(f"To fit to a cycle instead, give its number with {option('keep_cycles')}.")
     elif fit.status == "nothing works":
-        yield Text(
-            "New rules have up to three regulators and never read their own node. Loosen the "
-            f"constraints, or change the aim with {option('keep_cycles')} or "
-            f"{option('drop_fixed_points')}."
-        )
+        yield Text(_advice(fit))
     if fit.by_node:
         yield from _funnel(fit)
     if fit.rules:
@@ -115,6 +183,18 @@ def blocks(fit: Fit) -> Iterator[Block]:
     yield _attractors(fit)
     if fit.carried:
         yield from _carried(fit.carried)
+
+
+def _advice(fit: Fit) -> str:
+    grammar = "New rules have up to three regulators and never read their own node."
+    if fit.grammar == "edits":
+        grammar = f"Each rule gets one small edit; {option('grammar', 'complete')} replaces it."
+    if fit.every_schedule and fit.synchronous_repairs:
+        return f"{grammar} Leave out {option('every_schedule')} to see which come closest."
+    return (
+        f"{grammar} Loosen the constraints, or change the aim with {option('keep_cycles')} or "
+        f"{option('drop_fixed_points')}."
+    )
 
 
 def _funnel(fit: Fit) -> Iterator[Block]:
@@ -129,6 +209,11 @@ def _funnel(fit: Fit) -> Iterator[Block]:
     body: list[list[Cell]] = [
         [label, *(counts[i] for counts in searched.values())] for i, label in enumerate(labels)
     ]
+    if fit.every_schedule or (fit.proven is not None and not _keeps_cycle(fit)):
+        earlier: list[Cell] = [0] * (len(searched) - 1)
+        body[-1][-1] = fit.synchronous_repairs
+        proven = "And no cycle under any schedule" + " (at least)" * (not fit.proofs_complete)
+        body.append([proven, *earlier, fit.proven or 0])
     state = "all decided" if fit.complete else "incomplete"
     yield Table(f"Candidates of the {fit.grammar} grammar ({state})", ["Test", *searched], body)
     if fit.pair_counts:
@@ -144,9 +229,12 @@ def _funnel(fit: Fit) -> Iterator[Block]:
 
 def _repairs(fit: Fit) -> Iterator[Block]:
     listed, outputs = fit.rules[:MAX_ROWS], set(fit.network.outputs)
+    ranks: list[Cell] = list(fit.ranks[:MAX_ROWS])
     columns: dict[str, list[Cell]] = {
         "#": list(range(1, len(listed) + 1)),
+        "Rank": ranks if ranks != list(range(1, len(ranks) + 1)) else [],
         "New rule": [str(repair) for repair in listed],
+        "Edit": [_differences(repair) for repair in listed],
         "Cycle-free": [_robustness(repair) for repair in listed],
         "Classes": [_classes(repair) for repair in listed],
         "Changes": [repair.changes for repair in listed],
@@ -154,11 +242,12 @@ def _repairs(fit: Fit) -> Iterator[Block]:
         "Caution": [_caution(repair, outputs) for repair in listed],
     }
     columns = {name: cells for name, cells in columns.items() if any(cells)}
-    body = list(zip(*columns.values(), strict=True))
+    body = list(itertools.zip_longest(*columns.values(), fillvalue=""))
     yield Table("Repairs, best first", list(columns), body, shown=_SHOWN, total=len(fit.rules))
     yield Text(
-        "Cycle-free: the share of schedule classes with no limit cycle. Changes: regulators added, "
-        "removed or changed in sign. Drift: how far the basin shares move."
+        "Cycle-free: the share of schedule classes with no limit cycle; proven means all of them. "
+        "Changes: regulators added, removed or changed in sign. Drift: how far the basin shares "
+        "move."
     )
     nodes = dict.fromkeys(node for repair in listed[:_SHOWN] for node in repair.rules)
     yield Text(f"Old rules: {'; '.join(f'{n} = {_short(fit.network.rules[n])}' for n in nodes)}.")
@@ -174,6 +263,8 @@ def _share(value: float | None, interval: tuple[float, float] | None) -> Cell:
 
 
 def _robustness(repair: Repair) -> Cell:
+    if repair.proven_cycle_free:
+        return Number(1.0, "proven")
     cell = _share(repair.robustness, repair.interval)
     return Number(repair.robustness or 0, f"≤{cell}") if repair.inexact_classes else cell
 
@@ -191,6 +282,7 @@ def _arcs(arcs: Sequence[Arc]) -> list[str]:
 def _caution(repair: Repair, outputs: set[str]) -> str:
     cautions = [f"reverses {arc.source}" for arc in repair.reverses]
     cautions += [f"reads output {arc.source}" for arc in repair.added if arc.source in outputs]
+    cautions += ["moves shares far"] * _moves_far(repair)
     return ", ".join(dict.fromkeys(cautions))
 
 
@@ -238,6 +330,8 @@ def _repair_data(repair: Repair) -> dict[str, Any]:
         "node": repair.node,
         "rule": repair.rule,
         "rules": dict(repair.rules),
+        "proven_cycle_free": repair.proven_cycle_free,
+        "edits": [edit._asdict() for edit in repair.edits],
         "robustness": repair.robustness,
         "interval": interval_data(repair.interval),
         "classes": repair.classes,
@@ -260,10 +354,16 @@ def _carried_data(carried: CarriedRepair) -> dict[str, Any]:
         "node": carried.repair.node,
         "rule": carried.repair.rule,
         "holds": carried.holds,
+        "proven_cycle_free": carried.proven_cycle_free,
+        "witness": witness_data(carried.proof.witness if carried.proof else None),
         **{name: [list(a.states) for a in getattr(carried, name)] for name in fates},
         "overwritten": list(carried.overwritten),
         "after": attractors.data(carried.after),
     }
+
+
+def _with_ranks(fit: Fit) -> Iterator[tuple[Repair, int | None]]:
+    return zip(fit.rules, itertools.chain(fit.ranks, itertools.repeat(None)), strict=False)
 
 
 def data(fit: Fit) -> dict[str, Any]:
@@ -278,8 +378,13 @@ def data(fit: Fit) -> dict[str, Any]:
         "pairs": fit.pair_counts._asdict() if fit.pair_counts else None,
         "found": fit.found,
         "ranked": fit.ranked,
+        "every_schedule": fit.every_schedule,
+        "synchronous_repairs": fit.synchronous_repairs,
+        "proven": fit.proven,
+        "proofs_complete": fit.proofs_complete,
+        "witness": witness_data(fit.witness),
         "by_node": dict(fit.by_node),
-        "rules": [_repair_data(repair) for repair in fit.rules],
+        "rules": [_repair_data(repair) | {"rank": rank} for repair, rank in _with_ranks(fit)],
         "before": [attractor_data(a) | {"wanted": a in wanted} for a in fit.before],
         "after": None if fit.after is None else [attractor_data(a) for a in fit.after],
         "carried": [_carried_data(carried) for carried in fit.carried],
@@ -293,11 +398,13 @@ def rows(fit: Fit) -> Iterator[list[Any]]:
         *("rank", "node", "rule", "robustness", "robustness_low", "robustness_high", "classes"),
         *("cycle_free_classes", "changes", "added", "removed", "resigned", "reverses", "drift"),
         *("drift_low", "drift_high", "exact", "repairs_found", "complete"),
+        *("proven_cycle_free", "edit"),
     ]
-    for number, r in enumerate(fit.rules, 1):
+    for r, rank in _with_ranks(fit):
         arcs = ("; ".join(_arcs(each)) for each in (r.added, r.removed, r.resigned, r.reverses))
         yield [
-            *(None if r.robustness is None else number, r.node, r.rule, r.robustness),
+            *(rank, r.node, r.rule, r.robustness),
             *(*(r.interval or (None, None)), r.classes, r.cycle_free_classes, r.changes, *arcs),
             *(r.drift, *(r.drift_interval or (None, None)), r.exact, fit.found, fit.complete),
+            *(r.proven_cycle_free, _differences(r)),
         ]
