@@ -1,13 +1,13 @@
-"""Time `boolsift fit` as a whole process, and its search beside the paper's Algorithm 1.
+"""Time `boolsift fit` as a whole process, and beside the paper's Algorithm 1 and BoolNet.
 
-python benchmarks/fitting.py [--quick]
+python benchmarks/fitting.py [--quick | --every-schedule]
 """
 
 import argparse
 import itertools
 import json
 
-from common import BOOLSIFT, run, table, timed
+from common import BOOLSIFT, boolnet, run, run_warm, table, timed, write_rules
 
 import boolsift
 
@@ -18,7 +18,14 @@ COMMANDS = [
     ("nsclc29 --rank 0", ""),
     ("nsclc29", "60 s"),
     ("nsclc31", ""),
+    ("nsclc31 --fix DNA_Damage=1 --grammar edits", ""),
 ]
+PROVEN = {
+    "MALAT1 = !miR_145 | BMI1 | !p53_INP1",
+    "BMI1 = !miR_145 | MALAT1 | !p53_INP1",
+    "p53 = miR_145 & !MALAT1 & p53_INP1",
+    "p53 = miR_145 & !BMI1 & p53_INP1",
+}
 
 
 def paper_candidates(names):
@@ -55,10 +62,40 @@ def algorithm_1(network):
     return accepted
 
 
+def every_schedule():
+    """Repair nsclc31 for all schedules, beside BoolNet's one run on it without its four outputs."""
+    command = "fit nsclc31 --fix DNA_Damage=1 --every-schedule"
+    ours = run_warm(*BOOLSIFT, *command.split(), "--json")
+    found = json.loads(ours.out)
+    assert found["complete"]
+    assert {f"{rule['node']} = {rule['rule']}" for rule in found["rules"]} == PROVEN
+    network = boolsift.load("nsclc31")
+    rules = {node: rule for node, rule in network.to_rules().items() if node not in network.outputs}
+    peer = boolnet(write_rules(rules, "nsclc27"))
+    assert sum(map(int, peer.out.split())) == 2**27
+    ratio = f"{ours.seconds / peer.seconds:.2f}"
+    table(
+        ["Whole process", "Time", "Memory", "Of BoolNet's time", "Target"],
+        [
+            [name, f"{done.seconds:.1f} s", f"{done.megabytes:.0f} MB", *rest]
+            for name, done, *rest in (
+                ("BoolNet, the attractors of 27 nodes", peer, "", ""),
+                (f"`{command}`", ours, ratio, "under 0.5"),
+            )
+        ],
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="nsclc9 only")
-    commands = COMMANDS[:2] if parser.parse_args().quick else COMMANDS
+    parser.add_argument("--every-schedule", action="store_true", help="that comparison only")
+    options = parser.parse_args()
+    if not options.quick:
+        every_schedule()
+    if options.every_schedule:
+        return
+    commands = COMMANDS[:2] if options.quick else COMMANDS
     run(*BOOLSIFT, "fit", "nsclc14", "--rank", 1)  # Fills the kernel caches.
     rows = []
     for command, target in commands:

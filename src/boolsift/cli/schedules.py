@@ -62,9 +62,7 @@ def schedules(
     output = (_Listing if as_list else o.Output)(as_json, csv, plot)
     network = o.open_model(model, fix, phenotype)
     if prove:
-        from boolsift.analysis.schedules import prove as proving
-
-        output.emit(replace(proving.prove(network, time_limit=time_limit), source=model))
+        output.emit(replace(boolsift.prove(network, time_limit=time_limit), source=model))
         return
     found: Displayable
     with o.cluster(scheduler) as executor:

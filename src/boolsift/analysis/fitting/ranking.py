@@ -15,6 +15,7 @@ from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.comparison import compare_attractors
 from boolsift.analysis.fitting.results import Fit, Repair
 from boolsift.analysis.schedules import count_cycle_free
+from boolsift.analysis.schedules.estimates import Drawn, estimate_classes
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.keys import network_key
 from boolsift.engines.outcome import Outcome
@@ -211,10 +212,11 @@ def _scored(fit: Fit, job: RankingJob, repair: Repair, measured: dict[str, Any])
     if not (census := measured["census"]):
         return repair
     share, interval = census["share"]
+    drawn = Drawn(census["classes"], census["samples"], census["effective_samples"])
     repair = replace(
         repair,
         classes=census["classes"],
-        classes_interval=_pair(census["classes_interval"]),
+        classes_interval=estimate_classes([drawn])[1] if drawn.draws else None,
         cycle_free_classes=census["cycle_free_classes"],
         samples=census["samples"],
     )
