@@ -30,7 +30,7 @@ def test_the_proven_repairs_are_those_of_the_census(seed, monkeypatch):
     rng, options = random.Random(seed), {"grammar": ("complete", "edits")[seed % 2], "jobs": 1}
     while True:
         network = Network(naive.random_rules(rng, 5))
-        options["nodes"] = rng.choice(network.free)
+        options["nodes"] = rng.choice(network.free) if network.free else None
         plain = fit(network, rank=0, **options)
         if 2 < plain.valid < 40:
             break

@@ -32,7 +32,9 @@ def test_figures_and_order_match_the_definition(seed):
 
 def test_unranked_repairs_follow_and_are_marked():
     result = fit(load("nsclc9"), rank=3, forbid="miR_145")
-    assert [repair.robustness is not None for repair in result.rules] == [True] * 3 + [False] * (result.found - 3)
+    assert [repair.robustness is not None for repair in result.rules] == [True] * 3 + [False] * (
+        result.found - 3
+    )
     assert max(r.changes for r in result.rules[:3]) <= min(r.changes for r in result.rules[3:])
     assert "Only the 3 repairs" in result.notes[0]
     assert "best of the 3 ranked" in str(result)
