@@ -3,7 +3,6 @@ import itertools
 import pickle
 import random
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 
 import naive
 import naive_async
@@ -21,18 +20,6 @@ from boolsift.runtime.chunks import Runner
 
 GOAL = {"avoid": ["Drug_Resistance", "Proliferation"], "promote": ["Apoptosis"]}
 SWITCH = {"p": "!q", "q": "!p", "Growth": "p"}
-
-
-@pytest.fixture(scope="module")
-def screen():
-    """Screen on a thread, which starts sooner than worker processes do."""
-    with ThreadPoolExecutor(1) as pool:
-        yield lambda network, **options: boolsift.screen(network, executor=pool, **options)
-
-
-@pytest.fixture
-def unchecked(monkeypatch):
-    monkeypatch.setattr(robustness, "HITS", 0)
 
 
 @pytest.fixture(scope="module")
