@@ -115,14 +115,16 @@ def allowed_seconds(time_limit: float | None, executor: object, checkpoint: obje
 
 def _seconds(time_limit: Any) -> float:
     """Take a number of any type as a plain float."""
-    try:
-        seconds = math.nan if isinstance(time_limit, str | bytes) else float(time_limit)
-    except OverflowError:
-        seconds = math.inf if time_limit > 0 else -math.inf
-    except (TypeError, ValueError):
-        seconds = math.nan
-    if math.isnan(seconds) or not hasattr(time_limit, "__float__"):
+    seconds = None
+    if hasattr(time_limit, "__float__") and not isinstance(time_limit, str | bytes):
+        try:
+            seconds = float(time_limit)
+        except OverflowError:
+            seconds = math.inf if time_limit > 0 else -math.inf
+        except (TypeError, ValueError):  # An array, say.
+            pass
+    if seconds is None:
         raise InputError(f"the time limit must be a number of seconds, not {time_limit!r}")
-    if seconds <= 0:
+    if not seconds > 0:
         raise InputError(f"the time limit must be above 0 seconds, not {time_limit}")
     return seconds
