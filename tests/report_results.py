@@ -14,7 +14,17 @@ NAMES = {"p53": IMG, "MALAT1": MATHS, "Sp1": CLOSE, "BMI1": FORMULA, "E2F1": "_N
 KINDS = (
     *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
-    *("artefacts", "analysis", "paper", "check", "by_input", "proof", "witness"),
+    *(
+        "artefacts",
+        "analysis",
+        "paper",
+        "check",
+        "by_input",
+        "proof",
+        "witness",
+        "timecourse",
+        "stepped",
+    ),
 )
 
 
@@ -68,5 +78,10 @@ def results():
         "by_input": boolsift.attractors(network.with_rules({IMG: quote(IMG)}), by_input=True),
         "witness": boolsift.prove(network),
         "proof": boolsift.prove(network.with_rules({FORMULA: "(p53_A & p53_K) | !miR_145"})),
+        "timecourse": boolsift.timecourse(
+            network, update="async", until=4, runs=500, treat=f"{IMG}=0@1..2"
+        ),
+        "stepped": boolsift.timecourse(network, until=6),
+        "updates": analysis.updates,
         "paper": boolsift.reproduce_paper(jobs=1),
     }

@@ -14,11 +14,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from boolsift.analysis.analyze import analyze as analyze
     from boolsift.analysis.attractors import attractors as attractors
     from boolsift.analysis.checking.check import check as check
     from boolsift.analysis.comparison import compare as compare
     from boolsift.analysis.fitting.fit import fit as fit
-    from boolsift.analysis.pipeline import analyze as analyze
     from boolsift.analysis.reduction.reduce import reduce as reduce
     from boolsift.analysis.schedules import count_classes as count_classes
     from boolsift.analysis.schedules import count_schedules as count_schedules
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from boolsift.analysis.screening.screen import screen as screen
     from boolsift.analysis.simulation import simulate as simulate
     from boolsift.analysis.structure import info as info
+    from boolsift.analysis.timecourse.timecourse import timecourse as timecourse
     from boolsift.analysis.trap_spaces import trap_spaces as trap_spaces
     from boolsift.errors import BoolsiftError as BoolsiftError
     from boolsift.errors import BoolsiftWarning as BoolsiftWarning
@@ -56,6 +57,7 @@ _HOMES = {
     "formats.interop": "from_aeon to_aeon",
     "analysis.structure": "info",
     "analysis.simulation": "simulate",
+    "analysis.timecourse.timecourse": "timecourse",
     "analysis.attractors": "attractors",
     "analysis.trap_spaces": "trap_spaces",
     "analysis.schedules.census": "census",
@@ -67,7 +69,7 @@ _HOMES = {
     "analysis.reduction.reduce": "reduce",
     "analysis.fitting.fit": "fit",
     "analysis.screening.screen": "screen",
-    "analysis.pipeline": "analyze",
+    "analysis.analyze": "analyze",
     "paper": "reproduce_paper",
 }
 _MODULE = {name: module for module, names in _HOMES.items() for name in names.split()}

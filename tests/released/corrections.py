@@ -11,4 +11,8 @@ CORRECTIONS: list[tuple[str, str]] = [
         "checkpoints/schedules-sampled/json/attractors/*/basin_interval",
         "a mean over few classes had no interval, or a narrow one",
     ),
+    (
+        "checkpoints/fit/chunks/computed",
+        "proofs under every schedule are a stage of their own; every stored chunk is reused",
+    ),
 ]

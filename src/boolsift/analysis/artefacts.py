@@ -54,6 +54,13 @@ class Artefacts(Result):
     exact: bool
     provenance: Provenance
     notes: tuple[str, ...]
+    share: Estimate
+    """The share of runs that end in the `artefacts`."""
+
+    @property
+    def artefacts(self) -> tuple[CycleCheck, ...]:
+        """The cycles that are shown to be artefacts."""
+        return tuple(check for check in self.cycles if check.artefact)
 
     @property
     def complete(self) -> bool:
@@ -90,6 +97,8 @@ def check_cycles(
         notes.append(
             f"A limit stopped the asynchronous check of some cycles. Raise {option('time_limit')}."
         )
-    checks = map(CycleCheck, chosen, chosen.values(), classes.shares, verdicts)
+    checks = tuple(map(CycleCheck, chosen, chosen.values(), classes.shares, verdicts))
+    weights = list(found.outcome.weights.values())
+    share = found.outcome.estimate(sum(weights[c.number - 1] for c in checks if c.artefact))
     provenance = Provenance.of(network, "census and asynchronous", seed=seed)
-    return Artefacts(network, tuple(checks), unchecked, classes.exact, provenance, tuple(notes))
+    return Artefacts(network, checks, unchecked, classes.exact, provenance, tuple(notes), share)

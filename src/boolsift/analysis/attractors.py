@@ -9,6 +9,7 @@ from dataclasses import replace
 from boolsift.analysis.arguments import name_list, whole_number
 from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.caveats import caveats
+from boolsift.analysis.caveats import too_many_inputs as too_many_inputs
 from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
 from boolsift.analysis.inputs import check_inputs, shares_by_input
 from boolsift.analysis.provenance import Provenance
@@ -16,7 +17,6 @@ from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, solve
 from boolsift.engines.system import System
 from boolsift.errors import BoolsiftWarning, LimitError, unknown
 from boolsift.model.network import Network
-from boolsift.options import option
 from boolsift.runtime.budget import Budget, Limits
 from boolsift.runtime.threads import count_jobs
 
@@ -99,9 +99,9 @@ def attractors(
         seed=seed,
         jobs=cores,
     )
-    notes += caveats(outcome, conditions, seed, asked=crowded or engine == "sampling")
     if crowded and engine == "auto":
         outcome = replace(outcome, stopped_by="inputs")
+    notes = list(caveats(network, conditions, outcome, seed))
     runs = samples if outcome.exact else outcome.total
     provenance = Provenance.of(
         network, outcome.engine, **conditions.parameters, samples=runs, seed=seed
@@ -120,12 +120,3 @@ def with_inputs(
     parameters = {**found.provenance.parameters, "by_input": list(inputs) or True}
     provenance = replace(found.provenance, parameters=parameters)
     return replace(found, by_input=rows, notes=(*found.notes, *notes), provenance=provenance)
-
-
-def too_many_inputs(network: Network) -> str:
-    count = len(network.inputs)
-    example = ",".join(f"{node}=0" for node in network.inputs[:2])
-    return (
-        f"The model has {count} free inputs, so at least 2^{count} attractors: too many to list. "
-        f"Hold inputs with {option('fix')}, as in {option('fix', example)}."
-    )

@@ -1,5 +1,6 @@
 """The ``analyze`` command."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
@@ -23,6 +24,17 @@ def analyze(
     promote: Annotated[
         list[str] | None, Option(metavar="P,Q", help="Phenotypes that the screen should raise.")
     ] = None,
+    observed: Annotated[
+        Path | None,
+        Option(
+            metavar="TABLE", help="Experiments to check, and for the core and repairs to respect."
+        ),
+    ] = None,
+    update: o.Update = None,
+    start: o.From = None,
+    constants: o.Constants = "held",
+    rates: o.Rates = None,
+    config: o.Config = None,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     as_json: o.Json = False,
@@ -32,13 +44,18 @@ def analyze(
     jobs: o.Jobs = None,
     time_limit: o.TimeLimit = None,
 ) -> None:
-    """Run the whole method: attractors, core, schedules, repairs and a screen.
+    """Run the whole method: attractors, both updates, core, schedules, repairs and a screen.
 
-    Example: boolsift analyze nsclc31 --fix DNA_Damage=1 -o report.html
+    Example: boolsift analyze nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation
     """
     output = o.Output(as_json, csv, plot, page)
     result = boolsift.analyze(
-        o.open_model(model, fix, phenotype),
+        o.open_model(model, fix, phenotype, config),
+        update=update,
+        start=o.joined(start),
+        constants=constants,
+        rates=rates,
+        observed=observed,
         keep=o.split_list(keep),
         max_drift=max_drift,
         avoid=o.split_list(avoid),

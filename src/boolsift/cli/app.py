@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import gc
 import importlib
 import os
@@ -10,15 +11,16 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
 
 from boolsift import __version__
-from boolsift.cli.options import COMMAND
+from boolsift.cli.options import COMMAND, Output
 from boolsift.cli.progress import progress_bar
-from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.display import Displayable
+from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError, Interrupted
 from boolsift.options import command_line
 from boolsift.runtime import progress
 from boolsift.runtime.threads import CHUNK_THREAD
@@ -27,6 +29,7 @@ COMMANDS = (
     "analyze",
     "info",
     "simulate",
+    "timecourse",
     "attractors",
     "trap-spaces",
     "check",
@@ -52,8 +55,24 @@ def build(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     app.callback()(_root)
     for command in commands:
         name = command.replace("-", "_")
-        app.command(command)(getattr(importlib.import_module(f"boolsift.cli.{name}"), name))
+        function = getattr(importlib.import_module(f"boolsift.cli.{name}"), name)
+        app.command(command)(_printing_best(function))
     return app
+
+
+def _printing_best(command: Callable[..., None]) -> Callable[..., None]:
+    """On Ctrl-C, print the best answer so far, if there is one. No file is written."""
+
+    @functools.wraps(command)
+    def run_command(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except Interrupted as stop:
+            if isinstance(stop.best, Displayable):
+                Output(bool(arguments.get("as_json"))).emit(stop.best)
+            raise
+
+    return run_command
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -166,6 +166,8 @@ class Output:
     csv: Path | None = None
     plot: Path | None = None
     page: Path | None = None
+    indent: int | None = 2
+    """None prints JSON on one line, which for long lists of numbers is several times faster."""
 
     def __post_init__(self) -> None:
         for path in (self.csv, self.plot, self.page):
@@ -185,7 +187,7 @@ class Output:
 
     def _print(self, result: Displayable) -> None:
         if self.as_json:
-            print(json.dumps(result.to_dict(), indent=2, allow_nan=False))
+            print(json.dumps(result.to_dict(), indent=self.indent, allow_nan=False))
         else:
             from boolsift.report.terminal import show
 

@@ -10,9 +10,11 @@ from matplotlib.ticker import MaxNLocator
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.comparison import Comparison
 from boolsift.analysis.schedules.results import CensusAttractor
+from boolsift.analysis.updates import UpdateComparison
 from boolsift.report.figures import sheet as s
-from boolsift.report.figures.bars import Bar, bar_chart, log_shares, share_bar
+from boolsift.report.figures.bars import Bar, bar_chart, estimate_bar, log_shares, share_bar
 from boolsift.report.views.attractors import kind
+from boolsift.report.views.updates import side_name
 
 SHOWN = 16
 SAMPLED = "Shares are sampled; black lines and brackets are 95% intervals."
@@ -121,4 +123,20 @@ def paired_shares(sheet: s.Sheet, pairs: list[Pair], names: tuple[str, str], abs
     if len(shown) < len(pairs):
         sheet.note(f"Showing the {len(shown)} of {len(pairs):,} attractors whose shares move most.")
     if any(one.interval for _, bars in rows for one in bars):
+        sheet.note(SAMPLED)
+
+
+def update_shares(sheet: s.Sheet, both: UpdateComparison) -> None:
+    sides = {s.GREY: both.deterministic, s.BLUE: both.asynchronous}
+    if not (names := list(both.differences)[:10]):
+        raise s.NothingToDraw("The model has no phenotype to compare.")
+    sheet.legend([(side_name(side), colour) for colour, side in sides.items()])
+    rows = [
+        (s.label(name), [estimate_bar(x.phenotype_shares[name], c) for c, x in sides.items()])
+        for name in names
+    ]
+    bar_chart(sheet, rows, _TITLE)
+    if len(names) < len(both.differences):
+        sheet.note(f"Showing the 10 of {len(both.differences):,} phenotypes that differ most.")
+    if any(bar.interval for _, bars in rows for bar in bars):
         sheet.note(SAMPLED)

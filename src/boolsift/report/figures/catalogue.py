@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.pipeline import Analysis
+from boolsift.analysis.stages import Analysis
 from boolsift.display import Displayable
 from boolsift.report.figures import (
     basins,
@@ -18,6 +18,7 @@ from boolsift.report.figures import (
     repairs,
     schedules,
     states,
+    timecourse,
 )
 from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.transitions import transitions_panel
@@ -75,6 +76,7 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
     "attractors": attractor_panels,
     "check": grids.check_panels,
     "proof": proof.proof_panels,
+    "timecourse": timecourse.timecourse_panels,
     "census": schedules.census_panels,
     "reduction": reduction.reduction_panels,
     "fit": repairs.fit_panels,
@@ -98,6 +100,12 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
         "Basin shares of {}, compared",
         "Attractors are matched on the nodes that both networks have.",
         basins.compared_shares,
+    ),
+    "updates": partial(
+        _single,
+        "Phenotypes of {} under each update",
+        "A phenotype counts only where it lasts, and not where it oscillates.",
+        basins.update_shares,
     ),
     "artefacts": partial(
         _single,

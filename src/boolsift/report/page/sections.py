@@ -4,15 +4,30 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from boolsift import report
-from boolsift.analysis.pipeline import STAGES, Analysis, as_stage
+from boolsift.analysis.analyze import as_stage
+from boolsift.analysis.stages import STAGES, Analysis
 from boolsift.model.network import Network
-from boolsift.report.blocks import Block, Heading, Note, Pointer, Text, listing, plural
+from boolsift.report.blocks import (
+    Block,
+    Heading,
+    Note,
+    Pointer,
+    Table,
+    Text,
+    cell_text,
+    listing,
+    plural,
+)
 from boolsift.report.figures.catalogue import panels, stage_panels
 from boolsift.report.figures.panel import Panel
 from boolsift.report.page.pictures import Picture, picture
+from boolsift.report.views.analysis import headlines
+
+_TABLE_CHARACTERS = 80_000
 
 
 class Section(NamedTuple):
@@ -59,15 +74,11 @@ def outline(result: Any) -> Outline:
         return Outline(TITLE, SUBTITLE, findings, list(paper_sections(result, composer)))
     if isinstance(result, Analysis):
         sections = list(_stages(result, composer))
-        homes = {
-            sentence: number
-            for number, (_, stage) in enumerate(result.stages(), 1)
-            if stage is not None
-            for sentence in report.findings(stage)
-        }
-        findings = [
-            Finding(" ".join(group), number)
-            for number, group in itertools.groupby(sentences, homes.get)
+        numbers = {name: number for number, (name, _) in enumerate(result.stages(), 1)}
+        lines = headlines(result)
+        findings[: len(lines)] = [
+            Finding(" ".join(sentence for _, sentence in group), numbers[name])
+            for name, group in itertools.groupby(lines, key=lambda line: line[0])
         ]
     else:
         section = composer.section("Results", report.blocks(result), panels(result))
@@ -77,7 +88,7 @@ def outline(result: Any) -> Outline:
     network = result if isinstance(result, Network) else result.network
     subtitle = f"A Boolean network of {plural(len(network.nodes), 'node')}"
     if network.held:
-        held = (f"{node} = {value}" for node, value in network.held.items())
+        held = (f"{node} = {value}" for node, value in network.held_levels.items())
         subtitle += f", with {listing(held, 4)} held"
     return Outline(network.name, subtitle, findings, sections)
 
@@ -89,9 +100,19 @@ def _stages(analysis: Analysis, composer: Composer) -> Iterator[Section]:
             yield Section(title, [Note(analysis.skipped[name])], standing="skipped")
             continue
         with as_stage(name):
-            section = composer.section(title, report.blocks(stage), stage_panels(analysis, name))
+            blocks = map(_shortened, report.blocks(stage))
+            section = composer.section(title, blocks, stage_panels(analysis, name))
             lead = " ".join(report.findings(stage))
         yield section._replace(lead=lead, standing=stage.standing)
+
+
+def _shortened(block: Block) -> Block:
+    """Keep a page of many stages light: a long table shows its first rows, and says so."""
+    if not isinstance(block, Table):
+        return block
+    sizes = itertools.accumulate(sum(40 + len(cell_text(c)) for c in row) for row in block.rows)
+    kept = max(block.shown, sum(size <= _TABLE_CHARACTERS for size in sizes))
+    return replace(block, rows=block.rows[:kept], total=block.total or len(block.rows))
 
 
 def under_headings(blocks: Iterable[Block]) -> dict[str, list[Block]]:

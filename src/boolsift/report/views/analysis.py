@@ -7,50 +7,98 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from boolsift import report
-from boolsift.analysis.pipeline import STAGES, Analysis, as_stage
-from boolsift.display import Displayable
+from boolsift.analysis.analyze import as_stage
+from boolsift.analysis.result import Result
+from boolsift.analysis.stages import STAGES, Analysis
+from boolsift.analysis.updates import LARGE
+from boolsift.engines.estimates import exceeds
 from boolsift.options import command, option
 from boolsift.report.blocks import Block, Heading, Note, Table, Text
+from boolsift.report.bounding import bounded
+from boolsift.report.views.attractors import share_words
+from boolsift.report.views.conditions import condition_data
 
 
 class Digest(NamedTuple):
-    """How many of a stage's findings open the report, and how many tables follow."""
+    """How many of a stage's findings open the report, and how many of its tables follow.
 
-    sentences: int
+    None is all the findings, so that no claim is parted from its caution.
+    """
+
+    sentences: int | None
     tables: int
 
 
-DIGESTS = {
+_DIGESTS = {
     "info": Digest(0, 0),
-    "attractors": Digest(2, 2),
+    "attractors": Digest(3, 3),
+    "updates": Digest(1, 1),
+    "check": Digest(2, 1),
+    "observed_fit": Digest(None, 1),
     "cycles": Digest(1, 1),
-    "reduce": Digest(3, 1),
-    "schedules": Digest(2, 1),
-    "fit": Digest(3, 2),
-    "screen": Digest(2, 1),
+    "prove": Digest(1, 0),
+    "proven_fit": Digest(None, 1),
+    "reduce": Digest(None, 1),
+    "schedules": Digest(0, 1),
+    "fit": Digest(None, 2),
+    "screen": Digest(None, 1),
 }
 _ROWS = 8
+_JSON_BYTES = 8_000_000
+
+
+def headlines(analysis: Analysis) -> list[tuple[str, str]]:
+    """The findings that open the report, each with its stage. What changes the story goes first."""
+    lines = [
+        (name, sentence)
+        for name, stage in analysis.stages()
+        for sentence in _findings(name, stage)[: _sentences(analysis, name)]
+    ]
+    lead = []
+    if analysis.updates and analysis.updates.disagreeing:
+        lead += [line for line in lines if line[0] == "updates"]
+    if (
+        analysis.cycles
+        and not analysis.conditions.asynchronous
+        and exceeds(analysis.cycles.share, LARGE)
+    ):
+        sentence = (
+            "Take the shares under "
+            f"{'this schedule' if analysis.conditions.schedule else 'synchronous update'} "
+            f"with care: {share_words(analysis.cycles.share)} of runs end in cycles that are "
+            "artefacts, which asynchronous runs leave for good."
+        )
+        lead.append(("cycles", sentence))
+    return lead + [line for line in lines if line not in lead]
+
+
+def _findings(name: str, stage: Result | None) -> list[str]:
+    with as_stage(name):
+        return [] if stage is None else report.findings(stage)
+
+
+def _sentences(analysis: Analysis, name: str) -> int | None:
+    """A proven repair of the full model makes those of the core a side issue."""
+    outdone = name == "fit" and analysis.proven_fit is not None and analysis.proven_fit.best
+    return 0 if outdone else _DIGESTS[name].sentences
 
 
 def findings(analysis: Analysis) -> Iterator[str]:
-    for name, stage in analysis.stages():
-        if stage is not None:
-            yield from report.findings(stage)[: DIGESTS[name].sentences]
-    if missing := [STAGES[name].title for name in analysis.skipped if name != "cycles"]:
-        yield f"Skipped, for the reasons given below: {'; '.join(missing)}."
+    yield from (sentence for _, sentence in headlines(analysis))
+    idle = "cycles" if analysis.attractors and not analysis.attractors.cycles else ""
+    if missing := [STAGES[name].title for name in analysis.skipped if name != idle]:
+        yield f"Skipped, for the reasons given below: {'; '.join(missing).rstrip('?')}."
 
 
 def blocks(analysis: Analysis) -> Iterator[Block]:
+    said = set(headlines(analysis))
     for name, stage in analysis.stages():
-        digest = DIGESTS[name]
         yield Heading(STAGES[name].title)
         if stage is None:
             yield Note(f"Skipped. {analysis.skipped[name]}")
         else:
-            with as_stage(name):
-                rest = report.findings(stage)[digest.sentences :]
-                details = list(_digest(stage, digest.tables))
-            yield from (*map(Text, rest), *details)
+            yield from (Text(text) for text in _findings(name, stage) if (name, text) not in said)
+            yield from _digest(name, stage)
     yield Heading("More")
     yield Text(
         f"{option('page')} gives every table and figure, and {option('json')} every number. Each "
@@ -58,21 +106,28 @@ def blocks(analysis: Analysis) -> Iterator[Block]:
     )
 
 
-def _digest(stage: Displayable, tables: int) -> Iterator[Block]:
+def _digest(name: str, stage: Result) -> Iterator[Block]:
     """Keep what comes before the first table too many, and every caveat."""
-    for block in report.blocks(stage):
-        tables -= isinstance(block, Table)
+    tables = _DIGESTS[name].tables
+    with as_stage(name):
+        details = report.blocks(stage)
+    for block in details:
+        tables -= isinstance(block, Table) and bool(block.rows)
         if tables >= 0 or isinstance(block, Note):
-            yield replace(block, shown=_ROWS) if isinstance(block, Table) else block
+            short = isinstance(block, Table) and len(block.rows) > 2 * _ROWS
+            yield replace(block, shown=_ROWS) if short and isinstance(block, Table) else block
 
 
 def data(analysis: Analysis) -> dict[str, Any]:
-    return {
+    stages = {
         name: {"skipped": analysis.skipped[name]} if stage is None else report.data(stage)
         for name, stage in analysis.stages()
     }
+    return {**condition_data(analysis.network, analysis.conditions), **bounded(stages, _JSON_BYTES)}
 
 
 def rows(analysis: Analysis) -> Iterable[Sequence[Any]]:
     """The attractors; each other stage has a table of its own."""
-    return [["attractor"]] if analysis.attractors is None else report.rows(analysis.attractors)
+    if analysis.attractors is None:
+        return [["attractor"]]
+    return report.rows(replace(analysis.attractors, by_input=None))

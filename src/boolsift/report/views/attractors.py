@@ -26,6 +26,7 @@ from boolsift.report.views import by_input
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 COMPARED = 8
+_PARTIAL_ROWS = 200
 _PARTIAL_TEXT = 1_500_000
 """About the most characters that the JSON of a partial list of attractors takes."""
 
@@ -56,7 +57,7 @@ def share_words(share: Estimate, *, unsure: bool = False) -> str:
 
 
 def findings(found: AttractorSet) -> Iterator[str]:
-    yield _count(found)
+    yield count_sentence(found)
     unsure = bool(found.unsettled)
     shares = sorted(found.phenotype_shares.items(), key=lambda item: -item[1].value)
     runs = "the runs" if found.conditions.start else "all starting states"
@@ -78,7 +79,7 @@ def findings(found: AttractorSet) -> Iterator[str]:
     yield from by_input.findings(found)
 
 
-def _count(found: AttractorSet) -> str:
+def count_sentence(found: AttractorSet) -> str:
     where = f"Under {update_name(found.update)}, {found.network.name}"
     fixed, start = found.fixed_point_count, found.conditions.start
     if not found.attractors:
@@ -129,9 +130,15 @@ def blocks(found: AttractorSet) -> Iterator[Block]:
     yield from map(Note, found.notes)
     yield from by_input.blocks(found)
     yield from _phenotypes(found)
+    yield table(found, "Attractors")
+    if found.attractors:
+        yield from _states(found)
+
+
+def table(found: AttractorSet, title: str) -> Table:
     basin = "Weak basin" if found.update == "async" else "Basin"
     columns: dict[str, list[Cell]] = {}
-    listed = found.attractors[:MAX_ROWS]
+    listed = found.attractors[: MAX_ROWS if found.complete else _PARTIAL_ROWS]
     columns["#"] = list(range(1, len(listed) + 1))
     columns["Kind"] = [kind(a.size, found.update) for a in listed]
     if found.network.phenotypes:
@@ -140,9 +147,7 @@ def blocks(found: AttractorSet) -> Iterator[Block]:
         columns[basin] = ["" if a.basin is None else a.basin for a in listed]
     columns["Share"] = [percent(a.share, a.interval) for a in listed]
     body = list(zip(*columns.values(), strict=True))
-    yield Table("Attractors", list(columns), body, total=len(found))
-    if listed:
-        yield from _states(found)
+    return Table(title, list(columns), body, total=len(found))
 
 
 def _phenotypes(found: AttractorSet) -> Iterator[Block]:

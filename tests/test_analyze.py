@@ -5,7 +5,7 @@ import pytest
 
 import boolsift
 from boolsift import Network
-from boolsift.analysis import pipeline
+from boolsift.analysis import analyze as pipeline
 
 STAGES = ["info", "attractors", "cycles", "reduce", "schedules", "fit", "screen"]
 
