@@ -84,3 +84,23 @@ def random_start(rng, size, drawn):
             off, on = [(1, 1), (1, 1), (7, 3), (10**15 + 1, 2 * 10**15)][kind]
             groups.append(Group(a, ((0, off), (a, on))))
     return Distribution(size, state, tuple(sorted(groups)))
+
+
+def counter(size, wraps=False):
+    """It counts up, and unless it `wraps` it stays at the top."""
+    builder, carry, outputs = Builder(size), 1, []
+    for bit in range(2, 2 * size + 2, 2):
+        outputs.append(builder.ite(carry, bit ^ 1, bit))
+        carry = builder.both(carry, bit)
+    return builder.finish(builder.either(output, 0 if wraps else carry) for output in outputs)
+
+
+def settles(circuit, state, limit):
+    """Does a run come back to where it was at the last power of two, within `limit` steps?"""
+    for steps in range(limit):
+        if steps & (steps - 1) == 0:
+            snapshot = state
+        state = step(circuit, state)
+        if state == snapshot:
+            return True
+    return False

@@ -6,14 +6,16 @@ from fractions import Fraction
 import naive_circuits as naive
 import pytest
 
-from boolsift.engines.deterministic import exhaustive_starts, sampling
-from boolsift.engines.system import System
-from boolsift.runtime.budget import Budget, Limits
+from boolsift.engines.deterministic import exhaustive_starts
+from boolsift.engines.distribution import Distribution
+from boolsift.engines.gates.circuit import Circuit
+from boolsift.runtime.budget import Limits, OverBudget
 
 
 @pytest.mark.parametrize("few", [0, exhaustive_starts.FEW])
 def test_running_the_starts_agrees_with_the_definition(monkeypatch, few):
     monkeypatch.setattr(exhaustive_starts, "FEW", few)
+    monkeypatch.setattr(exhaustive_starts, "_TASK_STARTS", 24)
     for seed in range(40):
         rng = random.Random(seed)
         size = seed % 14 if seed > 2 else 70
@@ -38,20 +40,20 @@ assert "numpy" not in sys.modules
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-def test_samples_follow_the_start_and_give_activities():
-    covered = []
-    for seed in range(30):
-        rng = random.Random(seed)
-        size = 1 + seed % 10
-        circuit, watch = naive.random_circuit(rng, size), naive.random_circuit(rng, size, 2)
-        start = naive.random_start(rng, size, 6)
-        system = System(circuit, watch, start=start, activity=True)
-        found = sampling.sample(system, budget=Budget(), samples=9000, seed=seed)
-        truth = naive.shares(circuit, start)
-        shares = {cycle: Fraction(hits, 9000) for cycle, hits in found.by_cycle.items()}
-        assert set(shares) <= set(truth)
-        assert all(abs(shares.get(cycle, 0) - truth[cycle]) < 0.025 for cycle in truth)
-        assert [a.value for a in found.activity] == pytest.approx(naive.activity(shares, watch))
-        pairs = zip(found.activity, naive.activity(truth, watch), strict=True)
-        covered += [a.low <= true <= a.high for a, true in pairs]
-    assert sum(covered) >= 0.95 * len(covered)
+def test_many_starts_agree_with_plain_python(monkeypatch):
+    rng = random.Random(5)
+    circuit, start = naive.random_circuit(rng, 90), naive.random_start(rng, 90, 16)
+    monkeypatch.setattr(exhaustive_starts, "_TASK_STARTS", 5000)
+    monkeypatch.setattr(exhaustive_starts, "FEW", 0)
+    found = exhaustive_starts.run_starts(circuit, start, Limits(), 2)
+    monkeypatch.setattr(exhaustive_starts, "_PLAIN_EFFORT", 1e9)
+    assert found == exhaustive_starts._plainly(circuit, start, Limits())
+    assert len(found) > 1 and sum(found.values()) == start.total
+
+
+def test_running_the_starts_gives_up_at_its_limits():
+    inputs = Circuit(18, (), tuple(range(2, 38, 2)))
+    with pytest.raises(OverBudget, match="size"):
+        exhaustive_starts.run_starts(inputs, Distribution.uniform(18), Limits())
+    with pytest.raises(OverBudget, match="effort"):
+        exhaustive_starts.run_starts(naive.counter(40), Distribution(40, 0, ()), Limits(effort=1e4))

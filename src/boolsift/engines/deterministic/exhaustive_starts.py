@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import operator
+from functools import partial
+from itertools import accumulate, tee
+from typing import TYPE_CHECKING, Any
 
 from boolsift.engines.deterministic.exhaustive import walk
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle, transpose
+from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle, members
 from boolsift.engines.gates.narrowing import without_outputs
-from boolsift.engines.outcome import check_size
+from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES, check_size
+from boolsift.runtime import progress
 from boolsift.runtime.budget import Limits, OverBudget
+
+if TYPE_CHECKING:
+    from boolsift.engines.gates.lanes import Ints
 
 FEW = 1 << 11
 """Up to this many starts, plain Python is done sooner than numba is loaded."""
 
 _PLAIN_EFFORT = 3e5
+_TASK_STARTS = 1 << 15
+_LIMB = 28
 
 
 def estimate_seconds(circuit: Circuit, start: Distribution) -> float:
@@ -57,24 +66,71 @@ def _plainly(circuit: Circuit, start: Distribution, limits: Limits) -> dict[Cycl
 
 
 def _in_lanes(circuit: Circuit, start: Distribution, limits: Limits, jobs: int) -> dict[Cycle, int]:
-    from itertools import islice
-
+    """Some groups fill the lanes of a task, and there is a task for each case of the others."""
     import numpy as np
 
-    from boolsift.engines.deterministic.sampling_kernels import Sampler
+    from boolsift.engines.deterministic.sampling_kernels import Runs, Sampler
+    from boolsift.engines.deterministic.sampling_table import StateTable, spelt
 
-    sampler = Sampler(circuit, Circuit(circuit.size, (), ()), 1 << 17)
-    hits: Counter[tuple[int, int]] = Counter()
-    starts = start.weighted_states()
-    while batch := list(islice(starts, 1024)):
-        limits.spend(20 + len(circuit.gates) / 4)
-        columns = transpose([state for state, _ in batch], circuit.size)
-        raw = b"".join(column.to_bytes(128, "little") for column in columns)
-        ends = sampler.follow(np.frombuffer(raw, "<u8").reshape(-1, 16), len(batch))[0]
-        if len(ends) < len(batch):
-            raise OverBudget("size")
-        for end, (_, weight) in zip(ends, batch, strict=True):
-            hits[end] += weight
-        check_size(len(hits), 0)
-    check_size(len(hits), sum(length for _, length in hits))
-    return dict(zip(map(as_cycle, sampler.unroll(list(hits))), hits.values(), strict=True))
+    inner, outer = _divided(start)
+    columns, limbs = _columns(inner), _limbs(inner)
+    sampler = Sampler(circuit, Circuit(circuit.size, (), ()), 2 * MAX_STATES)
+
+    def starts(state: int) -> Ints:
+        filled = columns.copy()
+        filled[:, members(state)] = -1
+        return filled
+
+    states, factors = tee(outer.weighted_states())
+    tasks = (Runs(sampler, partial(starts, state), 0, inner.count) for state, _ in states)
+    table = StateTable(sampler.width, min(start.count, MAX_ATTRACTORS + 1))
+    weights = np.zeros(len(table.room), object)
+    with progress.task("Running every start", start.count) as advance:
+        done = sampler.follow(tasks, limits, jobs, start.count)
+        for task, (_, factor) in zip(done, factors, strict=True):
+            numbers = table.add(task.table.rows)
+            if not task.table.rows[:, -1].all():
+                raise OverBudget("size")
+            check_size(len(table.rows), int(table.rows[:, -1].sum()))
+            for place, limb in enumerate(limbs):
+                sums = np.bincount(task.numbers, limb).astype(np.int64).astype(object)
+                weights[numbers] += sums * (factor << _LIMB * place)
+            advance(task.count)
+    cycles = map(as_cycle, sampler.unroll(spelt(table.rows)))
+    return dict(zip(cycles, weights[: len(table.rows)].tolist(), strict=True))
+
+
+def _divided(start: Distribution) -> tuple[Distribution, Distribution]:
+    """Two independent parts, of which the first has about as many states as suit a task."""
+    groups = sorted(start.groups, key=lambda group: -len(group.cases))
+    counts = accumulate((len(group.cases) for group in groups), operator.mul)
+    cut = max(1, sum(count <= _TASK_STARTS for count in counts))
+    inner = Distribution(start.size, 0, tuple(groups[:cut]))
+    return inner, Distribution(start.size, start.state, tuple(groups[cut:]))
+
+
+def _columns(start: Distribution) -> Ints:
+    """The groups' states in the order of `weighted_states`, as ``[batch, variable, word]``."""
+    import numpy as np
+
+    from boolsift.engines.gates.lanes import LANES, WORDS
+
+    batches = -(-start.count // LANES)
+    columns, rest = np.zeros((batches, start.size, WORDS), np.int64), np.arange(batches * LANES)
+    for group in reversed(start.groups):
+        rest, chosen = np.divmod(rest, len(group.cases))
+        for i in members(group.mask):
+            bits = np.array([state >> i & 1 for state, _ in group.cases], np.uint8)[chosen]
+            columns[:, i] = np.packbits(bits, bitorder="little").view("<i8").reshape(-1, WORDS)
+    return columns
+
+
+def _limbs(start: Distribution) -> list[Any]:
+    """The weights in that order, cut into limbs so short that floats add them up exactly."""
+    import numpy as np
+
+    weights = np.ones(1, object)
+    for group in start.groups:
+        weights = np.outer(weights, np.array([weight for _, weight in group.cases], object)).ravel()
+    shifts = range(0, weights.max().bit_length(), _LIMB)
+    return [(weights >> shift & (1 << _LIMB) - 1).astype(float) for shift in shifts]

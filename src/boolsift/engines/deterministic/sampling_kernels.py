@@ -1,74 +1,91 @@
-"""Kernels of the sampling engine. An attractor is known by its least state and its length."""
+"""Follow runs in the compiled kernels. An attractor is known by its least state and its length."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
-from boolsift.engines.distribution import Distribution
+from boolsift.engines.deterministic.sampling_draws import Draws
+from boolsift.engines.deterministic.sampling_lanes import FEWEST_STEPS, PLACE, Layout, follow
+from boolsift.engines.deterministic.sampling_table import StateTable, spelt
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import Circuit, transpose
-from boolsift.engines.gates.lanes import (
-    LANES,
-    WORDS,
-    Ints,
-    Words,
-    any_lane,
-    helper,
-    kernel,
-    load,
-    lowest_bit,
-    splat,
-    store,
-)
+from boolsift.engines.gates.lanes import LANES, WORDS, Ints, Words, aligned, kernel
 from boolsift.engines.gates.tape import Tape, assemble, bank, run
+from boolsift.runtime.budget import Limits
+from boolsift.runtime.threads import thread_map
 
-
-class Runs(NamedTuple):
-    runs: int
-    hits: Counter[tuple[int, int]]
-    watched: list[int]
+_CALL_WORK = 1 << 25
+"""Bounds one kernel call to a fraction of a second. Work is steps times instructions."""
+_TASK_WORK = 1 << 23
+_TASK_BATCHES = 64
 
 
 class Sampler:
-    """Past the tape's memory lie: a snapshot, the least states, the watch outputs, the lanes where
-    each has always been true, one spare vector, and the watch circuit's scratch."""
+    """Follows runs of one circuit, each for `max_steps` at most."""
 
-    def __init__(self, circuit: Circuit, watch: Circuit, max_steps: int) -> None:
-        self.tape, self.max_steps, self.watches = Tape.of(circuit), max_steps, len(watch.outputs)
-        self.extra = 2 * circuit.size + 2 * self.watches + 1 + len(watch.gates)
-        outputs = self.tape.vectors + 2 * circuit.size
-        scratch = outputs + 2 * self.watches + 1
-        banks = (1, 1 + circuit.size)
-        self.watch_code = np.stack([assemble(watch, source, outputs, scratch) for source in banks])
+    def __init__(
+        self, circuit: Circuit, watch: Circuit, max_steps: int, activity: bool = False
+    ) -> None:
+        size, watches = circuit.size, len(watch.outputs)
+        self.tape, self.max_steps = Tape.of(circuit), max(FEWEST_STEPS, max_steps)
+        self.work, self.width = step_work(circuit, watch), size // 64 + 1
+        self.activities = (size + watches) * activity
+        parts = (size, size + 1, watches, watches, 1, LANES, len(watch.gates))
+        *starts, scratch, end = accumulate(parts, initial=self.tape.vectors)
+        self.layout = Layout(size, watches, *(WORDS * start for start in starts))
+        self.extra, outputs = end - self.tape.vectors, self.layout.outputs // WORDS
+        self.watch_code = np.stack([assemble(watch, at, outputs, scratch) for at in (1, 1 + size)])
+        self.guesses = (0, 1)
+        self._steps = self._batches = 0
 
-    def run(self, seed: int, number: int, runs: int, start: Distribution | None = None) -> Runs:
-        """Follow the first `runs` lanes of a seed's batch `number`."""
-        # Raw bits, unlike numpy's distributions, stay the same from release to release.
-        bits = np.random.PCG64([seed, number])
-        columns = start.draw(bits, WORDS) if start else bits.random_raw((self.tape.size, WORDS))
-        ends, watched = self.follow(columns, runs)
-        return Runs(runs, Counter(ends), watched)
+    @property
+    def task_batches(self) -> int:
+        """How many batches make a task of a few milliseconds, going by those so far."""
+        fitting = _TASK_WORK * self._batches // (self.work * self._steps + 1)
+        return max(1, min(fitting, _TASK_BATCHES))
 
-    def follow(self, columns: Words, runs: int) -> tuple[list[tuple[int, int]], list[int]]:
-        """The attractor of each run that settled, and how many make each watch output true."""
-        tape, size = self.tape, self.tape.size
-        memory = tape.memory(self.extra)
-        vectors = memory.reshape(-1, WORDS)
-        vectors[1 : 1 + size] = columns
-        lengths = np.zeros(LANES, np.int64)
-        base = tape.vectors * WORDS
-        _settle(
-            tape.code, self.watch_code, size, self.watches, memory, base, self.max_steps, lengths
-        )
-        settled = np.flatnonzero(lengths[:runs])
-        least = unpack_rows(vectors[tape.vectors + size :][:size])[:, settled]
-        always = unpack_rows(vectors[tape.vectors + 2 * size + self.watches :][: self.watches])
-        ends = list(zip(read_rows(least.T), lengths[settled].tolist(), strict=True))
-        return ends, always[:, settled].sum(axis=1).tolist()
+    def run(self, seed: int, number: int, runs: int) -> Runs:
+        """Follow the first `runs` lanes of a seed's batch `number`, from uniform starts."""
+        task = Runs(self, lambda: Draws(self.tape.size, None, seed).batches(number, 1), 0, runs)
+        return next(self.follow([task], Limits()))
+
+    def follow(
+        self, tasks: Iterable[Runs], limits: Limits, jobs: int = 1, runs: float = 0
+    ) -> Iterator[Runs]:
+        """Finish the `tasks` in order, or raise OverBudget. Some `runs` are expected in all."""
+        source, more, ahead = iter(tasks), True, runs / LANES + self._batches
+        begun, again = deque[Runs](), deque[Runs]()
+
+        def calls() -> Iterator[Runs]:
+            nonlocal more
+            while again or (more and len(begun) <= 4 * jobs):
+                # Without a forecast, as much work again is likely as has been done.
+                steps = self._steps * max(1, ahead / max(1, self._batches) - 1)
+                self.tape = self.tape.for_job(steps / jobs, limits.budget)
+                if again:
+                    yield again.popleft()
+                elif task := next(source, None):
+                    begun.append(task)
+                    yield task
+                else:
+                    more = False
+
+        while more or begun:
+            for task, steps, done in thread_map(Runs.go_on, calls(), jobs):
+                self._steps += steps
+                task.done = done
+                if not done:
+                    again.append(task)
+                while begun and begun[0].done:
+                    self._batches += begun[0].batches
+                    yield begun.popleft()
+                if more or begun:
+                    limits.spend(steps * self.work / 1000)
 
     def unroll(self, cycles: Sequence[tuple[int, int]]) -> list[list[int]]:
         """List the states of each (state, length)."""
@@ -85,79 +102,67 @@ class Sampler:
         return listed
 
 
-@helper
-def _copy(memory: Words, source: int, target: int, size: int) -> None:
-    for at in range(0, size * WORDS, WORDS):
-        store(memory, target + at, load(memory, source + at))
+class Runs:
+    """A task: `count` runs, from lane `begin` on of the batches that `starts` gives.
 
-
-@helper
-def _equal(memory: Words, a: int, b: int, size: int) -> Any:
-    differ = splat(0)
-    for at in range(0, size * WORDS, WORDS):
-        differ |= load(memory, a + at) ^ load(memory, b + at)
-    return ~differ
-
-
-@helper
-def _keep_least(memory: Words, now: int, least: int, size: int) -> None:
-    less = splat(0)
-    for at in range(0, size * WORDS, WORDS):
-        a, b = load(memory, now + at), load(memory, least + at)
-        less = (~a & b) | (~(a ^ b) & less)
-    for at in range(0, size * WORDS, WORDS):
-        store(
-            memory, least + at, (less & load(memory, now + at)) | (~less & load(memory, least + at))
-        )
-
-
-@kernel
-def _settle(
-    code: Ints,
-    watch_code: Ints,
-    size: int,
-    watches: int,
-    memory: Words,
-    snapshot: int,
-    max_steps: int,
-    lengths: Ints,
-) -> None:
-    """Run every lane onto its cycle (Brent's method), then once around it.
-
-    `lengths` stays 0 for the lanes that have not closed a cycle within `max_steps`.
+    Once it is done, run i has ended in ``table.rows[numbers[i]]``, which has length 0 if the run
+    did not settle. `counts` has the runs of each row, and `sums` are as in
+    `sampling_lanes.follow`.
     """
-    least = snapshot + size * WORDS
-    outputs = least + size * WORDS
-    always = outputs + watches * WORDS
-    spare = always + watches * WORDS
-    settled, step = splat(0), 0
-    while step < max_steps and any_lane(~settled):
-        if step & (step - 1) == 0:
-            _copy(memory, bank(size, step & 1), snapshot, size)
-        run(code[step & 1], memory)
-        step += 1
-        settled |= _equal(memory, bank(size, step & 1), snapshot, size)
 
-    _copy(memory, bank(size, step & 1), snapshot, size)
-    _copy(memory, snapshot, least, size)
-    for at in range(0, watches * WORDS, WORDS):
-        store(memory, always + at, splat(-1))
-    going, first = settled, step
-    while any_lane(going):
-        run(watch_code[step & 1], memory)
-        for at in range(0, watches * WORDS, WORDS):
-            store(memory, always + at, load(memory, always + at) & load(memory, outputs + at))
-        run(code[step & 1], memory)
-        step += 1
-        _keep_least(memory, bank(size, step & 1), least, size)
-        back = going & _equal(memory, bank(size, step & 1), snapshot, size)
-        going ^= back
-        store(memory, spare, back)
-        for word in range(WORDS):
-            bits = np.int64(memory[spare + word])
-            while bits:
-                lengths[64 * word + lowest_bit(bits)] = step - first
-                bits &= bits - 1
+    def __init__(
+        self, sampler: Sampler, starts: Callable[[], Ints], begin: int, count: int
+    ) -> None:
+        self.count, self.batches, self.done = count, -(-(begin + count) // LANES), False
+        self.table, self.numbers = StateTable(sampler.width, count), np.empty(count, np.int64)
+        self.counts = np.empty(count, np.int64)
+        self.sums = np.zeros(sampler.layout.watches + sampler.activities, np.int64)
+        self._sampler, self._starts, self._begin = sampler, starts, begin
+        self._place = np.zeros(1, PLACE)
+        self._place["lead"], self._place["window"] = sampler.guesses
+        self._workspace: tuple[Words, Ints, Ints, Ints, Ints] | None = None
+
+    @property
+    def oscillating(self) -> int:
+        return int(self._place["oscillating"][0])
+
+    @property
+    def hits(self) -> Counter[tuple[int, int]]:
+        """The number of runs that settled in each attractor."""
+        counts = zip(spelt(self.table.rows), self.counts.tolist(), strict=True)
+        return Counter({key: count for key, count in counts if key[1]})
+
+    def go_on(self) -> tuple[Runs, int, bool]:
+        """Work for a short while. Give the task, the steps that it took, and whether it is done."""
+        sampler, place = self._sampler, self._place
+        tape = sampler.tape  # Holds on to the machine code.
+        memory, columns, lengths, on, tiles = self._workspace = self._workspace or (
+            tape.memory(sampler.extra),
+            self._starts(),
+            np.empty(LANES, np.int64),
+            np.empty((LANES, sampler.activities), np.int64),
+            aligned(sampler.width * LANES).view(np.int64).reshape(-1, LANES),
+        )
+        machine = (tape.code, sampler.watch_code, memory, sampler.layout, place, lengths, on, tiles)
+        job = (columns, self._begin, sampler.max_steps, _CALL_WORK // sampler.work + 1)
+        results = (self.table.room, self.table.slots, self.numbers, self.counts, self.sums)
+        done = follow(*machine, *job, *results)
+        sampler.guesses = (int(place["lead"][0]), int(place["window"][0]))
+        if done:
+            self._workspace, self.counts = None, self.counts[: len(self.table.rows)]
+        return self, int(place["spent"][0]), done
+
+
+def columns_of(rows: Ints, size: int) -> Ints:
+    """One batch that starts in the states of a table's `rows`."""
+    bits = np.zeros((size, LANES), np.uint8)
+    bits[:, : len(rows)] = unpack_rows(rows, size).T
+    return np.packbits(bits, axis=1, bitorder="little").view("<i8").reshape(1, size, WORDS)
+
+
+def step_work(circuit: Circuit, watch: Circuit) -> int:
+    """About how many instructions one step takes, with its bookkeeping."""
+    return len(circuit.gates) + len(watch.gates) + 4 * circuit.size + 1
 
 
 @kernel
