@@ -1,7 +1,6 @@
 """Slow, obvious definitions for the fully asynchronous update. Models are as in `naive`."""
 
 import itertools
-import math
 from typing import NamedTuple
 
 import naive
@@ -46,24 +45,6 @@ class Fate(NamedTuple):
     """The long-run share of time for which each node and each phenotype is on."""
 
 
-def start_probabilities(rules, start=None):
-    """Map states to probabilities. `start` maps a node to its chance of being on, or a tuple of
-    nodes to ``{bits: probability}``. Other nodes start at 0, or all at random without a start."""
-    held = naive.held(rules)
-    factors = [
-        [(dict(zip(key, bits, strict=True)), p) for bits, p in value.items()]
-        if isinstance(key, tuple)
-        else [({key: 0}, 1 - value), ({key: 1}, value)]
-        for key, value in (dict.fromkeys(rules, 0.5) if start is None else start).items()
-    ]
-    found = {}
-    for cases in itertools.product(*factors):
-        values = {node: bit for part, _ in cases for node, bit in part.items()} | held
-        state = "".join(str(values.get(node, 0)) for node in rules)
-        found[state] = found.get(state, 0) + math.prod(p for _, p in cases)
-    return {state: float(p) for state, p in found.items() if p}
-
-
 def moves(rules, state, rates=None):
     """Map each successor of `state` to its rate. `rates` maps some nodes to (up, down)."""
     found = {}
@@ -76,7 +57,7 @@ def moves(rules, state, rates=None):
 
 def fate(rules, phenotypes=None, start=None, rates=None):
     """Where the chain in continuous time ends: the limit of its transition matrix's powers."""
-    begun = start_probabilities(rules, start)
+    begun = naive.start_states(rules, {"*": "random"} if start is None else start)
     after, todo = {}, list(begun)
     while todo:
         if (state := todo.pop()) not in after:
@@ -92,7 +73,7 @@ def fate(rules, phenotypes=None, start=None, rates=None):
     for _ in range(80):
         chain = chain @ chain
         chain /= chain.sum(axis=1, keepdims=True)
-    limit = dict(zip(after, np.array([begun.get(s, 0) for s in after]) @ chain, strict=True))
+    limit = dict(zip(after, np.array([begun.get(s, 0) for s in after], float) @ chain, strict=True))
     graph = networkx.DiGraph({state: list(targets) for state, targets in after.items()})
     ends = [tuple(sorted(states)) for states in networkx.attracting_components(graph)]
     figures = {node: node for node in rules} | (phenotypes or {})
@@ -104,17 +85,6 @@ def fate(rules, phenotypes=None, start=None, rates=None):
             for name, text in figures.items()
         },
     )
-
-
-def random_start(rng, nodes):
-    """Fixed, weighted and fair nodes, and often two or three that are drawn together."""
-    nodes = rng.sample(list(nodes), len(nodes))
-    joint = tuple(nodes[: rng.choice([0, 2, 3])])
-    start = {node: rng.choice([0, 0, 1, 1, 0.5, 0.125, 0.75]) for node in nodes[len(joint) :]}
-    if joint:
-        cases = rng.sample(list(itertools.product((0, 1), repeat=len(joint))), 2)
-        start[joint] = dict(zip(cases, (0.25, 0.75), strict=True))
-    return start
 
 
 def random_rates(rng, nodes):
@@ -150,15 +120,3 @@ def random_model(rng, size):
     """Rules, and two phenotypes over them."""
     rules = naive.random_rules(rng, size)
     return rules, {name: naive.random_rule(rng, list(rules), 1) for name in ("P", "Q")}
-
-
-def spell_start(start):
-    """The same start as the product's `start` argument."""
-    return {
-        ",".join(key) if isinstance(key, tuple) else key: (
-            {"".join(map(str, bits)): p for bits, p in value.items()}
-            if isinstance(key, tuple)
-            else value
-        )
-        for key, value in start.items()
-    }

@@ -25,14 +25,13 @@ def case(seed):
     """A third have no rates, and a quarter no start."""
     rng = random.Random(seed)
     rules, phenotypes = naive_async.random_model(rng, 3 + seed % 5)
-    start = naive_async.random_start(rng, rules) if seed % 4 else None
+    start = naive.random_start(rng, rules) if seed % 4 else None
     rates = naive_async.random_rates(rng, rules) if seed % 3 else None
     expected = naive_async.fate(rules, phenotypes, start, rates)
     return Network(rules, phenotypes=phenotypes), start, rates, expected
 
 
 def outcome_of(network, start=None, rates=None, effort=float("inf"), **options):
-    start = start and naive_async.spell_start(start)
     network, conditions = prepare(network, update="async", start=start, rates=rates)
     return door(System.of(network, conditions, activity=True), Limits(effort=effort), **options)
 
@@ -74,14 +73,16 @@ def test_solved_shares_and_activities_match_the_definition(seed, effort):
             )
 
 
-@pytest.mark.parametrize("way", ["forwards", "backwards", "within effort"])
+@pytest.mark.parametrize("way", ["forwards", "backwards", "unlisted"])
 @pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 4])
 def test_a_single_run_still_leaves_exactly_the_reachable_attractors(seed, way, monkeypatch):
     network, start, rates, expected = case(seed)
     monkeypatch.setattr(solve, "solve_reachable", give_up)
+    if way == "unlisted":
+        monkeypatch.setattr(solve, "find_all", give_up)
     if way == "backwards":
         monkeypatch.setattr(Catalogue, "reachable", give_up)
-    effort = 1e7 if way == "within effort" else float("inf")
+    effort = 1e7 if way == "unlisted" else float("inf")
     outcome = outcome_of(network, start, rates, effort, samples=1)
     assert outcome.complete
     assert set(shares_of(network, outcome)) == set(expected.shares)

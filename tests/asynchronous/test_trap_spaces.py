@@ -44,3 +44,10 @@ def test_command_line(cli, tmp_path):
     assert len(path.read_text().splitlines()) == 6
     assert "3 minimal trap spaces" in cli("trap-spaces", "nsclc31", "--fix", "DNA_Damage=1").out
     assert cli("trap-spaces", "nsclc9", "--limit", 0).status == 2
+
+
+@pytest.mark.parametrize("arguments", [("nsclc9", 5), (None, 2.5), (None, "3"), (None, 0)])
+def test_wrong_arguments_are_explained(arguments):
+    network, limit = arguments
+    with pytest.raises(boolsift.InputError, match=r"Network|whole number"):
+        boolsift.trap_spaces(network or boolsift.load("nsclc9"), limit=limit)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from boolsift.analysis.arguments import check_network, whole_number
 from boolsift.analysis.attractor_set import read_phenotypes, spell_pattern
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result
 from boolsift.engines.gates.compile import compile_network
-from boolsift.errors import InputError
 from boolsift.model import logic
 from boolsift.model.expression import constant
 from boolsift.model.network import Network
@@ -73,10 +73,6 @@ class TrapSpaces(Result):
     def __getitem__(self, index: int) -> TrapSpace:
         return self.spaces[index]
 
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return ("aeon",)
-
     def __repr__(self) -> str:
         return f"<TrapSpaces of {self.network.name}: {len(self)} minimal, complete={self.complete}>"
 
@@ -105,9 +101,8 @@ def trap_spaces(
     """
     from boolsift.engines.asynchronous.traps import minimal_trap_spaces
 
-    budget = Budget.of(time_limit)
-    if limit < 1:
-        raise InputError(f"the limit must be at least 1, not {limit}")
+    check_network(network)
+    budget, limit = Budget.of(time_limit), whole_number("the limit", limit, 1)
     spaces: list[TrapSpace] = []
     points: list[int] = []
     stopped_by = None

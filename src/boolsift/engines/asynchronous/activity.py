@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from boolsift.engines.asynchronous import graph_kernels as kernels
 from boolsift.engines.asynchronous.explicit import MAX_ELIMINATED, TOLERANCE, elimination_effort
 from boolsift.engines.asynchronous.graph import Graph, explore, to_rows
-from boolsift.engines.estimates import SOLVER_ERROR, Estimate
+from boolsift.engines.estimates import SOLVER_ERROR, Estimate, interval
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import members, transpose
 from boolsift.engines.outcome import Outcome, Terminal
@@ -21,10 +22,11 @@ from boolsift.runtime.budget import Limits, OverBudget
 _MAX_STATES = 1 << 16
 _FEW_STATES = 1 << 8
 _SWEEPS = 8
-_MARGIN = 2.0**-52
+_MARGIN = Fraction(1, 1 << 52)
+"""What varies is on for neither none nor all of the time, however it is rounded."""
 
 
-def activities(
+def exact_mean(
     system: System,
     outcome: Outcome,
     limits: Limits,
@@ -34,52 +36,94 @@ def activities(
 
     Attractors that the `limits` leave unsolved go to `simulate`, which gives their weighted mean.
     """
-    size, total = system.circuit.size, outcome.total
-    width = size + len(system.watch.outputs)
-    weights = dict(outcome.weights)
-    solved = np.zeros(width)
-    varying, hard = 0, {}
-    for terminal in sorted((t for t in weights if t.varying), key=lambda t: t.size or np.inf):
-        changing = terminal.varying | (terminal.ever ^ terminal.always) << size
-        try:
-            means = _stationary_means(system, terminal, members(changing), limits)
-        except OverBudget:
-            hard[terminal] = weights.pop(terminal)
-            continue
-        solved[members(changing)] += weights[terminal] / total * means
-        varying |= changing
-    steady = _weighted_counts({t: _always_on(t, size) for t in weights}, weights, width)
-    simulated = simulate(hard) if hard else [Estimate(0)] * width
-    rest = Fraction(sum(hard.values()), total)
-    for terminal in hard:
-        varying |= terminal.varying | (terminal.ever ^ terminal.always) << size
+    sums, hard = _solve(system, outcome.weights, limits)
+    simulated = simulate(hard) if hard else [Estimate(0)] * len(sums)
+    rest, varying = Fraction(sum(hard.values()), outcome.total), 0
+    for terminal in outcome.weights:
+        varying |= _changing(terminal, system.circuit.size)
     figures = []
-    for i, part in enumerate(simulated):
-        known = Fraction(steady[i], total) + Fraction(solved[i])
-        value = known + rest * Fraction(part.value)
+    for i, (weight, part) in enumerate(zip(sums, simulated, strict=True)):
+        known = weight / outcome.total
+        value = known + rest * (Fraction(part.value) if part.interval else Fraction(part.low))
         if varying >> i & 1:
-            value = min(max(value, Fraction(_MARGIN)), Fraction(1 - _MARGIN))
+            value = min(max(value, _MARGIN), 1 - _MARGIN)
         if part.interval:
             low, high = (float(known + rest * Fraction(bound)) for bound in part.interval)
-            figures.append(Estimate(value, (max(min(low, float(value)), 0), min(high, 1))))
+            figures.append(Estimate(value, (low, min(high, 1))))
         else:
             error = SOLVER_ERROR if varying >> i & 1 else outcome.error * (0 < value < 1)
             figures.append(Estimate(value, error=error))
     return tuple(figures)
 
 
+def sampled_mean(system: System, outcome: Outcome, limits: Limits) -> tuple[Estimate, ...]:
+    """The activities of a sampled `outcome`: its own, unless all its attractors can be solved."""
+    reached = {terminal: runs for terminal, runs in outcome.weights.items() if runs}
+    if sum(reached.values()) < outcome.total or not any(t.varying for t in reached):
+        return outcome.activity
+    if not all(t.size and t.size <= _MAX_STATES for t in reached):
+        return outcome.activity
+    sums, hard = _solve(system, reached, limits)
+    if hard:
+        return outcome.activity
+    return tuple(
+        Estimate(
+            runs / outcome.total,
+            interval(int(runs), outcome.total, int(int(runs) < runs)),
+        )
+        for runs in sums
+    )
+
+
+def with_certainties(outcome: Outcome, size: int, outputs: int) -> Outcome:
+    """Where the attractors of a complete outcome all agree, a figure needs no runs."""
+    always, ever, each, some = -1, 0, -1, 0
+    for terminal in outcome.weights:
+        on = _always_on(terminal, size)
+        always, ever = always & on, ever | on | _changing(terminal, size)
+        each, some = each & terminal.always, some | terminal.always
+    activity = tuple(
+        Estimate(always >> i & 1) if (always | ~ever) >> i & 1 else figure
+        for i, figure in enumerate(outcome.activity)
+    )
+    counted = {i: Fraction(each >> i & 1) for i in range(outputs) if (each | ~some) >> i & 1}
+    return replace(outcome, counted=counted, activity=activity)
+
+
+def _solve(
+    system: System, weights: Mapping[Terminal, int], limits: Limits
+) -> tuple[list[Fraction], dict[Terminal, int]]:
+    """The weighted sum of each activity over the attractors that were solved, and the others."""
+    size, total = system.circuit.size, sum(weights.values())
+    means, hard = np.zeros(size + len(system.watch.outputs)), {}
+    for terminal in sorted((t for t in weights if t.varying), key=lambda t: t.size or np.inf):
+        figures = members(_changing(terminal, size))
+        try:
+            share = weights[terminal] / total
+            means[figures] += share * _stationary_means(system, terminal, figures, limits)
+        except OverBudget:
+            hard[terminal] = weights[terminal]
+    solved = [terminal for terminal in weights if terminal not in hard]
+    steady = _weighted_counts(
+        [_always_on(t, size) for t in solved], [weights[t] for t in solved], means.size
+    )
+    return [n + total * Fraction(mean) for n, mean in zip(steady, means, strict=True)], hard
+
+
 def _always_on(terminal: Terminal, size: int) -> int:
     return terminal.least & ~terminal.varying | terminal.always << size
 
 
-def _weighted_counts(
-    masks: Mapping[Terminal, int], weights: Mapping[Terminal, int], width: int
-) -> list[int]:
+def _changing(terminal: Terminal, size: int) -> int:
+    return terminal.varying | (terminal.ever ^ terminal.always) << size
+
+
+def _weighted_counts(masks: Sequence[int], weights: Sequence[int], width: int) -> list[int]:
     """For each bit, the weight of the masks that have it."""
-    planes = transpose(list(weights.values()), max(weights.values(), default=0).bit_length())
+    planes = transpose(weights, max(weights, default=0).bit_length())
     return [
         sum((column & plane).bit_count() << k for k, plane in enumerate(planes))
-        for column in transpose(list(masks.values()), width)
+        for column in transpose(masks, width)
     ]
 
 

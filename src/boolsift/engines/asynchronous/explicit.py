@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -24,19 +25,21 @@ MAX_ELIMINATED = 1 << 10
 
 _SCALE = 2.0**40
 _PLAIN_SWEEPS = 40
+_SLOW = 0.8
+"""Sweeps that leave more than this part of the mass are worth speeding up."""
 _RESTART = 24
 
 
 class Chain:
     """The Markov chain on a graph. Attractors are numbered by their first state."""
 
-    def __init__(self, graph: Graph, limits: Limits, sweep_effort: float | None = None) -> None:
+    def __init__(self, graph: Graph, limits: Limits) -> None:
         self.graph, self.limits = graph, limits
-        self._sweep_effort = sweep_effort or 10 + graph.targets.size / 500
+        self._sweep_effort = 10 + graph.targets.size / 250
         order, self._component, leaks = kernels.components(graph.starts, graph.targets)
         limits.spend()
         leaving = leaks[self._component]
-        self._transient = np.ascontiguousarray(order[leaving[order]][::-1])
+        self._transient = self._arranged(order[leaving[order]][::-1])
         ends = np.flatnonzero(~leaving)
         _, first, group = np.unique(self._component[ends], return_index=True, return_inverse=True)
         check_size(first.size, 0)
@@ -53,6 +56,13 @@ class Chain:
         error = SOLVER_ERROR * (len(weights) > 1)
         return Outcome.of(weights, sum(weights.values()), watch, "exhaustive", error=error)
 
+    def _arranged(self, transient: Any) -> Any:
+        """Within each component, put states in the order in which the start reaches them.
+
+        A sweep then takes mass much further, and reads memory in order.
+        """
+        return transient[np.lexsort((transient, -self._component[transient]))]
+
     def _weights(self, mass: Any, *, krylov: bool) -> list[int]:
         """Numbers in proportion to the probability of each attractor. None is 0.
 
@@ -63,16 +73,16 @@ class Chain:
         if len(self.first) == 1:
             return [1]
         mass *= mass.size / mass.sum()
-        sweeps, rounding = 0, 0.0
+        sweeps, rounding, before = 0, 0.0, math.inf
         while (residual := np.abs(mass[self._transient]).sum() / mass.size) > AIM:
             if self.graph.rates.size and sweeps % _PLAIN_SWEEPS == _PLAIN_SWEEPS - 1:
                 self._eliminate(mass)
-            elif krylov and sweeps >= _PLAIN_SWEEPS:
+            elif krylov and sweeps >= _PLAIN_SWEEPS and (rounding or residual > _SLOW * before):
                 rounding += self._leap(mass) / mass.size
                 if rounding > TOLERANCE:
                     raise OverBudget("precision")
             self._push(mass)
-            sweeps += 1
+            sweeps, before = sweeps + 1, residual
         absorbed = np.add.reduceat(mass[self._members], self._starts)
         if not residual + rounding + abs(absorbed.sum() / mass.size - 1) <= TOLERANCE:
             raise OverBudget("precision")
@@ -124,7 +134,8 @@ class WholeChain(Chain):
         sweep_effort = 10 + circuit.size * 2**circuit.size / 1000
         limits.spend(10 * sweep_effort)
         graph, self._flips = all_transitions(circuit, rates, limits)
-        super().__init__(graph, limits, sweep_effort)
+        super().__init__(graph, limits)
+        self._sweep_effort = sweep_effort
 
     def terminals(self, watch: Circuit) -> list[Terminal]:
         members, starts = self._members, self._starts
@@ -156,6 +167,9 @@ class WholeChain(Chain):
             return replace(outcome, basins=dict(zip(terminals, self._weak_basins(), strict=True)))
         except OverBudget as limit:
             return replace(outcome, stopped_by=limit.reason)
+
+    def _arranged(self, transient: Any) -> Any:
+        return np.ascontiguousarray(transient)
 
     def _weak_basins(self) -> list[int]:
         if len(self.first) == 1:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from boolsift.engines.asynchronous.activity import activities
+from boolsift.engines.asynchronous.activity import exact_mean, sampled_mean, with_certainties
 from boolsift.engines.asynchronous.aeon import find_by_sets
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import WholeChain, exhaust
@@ -35,6 +35,9 @@ _LARGE_EFFORT = 6e6
 """Past `SMALL`, a chain that settles slowly is better simulated than solved."""
 _ACTIVITY_EFFORT = 2e5
 _COUNTING_EFFORT = 1e6
+_HASTY_EFFORT = 1e6
+"""What each exact attempt may spend where a precision is all that is asked for."""
+_AVERAGED_RUNS = 2048
 _TINY = 15
 _FEW_REACHED = 1 << 19
 """The states explored from a start, where the variables are too many to hope for an end soon."""
@@ -60,10 +63,12 @@ def by_deadline(
     simulates the probabilities of a large circuit, since nothing else can give them.
     """
     confined = Confined(system)
+    runs = max(_AVERAGED_RUNS, (samples or 0) * _AVERAGED_RUNS // DEFAULT_SAMPLES)
     samples = samples or (_MOST_SAMPLES if precision else DEFAULT_SAMPLES)
     work = _Alone(confined.system, budget, engine, samples, seed, jobs, precision)
     try:
-        outcome = work.with_activity(work.solve(), Limits(budget.part(0.3), _ACTIVITY_EFFORT))
+        work.best = work.solve()
+        outcome = work.with_activity(work.best, Limits(budget.part(0.3), _ACTIVITY_EFFORT), runs)
     except KeyboardInterrupt:
         if (best := work.best_so_far()) is None:
             raise
@@ -86,7 +91,10 @@ def within_effort(system: System, effort: float, *, samples: int, seed: int) -> 
         outcome = Outcome.of(
             weights, _SOLVED_TOTAL, system.watch, outcome.engine, error=outcome.error
         )
-    return confined.lift(work.with_activity(outcome, Limits(effort=min(effort, _ACTIVITY_EFFORT))))
+    if work.conditioned:
+        limits = Limits(effort=min(effort, _ACTIVITY_EFFORT))
+        outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, samples))
+    return confined.lift(outcome)
 
 
 class _Work:
@@ -117,15 +125,20 @@ class _Work:
             **options,
         )
 
-    def with_activity(self, outcome: Outcome, limits: Limits) -> Outcome:
-        """Give an exact outcome its activities. A sampled one has them from its runs."""
-        if not (self.system.activity and outcome.exact):
-            return outcome
+    def with_activity(self, outcome: Outcome, limits: Limits, runs: int) -> Outcome:
+        """Add or sharpen the activities, and mark the figures of a sample that are certain."""
+        system = self.system
 
         def simulate(weights: Mapping[Terminal, int]) -> Sequence[Estimate]:
-            return self.simulator(self.budget, effort=0).activities(weights)
+            return self.simulator(self.budget, effort=0).activities(weights, runs)
 
-        return replace(outcome, activity=activities(self.system, outcome, limits, simulate))
+        if system.activity and outcome.exact:
+            outcome = replace(outcome, activity=exact_mean(system, outcome, limits, simulate))
+        elif system.activity:
+            outcome = replace(outcome, activity=sampled_mean(system, outcome, limits))
+        if outcome.complete and not outcome.exact:
+            outcome = with_certainties(outcome, system.circuit.size, len(system.watch.outputs))
+        return outcome
 
     def certain(self, only: Terminal) -> Outcome:
         """The outcome where runs can reach `only` one attractor."""
@@ -168,11 +181,15 @@ class _Work:
 
 
 class _OneOfMany(_Work):
-    """Each stage may spend `effort`, and none reads the clock."""
+    """Each stage may spend `effort`, and none reads the clock.
+
+    Checkpoints hold what this gives for a system that is not `conditioned`: that must not change.
+    """
 
     def __init__(self, system: System, effort: float, samples: int, seed: int) -> None:
         super().__init__(system, Budget(), samples, seed, jobs=1)
         self.effort = effort
+        self.conditioned = bool(system.start or system.rates or system.activity)
 
     def solve(self) -> Outcome:
         system, effort = self.system, self.effort
@@ -191,19 +208,15 @@ class _OneOfMany(_Work):
         simulator = self.simulator(self.budget, effort=searching, work=1 << 23)
         outcome = self.reached(simulator.sample(self.samples, activity=system.activity))
         with contextlib.suppress(OverBudget):
-            if listed or not outcome.unsettled or self.width <= SMALL:
+            if effort and (listed or not outcome.unsettled or self.width <= SMALL):
                 outcome = self.completed(outcome, Limits(effort=effort), listed=listed)
                 if not (outcome.exact or system.start) and self.width <= SMALL:
                     return self.weigh(Limits(effort=effort), alone=False)
         return outcome
 
     def _list(self) -> bool:
-        """Try to list all attractors before any run.
-
-        A plain system goes without, since checkpoints hold what its runs and searches alone gave.
-        """
-        system = self.system
-        if not (system.start or system.rates or system.activity) or not self.effort:
+        """Try to list all attractors before any run."""
+        if not (self.conditioned and self.effort):
             return False
         try:
             find_all(self.catalogue, Limits(effort=self.effort))
@@ -231,7 +244,8 @@ class _Alone(_Work):
         self.stopped_by: str | None = None
         self.solvable, self.listed = engine != "sampling", False
         self.basins: dict[Terminal, int] | None = None
-        self.sampled: Outcome | None = None
+        self.best: Outcome | None = None
+        self.patience = _HASTY_EFFORT if precision and engine == "auto" else math.inf
 
     def solve(self) -> Outcome:
         if outcome := self._on_the_graph():
@@ -247,30 +261,36 @@ class _Alone(_Work):
                 self.samples, activity=self.system.activity, precision=self.precision
             )
         except Interrupted as stop:
-            self.sampled = self.reached(stop.best)
+            self._keep(stop.best)
             raise
-        self.sampled = outcome = self.reached(runs)
+        outcome = self._keep(runs)
         hopeful = self.engine == "auto" and self.stopped_by != "size" and not outcome.unsettled
         if self.listed or hopeful:
             # With the likely attractors in hand, ruling out others can be easier than the search.
             try:
                 with progress.task("Ruling out other attractors"):
-                    limits = Limits(self.budget.part(0.8))
+                    limits = Limits(self.budget.part(0.8), self.patience)
                     outcome = self.completed(outcome, limits, listed=self.listed)
             except OverBudget as limit:
                 if self.engine == "symbolic":
                     raise
-                self.stopped_by = self.stopped_by or limit.reason
+                self.stopped_by = self.stopped_by or _cause(limit)
         return outcome if outcome.exact else self._finished(outcome)
 
     def best_so_far(self) -> Outcome | None:
-        """The runs that are done, or else a moment's worth if any attractor is known."""
-        if self.sampled is None and "catalogue" in vars(self) and self.catalogue.found:
-            simulator = self.simulator(Budget(0.2), effort=0)
-            self.sampled = self.reached(simulator.sample(1024, activity=self.system.activity))
-        if self.sampled and self.listed and self.system.start is None:
-            return self._finished(replace(self.sampled, complete=True))
-        return self.sampled and self._finished(self.sampled)
+        """What is solved or sampled already, or else a moment's runs if any attractor is known."""
+        self.budget = Budget(0.2)
+        if self.best is None and "catalogue" in vars(self) and self.catalogue.found:
+            simulator = self.simulator(self.budget, effort=0)
+            self._keep(simulator.sample(1024, activity=self.system.activity))
+        return self.best and self.with_activity(self.best, Limits(effort=0), 64)
+
+    def _keep(self, runs: Outcome) -> Outcome:
+        """Note a sample as the best answer so far, and return it with all that it has reached."""
+        outcome = self.reached(runs)
+        complete = self.listed and self.system.start is None
+        self.best = self._finished(replace(outcome, complete=complete))
+        return outcome
 
     def _on_the_graph(self) -> Outcome | None:
         """Solve the explicit graph, if it is small or the exhaustive engine is asked for."""
@@ -284,22 +304,22 @@ class _Alone(_Work):
         small = self.engine == "auto" and system.circuit.size <= SMALL
         if not (asked or small or (system.start and self.solvable)):
             return None
-        limits = Limits(self.budget if asked else self.budget.part(0.6))
+        limits = Limits(self.budget if asked else self.budget.part(0.6), self.patience)
         try:
             with progress.task("Solving the transition graph"):
                 if system.start is None:
                     return exhaust(system, limits, alone=True)
                 most = 1 << MAX_SOLVED if asked or self.width <= MAX_SOLVED + 4 else _FEW_REACHED
                 if not asked and self.width > SMALL:
-                    limits.effort = 2 * _LARGE_EFFORT
+                    limits.effort = min(limits.effort, 2 * _LARGE_EFFORT)
                 return solve_reachable(system, self.catalogue, most, limits, alone=True)
         except OverBudget as limit:
             if asked:
                 raise
             if system.start is None:
-                self.stopped_by, self.solvable = limit.reason, False
-            elif limit.reason not in ("size", "effort"):
-                self.stopped_by = limit.reason
+                self.stopped_by, self.solvable = _cause(limit), False
+            elif limit.reason != "size":
+                self.stopped_by = _cause(limit)
         return None
 
     def _list(self) -> None:
@@ -328,15 +348,16 @@ class _Alone(_Work):
             return None
         with progress.task("Measuring basins"):
             if self.solvable and self.width <= MAX_SOLVED:
-                patience = math.inf if self.width <= SMALL else _LARGE_EFFORT
+                patience = min(self.patience, math.inf if self.width <= SMALL else _LARGE_EFFORT)
                 try:
                     return self.weigh(Limits(self.budget.part(0.6), patience), alone=True)
                 except OverBudget as limit:
-                    self.stopped_by = None if limit.reason == "effort" else limit.reason
+                    self.stopped_by = _cause(limit)
             try:
-                self.basins = basins = self.catalogue.weak_basins(Limits(self.budget.part(0.4)))
+                limits = Limits(self.budget.part(0.4), self.patience)
+                self.basins = basins = self.catalogue.weak_basins(limits)
             except OverBudget as limit:
-                self.stopped_by = limit.reason
+                self.stopped_by = _cause(limit)
                 return None
         if sum(basins.values()) == 1 << size:  # No state has a choice.
             return Outcome.of(basins, 1 << size, self.system.watch, "symbolic", basins=basins)
@@ -354,3 +375,8 @@ class _Alone(_Work):
             basins=self.basins,
             stopped_by=sampled.stopped_by or self.stopped_by,
         )
+
+
+def _cause(limit: OverBudget) -> str | None:
+    """The limit to tell users of. An attempt that ran out of effort was just not worth more."""
+    return None if limit.reason == "effort" else limit.reason

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from boolsift.engines.asynchronous.sets import Space
+from boolsift.engines.asynchronous.rules import rules_of
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.runtime.budget import Limits
 from boolsift.runtime.solvers import decide
@@ -45,17 +45,24 @@ def _allows(variable: int, value: int) -> int:
 
 
 def _encode(circuit: Circuit, solver: Any, limits: Limits) -> None:
-    space = Space(circuit, limits)
-    used = 2 * circuit.size
-    for i, rule in enumerate(space.functions(circuit)):
+    with rules_of(circuit, limits) as rules:
+        circuit = rules.circuit()
+    solver.add_clause([_possible(1, circuit.size)])
+    for i, output in enumerate(circuit.outputs):
         solver.add_clause([_allows(i, 0), _allows(i, 1)])
-        nodes = space.nodes(rule)
         for value in (0, 1):
-            first = used + 1  # Solver variable first + k: node k can lead to `value`.
-            used += max(2, len(nodes))
-            solver.add_clause([first + value])
-            for k, (variable, low, high) in enumerate(nodes[2:], 2):
-                solver.add_clause([-_allows(variable, 0), -first - low, first + k])
-                solver.add_clause([-_allows(variable, 1), -first - high, first + k])
-            solver.add_clause([-first - len(nodes) + 1, _allows(i, value)])
-            limits.spend()
+            solver.add_clause([-_possible(output ^ 1 - value, circuit.size), _allows(i, value)])
+    for wire, (select, then, other) in enumerate(circuit.gates, circuit.size + 1):
+        for negated in (0, 1):
+            gate = _possible(2 * wire + negated, circuit.size)
+            for path in ((select, then ^ negated), (select ^ 1, other ^ negated)):
+                solver.add_clause([*(-_possible(literal, circuit.size) for literal in path), gate])
+        limits.spend()
+
+
+def _possible(literal: int, size: int) -> int:
+    """The solver's variable for: this literal of the circuit is true somewhere in the subspace."""
+    wire = literal >> 1
+    if 1 <= wire <= size:
+        return _allows(wire - 1, 1 - (literal & 1))
+    return literal + 1 if wire else 2 * size + 1 + literal
