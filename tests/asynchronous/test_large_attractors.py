@@ -19,6 +19,9 @@ from boolsift.engines.system import phenotype_circuit
 from boolsift.errors import Interrupted
 from boolsift.runtime.budget import Limits
 
+STUBBORN = (405, 439, 587, 603, 613, 947, 1098, 1299, 1647, 1795)
+"""Seeds for which paths and trap spaces alone do not prove everything."""
+
 
 def tangled(seed, size):
     """Such rules have attractors that fill no trap space, or lie in no minimal one."""
@@ -60,7 +63,7 @@ def test_every_attractor_holds_a_candidate_however_they_are_merged():
 
 def test_what_is_said_of_an_uncounted_attractor_is_true_of_its_set():
     uncounted = by_sets = 0
-    for seed in range(250):
+    for seed in (*range(150), *STUBBORN):
         rules, phenotypes = tangled(seed, 4 + seed % 9)
         network = Network(rules, phenotypes=phenotypes)
         circuit, watch = compile_network(network), phenotype_circuit(network)
