@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from boolsift.engines.asynchronous.standalone import BytePointer, IntPointer, RealPointer
-from boolsift.engines.gates.lanes import helper, lowest_bit
+from boolsift.engines.gates.lanes import helper, lowest_bit, popcount
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
@@ -41,19 +41,63 @@ def _flip(i: int, wiring: Any, state: Any) -> Any:
     spans, arcs, gates, tables, entries, wires = wiring
     state[wires + 1 + i] = now = state[wires + 1 + i] ^ 1
     sign = 2 * now - 1
-    for arc in range(spans[2 * i], spans[2 * i + 1]):
-        j = arcs[3 * arc]
-        state[entries + j] = at = state[entries + j] + sign * arcs[3 * arc + 1]
+    arc = spans[i]
+    while arcs[arc] >= 0:  # A counted loop would be unrolled, and mispredicted twice.
+        j = arcs[arc]
+        state[entries + j] = at = state[entries + j] + sign * arcs[arc + 1]
         moves = np.int64(tables[at >> 3]) >> (at & 7) & 1
         state[j >> 6] = state[j >> 6] & ~(1 << (j & 63)) | moves << (j & 63)
-    for arc in range(spans[2 * i + 1], spans[2 * i + 2]):
-        j, moves = arcs[3 * arc], 0
-        for gate in range(arcs[3 * arc + 1], arcs[3 * arc + 2]):
+        arc += 2
+    while arcs[arc + 1] >= 0:
+        j, moves, arc = arcs[arc + 1], 0, arc + 3
+        for gate in range(arcs[arc - 1], arcs[arc]):
             select = gates[4 * gate + 1]
             taken = gates[4 * gate + 3 - (state[wires + (select >> 1)] ^ select & 1)]
             state[wires + gates[4 * gate]] = moves = state[wires + (taken >> 1)] ^ taken & 1
         state[j >> 6] = state[j >> 6] & ~(1 << (j & 63)) | moves << (j & 63)
     return sign
+
+
+@helper
+def _choose_evenly(state: Any, holds: Any, hold: int, words: int, draw: float, rate: float) -> Any:
+    """Draw one of the restless variables that are not held. Return it, and the sum of their rates.
+
+    This takes no branch that depends on the draw, since the processor could not predict it.
+    """
+    count = 0
+    for w in range(words):
+        count += popcount(state[w] & ~holds[hold + w])
+    rank, word = int(draw * count), 0
+    ahead = rank
+    for w in range(words - 1):
+        ahead -= popcount(state[w] & ~holds[hold + w])
+        word += ahead >= 0
+        rank = np.int64(min(np.uint64(rank), np.uint64(ahead)))
+    bits, place = state[word] & ~holds[hold + word], 0
+    for half in (32, 16, 8, 4, 2, 1):
+        place += half & popcount(bits & ~(-1 << place + half)) - rank - 1 >> 63
+    return 64 * word + place, count * rate
+
+
+@helper
+def _choose(state: Any, holds: Any, hold: int, words: int, draw: float, scratch: Any) -> Any:
+    """As `_choose_evenly`, where rates differ."""
+    candidates, sums, rates, wires = scratch
+    count, total = 0, 0.0
+    for w in range(words):
+        bits = state[w] & ~holds[hold + w]
+        while bits:
+            i = 64 * w + lowest_bit(bits)
+            bits &= bits - 1
+            total += rates[2 * i + state[wires + 1 + i]]
+            candidates[count], sums[count] = i, total
+            count += 1
+    chosen = 0
+    while count > 1:
+        half = count >> 1
+        chosen += half * (sums[chosen + half - 1] <= draw * total)
+        count -= half
+    return candidates[chosen], total
 
 
 def follow(
@@ -94,7 +138,9 @@ def follow(
     wires = words + width
     wiring = (spans, arcs, gates, tables, words, wires)
     until, density, unit = clock[periods - 1], clock[periods], clock[periods + 1]
-    cut = 0
+    cut, equal = 0, size > 0
+    for at in range(2 * size):
+        equal &= rates[at] == rates[0]
     for run in range(runs):
         counter = _mix(np.uint64(key) + np.uint64(run) * _GAMMA)
         row, amount = (0, 1.0) if rows else (run, until)
@@ -117,22 +163,27 @@ def follow(
                     if state[wires + 1 + i] != holds[hold + words + w] >> (i & 63) & 1:
                         tally[row * width + i] += _flip(i, wiring, state) * amount
             while True:
-                count, total = 0, 0.0
-                for w in range(words):
-                    bits = state[w] & ~holds[hold + w]
+                w, outputs = size >> 6, -1 << (size & 63)
+                while w < words:
+                    bits = state[w] & outputs
                     while bits:
                         i = 64 * w + lowest_bit(bits)
                         bits &= bits - 1
-                        if i < size:
-                            total += rates[2 * i + state[wires + 1 + i]]
-                            candidates[count], sums[count] = i, total
-                            count += 1
-                            continue
                         tally[row * width + i] += _flip(i, wiring, state) * amount
                         if rows and seen[i] <= run:
                             seen[i] = run + 1
                             reached[row * (width - size) + i - size] += 1
-                if not count:
+                    w, outputs = w + 1, -1
+                counter += _GAMMA
+                draw = _uniform(counter)
+                if not equal:
+                    scratch = (candidates, sums, rates, wires)
+                    i, total = _choose(state, holds, hold, words, draw, scratch)
+                elif words == 1:  # Compiled without its loops.
+                    i, total = _choose_evenly(state, holds, hold, 1, draw, rates[0])
+                else:
+                    i, total = _choose_evenly(state, holds, hold, words, draw, rates[0])
+                if not total:
                     break
                 counter += _GAMMA
                 time -= math.log(_uniform(counter)) * unit / total
@@ -142,17 +193,10 @@ def follow(
                     cut += 1
                     break
                 flips += 1
-                counter += _GAMMA
-                drawn, chosen = _uniform(counter) * total, 0
-                while count > 1:  # Bisect without a branch, which could not be predicted.
-                    half = count >> 1
-                    chosen += half * (sums[chosen + half - 1] <= drawn)
-                    count -= half
                 if rows:
                     row = min(int(time * density) + 1, rows - 1)
                 else:
                     amount = until - time
-                i = candidates[chosen]
                 tally[row * width + i] += _flip(i, wiring, state) * amount
             time = end
         if stop[0]:

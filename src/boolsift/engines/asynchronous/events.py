@@ -89,7 +89,7 @@ class Events:
         clock = np.array([*ends, 1 / times[1] if times[1:] else 0, _UNIT], np.float64)
         tally = np.zeros((len(times) or runs, self.width))
         reached = np.zeros((len(times), self.width - self.size), np.int64)
-        candidates, seen = np.zeros((2, self.width), np.int64)
+        candidates, seen = np.zeros((2, self.width + 1), np.int64)
         cut = self._kernel(
             *self._model,
             *(self._origin.copy(), self._origin.copy(), candidates, np.empty(self.width), seen),
@@ -123,10 +123,11 @@ def _restless(circuit: Circuit, watch: Circuit | None) -> Circuit:
 def _wire(restless: Circuit) -> tuple[Any, Any, Any, Any, list[int]]:
     """Lay out spans, arcs, gates and tables, and each rule's entry when all variables are off.
 
-    Variable i has two spans of arcs. One in the first is a rule, and how far i moves its entry in
-    the tables. One in the second is a rule, and the range of its gates.
+    The arcs of variable i begin at ``spans[i]``, as two lists that each end in -1. The first has
+    each rule with a table, and how far i moves its entry. The second has each other rule, and the
+    range of its gates.
     """
-    readers: list[list[tuple[int, int, int]]] = [[] for _ in range(2 * restless.size)]
+    readers: list[list[int]] = [[] for _ in range(2 * restless.size)]
     tables, entries, gates = bytearray(), [], list[tuple[int, int, int, int]]()
     for j, (output, support) in enumerate(zip(restless.outputs, restless.supports, strict=True)):
         inputs, cone = members(support), _cone(restless, output)
@@ -134,14 +135,14 @@ def _wire(restless: Circuit) -> tuple[Any, Any, Any, Any, list[int]]:
         if len(inputs) <= _TABLE_INPUTS:
             tables += _table(inputs, cone, output)
             for place, i in enumerate(inputs):
-                readers[2 * i].append((j, 1 << place, 0))
+                readers[2 * i] += (j, 1 << place)
         else:
             first = len(gates)
             gates += (*cone, (output >> 1, output, 1, 0))  # The last gate gives the answer.
             for i in inputs:
-                readers[2 * i + 1].append((j, first, len(gates)))
-    spans = np.cumsum([0, *map(len, readers)], dtype=np.int64)
-    arcs = np.array([arc for span in readers for arc in span], np.int64)
+                readers[2 * i + 1] += (j, first, len(gates))
+    spans = np.cumsum([0, *(len(part) + 1 for part in readers)], dtype=np.int64)[::2].copy()
+    arcs = np.array([number for part in readers for number in (*part, -1)], np.int64)
     return spans, arcs, np.array(gates, np.int64), np.array(tables, np.uint8), entries
 
 

@@ -62,17 +62,20 @@ def _engine(module: str, name: str) -> Any:
     if code is None:
         CLOCK.stop()
         try:
-            code = _compile(module, name, machine)
+            code, alone = _compile(module, name, machine)
         finally:
             CLOCK.resume()
-        any(_write(place, code) for place in places)
+        for place in places:
+            if not alone or _write(place, code):
+                break
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     return engine
 
 
-def _compile(module: str, name: str, machine: Any) -> bytes:
+def _compile(module: str, name: str, machine: Any) -> tuple[bytes, bool]:
+    """Give the machine code, and tell whether it can do without numba."""
     import numba
     from numba import types
 
@@ -96,9 +99,8 @@ def _compile(module: str, name: str, machine: Any) -> bytes:
     options.loop_unrolling = False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(code, builder)
-    if any(part.name.startswith(("numba", "NRT")) for part in code.functions):
-        raise RuntimeError(f"the kernel {name} cannot do without numba")
-    return bytes(machine.emit_object(code))
+    alone = not any(part.name.startswith(("numba", "NRT")) for part in code.functions)
+    return bytes(machine.emit_object(code)), alone
 
 
 def _cache_folders() -> list[Path]:
