@@ -54,9 +54,10 @@ def findings(course: TimeCourse) -> Iterator[str]:
         shown = "is shown to differ" if unsure else "differs"
         yield f"{sentence}, no {kind} {shown} from the untreated runs."
     if changed and unsure:
-        yield f"These runs show no difference then in {listing(unsure, _NAMED)}."
+        yield f"These runs do not tell treated from untreated then for {listing(unsure, _NAMED)}."
     if changed and same:
         yield f"There is no difference then in {listing(same, _NAMED)}."
+    yield from _passing_gap(course, curves, others)
 
 
 def blocks(course: TimeCourse) -> Iterator[Block]:
@@ -79,8 +80,8 @@ def blocks(course: TimeCourse) -> Iterator[Block]:
         yield _reaching(course)
         yield Text(
             "A run reaches a phenotype at the first moment that it is on, however briefly. Of the "
-            "runs that start without it and reach it by the end, half have done so by the median "
-            f"{time_word(course)}."
+            "runs that start without it and reach it by the end, half have done so by the median, "
+            f"which is rounded up to a listed {time_word(course)}."
         )
     yield _nodes(course)
 
@@ -157,6 +158,30 @@ def certainty(course: TimeCourse) -> str:
     )
 
 
+def _gaps(treated: Curve, untreated: Curve) -> list[float]:
+    return [abs(one - two) for one, two in zip(treated, untreated, strict=True)]
+
+
+def _passing_gap(
+    course: TimeCourse, curves: Mapping[str, Curve], others: Mapping[str, Curve]
+) -> Iterator[str]:
+    """Tell of the widest gap, if it has mostly closed by the end."""
+    gaps = {name: _gaps(curve, others[name]) for name, curve in curves.items()}
+    if not gaps:
+        return
+    name = max(gaps, key=lambda name: max(gaps[name]))
+    widest = max(gaps[name])
+    at = gaps[name].index(widest)
+    # It is the pick of many figures, so it must exceed the whole width of both intervals.
+    noise = sum(e.high - e.low for e in (curves[name].estimate(at), others[name].estimate(at)))
+    if widest > max(noise, 2 * gaps[name][-1]):
+        treated, untreated = (_figure(course, arm, name, at) for arm in (curves, others))
+        yield (
+            f"Earlier, at {time_word(course)} {spell_time(course.times[at])}, {name} was at "
+            f"{treated} against {untreated} untreated."
+        )
+
+
 def _arms(course: TimeCourse, treated: str, untreated: str) -> list[tuple[str, Curves]]:
     return (
         [(treated, course), (untreated, course.untreated)] if course.untreated else [("", course)]
@@ -189,6 +214,8 @@ def _over_time(
     last = len(course.times) - 1
     gap = next(g for p in range(8) for d in (1, 2, 5) if last <= 1.5 * _TIMES * (g := d * 10**p))
     names = [n for n in curves if course.phenotypes or not _graded(course, n)]
+    if others:
+        names.sort(key=lambda name: -max(_gaps(curves[name], others[name])))
     shown = names[: _COLUMNS // 2 if others else _COLUMNS]
     columns = [(name, curves[name]) for name in shown]
     if others:
