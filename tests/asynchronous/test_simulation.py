@@ -73,6 +73,17 @@ def test_a_slow_variable_is_waited_for_or_the_interval_says_nothing():
     assert q.interval == (0, 1)
 
 
+def test_a_switch_that_is_never_seen_to_flip_has_no_narrow_interval():
+    """By symmetry it is on half of the time, but it flips only while all 20 others are on."""
+    noise = {f"n{i}": f"!n{i}" for i in range(20)}
+    every = " & ".join(noise)
+    runs = simulator(Network({"x": f"x & !({every}) | !x & {every}", **noise}), "*=0")
+    (terminal,) = runs.sample(64).weights
+    x, n0, *_ = runs.activities({terminal: 1}, 128)
+    assert x.interval == (0, 1)
+    assert near(n0, 0.5) and n0.high - n0.low < 0.15
+
+
 def test_unsettled_runs_widen_the_activity_in_full():
     outcome = simulator(Network({"p": "!p"}), effort=0, work=1).sample(500, activity=True)
     assert outcome.unsettled == 500

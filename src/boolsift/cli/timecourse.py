@@ -50,7 +50,7 @@ def timecourse(
 
     Example: boolsift timecourse nsclc31 --update async --from DNA_Damage=1 --treat miR_145=1@5..10
     """
-    output = o.Output(as_json, csv, plot, page)
+    output = o.Output(as_json, csv, plot, page, indent=None)
     course = boolsift.timecourse(
         o.open_model(model, fix, phenotype, config),
         update=update,

@@ -77,7 +77,7 @@ class Simulator:
             self._events = Events(circuit, [rates[i] for i in keep])
             self._step_work, self._first_steps = _FLIP_WORK, 2 << self._bits
         else:
-            self._tape = Tape.of(circuit)
+            self._tape, self._steps = Tape.of(circuit), 0.0
             self._step_work = self._tape.code.shape[1] + self._size + 8 * self._bits
             self._first_steps = _FIRST_SWEEPS << self._bits
 
@@ -91,7 +91,7 @@ class Simulator:
         """
         hits: Counter[Terminal | None] = Counter()
         moving: list[tuple[Terminal | None, int]] = []
-        stopped_by = None
+        stopped_by, due = None, 0.0
         try:
             with progress.task("Simulating", samples) as advance:
                 for first in range(0, samples, _GROUP):
@@ -107,9 +107,12 @@ class Simulator:
                     if first + runs == samples:
                         break
                     progress.status(_so_far(hits))
-                    if precision and self._half_width(hits, activity) <= precision:
-                        stopped_by = None
-                        break
+                    if precision and hits.total() >= due:
+                        ratio = self._half_width(hits, activity) / precision
+                        if ratio <= 1:
+                            stopped_by = None
+                            break
+                        due = hits.total() * min(ratio * ratio, 4)
                     if stopped_by:
                         break
                     advance(runs)
@@ -252,6 +255,9 @@ class Simulator:
             return state
 
         jobs = self.jobs if runs > LANES and steps * self._step_work > 1 << 18 else 1
+        if not self._events:  # As many steps may well be to come as were asked for so far.
+            self._steps += steps * -(-runs // LANES) / jobs
+            self._tape = self._tape.for_job(self._steps, self.budget)
         return np.concatenate(list(thread_map(batch, range(0, runs, LANES), jobs)), axis=1)
 
     def _recognise(

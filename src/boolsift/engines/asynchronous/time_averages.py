@@ -30,6 +30,9 @@ _WINDOW = 16.0
 """The shortest window that counts, in mean waiting times of the slowest variable."""
 _STAGES = 40
 _FEWEST_RUNS = 30
+"""A read-out that flips in fewer runs may be rarely on, or just slow to switch."""
+_PATIENCE = 4
+"""The most windows that agree, while such a read-out is waited for."""
 _STUDENT = 2.05
 """The 97.5% point of Student's distribution for the fewest runs."""
 _DRIFT = 3.5
@@ -121,8 +124,8 @@ class Activities:
 
         A run starts from each of `states`, and counts for the read-outs in its mask of `varying`.
         Windows of time double until the last two agree. All before the last is burn-in, and their
-        difference widens the interval. That is from 0 to 1 for a read-out which still drifts when
-        the flips or the time run out.
+        difference widens the interval. That is from 0 to 1 if anything still drifts when the flips
+        or the time run out, and for a read-out that too few runs were seen to flip.
         """
         mean, margin = np.full(self._width, 0.5), np.ones(self._width)
         if not states:
@@ -139,6 +142,7 @@ class Activities:
             return mean, np.sqrt(squares / np.maximum(counts - 1, 1) / counts)
 
         window, before = min(_WINDOW / statistics.median(rates), 1e280), None
+        patience = _PATIENCE
         for stage in range(stages):
             if before is None:  # How far a failed window moved the runs depends on the cores.
                 parts = [
@@ -154,13 +158,15 @@ class Activities:
             mean, error = mean_and_error(after)
             if before is not None and window * min(rates) >= _WINDOW:
                 drift, noise = mean_and_error(after - before)
-                settled = np.abs(drift) <= _DRIFT * noise + 1e-9
-                unseen = -math.log(0.025) / counts  # A kind of run too rare to have been drawn.
-                margin = np.where(settled, _STUDENT * error + np.abs(drift) + unseen, 1)
-                if settled.all():
-                    break
+                margin = np.ones(self._width)
+                if (np.abs(drift) <= _DRIFT * noise + 1e-9).all():
+                    unseen = -math.log(0.025) / counts  # A kind of run too rare to have been drawn.
+                    flipped = ((after > 0) & (after < 1) & counted).sum(axis=0) >= _FEWEST_RUNS
+                    margin[flipped] = (_STUDENT * error + np.abs(drift) + unseen)[flipped]
+                    patience -= 1
+                    if not patience or (flipped | (counts < 2 * _FEWEST_RUNS)).all():
+                        break
             window, before = 2 * window, after
-        margin[counts < _FEWEST_RUNS] = 1
         return [np.clip(end, 0, 1).tolist() for end in (mean, mean - margin, mean + margin)]
 
     def _window(self, parts: list[tuple[Any, int]], time: float, stage: int) -> Any:
