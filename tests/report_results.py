@@ -14,17 +14,8 @@ NAMES = {"p53": IMG, "MALAT1": MATHS, "Sp1": CLOSE, "BMI1": FORMULA, "E2F1": "_N
 KINDS = (
     *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
-    *(
-        "artefacts",
-        "analysis",
-        "paper",
-        "check",
-        "by_input",
-        "proof",
-        "witness",
-        "timecourse",
-        "stepped",
-    ),
+    *("artefacts", "analysis", "paper", "check", "by_input", "proof", "witness"),
+    *("timecourse", "stepped", "updates"),
 )
 
 
