@@ -11,7 +11,7 @@ import naive_schedules
 import pytest
 
 import boolsift
-from boolsift.analysis.schedules.prove import prove
+from boolsift import prove
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.proofs import settling
 from boolsift.runtime.budget import Limits

@@ -45,8 +45,8 @@ class Proof(Result):
     Attributes
     ----------
     cycle_free
-        True if it is proven that none has, False if there is a `witness`, and None if a limit left
-        that undecided.
+        True if it is proven that none has, False if there is a `witness` or an `obstacle`, and None
+        if a limit left that undecided.
     steps
         If none has: every run is at a fixed point after this many steps, and perhaps sooner.
     cycle_free_schedule, has_cycle_free_schedule

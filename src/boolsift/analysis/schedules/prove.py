@@ -12,7 +12,7 @@ from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.deterministic import sat
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.gates.compile import to_text
-from boolsift.engines.proofs.escape import find_escape
+from boolsift.engines.proofs.escape import Escape, find_escape
 from boolsift.engines.proofs.reasons import find_reason
 from boolsift.engines.proofs.runs import ScheduledCycle
 from boolsift.engines.proofs.settling import settle
@@ -87,23 +87,25 @@ def _explained(
     proof: Proof, wiring: Wiring, witness: ScheduledCycle | None, budget: Budget
 ) -> Proof:
     network = proof.network
-    with progress.task("Looking for a schedule without cycles"):
-        escape = find_escape(wiring, Limits(budget.part(0.5)))
-    cycles: list[Cycle] = []
     reasons: list[CycleReason] = []
-    listed, stopped_by = escape.levels is not None and not any(escape.levels), None
     with progress.task("Explaining the synchronous cycles"):
-        if not listed:
-            cycles, stopped_by = _synchronous_cycles(network, wiring, Limits(budget.part(0.5)))
-            if stopped_by and witness and not any(witness.levels):
-                cycles = [witness.cycle]
+        cycles, stopped_by = _synchronous_cycles(network, wiring, Limits(budget.part(0.3)))
+        if stopped_by and witness and not any(witness.levels):
+            cycles = [witness.cycle]
+        limits = Limits(budget.part(0.4))
         try:
             for cycle in cycles[:MAX_REASONS]:
-                pairs, smallest = find_reason(wiring, cycle, Limits(budget))
+                pairs, smallest = find_reason(wiring, cycle, limits)
                 named = tuple((network.free[u], network.free[v]) for u, v in pairs or ()) or None
                 reasons.append(CycleReason(tuple(to_text(network, cycle)), named, smallest))
         except OverBudget as error:
             stopped_by = error.reason
+    escape = Escape((0,) * wiring.size)
+    if cycles or stopped_by:
+        with progress.task("Looking for a schedule without cycles"):
+            escape = find_escape(wiring, Limits(budget))
+    if escape.levels is not None and not any(escape.levels):
+        stopped_by = None  # The synchronous update has no cycle to list.
     stopped_by = stopped_by or ("size" if len(reasons) < len(cycles) else None)
     proof = replace(
         proof,
@@ -116,6 +118,8 @@ def _explained(
     if cycles:  # The plainest witness, which also decides a verdict that was left open.
         plain = spell_witness(network, ScheduledCycle((0,) * wiring.size, cycles[0]))
         proof = replace(proof, cycle_free=False, witness=plain, settled={})
+    elif escape.obstacle:
+        proof = replace(proof, cycle_free=False, settled={})
     return proof
 
 

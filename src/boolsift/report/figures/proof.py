@@ -48,7 +48,7 @@ def witness_cycle(sheet: s.Sheet, network: Network, witness: Witness) -> None:
 
 def settling(sheet: s.Sheet, proof: Proof) -> None:
     if not proof.settled:
-        raise s.NothingToDraw("No node was proven to settle, and no limit cycle was found.")
+        raise s.NothingToDraw("No node was proven to settle, and no limit cycle is at hand.")
     by_step, total = Counter(proof.settled.values()), len(proof.network.free)
     steps = range(max(by_step) + 2)
     resting = [sum(n for step, n in by_step.items() if step <= now) for now in steps]

@@ -27,9 +27,9 @@ def findings(proof: Proof) -> Iterator[str]:
             f"within {plural(proof.steps or 0, 'step')}."
         )
         return
-    if proof.witness is None:
+    if proof.cycle_free is None:
         yield f"Undecided: no limit cycle of {name} was found, but some schedule may have one."
-    else:
+    elif proof.witness:
         yield f"{name} is not free of cycles: {witness_words(proof.witness)}."
     if proof.obstacle:
         yield f"Every schedule has a limit cycle, since {_OBSTACLES[proof.obstacle]}."
