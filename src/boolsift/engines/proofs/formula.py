@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Self
 
 from boolsift.engines.census.wiring import Pair
+from boolsift.engines.clauses import add_gate, signed
 from boolsift.engines.gates.circuit import Builder, variable
 from boolsift.runtime.budget import Limits, OverBudget
 from boolsift.runtime.solvers import CONFLICTS, decide
@@ -17,7 +18,7 @@ _MAX_CLAUSES = 12_000_000
 
 
 class Formula:
-    """Clauses over the literals of `builder`. Wire w is the solver's variable w + 1."""
+    """Clauses over the literals of `builder`."""
 
     def __init__(self, limits: Limits) -> None:
         from pysat.solvers import Solver
@@ -40,7 +41,7 @@ class Formula:
     def require(self, *literals: int) -> None:
         """Make at least one of `literals` true."""
         self._clauses += 1
-        self._solver.add_clause([_signed(literal) for literal in literals or (0,)])
+        self._solver.add_clause([signed(literal) for literal in literals or (0,)])
 
     def equate(self, first: int, second: int) -> None:
         self.require(first, second ^ 1)
@@ -48,24 +49,14 @@ class Formula:
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Have the solver try these values first."""
-        self._solver.set_phases([_signed(literal) for literal in literals])
+        self._solver.set_phases([signed(literal) for literal in literals])
 
     def flush(self) -> None:
         """Hand the solver the gates that it lacks."""
         gates, add = self.builder.gates[self._sent :], self._solver.add_clause
         for out, gate in enumerate(gates, self._sent + 2):
             if gate is not _UNKNOWN:
-                select, then, other = map(_signed, gate)
-                add([-select, -then, out])
-                if gate[2]:
-                    add([-select, then, -out])
-                    add([select, -other, out])
-                    add([select, other, -out])
-                    add([-then, -other, out])
-                    add([then, other, -out])
-                else:
-                    add([select, -out])
-                    add([then, -out])
+                add_gate(add, out, gate)
         self._sent += len(gates)
         if self._clauses + 5 * self._sent > _MAX_CLAUSES:
             raise OverBudget("memory")
@@ -76,7 +67,7 @@ class Formula:
         cost = 200 + self._sent / 4
         found = decide(
             self._solver,
-            [_signed(literal) for literal in assumed],
+            [signed(literal) for literal in assumed],
             lambda: self.limits.spend(cost + 100 * CONFLICTS),
         )
         self._model = self._solver.get_model() if found else []
@@ -144,8 +135,3 @@ class Order:
             self.formula.require(self.before[u, v] ^ 1, self.before[v, u] ^ 1)
             near.setdefault(u, set()).add(v)
             near.setdefault(v, set()).add(u)
-
-
-def _signed(literal: int) -> int:
-    number = (literal >> 1) + 1
-    return -number if literal & 1 else number
