@@ -166,9 +166,10 @@ def _notes(
     if conditions.asynchronous and network.annotations.defaults.discrete_time:
         yield "The model file counts one tick a flip, but these curves are in continuous time."
     if found.runs and not conditions.asynchronous:
+        when = " in the time allowed" * (found.stopped_by == "time")
         yield (
-            "The starts are too many to follow exactly, so they are sampled. Fewer random nodes in "
-            f"{option('start')} would make the curves exact."
+            f"The starts are too many to follow exactly{when}, so they are sampled. At most 20 "
+            f"random nodes in {option('start')} can be followed exactly."
         )
     if found.runs and found.runs < timing.runs:
         done = f"after {found.runs:,} of {timing.runs:,} runs"

@@ -72,7 +72,7 @@ def _choose_evenly(state: Any, holds: Any, hold: int, words: int, draw: float, r
     for w in range(words - 1):
         ahead -= popcount(state[w] & ~holds[hold + w])
         word += ahead >= 0
-        rank = np.int64(min(np.uint64(rank), np.uint64(ahead)))
+        rank = ahead if ahead >= 0 else rank
     bits, place = state[word] & ~holds[hold + word], 0
     for half in (32, 16, 8, 4, 2, 1):
         place += half & popcount(bits & ~(-1 << place + half)) - rank - 1 >> 63

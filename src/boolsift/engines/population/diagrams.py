@@ -21,8 +21,8 @@ from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.diagrams import new_manager
 
-_CAPACITY = 1 << 21
-_EFFORT = 8e6
+_CAPACITY = 1 << 20
+_EFFORT = 3e6
 """Nodes that may be made or weighed, which takes a few seconds."""
 _WEIGHING = 8
 """How much dearer a node is to weigh under a chosen start than to make."""
@@ -73,10 +73,11 @@ class _Functions:
         before = self.manager.approx_num_inner_nodes()
         value = [*self.constants, *(side for given in inputs for side in (given, ~given))]
         for select, then, other in circuit.gates:
-            self.limits.spend()
             built = value[select].ite(value[then], value[other])
             value += (built, ~built)
-        self.limits.spend(max(0, self.manager.approx_num_inner_nodes() - before))
+            nodes = self.manager.approx_num_inner_nodes()
+            self.limits.spend(max(0, nodes - before))
+            before = nodes
         return [value[output] for output in circuit.outputs]
 
     def _share(self, function: Any) -> float:

@@ -102,7 +102,9 @@ def _sample(
         try:
             work = pool.submit(add_up)
             while wait([work], _POLL_SECONDS).not_done:
-                advance(-shown + (shown := done[0]))
+                finished = done[0]
+                advance(finished - shown)
+                shown = finished
                 if budget.expired and (shown or grace.expired):
                     break
         except KeyboardInterrupt:
