@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -17,6 +18,9 @@ from boolsift.model.levels import Levels, by_level, parse_with_levels, pattern
 from boolsift.model.syntax import parse_expression
 
 Rule = Expression | str | int
+
+_FEWEST_STOPPED = 5
+"""A node that switches off fewer is an ordinary inhibitor, however small the network."""
 
 
 class Arc(NamedTuple):
@@ -187,12 +191,18 @@ class Network(Displayable):
     def default_phenotypes(self) -> Mapping[str, Expression]:
         """The outputs, and the regulated nodes that regulate only themselves.
 
+        So is a node that ends the run: once on it stays on, and switches off nearly all others.
         A multi-valued one is a phenotype by its own name, which is true from level 1 up.
         """
         whole = {part: name for name, parts in self.names.items() for part in parts}
         arcs = [(whole[a.source], whole[a.target]) for a in self.arcs]
         arcs = [(source, target) for source, target in arcs if source != target]
         last = {target for _, target in arcs} - {source for source, _ in arcs}
+        fanning = Counter(source for source, _ in arcs)
+        nearly_all = max(_FEWEST_STOPPED, 0.8 * (len({target for _, target in arcs}) - 1))
+        last |= {
+            name for name in fanning if fanning[name] >= nearly_all and self._ends_the_run(name)
+        }
         outputs, found = set(self.outputs), dict[str, Expression]()
         for name, parts in self.names.items():
             found |= {name: variable(parts[0])} if name in last else {}
@@ -302,6 +312,13 @@ class Network(Displayable):
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key.startswith("_")}
+
+    def _ends_the_run(self, node: str) -> bool:
+        if node not in self._rules or node in self.inputs:
+            return False
+        targets = {node, *(arc.target for arc in self.arcs if arc.source == node)}
+        after = {target: self._rules[target].substitute({node: constant(1)}) for target in targets}
+        return all(logic.constant_value(after[target]) == (target == node) for target in targets)
 
     def _edited(self, rules: Mapping[str, Expression], phenotypes: Mapping[str, Rule]) -> Network:
         network = Network(
