@@ -6,11 +6,11 @@ import zipfile
 import openpyxl
 
 
-def workbook(*sheets):
+def workbook(*sheets, **named):
     book = openpyxl.Workbook()
     book.remove(book.active)
-    for rows in sheets:
-        sheet = book.create_sheet()
+    for title, rows in [*((None, rows) for rows in sheets), *named.items()]:
+        sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
     buffer = io.BytesIO()

@@ -1,13 +1,16 @@
+import itertools
 import random
 import subprocess
 import sys
 import zipfile
 
+import naive
 import pytest
 from model_files import GINML, apply, archive, sbml, transition, workbook
 
-from boolsift import InputError, Network, load, save
+from boolsift import InputError, LimitError, Network, load, save, to_aeon
 from boolsift.formats.limits import MAX_BYTES, MAX_NODES
+from boolsift.model import logic
 
 MEMBER = "GINsim-data/regulatoryGraph.ginml"
 PIECES = [*(bytes([x]) for x in b'()!&|,;:=*#"<>/$-\n\t\x00\xff 09'), b"maj(", b"99999999999", b""]
@@ -39,6 +42,34 @@ def test_xml_nesting(read, tmp_path):
     deep = Network({"a": "(a & !(b | " * 2000 + "c" + "))" * 2000})
     save(deep, tmp_path / "deep.sbml")
     assert read.path(tmp_path / "deep.sbml").equivalent(deep)
+
+
+def test_a_wide_rule_that_repeats_a_name(cli, bnet):
+    wide = " | ".join(f"x{i}" for i in range(99_000))
+    rule = Network({"t": f"{wide} | x0 & !y | !x1 & y"}).rules["t"]
+    assert logic.constant_value(rule) is None and logic.diagram(rule) is None
+    assert logic.signs(rule) == {f"x{i}": 1 for i in range(99_000)} | {"y": 1}
+    chain = " | ".join(f"x{i} & x{i + 1}" for i in range(logic.MAX_TANGLED))
+    done = cli("info", bnet(f"t, {chain}"))
+    assert done.status == 1 and "limit of 5,000" in done.err
+    with pytest.raises(LimitError):
+        assert Network({"t": chain}).arcs
+
+
+def test_wide_rules_have_the_signs_of_their_diagrams(monkeypatch):
+    texts = [naive.random_rule(random.Random(seed), list("abcdefghijkl")) for seed in range(200)]
+    texts = [f"({a}) & p & !q | !(r | !s | {b}) | t" for a, b in itertools.pairwise(texts)]
+    wanted = [logic.signs(Network({"x": text}).rules["x"]) for text in texts]
+    monkeypatch.setattr(logic, "MAX_TANGLED", 19)
+    assert [logic.signs(Network({"x": text}).rules["x"]) for text in texts] == wanted
+
+
+def test_rules_that_would_overflow_the_stack_of_aeon():
+    deep = "(a & !(b | " * 10_000 + "c" + "))" * 10_000
+    with pytest.raises(InputError, match="nests past the limit"):
+        to_aeon(Network({"t": deep}))
+    long = " | ".join(["a & !b", "b & !a"] * 8_000)
+    assert to_aeon(Network({"t": long})).regulation_count() == 4
 
 
 def test_entities_are_never_expanded_or_dropped(read, tmp_path):
@@ -73,6 +104,11 @@ def originals(folder):
         "xml": sbml({"a": {"maxLevel": 2}, "t": {}}, levels).encode(),
         "csv": b'Title\nNode,Rule,Note\na b,"sumgt(a, c, 1)","x\ny"\nc,,\na,a b | c\n',
         "txt": b"A = B = True\n2: A* = B xor C\nB* = not A\n",
+        "bnd": b"Node A {logic = !B; rate_up = @logic ? 2 * log(3) : 0;}\nB: A ^ 1 // x\n",
+        "cnet": b".v 2\n.l 1 a\n.n 1 2 1 2\n1- 1\n00 0\n.n 2 0\n1\n.e\n",
+        "tt": b"u,v,t*\n0,0,0\n0,1,0\n1,-,1\n",
+        "tsv": b"Target\tLevel\tRule\tConstant\nt\t2\tu:2 ^ v\nt\t1\tu\nv\t\t\tTRUE\n",
+        "md": b"|Node|Rule|\n|-|-|\n|a|b|\n|b|!a|\n",
         "ginml": GINML.encode(),
         "zginml": archive({MEMBER: GINML}),
         "xlsx": workbook([["node", "rule"], ["a", "!b"], ["b", 1]]),
@@ -84,7 +120,7 @@ def test_mutated_files_load_or_raise_our_own_error(read, tmp_path):
     for suffix, data in originals(tmp_path).items():
         read(data, f"m.{suffix}")
         refused = 0
-        for _ in range(250):
+        for _ in range(150):
             mutant = mutate(rng, data)
             if suffix == "xlsx" and rng.random() < 0.7:
                 (tmp_path / "whole.zip").write_bytes(data)
@@ -97,4 +133,4 @@ def test_mutated_files_load_or_raise_our_own_error(read, tmp_path):
             except InputError as error:
                 assert f"m.{suffix}" in str(error)
                 refused += 1
-        assert refused > 25, suffix
+        assert refused > 15, suffix

@@ -63,15 +63,14 @@ def load(model: str | os.PathLike[str], *, config: str | os.PathLike[str] | None
     path = Path(model)
     if not os.path.isfile(path) and str(model) in EXAMPLES:
         path = example_path(str(model))
-    elif not os.path.exists(path):
+    elif not os.path.exists(path) and not os.path.isfile(f"{path}_Transitions.csv"):
         raise _missing(path)
+    name, path = path.stem, _transitions(path) or path
     # Reading makes millions of objects and no garbage; looking for some only slows it.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return detect.read(read_bytes(path), str(path), path.suffix.lower(), config).finish(
-            path.stem
-        )
+        return detect.read(read_bytes(path), str(path), path.suffix.lower(), config).finish(name)
     finally:
         if collecting:
             gc.enable()
@@ -152,6 +151,18 @@ def convert(
     network = model if isinstance(model, Network) else load(model, config=config)
     save(network, out)
     return network
+
+
+def _transitions(path: Path) -> Path | None:
+    """The rules of a TabularQual model in CSV, given its folder, its prefix or another table."""
+    if os.path.isdir(path):
+        found = list(path.glob("*[Tt]ransitions.csv"))
+        return found[0] if len(found) == 1 else None
+    for table in ("Species.csv", "Interactions.csv"):
+        if path.name.endswith(table):
+            beside = path.with_name(path.name.removesuffix(table) + "Transitions.csv")
+            return beside if os.path.isfile(beside) else None
+    return None if os.path.exists(path) else Path(f"{path}_Transitions.csv")
 
 
 def _missing(path: Path) -> InputError:

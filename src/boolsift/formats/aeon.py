@@ -9,6 +9,7 @@ from boolsift.errors import ParseError
 from boolsift.formats.draft import Draft, hint
 from boolsift.formats.names import KEYWORDS, distinct, identifier, report
 from boolsift.formats.phenotypes import comment_lines, read_comment, without_comment
+from boolsift.formats.regulations import Regulation, check_regulations
 from boolsift.formats.writing import plain_rules
 from boolsift.model import logic
 from boolsift.model.expression import Expression
@@ -16,16 +17,18 @@ from boolsift.model.network import Network
 from boolsift.model.syntax import NAME, parse_expression
 
 _RULE = re.compile(rf"\s*\$\s*({NAME})\s*:")
-_ARC = re.compile(r"\s*(\w[\w+./\-]*?)\s*-[>|?]\??\s*(\w[\w+./\-]*)")
+_ARC = re.compile(r"\s*(\w[\w+./\-]*?)\s*-([>|?])(\??)\s*(\w[\w+./\-]*)")
 _ARROWS = {logic.POSITIVE: "->", logic.NEGATIVE: "-|", logic.DUAL: "-?"}
+_SIGNS = {">": "positive", "|": "negative", "?": "unknown"}
 _PARTIAL = "partly specified models are not supported"
 
 
 def read_aeon(text: str, source: str) -> Draft:
-    """Read the rules. Arcs only declare nodes; their signs follow from the rules."""
+    """Read the rules. Arcs declare nodes, and are checked against the rules."""
     draft = Draft(source)
     regulators: dict[str, int] = {}
     targets: dict[str, int] = {}
+    arcs = []
     for number, line in enumerate(text.split("\n"), 1):
         if line.lstrip().startswith("#"):
             read_comment(draft, line, number)
@@ -36,7 +39,8 @@ def read_aeon(text: str, source: str) -> Draft:
             draft.define(match[1], rule, number, match.start(1) + 1)
         elif match := _ARC.fullmatch(line):
             regulators.setdefault(match[1], number)
-            targets.setdefault(match[2], number)
+            targets.setdefault(match[4], number)
+            arcs.append(Regulation(match[1], match[4], _SIGNS[match[2]], not match[3]))
         else:
             reason = "expected an arc, as in 'a -> b', or a rule, as in '$b: a & !c'"
             raise ParseError(reason, source, number, 1)
@@ -50,6 +54,7 @@ def read_aeon(text: str, source: str) -> Draft:
             advice = hint(name, [*draft.rules, *regulators]) or "; add its arc to make it an input"
             raise ParseError(reason + advice, source, number)
     draft.declared = regulators
+    check_regulations(draft, arcs)
     return draft
 
 

@@ -85,7 +85,7 @@ def unpack(data: bytes, source: str, wanted: Callable[[str], bool]) -> dict[str,
     raise ParseError(f"the archive unpacks to over the limit of {MAX_BYTES // 10**6} MB", source)
 
 
-def decode(data: bytes, source: str) -> str:
+def decode(data: bytes, source: str, *, quiet: bool = False) -> str:
     """Decode a text file, with every line ending as a line feed."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         reason = "this is an old or encrypted Office file; save it as .xlsx or .csv, unprotected"
@@ -107,7 +107,7 @@ def decode(data: bytes, source: str) -> str:
     if control := CONTROL.search(text):
         reason = f"control character U+{ord(control[0]):04X}: is this a text file?"
         raise ParseError(reason, source, text.count("\n", 0, control.start()) + 1)
-    if guessed:
+    if guessed and not quiet:
         notice(source, f"line {line} is not UTF-8, so its odd bytes were read as Windows-1252")
     return text
 

@@ -15,11 +15,19 @@ from boolsift.formats.limits import MAX_LINES, MAX_NODES
 from boolsift.formats.rules import read_text, read_workbook
 from boolsift.options import option
 
-_GRAPH_ONLY = "this is an interaction graph, which has no rules; give the model itself"
-
 
 def read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] | None) -> Draft:
     """Read a file's bytes. The lower-case `suffix` matters only where content cannot tell."""
+    try:
+        return _read(data, source, suffix, config)
+    except ParseError as error:
+        from boolsift.formats.foreign import explain
+
+        # A mistake in a file that goes with this one says nothing about this one.
+        raise explain(error, data, suffix) if error.source == source else error from None
+
+
+def _read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] | None) -> Draft:
     text = "" if is_archive(data) else decode(data, source)
     is_xml = text.lstrip("\ufeff \t\n\xa0").startswith("<")
     if text and not is_xml and _is_maboss(text, suffix):
@@ -35,13 +43,37 @@ def read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] |
     if text.count("\n") > MAX_LINES:
         limits = f"{MAX_LINES:,} lines; a model may have {MAX_NODES:,} nodes"
         raise ParseError(f"the file is over the limit of {limits}", source)
-    text = tidy(text)
-    _refuse_foreign(text, source, suffix)
+    return _read_plain(tidy(text), source, suffix in (".csv", ".tsv", ".tab"))
+
+
+def _read_plain(text: str, source: str, table: bool) -> Draft:
+    # How lines start rules out most formats at once.
+    starts = {line.lstrip(' \t",;')[:1] for line in text.split("\n")}
+    if starts & {"`", "~"} or any(ruler in text for ruler in ("|-", "| -", "|:-", "| :-")):
+        from boolsift.formats.wrappers import from_fence, from_markdown_table
+
+        text = from_fence(text, source)
+        if (rows := from_markdown_table(text, source)) is not None:
+            text, table = rows, True
+            starts.add("0")
+    if "." in starts and re.search(r"(?m)^[ \t]*+\.[vn]\s+\d", text):
+        from boolsift.formats.cnet import read_cnet
+
+        return read_cnet(text, source)
+    if "quation:" in text and re.search(r"(?im)^[ \t]*equation:.*=", text):
+        from boolsift.formats.wrappers import from_gitsbe
+
+        text = from_gitsbe(text, source)
+    if starts & {"0", "1"} or (starts & {"F", "f"} and "false" in text.lower()):
+        from boolsift.formats.truth_tables import read_truth_tables
+
+        if draft := read_truth_tables(text, source):
+            return draft
     if _is_aeon(text):
         from boolsift.formats.aeon import read_aeon
 
         return read_aeon(text, source)
-    return read_text(text, source, table=suffix in (".csv", ".tsv", ".tab"))
+    return read_text(text, source, table=table)
 
 
 def _read_archive(data: bytes, source: str) -> Draft:
@@ -64,8 +96,6 @@ def _read_archive(data: bytes, source: str) -> Draft:
 def _read_xml(text: str, source: str) -> Draft:
     from boolsift.formats.xmltree import parse_xml
 
-    if re.match(r"(?i)\s*<(!doctype\s+)?html", text):
-        raise ParseError("this is a web page; download the model's raw file instead", source)
     root = parse_xml(text.lstrip("\ufeff"), source)
     if root.tag == "sbml":
         from boolsift.formats.sbml import read_sbml
@@ -75,8 +105,7 @@ def _read_xml(text: str, source: str) -> Draft:
         from boolsift.formats.ginsim import read_ginml
 
         return read_ginml(root)
-    other = f"XML that starts with <{root.tag}> is neither SBML-qual nor GINML"
-    raise root.error(_GRAPH_ONLY if root.tag == "graphml" else other)
+    raise root.error(f"XML that starts with <{root.tag}> is neither SBML-qual nor GINML")
 
 
 def _is_maboss(text: str, suffix: str) -> bool:
@@ -90,13 +119,3 @@ def _is_aeon(text: str) -> bool:
     # Arcs alone count too: they are a partly specified model, and are refused as one.
     line = r"^[ \t]*+(?:\$[ \t]*+\w[^\s:]*+[ \t]*:|\w++[ \t]*+-[>|?]\??[ \t]*+\w++[ \t]*$)"
     return re.search(line, text, re.MULTILINE) is not None
-
-
-def _refuse_foreign(text: str, source: str, suffix: str) -> None:
-    if "{" in text:
-        if re.match(r"\s*+(strict\s+)?(di)?graph\b[^\n{,=]*+\s*\{", text):
-            raise ParseError(_GRAPH_ONLY, source)
-        if text.lstrip().startswith(("{", "[")):
-            raise ParseError("JSON models are not supported; export SBML-qual or .bnet", source)
-    if ";" in text and re.search(r"(?m)^[ \t]*+(\S*\.istate|\$\w+|max_time|time_tick) *=", text):
-        raise ParseError("this is the .cfg file of a MaBoSS model; give its .bnd file", source)

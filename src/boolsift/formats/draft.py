@@ -8,9 +8,11 @@ from typing import Any
 from boolsift.errors import ParseError, nearest
 from boolsift.formats.decoding import listing, notice
 from boolsift.formats.limits import MAX_NODES
+from boolsift.model import logic
 from boolsift.model.annotations import Annotations, Defaults, Rate, StartValues
 from boolsift.model.expression import Expression, variable
 from boolsift.model.network import Network
+from boolsift.options import option
 
 
 class Draft:
@@ -35,6 +37,7 @@ class Draft:
         self.free_constants = False
         self.stored: list[tuple[str, str, Any]] = []
         """The kind, name and value of each item that boolsift wrote, not yet checked."""
+        self._remarks: list[tuple[int, str]] = []
 
     def define(self, node: str, rule: Expression | None, line: int, column: int = 1) -> None:
         """Add a node. Without a rule it is an input, and the user is told."""
@@ -46,6 +49,10 @@ class Draft:
         self.rules[node] = variable(node) if rule is None else rule
         if rule is None:
             self.ruleless[node] = line
+
+    def remark(self, line: int, message: str) -> None:
+        """Tell the user something once the file has proved to be a model."""
+        self._remarks.append((line, message))
 
     def define_phenotype(self, name: str, rule: Expression, line: int) -> None:
         self.phenotypes = self.phenotypes or {}
@@ -77,7 +84,10 @@ class Draft:
                 if used not in nodes:
                     reason = f"phenotype '{phenotype}': unknown node '{used}'{hint(used, nodes)}"
                     raise ParseError(reason, self.source, line)
+        for line, message in self._remarks:
+            notice(f"{self.source}:{line}", message)
         self._report_inputs(undefined)
+        self._report_constants()
         self._report_case(nodes)
         phenotypes = None
         if self.phenotypes is not None:
@@ -92,7 +102,11 @@ class Draft:
         return network.with_free_constants() if self.free_constants else network
 
     def _report_inputs(self, undefined: dict[str, int]) -> None:
-        guesses = _guesses(undefined, self.rules)
+        guesses = {}
+        if undefined:
+            from boolsift.formats.guesses import guess_names
+
+            guesses = guess_names(undefined, self.rules)
         lines = {**self.ruleless, **undefined}
         if len(lines) == 1:
             ((name, line),) = lines.items()
@@ -103,6 +117,19 @@ class Draft:
             items += [f"'{name}'" for name in lines if name not in guesses]
             shown = listing(items, most=200)
             notice(self.source, f"{len(lines):,} names have no rule, so they are inputs: {shown}")
+
+    def _report_constants(self) -> None:
+        values = (
+            (x, logic.constant_value(rule))
+            for x, rule in self.rules.items()
+            if rule.args and rule.names
+        )
+        if held := [f"{node}={value}" for node, value in values if value is not None]:
+            notice(
+                self.source,
+                f"these rules name nodes but always give one value, so their nodes are held: "
+                f"{listing(held)}. With {option('constants', 'free')} they start like any other",
+            )
 
     def _report_case(self, nodes: Iterable[str]) -> None:
         groups: dict[str, list[str]] = {}
@@ -122,52 +149,3 @@ def hint(name: str, choices: Iterable[str]) -> str:
     """The tail of a message about an unknown name."""
     guess = nearest(name, choices) if len(name) < 200 else None
     return f"; did you mean '{guess}'?" if guess else ""
-
-
-def _guesses(undefined: dict[str, int], defined: Iterable[str]) -> dict[str, str]:
-    """Find a name within one slip of each undefined one, in time linear in the names.
-
-    A slip is a letter added, dropped, changed or swapped; case and punctuation come free.
-    """
-    if not undefined:
-        return {}
-    wanted = {name: _probes(name) for name in undefined}
-    probed = {probe for probes in wanted.values() for probe in probes}
-    index: dict[str, str] = {}
-    for name in defined:
-        for key in probed.intersection(_keys(name)):
-            index.setdefault(key, name)
-    guesses = {}
-    inputs: dict[str, str] = {}
-    for name, probes in wanted.items():
-        close = [index[probe] for probe in probes if probe in index]
-        # An input can be misspelt too, but IL2 beside IL4 is a family, not a slip.
-        if len(_letters(name)) > 5:
-            others = [inputs[probe] for probe in probes if probe in inputs]
-            close += [other for other in others if _letters(other) != _letters(name)]
-            for key in probed.intersection(_keys(name)):
-                inputs.setdefault(key, name)
-        if close:
-            guesses[name] = close[0]
-    return guesses
-
-
-def _keys(name: str) -> list[str]:
-    """The name's letters, and those with each in turn as a wild card."""
-    core = "".join(filter(str.isalnum, name.casefold())) or name
-    places = range(len(core) if 2 < len(core) < 64 else 0)
-    return [core, *[f"{core[:i]}?{core[i + 1 :]}" for i in places]]
-
-
-def _probes(name: str) -> list[str]:
-    """The keys that a name one slip away would have, the likeliest first."""
-    core, *changed = _keys(name)
-    places = range(len(changed))
-    swapped = [core[: i - 1] + core[i] + core[i - 1] + core[i + 1 :] for i in places[1:]]
-    shorter = [core[:i] + core[i + 1 :] for i in places]
-    longer = [f"{core[:i]}?{core[i:]}" for i in range(min(len(core), 64) + 1)]
-    return [core, *swapped, *shorter, *longer, *changed]
-
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalpha, name))

@@ -6,10 +6,27 @@ import re
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from boolsift.formats.decoding import notice
+from boolsift.formats.draft import Draft
 from boolsift.formats.tables import Row
 
 TITLE = "this line has no rule and was taken for a title"
+GRAPH = (
+    "an interaction graph, which has no rules: a list of arcs does not say how a node's regulators "
+    "combine. Give the model itself, or write a rule for each node, as in 'C, A & !B'"
+)
+REACTIONS = (
+    "CellNOpt's notation of reactions, which has the target on the right; export the model as "
+    "SBML-qual, or write each target's rule, so that 'a+!b=c' and 'd=c' become 'c = a & !b | d'"
+)
+SIGN = (
+    r'"?(?i:[-+]?1(?:\.0)?|[-+]|-?-[>|?]|p[pd]|(?:activat|inhibit|repress|stimulat|promot|interact'
+    r'|(?:up|down)?-?regulat)(?:es?|s|ion|or|ory|ing)?|pos(?:itive)?|neg(?:ative)?|dual)"?'
+)
+"""What stands for the kind of an arc, in a list of arcs."""
+_ENDS = (
+    {"source", "from", "regulator", "tf", "node1", "gene1", "parent", "upstream", "sourcenode"},
+    {"target", "to", "node2", "gene2", "child", "downstream", "targetnode", "targetgene"},
+)
 _NODE = frozenset(
     ("target", "node", "gene", "name", "specie", "component", "variable", "protein", "element")
 )
@@ -28,6 +45,8 @@ class Columns(NamedTuple):
 
 def columns_of(texts: Sequence[str]) -> Columns | None:
     """Read cells as a header, if they are one."""
+    if [text.lower() for text in texts] in (["targets", "factors"], ["targets", "functions"]):
+        return Columns(0, 1, 2, 2)  # BoolNet takes a probability without a heading for it.
     words = [
         {word.removesuffix("s") for word in re.findall("[a-z]+", text[:60].lower())}
         for text in texts
@@ -43,6 +62,14 @@ def columns_of(texts: Sequence[str]) -> Columns | None:
     rule = min(rules, key=lambda i: words[i] in ({"function"}, {"expression"}, {"factor"}))
     chance = (i for i in plain if any(word.startswith("probabilit") for word in words[i]))
     return Columns(node, rule, next(chance, None), len(texts))
+
+
+def heads_arcs(rows: Sequence[Row]) -> bool:
+    """Tell whether the first row is a header such as 'source, target'."""
+    words = {"".join(filter(str.isalnum, cell.text.lower())) for cell in rows[0]}
+    if not all(words & ends for ends in _ENDS):
+        return False
+    return not mentioned(rows[1:]) & {cell.text for cell in rows[0]}
 
 
 def find_header(rows: Sequence[Row]) -> int | None:
@@ -61,7 +88,7 @@ def find_header(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def body_of(rows: list[Row], header: int | None, source: str) -> tuple[Columns, list[Row]]:
+def body_of(rows: list[Row], header: int | None, draft: Draft) -> tuple[Columns, list[Row]]:
     """Return the columns, and the rows that are left without the header and the titles."""
     columns = Columns(0, 1, None, 2)
     if header is None:
@@ -70,7 +97,7 @@ def body_of(rows: list[Row], header: int | None, source: str) -> tuple[Columns, 
         for index, row in enumerate(rows[:start]):
             if not is_title(row[0].text, nodes):
                 return columns, rows[index:]
-            notice(f"{source}:{row[0].line}", TITLE)
+            draft.remark(row[0].line, TITLE)
         return columns, rows[start:]
     heading = [cell.text for cell in rows[header]]
     columns = columns_of(heading) or columns
@@ -79,7 +106,7 @@ def body_of(rows: list[Row], header: int | None, source: str) -> tuple[Columns, 
     for row in rows[:header]:
         if len(row) > 1 and not (is_title(row[1].text, nodes) and row[0].text not in nodes):
             reason = "this looks like a rule above the header; move it below, or start it with #"
-            raise row[0].error(reason, source)
+            raise row[0].error(reason, draft.source)
     return columns, body
 
 

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 from boolsift.errors import InputError
 from boolsift.formats.aeon import aeon_names, arc_lines, spell
+from boolsift.formats.limits import MAX_AEON_DEPTH
 from boolsift.formats.writing import plain_rules
-from boolsift.model.expression import variable
+from boolsift.model.expression import Expression, variable
 from boolsift.model.network import Network
 from boolsift.model.syntax import parse_expression
 from boolsift.runtime.packages import require_aeon
@@ -31,8 +32,27 @@ def to_aeon(network: Network) -> BooleanNetwork:
 
     names = aeon_names(network, network.name)
     rules = plain_rules(network)
-    functions: list[str | None] = [spell(rule, names) for rule in rules.values()]
+    functions: list[str | None] = [spell(_shallow(x, rule), names) for x, rule in rules.items()]
     return BooleanNetwork(list(names.values()), arc_lines(rules, names), None, functions)
+
+
+def _shallow(node: str, rule: Expression) -> Expression:
+    """AEON's parser recurses for each operand and each parenthesis, so long lists are halved."""
+
+    def halve(part: Expression, args: list[Expression]) -> Expression:
+        while len(args) > 16:
+            pairs = [tuple(args[i : i + 2]) for i in range(0, len(args), 2)]
+            args = [Expression(part.op, pair) if pair[1:] else pair[0] for pair in pairs]
+        return Expression(part.op, tuple(args)) if args else part
+
+    def depth(_: Expression, depths: list[int]) -> int:
+        return max(len(depths) - 1, 1) + max(depths) if depths else 0
+
+    rule = rule.fold(halve)
+    if rule.fold(depth) > MAX_AEON_DEPTH:
+        limit = f"the limit of {MAX_AEON_DEPTH:,} operators"
+        raise InputError(f"the rule of '{node}' nests past {limit} for AEON; spell it more flatly")
+    return rule
 
 
 def from_aeon(bn: BooleanNetwork) -> Network:

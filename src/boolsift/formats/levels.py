@@ -6,8 +6,10 @@ A node moves one level a step, and any other pattern falls back to a valid one.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from boolsift.errors import ParseError
 from boolsift.formats.decoding import listing, notice
 from boolsift.formats.draft import Draft, check_count
 from boolsift.formats.limits import MAX_LEVEL
@@ -45,6 +47,18 @@ class Levels:
         """Make the node an input."""
         for part, rule in zip(self.parts, self.ladder, strict=True):
             draft.define(part, rule, line)
+
+    def stay(self, draft: Draft, level: int | None, top: int | None, line: int) -> None:
+        """Make a node that nothing sets: held if it has a `level`, or if its stated `top` is 0."""
+        if level is not None and level > self.top:
+            reason = f"the level {level} is above the maximum of {self.top} for '{self.name}'"
+            raise ParseError(reason, draft.source, line)
+        if level is None and top == 0:
+            draft.remark(line, f"the highest level of '{self.name}' is 0, so it is held at 0")
+        if level is None and top != 0:
+            self.keep(draft, line)
+        else:
+            self.hold(draft, level or 0, line)
 
     def follow(self, draft: Draft, terms: Sequence[Term], default: int, line: int) -> None:
         """Head for the highest level whose condition holds, or for `default` if none does."""
@@ -93,7 +107,7 @@ def store_initial(draft: Draft, levels: Mapping[Levels, int]) -> None:
 
 def read_level(element: Element, text: str, top: int = MAX_LEVEL) -> int:
     """Read a level that `element` gives."""
-    digits = text.strip().removesuffix(".0")
+    digits = re.sub(r"\A\+|\.0*\Z", "", text.strip())
     if not (digits.isascii() and digits.isdigit() and len(digits) < 9 and int(digits) <= top):
         bound = f"the limit of {top}" if top == MAX_LEVEL else f"the node's maximum of {top}"
         raise element.error(f"the level '{text[:20]}' is not a whole number from 0 to {bound}")

@@ -9,3 +9,5 @@ MAX_LEVEL = 100
 """Of a multi-valued node."""
 MAX_CELLS = 5_000_000
 """Of the rectangle that a sheet's filled cells span."""
+MAX_AEON_DEPTH = 9_000
+"""Of the operators on the way into a rule that is handed to biodivine-aeon."""

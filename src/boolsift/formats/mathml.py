@@ -14,6 +14,7 @@ from boolsift.model.syntax import MAX_SPELT
 
 MATHML = "http://www.w3.org/1998/Math/MathML"
 COMPARISONS = ("eq", "neq", "geq", "gt", "leq", "lt")
+NOTES = ("annotation", "annotation-xml")
 
 Value = Sequence[Expression]
 """A number or a truth value: item k is true when it is above k."""
@@ -23,19 +24,28 @@ def read_condition(math: Element, resolve: Callable[[Element], Value]) -> Expres
     """Read a ``<math>``, given the value of each ``<ci>``. None if it is empty."""
     values: dict[int, Value | None] = {}
     shares = False
-    for element in reversed(list(math.walk())):
+    for element in reversed(list(math.walk(skip=NOTES))):
         tag, children = element.tag, element.children
         value: Value | None = None
         if tag == "ci":
             value = resolve(element) if element.text else None
         elif tag == "cn":
-            value = [TRUE] * read_level(element, element.text)
+            value = [TRUE] * read_number(element)
         elif tag in ("true", "false"):
             value = [TRUE if tag == "true" else FALSE]
+        elif tag == "semantics" and children and children[0].tag not in NOTES:
+            value = values[id(children[0])]
         elif tag in ("apply", "math") and children:
             operator = children[0].tag
-            operands = [values.pop(id(child)) for child in children]
-            if len(children) == 1 and operator in ("apply", "ci", "cn", "true", "false"):
+            operands = [values.pop(id(child), None) for child in children]
+            if len(children) == 1 and operator in (
+                "apply",
+                "semantics",
+                "ci",
+                "cn",
+                "true",
+                "false",
+            ):
                 value = operands[0]
             else:
                 value = [_apply(element, operands[1:])]
@@ -49,6 +59,21 @@ def read_condition(math: Element, resolve: Callable[[Element], Value]) -> Expres
     if shares and spelt_size(_truth(whole)) > MAX_SPELT:
         raise math.error(f"spelt with and, or, not, the condition passes {MAX_SPELT:,} names")
     return _truth(whole)
+
+
+def read_number(cn: Element) -> int:
+    """Read a ``<cn>`` in any of its notations."""
+    first, _, second = cn.text.partition("<sep/>")
+    try:
+        if cn.get("type") == "rational":
+            number = float(first) / float(second)
+        elif cn.get("base") not in ("", "10"):
+            number = int(first, int(cn.get("base")))
+        else:
+            number = float(f"{first.strip()}e{second.strip()}" if second else first)
+    except (ValueError, ZeroDivisionError):
+        return read_level(cn, cn.text)
+    return read_level(cn, str(number))
 
 
 def write_condition(rule: Expression, ids: Mapping[str, str]) -> str:
@@ -86,7 +111,7 @@ def _apply(element: Element, given: list[Value | None]) -> Expression:
     if operator == "implies" and len(truths) == 2:
         return implies(*truths)
     if operator in COMPARISONS and len(operands) > 1:
-        return conjoin(_compare(operator, *pair) for pair in itertools.pairwise(operands))
+        return conjoin(compare(operator, *pair) for pair in itertools.pairwise(operands))
     if operator in ("not", "implies", *COMPARISONS):
         raise element.error(f"<{operator}> cannot take {len(operands)} operands")
     raise element.error(f"the MathML operator <{operator}> is not supported in a condition")
@@ -96,7 +121,8 @@ def _truth(value: Value) -> Expression:
     return value[0] if value else FALSE
 
 
-def _compare(operator: str, left: Value, right: Value) -> Expression:
+def compare(operator: str, left: Value, right: Value) -> Expression:
+    """Apply one of the `COMPARISONS`."""
     if operator in ("eq", "neq"):
         result = conjoin([_at_least(left, right), _at_least(right, left)])
     else:

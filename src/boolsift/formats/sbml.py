@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from boolsift.formats.decoding import listing, notice
 from boolsift.formats.draft import Draft, hint
 from boolsift.formats.levels import Levels, Term, booleanise, conflict, read_level, store_initial
-from boolsift.formats.mathml import Value, read_condition
+from boolsift.formats.limits import MAX_LEVEL
+from boolsift.formats.mathml import COMPARISONS, NOTES, Value, read_condition, read_number
+from boolsift.formats.regulations import Regulation, check_regulations
 from boolsift.formats.stored import read_item
 from boolsift.formats.xmltree import Element, label
 from boolsift.model.expression import TRUE
@@ -17,6 +20,13 @@ from boolsift.model.syntax import parse_expression
 
 ANNOTATION = "urn:boolsift:annotation"
 _PARTIAL = "partly specified models are not supported"
+_UNREAD = {
+    "listOfEvents": "events",
+    "listOfRules": "equations",
+    "listOfInitialAssignments": "initial assignments",
+    "listOfReactions": "reactions",
+    "listOfSubmodels": "submodels",
+}
 _OPAQUE = re.compile(r"(?i)(s|c?sa|species|qs|node|id)_?\d+|.*[\da-f]{8}_[\da-f]{4}_.*")
 
 
@@ -33,22 +43,31 @@ def read_sbml(root: Element) -> Draft:
     by_name = booleanise({names[key]: top for key, top in tops.items()}, draft)
     nodes = {key: by_name[name] for key, name in names.items()}
 
+    regulations: list[Regulation] = []
     for key, element in species.items():
         node, transition = nodes[key], transitions.get(key)
         fixed, initial = element.flag("constant"), element.get("initialLevel")
-        if transition and _terms(transition):
+        inputs = transition.find("listOfInputs", "input") if transition else []
+        if transition and _sets(transition):
             if fixed:
                 reason = f"'{node.name}' is marked constant, yet this transition sets it"
                 raise transition.error(f"{reason}; remove one of the two")
             node.follow(draft, *_function(transition, node, nodes), transition.line)
-        elif transition and transition.find("listOfInputs", "input") and not fixed:
+            regulations += [
+                Regulation(names[link.get("qualitativeSpecies")], node.name, link.get("sign"))
+                for link in inputs
+            ]
+        elif transition and inputs and not fixed:
             raise transition.error(f"'{node.name}' has regulators but no rule, and {_PARTIAL}")
-        elif fixed and initial:
-            node.hold(draft, read_level(element, initial, node.top), element.line)
         else:
-            node.keep(draft, element.line)
-            if not fixed:
+            level = read_level(element, initial, node.top) if fixed and initial else None
+            node.stay(draft, level, tops[key], element.line)
+            if not fixed and tops[key]:
                 draft.ruleless.update(dict.fromkeys(node.parts, element.line))
+    check_regulations(draft, regulations)
+    for tag, what in _UNREAD.items():
+        for group in (x for x in root.find("model", tag) if x.children):
+            draft.remark(group.line, f"the model's {what} are no logical rules, and were ignored")
     given = {key: x for key, x in species.items() if x.get("initialLevel")}
     store_initial(draft, {nodes[k]: read_level(x, x.get("initialLevel")) for k, x in given.items()})
     return draft
@@ -128,22 +147,46 @@ def _terms(transition: Element) -> list[Element]:
     ]
 
 
+def _sets(transition: Element) -> bool:
+    """Tell whether it has a rule. CellNOptR gives an input no regulators and an empty condition."""
+    terms = transition.find("listOfFunctionTerms", "functionTerm")
+    if not terms or transition.find("listOfInputs", "input"):
+        return bool(_terms(transition))
+    parts = (x for term in terms for math in term.find("math") for x in math.walk(skip=NOTES))
+    return any(x.tag not in ("math", "apply", "semantics") for x in parts)
+
+
+def _asked(transition: Element) -> Iterator[tuple[str, int]]:
+    """The species that a transition reads, each with a level that it must be able to reach."""
+    named = {}
+    for link in transition.find("listOfInputs", "input"):
+        if link.get("thresholdLevel"):
+            named[link.get("id")] = read_level(link, link.get("thresholdLevel"))
+            yield link.get("qualitativeSpecies"), named[link.get("id")]
+    for element in transition.walk(skip=NOTES):
+        if element.tag != "apply" or not element.children:
+            continue
+        operator, *operands = element.children
+        for left, right in itertools.pairwise(operands if operator.tag in COMPARISONS else ()):
+            # 'A > 1' and 'A <= 1' tell level 1 from a higher one.
+            for x, y, above in ((left, right, ("gt", "leq")), (right, left, ("lt", "geq"))):
+                level = read_number(y) if y.tag == "cn" else named.get(label(y.text) or "?")
+                if x.tag == "ci" and level is not None:
+                    yield label(x.text), min(level + (operator.tag in above), MAX_LEVEL)
+
+
 def _tops(species: Mapping[str, Element], transitions: Mapping[str, Element]) -> dict[str, int]:
     """Find each species' highest level; where the file gives none, the highest that it uses."""
     used = {key: read_level(x, x.get("initialLevel") or "1") for key, x in species.items()}
     unstated = {key for key, element in species.items() if not element.get("maxLevel")}
-    inputs = {key for key in unstated if key not in transitions or not _terms(transitions[key])}
+    inputs = {key for key in unstated if key not in transitions or not _sets(transitions[key])}
     for key, transition in transitions.items():
         for term in _terms(transition):
             used[key] = max(used[key], read_level(term, term.require("resultLevel")))
-        for element in transition.walk() if inputs else ():
-            # An input has no results, so only the levels that are asked of it tell.
-            name, level = element.get("qualitativeSpecies"), element.get("thresholdLevel")
-            if element.tag == "apply" and len(element.children) == 3:
-                parts = {child.tag: child.text for child in element.children}
-                name, level = parts.get("ci", ""), parts.get("cn", "")
-            if name in inputs and level:
-                used[name] = max(used[name], read_level(element, level))
+        # An input has no results, so only the levels that are asked of it tell.
+        for name, level in _asked(transition) if inputs else ():
+            if name in inputs:
+                used[name] = max(used[name], level)
     return {
         key: used[key] if key in unstated else read_level(element, element.get("maxLevel"))
         for key, element in species.items()
@@ -154,6 +197,7 @@ def _function(
     transition: Element, node: Levels, nodes: Mapping[str, Levels]
 ) -> tuple[list[Term], int]:
     thresholds = {link.get("id"): link for link in transition.find("listOfInputs", "input")}
+    outputs = {link.get("id"): link for link in transition.find("listOfOutputs", "output")}
 
     def resolve(ci: Element) -> Value:
         key = label(ci.text)
@@ -161,6 +205,8 @@ def _function(
             return nodes[key].ladder
         if key in thresholds:
             return [TRUE] * read_level(ci, thresholds[key].require("thresholdLevel"))
+        if key in outputs:
+            return [TRUE] * read_level(ci, outputs[key].require("outputLevel"))
         raise ci.error(f"'{key}' is a parameter or no species, and {_PARTIAL}{hint(key, nodes)}")
 
     terms, defaults = [], []

@@ -75,8 +75,7 @@ def read_rows(path: str | os.PathLike[str]) -> list[tuple[int, list[str]]]:
         if len(sheets) > 1:
             notice(source, f"only the first sheet, '{name}', was read")
     else:
-        text = re.sub(r"\Asep=.(?=\n)", "", tidy(decode(data, source)))
-        rows = _split_any(text)
+        rows = split_any(tidy(decode(data, source)))
     rows = drop_margin([row for row in rows if not is_comment(row)])
     for row in rows:
         for cell in row[:3] if len(row) > 1 else ():
@@ -85,13 +84,15 @@ def read_rows(path: str | os.PathLike[str]) -> list[tuple[int, list[str]]]:
 
 
 def is_comment(row: Row) -> bool:
-    text = next(cell.text for cell in row if cell.text)
+    text = row[0].text or next(cell.text for cell in row if cell.text)
     return text.startswith("#") and text not in _FAILED_FORMULAS
 
 
 def drop_margin(rows: list[Row]) -> list[Row]:
     """Drop the columns on the left that are empty in every row."""
-    margin = min((next(i for i, c in enumerate(row) if c.text) for row in rows), default=0)
+    if not rows or rows[0][0].text:
+        return rows
+    margin = min(next(i for i, c in enumerate(row) if c.text) for row in rows)
     return [row[margin:] for row in rows] if margin else rows
 
 
@@ -150,8 +151,9 @@ def _cell_end(text: str, start: int, delimiter: str) -> int:
     return len(text) - 1
 
 
-def _split_any(text: str) -> list[Row]:
+def split_any(text: str) -> list[Row]:
     """Split at whichever delimiter divides the most lines, or else at blanks."""
+    text = re.sub(r"\Asep=.(?=\n)", "", text)
     lines = [re.sub(r'"[^"]*"', "x", line).partition("#")[0] for line in text.split("\n")]
     lines = [line.strip(" \t,;") for line in lines if line.strip(" \t,;")]
     # A tab beside a comma or semicolon is padding.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from xml.parsers import expat
 
 from boolsift.errors import ParseError
@@ -31,12 +31,12 @@ class Element:
             found = [child for parent in found for child in parent.children if child.tag == tag]
         return found
 
-    def walk(self) -> Iterator[Element]:
-        """This element and all below it, each before its children."""
+    def walk(self, skip: Collection[str] = ()) -> Iterator[Element]:
+        """This element and all below it, each before its children, but for some tags."""
         stack = [self]
         while stack:
             yield (element := stack.pop())
-            stack += reversed(element.children)
+            stack += [child for child in reversed(element.children) if child.tag not in skip]
 
     def get(self, key: str) -> str:
         return label(self.attributes.get(key, ""))
@@ -77,9 +77,12 @@ def parse_xml(text: str, source: str) -> Element:
         element = Element(name, attributes, source, parser.CurrentLineNumber)
         if len(stack) > MAX_DEPTH:
             raise element.error(f"elements nest past the limit of {MAX_DEPTH:,}")
-        stack[-1].children.append(element)
+        if element.tag == "sep" and len(stack) > 1:  # It divides the text of a number in MathML.
+            pieces.append("<sep/>")
+        else:
+            stack[-1].children.append(element)
+            pieces.clear()
         stack.append(element)
-        pieces.clear()
 
     def end(_name: str) -> None:
         element = stack.pop()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 INITIAL = "initial"
@@ -40,8 +39,7 @@ class Defaults(NamedTuple):
     discrete_time: bool = False
 
 
-@dataclass(frozen=True)
-class Annotations:
+class Annotations(NamedTuple):
     """Two networks that differ only in these are equal.
 
     Attributes
@@ -56,8 +54,8 @@ class Annotations:
         The rates that are not 1.
     """
 
-    levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    starts: Mapping[str, StartValues] = field(default_factory=dict)
-    holds: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
-    rates: Mapping[str, Rate] = field(default_factory=dict)
-    defaults: Defaults = field(default_factory=Defaults)
+    levels: Mapping[str, tuple[str, ...]] = {}
+    starts: Mapping[str, StartValues] = {}
+    holds: Mapping[str, Mapping[str, int]] = {}
+    rates: Mapping[str, Rate] = {}
+    defaults: Defaults = Defaults()

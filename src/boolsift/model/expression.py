@@ -41,6 +41,10 @@ class Expression:
         """The names mentioned, in order of first use."""
         return self.cached(_names)
 
+    def know_names(self, names: Iterable[str]) -> None:
+        """Take the `names` from whoever built the expression, to spare a walk through it."""
+        self._memo = {_names: tuple(dict.fromkeys(names))}
+
     def parts(self) -> list[Expression]:
         """List each distinct subexpression once, operands before their operator."""
         order: list[Expression] = []
@@ -67,18 +71,22 @@ class Expression:
 
     def evaluate(self, values: Mapping[str, int], ones: int = 1) -> int:
         """Evaluate on 0/1 values, or on many states at once: one in each set bit of `ones`."""
-
-        def combine(part: Expression, args: list[int]) -> int:
+        found: dict[int, int] = {}
+        for part in self.parts():
             if part.op == "name":
-                return values[part.name]
-            if part.op == "not":
-                return args[0] ^ ones
-            result = ones if part.op in ("and", "1") else 0
-            for arg in args:
-                result = result & arg if part.op == "and" else result | arg
-            return result
-
-        return self.fold(combine)
+                result = values[part.name]
+            elif part.op == "not":
+                result = found[id(part.args[0])] ^ ones
+            elif part.op in ("and", "1"):
+                result = ones
+                for arg in part.args:
+                    result = result & found[id(arg)]
+            else:
+                result = 0
+                for arg in part.args:
+                    result = result | found[id(arg)]
+            found[id(part)] = result
+        return result
 
     def substitute(self, replacements: Mapping[str, Expression]) -> Expression:
         """Replace names, all at once, and fold away the constants that this leaves."""

@@ -7,17 +7,23 @@ decision diagram, or through SAT when the diagram outgrows its table.
 from __future__ import annotations
 
 import functools
+import hashlib
 import operator
 import os
+from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from boolsift.errors import LimitError
 from boolsift.model.expression import FALSE, TRUE, Expression, all_of, differ, negate
 
 if TYPE_CHECKING:
     from oxidd.bcdd import BCDDFunction, BCDDManager
 
 POSITIVE, NEGATIVE, DUAL = 1, -1, 0
+MAX_TANGLED = 5_000
+"""Names in one diagram. Its operations recurse that deep, on a stack that may be small."""
+_THIRD, _PROBED = (1 << 256) - 1, (1 << 768) - 1
 
 
 def signs(expression: Expression) -> Mapping[str, int]:
@@ -59,6 +65,8 @@ def _manager(_process: int) -> BCDDManager:
 
 
 def _diagram(expression: Expression) -> BCDDFunction | None:
+    if len(expression.names) > MAX_TANGLED:
+        return None
     manager = _manager(os.getpid())
     index = {name: i for i, name in enumerate(expression.names)}
     if len(index) > manager.num_vars():
@@ -101,7 +109,12 @@ def _read_once(expression: Expression) -> dict[str, int] | None:
 def _constant_value(expression: Expression) -> int | None:
     if is_read_once(expression):
         return None
-    value = expression.evaluate(dict.fromkeys(expression.names, 0))
+    # Most rules take both values within a few states, which spares them a diagram.
+    probes = {name: _probe(index) for index, name in enumerate(expression.names)}
+    values = expression.evaluate(probes, _PROBED)
+    if values not in (0, _PROBED):
+        return None
+    value = values & 1
     if not expression.names:
         return value
     function = diagram(expression)
@@ -110,15 +123,59 @@ def _constant_value(expression: Expression) -> int | None:
     return value if function.node_var() is None else None
 
 
+@functools.lru_cache(maxsize=1024)
+def _probe(index: int) -> int:
+    """One name's values in 768 fixed states: a third mostly on, a third mostly off."""
+    bits = int.from_bytes(hashlib.shake_128(str(index).encode()).digest(96))
+    a, b, c = bits >> 512, bits >> 256 & _THIRD, bits & _THIRD
+    return (a | b | c) << 512 | (a & b & c) << 256 | a ^ b ^ c
+
+
 def _signs(expression: Expression) -> dict[str, int]:
     if (spelt := expression.cached(_read_once)) is not None:
         return spelt
+    if len(expression.names) > MAX_TANGLED // 10:
+        narrow, followers = _narrowed(expression)
+        if followers:
+            leading = signs(narrow)
+            pairs = ((name, *followers.get(name, (name, 1))) for name in expression.names)
+            return {name: leading[lead] * sign for name, lead, sign in pairs if lead in leading}
+    if len(expression.names) > MAX_TANGLED:
+        raise LimitError(
+            f"a rule that repeats names is over the limit of {MAX_TANGLED:,} different ones; "
+            "spell it with each name once, or spread it over several nodes"
+        )
     found = {}
     for index, name in enumerate(expression.names):
         raises, lowers = _effects(expression, index)
         if raises or lowers:
             found[name] = raises - lowers
     return found
+
+
+def _narrowed(expression: Expression) -> tuple[Expression, dict[str, tuple[str, int]]]:
+    """Let one literal stand for those beside it whose names occur nowhere else.
+
+    Each of the others acts as its leader does, or the opposite way.
+    """
+    groups = [
+        (part, [x for x in map(_literal, part.args) if x])
+        for part in expression.parts()
+        if part.op in ("and", "or")
+    ]
+    uses = Counter(name for _, literals in groups for name, _ in literals)
+    followers, neutral = {}, {}
+    for part, literals in groups:
+        lone = [literal for literal in literals if uses[literal[0]] == 1]
+        for name, sign in lone[1:]:
+            followers[name] = lone[0][0], sign * lone[0][1]
+            neutral[name] = TRUE if (part.op == "and") == (sign == POSITIVE) else FALSE
+    return expression.substitute(neutral), followers
+
+
+def _literal(part: Expression) -> tuple[str, int] | None:
+    inner, sign = (part.args[0], NEGATIVE) if part.op == "not" else (part, POSITIVE)
+    return (inner.name, sign) if inner.op == "name" else None
 
 
 def _effects(expression: Expression, index: int) -> tuple[bool, bool]:

@@ -5,10 +5,12 @@ The parser keeps its own stack, so nesting costs no recursion, and it never eval
 
 from __future__ import annotations
 
+import functools
 import itertools
 import re
+import warnings
 
-from boolsift.errors import ParseError
+from boolsift.errors import BoolsiftWarning, ParseError
 from boolsift.model.connectives import conjoin, implies, ladder, parity, spelt_size
 from boolsift.model.expression import FALSE, TRUE, Expression, all_of, any_of, negate, variable
 
@@ -28,8 +30,8 @@ _SIGNS = {
         "&": "& && ∧ ⋀",
         "|": "| || ∨ ⋁",
         "^": "^ ⊕ ⊻",
-        "(": "(",
-        ")": ")",
+        "(": "( { [",
+        ")": ") } ]",
         ",": ",",
     }.items()
     for sign in signs.split()
@@ -37,7 +39,10 @@ _SIGNS = {
 _WORDS = {"not": "!", "and": "&", "or": "|", "xor": "^"}
 _CONSTANTS = {"0": FALSE, "1": TRUE, "false": FALSE, "true": TRUE, "False": FALSE, "True": TRUE}
 _FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
+_FUNCTION = "function"
 _LOOSEST_FIRST = ("<=>", "=>", "|", "&", "^")
+_XOR_AFTER_AND = ("|", "^", "&")
+_CLOSERS = {"(": ")", "{": "}", "[": "]"}
 _TEMPORAL = "temporal models are not supported: a rule may read only the current state"
 
 
@@ -48,11 +53,12 @@ def parse_expression(
     column: int = 1,
     *,
     aeon: bool = False,
+    ranked_xor: bool = False,
 ) -> Expression:
     """Parse `text`, which starts at `column` of `line` in `source`.
 
     Whatever ``str(expression)`` prints is read back as the same function. With `aeon`, the
-    operators are those of ``.aeon`` files.
+    operators are those of ``.aeon`` files. With `ranked_xor`, xor binds between and and or.
 
     Examples
     --------
@@ -61,13 +67,18 @@ def parse_expression(
     >>> print(parse_expression("maj(a, b, c)"))
     (a & (b | c)) | (b & c)
     """
+    order = _LOOSEST_FIRST if aeon else _XOR_AFTER_AND if ranked_xor else None
+    remarks: list[str] = []
     try:
-        return _parse(_TOKEN.findall(text), aeon)
+        whole = _parse(_TOKEN.findall(text), aeon, order, remarks)
     except _Mistake as mistake:
         reason, index = mistake.args
         match = next(itertools.islice(_TOKEN.finditer(text), index, None), None)
         offset = match.start() if match else len(text.rstrip())
         raise ParseError(reason, source, line or 1, column + offset) from None
+    for remark in remarks:
+        warnings.warn(str(ParseError(remark, source, line)), BoolsiftWarning, stacklevel=2)
+    return whole
 
 
 def unquote(name: str) -> str:
@@ -79,7 +90,9 @@ class _Mistake(Exception):
     """A reason and the index of a token; only then is its column worth finding."""
 
 
-def _parse(tokens: list[str], aeon: bool) -> Expression:
+def _parse(
+    tokens: list[str], aeon: bool, order: tuple[str, ...] | None, remarks: list[str]
+) -> Expression:
     meanings: dict[str, str | Expression] = dict(_SIGNS)
     if aeon:
         meanings |= {"=>": "=>", "<=>": "<=>"}
@@ -89,11 +102,13 @@ def _parse(tokens: list[str], aeon: bool) -> Expression:
     kinds: list[str] = []
     outer: list[tuple[list[Expression], list[int], list[str], bool, int, str]] = []
     negated, want_operand, shares, function = False, True, False, ""
+    plain = not aeon
 
     for index, token in enumerate(tokens):
         meaning = meanings.get(token)
         if meaning is None:
             meaning = meanings[token] = _meaning(token, aeon)
+            plain = plain and meaning is not _FUNCTION
         if want_operand:
             if isinstance(meaning, Expression):
                 operands.append(negate(meaning) if negated else meaning)
@@ -105,9 +120,9 @@ def _parse(tokens: list[str], aeon: bool) -> Expression:
                 operands, joints, kinds, negated, function = [], [], [], False, ""
             elif meaning == "!":
                 negated = not negated
-            elif meaning == "function" and tokens[index + 1 : index + 2] == ["("]:
+            elif meaning == _FUNCTION and tokens[index + 1 : index + 2] == ["("]:
                 function = token.lower()
-            elif meaning == "function":
+            elif meaning == _FUNCTION:
                 operands.append(negate(variable(token)) if negated else variable(token))
                 negated = want_operand = False
             else:
@@ -120,13 +135,16 @@ def _parse(tokens: list[str], aeon: bool) -> Expression:
             shares = shares or meaning in ("^", "<=>")
             want_operand = True
         elif meaning == ")" and outer:
+            if token != (closer := _CLOSERS[tokens[outer[-1][4]]]):
+                raise _Mistake(f"expected '{closer}', found '{token}'", index)
             called = outer[-1][5]
             if called:
                 counts = called not in ("all", "any")
-                whole = _call(called, operands, joints, kinds, tokens, index)
+                brackets = outer[-1][4], index
+                whole = _call(called, operands, joints, kinds, tokens, brackets, remarks)
                 shares = shares or counts
             else:
-                whole = _combine(operands, joints, kinds, aeon)
+                whole = _combine(operands, joints, kinds, order)
             operands, joints, kinds, flip, _, _ = outer.pop()
             operands.append(negate(whole) if flip else whole)
         else:
@@ -136,13 +154,17 @@ def _parse(tokens: list[str], aeon: bool) -> Expression:
         reason = "the rule ends where a name is expected" if tokens else "the rule is empty"
         raise _Mistake(reason, len(tokens))
     if outer:
-        raise _Mistake("this '(' is never closed", outer[-1][4])
-    whole = _combine(operands, joints, kinds, aeon)
+        raise _Mistake(f"this '{tokens[outer[-1][4]]}' is never closed", outer[-1][4])
+    whole = _combine(operands, joints, kinds, order)
     if shares and spelt_size(whole) > MAX_SPELT:
         raise _Mistake(f"spelt with and, or, not, the rule passes {MAX_SPELT:,} names", 0)
+    if whole.args and plain and not shares:  # Every name was met as one, and none folded away.
+        met = list(meanings.values())[len(_SIGNS) :]
+        whole.know_names([x.name for x in met if isinstance(x, Expression) and x.name])
     return whole
 
 
+@functools.lru_cache(maxsize=4096)
 def _meaning(token: str, aeon: bool) -> str | Expression:
     if token[0] == '"' and len(token) > 1:
         return variable(unquote(token))
@@ -152,24 +174,24 @@ def _meaning(token: str, aeon: bool) -> str | Expression:
     if word in _CONSTANTS:
         return _CONSTANTS[word]
     if not aeon and (word in _WORDS or word in _FUNCTIONS):
-        return _WORDS.get(word, "function")
+        return _WORDS.get(word, _FUNCTION)
     return variable(token)
 
 
 def _combine(
-    operands: list[Expression], joints: list[int], kinds: list[str], aeon: bool
+    operands: list[Expression], joints: list[int], kinds: list[str], order: tuple[str, ...] | None
 ) -> Expression:
-    """Apply precedence to the operands of one pair of parentheses."""
+    """Apply precedence to the operands of one pair of parentheses. Only an `order` ranks xor."""
     if not kinds:
         return operands[0]
     kind = kinds[0]
     if kinds.count(kind) < len(kinds):
-        if "^" in kinds and not aeon:
+        if "^" in kinds and not order:
             reason = "tools disagree on the precedence of xor; put it in parentheses"
             raise _Mistake(reason, joints[kinds.index("^")])
-        kind = next(kind for kind in _LOOSEST_FIRST if kind in kinds)
+        kind = next(kind for kind in order or _LOOSEST_FIRST if kind in kinds)
         operands = [
-            _combine(operands[a : b + 1], joints[a:b], kinds[a:b], aeon)
+            _combine(operands[a : b + 1], joints[a:b], kinds[a:b], order)
             for a, b in _runs(kinds, kind)
         ]
     if kind == "&":
@@ -196,19 +218,24 @@ def _call(
     joints: list[int],
     kinds: list[str],
     tokens: list[str],
-    end: int,
+    brackets: tuple[int, int],
+    remarks: list[str],
 ) -> Expression:
-    """Apply one of BoolNet's functions, whose ``)`` is token `end`."""
+    """Apply one of BoolNet's functions, given the indices of its parentheses."""
+    start, end = brackets
     arguments = [
-        _combine(operands[a : b + 1], joints[a:b], kinds[a:b], False) for a, b in _runs(kinds, ",")
+        _combine(operands[a : b + 1], joints[a:b], kinds[a:b], None) for a, b in _runs(kinds, ",")
     ]
     if function in ("all", "any"):
         return all_of(arguments) if function == "all" else any_of(arguments)
-    if function != "maj":
-        if tokens[end - 2] != "," or not re.fullmatch(r"\d{1,9}", tokens[end - 1]):
-            raise _Mistake(f"the last argument of {function} must be a whole number", end - 1)
-        arguments.pop()
-    arguments = list(dict.fromkeys(arguments))  # BoolNet counts a repeated argument once.
+    counted = tokens[end - 2] == "," and re.fullmatch(r"\d{1,9}", tokens[end - 1])
+    if function != "maj" and not counted:
+        raise _Mistake(f"the last argument of {function} must be a whole number", end - 1)
+    commas = [joint for joint, kind in zip(joints, kinds, strict=True) if kind == ","]
+    # The start of each is enough to tell them apart, and keeps deep nesting linear.
+    cuts = itertools.pairwise([start, *commas, end])
+    spellings = [tokens[a + 1 : min(b, a + 200)] for a, b in cuts]
+    arguments = _distinct(function, arguments, spellings, remarks)
     if len(arguments) > MAX_COUNTED:
         raise _Mistake(f"{function} is over the limit of {MAX_COUNTED} arguments", end)
     count = len(arguments) // 2 if function == "maj" else int(tokens[end - 1])
@@ -217,6 +244,22 @@ def _call(
     if function == "sumis":
         return conjoin([reached, negate(exceeded)])
     return negate(reached) if function == "sumlt" else exceeded
+
+
+def _distinct(
+    function: str, arguments: list[Expression], spellings: list[list[str]], remarks: list[str]
+) -> list[Expression]:
+    """The arguments that count. BoolNet drops one that repeats another, or the threshold."""
+    seen: dict[tuple[Expression, tuple[str, ...]], list[str]] = {}
+    limit = None if function == "maj" else spellings.pop()
+    for argument, spelling in zip(arguments, spellings, strict=False):
+        # To BoolNet, any(a) is not a.
+        wrappers = () if argument.args[1:] else tuple(x for x in spelling if x in _FUNCTIONS)
+        if spelling == limit:
+            remarks.append(f"as in BoolNet, {function} drops an argument that equals its threshold")
+        elif seen.setdefault((argument, wrappers), spelling) != spelling:
+            remarks.append(f"{function} counts '{''.join(spelling)}' once with its other spelling")
+    return [argument for argument, _ in seen]
 
 
 def _misplaced(tokens: list[str], index: int, aeon: bool) -> _Mistake:
@@ -236,10 +279,21 @@ def _misplaced(tokens: list[str], index: int, aeon: bool) -> _Mistake:
             reason += f"none of {', '.join(_FUNCTIONS)}"
     elif token == "[":
         reason = _TEMPORAL
-    elif token == ")":
-        reason = "this ')' has no '('"
+    elif token in _CLOSERS.values():
+        opener = next(key for key, closer in _CLOSERS.items() if closer == token)
+        reason = f"this '{token}' has no '{opener}'"
+    elif token == ";" and "=" in tokens[index:]:
+        reason += "; put each rule on a line of its own"
+    elif (
+        token in (">", "<", "=", ":")
+        and "".join(tokens[index : index + 3]).lstrip("<=>:")[:1].isdigit()
+    ):
+        reason += "; levels and thresholds need a TabularQual, SBML-qual or GINsim file"
+    elif token in (";", ":", "'", "@"):
+        reason += "; if that is part of a name, put the name in double quotes wherever it stands"
     elif token in ("+", "*", "·", "."):
-        reason += f"; write '{'|' if token == '+' else '&'}' if that is what it means"
+        meant = "'|' if it means or, or xor if it adds" if token == "+" else "'&' if it means and"
+        reason += f"; write {meant}"
     elif token[0].isalnum() and token.lower() != "not" and before[0].isalnum():
         reason += "; put a name that has spaces in double quotes"
     return _Mistake(reason, index)
