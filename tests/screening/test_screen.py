@@ -219,8 +219,12 @@ def test_sampled_rows_are_refined_or_else_marked(screen, unchecked, hard, monkey
     assert sampled
     for row in sampled:
         assert row.shares == pytest.approx(truth[row.label].shares, abs=0.035)
-        assert row.score_interval[0] <= row.score <= row.score_interval[1]
-        assert all(low <= row.shares[p] <= high for p, (low, high) in row.intervals.items())
+        figures = [(row.score, row.score_interval, truth[row.label].score)]
+        figures += [
+            (row.shares[p], i, truth[row.label].shares[p]) for p, i in row.intervals.items()
+        ]
+        for value, interval, true in figures:
+            assert interval[0] <= value <= interval[1] if interval else value == true
         assert row.vanished == truth[row.label].vanished
         assert row.redundant in (None, truth[row.label].redundant)
 

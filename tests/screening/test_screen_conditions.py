@@ -31,7 +31,7 @@ def by_definition(rules, phenotypes, fix, blocks, start, rates=None):
     if blocks is None:
         ends, activity = naive_async.fate(rules, phenotypes, start, rates)
     else:
-        ends = naive.shares(rules, naive_async.spell_start(start) | {"*": 0}, blocks)
+        ends = naive.shares(rules, start, blocks)
         texts = {node: node for node in rules} | phenotypes
         activity = {name: float(naive.activity(rules, ends, t)) for name, t in texts.items()}
     return {p: float(naive.share_of(rules, ends, t)) for p, t in phenotypes.items()}, activity
@@ -41,13 +41,11 @@ def random_case(seed, mode):
     rng = random.Random(seed)
     rules, phenotypes = naive_async.random_model(rng, 5)
     blocks = {"sync": [list(rules)], "blocks": naive.random_blocks(rng, list(rules))}.get(mode)
-    start = naive_async.random_start(rng, rules)
-    for key in [key for key in start if isinstance(key, tuple) and blocks]:
-        start[key] = {bits: int(4 * p) for bits, p in start[key].items()}
+    start = naive.random_start(rng, rules)
     rates = naive_async.random_rates(rng, rules) if mode == "rates" else None
     options = {
         "update": "async" if blocks is None else naive.spell(blocks),
-        "start": naive_async.spell_start(start),
+        "start": start,
         "rates": rates,
     }
 

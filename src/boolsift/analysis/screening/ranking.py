@@ -56,8 +56,8 @@ class Ranking(Sequence[Intervention]):
         self.readers = _readers(menu.network, scored)
         self._gains: dict[tuple[Readout, ...], tuple[Estimate, bool | None]] = {}
         readouts = list(dict.fromkeys(trial.readout for trial in trials.values()))
-        self.places = dict(zip(readouts, places(list(map(scorer.score, readouts))), strict=True))
-        self.order = sorted(filter(None, trials), key=lambda c: (self._place(c), len(c), c))
+        self._places = dict(zip(readouts, places(list(map(scorer.score, readouts))), strict=True))
+        self.order = sorted(filter(None, trials), key=lambda c: (self.place(c), len(c), c))
         if by_gain:
             self.order = self.by_gain(self.order) + [c for c in self.order if len(c) == 1]
 
@@ -87,7 +87,7 @@ class Ranking(Sequence[Intervention]):
         readout, gain = trial.readout, self.gain(choice)
         shares = dict(zip(outcomes, readout.shares, strict=True))
         score = scorer.score(readout) if choice else scorer.baseline
-        moves = scorer.moves(readout) if choice else [0] * len(outcomes)
+        shifts = dict(zip(outcomes, scorer.shifts(readout), strict=True))
         known = untreated.complete
         nodes, phenotypes = (
             Activities(menu.network, trial.activity, by_name)
@@ -98,7 +98,7 @@ class Ranking(Sequence[Intervention]):
         return Intervention(
             fix=menu.fix(choice),
             shares={name: share.value for name, share in shares.items()},
-            changes=dict(zip(outcomes, map(float, scorer.changes(readout)), strict=True)),
+            changes={name: shift.change for name, shift in shifts.items()},
             intervals=None if readout.exact else {name: s.interval for name, s in shares.items()},
             oscillation=readout.estimate(readout.oscillating),
             unsettled=readout.unsettled,
@@ -107,7 +107,7 @@ class Ranking(Sequence[Intervention]):
             best_part=menu.fix(gain.part) if gain else None,
             gain=gain.size.value if gain else None,
             redundant=(None if gain.shown is None else not gain.shown) if gain else False,
-            direct=self.direct(choice),
+            direct=self._direct(choice),
             attractors=trial.attractors,
             appeared=self._appeared(choice) if known else None,
             appeared_count=trial.attractors - trial.kept.bit_count() if known else None,
@@ -117,14 +117,14 @@ class Ranking(Sequence[Intervention]):
             drugs=menu.drug_names(choice),
             activity=nodes,
             phenotype_activity=phenotypes,
-            moves=dict(zip(outcomes, moves, strict=True)),
+            moves={name: shift.move if choice else 0 for name, shift in shifts.items()},
             better=scorer.better(readout) if choice else False,
             best_part_drugs=menu.drug_names(gain.part) if gain else (),
             gain_interval=gain.size.interval if gain else None,
             runs=0 if readout.exact else readout.total,
         )
 
-    def direct(self, choice: Choice) -> tuple[str, ...]:
+    def _direct(self, choice: Choice) -> tuple[str, ...]:
         fix = self.menu.fix(choice)
         return tuple(name for name, read in self.readers.items() if not read.isdisjoint(fix))
 
@@ -133,7 +133,7 @@ class Ranking(Sequence[Intervention]):
             return None
         # Smaller interventions are tried first, so every part is there even in a cut-short screen.
         parts = [part for size in range(1, len(choice)) for part in combinations(choice, size)]
-        best, score = min(parts, key=self._place), self.scorer.score
+        best, score = min(parts, key=self.place), self.scorer.score
         key = tuple(self.trials[each].readout for each in (choice, best, *parts))
         if key not in self._gains:
             whole = score(key[0], wary=True)
@@ -150,7 +150,7 @@ class Ranking(Sequence[Intervention]):
 
     def hits(self, most: int) -> dict[Choice, int]:
         """The first rows that are shown to beat no treatment and their parts, with their ranks."""
-        better = {readout for readout in self.places if self.scorer.better(readout)}
+        better = {readout for readout in self._places if self.scorer.better(readout)}
         found: dict[Choice, int] = {}
         for rank, choice in enumerate(self.order if better else (), 1):
             if len(found) == most:
@@ -161,8 +161,9 @@ class Ranking(Sequence[Intervention]):
                 found[choice] = rank
         return found
 
-    def _place(self, choice: Choice) -> int:
-        return self.places[self.trials[choice].readout]
+    def place(self, choice: Choice) -> int:
+        """The place of a row's score, which equal ones share."""
+        return self._places[self.trials[choice].readout]
 
     def _appeared(self, choice: Choice) -> tuple[Attractor, ...]:
         trial = self.trials[choice]

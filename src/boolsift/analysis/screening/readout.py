@@ -14,6 +14,9 @@ from boolsift.engines.estimates import Estimate
 _ROUNDING = 2.0**-50
 """How far a stored activity may be off, in proportion to its size."""
 
+Portion = tuple[int, int, int, bool, float]
+"""A share as plain numbers, which are quick to look up: weight, total, unsure, exact and error."""
+
 
 class Readout(NamedTuple):
     """The outcomes' weights, in parts of `total`. `unsure` parts could belong to any of them.
@@ -32,14 +35,19 @@ class Readout(NamedTuple):
     graded: bytes = b""
 
     def estimate(self, weight: int) -> Estimate:
-        return _estimate(weight, self.total, self.unsure, self.exact, self.error)
+        return estimate((weight, self.total, self.unsure, self.exact, self.error))
+
+    @property
+    def portions(self) -> list[Portion]:
+        rest = self.total, self.unsure, self.exact, self.error
+        portions: list[Portion] = [(weight, *rest) for weight in self.weights]
+        for number, weight, total in self.counted:
+            portions[number] = weight, total, 0, True, 0.0
+        return portions
 
     @property
     def shares(self) -> list[Estimate]:
-        shares = list(map(self.estimate, self.weights))
-        for number, weight, total in self.counted:
-            shares[number] = Estimate.of(weight, total)
-        return shares
+        return list(map(estimate, self.portions))
 
     @property
     def sampled(self) -> bool:
@@ -52,7 +60,8 @@ class Readout(NamedTuple):
 
 
 @functools.lru_cache(maxsize=1 << 14)
-def _estimate(weight: int, total: int, unsure: int, exact: bool, error: float) -> Estimate:
+def estimate(portion: Portion) -> Estimate:
+    weight, total, unsure, exact, error = portion
     if exact:
         return Estimate(Fraction(weight, total), error=error)
     return Estimate.sampled(weight, total, unsure)

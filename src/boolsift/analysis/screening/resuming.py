@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import os
+import warnings
 from collections.abc import Callable, Iterator
 
 from boolsift.analysis.screening.goal import is_recent_default, means_node
 from boolsift.analysis.screening.plan import ScreenPlan
-from boolsift.errors import InputError
+from boolsift.errors import BoolsiftWarning, InputError
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.checkpoint import Checkpoint
@@ -39,7 +40,8 @@ def as_begun(
     if checkpoint is None or not os.path.isfile(checkpoint) or not os.path.getsize(checkpoint):
         return None
     for form in _released_forms(network) if identity(today).keys() == _RELEASED else ():
-        with contextlib.suppress(InputError):
+        with contextlib.suppress(InputError), warnings.catch_warnings():
+            warnings.simplefilter("ignore", BoolsiftWarning)  # The true opening gives them.
             plan = make_plan(form)
             if identity(plan) != identity(today):
                 Checkpoint(checkpoint, identity(plan)).close()

@@ -2,14 +2,28 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import repeat
+from typing import NamedTuple
 
-from boolsift.analysis.screening.readout import Readout, unpack
+from boolsift.analysis.screening.readout import Portion, Readout, estimate, unpack
 from boolsift.engines.estimates import Estimate, Real, among, differs, exceeds, weighted_sum
 
 _NOTHING = Estimate(0)
+
+
+class Shift(NamedTuple):
+    """A share's `change`, and its size as a `distance`.
+
+    `move` is 1 if the share is shown to rise, -1 to fall, 0 to stay, and otherwise None.
+    """
+
+    change: float
+    move: int | None
+    distance: Estimate
 
 
 @dataclass(frozen=True)
@@ -46,14 +60,17 @@ class Scorer:
         """Tell whether a row does better than no treatment, or with no aim changes anything."""
         return exceeds(self.score(readout, wary=True), self.baseline)
 
-    def changes(self, readout: Readout) -> list[Estimate]:
-        return list(map(difference, readout.shares, self.untreated.shares))
+    def shifts(self, readout: Readout, *, wary: bool = True) -> list[Shift]:
+        """How each share differs from the untreated one."""
+        count = self.rivals * len(readout.weights) if wary else 1
+        return list(map(_shift, readout.portions, self._before, repeat(count)))
 
     def moves(self, readout: Readout) -> list[int | None]:
-        """For each share, 1 if it is shown to rise, -1 to fall, 0 to stay, and otherwise None."""
-        count = self.rivals * len(readout.weights)
-        pairs = zip(readout.shares, self.untreated.shares, strict=True)
-        return [_move(among(now, count), old) for now, old in pairs]
+        return [shift.move for shift in self.shifts(readout)]
+
+    @functools.cached_property
+    def _before(self) -> list[Portion]:
+        return self.untreated.portions
 
     def direction(self, readout: Readout) -> Sequence[Real]:
         """The weights under which an intervention's changes add up to its effect."""
@@ -69,25 +86,23 @@ class Scorer:
         return score
 
     def _distance(self, readout: Readout, count: int) -> Estimate:
-        before, terms = self.untreated, []
-        count *= len(readout.weights) if count > 1 else 1
-        for now, old in zip(readout.shares, before.shares, strict=True):
-            if now.exact and old.exact:
-                if sign := _move(now, old):
-                    terms += [(sign, now), (-sign, old)]
-                continue
-            change = difference(among(now, count), old)
-            # Unsettled runs could add to either share, so they can close the gap from below.
-            lower, unsettled = (old, before.unsettled) if change > 0 else (now, readout.unsettled)
-            least, most = max(0.0, change.low, -change.high), max(change.high, -change.low)
-            value = max(abs(change) - unsettled * (not lower.exact), least)
-            terms.append((1, Estimate(value, (float(least), float(most)))))
-        return weighted_sum(terms)
+        distances = (shift.distance for shift in self.shifts(readout, wary=count > 1))
+        return weighted_sum((1, distance) for distance in distances if distance is not _NOTHING)
 
 
-def _move(now: Estimate, old: Estimate) -> int | None:
+@functools.lru_cache(maxsize=1 << 16)
+def _shift(treated: Portion, untreated: Portion, count: int) -> Shift:
+    now, old = among(estimate(treated), count), estimate(untreated)
     up, down = exceeds(now, old), exceeds(old, now)
-    return 1 if up else -1 if down else None if None in (up, down) else 0
+    move = 1 if up else -1 if down else None if None in (up, down) else 0
+    change = difference(now, old)
+    if change.exact:
+        return Shift(change.value, move, weighted_sum([(move, change)]) if move else _NOTHING)
+    # Unsettled runs could add to either share, so they can close the gap from below.
+    _, total, unsure, _, _ = untreated if change > 0 else treated
+    least, most = max(0.0, change.low, -change.high), max(change.high, -change.low)
+    size = Estimate(max(abs(change) - unsure / total, least), (float(least), float(most)))
+    return Shift(change.value, move, size)
 
 
 def figures(readout: Readout) -> list[Estimate]:
@@ -111,11 +126,11 @@ def places(scores: Sequence[Estimate]) -> list[int]:
 
     found, place, leader = [0] * len(scores), 0, None
     for i in sorted(range(len(scores)), key=size, reverse=True):
-        if leader is None or not tied(scores[i], leader):
+        if leader is None or not _tied(scores[i], leader):
             place, leader = place + 1, scores[i]
         found[i] = place
     return found
 
 
-def tied(one: Estimate, other: Estimate) -> bool:
+def _tied(one: Estimate, other: Estimate) -> bool:
     return not differs(one, other) if one.exact and other.exact else one.value == other.value

@@ -29,6 +29,8 @@ from boolsift.runtime.chunks import Runner
 
 __all__ = ["check_goal", "screen"]
 
+_WORKING = 0.95
+"""The share of the time for solving. The rest is for the last chunks to end, and for judging."""
 MAX_SAMPLES = 1 << 26
 """A chunk cannot be interrupted, so the runs of one row have a limit."""
 
@@ -103,7 +105,7 @@ def screen(
     >>> [(row.label, row.shares["Growth"]) for row in screen(switch, avoid=["Growth"])]
     [('p=0', 0.0), ('q=1', 0.0), ('p=1', 1.0), ('q=0', 1.0)]
     """
-    budget = Budget(allowed_seconds(time_limit, executor, checkpoint))
+    budget = Budget(allowed_seconds(time_limit, executor, checkpoint)).part(_WORKING)
     check_network(network)
     seed, size = whole_number("the seed", seed), whole_number("the size", size, 1)
     avoid, promote = name_list(option("avoid"), avoid), name_list(option("promote"), promote)

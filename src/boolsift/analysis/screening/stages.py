@@ -87,6 +87,7 @@ class ScreenRun:
         inputs = sum(1 << plan.menu.network.free.index(node) for node in plan.network.inputs)
         drawn = inputs & system.start.varying if system.start else inputs
         self.crowded = drawn.bit_count() > MAX_FREE_INPUTS
+        self._counting = False
         self._feedback = len(with_feedback(self.bench.circuit)[0])
         small = _SMALL // 2 if self.asynchronous else _SMALL
         self._small = self._feedback <= small and not self.crowded
@@ -101,17 +102,23 @@ class ScreenRun:
             key=lambda pair: (-outcome.weights[pair[0]], pair[1].states, pair[1].pattern),
         )
         self.attractors = tuple(attractor for _, attractor in order)
-        self.bench = replace(self.bench, reference=tuple(terminal for terminal, _ in order))
+        reference = tuple(terminal for terminal, _ in order)
+        self.bench = replace(self.bench, reference=reference, listed=outcome.complete)
         self.outcomes = tuple(self.plan.network.phenotypes)
         goal = self.plan.goal
         if goal.attractors or not self.outcomes:
             self._name_attractors(goal.attractors)
-        self.trials[()] = chunks.compare(self.bench, (), outcome)
+        trial = chunks.compare(self.bench, (), outcome)
+        self.trials[()] = trial._replace(kept=(1 << len(reference)) - 1)
         # Efforts are part of the chunks' keys, so they follow from this first answer alone.
         self._exact = outcome.exact
         self._effort = _QUICK * (1 if outcome.exact else 0.5 if outcome.complete else 0.05)
 
     def try_all(self, budget: Budget) -> None:
+        if self._countable:
+            with contextlib.suppress(OverBudget):
+                self._retry_untreated(chunks.COUNTING_EFFORT, self.plan.samples, budget)
+            self._counting = not self.plan.goal.weights and self._counted(())
         everything = islice(self.plan.menu.choices(self.plan.size), MAX_ROWS)
         count = min(self.planned, MAX_ROWS)
         self._map(_SCREENING, everything, count, self._first_effort, self.plan.samples, budget)
@@ -127,8 +134,9 @@ class ScreenRun:
         ranking = self._sharpen(self._ranking(), budget.part(0.7))
         checked = retester.try_hits(ranking, budget)
         hopeful = self._exact and not (self.asynchronous and self._feedback > _SOLVED)
-        if hopeful and not self._small and not self.stopped_by:
-            ranking = self._refine(ranking, budget.part(0.7))
+        if ((hopeful and not self._small) or self._countable) and not self.stopped_by:
+            improve = self._count if self._countable else self._refine
+            ranking = improve(ranking, budget)
             checked = retester.try_hits(ranking, budget)
         return ranking, tuple(retester.checks(ranking)), checked
 
@@ -146,7 +154,7 @@ class ScreenRun:
 
     def _untreated(self, effort: float, runs: int | None, budget: Budget) -> Outcome:
         task = ScreenTask(((),), self.blocks, effort, runs)
-        bench = replace(self.bench, reference=(), by_attractor=None)
+        bench = replace(self.bench, reference=(), by_attractor=None, listed=True)
         (record,) = self.runner.map("untreated", chunks.run_untreated, bench, [task], budget=budget)
         return chunks.read_untreated(record, asynchronous=self.asynchronous)
 
@@ -158,8 +166,8 @@ class ScreenRun:
         outcome = self._untreated(effort, runs, budget)
         trial = chunks.compare(self.bench, (), outcome)
         if trial.merit > before.merit:
-            complete = before.complete or (trial.complete and not trial.appeared)
-            self.trials[()] = trial._replace(complete=complete, kept=before.kept)
+            self.trials[()] = before._replace(readout=trial.readout, activity=trial.activity)
+        if trial.merit > before.merit and (outcome.exact or outcome.total != before.readout.total):
             kept, _ = chunks.match(self.bench, (), outcome)
             weights = {t: kept.get(i, 0) for i, t in enumerate(self.bench.reference)}
             known = replace(outcome, weights=weights)
@@ -187,15 +195,41 @@ class ScreenRun:
     def _refine(self, ranking: Ranking, budget: Budget) -> Ranking:
         """Try ever harder at the sampled rows, best first."""
         for effort in (_UNTREATED, _THOROUGH):
-            if (sampled := self._sampled(ranking)) and not self.stopped_by:
-                runs = self.plan.samples
-                done = self._map(_REFINING, sampled, len(sampled), effort, runs, budget)
-                self.unrefined = done < len(sampled)
+            sampled = [choice for choice in ranking.order if not self.trials[choice].readout.exact]
+            if sampled and not self.stopped_by:
+                self._try_again(sampled, effort, budget)
                 ranking = self._ranking()
         return ranking
 
-    def _sampled(self, ranking: Ranking) -> list[Choice]:
-        return [choice for choice in ranking.order if not self.trials[choice].readout.exact]
+    @property
+    def _countable(self) -> bool:
+        """Whether attractors are too many to list, and yet shares may be counted."""
+        return self.crowded and not self.asynchronous and self.bench.by_attractor is None
+
+    def _counted(self, choice: Choice) -> bool:
+        """Tell whether all the shares that rank a row are exact."""
+        readout, signs = self.trials[choice].readout, self.plan.goal.signs(self.outcomes)
+        wanted = {i for i, sign in enumerate(signs) if sign or not any(signs)}
+        return readout.exact or wanted <= {number for number, _, _ in readout.counted}
+
+    def _count(self, ranking: Ranking, budget: Budget) -> Ranking:
+        """Try harder at the shares that are still sampled, if any untreated one yields."""
+        if not self._counted(()) and budget.remaining > 2 * _UNTREATED / 1e6:
+            with contextlib.suppress(OverBudget):
+                self._retry_untreated(_UNTREATED, self.plan.samples, budget)
+        todo = [choice for choice in ranking.order if not self._counted(choice)]
+        if todo and self.trials[()].readout.counted:
+            self._try_again(todo, _UNTREATED, budget)
+        return self._ranking()
+
+    def _try_again(self, todo: Sequence[Choice], effort: float, budget: Budget) -> None:
+        """A chunk cannot be stopped, so none starts unless its whole effort fits in the time."""
+        spare = budget.part(0.7, most=budget.remaining - effort / 1e6)
+        runs, done = self.plan.samples, 0
+        if not spare.expired:
+            done = self._map(_REFINING, todo, len(todo), effort, runs, spare)
+        self.unrefined = done < len(todo)
+        self.stopped_by = self.stopped_by or ("time" if self.unrefined else None)
 
     def _ranking(self) -> Ranking:
         plan = self.plan
@@ -235,8 +269,15 @@ class ScreenRun:
         source, width = iter(todo), self._width(stage, runs)
         sent, echo = tee(iter(lambda: tuple(islice(source, width)), ()))
         holds = self.plan.menu.holds
-        tasks = (ScreenTask(tuple(map(holds, batch)), self.blocks, effort, runs) for batch in sent)
-        results = self.runner.map(stage.key, chunks.run_chunk, self.bench, tasks, budget=budget)
+        counting = self._counting and stage is _SCREENING
+        tasks = (
+            ScreenTask(tuple(map(holds, batch)), self.blocks, effort, runs, counting=counting)
+            for batch in sent
+        )
+        corrections = ["they sampled shares that can be counted exactly"] * counting
+        results = self.runner.map(
+            stage.key, chunks.run_chunk, self.bench, tasks, budget=budget, corrections=corrections
+        )
         done = 0
         try:
             with contextlib.closing(results), progress.task(stage.label, count) as advance:

@@ -22,6 +22,10 @@ from boolsift.runtime.keys import chosen, tagged
 
 MAX_APPEARED = 16
 """A row keeps this many of its new attractors, and their states up to this many."""
+COUNTING_EFFORT = 2e5
+"""Shares that the untreated model gives for this are counted in every row's first try."""
+_BESIDE_COUNTS = 512
+"""The runs of such a try, which serve only the oscillation and the activities."""
 _UNSTATED_ERROR = 5e-9
 """How far solved probabilities may be off in a record that does not say, as release 0.1.0's."""
 
@@ -34,7 +38,8 @@ class Bench:
 
     The outcomes are the outputs of `watch`. With `by_attractor`, those of the reference follow, and
     then all others together. `standing` holds apply unless a row holds the same variable, and
-    `graded` numbers the activities that the score reads.
+    `graded` numbers the activities that the score reads. `listed` tells that the reference is
+    complete: it follows from the rest, and so is no part of the key.
     """
 
     circuit: Circuit
@@ -46,6 +51,7 @@ class Bench:
     rates: tuple[Rate, ...] | None = None
     standing: Holds = ()
     graded: tuple[int, ...] = ()
+    listed: bool = True
 
     def checkpoint_key(self) -> object:
         circuits = map(circuit_key, (self.circuit, self.watch))
@@ -80,19 +86,22 @@ class Bench:
             self.rates if asynchronous else None,
             task.activity,
         )
-        samples = task.runs or self.first_runs(task.blocks)
+        effort, samples = task.effort, task.runs or self.first_runs(task.blocks)
+        if task.counting:
+            effort, samples = 2 * COUNTING_EFFORT, task.runs or _BESIDE_COUNTS
         # The same seed for every row, so that differences are less noisy.
-        return solve(system, Limits(effort=task.effort), samples=samples, seed=self.seed)
+        return solve(system, Limits(effort=effort), samples=samples, seed=self.seed)
 
 
 class ScreenTask(NamedTuple):
-    """`activity` follows from the stage and the bench, so it is no part of the key."""
+    """`activity` and `counting` follow from the stage and the bench, and are no part of the key."""
 
     interventions: tuple[Holds, ...]
     blocks: Blocks
     effort: float
     runs: int | None = None
     activity: bool = True
+    counting: bool = False
 
     def checkpoint_key(self) -> object:
         return self.interventions, self.blocks, self.effort, *chosen(runs=self.runs).items()
@@ -175,7 +184,9 @@ def match(bench: Bench, holds: Holds, outcome: Outcome) -> tuple[dict[int, int],
 
 
 def compare(bench: Bench, holds: Holds, outcome: Outcome) -> Trial:
-    kept, appeared = match(bench, holds, outcome)
+    # With neither list complete, no attractor is known to be new or to be gone.
+    telling = bench.listed or outcome.complete or bench.by_attractor is not None
+    kept, appeared = match(bench, holds, outcome) if telling else ({}, [])
     weights, unsure = list(outcome.watched), outcome.unsettled
     if bench.by_attractor is not None:
         listed = sum(outcome.weights.values())
@@ -197,7 +208,7 @@ def compare(bench: Bench, holds: Holds, outcome: Outcome) -> Trial:
         outcome.complete,
         len(outcome.weights),
         sum(1 << number for number in kept),
-        tuple(appeared[:MAX_APPEARED]),
+        tuple(appeared[: MAX_APPEARED * bench.listed]),
         pack(outcome.activity),
     )
 

@@ -15,7 +15,7 @@ from boolsift.report.views.screen_findings import ranked_by
 
 _UNTREATED_TEXT, _ROWS_TEXT = 1_000_000, 1_500_000
 """About the most characters for the untreated attractors, and for each kind of list over all the
-single interventions. Combinations get as much for each row."""
+single interventions, less where their shares take much. Combinations get as much for each row."""
 
 
 @dataclass
@@ -29,7 +29,8 @@ class _Room:
 
 def data(found: Screen) -> dict[str, Any]:
     singles = max(1, len(found.drugs) or 2 * len(found.targets))
-    text = _ROWS_TEXT * max(1, len(found) // singles)
+    shares = min(singles, len(found)) * len(found.outcomes) * (90 if found.exact else 200)
+    text = max(_ROWS_TEXT // 8, _ROWS_TEXT - shares // 4) * max(1, len(found) // singles)
     room = _Room(text, text // 3, text)
     listed = within(found.attractors, _UNTREATED_TEXT)
     return {
