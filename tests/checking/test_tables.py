@@ -22,6 +22,7 @@ def summary(table):
         "name,fix,expect\nKO #1,p=0;q=1,never Growth\nOE,p=1,Growth 0–10 %\n",
         "Table 2\r\n\r\nExpect;Name;Fix;PMID\r\nNEVER Growth;KO #1;p = 0, q = 1;1\r\n;;;\r\n"
         "Growth 0,5%-10%;OE;p=1\r\n",
+        "```csv\nname,fix,expect\nKO #1,p=0;q=1,never p\nOE,p=1,never p\n```\n",
         "# mine\n\tname\tfix\texpected\n\tKO #1\tp=0,q=1\talways not Growth\n\tOE\tp=1\tp down\n",
     ],
 )
@@ -64,6 +65,8 @@ def test_a_table_of_one_column_is_not_split(tmp_path):
         ("fix,from\np=1,q=2", "cell B2, column 'from'"),
         ("name,fix\na,p=1,q=0", "double quotes"),
         ("fix,note\np=1,q=0", "'q=0' is in the next column"),
+        ("mutant,expect\np=1,never q", "name its column fix"),
+        ('fix,name\np=1,"KO\nq=1,OE', "t.csv:2: a cell runs on"),
         ("fix,fix\np=1,q=0", "second column 'fix'"),
         ("p=1,never Growth", "found no header"),
         ("name,fix,expect", "no rows"),

@@ -175,9 +175,10 @@ def test_bad_rates(tmp_path):
     for rates in ({"p": -1}, {"p": "12"}, {"p": (1, 2, 3)}, {"p": float("inf")}):
         with pytest.raises(InputError, match="a number from 0 up"):
             boolsift.attractors(RACE, update="async", rates=rates)
-    (tmp_path / "rates.csv").write_text('node,up\np,"1,000"\n')
-    with pytest.raises(InputError, match=r"cell B2.*ambiguous"):
-        boolsift.attractors(RACE, update="async", rates=tmp_path / "rates.csv")
+    for text in ('node,up\np,"1,000"\n', "node;up\np;1.500\nq;0,25\n"):
+        (tmp_path / "rates.csv").write_text(text)
+        with pytest.raises(InputError, match=r"cell B2.*ambiguous"):
+            boolsift.attractors(RACE, update="async", rates=tmp_path / "rates.csv")
 
 
 OWN = Network(

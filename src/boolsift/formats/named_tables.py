@@ -19,6 +19,10 @@ TableArgument = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
 Headings = Mapping[str, Sequence[str]]
 """Each column's name, with the other headings that it may have."""
 
+_END = "#end"
+"""A last line, which a quote that is never closed would swallow with all the rows before it."""
+_RUNS_ON = "a cell runs on; close its quotes"
+
 
 class Record(NamedTuple):
     """One row: its cells by the name of their column, and those of columns that are ignored."""
@@ -106,11 +110,15 @@ def _rows(table: TableArgument, known: Mapping[str, str]) -> tuple[str, list[Row
 def _from_text(text: str, known: Mapping[str, str], source: str) -> list[Row]:
     """Split at the delimiter that shows the most headings; a header of one word has none."""
     text = re.sub(r'\A"?sep=."?(?=\n)', "", text)
+    text = re.sub(r"(?m)^(```|~~~).*", "", text) + f"\n{_END}"
     splits = {mark: _split(text, mark, source) for mark in "\t;, "}
     scores = {mark: _most_headings(rows, known) for mark, rows in splits.items()}
-    if any(scores.values()):
-        return splits[max(scores, key=scores.__getitem__)]
-    return max(splits.values(), key=lambda rows: sum(len(row) > 1 for row in rows))
+    if not any(scores.values()):
+        scores = {mark: sum(len(row) > 1 for row in rows) for mark, rows in splits.items()}
+    *rows, last = splits[max(scores, key=scores.__getitem__)]
+    if last[0].text != _END:
+        raise ParseError(_RUNS_ON, source, rows[-1][0].line + 1 if rows else 1)
+    return rows
 
 
 def _split(text: str, delimiter: str, source: str) -> list[Row]:
@@ -118,7 +126,7 @@ def _split(text: str, delimiter: str, source: str) -> list[Row]:
     try:
         rows = [_cells(values, reader.line_num) for values in reader]
     except csv.Error:
-        raise ParseError("a cell runs on; close its quotes", source, reader.line_num) from None
+        raise ParseError(_RUNS_ON, source, reader.line_num) from None
     return [row for row in rows if row]
 
 

@@ -44,10 +44,16 @@ def read_rates(network: Network, table: TableArgument) -> dict[str, Rate]:
         "rate": ("rates",),
     }
     rows = read_table(table, headings, required=["node"], unheaded=("node", "up", "down"))
-    rates = {}
+    rates, sides = {}, ("up", "down", "rate")
+    commas = any("," in row.text(side) for row in rows for side in sides)
     for node, row in _by_node(network, rows):
-        if not any(map(row.text, ("up", "down", "rate"))):
+        if not any(map(row.text, sides)):
             raise row.error("node", f"'{node}' has no rate; fill in up and down, or rate for both")
+        for side in sides:  # Beside decimal commas, a point may mark thousands too.
+            if re.fullmatch(rf"[1-9]\d{{0,2}}[,{'.' * commas}]\d{{3}}", text := row.text(side)):
+                raise row.error(
+                    side, f"'{text}' is ambiguous; use decimal points, and no separators"
+                )
         own = network.annotations.rates.get(node, Rate())
         up, down = (
             _rate(row, side, _rate(row, "rate", getattr(own, side))) for side in own._fields
@@ -69,8 +75,6 @@ def _by_node(network: Network, rows: list[Record]) -> Iterator[tuple[str, Record
 
 def _rate(row: Record, column: str, default: float) -> float:
     text = row.text(column)
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        raise row.error(column, f"'{text}' is ambiguous; use a decimal point, and no separator")
     try:
         rate = float(_with_point(text)) if text else default
     except ValueError:

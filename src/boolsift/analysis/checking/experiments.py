@@ -12,7 +12,7 @@ from boolsift.errors import InputError
 from boolsift.formats.named_tables import Record, TableArgument, read_table
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Expectation, Experiment
-from boolsift.model.levels import parse_holds, spell_holds
+from boolsift.model.levels import parse_holds, spell_holds, split_values
 from boolsift.model.network import Network
 
 _HEADINGS = {
@@ -32,6 +32,9 @@ def read_experiments(network: Network, table: TableArgument) -> tuple[Experiment
             f"{rows[0].source}: no row holds, starts or expects anything; the columns are name, "
             "fix, from and expect"
         )
+    holding = (cell for row in rows for cell in row.ignored if _held_node(network, cell.text))
+    if not any("fix" in row.cells for row in rows) and (cell := next(holding, None)):
+        raise cell.error(f"'{cell.text}' holds nothing here; name its column fix", rows[0].source)
     return tuple(_experiment(network, row) for row in rows)
 
 
@@ -80,11 +83,16 @@ def _refuse_overflow(network: Network, row: Record) -> None:
     """An unquoted list spills its later holds into the next column, where they would be lost."""
     ends = {row.cells[name].column + 1: name for name in ("fix", "from") if row.text(name)}
     for cell in (*row.ignored, *(row.cells[name] for name in ("name",) if name in row.cells)):
-        held = re.fullmatch(r"([^=]+?)\s*=\s*([\d.]+|random)", cell.text)
-        column = ends.get(cell.column)
-        if column and held and held[1] in network.names and held[1] not in row.text(column):
+        column, node = ends.get(cell.column), _held_node(network, cell.text)
+        if column and node and node not in dict(split_values(row.text(column))):
             raise row.error(
                 column,
                 f"'{cell.text}' is in the next column, where it holds nothing; put double quotes "
                 "around a list with commas",
             )
+
+
+def _held_node(network: Network, text: str) -> str | None:
+    """The first node of what looks like a list of holds."""
+    held = re.match(r"([^=]+?)\s*=\s*([\d.]+|random)\s*($|[,;])", text)
+    return held[1] if held and held[1] in network.names else None
