@@ -1,12 +1,12 @@
 """Kernels of the exhaustive engine, each behind a wrapper that allocates for it.
 
-States and weights are ``int64`` arrays. A *tile* is 64 vectors: as bit slices, vector i is variable
-i; once transposed, word ``WORDS * b + w`` is the state in lane b of word w.
+States and weights are ``int64`` arrays.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,21 +19,40 @@ from boolsift.engines.gates.lanes import (
     helper,
     kernel,
     load,
-    splat,
+    spread_bit,
     store,
 )
-from boolsift.engines.gates.tape import LOW_LANE_BITS, Tape, bank, run
+from boolsift.engines.gates.tape import Tape, advance, bank, run
+from boolsift.engines.gates.tiles import GOLDEN, read_tile, transpose_tile
 
 _CACHE_BITS = 14
-_GOLDEN = -0x61C8864680B583EB
 
 
-def swept(tape: Tape, start: int, count: int, steps: int) -> tuple[Ints, Ints]:
-    """Advance the states from `start` on, and merge most of those that meet."""
-    out = np.empty((2, count + LANES), np.int64)
-    tile = aligned(LANES).view(np.int64)
-    used = _sweep(tape.code, tape.size, tape.memory(), tile, start, count, steps, _cache(), out)
+class Pairs(NamedTuple):
+    """The states ``a | b``, each with the product of two weights.
+
+    `left` and `right` have a row of states and a row of weights. In each row of `blocks` are the
+    start and end of a range of `left`, and those of a range of `right` to pair it with.
+    """
+
+    left: Ints
+    right: Ints
+    blocks: Ints
+    number: int
+
+
+def swept(tape: Tape, pairs: Pairs, steps: int) -> tuple[Ints, Ints]:
+    """Advance `pairs` by an even number of steps, and merge most of those that meet."""
+    out, tile = np.empty((2, pairs.number), np.int64), aligned(2 * LANES).view(np.int64)
+    used = _sweep(tape.code, tape.size, tape.memory(), tile, *pairs[:3], steps, _cache(), out)
     return out[0, :used], out[1, :used]
+
+
+def distinct(rows: Ints) -> tuple[Ints, Ints]:
+    """Each row's distinct states over how often they occur, end to end, and the rows' bounds."""
+    out, bounds = np.empty((2, rows.size), np.int64), np.zeros(len(rows) + 1, np.int64)
+    _distinct(rows, np.full(2 * rows.shape[1], -1, np.int64), out, bounds)
+    return out, bounds
 
 
 def thinned(tape: Tape, states: Ints, weights: Ints, steps: int) -> tuple[Ints, Ints]:
@@ -58,19 +77,6 @@ def merged(parts: Sequence[tuple[Ints, Ints]]) -> tuple[Ints, Ints]:
     return states[firsts], np.add.reduceat(weights[order], firsts)
 
 
-def choose_steps(tape: Tape) -> int:
-    """Weigh further steps for all states against the survivors that they save, on a trial."""
-    count = min(1 << tape.size, 1 << 16)
-    start = 0x5A5A5A5A5A5A5A5A % (1 << tape.size) // count * count
-    per_step = tape.code.shape[1] / LANES
-
-    def cost(steps: int) -> float:
-        left = swept(tape, start, count, steps)[0].size / count
-        return float(steps * per_step + left * (16 + 24 * per_step))
-
-    return min((2, 3, 4, 6, 8, 12, 16), key=cost)
-
-
 def _cache() -> Ints:
     """A direct-mapped table of (state, weight). What it evicts is simply merged later."""
     cache = np.zeros((1 << _CACHE_BITS, 2), np.int64)
@@ -79,40 +85,8 @@ def _cache() -> Ints:
 
 
 @helper
-def _swap_bits(tile: Ints, width: int, mask: int) -> None:
-    for pair in range(32):
-        low = (pair + (pair & -width)) * WORDS
-        a, b = load(tile, low), load(tile, low + width * WORDS)
-        moved = ((a >> width) ^ b) & mask
-        store(tile, low, a ^ (moved << width))
-        store(tile, low + width * WORDS, b ^ moved)
-
-
-@helper
-def _transpose(tile: Ints) -> None:
-    """Transpose WORDS matrices of 64 by 64 bits side by side, by swapping ever smaller blocks."""
-    _swap_bits(tile, 32, 0x00000000FFFFFFFF)
-    _swap_bits(tile, 16, 0x0000FFFF0000FFFF)
-    _swap_bits(tile, 8, 0x00FF00FF00FF00FF)
-    _swap_bits(tile, 4, 0x0F0F0F0F0F0F0F0F)
-    _swap_bits(tile, 2, 0x3333333333333333)
-    _swap_bits(tile, 1, 0x5555555555555555)
-
-
-@helper
-def _run_to_tile(code: Ints, size: int, memory: Words, steps: int, tile: Ints) -> None:
-    for step in range(steps):
-        run(code[step & 1], memory)
-    for i in range(size):
-        store(tile, i * WORDS, load(memory, bank(size, steps & 1) + i * WORDS))
-    for i in range(size, 64):
-        store(tile, i * WORDS, splat(0))
-    _transpose(tile)
-
-
-@helper
 def _add(cache: Ints, state: int, weight: int, out: Ints, used: int) -> int:
-    slot = np.uint64(state * _GOLDEN) >> np.uint64(64 - _CACHE_BITS)
+    slot = np.uint64(state * GOLDEN) >> np.uint64(64 - _CACHE_BITS)
     if cache[slot, 0] == state:
         cache[slot, 1] += weight
         return used
@@ -133,30 +107,59 @@ def _drain(cache: Ints, out: Ints, used: int) -> int:
 
 
 @kernel
+def _distinct(rows: Ints, slots: Ints, out: Ints, bounds: Ints) -> None:
+    """`slots` is a hash table of places in `out`, where those of earlier rows count as empty."""
+    used, mask = 0, slots.size - 1
+    for row in range(rows.shape[0]):
+        first = used
+        for state in rows[row]:
+            slot = (state ^ state >> 24) * GOLDEN >> 44 & mask
+            while slots[slot] >= first and out[0, slots[slot]] != state:
+                slot = slot + 1 & mask
+            if slots[slot] < first:
+                slots[slot], out[0, used], out[1, used] = used, state, 0
+                used += 1
+            out[1, slots[slot]] += 1
+        bounds[row + 1] = used
+
+
+@kernel
 def _sweep(
     code: Ints,
     size: int,
     memory: Words,
-    tile: Ints,
-    start: int,
-    count: int,
+    tiles: Ints,
+    left: Ints,
+    right: Ints,
+    blocks: Ints,
     steps: int,
     cache: Ints,
     out: Ints,
 ) -> int:
-    """State ``first + WORDS * b + w`` runs in lane b of word w, so the tile comes out in order."""
-    used = 0
-    for first in range(start, start + count, LANES):
-        for i in range(size):
-            at = bank(size, 0) + i * WORDS
-            if i < 4:
-                for word in range(WORDS):
-                    memory[at + word] = -(word >> i & 1)
-            else:
-                store(memory, at, splat(LOW_LANE_BITS[i - 4] if i < 10 else -(first >> i & 1)))
-        _run_to_tile(code, size, memory, steps, tile)
-        for lane in range(min(LANES, count)):
-            used = _add(cache, tile[lane], 1, out, used)
+    """Lane b of word w runs the pair of left state b and right state w, of 64 and WORDS of them."""
+    used, tile, lefts, rights = 0, tiles[:LANES], tiles[LANES : LANES + 64], tiles[LANES + 64 :]
+    for block in range(blocks.shape[0]):
+        for a in range(blocks[block, 0], blocks[block, 1], 64):
+            height = min(64, blocks[block, 1] - a)
+            for i in range(size):
+                word = 0
+                for b in range(height):
+                    word |= (left[0, np.uint64(a + b)] >> i & 1) << b
+                lefts[i] = word
+            for z in range(blocks[block, 2], blocks[block, 3], WORDS):
+                width = min(WORDS, blocks[block, 3] - z)
+                for w in range(WORDS):
+                    rights[w] = right[0, z + min(w, width - 1)]
+                for i in range(size):
+                    column = spread_bit(load(rights, 0), i) | lefts[i]
+                    store(memory, bank(size, 0) + i * WORDS, column)
+                advance(code, memory, steps)
+                read_tile(memory, bank(size, 0), size, tile)
+                for w in range(width):
+                    factor = right[1, z + w]
+                    for b in range(height):
+                        weight = factor * left[1, np.uint64(a + b)]
+                        used = _add(cache, tile[np.uint64(WORDS * b + w)], weight, out, used)
     return _drain(cache, out, used)
 
 
@@ -168,10 +171,13 @@ def _advance(
         count = min(LANES, states.size - first)
         for lane in range(count):
             tile[lane] = states[first + lane]
-        _transpose(tile)
+        transpose_tile(tile)
         for i in range(size):
             store(memory, bank(size, 0) + i * WORDS, load(tile, i * WORDS))
-        _run_to_tile(code, size, memory, steps, tile)
+        advance(code, memory, steps & ~1)
+        if steps & 1:
+            run(code[0], memory)
+        read_tile(memory, bank(size, steps & 1), size, tile)
         for lane in range(count):
             out[first + lane] = tile[lane]
 

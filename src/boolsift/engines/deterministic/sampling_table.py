@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from boolsift.engines.gates.lanes import Ints, helper, kernel
-
-GOLDEN = -0x61C8864680B583EB
-"""2^64 over the golden ratio: the factor of a multiplicative hash."""
+from boolsift.engines.gates.tiles import GOLDEN
 
 
 class StateTable:

@@ -112,6 +112,17 @@ def splat(_: Any, word: Any) -> Any:
 
 
 @_primitive
+def spread_bit(_: Any, value: Any, bit: Any) -> Any:
+    """``spread_bit(value, bit)``: all the lanes of each word in which that bit is set."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
+        on_top = builder.shl(args[0], _spread(builder, builder.sub(_WORD(63), args[1])))
+        return builder.ashr(on_top, _spread(builder, _WORD(63)))
+
+    return _lanes(_lanes, types.int64), emit
+
+
+@_primitive
 def count(_: Any, value: Any) -> Any:
     """``count(value)``: the number of set lanes."""
 

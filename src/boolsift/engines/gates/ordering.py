@@ -6,10 +6,12 @@ import random
 
 from boolsift.engines.gates.circuit import Circuit, members
 
+INFLUENCE_RUNS = 128
+
 
 def influence(circuit: Circuit, steps: int) -> list[int]:
     """For each variable, how often and how long flipping it keeps two random runs apart."""
-    lanes, generator = 128, random.Random(0)
+    lanes, generator = INFLUENCE_RUNS, random.Random(0)
     ones, first = (1 << lanes * (circuit.size + 1)) - 1, (1 << lanes) - 1
     repeat = ones // first
     # The same starts, once as they are and once for each flipped variable.

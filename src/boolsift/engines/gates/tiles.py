@@ -10,6 +10,9 @@ from typing import Any
 
 from boolsift.engines.gates.lanes import WORDS, Ints, Words, helper, load, splat, store
 
+GOLDEN = -0x61C8864680B583EB
+"""2^64 over the golden ratio: the factor of a multiplicative hash of states."""
+
 
 @helper
 def _swap(a: Any, b: Any, width: int, mask: int) -> tuple[Any, Any]:
