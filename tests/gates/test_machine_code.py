@@ -25,7 +25,7 @@ def test_machine_code_agrees_with_the_definition(monkeypatch, feature):
     monkeypatch.setattr(native, "_processor", lambda: ("", [feature or ""]))
     for seed in range(12):
         rng = random.Random(seed)
-        monkeypatch.setattr(native, "_PIECE", 9 if seed % 2 else 800)
+        monkeypatch.setattr(native, "_PIECE", 9 if seed % 2 else 200)
         circuit = naive.random_circuit(rng, rng.choice([1, 2, 5, 12, 20]))
         states = [rng.getrandbits(circuit.size) for _ in range(1024)]
         tapes, expected = (Tape.of(circuit), compiled(circuit)), states[::13]

@@ -82,7 +82,9 @@ def _in_lanes(circuit: Circuit, start: Distribution, limits: Limits, jobs: int) 
         return filled
 
     states, factors = tee(outer.weighted_states())
-    tasks = (Runs(sampler, partial(starts, state), 0, inner.count) for state, _ in states)
+    tasks = (
+        Runs(sampler, partial(starts, state), 0, inner.count, numbered=True) for state, _ in states
+    )
     table = StateTable(sampler.width, min(start.count, MAX_ATTRACTORS + 1))
     weights = np.zeros(len(table.room), object)
     with progress.task("Running every start", start.count) as advance:

@@ -225,7 +225,7 @@ class Sample:
         counts[: len(tally.counts)] = tally.counts
         counts[numbers[numbers >= 0]] += hits[numbers >= 0]
         if not settled.all() and (not fresh or waiting.size < _MAX_KEPT_WORDS):
-            waiting = np.concatenate([waiting, rows[task.numbers[~settled[task.numbers]]]])
+            waiting = np.concatenate([waiting, rows[~settled].repeat(task.counts[~settled], 0)])
         self._tally = _Tally(
             tally.runs + fresh,
             tally.settled + int(hits.sum()),

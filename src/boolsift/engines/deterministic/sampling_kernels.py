@@ -35,7 +35,7 @@ class Sampler:
         self.tape, self.max_steps = Tape.of(circuit), max(FEWEST_STEPS, max_steps)
         self.work, self.width = step_work(circuit, watch), size // 64 + 1
         self.activities = (size + watches) * activity
-        parts = (size, size + 1, watches, watches, 1, LANES, len(watch.gates))
+        parts = (size, size + 1, watches, watches, 1, 1, LANES, len(watch.gates))
         *starts, scratch, end = accumulate(parts, initial=self.tape.vectors)
         self.layout = Layout(size, watches, *(WORDS * start for start in starts))
         self.extra, outputs = end - self.tape.vectors, self.layout.outputs // WORDS
@@ -105,17 +105,22 @@ class Sampler:
 class Runs:
     """A task: `count` runs, from lane `begin` on of the batches that `starts` gives.
 
-    Once it is done, run i has ended in ``table.rows[numbers[i]]``, which has length 0 if the run
-    did not settle. `counts` has the runs of each row, and `sums` are as in
-    `sampling_lanes.follow`.
+    Once it is done, `counts` has the runs that ended in each row of `table`, and if `numbered`, run
+    i ended in row ``numbers[i]``. Unsettled runs have rows of length 0, with a state that they
+    reached. `sums` are as in `sampling_lanes.follow`.
     """
 
     def __init__(
-        self, sampler: Sampler, starts: Callable[[], Ints], begin: int, count: int
+        self,
+        sampler: Sampler,
+        starts: Callable[[], Ints],
+        begin: int,
+        count: int,
+        numbered: bool = False,
     ) -> None:
         self.count, self.batches, self.done = count, -(-(begin + count) // LANES), False
-        self.table, self.numbers = StateTable(sampler.width, count), np.empty(count, np.int64)
-        self.counts = np.empty(count, np.int64)
+        self.table, self.counts = StateTable(sampler.width, count), np.empty(count, np.int64)
+        self.numbers = np.empty(count * numbered, np.int64)
         self.sums = np.zeros(sampler.layout.watches + sampler.activities, np.int64)
         self._sampler, self._starts, self._begin = sampler, starts, begin
         self._place = np.zeros(1, PLACE)

@@ -22,6 +22,7 @@ from boolsift.engines.gates.lanes import (
     helper,
     kernel,
     load,
+    lowest_bit,
     splat,
     store,
 )
@@ -63,6 +64,7 @@ class Layout(NamedTuple):
     outputs: int
     always: int  # The lanes where each watch output has always been true.
     going: int  # The lanes that have not settled.
+    uncounted: int
     classes: int
 
 
@@ -204,6 +206,59 @@ def _length(memory: Words, to: Layout, at: Any, lengths: Ints, lane: int) -> int
     return 0
 
 
+@helper
+def _like(memory: Words, to: Layout, lane: int) -> Any:
+    """The lanes that have the same least state as one `lane`."""
+    differ = splat(0)
+    for at in range(to.least, to.least + (to.size + 1) * WORDS, WORDS):
+        word = np.int64(memory[np.uint64(at + (lane >> 6))])
+        differ |= load(memory, at) ^ (word << 63 - (lane & 63) >> 63)
+    return ~differ
+
+
+@helper
+def _tally(
+    memory: Words,
+    to: Layout,
+    at: Any,
+    lengths: Ints,
+    tiles: Ints,
+    room: Ints,
+    slots: Any,
+    numbers: Ints,
+    counts: Ints,
+    first: int,
+) -> None:
+    """Look up each lane in order. While that pays, all the lanes like it are done with it."""
+    store(memory, to.least + to.size * WORDS, load(memory, to.going))
+    for i in range(tiles.shape[0]):
+        read_tile(memory, to.least + i * LANES, to.size + 1 - 64 * i, tiles[i])
+    patience = 3
+    for word in range(WORDS):
+        while memory[to.uncounted + word]:
+            left = np.int64(memory[to.uncounted + word])
+            lane = 64 * word + lowest_bit(left)
+            number, new = find(tiles, np.uint64((lane & 63) * WORDS + word), room, slots)
+            if new:
+                room[number, -1], counts[number] = _length(memory, to, at, lengths, lane), 0
+            if patience:
+                alike = _like(memory, to, lane) & load(memory, to.uncounted)
+                store(memory, to.uncounted, load(memory, to.uncounted) ^ alike)
+                counts[number] += count(alike)
+                patience -= count(alike) < 32
+                store(memory, to.going, alike)
+                for other in range(word, WORDS if numbers.size else 0):
+                    bits = np.int64(memory[to.going + other])
+                    while bits:
+                        numbers[np.uint64(first + 64 * other + lowest_bit(bits))] = number
+                        bits &= bits - 1
+            else:
+                memory[to.uncounted + word] = left & left - 1
+                counts[number] += 1
+                if numbers.size:
+                    numbers[first + lane] = number
+
+
 @kernel
 def follow(
     code: Ints,
@@ -227,7 +282,8 @@ def follow(
     """Follow the runs of ``columns[batch, variable, word]`` from lane `begin` on, for about `fuel`
     steps, and tell whether all are done. A run has `limit` steps to close its cycle.
 
-    ``numbers[run]`` becomes its attractor's row in the table of `room` and `slots`. A run that has
+    There are as many runs as `counts` has places. Each is counted at its attractor's row in the
+    table of `room` and `slots`, which is noted in `numbers` unless that is empty. A run that has
     not settled gets a row of length 0. `sums` grows by the runs that keep each watch output true,
     and then by the activities, of which there are as many as `on` has columns.
     """
@@ -235,13 +291,13 @@ def follow(
     at.spent = 0
     while at.batch < columns.shape[0] and at.spent < fuel:
         first, before = at.batch * LANES - begin, at.step
-        low, high = max(0, -first), min(LANES, numbers.size - first)
+        low, high = -first, counts.size - first
         if not at.step:
             for i in range(0, to.size * WORDS, WORDS):
                 store(memory, bank(to.size, 0) + i, load(columns[at.batch], i))
             for word in range(WORDS):
                 lanes = _lanes_below(high - 64 * word) ^ _lanes_below(low - 64 * word)
-                memory[to.going + word] = lanes
+                memory[to.going + word] = memory[to.uncounted + word] = lanes
             at.until, at.toured, at.classes = 0, -1, 0
         if at.toured < 0 and _seek(code, memory, to, at, lengths, limit, fuel):
             _guess(at, lengths)
@@ -250,14 +306,6 @@ def follow(
         at.spent += at.step - before
         if done:
             _sum_up(memory, to, at, lengths, on, sums)
-            store(memory, to.least + to.size * WORDS, load(memory, to.going))
-            for i in range(tiles.shape[0]):
-                read_tile(memory, to.least + i * LANES, to.size + 1 - 64 * i, tiles[i])
-            for lane in range(low, high):
-                number, new = find(tiles, np.uint64((lane & 63) * WORDS + (lane >> 6)), room, slots)
-                if new:
-                    room[number, -1], counts[number] = _length(memory, to, at, lengths, lane), 0
-                numbers[np.uint64(first + lane)] = number
-                counts[np.uint64(number)] += 1
+            _tally(memory, to, at, lengths, tiles, room, slots, numbers, counts, first)
             at.batch, at.step = at.batch + 1, 0
     return bool(at.batch == columns.shape[0])

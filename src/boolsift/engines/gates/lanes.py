@@ -49,7 +49,8 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a function that only kernels call. It cannot allocate, and counts no references."""
-    return cast(F, numba.njit(error_model="numpy", forceinline=True, _nrt=False)(function))
+    bare: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(error_model="numpy", forceinline=True, **bare)(function))
 
 
 def aligned(words: int) -> Words:

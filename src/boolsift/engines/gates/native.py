@@ -16,8 +16,8 @@ from numba.core import codegen, config
 from boolsift.engines.gates.circuit import Circuit, Gate
 from boolsift.engines.gates.lanes import HALF, WORDS
 
-_PIECE = 800
-"""The operations in one piece. The compiler's time grows faster than a function's length."""
+_PIECE = 200
+"""The operations in one piece. Longer ones spill more registers, and compile more slowly."""
 _CUTS = 4
 _TERNARY = "@llvm.x86.avx512.pternlog.q.512"
 
