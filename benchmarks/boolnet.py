@@ -1,14 +1,20 @@
 """Whole processes, with warm caches, beside BoolNet's exhaustive search.
 
-Install the peer with `apt-get install r-cran-boolnet`. A run takes about three minutes.
+Install the peer with `apt-get install r-cran-boolnet`. Name any of the cases `paper`, `26`, `29`
+and `32`; `29:4` is the random network of 29 nodes and seed 4 alone. BoolNet runs once a network.
+At 29 nodes, its limit, that takes minutes and about 13 GB.
 """
 
+import itertools
 import json
 import statistics
+import sys
 
 import common
 
 import boolsift
+
+HEADER = ["Work", "boolsift", "BoolNet", "Times faster", "Times less memory"]
 
 
 def basins(run):
@@ -34,33 +40,50 @@ def row(name, ours, theirs):
     ]
 
 
-def random_networks(size, wanted=5):
-    """The first seeds that give several attractors."""
-    seed = 0
-    while wanted:
-        rules = common.random_rules(size, seed)
-        if len(boolsift.attractors(boolsift.Network(rules), engine="sampling")) > 1:
-            wanted -= 1
-            yield f"random, {size} nodes, seed {seed}", common.write_rules(rules, f"random{seed}")
-        seed += 1
+def random_networks(case):
+    """The seed that is named, or else the first few that give several attractors."""
+    size, *named = map(int, case.split(":"))
+
+    def has_several(seed):
+        network = boolsift.Network(common.random_rules(size, seed))
+        return len(boolsift.attractors(network, engine="sampling", samples=1 << 16)) > 1
+
+    found = itertools.islice(filter(has_several, itertools.count()), 3 if size == 29 else 5)
+    for seed in named or found:
+        path = common.write_rules(common.random_rules(size, seed), f"random{seed}")
+        yield f"random, {size} nodes, seed {seed}", path
 
 
-def main():
-    runs = [beside_boolnet("nsclc31 without its outputs", common.nsclc27())]
+def the_paper():
+    model = beside_boolnet("nsclc31 without its outputs", common.nsclc27())
     paper = common.run_warm(*common.BOOLSIFT, "paper")
-    runs.append(("`paper`, against that same run", paper, runs[0][2]))
-    random = [beside_boolnet(*network) for network in random_networks(26)]
-    header = ["Work", "boolsift", "BoolNet", "Times faster", "Times less memory"]
-    common.table(header, [row(*run) for run in runs + random])
-    median = statistics.median(theirs.seconds / ours.seconds for _, ours, theirs in random)
-    print(f"Median over the random networks: {median:.1f} times faster.\n")
+    common.table(HEADER, [row(*model), row("`paper`, against that same run", paper, model[2])])
 
+
+def within_reach(case):
+    runs = [beside_boolnet(*network) for network in random_networks(case)]
+    common.table(HEADER, [row(*run) for run in runs])
+    median = statistics.median(theirs.seconds / ours.seconds for _, ours, theirs in runs)
+    print(f"Median: {median:.1f} times faster.\n")
+
+
+def past_reach(case):
     rows = []
-    for name, path in random_networks(32):
-        ours = common.run(*common.BOOLSIFT, "attractors", path, "--json")
+    for name, path in random_networks(case):
+        ours = common.run_warm(*common.BOOLSIFT, "attractors", path, "--json", repeats=1)
         rows.append([name, len(basins(ours)), f"{ours.seconds:.1f}", f"{ours.megabytes:.0f}"])
     common.table(["Past BoolNet's reach, exact", "Attractors", "Seconds", "MB"], rows)
 
 
+def main(cases):
+    for case in cases or ("paper", "26", "29", "32"):
+        if case == "paper":
+            the_paper()
+        elif int(case.split(":")[0]) <= 29:
+            within_reach(case)
+        else:
+            past_reach(case)
+
+
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

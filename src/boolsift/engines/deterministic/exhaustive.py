@@ -2,7 +2,8 @@
 
 All states take the same number of steps, bit-sliced, and those that meet are merged into weighted
 survivors. The survivors are then the image of the whole space, which the update maps into itself,
-so they form a small functional graph that holds every attractor.
+so they form a small functional graph that holds every attractor. Where the wiring allows, the first
+step is taken for many states at once (see `exhaustive_split`).
 """
 
 from __future__ import annotations
@@ -40,7 +41,9 @@ _FIRST_STEPS = 8
 
 def estimate_seconds(circuit: Circuit) -> float:
     """Roughly what `sweep` takes on one core."""
-    return 2.0 ** min(circuit.size, 200) * (1.2 + len(circuit.gates) / 80) * 1e-9
+    split = choose_split(circuit) if circuit.size <= MAX_SIZE else None
+    states = split.pairs if split else 2.0 ** min(circuit.size, 200)
+    return states * (1.2 + len(circuit.gates) / 200) * 1e-9
 
 
 def exhaust(circuit: Circuit, budget: Budget, jobs: int = 1) -> dict[Cycle, int]:

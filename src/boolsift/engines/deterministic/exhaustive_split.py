@@ -22,6 +22,7 @@ SMALLEST = 21
 """Below this many variables, looking for a split takes longer than running every state."""
 
 _MAX_SIDE = 18
+_MOST_TRIES = 1000
 _SIDE_COST = 3
 """What one state of a side costs, in pairs."""
 
@@ -43,7 +44,7 @@ class Split(NamedTuple):
 
 @functools.lru_cache(maxsize=8)
 def choose_split(circuit: Circuit) -> Split | None:
-    """Search by moving one output at a time. Give None if no split is worth having."""
+    """Search by a random walk that favours fewer pairs. Give None if no split is worth having."""
     size, generator = circuit.size, random.Random(0)
     if size < SMALLEST:
         return None
@@ -67,7 +68,7 @@ def choose_split(circuit: Circuit) -> Split | None:
         pairs = (2 ** values[0] + 32) * (2 ** values[1] + 8) + _SIDE_COST * (left + right)
         return Split(masks[0], masks[1], outputs, pairs * 2.0**size / (left * right))
 
-    def moves(outputs: int) -> int:
+    def moved(outputs: int) -> int:
         """Move one output, or all that read one variable."""
         if generator.getrandbits(1):
             return outputs ^ 1 << generator.randrange(size)
@@ -76,9 +77,9 @@ def choose_split(circuit: Circuit) -> Split | None:
 
     best = now = split(generator.getrandbits(size))
     tries = 0
-    while tries < min(best.pairs / 2e4, 5e4):  # At most a tenth of the time that it can save.
+    while tries < min(best.pairs / 3e4, _MOST_TRIES):  # Never much beside the sweep itself.
         tries += 1
-        other = split(moves(now.left_outputs))
+        other = split(moved(now.left_outputs))
         if generator.random() < min(1.0, now.pairs / other.pairs) ** 5:
             now = other
             best = min(best, now, key=lambda found: found.pairs)

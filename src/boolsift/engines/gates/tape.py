@@ -31,11 +31,6 @@ from boolsift.engines.gates.lanes import (
 )
 from boolsift.runtime.budget import Budget
 
-LOW_LANE_BITS = tuple(
-    np.int64(np.uint64(sum(1 << lane for lane in range(64) if lane >> bit & 1))) for bit in range(6)
-)
-"""Word i has the lanes whose number has bit i set."""
-
 _MOST_COMPILED = 1 << 16
 """The gates past which machine code outgrows the processor's caches."""
 _SECONDS_TO_COMPILE = 1.2e-4
