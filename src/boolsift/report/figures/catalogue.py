@@ -79,6 +79,7 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
     "timecourse": timecourse.timecourse_panels,
     "census": schedules.census_panels,
     "reduction": reduction.reduction_panels,
+    "fixed_point_core": lambda result: [wiring_panel(result.core, title="Wiring of the core")],
     "fit": repairs.fit_panels,
     "analysis": _analysis,
     "paper": _paper,
