@@ -78,7 +78,7 @@ def test_basins_are_sampled_when_only_they_are_out_of_reach(monkeypatch):
 
     network = boolsift.load("nsclc31")
     exact = {a.states: a.share for a in boolsift.attractors(network)}
-    monkeypatch.setattr(symbolic, "_count", give_up)
+    monkeypatch.setattr(symbolic.Symbolic, "_count", give_up)
     monkeypatch.setattr("boolsift.engines.deterministic.exhaustive.sweep", give_up)
     found = boolsift.attractors(network, samples=2048)
     assert (found.complete, found.exact, found.stopped_by) == (True, False, "memory")
@@ -90,7 +90,7 @@ def test_basins_are_sampled_when_only_they_are_out_of_reach(monkeypatch):
 def test_everything_is_sampled_when_time_runs_out():
     found = boolsift.attractors(chaotic(70), time_limit=0.5)
     assert (found.complete, found.exact, found.stopped_by) == (False, False, "time")
-    assert "may be missing" in str(found)
+    assert "may be missing" in " ".join(found.notes)
 
 
 def test_an_exact_engine_asked_for_by_name_never_samples(cli, tmp_path):
@@ -103,7 +103,8 @@ def test_an_exact_engine_asked_for_by_name_never_samples(cli, tmp_path):
 
 def test_runs_that_never_settle_are_reported(cli, tmp_path):
     boolsift.save(chaotic(400), tmp_path / "m.bnet")
-    outcome = cli("attractors", tmp_path / "m.bnet", "--engine", "sampling", "--samples", 100)
+    sampling = ("--engine", "sampling", "--samples", 100, "--time-limit", 1)
+    outcome = cli("attractors", tmp_path / "m.bnet", *sampling)
     assert outcome.status == 1
     assert "100 runs reached no attractor" in outcome.out
 
@@ -122,7 +123,7 @@ def test_many_free_inputs_still_give_phenotype_shares():
 def test_hard_parts_move_to_other_processes(monkeypatch):
     network = boolsift.load("nsclc29").fix(DNA_Damage=1)
     expected = boolsift.attractors(network, engine="exhaustive").attractors
-    monkeypatch.setattr(symbolic, "_IN_PROCESS_EFFORT", 1)
+    monkeypatch.setattr(symbolic, "IN_PROCESS_EFFORT", 1)
     assert boolsift.attractors(network, engine="symbolic", jobs=2).attractors == expected
 
 

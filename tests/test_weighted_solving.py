@@ -10,7 +10,10 @@ import pytest
 from boolsift import Network
 from boolsift.analysis.attractor_set import spell_cycles
 from boolsift.analysis.conditions import prepare
+from boolsift.engines import table
+from boolsift.engines.counts import Counts
 from boolsift.engines.deterministic import reuse, running
+from boolsift.engines.deterministic.shares import Cone, count_shares
 from boolsift.engines.solve import solve
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits
@@ -92,3 +95,39 @@ def test_what_the_start_pins_is_not_searched():
     network, conditions = prepare(Network(rules), start={"i0": 0.25, "i1": 1, "m2": 1})
     outcome = solve(System.of(network, conditions), Limits(), engine="symbolic")
     assert sorted(listed(network, outcome).values()) == [Fraction(1, 4), Fraction(3, 4)]
+
+
+@pytest.mark.parametrize("forwards", [False, True])
+def test_shares_are_counted_without_the_attractors(forwards, monkeypatch):
+    monkeypatch.setattr(table.Table, "crowded_by", lambda _, nodes, least=0: nodes % 3 == 0)
+    for seed in range(140):
+        rules, watched, _, system, truth = case(seed)
+        shares = [naive.share_of(rules, truth, text) for text in watched.values()]
+        for outputs in ([0], [1, 2]):
+            found = count_shares(Cone.of(system, outputs)[0], Limits(), forwards, tables=[4096])[0]
+            assert found == [shares[i] for i in outputs], seed
+
+
+def test_fixed_points_are_counted_among_all_states():
+    for seed in range(140):
+        rules, _, _, system, _ = case(seed)
+        every = naive.start_states(rules, {"*": "random"}, free_constants=True)
+        expected = sum(naive.step(rules, state) == state for state in every)
+        assert solve(system, Limits()).fixed_point_count == expected, seed
+
+
+def test_what_the_inputs_decide_is_exact_in_a_sample():
+    found = 0
+    for seed in range(140):
+        rules, watched, network, system, truth = case(seed)
+        counts = Counts(system)
+        counts.from_inputs(Limits())
+        outcome = counts.added_to(solve(system, Limits(), engine="sampling", samples=1))
+        texts = list(watched.values())
+        assert outcome.counted == {
+            i: naive.share_of(rules, truth, texts[i]) for i in outcome.counted
+        }
+        for text, activity in zip([*network.free, *texts], outcome.activity, strict=True):
+            assert not activity.exact or activity.low == naive.activity(rules, truth, text), seed
+        found += sum(0 < share < 1 for share in outcome.counted.values())
+    assert found > 10

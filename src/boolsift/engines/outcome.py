@@ -127,8 +127,15 @@ class Outcome:
     @property
     def shares(self) -> list[Estimate]:
         """For each watch output, the probability of ending where it is always true."""
+        known = dict(self.counted)
+        if self.complete and not self.exact and self.weights:
+            in_some, in_all = 0, -1
+            for terminal in self.weights:
+                in_some, in_all = in_some | terminal.always, in_all & terminal.always
+            alike = (i for i in range(len(self.watched)) if (in_all | ~in_some) >> i & 1)
+            known |= {i: Fraction(in_all >> i & 1) for i in alike}
         return [
-            Estimate(self.counted[i]) if i in self.counted else self.estimate(weight)
+            Estimate(known[i]) if i in known else self.estimate(weight)
             for i, weight in enumerate(self.watched)
         ]
 
@@ -167,19 +174,20 @@ def _activity(weights: Mapping[Cycle, int], watch: Circuit) -> tuple[Estimate, .
         states = [state for cycle in cycles for state in cycle]
         columns = transpose(states, watch.size)
         columns += watch.step(columns, (1 << len(states)) - 1)
-        for weight, lanes in _lanes([weights[cycle] for cycle in cycles for _ in cycle]):
+        for weight, lanes in _lanes([weights[cycle] for cycle in cycles], length):
             scale = weight * (period // length)
             sums = [s + scale * (c & lanes).bit_count() for s, c in zip(sums, columns, strict=True)]
     total = sum(weights.values()) * period
     return tuple(Estimate.of(weight, total) for weight in sums)
 
 
-def _lanes(weights: Sequence[int]) -> list[tuple[int, int]]:
-    """Split weights into few terms: each an amount, and a mask of the positions that have it."""
+def _lanes(weights: Sequence[int], length: int) -> list[tuple[int, int]]:
+    """Split weights of `length` positions each into few terms: an amount, and a mask of them."""
     digits = max(weights).bit_length()
     if len(weights) <= digits:
-        return [(weight, 1 << i) for i, weight in enumerate(weights)]
-    return [(1 << i, lanes) for i, lanes in enumerate(transpose(weights, digits)) if lanes]
+        return [(weight, (1 << length) - 1 << i * length) for i, weight in enumerate(weights)]
+    planes = transpose([weight for weight in weights for _ in range(length)], digits)
+    return [(1 << i, lanes) for i, lanes in enumerate(planes) if lanes]
 
 
 def check_size(attractors: int, states: int) -> None:

@@ -4,15 +4,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from boolsift.engines.gates.circuit import Cycle
+from boolsift.engines.counts import Counts
+from boolsift.engines.deterministic.pinning import Pinned
+from boolsift.engines.gates.circuit import Cycle, members
+from boolsift.engines.inputs import inputs_of
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.system import System
-from boolsift.runtime.budget import Limits
+from boolsift.errors import Interrupted
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 ENGINES = ("auto", "symbolic", "exhaustive", "sampling")
 """The engines that users may name."""
 DEFAULT_SAMPLES = 1 << 16
+DEFAULT_PRECISION = 2e-4
+"""What a deterministic update is sampled to, in the time that a failed exact attempt leaves."""
+MAX_FREE_INPUTS = 16
+"""Past this, attractors are too many to list, and no engine tries to."""
+
+_SMALL_GRAPH = 16
+"""An asynchronous system of so few variables is solved exactly, so nothing is counted first."""
 
 
 def solve(
@@ -20,46 +32,130 @@ def solve(
     limits: Limits,
     *,
     engine: str = "auto",
-    samples: int = DEFAULT_SAMPLES,
+    samples: int | None = None,
+    precision: float | None = None,
     seed: int = 0,
     jobs: int = 1,
     known: Sequence[Cycle] | None = None,
+    count: bool = False,
+    names: Sequence[str] = (),
 ) -> Outcome:
     """Give the best answer that the `limits` allow: exact, then sampled shares, then all sampled.
 
-    With a deadline alone, the work may take `jobs` cores and other processes. With a finite effort
-    it stays in this process and on one core, and the outcome does not depend on the clock: that is
-    for analyses that solve many networks.
+    With a deadline alone, the work may take `jobs` cores and other processes, and Ctrl-C raises
+    `Interrupted` with the outcome so far. With a finite effort it stays in this process and on one
+    core, and the outcome does not depend on the clock: that is for analyses that solve many
+    networks.
 
     Parameters
     ----------
     engine
         An exact engine that is asked for by name raises OverBudget rather than sample. So does
         ``"exact"``, which is whichever of them is cheaper for a deterministic update.
+    samples, precision
+        The number of runs, should any be needed; or else, with a deadline, the half-width wanted of
+        sampled shares. Given a precision, only what takes a moment is tried exactly.
     known
         All the attractors of a deterministic update, if they are known already.
+    count
+        Within a finite effort, also seek exact shares one by one, as is always done by a deadline.
+    names
+        Those of the watch outputs, for the progress line.
     """
-    bounded = limits.effort < math.inf
+    if engine == "exact" or (
+        limits.effort < math.inf and (engine == "auto" or system.asynchronous)
+    ):
+        return _within_effort(system, limits, engine, samples or DEFAULT_SAMPLES, seed, count)
+    crowded, budget, counts = is_crowded(system), limits.budget, Counts(system)
+    if crowded and engine in ("symbolic", "exhaustive"):
+        raise OverBudget("inputs")
+    limit, precision = budget.remaining, None if samples else precision
     if system.asynchronous:
-        from boolsift.engines.asynchronous import solve as asynchronous
+        outcome = _asynchronous(counts, budget, engine, samples, precision, seed, jobs)
+    else:
+        from boolsift.engines.deterministic.solve import ByDeadline
 
-        if bounded:
-            return asynchronous.within_effort(system, limits.effort, samples=samples, seed=seed)
-        return asynchronous.by_deadline(
-            system, limits.budget, engine=engine, samples=samples, seed=seed, jobs=jobs
+        pinned = counts.pinned
+        known = known and pinned.narrow(known)
+        work = ByDeadline(
+            pinned.part, budget, counts, crowded, samples, precision, seed, jobs, known, names
         )
+        outcome = pinned.lift(work.solve(engine))
+    if outcome.stopped_by == "interrupt":
+        raise Interrupted(counts.added_to(outcome))
+    if engine == "sampling":
+        return outcome
+    if outcome.complete and system.start is None:
+        points = sum(not terminal.varying for terminal in outcome.weights)
+        return replace(counts.added_to(outcome), fixed_point_count=points)
+    if crowded:
+        outcome = replace(outcome, stopped_by="inputs")
+    try:
+        counts.fixed_points(budget.part(most=limit / 3), isolate=crowded)
+    except KeyboardInterrupt:
+        raise Interrupted(replace(counts.added_to(outcome), stopped_by="interrupt")) from None
+    return counts.added_to(outcome)
+
+
+def is_crowded(system: System) -> bool:
+    """Whether the start leaves the inputs more settings than attractors can be listed for."""
+    inputs = members(inputs_of(system.circuit))
+    settings = system.start.project(inputs).count if system.start else 1 << len(inputs)
+    return settings > 1 << MAX_FREE_INPUTS
+
+
+def _asynchronous(
+    counts: Counts,
+    budget: Budget,
+    engine: str,
+    samples: int | None,
+    precision: float | None,
+    seed: int,
+    jobs: int,
+) -> Outcome:
+    from boolsift.engines.asynchronous.solve import by_deadline
+
+    system = counts.system
+    if engine == "auto" and system.circuit.size > _SMALL_GRAPH:
+        counts.quickly(budget.part(0.2))
+    if is_crowded(system):
+        engine = "sampling"
+    try:
+        return by_deadline(
+            system,
+            budget,
+            engine=engine,
+            samples=samples,
+            precision=precision,
+            seed=seed,
+            jobs=jobs,
+        )
+    except Interrupted as stop:
+        best: Outcome = stop.best
+        return best
+
+
+def _within_effort(
+    system: System, limits: Limits, engine: str, samples: int, seed: int, count: bool
+) -> Outcome:
+    effort = limits.effort
+    if system.asynchronous:
+        from boolsift.engines.asynchronous.solve import within_effort
+
+        outcome = within_effort(system, effort, samples=samples, seed=seed)
+        if not count or outcome.exact:
+            return outcome
+        counts = Counts(system)
+        counts.from_inputs(Limits(effort=effort))
+        return counts.added_to(outcome)
     from boolsift.engines.deterministic import reuse
     from boolsift.engines.deterministic import solve as deterministic
-    from boolsift.engines.deterministic.pinning import Pinned
 
-    if pinned := system.start and Pinned.of(system, system.start):
-        system, known = pinned.part, known and pinned.narrow(known)
+    pinned = Pinned.of(system)
     if engine == "exact":
-        outcome = deterministic.exactly(system, limits)
-    elif bounded and engine == "auto":
-        outcome = reuse.within_effort(system, limits.effort, samples=samples, seed=seed)
-    else:
-        outcome = deterministic.by_deadline(
-            system, limits.budget, engine=engine, samples=samples, seed=seed, jobs=jobs, known=known
-        )
-    return pinned.lift(outcome) if pinned else outcome
+        return pinned.lift(deterministic.exactly(pinned.part, limits))
+    listing = 0 if count and is_crowded(system) else effort
+    outcome = pinned.lift(reuse.within_effort(pinned.part, listing, samples=samples, seed=seed))
+    if not count or outcome.exact:
+        return outcome
+    return replace(outcome, counted=reuse.shares_within_effort(pinned.part, effort))

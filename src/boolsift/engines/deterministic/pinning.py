@@ -26,11 +26,13 @@ class Pinned:
     state: int
 
     @classmethod
-    def of(cls, system: System, start: Distribution) -> Pinned:
+    def of(cls, system: System) -> Pinned:
+        if (start := system.start) is None:
+            return cls(system, system, list(range(system.circuit.size)), 0)
         circuit, state = system.circuit, start.state
         keep = members(start.varying)
         while True:
-            outputs = _given(circuit, keep, state).outputs
+            outputs = given(circuit, keep, state).outputs
             moving = {i for i, to in enumerate(outputs) if to != state >> i & 1}
             if moving.issubset(keep):
                 break
@@ -38,12 +40,16 @@ class Pinned:
         rest: Distribution | None = start.project(keep)
         if rest == Distribution.uniform(len(keep)):
             rest = None
-        watch = _given(system.watch, keep, state)
-        part = replace(system, circuit=circuit.restrict(keep, state), watch=watch, start=rest)
+        watch = given(system.watch, keep, state)
+        rates = system.rates and tuple(system.rates[i] for i in keep)
+        narrow = circuit.restrict(keep, state)
+        part = replace(system, circuit=narrow, watch=watch, start=rest, rates=rates)
         return cls(system, part, keep, state & ~sum(1 << i for i in keep))
 
     def narrow(self, cycles: Sequence[Cycle]) -> list[Cycle]:
         """Those of the whole system's `cycles` that the part has, in its terms."""
+        if len(self.keep) == self.whole.circuit.size:
+            return list(cycles)
         size, loose = self.whole.circuit.size, sum(1 << i for i in self.keep)
         inside = [cycle for cycle in cycles if cycle[0] & ~loose == self.state]
         return [tuple(project(cycle, size, self.keep)) for cycle in inside]
@@ -64,7 +70,7 @@ class Pinned:
         return replace(outcome, weights=weights, basins=None, activity=activity)
 
 
-def _given(circuit: Circuit, keep: Sequence[int], state: int) -> Circuit:
+def given(circuit: Circuit, keep: Sequence[int], state: int) -> Circuit:
     """Every output, as a function of the variables `keep` with the rest as in `state`."""
     builder = Builder(len(keep))
     inputs = [state >> i & 1 for i in range(circuit.size)]

@@ -7,12 +7,15 @@ differ downstream of every choice leave the same circuit to decide the basins.
 from __future__ import annotations
 
 import contextlib
+import functools
 from collections.abc import Callable, Collection
+from fractions import Fraction
 from itertools import islice
 from typing import Any, TypeVar
 
-from boolsift.engines.deterministic import bdd, sat
-from boolsift.engines.deterministic.running import Sweep, exhaust, sample
+from boolsift.engines.deterministic import bdd, sampling, sat
+from boolsift.engines.deterministic.running import Sweep, exhaust, reached
+from boolsift.engines.deterministic.shares import Cone, count_shares
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
 from boolsift.engines.gates.narrowing import deciding_variables, long_run, project
@@ -52,7 +55,34 @@ def within_effort(system: System, effort: float, *, samples: int, seed: int) -> 
         scale = total // sum(basins.values())
         weights = {c: basins.get(key, 0) * scale for c, key in zip(cycles, seen, strict=True)}
         return Outcome.of_cycles(weights, system, "symbolic")
-    return sample(system, budget=Budget(), samples=samples, seed=seed, known=cycles)
+    sampled = sampling.sample(system, budget=Budget(), samples=samples, seed=seed, known=cycles)
+    return reached(sampled, start)
+
+
+def shares_within_effort(system: System, effort: float) -> dict[int, Fraction]:
+    """Count what shares the `effort` is enough for: the easy ones first, and then the others.
+
+    A variant that differs nowhere upstream of an output has its answer already. It is charged all
+    the same, so that no result depends on what came before.
+    """
+    cones = {i: Cone.of(system, [i])[0] for i in range(len(system.watch.outputs))}
+    found, left = dict[int, Fraction](), effort
+    for each in sorted({effort / max(1, len(cones)), effort / min(2, len(cones) or 1)}):
+        for i in sorted(cones.keys() - found.keys(), key=lambda i: (cones[i].circuit.size, i)):
+            if left > 0:
+                share, spent = _share(cones[i], each)
+                left -= spent
+                if share is not None:
+                    found[i] = share
+    return dict(sorted(found.items()))
+
+
+@functools.lru_cache(_MEMO_ENTRIES // 4)
+def _share(cone: Cone, effort: float) -> tuple[Fraction | None, float]:
+    limits = Limits(effort=effort)
+    with contextlib.suppress(OverBudget):
+        return count_shares(cone, limits, cone.mostly_fixed)[0][0], effort - limits.effort
+    return None, effort
 
 
 def _cycles(circuit: Circuit, _: None, effort: float) -> list[Cycle]:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
-from boolsift.engines.deterministic import exhaustive, exhaustive_starts, sampling
+from boolsift.engines.deterministic import exhaustive, exhaustive_starts
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, Cycle
 from boolsift.engines.gates.narrowing import without_outputs
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits
 
 _TINY = 1 << 11
@@ -62,10 +60,9 @@ def exhaust(
     return exhaustive_starts.run_starts(circuit, start, limits, jobs)
 
 
-def sample(system: System, **options: Any) -> Outcome:
-    """Sample, and list a known attractor that no run met only if the start surely reaches it."""
-    outcome = sampling.sample(system, **options)
-    if (start := system.start) is None:
+def reached(outcome: Outcome, start: Distribution | None) -> Outcome:
+    """Keep a known attractor that no run of a sample met only if the start surely reaches it."""
+    if start is None:
         return outcome
     kept = {
         terminal: weight

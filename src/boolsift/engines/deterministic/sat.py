@@ -11,6 +11,7 @@ import random
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from boolsift.engines.clauses import add_gate, signed
 from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, as_cycle, transpose, variable
 from boolsift.engines.gates.narrowing import long_run, project
 from boolsift.engines.outcome import MAX_STATES, check_size
@@ -114,22 +115,12 @@ class _Path:
             if len(gates) > _MAX_GATES:
                 raise OverBudget("memory")
             for out, gate in enumerate(gates[done:], self.circuit.size + done + 2):
-                select, then, other = map(_signed, gate)
-                add([-select, -then, out])
-                if gate[2]:
-                    add([-select, then, -out])
-                    add([select, -other, out])
-                    add([select, other, -out])
-                    add([-then, -other, out])
-                    add([then, other, -out])
-                else:
-                    add([select, -out])
-                    add([then, -out])
+                add_gate(add, out, gate)
         self.depth = depth
 
     def forbid(self, states: Iterable[int]) -> None:
         """Keep the last state off attractor `states`. That stays true of it as the path grows."""
-        last = [_signed(literal) for literal in self.last]
+        last = [signed(literal) for literal in self.last]
         for state in sorted(states):
             self.solver.add_clause([-x if state >> i & 1 else x for i, x in enumerate(last)])
             self.limits.spend(len(last) / 8)
@@ -142,8 +133,3 @@ class _Path:
         self.limits.spend(cost)
         model = self.solver.get_model()[1 : self.circuit.size + 1]
         return transpose([int(value > 0) for value in model], 1)[0]
-
-
-def _signed(literal: int) -> int:
-    number = (literal >> 1) + 1
-    return -number if literal & 1 else number

@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from boolsift.engines.counts import Counts
 from boolsift.engines.deterministic import exhaustive
-from boolsift.engines.deterministic.running import Sweep, exhaust, sample
-from boolsift.engines.deterministic.symbolic import Symbolic
+from boolsift.engines.deterministic.running import Sweep, exhaust, reached
+from boolsift.engines.deterministic.sampling import Sample
+from boolsift.engines.deterministic.symbolic import IN_PROCESS_EFFORT, Symbolic
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.outcome import Outcome
+from boolsift.engines.solve import DEFAULT_PRECISION, DEFAULT_SAMPLES
 from boolsift.engines.system import System
+from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 _KERNEL_LOAD_EFFORT = 6e4
 """Symbolic work worth trying in the hope of not loading numba at all."""
+_EXACT_PART = 0.85
+"""Of the time limit. The rest is kept for sampling."""
+_MOMENT = 2.0
+"""Seconds that are not worth a first sample."""
 
 
 def exactly(system: System, limits: Limits) -> Outcome:
@@ -30,48 +39,128 @@ def exactly(system: System, limits: Limits) -> Outcome:
     return _exhaustive(system, limits)
 
 
-def by_deadline(
-    system: System,
-    budget: Budget,
-    *,
-    engine: str,
-    samples: int,
-    seed: int,
-    jobs: int,
-    known: Sequence[Cycle] | None,
-) -> Outcome:
-    symbolic, reason = Symbolic(system.circuit, system.start), None
-    if engine == "exhaustive":
-        return _exhaustive(system, Limits(budget), jobs)
-    if engine == "symbolic":
-        return _symbolic(system, symbolic, Limits(budget), jobs)
-    if engine == "auto":
-        try:
-            return _either(system, symbolic, budget.part(0.85), jobs)
-        except OverBudget as stop:
-            reason = stop.reason
-    sampled = sample(
-        system, budget=budget, samples=samples, seed=seed, jobs=jobs, known=known or symbolic.cycles
-    )
-    return replace(sampled, stopped_by=reason or sampled.stopped_by)
+@dataclass
+class ByDeadline:
+    """Exactly if that takes a moment; or else a first sample, the long exact attempt, more runs.
 
+    The arguments are those of `boolsift.engines.solve.solve`. `counts` gains what is exact in spite
+    of sampling, and `crowded` tells that the inputs have too many settings to list the attractors.
+    """
 
-def _either(system: System, symbolic: Symbolic, budget: Budget, jobs: int) -> Outcome:
-    """The sweep's cost is known beforehand, so the symbolic engine gets a part of that first."""
-    sweep = Sweep.of(system.circuit, system.start)
-    if sweep.tiny:
-        return _exhaustive(system, Limits(budget))
-    seconds = sweep.seconds / jobs
-    if sweep.count <= 1 << exhaustive.MAX_SIZE and seconds < budget.remaining:
-        trial = Limits(budget, _KERNEL_LOAD_EFFORT + seconds * 1e6 / 10)
-        with contextlib.suppress(OverBudget):
-            return _symbolic(system, symbolic, trial)
+    system: System
+    budget: Budget
+    counts: Counts
+    crowded: bool
+    samples: int | None
+    precision: float | None
+    seed: int
+    jobs: int
+    known: Sequence[Cycle] | None
+    names: Sequence[str]
+
+    def __post_init__(self) -> None:
+        self.symbolic = Symbolic(self.system.circuit, self.system.start)
+        self.runs: Sample | None = None
+        self.limit = self.budget.remaining
+        self.exact_budget = self.budget.part(_EXACT_PART)
+
+    def solve(self, engine: str) -> Outcome:
+        """On Ctrl-C, give the runs so far if there are any."""
+        if engine == "exhaustive":
+            return _exhaustive(self.system, Limits(self.budget), self.jobs)
+        if engine == "symbolic":
+            return _symbolic(self.system, self.symbolic, Limits(self.budget), self.jobs)
         try:
-            return _exhaustive(system, Limits(budget), jobs)
-        except OverBudget as stop:
-            if stop.reason != "memory":
+            return self._sampled(None) if engine == "sampling" else self._best()
+        except KeyboardInterrupt:
+            if self.runs is None or not self.runs.runs:
                 raise
-    return _symbolic(system, symbolic, Limits(budget), jobs)
+            return self._outcome(self.runs, "interrupt")
+
+    def _best(self) -> Outcome:
+        try:
+            if self.crowded:
+                raise OverBudget("inputs")
+            return self._exactly()
+        except OverBudget as stop:
+            reason = None if stop.reason == "effort" else stop.reason
+        self._first_runs()
+        self.counts.quickly(self.budget.part(0.4))
+        if self.precision is None and self.counts.shares.missing:
+            with progress.task("Counting shares"):
+                self._show()
+                self.counts.shares.thoroughly(self.exact_budget, self.jobs, self._show)
+        settled = self.system.watch.outputs and not self.counts.shares.missing
+        return self._sampled(reason, sharpen=not (settled and reason in ("inputs", "size")))
+
+    def _exactly(self) -> Outcome:
+        """The sweep's cost is known beforehand, so the symbolic engine gets a part of it first."""
+        system, budget, jobs = self.system, self.exact_budget, self.jobs
+        sweep = Sweep.of(system.circuit, system.start)
+        if sweep.tiny:
+            return _exhaustive(system, Limits(budget))
+        seconds = sweep.seconds / jobs
+        fits = sweep.count <= 1 << exhaustive.MAX_SIZE and seconds < budget.remaining
+        effort = _KERNEL_LOAD_EFFORT + seconds * 1e6 / 10 if fits else math.inf
+        try:
+            trial = Limits(budget, min(effort, IN_PROCESS_EFFORT))
+            return _symbolic(system, self.symbolic, trial)
+        except OverBudget as stop:
+            if not fits and stop.reason in ("size", "time"):
+                raise
+        if not fits or seconds > _MOMENT:
+            if self.precision:
+                raise OverBudget("effort")
+            self._first_runs()
+        if fits:
+            try:
+                return _exhaustive(system, Limits(budget), jobs)
+            except OverBudget as stop:
+                if stop.reason != "memory" or self.precision:
+                    raise
+        with progress.task("Counting exactly"):
+            self._show()
+            return _symbolic(system, self.symbolic, Limits(budget), jobs)
+
+    def _first_runs(self) -> Sample:
+        if self.runs is None:
+            self.runs = Sample(self.system, seed=self.seed)
+            first = min(self.samples or DEFAULT_SAMPLES, DEFAULT_SAMPLES)
+            self.runs.extend(first, self.budget.part(0.1), self.jobs)
+        return self.runs
+
+    def _sampled(self, reason: str | None, *, sharpen: bool = False) -> Outcome:
+        runs, budget, jobs = self._first_runs(), self.budget, self.jobs
+        if self.precision:
+            with progress.task("Sampling"):
+                runs.refine(self.precision, budget, jobs, lambda _: self._show())
+            return self._outcome(runs, reason)
+        runs.extend(self.samples or DEFAULT_SAMPLES, budget, jobs)
+        runs.settle(budget, jobs)
+        if sharpen and self.samples is None and not budget.expired:
+            with progress.task("Sampling"):
+                time = budget.part(most=(1 - _EXACT_PART) * self.limit)
+                runs.refine(DEFAULT_PRECISION, time, jobs, lambda _: self._show())
+        return self._outcome(runs, reason)
+
+    def _outcome(self, runs: Sample, reason: str | None) -> Outcome:
+        outcome = reached(runs.outcome(self.known or self.symbolic.cycles), self.system.start)
+        return replace(outcome, stopped_by=reason or outcome.stopped_by)
+
+    def _show(self) -> None:
+        if self.runs:
+            counted = self.counts.shares.counted
+            progress.status(_so_far(replace(self.runs.outcome(), counted=counted), self.names))
+
+
+def _so_far(outcome: Outcome, names: Sequence[str]) -> str:
+    """The first shares that are still estimates, or else that of the commonest attractor."""
+    shown = [pair for pair in zip(names, outcome.shares, strict=False) if not pair[1].exact]
+    commonest = ("commonest attractor", outcome.estimate(max(outcome.weights.values(), default=0)))
+    return "so far: " + ", ".join(
+        f"{name} {100 * share:.2f} ± {100 * max(share.high - share, share - share.low):.2f}%"
+        for name, share in shown[:2] or [commonest]
+    )
 
 
 def _symbolic(system: System, symbolic: Symbolic, limits: Limits, isolate: int = 0) -> Outcome:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TypeVar
 
 from boolsift.engines.deterministic import bdd, exhaustive, sat
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.gates.circuit import Circuit, Cycle, members, variable
+from boolsift.engines.gates.circuit import Circuit, Cycle, members
 from boolsift.engines.gates.narrowing import Narrowed
+from boolsift.engines.inputs import inputs_of
 from boolsift.engines.outcome import check_size
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Limits, OverBudget
 from boolsift.runtime.workers import isolated, race
 
-_IN_PROCESS_EFFORT = 2e6
+R = TypeVar("R")
+
+IN_PROCESS_EFFORT = 2e6
 
 
 @dataclass
@@ -29,6 +34,7 @@ class Symbolic:
     _settings: list[tuple[Narrowed, int]] = field(default_factory=list)
     _cycles: dict[Circuit, list[Cycle]] = field(default_factory=dict)
     _basins: dict[Circuit, list[int]] = field(default_factory=dict)
+    _hard: set[tuple[str, Circuit]] = field(default_factory=set)
     cycles: list[Cycle] | None = None
     """Every attractor under the settings that the start allows, once that is proven."""
 
@@ -41,7 +47,7 @@ class Symbolic:
         left = [part for part in self._cycles if part not in self._basins]
         with progress.task("Counting basins", len(left) if len(left) > 1 else None) as advance:
             for part in left:
-                self._basins[part] = _count(part, self._cycles[part], self._rest, limits, isolate)
+                self._basins[part] = self._count(part, limits, isolate)
                 advance(1)
         weights = (w * basin for s, w in self._settings for basin in self._basins[s.circuit])
         return dict(zip(cycles, weights, strict=True))
@@ -89,30 +95,29 @@ class Symbolic:
             basins = exhaustive.walk_table(part)
             self._cycles[part], self._basins[part] = list(basins), list(basins.values())
             return
+        search = partial(sat.find_cycles, part)
+        cycles = self._here("attractors", part, search, limits, isolate)
+        self._cycles[part] = cycles or isolated(search, Limits(), budget=limits.budget)
+
+    def _count(self, part: Circuit, limits: Limits, isolate: int) -> list[int]:
+        count = partial(bdd.count_basins, part, self._cycles[part], start=self._rest)
+        calls = [(Limits(), bdd.LARGE_TABLES, local) for local in (True, False)]
+        basins = self._here("basins", part, count, limits, isolate)
+        return basins or race(count, calls[:isolate], budget=limits.budget)
+
+    def _here(
+        self, stage: str, part: Circuit, work: Callable[[Limits], R], limits: Limits, isolate: int
+    ) -> R | None:
+        """Try `work` in this process. None leaves it to another, and it is not tried here again."""
+        if isolate and (stage, part) in self._hard:
+            return None
+        allowed = Limits(limits.budget, IN_PROCESS_EFFORT) if isolate else limits
+        effort = allowed.effort
         try:
-            self._cycles[part] = sat.find_cycles(part, _first_try(limits, isolate))
+            return work(allowed)
         except OverBudget as stop:
-            if not isolate or stop.reason != "effort":
+            if effort > IN_PROCESS_EFFORT / 2:
+                self._hard.add((stage, part))
+            if not isolate or stop.reason not in ("effort", "memory"):
                 raise
-            self._cycles[part] = isolated(sat.find_cycles, part, Limits(), budget=limits.budget)
-
-
-def inputs_of(circuit: Circuit) -> int:
-    """The mask of the variables that keep their value."""
-    return sum(1 << i for i, output in enumerate(circuit.outputs) if output == variable(i))
-
-
-def _first_try(limits: Limits, isolate: int) -> Limits:
-    return Limits(limits.budget, _IN_PROCESS_EFFORT) if isolate else limits
-
-
-def _count(
-    part: Circuit, cycles: list[Cycle], start: Distribution | None, limits: Limits, isolate: int
-) -> list[int]:
-    try:
-        return bdd.count_basins(part, cycles, _first_try(limits, isolate), start=start)
-    except OverBudget as stop:
-        if not isolate or stop.reason == "time":
-            raise
-    calls = [(part, cycles, Limits(), bdd.LARGE_TABLES, local, start) for local in (True, False)]
-    return race(bdd.count_basins, calls[:isolate], budget=limits.budget)
+        return None

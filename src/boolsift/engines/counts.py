@@ -1,0 +1,75 @@
+"""Figures that are exact without a list of attractors, to go with an outcome that is sampled."""
+
+from __future__ import annotations
+
+import contextlib
+from dataclasses import replace
+from fractions import Fraction
+
+from boolsift.engines.deterministic.pinning import Pinned
+from boolsift.engines.deterministic.share_queue import Shares
+from boolsift.engines.estimates import Estimate
+from boolsift.engines.fixed_points import count_fixed_points
+from boolsift.engines.inputs import decided
+from boolsift.engines.outcome import Outcome
+from boolsift.engines.system import System
+from boolsift.engines.table import WORKER_TABLES
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.workers import isolated
+
+_QUICK_EFFORT = 1e6
+
+
+class Counts:
+    """What has been counted of one system. A limit leaves a figure out, and raises nothing."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.pinned = Pinned.of(system)
+        self.shares = Shares(self.pinned.part)
+        self._activities: dict[int, Fraction] = {}
+        self._fixed_points: int | None = None
+        self._tried_fixed_points = False
+
+    def quickly(self, budget: Budget) -> None:
+        """Count what takes a moment, in this process."""
+        with progress.task("Counting what is easy"):
+            self.from_inputs(Limits(budget.part(0.4), _QUICK_EFFORT))
+            self.fixed_points(budget.part(0.4))
+            if not self.system.asynchronous:
+                self.shares.quickly(budget)
+
+    def from_inputs(self, limits: Limits) -> None:
+        """Count what follows from the inputs alone, and from what the start pins."""
+        size, keep, state = self.system.circuit.size, self.pinned.keep, self.pinned.state
+        self._activities = {i: Fraction(state >> i & 1) for i in {*range(size)} - {*keep}}
+        with contextlib.suppress(OverBudget):
+            for i, share in decided(self.pinned.part, limits).items():
+                if (output := i - len(keep)) >= 0:
+                    self.shares.counted[output] = share
+                self._activities[keep[i] if output < 0 else size + output] = share
+
+    def fixed_points(self, budget: Budget, *, isolate: bool = False) -> None:
+        """Count them in this process, once; and if that fails, in another if asked to."""
+        circuit, tried = self.system.circuit, self._tried_fixed_points
+        self._tried_fixed_points = True
+        with contextlib.suppress(OverBudget):
+            if not tried:
+                self._fixed_points = count_fixed_points(circuit, Limits(budget, _QUICK_EFFORT))
+        with contextlib.suppress(OverBudget):
+            if isolate and self._fixed_points is None:
+                with progress.task("Counting fixed points"):
+                    arguments = (circuit, Limits(), WORKER_TABLES)
+                    self._fixed_points = isolated(count_fixed_points, *arguments, budget=budget)
+
+    def added_to(self, outcome: Outcome) -> Outcome:
+        outcome = replace(outcome, fixed_point_count=self._fixed_points)
+        if outcome.exact:
+            return outcome
+        activity = tuple(
+            Estimate(self._activities[i]) if i in self._activities else sampled
+            for i, sampled in enumerate(outcome.activity)
+        )
+        counted = {**outcome.counted, **self.shares.counted}
+        return replace(outcome, counted=dict(sorted(counted.items())), activity=activity)

@@ -1,0 +1,192 @@
+"""The exact share of a watch output, without a list of attractors. Inputs are variables here.
+
+Only what lies upstream of the output takes part. Backwards, the states whose whole future has the
+output are found and grown into their basin. Forwards, every start runs at once, with each variable
+as a function of what was drawn: that suits a start which fixes most of the variables.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from boolsift.engines.deterministic.pinning import given
+from boolsift.engines.distribution import Distribution
+from boolsift.engines.gates.circuit import Circuit, members, variable
+from boolsift.engines.gates.ordering import by_locality
+from boolsift.engines.inputs import Known, inputs_of, spread
+from boolsift.engines.system import System
+from boolsift.engines.table import TABLES, Diagram, Table, in_growing_tables
+from boolsift.runtime.budget import Limits
+
+
+@dataclass(frozen=True)
+class Cone:
+    """Some watch outputs, and the variables upstream of them."""
+
+    circuit: Circuit
+    watch: Circuit
+    start: Distribution | None
+
+    @classmethod
+    def of(cls, system: System, outputs: Sequence[int]) -> tuple[Cone, list[int]]:
+        """The cone, and the system's variables that it has."""
+        whole, read = system.watch, 0
+        for output in outputs:
+            read |= whole.supports[output]
+        keep = members(system.circuit.upstream(read))
+        watch = Circuit(whole.size, whole.gates, tuple(whole.outputs[i] for i in outputs))
+        start = system.start and system.start.project(keep)
+        return cls(system.circuit.restrict(keep), given(watch, keep, 0), start), keep
+
+    @property
+    def mostly_fixed(self) -> bool:
+        """Whether the start fixes most of the variables that are no inputs."""
+        others = (1 << self.circuit.size) - 1 ^ inputs_of(self.circuit)
+        drawn = self.start.varying & others if self.start else others
+        return 2 * drawn.bit_count() < others.bit_count()
+
+
+def count_shares(
+    cone: Cone,
+    limits: Limits,
+    forwards: bool = False,
+    order: Sequence[int] | None = None,
+    tables: Sequence[int] = TABLES,
+) -> tuple[list[Fraction], list[int]]:
+    """Give the share of each output, and the order of variables arrived at; or raise OverBudget."""
+    first = order or by_locality(cone.circuit, 3 if cone.circuit.size > 16 else 1)
+
+    def count(capacity: int) -> tuple[list[Fraction], list[int]]:
+        table = Table(cone.circuit.size, limits, capacity)
+        table.arrange(first)
+        if forwards:
+            basins = _forwards(cone, table)
+        else:
+            basins = list(map(_Backwards(cone, table).basin, cone.watch.outputs))
+        return [table.share(basin, cone.start) for basin in basins], table.order
+
+    return in_growing_tables(count, tables)
+
+
+def _forwards(cone: Cone, table: Table) -> list[Diagram]:
+    """Brent's cycle detection, for all starts at once."""
+    (false, true), circuit, start = table.leaves, cone.circuit, cone.start
+    state = [
+        x if start is None or start.varying >> i & 1 else table.leaves[start.state >> i & 1]
+        for i, x in enumerate(table.variables)
+    ]
+
+    def read(circuit: Circuit) -> list[Diagram]:
+        wires = dict(enumerate(state, 1))
+        return [table.wire(circuit, output, wires) for output in circuit.outputs]
+
+    window = 4
+    while True:
+        saved, always, returned = state, read(cone.watch), false
+        for _ in range(window):
+            state = read(circuit)
+            same = ~returned
+            for before, now in zip(saved, state, strict=True):
+                if before != now and same != false:
+                    same &= before.equiv(now)
+                    table.account(2)
+            if (returned := returned | same) == true:
+                return always
+            always = [so_far & now for so_far, now in zip(always, read(cone.watch), strict=True)]
+            if table.crowded_by(sum(x.node_count() for x in state), least=20_000):
+                table.sift(state)
+            elif table.nodes > table.capacity // 2:
+                table.collect()
+        window += window // 2
+
+
+class _Backwards:
+    """Every run enters a subspace that the inputs decide, and that shrinks from step to step.
+
+    A basin is grown in the last of these, and then pulled back through the others, one step each.
+    """
+
+    def __init__(self, cone: Cone, table: Table) -> None:
+        self.cone, self.table, self.inputs = cone, table, inputs_of(cone.circuit)
+        self.stages = stages = spread(cone.circuit, table)
+        if start := cone.start:
+            first = list(stages[0])
+            for i in members((1 << table.size) - 1 ^ (start.varying | self.inputs)):
+                first[i] = Known(*table.leaves[:: -1 if start.state >> i & 1 else 1])
+            self.stages = [first, *(stages[1:] or stages)]
+        self.others = table.leaves[1]
+        for i in members((1 << table.size) - 1 ^ self.inputs):
+            self.others &= table.variables[i]
+        self.rules = _Rules(cone.circuit, table, self.stages[-1], table.leaves[1])
+        self.done = table.memo()
+
+    def basin(self, output: int) -> Diagram:
+        """The starts that end where a literal of the watch circuit is always true."""
+        last = self.stages[-1]
+        states = self.table.wire(self.cone.watch, output, _subspace(self.table, last))
+        changed = states
+        while (care := self._open(states, changed)).satisfiable():
+            changed = states & care & ~self._predecessors(states, last, care)
+            states &= ~changed
+        changed = states
+        while (care := self._open(states, changed)).satisfiable():
+            smaller = min(states, changed, key=lambda diagram: diagram.node_count())
+            changed = self._predecessors(smaller, last, care, states) & care & ~states
+            states |= changed
+        for stage in reversed(self.stages[:-1]):
+            if (care := self._open(states, states)).satisfiable():
+                states = care.ite(self._predecessors(states, stage, care), states)
+        return states
+
+    def _open(self, states: Diagram, changed: Diagram) -> Diagram:
+        """The settings of the inputs under which another step may change a set."""
+        return changed.exists(self.others) & ~states.forall(self.others)
+
+    def _predecessors(
+        self, states: Diagram, stage: list[Known], care: Diagram, *others: Diagram
+    ) -> Diagram:
+        """They are right only for the settings of the inputs that are in `care`."""
+        table, rules = self.table, self.rules
+        if not rules.serve(stage, care):
+            self.rules = _Rules(self.cone.circuit, table, stage, care)
+            if any(self.rules[i] != rule for i, rule in rules.items()):
+                self.done = table.memo()
+        del rules
+        if table.crowded_by(states.node_count()):
+            self.done = table.memo()
+            table.sift([states], [*others, *self.rules.values()])
+        elif table.nodes > min(table.capacity // 3, 1 << 22) or len(self.done) > 1 << 18:
+            self.done = table.memo()
+            table.collect()
+        return table.substitute(states, self.rules, self.done)
+
+
+class _Rules(dict[int, Diagram]):
+    """The rules within a subspace, each worked out when it is first asked for.
+
+    Outside the settings of the inputs in `care` they are false, so that no work is spent there.
+    """
+
+    def __init__(self, circuit: Circuit, table: Table, stage: list[Known], care: Diagram) -> None:
+        self.circuit, self.table, self.stage, self.care = circuit, table, stage, care
+        self.wires = _subspace(table, stage)
+
+    def serve(self, stage: list[Known], care: Diagram) -> bool:
+        """Whether these rules are right there, and not for many more settings than are needed."""
+        if stage is not self.stage or (care & ~self.care).satisfiable():
+            return False
+        return bool(2 * care.sat_count(self.table.size) >= self.care.sat_count(self.table.size))
+
+    def __missing__(self, i: int) -> Diagram:
+        output = self.circuit.outputs[i]
+        rule = self.table.wire(self.circuit, output, self.wires)
+        return self.setdefault(i, rule if output == variable(i) else rule & self.care)
+
+
+def _subspace(table: Table, stage: list[Known]) -> dict[int, Diagram]:
+    """Each variable's wire, with what is known of it put in."""
+    table.account(2 * table.size)
+    pairs = zip(table.variables, stage, strict=True)
+    return {wire: on | x & ~off for wire, (x, (on, off)) in enumerate(pairs, 1)}
