@@ -123,6 +123,10 @@ def test_no_header_makes_rules_of_a_list_of_arcs(read, header, arcs):
         ("a & !b = c\nc | a = b", "target seems to be on the right"),
         ("a&^b -> c\nc -> a", "BoolSim"),
         ("f1 = x1*x2+1\nf2 = x1", "+ is xor"),
+        ("Ca2++cof=kin\nkin=out", "CellNOpt"),
+        ("a = b\n  or c\nb = a", "join this to the line above"),
+        ("u,1,u\nt,2,u", "head them 'Target, Level, Rule'"),
+        ("time,A,B\n0,0,1\n1,1,0\n2,1,1", "measurements"),
         ("a = ON\nb = a", "For a constant, write 1"),
         ("a, N/A\nb, a", "a remark or a node"),
         ("a = 2\nb = a", "'2' is a number"),
@@ -161,6 +165,8 @@ def test_other_files_are_named_by_their_content(read, content, message):
     ("text", "rules"),
     [
         ("targets, factors\na, a, 1\nb, a, 1.0", {"a": "a", "b": "a"}),
+        ("p' = !q\nq' = !p", TOGGLE),
+        ("| u | t* |\n|---|---|\n| 0 | 1 |\n| 1 | 0 |\n", {"t": "!u"}),
         ("t = [u or v] and not {w}", {"t": "(u | v) & !w"}),
         ("a = input and b\nb = input", {"a": "input & b", "b": "input"}),
         ("7157, 1\n4193, 7157", {"7157": 1, "4193": "7157"}),
@@ -181,7 +187,13 @@ def test_plain_readings(read, text, rules):
 
 @pytest.mark.parametrize(
     ("name", "meant"),
-    [("aANDb", "a AND b"), ("not_a", "not a"), ("aORNOTb", "a OR NOT b"), ("NOTCH1", None)],
+    [
+        ("aANDb", "a AND b"),
+        ("not_a", "not a"),
+        ("aORNOTb", "a OR NOT b"),
+        ("b+c", "b | c"),
+        ("NOTCH1", None),
+    ],
 )
 def test_glued_operators(read, name, meant):
     read(f"a = {name}\nb = a")
@@ -194,6 +206,19 @@ def test_no_column_that_may_matter_is_dropped_in_silence(read):
     )
     assert network.annotations.starts == {"initial": {"a": 1, "c": 0, "*": "random"}}
     assert re.findall("column '(.*?)' was ignored", read.notices) == ["Fixed", "Inhibitors"]
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("Target,Value,Rule\nu,1,u\nt,2,u", "column 'Value' was ignored"),
+        ("EGF=Ras\nTNF=Ras\nRas=Erk", "targets were read on the left"),
+        ("EGF,Ras\nTNF,Ras\nRas,Erk", "a list of arcs is no model"),
+    ],
+)
+def test_a_doubtful_reading_is_reported(read, text, notice):
+    read(text, "m.csv")
+    assert notice in read.notices
 
 
 def test_a_rule_that_is_constant_in_disguise_says_that_it_holds_its_node(read):
@@ -328,6 +353,8 @@ def test_cnet_details(read):
 
 def test_truth_table_details(read):
     assert read("u v | t\nTRUE - | true\n0 1 | 1\n0 0 | 0").equivalent(Network({"t": "u | v"}))
+    assert read("sep=;\nu;t\n0.0;1.0\n1E+00;0").equivalent(Network({"t": "!u"}))
+    assert "other cells among them" in read.error("u,t,note\n0,0,off\n1,1,on")
     assert "no row for u=1, v=1" in read.error("u,v,t\n0,0,0\n0,1,0\n1,0,1")
     assert "levels and measurements" in read.error("u,t\n0,0\n1,2")
     assert "left open" in read.error("u,t*\n0,0\n1,-")

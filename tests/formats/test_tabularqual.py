@@ -67,7 +67,7 @@ def test_levels(read, name, sizes, target):
         ("t,1,!a >= 2 & b != 0", lambda a, b, t: a < 2 and b),
         ("t,,a > 1 ^ b & t | a <= 0", lambda a, b, t: (a > 1) != (b and t) or a == 0),
         ("t,1,a\nt,1,b", lambda a, b, t: a or b),
-        ("t,2,a\nt,0,!a", lambda a, t: 2 * a),
+        ("t,2.0,a\nt,0,!a", lambda a, t: 2 * a),
     ],
 )
 def test_rule_syntax(read, rows, target):

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from boolsift.errors import ParseError
 from boolsift.formats.draft import Draft
 from boolsift.formats.headers import GRAPH, SIGN, Columns
-from boolsift.formats.tables import Cell, Row
+from boolsift.formats.tables import Cell, Row, plain_number
 from boolsift.model.annotations import INITIAL
 from boolsift.model.syntax import NAME
 
@@ -56,18 +56,32 @@ def account_for(
     for index, cells in further.items():
         title = heading[index].text
         key = re.sub(r"[\W_]", "", title.lower())
-        given = {node: cell.text for node, cell in zip(nodes, cells, strict=True) if cell.text}
+        given = {
+            node: plain_number(cell.text)
+            for node, cell in zip(nodes, cells, strict=True)
+            if cell.text
+        }
         if not given:
             continue
         if key in STARTS and all(text.lower() in _VALUES for text in given.values()):
             start = {node: _VALUES[text.lower()] for node, text in given.items()}
             draft.starts[INITIAL] = start | {"*": "random"}
-        elif re.search(_WEIGHTY, key) and not (key == "level" and set(given.values()) == {"1"}):
+        elif _may_matter(key, set(given.values())):
             reason = "if it changes what the rules mean, write that into them"
             draft.remark(heading[index].line, f"the column '{title}' was ignored; {reason}")
         elif any(_adds_nodes(draft, node, text, known) for node, text in given.items()):
             reason = "it names nodes that the rules do not; if they belong there, write them in"
             draft.remark(heading[index].line, f"the column '{title}' was ignored, though {reason}")
+
+
+def _may_matter(key: str, values: set[str]) -> bool:
+    """By its heading, or because it has small numbers that do not just count the rows."""
+    if values == {"1"} and "level" in key:
+        return False
+    if re.search(_WEIGHTY, key):
+        return True
+    numbers = all(re.fullmatch(r"[-+]?\d{1,2}([.,]\d*)?", value) for value in values)
+    return numbers and not re.fullmatch(r"|n[or]?|id|index|num.*|row|line|ref.*", key)
 
 
 def _adds_nodes(draft: Draft, node: str, text: str, known: set[str]) -> bool:

@@ -43,7 +43,12 @@ class Draft:
         """Add a node. Without a rule it is an input, and the user is told."""
         if node in self.lines:
             reason = f"'{node}' is defined twice, on lines {self.lines[node]} and {line}"
-            raise ParseError(f"{reason}; keep one rule", self.source, line, column)
+            raise ParseError(
+                f"{reason}; keep one rule, or join them with | if either suffices",
+                self.source,
+                line,
+                column,
+            )
         check_count(len(self.lines) + 1, self.source, line)
         self.lines[node] = line
         self.rules[node] = variable(node) if rule is None else rule

@@ -101,6 +101,10 @@ _ARCS = rf"{_NAME}{_GAP}(?:{SIGN}(?:[ \t,;]++{_NAME})++|{_NAME}[ \t,;]++{SIGN}(?
 _LINES = {
     _ARCS: GRAPH,
     rf"!?{_NAME}(?:(?: *\+ *|(?<=\+))!?{_NAME})* *= *{_NAME}": REACTIONS,
+    r"(?:[^,;\t]*+[,;\t])?[01][\s,;|]++[01]\b.*": (
+        "a table of 0 and 1 with other cells among them. Measurements are no model; in a truth "
+        "table, keep only one row of names and the values"
+    ),
     rf"[\w\s&|^!()]++-[>|] *+{_NAME}": (
         "a list of 'condition -> target' lines, as BoolSim and SQUAD use, and it is not supported; "
         "convert it to SBML-qual with bioLQM"
@@ -175,7 +179,7 @@ def _text(text: str, suffix: str, error: ParseError) -> str | None:
         return GRAPH
     if suffix in (".yaml", ".yml"):
         return f"YAML, which is not supported; {_COPY}"
-    if "probabilistic" in error.reason or not lines:
+    if "probabilistic" in error.reason or "truth table" in error.reason or not lines:
         return None
     if all(re.fullmatch(rf"{_NAME} *-?-[>|?]\?? *{_NAME}", x) for x in map(_spaced, lines)):
         return f"{GRAPH}. As an .aeon file it is partly specified, which is not supported"

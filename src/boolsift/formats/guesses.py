@@ -33,9 +33,12 @@ def guess_names(undefined: Collection[str], defined: Collection[str]) -> dict[st
 
 
 def _unglued(name: str, defined: Collection[str], undefined: Collection[str]) -> str | None:
-    """Read a name such as NOTq or aANDb as a rule that has lost its spaces."""
+    """Read a name such as NOTq, aANDb or a+b as a rule that has lost its spaces."""
     if len(name) > 200:
         return None
+    terms = name.split("+")
+    if terms[1:] and all(terms) and any(term in defined for term in terms):
+        return " | ".join(terms)
     for operators in ("_?(AND|X?OR|NOT)_?", "_?(and|x?or|not|Not)_?", r"\A(NOT|not|Not)_?"):
         pieces = re.split(operators, name)
         names = [piece for piece in pieces[::2] if piece]

@@ -22,7 +22,7 @@ def read_list(lines: list[str], source: str, separator: str) -> Draft:
     """Read lines that all have the `separator`, which is ``=`` or ``:``."""
     draft = Draft(source)
     shape = re.compile(
-        rf"\s*+(?:(\d+)\s*:\s*(?=[^=]*\*))?({NAME}|{QUOTED})\s*+(\*|\(t ?\+ ?1\))?\s*+"
+        rf"\s*+(?:(\d+)\s*:\s*(?=[^=]*\*))?({NAME}|{QUOTED})\s*+(\*|'|\(t ?\+ ?1\))?\s*+"
         + (r":?=(?![=>])" if separator == "=" else ":")
     )
     entries = []
@@ -73,7 +73,7 @@ def read_list(lines: list[str], source: str, separator: str) -> Draft:
         if word == "Random" or (starred and word.lower() == "random"):
             raise ParseError(f"'{word}' in a rule: {PROBABILISTIC}", source, number)
     if separator == "=" and not starred:
-        _refuse_reactions(draft)
+        _check_reactions(draft, spaced=any(" =" in line for _, line, _ in entries))
     check_meaning(draft, texts)
     if initial.lines:
         initial.store(draft)
@@ -84,6 +84,8 @@ def read_list(lines: list[str], source: str, separator: str) -> Draft:
 
 def _misshapen(line: str, example: str) -> str:
     """Explain a line that does not start with a node and its separator."""
+    if re.match(r"(?i)\s*([&|)]|(and|x?or)\b)", line):
+        return "a rule must be on one line; join this to the line above"
     left, sign, right = (part.strip(" *") for part in line.partition("="))
     if sign and re.fullmatch(r"\w[^\s&|!~()]*", left) and not re.fullmatch(NAME, left):
         return f"'{left}' has a sign that ends a name; write {quote(left)}, here and in every rule"
@@ -92,10 +94,13 @@ def _misshapen(line: str, example: str) -> str:
     return f"expected a node and its rule, as in '{example}'; start a comment with #"
 
 
-def _refuse_reactions(draft: Draft) -> None:
+def _check_reactions(draft: Draft, *, spaced: bool) -> None:
     """``a+b=c`` has a well-formed name on its left, which nothing reads."""
     if all(rule.op == "name" for rule in draft.rules.values()):
         read = {rule.name for rule in draft.rules.values()}
         for node, line in draft.lines.items():
-            if node not in read and re.search(r"\w\+\w", node):
+            if node not in read and re.search(r"\+\w", node):
                 raise ParseError(f"this is {REACTIONS}", draft.source, line)
+        if not spaced and len(draft.rules) > 1:
+            message = "targets were read on the left; for CellNOpt's reactions, swap the sides"
+            draft.remark(min(draft.lines.values()), message)

@@ -83,6 +83,9 @@ def _cells(row: Row, columns: Columns, source: str, table: bool) -> tuple[Cell, 
             continue
         headed = index == columns.probability and index < columns.width
         if not re.fullmatch(r"[01]?[.,]\d+|[01]", cell.text) and not headed:
+            if index == 2 and row[1].text.isdigit():
+                reason = "if these are a node, a level and a rule, head them 'Target, Level, Rule'"
+                raise cell.error(f"unexpected '{cell.text[:40]}' after the rule; {reason}", source)
             raise cell.error(
                 f"unexpected '{cell.text[:40]}' after the rule. If it is part of the rule, join it "
                 "with & or |; if it is only a note, start it with #",
@@ -148,6 +151,12 @@ def _rule(cell: Cell, target: str, odd: set[str], source: str) -> Expression:
 
 def _check_table(draft: Draft, names: list[Cell], headless: bool) -> None:
     """Catch headings and remarks that would pass for nodes."""
+    copies = all(rule.op == "name" for rule in draft.rules.values())
+    if headless and copies and len(names) > 2:
+        message = (
+            "each row was read as a node and the one that it copies; a list of arcs is no model"
+        )
+        draft.remark(names[0].line, message)
     used = Counter(
         name for node, rule in draft.rules.items() for name in rule.names if name != node
     )

@@ -83,6 +83,17 @@ def read_rows(path: str | os.PathLike[str]) -> list[tuple[int, list[str]]]:
     return [(row[0].line, [cell.text for cell in row]) for row in rows]
 
 
+def plain_number(text: str) -> str:
+    """Spell a whole number that a spreadsheet shows as 2.0 or 2E+00 in plain digits."""
+    if not text[:1].isdigit() or (text.isascii() and text.isdigit()):
+        return text
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return text
+    return str(int(number)) if number.is_integer() else text
+
+
 def is_comment(row: Row) -> bool:
     text = row[0].text or next(cell.text for cell in row if cell.text)
     return text.startswith("#") and text not in _FAILED_FORMULAS

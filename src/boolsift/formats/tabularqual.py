@@ -17,7 +17,8 @@ from boolsift.formats.levels import Levels, Term, booleanise, conflict, store_in
 from boolsift.formats.limits import MAX_LEVEL
 from boolsift.formats.mathml import compare
 from boolsift.formats.regulations import Regulation, check_regulations
-from boolsift.formats.tables import Cell, Row, is_comment, split_any
+from boolsift.formats.tables import Cell, Row, is_comment, plain_number, split_any
+from boolsift.formats.wrappers import from_fence
 from boolsift.model.expression import TRUE, Expression, quote
 from boolsift.model.syntax import NAME, QUOTED, parse_expression, unquote
 
@@ -42,7 +43,7 @@ class Table(NamedTuple):
     def level(self, cell: Cell) -> int | None:
         if not cell.text:
             return None
-        digits = re.sub(r"[.,]0*$", "", cell.text)
+        digits = plain_number(cell.text)
         if not re.fullmatch("[0-9]{1,3}", digits) or int(digits) > MAX_LEVEL:
             reason = f"the level '{cell.text[:20]}' is not a whole number from 0 to {MAX_LEVEL}"
             raise cell.error(reason, self.source)
@@ -79,7 +80,8 @@ def companions(sheets: Mapping[str, list[Row]] | None, source: str) -> dict[str,
         for name in ("Species", "Interactions"):
             beside = (path.with_stem(prefix + x) for x in (name, name.lower()))
             if other := next((str(x) for x in beside if x.is_file()), None):
-                found[name.lower()] = split_any(tidy(decode(read_bytes(other), other))), other
+                text = from_fence(tidy(decode(read_bytes(other), other)), other)
+                found[name.lower()] = split_any(text), other
         if "species" not in found:
             name = f"{prefix}Species{path.suffix}"
             notice(source, f"there is no {name} beside it, to say which nodes are constant")
@@ -99,7 +101,7 @@ def is_needed(heading: Row, columns: Columns, body: list[Row]) -> bool:
     """Tell whether a table of rules says anything that a plain Boolean one cannot."""
     table = Table(by_heading(heading, body), "")
     for key in ("level", "maxlevel"):
-        if any(re.fullmatch(r"(?!1\b)\d+([.,]0*)?", cell.text) for cell in table.cells(key)):
+        if any(re.fullmatch(r"(?!1$)\d+", plain_number(cell.text)) for cell in table.cells(key)):
             return True
     if any(_FLAGS.get(cell.text.lower()) for cell in table.cells("constant")):
         return True
@@ -144,6 +146,11 @@ def read_tabularqual(
                 lines = f"lines {own[0].cell.line} and {text.line}"
                 reason = f"'{name}' is defined twice, on {lines}; give each of its rows a Level"
                 raise text.error(reason, draft.source)
+    read_names = {*used[len(body) :]}
+    for name, target in zip(names, targets, strict=True):
+        if not (rules[name] or aliases or name in read_names):
+            reason = f"'{name}' has no rule and no rule uses it; give it one, or start it with #"
+            raise target.error(reason, draft.source)
     nodes = booleanise(_tops(rules, species), draft)
     for name, node in nodes.items():
         if name in species or node.top > 1:

@@ -10,7 +10,9 @@ from typing import NamedTuple
 from boolsift.errors import ParseError
 from boolsift.formats.decoding import listing, notice
 from boolsift.formats.draft import Draft
+from boolsift.formats.headers import columns_of
 from boolsift.formats.phenotypes import without_comment
+from boolsift.formats.tables import plain_number
 from boolsift.model.connectives import conjoin, disjoin
 from boolsift.model.expression import Expression, constant, negate, variable
 from boolsift.model.logic import satisfiable
@@ -50,15 +52,17 @@ def rule_of(node: str, regulators: Sequence[str], entries: list[Entry], source: 
 def read_truth_tables(text: str, source: str) -> Draft | None:
     """Read one table or several in turn. None if the text is not made of such tables."""
     tables: list[tuple[int, list[str], list[tuple[int, list[str]]]]] = []
+    text = re.sub(r"\Asep=.", "", text)
+    has_rules = re.search(r"(?m)^[^#\n]*[&!=]", text) is not None
     for number, line in enumerate(text.split("\n"), 1):
         line = without_comment(line).strip(" \t,;|")
         if not line:
             continue
-        words = re.split(r"[\s,;|]+", line.replace('"', "").lower())
+        words = list(map(plain_number, re.split(r"[\s,;|]+", line.replace('"', "").lower())))
         if not all(x in _BITS or re.fullmatch(r"[\d\-]+", x) for x in words):
             if tables and not tables[-1][2]:
                 tables.pop()  # A title.
-                if re.search(r"[&!=]", text):
+                if has_rules:
                     return None
             cells = re.split(r"[,;|\t]+" if re.search(r"[,;\t]", line) else r"[\s|]+", line)
             tables.append((number, [cell.strip(' "') for cell in cells if cell.strip()], []))
@@ -67,6 +71,8 @@ def read_truth_tables(text: str, source: str) -> Draft | None:
         else:
             return None
     if not tables or not all(len(rows) > 1 and len(rows[0][1]) > 1 for _, _, rows in tables):
+        return None
+    if columns_of(tables[0][1]):  # The rules of numbered nodes.
         return None
     draft = Draft(source)
     for line_number, heading, rows in tables:

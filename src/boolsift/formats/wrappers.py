@@ -60,7 +60,7 @@ def from_markdown_table(text: str, source: str) -> str | None:
             raise ParseError(reason, source, number)
         cells = [re.sub(r"\\([|_*!])", r"\1", x.strip().strip("`")) for x in cells]
         cells = [re.sub(r"\A\*\*(.+)\*\*\Z", r"\1", x).replace('"', '""') for x in cells]
-        rows.append("" if number == first + 2 else ",".join(f'"{cell}"' for cell in cells))
+        rows.append("" if number == first + 2 or not line else ",".join(f'"{x}"' for x in cells))
     if any(lines[:first]) or any(lines[len(rows) :]):
         notice(source, f"only the table, lines {first + 1} to {len(rows)}, was read")
     return "\n".join(rows)

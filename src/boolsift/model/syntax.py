@@ -282,6 +282,8 @@ def _misplaced(tokens: list[str], index: int, aeon: bool) -> _Mistake:
     elif token in _CLOSERS.values():
         opener = next(key for key, closer in _CLOSERS.items() if closer == token)
         reason = f"this '{token}' has no '{opener}'"
+    elif token in ("/", "%"):
+        reason += "; if a comment starts here, start it with #"
     elif token == ";" and "=" in tokens[index:]:
         reason += "; put each rule on a line of its own"
     elif (
