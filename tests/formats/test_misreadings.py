@@ -351,6 +351,14 @@ def test_cnet_details(read):
     assert "node 4 of 4" in read.error(text.replace(".v 3", ".v 4"))
 
 
+def test_an_archive_of_truth_tables(read):
+    tables = {"tt/p.csv": "q,p\n0,1\n1,0", "tt/q.csv": "p,q\n0,1\n1,0"}
+    assert read(archive(tables), "m.zip") == Network(TOGGLE) and not read.notices
+    read(archive(tables | {"key.csv": "p,a gene\nq,another"}), "m.zip")
+    assert "were ignored: key.csv" in read.notices
+    assert "another file too" in read.error(archive(tables | {"x.csv": tables["tt/p.csv"]}))
+
+
 def test_truth_table_details(read):
     assert read("u v | t\nTRUE - | true\n0 1 | 1\n0 0 | 0").equivalent(Network({"t": "u | v"}))
     assert read("sep=;\nu;t\n0.0;1.0\n1E+00;0").equivalent(Network({"t": "!u"}))

@@ -88,6 +88,11 @@ def _read_archive(data: bytes, source: str) -> Draft:
             members = unpack(data, source, wanted.__contains__)
             read_stored(draft, {wanted[key]: members[key] for key in members}, source)
             return draft
+    if tables := unpack(data, source, lambda name: name.endswith(".csv") and "/._" not in name):
+        from boolsift.formats.truth_tables import read_archived
+
+        if archived := read_archived(tables, source):
+            return archived
     from boolsift.formats.workbook import read_sheets
 
     return read_workbook(read_sheets(data, source), source)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePath
 from typing import NamedTuple
 
 from boolsift.errors import ParseError
-from boolsift.formats.decoding import listing, notice
+from boolsift.formats.decoding import decode, listing, notice, tidy
 from boolsift.formats.draft import Draft
 from boolsift.formats.headers import columns_of
 from boolsift.formats.phenotypes import without_comment
@@ -80,6 +81,24 @@ def read_truth_tables(text: str, source: str) -> Draft | None:
     return draft
 
 
+def read_archived(members: Mapping[str, bytes], source: str) -> Draft | None:
+    """Read an archive with a file for each node. None if it has no truth table."""
+    whole, others = Draft(source), []
+    for name, data in members.items():
+        place = f"{source}/{name}"
+        if (draft := read_truth_tables(tidy(decode(data, place)), place)) is None:
+            others.append(name)
+            continue
+        for node, rule in draft.rules.items():
+            if node in whole.rules:
+                raise ParseError(f"'{node}' has a table in another file too; keep one", place)
+            whole.define(node, rule, draft.lines[node])
+        whole.declared |= draft.declared
+    if whole.rules and others:
+        notice(source, f"files that are no truth tables were ignored: {listing(others, most=8)}")
+    return whole if whole.rules else None
+
+
 def _read_table(
     draft: Draft, line: int, heading: list[str], lines: list[tuple[int, list[str]]]
 ) -> None:
@@ -135,7 +154,9 @@ def _columns(
     targets = {column: regulators.pop(column) for column in range(count, len(heading))}
     _require_every_state(list(regulators.values()), [row[:count] for row in rows], source, line)
     reading = f"{listing(targets.values())} from {listing(regulators.values())}"
-    notice(f"{source}:{line}", f"read as a truth table that gives {reading}")
+    # A file that is named after its one target leaves no doubt.
+    if list(targets.values()) != [PurePath(source).stem]:
+        notice(f"{source}:{line}", f"read as a truth table that gives {reading}")
     return regulators, targets
 
 
