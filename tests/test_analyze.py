@@ -1,10 +1,11 @@
+import json
 import random
 
 import naive
 import pytest
 
 import boolsift
-from boolsift import Network
+from boolsift import Network, report
 from boolsift.analysis import analyze as pipeline
 
 STAGES = ["info", "attractors", "cycles", "reduce", "schedules", "fit", "screen"]
@@ -23,6 +24,8 @@ def test_the_main_job(cli):
     assert found["schedules"]["nodes"] == found["fit"]["nodes"] == core["nodes"]
     assert found["schedules"]["exact"] and found["fit"]["carried"][0]["holds"]
     assert len(found["screen"]["interventions"]) == 52
+    assert found["prove"]["cycle_free"] is False
+    assert [rule["proven_cycle_free"] for rule in found["proven_fit"]["rules"]] == [True] * 4
 
 
 def test_a_cycle_is_judged_by_its_classes_and_by_asynchronous_update():
@@ -73,3 +76,68 @@ def test_a_misspelt_option_is_refused_before_any_stage(cli, option):
     outcome = cli("analyze", "nsclc31", option, "Apoptosys")
     assert (outcome.status, outcome.out) == (2, "")
     assert "did you mean 'Apoptosis'" in outcome.err
+
+
+def test_it_leads_with_a_difference_between_the_updates():
+    """All at once, p and q swap for ever unless they start apart; one at a time, they never do."""
+    result = boolsift.analyze(Network({"p": "!q", "q": "!p", "Decided": "p | q"}), jobs=1)
+    first, second, *_ = report.findings(result)
+    assert "Decided in 50.00% under synchronous update, but in 100% under asynchronous" in first
+    assert "50.00% of runs end in cycles that are artefacts" in second
+    assert result.to_dict()["updates"]["differences"] == {"Decided": pytest.approx(0.5)}
+
+
+def test_a_real_cycle_is_kept_while_an_artefact_is_repaired():
+    rules = {"on": "on", "a": "on & !b", "b": "a", "p": "!q & !on", "q": "!p & !on"}
+    result = boolsift.analyze(Network(rules), jobs=1, max_drift=0)
+    assert sorted(check.artefact for check in result.cycles.cycles) == [False, True]
+    assert [a.size for a in result.fit.wanted if a.size > 1] == [4]
+    assert [a.size for a in result.fit.unwanted] == [2]
+    assert result.proven_fit is None and "proven_fit" not in result.to_dict()
+
+
+def test_free_inputs_get_a_table_and_too_many_get_advice():
+    few = boolsift.analyze(Network({"Growth": "a & !b"}), jobs=1)
+    assert [row.phenotype_shares["Growth"] for row in few.attractors.by_input] == [0, 0, 1, 0]
+    weak = " & ".join(f"w{i}" for i in range(11))
+    many = boolsift.analyze(Network({"Growth": f"({weak}) | strong"}), jobs=1)
+    assert many.reduce is many.schedules is many.fit is None and many.screen and many.prove
+    assert "12 free inputs" in many.skipped["fit"] and "most are strong, " in many.skipped["fit"]
+
+
+@pytest.mark.parametrize("update", ["sync", "async", "(p)(q,Growth)"])
+def test_the_conditions_reach_every_stage(update):
+    network, start = Network({"p": "p | !q", "q": "q | !p", "Growth": "p"}), "p=0.25"
+    result = boolsift.analyze(network, update=update, start=start, jobs=1)
+    alone = boolsift.attractors(network, update=update, start=start)
+    assert result.failed == () and result.attractors.attractors == alone.attractors
+    assert result.screen.untreated.shares == pytest.approx(dict(alone.phenotype_shares))
+    assert result.reduce.source_attractors.attractors == alone.attractors
+    assert result.updates.other.conditions.start == alone.conditions.start
+
+
+def test_ctrl_c_prints_the_stages_that_were_done(cli, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(pipeline, "prove", interrupt)
+    run = cli("analyze", "example3")
+    assert run.status == 130
+    assert "has 3 attractors" in run.out and "Ctrl-C stopped it" in run.out
+
+
+def test_long_lists_are_cut_and_counted(monkeypatch):
+    result = boolsift.analyze(Network({f"i{k}": f"i{k}" for k in range(11)}), jobs=1)
+    monkeypatch.setattr("boolsift.report.views.analysis._JSON_BYTES", 200_000)
+    data = result.to_dict()
+    listed, left = data["attractors"]["attractors"], data["attractors"]["attractors_left_out"]
+    assert left and len(listed) + left == 2048 and len(json.dumps(data, indent=2)) < 200_000
+
+
+def test_published_models_get_the_findings_that_their_authors_would(shared):
+    cell_cycle = boolsift.analyze(boolsift.load(shared / "studies" / "faure2006.zginml"), jobs=1)
+    assert cell_cycle.fit.status == "nothing to repair" and cell_cycle.proven_fit is None
+    mapk = boolsift.load(shared / "studies" / "grieco2013.zginml")
+    mapk = mapk.fix(dict.fromkeys(mapk.inputs, 0), EGFR=1, p53=0)
+    lead = report.findings(boolsift.analyze(mapk, time_limit=8))[0]
+    assert "Proliferation in 0.00063% under synchronous update, but in 100%" in lead

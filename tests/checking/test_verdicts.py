@@ -88,7 +88,7 @@ def sampled(monkeypatch):
     from boolsift.engines.solve import solve
     from boolsift.runtime.budget import Limits
 
-    def few(system, limits, samples, seed):
+    def few(system, limits, samples, seed, count):
         return solve(system, Limits(), engine="sampling", samples=40, seed=seed)
 
     monkeypatch.setattr(solving, "solve", few)

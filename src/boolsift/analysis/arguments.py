@@ -8,6 +8,7 @@ from typing import Any
 
 from boolsift.errors import InputError
 from boolsift.model.network import Network
+from boolsift.options import option
 
 
 def check_network(network: object) -> None:
@@ -40,3 +41,17 @@ def name_list(what: str, names: Iterable[str]) -> tuple[str, ...]:
     if wrong := [name for name in listed if not isinstance(name, str)]:
         raise InputError(f"{what} must be names, not {wrong[0]!r}")
     return tuple(dict.fromkeys(map(str, listed)))
+
+
+def check_runs(samples: Any, precision: Any) -> tuple[int | None, float | None]:
+    """Take a number of runs, or a half-width for sampled shares, or neither."""
+    if samples is not None and precision is not None:
+        raise InputError(f"give {option('samples')} or {option('precision')}, not both")
+    if (
+        precision is not None
+        and not 0 < (precision := real_number("the precision", precision)) < 0.5
+    ):
+        raise InputError(
+            f"the precision must be above 0 and below 0.5 (0.001 is 0.1 points), not {precision}"
+        )
+    return None if samples is None else whole_number("the number of samples", samples, 1), precision

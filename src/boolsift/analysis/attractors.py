@@ -6,22 +6,21 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from boolsift.analysis.arguments import name_list, whole_number
+from boolsift.analysis.arguments import check_runs, name_list, whole_number
 from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.caveats import caveats
 from boolsift.analysis.caveats import too_many_inputs as too_many_inputs
 from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
 from boolsift.analysis.inputs import check_inputs, shares_by_input
 from boolsift.analysis.provenance import Provenance
-from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, solve
+from boolsift.engines.outcome import Outcome
+from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, is_crowded, solve
+from boolsift.engines.solve import MAX_FREE_INPUTS as MAX_FREE_INPUTS
 from boolsift.engines.system import System
-from boolsift.errors import BoolsiftWarning, LimitError, unknown
+from boolsift.errors import BoolsiftWarning, Interrupted, LimitError, unknown
 from boolsift.model.network import Network
 from boolsift.runtime.budget import Budget, Limits
 from boolsift.runtime.threads import count_jobs
-
-MAX_FREE_INPUTS = 16
-"""Past this, attractors are too many to list, and no exact engine is tried."""
 
 
 def attractors(
@@ -33,7 +32,8 @@ def attractors(
     rates: RatesArgument = None,
     by_input: bool | Iterable[str] = False,
     engine: str = "auto",
-    samples: int = DEFAULT_SAMPLES,
+    samples: int | None = None,
+    precision: float | None = None,
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -61,8 +61,11 @@ def attractors(
     engine
         ``"auto"``, ``"symbolic"``, ``"exhaustive"`` or ``"sampling"``. An exact engine that is
         asked for by name raises `LimitError` rather than sample.
-    samples, seed
-        The number of random runs, should any be needed, and their seed.
+    samples, precision
+        The number of random runs, should any be needed; or else the half-width wanted of sampled
+        shares, from 0 to 1. Given a precision, only what takes a moment is tried exactly.
+    seed
+        The seed of those runs.
     jobs
         Cores to use; by default, all.
     time_limit
@@ -78,35 +81,43 @@ def attractors(
     seed = whole_number("the seed", seed)
     if engine not in ENGINES:
         raise unknown("engine", engine, ENGINES)
-    samples = whole_number("the number of samples", samples, 1)
+    samples, precision = check_runs(samples, precision)
     network, conditions = prepare(
         network, update=update, start=start, constants=constants, rates=rates
     )
-    crowded = len(network.inputs) > MAX_FREE_INPUTS
-    notes = [too_many_inputs(network)] if crowded else []
-    if crowded:
-        if engine in ("symbolic", "exhaustive"):
-            raise LimitError(notes[0])
-        warnings.warn(notes[0], BoolsiftWarning, stacklevel=2)
     inputs = name_list("the inputs", by_input) if isinstance(by_input, Iterable) else ()
     if by_input:
         check_inputs(network, inputs)
-    outcome = solve(
-        System.of(network, conditions, activity=True),
-        Limits(budget.part(0.5) if by_input else budget),
-        engine="sampling" if crowded else engine,
-        samples=samples,
-        seed=seed,
-        jobs=cores,
-    )
-    if crowded and engine == "auto":
-        outcome = replace(outcome, stopped_by="inputs")
-    notes = list(caveats(network, conditions, outcome, seed))
-    runs = samples if outcome.exact else outcome.total
-    provenance = Provenance.of(
-        network, outcome.engine, **conditions.parameters, samples=runs, seed=seed
-    )
-    found = describe(network, conditions, outcome, provenance, notes)
+    system = System.of(network, conditions, activity=True)
+    if is_crowded(system):
+        if engine in ("symbolic", "exhaustive"):
+            raise LimitError(too_many_inputs(network))
+        warnings.warn(too_many_inputs(network), BoolsiftWarning, Interrupted, stacklevel=2)
+
+    def described(outcome: Outcome) -> AttractorSet:
+        runs = (samples or DEFAULT_SAMPLES) if outcome.exact else outcome.total
+        amount = {"samples": None, "precision": precision} if precision else {"samples": runs}
+        provenance = Provenance.of(
+            network, outcome.engine, **conditions.parameters, **amount, seed=seed
+        )
+        notes = list(caveats(network, conditions, outcome, seed))
+        return describe(network, conditions, outcome, provenance, notes)
+
+    try:
+        found = described(
+            solve(
+                system,
+                Limits(budget.part(0.5) if by_input else budget),
+                engine=engine,
+                samples=samples,
+                precision=precision,
+                seed=seed,
+                jobs=cores,
+                names=list(network.phenotypes),
+            )
+        )
+    except Interrupted as stop:
+        raise Interrupted(described(stop.best)) from None
     return with_inputs(found, inputs, budget, seed) if by_input else found
 
 

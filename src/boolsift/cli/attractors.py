@@ -6,7 +6,6 @@ from typer import Exit, Option
 
 import boolsift
 from boolsift.cli import options as o
-from boolsift.engines.solve import DEFAULT_SAMPLES
 
 
 def attractors(
@@ -22,9 +21,8 @@ def attractors(
     engine: Annotated[
         str, Option(metavar="NAME", help="auto, symbolic, exhaustive or sampling.")
     ] = "auto",
-    samples: Annotated[
-        int, Option(metavar="N", help="Random runs, where shares are sampled.")
-    ] = DEFAULT_SAMPLES,
+    samples: o.Samples = None,
+    precision: o.Precision = None,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     as_json: o.Json = False,
@@ -48,6 +46,7 @@ def attractors(
         by_input=by_input,
         engine=engine,
         samples=samples,
+        precision=precision,
         seed=seed,
         jobs=jobs,
         time_limit=time_limit,

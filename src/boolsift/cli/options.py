@@ -81,6 +81,14 @@ Samples = Annotated[
         help="Random runs, where shares are sampled; by default, as needed.",
     ),
 ]
+Precision = Annotated[
+    float | None,
+    Option(
+        "--precision",
+        metavar="P",
+        help="The half-width wanted of sampled shares; 0.001 is 0.1 points.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the table as CSV.")]
 Plot = Annotated[

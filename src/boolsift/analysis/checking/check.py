@@ -149,7 +149,13 @@ def _solve_rows(
         rows = {number: row(number) for number in todo if number != _BASE}
         todo = [number for number in rows if rows[number].verdict == "open"]
         if not attempt and not job.conditions.asynchronous:
-            todo += [n for n in rows if n not in todo and rows[n].complete and not rows[n].exact]
+            todo += [
+                n
+                for n in rows
+                if n not in todo
+                and rows[n].complete
+                and not all(s.exact for s in rows[n].shares.values())
+            ]
         if not todo:
             break
     return tuple(map(row, range(len(experiments)))), timed_out

@@ -67,7 +67,9 @@ def run_chunk(job: CheckJob, task: CheckTask) -> dict[str, Any]:
     system = replace(System.of(network, conditions), watch=watch)
 
     def solved(part: System) -> Outcome:
-        return solve(part, Limits(effort=task.effort), samples=task.samples, seed=job.seed)
+        return solve(
+            part, Limits(effort=task.effort), samples=task.samples, seed=job.seed, count=True
+        )
 
     outcome, first = solved(system), len(network.phenotypes)
     seen = []
