@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test test-tools
 
 demo: .venv/installed
-	$(BIN)/boolsift analyze nsclc31 --fix DNA_Damage=1 -o report.html
+	$(BIN)/boolsift analyze nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation -o report.html
 
 test: .venv/installed-for-tests test-tools
 	$(BIN)/ruff check .
