@@ -92,7 +92,7 @@ def attractors(
     if is_crowded(system):
         if engine in ("symbolic", "exhaustive"):
             raise LimitError(too_many_inputs(network))
-        warnings.warn(too_many_inputs(network), BoolsiftWarning, Interrupted, stacklevel=2)
+        warnings.warn(too_many_inputs(network), BoolsiftWarning, stacklevel=2)
 
     def described(outcome: Outcome) -> AttractorSet:
         runs = (samples or DEFAULT_SAMPLES) if outcome.exact else outcome.total
