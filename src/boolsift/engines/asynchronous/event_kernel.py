@@ -143,12 +143,15 @@ def follow(
         equal &= rates[at] == rates[0]
     for run in range(runs):
         counter = _mix(np.uint64(key) + np.uint64(run) * _GAMMA)
-        row, amount = (0, 1.0) if rows else (run, until)
+        changes = 0
         for i in range(size):  # Starts are mostly alike, so each is reached from the one before.
-            bit = columns[i * stride + (run >> 6)] >> (run & 63) & 1
-            tally[row * width + i] += bit * amount
-            if bit != origin[wires + 1 + i]:
-                _flip(i, wiring, origin)
+            candidates[changes] = i
+            changes += columns[i * stride + (run >> 6)] >> (run & 63) & 1 ^ origin[wires + 1 + i]
+        for at in range(changes):
+            _flip(candidates[at], wiring, origin)
+        row, amount = (0, 1.0) if rows else (run, until)
+        for i in range(size):
+            tally[row * width + i] += origin[wires + 1 + i] * amount
         for at in range(wires + 1 + width):
             state[at] = origin[at]
         time, flips = 0.0, 0
