@@ -29,6 +29,8 @@ from boolsift.runtime.threads import thread_map
 _WINDOW = 16.0
 """The shortest window that counts, in mean waiting times of the slowest variable."""
 _STAGES = 40
+_GRACE_SECONDS = 1.0
+"""What the averages may take even past the deadline, which the runs may have used up."""
 _FEWEST_RUNS = 30
 """A read-out that flips in fewer runs may be rarely on, or just slow to switch."""
 _PATIENCE = 4
@@ -142,14 +144,14 @@ class Activities:
             return mean, np.sqrt(squares / np.maximum(counts - 1, 1) / counts)
 
         window, before = min(_WINDOW / statistics.median(rates), 1e280), None
-        patience = _PATIENCE
+        patience, grace = _PATIENCE, Budget(_GRACE_SECONDS)
         for stage in range(stages):
             if before is None:  # How far a failed window moved the runs depends on the cores.
                 parts = [
                     (columns[:, first // 64, None].copy(), min(64, len(states) - first))
                     for first in range(0, len(states), 64)
                 ]
-            after = self._window(parts, window, stage)
+            after = self._window(parts, window, stage, grace)
             if after is None and before is not None:
                 break
             if after is None:
@@ -169,7 +171,7 @@ class Activities:
             window, before = 2 * window, after
         return [np.clip(end, 0, 1).tolist() for end in (mean, mean - margin, mean + margin)]
 
-    def _window(self, parts: list[tuple[Any, int]], time: float, stage: int) -> Any:
+    def _window(self, parts: list[tuple[Any, int]], time: float, stage: int, grace: Budget) -> Any:
         """Move the runs on, and give their averages; None if the flips or the time run out."""
         events, key, found = self._events, self.key ^ stage << 32, []
         for means in thread_map(
@@ -177,7 +179,7 @@ class Activities:
             range(len(parts)),
             self.jobs,
         ):
-            if means is None or (stage > 1 and self.budget.expired):
+            if means is None or (stage and self.budget.expired and grace.expired):
                 return None
             found.append(means)
         return np.concatenate(found)
