@@ -106,7 +106,7 @@ def random_model(seed):
 def test_written_files_run_to_the_same_answer(tmp_path, seed):
     network = random_model(seed)
     network = network.with_phenotypes({node: node for node in network.nodes})
-    save(network, path := tmp_path / "m.bnd")
+    save(network, path := tmp_path / "m.bnd", comment="A {note}; /*")
     assert activities(load(path), 1) == pytest.approx(activities(network, 1))
     assert run_maboss(path) == pytest.approx(activities(network, 1), abs=0.02)
 

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::boolsift.errors.BoolsiftWarning
 FORMATS = ["bnet", "booleannet", "sbml", "aeon", "bnd"]
 ODD = ["NF-κB", "NF_kappaB", "Ca2+", "Ca2-", "Ca2_", "14_3_3", "_14_3_3", "p53", "P53", "all"]
 ODD += ["targets", "not", "1", "True", "Random", 'a "b" <&>\\', "=1+1", "tr_p53", "#x", "基因"]
+COMMENT = 'phenotype: P = q\n--fix a --> <!DOCTYPE "x, y\n\n*/ node A { \\'
 CONSTANTS = {"k": "1", "p": "k & !q", "q": "0"}
 
 
@@ -46,7 +47,8 @@ def test_random_networks_round_trip(read, tmp_path, suffix):
     path = tmp_path / f"model.{suffix}"
     for seed in range(60):
         _, network = random_model(seed)
-        save(network, path)
+        save(network, path, comment=COMMENT)
+        assert "note: phenotype: P = q" in path.read_text()
         back = read.path(path)
         assert "no rule" not in read.notices
         assert suffix != "sbml" or back.nodes == network.nodes
@@ -89,7 +91,7 @@ def test_boolnet_finds_the_same_fixed_points(tmp_path, models):
     wanted = {}
     for index, (rules, network) in enumerate(models):
         for suffix in ("bnet", "sbml") if network.free else ():
-            save(network, path := tmp_path / f"{index}.{suffix}")
+            save(network, path := tmp_path / f"{index}.{suffix}", comment=COMMENT)
             wanted[path] = fixed_points(rules)
     script = """library(BoolNet); for (path in commandArgs(TRUE)) {
       net <- if (endsWith(path, "sbml")) loadSBML(path) else loadNetwork(path)
@@ -111,7 +113,7 @@ def test_aeon_finds_the_same_fixed_points(tmp_path, models, suffix):
     path = tmp_path / f"m.{suffix}"
     for rules, odd in models:
         for network in (odd, Network(rules)):
-            save(network, path)
+            save(network, path, comment=COMMENT)
             graph = aeon.AsynchronousGraph(aeon.BooleanNetwork.from_file(str(path)))
             points = aeon.FixedPoints.symbolic_vertices(graph)
             assert points.cardinality() == len(fixed_points(rules))
@@ -121,7 +123,7 @@ def test_aeon_finds_the_same_fixed_points(tmp_path, models, suffix):
 
 def test_libsbml_has_no_complaint(tmp_path, models):
     for _, network in models:
-        save(network, tmp_path / "m.sbml")
+        save(network, tmp_path / "m.sbml", comment=COMMENT)
         document = libsbml.readSBML(str(tmp_path / "m.sbml"))
         document.checkConsistency()
         assert document.getNumErrors() == 0, document.getErrorLog().toString()
@@ -144,12 +146,12 @@ def test_from_aeon_takes_inputs_and_refuses_unknown_functions():
 
 def test_graphs_keep_names_as_text_and_arcs_with_signs(tmp_path, models):
     for _, network in models:
-        save(network, tmp_path / "m.graphml")
+        save(network, tmp_path / "m.graphml", comment=COMMENT)
         graph = networkx.read_graphml(tmp_path / "m.graphml")
         assert tuple(graph) == network.nodes
         assert set(graph.edges(data="sign")) == set(network.arcs)
 
-        save(network, tmp_path / "m.dot")
+        save(network, tmp_path / "m.dot", comment=COMMENT)
         dot = pygraphviz.AGraph(tmp_path / "m.dot")
         name = {node: node.replace("\\\\", "\\") for node in dot.nodes()}
         assert tuple(name.values()) == network.nodes

@@ -86,7 +86,7 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         check_destination(Path(path).with_suffix(".cfg"))
 
 
-def save(network: Network, path: str | os.PathLike[str]) -> None:
+def save(network: Network, path: str | os.PathLike[str], *, comment: str = "") -> None:
     """Write a network, atomically, in the format that the file's extension names.
 
     ``.bnet``, BooleanNet (``.booleannet``, ``.txt``), SBML-qual (``.sbml``, ``.xml``), ``.aeon``
@@ -94,6 +94,11 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
     the phenotypes, and the stored levels, starts and mutants. Only MaBoSS keeps rates.
     ``.graphml`` and DOT (``.dot``, ``.gv``) hold the signed graph only. Lost rates, and names that
     had to be mapped one-to-one, are reported as a `BoolsiftWarning`.
+
+    Parameters
+    ----------
+    comment
+        Text for people, put at the top of the file as a comment that readers ignore.
 
     Examples
     --------
@@ -105,6 +110,10 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
     """
     if not isinstance(network, Network):
         raise InputError(f"save takes a Network and then a path, not {type(network).__name__}")
+    if not isinstance(comment, str):
+        raise InputError(f"a comment is text, not {type(comment).__name__}")
+    from boolsift.formats.writing import report_losses, with_comment
+
     check_writable(path)
     module, function = _WRITERS[Path(path).suffix.lower()]
     write = getattr(importlib.import_module(f"{__name__}.{module}"), function)
@@ -112,14 +121,12 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
         nodes, settings = write(network, str(path))
         # Neither file is replaced until both are written.
         with atomic_file(path) as file:
-            file.write(nodes.encode())
+            file.write(with_comment(nodes, comment).encode())
             file.flush()
             write_atomically(Path(path).with_suffix(".cfg"), settings)
         return
-    write_atomically(path, write(network, str(path)))
+    write_atomically(path, with_comment(write(network, str(path)), comment))
     if module != "graphs":
-        from boolsift.formats.writing import report_losses
-
         report_losses(network, str(path))
 
 

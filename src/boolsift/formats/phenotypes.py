@@ -15,12 +15,11 @@ from boolsift.model.syntax import QUOTED, parse_expression, unquote
 Phenotypes = Mapping[str, Expression]
 
 _START = re.compile(r"\s*#+\s*phenotypes?\s*:\s*", re.IGNORECASE)
-_STORED = re.compile(r"\s*# boolsift (\d+): (?=\[)")
 
 
 def read_comment(draft: Draft, comment: str, line: int, column: int = 1) -> None:
     """Take the phenotype or stored item that a whole-line comment defines, if it does."""
-    if stored := _STORED.match(comment):
+    if "# boolsift" in comment and (stored := re.match(r"\s*# boolsift (\d+): (?=\[)", comment)):
         from boolsift.formats.stored import read_item
 
         read_item(draft, stored[1], comment[stored.end() :].rstrip(" \t,;"), line)

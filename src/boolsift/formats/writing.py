@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
+
 from boolsift.errors import InputError
 from boolsift.formats.decoding import listing, notice
+from boolsift.formats.phenotypes import one_line
 from boolsift.model import logic
 from boolsift.model.connectives import spelt_size, without_constants
 from boolsift.model.expression import FALSE, Expression
@@ -24,6 +27,20 @@ def plain_rules(network: Network) -> dict[str, Expression]:
     if sum(map(spelt_size, rules.values())) > MAX_SPELT:
         raise InputError(f"cannot write rules that spell out to over {MAX_SPELT:,} names")
     return rules
+
+
+def with_comment(text: str, comment: str) -> str:
+    """Put a comment at the top of a written file, in that file's own syntax."""
+    lines = [f"note: {one_line(line)}".rstrip() for line in comment.splitlines()]
+    if text.startswith("<?xml"):
+        declaration, _, rest = text.partition("\n")
+        # An XML comment cannot hold two hyphens in a row.
+        notes = "".join(
+            f"<!-- {re.sub('-(?=-)', '- ', x).replace('<', '&lt;')} -->\n" for x in lines
+        )
+        return f"{declaration}\n{notes}{rest}"
+    mark = "//" if text.startswith('digraph "') else "#"
+    return "".join(f"{mark} {line}\n" for line in lines) + text
 
 
 def report_losses(network: Network, place: str) -> None:
