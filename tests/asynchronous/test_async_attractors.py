@@ -8,7 +8,7 @@ import pytest
 import boolsift
 from boolsift import BoolsiftWarning, LimitError, Network
 from boolsift.analysis.asynchronous import in_async_attractor
-from boolsift.engines.asynchronous import aeon, explicit, solve
+from boolsift.engines.asynchronous import explicit, solve
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.simulation import Simulator
 from boolsift.engines.gates.compile import compile_network, to_text
@@ -25,17 +25,6 @@ def attractors(network, **options):
     return boolsift.attractors(network, update="async", **options)
 
 
-@pytest.fixture
-def by_aeon(monkeypatch):
-    """Fall back on aeon's search, and spare each of many tiny ones a process of its own."""
-
-    def crowded(*_):
-        raise OverBudget("memory")
-
-    monkeypatch.setattr(solve, "find_all", crowded)
-    monkeypatch.setattr(aeon, "isolated", lambda function, *args, budget: function(*args))
-
-
 def leaky(size):
     """Nodes that flicker until all are on at once, and then the last to move picks the end."""
     names = [f"x{i}" for i in range(size)]
@@ -44,12 +33,9 @@ def leaky(size):
     return rules | {"a": f"a | ({every} & !b)", "b": f"b | ({every} & !a & c)", "c": "c"}
 
 
-@pytest.mark.parametrize("engine", ["auto", "symbolic", "aeon"])
+@pytest.mark.parametrize("engine", ["auto", "symbolic"])
 @pytest.mark.parametrize("name", MODELS)
-def test_exact_engines_match_the_transition_graph(name, engine, request):
-    if engine == "aeon":
-        request.getfixturevalue("by_aeon")
-        engine = "symbolic"
+def test_exact_engines_match_the_transition_graph(name, engine):
     rules, phenotypes = MODELS[name]
     found = attractors(Network(rules, phenotypes=phenotypes), engine=engine)
     expected = naive_async.attractors(rules)
@@ -175,7 +161,7 @@ def test_runs_that_do_not_settle_are_reported():
     assert 200 < outcome.unsettled < 300  # The quarter that start with neither a nor b.
     assert outcome.unsettled + sum(outcome.weights.values()) == outcome.total == 1000
     found = attractors(network, samples=500)
-    assert found.unsettled and "no known attractor" in " ".join(found.notes)
+    assert found.unsettled and "count towards no share" in " ".join(found.notes)
     assert all(a.interval[1] > a.share + found.unsettled / 500 for a in found)
 
 
@@ -208,7 +194,7 @@ def test_too_many_inputs_are_sampled_with_a_warning():
     with pytest.warns(BoolsiftWarning, match="free inputs"):
         found = attractors(Network({f"x{i}": f"x{i}" for i in range(30)}), samples=5000)
     assert (found.complete, found.stopped_by, len(found)) == (False, "inputs", 4096)
-    assert "reached most often" in found.notes[-2] and "far rarer" in found.notes[-1]
+    assert all(words in " ".join(found.notes) for words in ("reached most often", "far rarer"))
 
 
 @pytest.mark.parametrize("engine", ["auto", "symbolic", "exhaustive", "sampling"])
@@ -272,19 +258,3 @@ def test_a_state_is_proven_transient_without_mapping_where_it_leads():
     catalogue = Catalogue(compile_network(network), phenotype_circuit(network))
     simulator = Simulator(catalogue, Budget(), effort=0, work=1)
     assert simulator.recurrent([0b000, 0b110, 0b001]) == [False, False, None]
-
-
-def test_a_spurious_attractor_of_the_reduced_network_is_dropped(by_aeon, monkeypatch):
-    """Among these, replacing nodes by their rules does trap states that the whole model frees."""
-    monkeypatch.setattr(aeon, "_EASY_EFFORT", 0)
-    spurious = 0
-    for seed in range(400):
-        rng = random.Random(seed)
-        names = list("abcde")
-        network = Network({name: naive.random_rule(rng, rng.sample(names, 4), 3) for name in names})
-        if network.free:
-            truth = attractors(network)
-            if len(aeon.seeds(compile_network(network))[1]) > len(truth.cycles):
-                spurious += 1
-                assert attractors(network, engine="symbolic").attractors == truth.attractors
-    assert spurious

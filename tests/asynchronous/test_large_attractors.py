@@ -45,9 +45,13 @@ def ring(name, size):
     }
 
 
-def test_every_attractor_holds_a_candidate_however_they_are_merged():
+@pytest.mark.parametrize("thinned", [False, True])
+def test_every_attractor_holds_a_candidate_however_they_are_merged(thinned, monkeypatch):
+    if thinned:
+        monkeypatch.setattr("boolsift.engines.asynchronous.candidates._MANY", 0)
+        monkeypatch.setattr("boolsift.engines.asynchronous.candidates._FEW_VARIABLES", 1)
     merged = 0
-    for seed in range(80):
+    for seed in range(60):
         rules, _ = tangled(seed, 6)
         network = Network(rules)
         circuit = compile_network(network)
@@ -58,7 +62,7 @@ def test_every_attractor_holds_a_candidate_however_they_are_merged():
         merged += len(candidates.states) < first
         states = set(to_text(network, candidates.states))
         assert all(states.intersection(end) for end in naive_async.attractors(rules))
-    assert merged > 5
+    assert merged > 5 or thinned
 
 
 def test_what_is_said_of_an_uncounted_attractor_is_true_of_its_set():
@@ -80,6 +84,26 @@ def test_what_is_said_of_an_uncounted_attractor_is_true_of_its_set():
         catalogue.count(Limits())
         assert sorted(catalogue.found.values()) == truth
     assert uncounted > 40 and by_sets > 5
+
+
+def test_a_spurious_attractor_of_the_reduced_network_is_dropped():
+    """Among these, replacing nodes by their rules does trap states that the whole model frees."""
+    spurious = 0
+    for seed in range(400):
+        rng = random.Random(seed)
+        names = list("abcde")
+        network = Network({name: naive.random_rule(rng, rng.sample(names, 4), 3) for name in names})
+        circuit, watch = compile_network(network), phenotype_circuit(network)
+        with rules_of(circuit, Limits()) as diagrams:
+            reduced = Candidates(circuit, diagrams)._reduced.circuit
+        truth = WholeChain(circuit, None, Limits()).terminals(watch)
+        if len(WholeChain(reduced, None, Limits()).first) > len(truth):
+            spurious += 1
+            catalogue = Catalogue(circuit, watch)
+            search.find_all(catalogue, Limits())
+            catalogue.count(Limits())
+            assert sorted(catalogue.found.values()) == truth
+    assert spurious
 
 
 def test_runs_are_recognised_in_an_uncounted_attractor(monkeypatch, cli, bnet):

@@ -35,7 +35,7 @@ class Terminal(NamedTuple):
 
     least: int
     varying: int
-    size: int
+    size: int | None
     always: int
     ever: int
     states: tuple[int, ...]

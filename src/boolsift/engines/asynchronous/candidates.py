@@ -11,15 +11,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from boolsift.engines.asynchronous.rules import Rules
+from boolsift.engines.asynchronous.rules import Rules, rules_of
 from boolsift.engines.asynchronous.walks import Walker
 from boolsift.engines.gates.circuit import Builder, Circuit, members, transpose, variable
+from boolsift.engines.gates.ordering import by_locality
 from boolsift.engines.outcome import MAX_ATTRACTORS
 from boolsift.runtime.budget import OverBudget
 
-LANES = 256
-"""Paths that cost hardly more than one."""
-_MAX_CANDIDATES = 2 * MAX_ATTRACTORS
+_LANES = 256
+_FEW_VARIABLES = 24
+_MANY = 1 << 15
+"""Candidates that are worth the effort of making them fewer before they are listed."""
+_MAX_CANDIDATES = 4 * MAX_ATTRACTORS
+_REVISIONS = 3
 _SETTLING_SWEEPS = 30
 
 
@@ -37,11 +41,11 @@ class Candidates:
             (inputs[i],) = rules.gates(builder, inputs, [rule])
         self._lift = builder.finish(inputs[i] for i in range(circuit.size))
         self._walker, self._reduced = Walker(circuit, self._limits), Walker(reduced, self._limits)
-        resting, kept = _resting_states(rules)
-        self._kept = {new: kept[old] for new, old in enumerate(keep) if old in kept}
-        narrow = transpose(rules.states(resting, sum(1 << i for i in keep)), circuit.size)
-        count = resting.sat_count(circuit.size) >> circuit.size - len(keep)
-        self.states = self._lifted([narrow[i] for i in keep], count)
+        order = by_locality(reduced, 4) if reduced.size > _FEW_VARIABLES else None
+        with rules_of(reduced, self._limits, order) as narrow:
+            resting, self._kept = _resting_states(narrow)
+            states = narrow.states(_thinned(narrow, resting))
+        self.states = self._lifted(transpose(states, reduced.size), len(states))
         after = circuit.successors(self.states)
         self.fixed = [
             state for state, then in zip(self.states, after, strict=True) if state == then
@@ -49,22 +53,31 @@ class Candidates:
         self._below = dict.fromkeys(self.states, -1)
 
     def merge(self, doubtful: Sequence[int], sweeps: int) -> None:
-        """Drop those of the `doubtful` states from which a random path leads to another candidate.
+        """Put in place of each `doubtful` state one that it can reach, if possible a candidate.
 
-        If such a state lies in an attractor, then so does the other.
+        If the first lies in an attractor, then so does the second. All take the same random paths,
+        on which they tend to meet.
         """
-        starts = list(doubtful) * max(1, LANES // len(doubtful))
+        paths = max(1, _LANES // len(doubtful))
+        starts = [state for state in doubtful for _ in range(paths)]
         ones = (1 << len(starts)) - 1
         columns = transpose(starts, self._walker.circuit.size)
         for _ in range(sweeps):
-            self._walker.wander(columns, ones)
+            self._walker.wander(columns, ones, paths)
         # Any state can put its replaced variables at rest, and then follow the reduced network.
         narrow = [columns[i] for i in self._keep]
         self._reduced.settle(narrow, ones, self._kept, _SETTLING_SWEEPS)
-        below = self._below
-        for start, end in zip(starts, self._lifted(narrow, len(starts)), strict=True):
+        ends, below = self._lifted(narrow, len(starts)), self._below
+        for start, end in zip(starts, ends, strict=True):
             if below[start] < 0 and end in below and (root := self._root(end)) != start:
                 below[start] = root
+        for start, end in zip(starts[::paths], ends[::paths], strict=True):
+            if below[start] < 0:
+                if end not in below:
+                    below[end] = -1
+                    self.states.append(end)
+                if (root := self._root(end)) != start:
+                    below[start] = root
         self.states = [state for state in self.states if below[state] < 0]
 
     def _root(self, state: int) -> int:
@@ -82,23 +95,49 @@ class Candidates:
 
 
 def _resting_states(rules: Rules) -> tuple[Any, dict[int, int]]:
-    """The candidates as a diagram, and the kept values, each chosen so as to leave fewer."""
-    breakers = _loop_breakers(rules)
-    resting, kept = rules.true, {}
-    deepest_first = rules.order[::-1]
-    for i in sorted(deepest_first, key=breakers.__contains__):
-        if i in rules.rules:
-            on = rules.on[i]
-            still = rules.rules[i].equiv(on)
-            if i in breakers:
-                choices = [rules.checked(resting & (still | value)) for value in (~on, on)]
-                kept[i] = min((0, 1), key=lambda value: choices[value].sat_count(rules.size))
-                resting = choices[kept[i]]
-            else:
-                resting = rules.checked(resting & still)
-    if resting.sat_count(rules.size) >> rules.size - len(rules.rules) > _MAX_CANDIDATES:
-        raise OverBudget("memory")
+    """The candidates as a diagram, and the kept values, which are chosen so as to leave few."""
+    breakers, deepest_first = _loop_breakers(rules), rules.order[::-1]
+    still = {i: rules.rules[i].equiv(rules.on[i]) for i in deepest_first}
+    free = rules.true
+    for i in deepest_first:
+        if i not in breakers:
+            free = rules.checked(free & still[i])
+
+    def keeping(states: Any, i: int, value: int) -> Any:
+        return rules.checked(states & (still[i] | (rules.on[i] if value else ~rules.on[i])))
+
+    resting, kept = free, {}
+    for i in filter(breakers.__contains__, deepest_first):
+        choices = keeping(resting, i, 0), keeping(resting, i, 1)
+        kept[i] = int(rules.count(choices[1]) < rules.count(choices[0]))
+        resting = choices[kept[i]]
+    for i in list(kept) * _REVISIONS:
+        if rules.count(resting) <= _MANY:
+            break
+        other = free
+        for j, value in kept.items():
+            other = keeping(other, j, value ^ (j == i))
+        if rules.count(other) < rules.count(resting):
+            resting, kept[i] = other, 1 - kept[i]
     return resting, kept
+
+
+def _thinned(rules: Rules, states: Any) -> Any:
+    """Make too many candidates fewer, by moving them all at once so that some coincide."""
+    before = 2 * rules.count(states)
+    while (count := rules.count(states)) > _MANY and 10 * count < 9 * before:
+        for i, on in rules.on.items():
+            for side in (on, ~on):
+                # These can step to another candidate.
+                beside = (states & side).exists(on) & ~side & (rules.rules[i] ^ on)
+                states = rules.checked(states & ~beside)
+        for i, on in rules.on.items():
+            rule = rules.rules[i]
+            states = rules.checked(on.ite((states & rule).exists(on), (states & ~rule).exists(on)))
+        before = count
+    if count > _MAX_CANDIDATES:
+        raise OverBudget("memory")
+    return states
 
 
 def _loop_breakers(rules: Rules) -> set[int]:

@@ -50,7 +50,7 @@ class Catalogue:
         if (span := _span(state, varying)) not in self._spans:
             self._spans.add(span)
             self._sole[span] = state
-            self.found[state] = Terminal(state, varying, None, always, ever, ())  # type: ignore[arg-type]
+            self.found[state] = Terminal(state, varying, None, always, ever, ())
 
     def count(self, limits: Limits) -> None:
         """Build the sets of the uncounted attractors, smallest first, as far as `limits` allow."""
@@ -63,7 +63,9 @@ class Catalogue:
                 counted = self._counted(
                     states, terminal.varying, space.least(states, terminal.varying)
                 )
-            except OverBudget:
+            except OverBudget as limit:
+                if limit.reason == "memory":
+                    continue
                 return
             del self.found[terminal.least], self._sole[_span(terminal.least, terminal.varying)]
             self.found[counted.least] = counted

@@ -11,10 +11,12 @@ from typing import Any, TypeVar
 
 from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 from boolsift.runtime.budget import Limits, OverBudget
+from boolsift.runtime.diagrams import new_manager
 
 T = TypeVar("T")
 
-MAX_NODES = 1 << 17
+_CAPACITY = 1 << 22
+_MAX_NODES = 1 << 17
 _MAX_RULE_NODES = 300
 """A variable is not replaced where that makes a rule larger than this."""
 
@@ -22,17 +24,16 @@ _MAX_RULE_NODES = 300
 @functools.lru_cache(maxsize=1)
 def _manager(_process: int) -> Any:
     """Keyed by process, since a manager's threads do not survive a fork."""
-    from oxidd.bdd import BDDManager
-
-    return BDDManager(1 << 23, 1 << 18, 1)
+    return new_manager(_CAPACITY, 1 << 18)
 
 
 @contextmanager
-def rules_of(circuit: Circuit, limits: Limits) -> Iterator[Rules]:
-    manager = _manager(os.getpid())
-    manager.add_vars(max(0, circuit.size - manager.num_vars()))
+def rules_of(circuit: Circuit, limits: Limits, order: list[int] | None = None) -> Iterator[Rules]:
+    """The diagrams of a circuit's outputs. Inside, a full table of nodes raises OverBudget."""
     try:
-        yield Rules(manager, circuit, limits)
+        manager = _manager(os.getpid())
+        manager.add_vars(max(0, circuit.size - manager.num_vars()))
+        yield Rules(manager, circuit, order or _as_read(circuit), limits)
     except MemoryError:
         raise OverBudget("memory") from None
 
@@ -40,9 +41,9 @@ def rules_of(circuit: Circuit, limits: Limits) -> Iterator[Rules]:
 class Rules:
     """`rules` has the diagram of each variable that is not yet `replaced` by its rule."""
 
-    def __init__(self, manager: Any, circuit: Circuit, limits: Limits) -> None:
+    def __init__(self, manager: Any, circuit: Circuit, order: list[int], limits: Limits) -> None:
         self.size, self.limits, self._manager = circuit.size, limits, manager
-        self.order = _as_read(circuit)
+        self.order = order
         self.false, self.true = manager.false(), manager.true()
         self.on = {i: manager.var(level) for level, i in enumerate(self.order)}
         self._supports = {self.false: 0, self.true: 0}
@@ -59,9 +60,9 @@ class Rules:
         """Pay for a diagram just built."""
         nodes = function.node_count()
         self.limits.spend(2 + nodes / 5)
-        if nodes > MAX_NODES:
+        if nodes > _MAX_NODES:
             raise OverBudget("memory")
-        if self._manager.approx_num_inner_nodes() > 1 << 21:
+        if self._manager.approx_num_inner_nodes() > _CAPACITY // 4:
             self._manager.gc()
         return function
 
@@ -90,13 +91,16 @@ class Rules:
             for function in functions
         ]
 
-    def states(self, function: Any, variables: int) -> list[int]:
-        """The assignments to a mask of `variables` that satisfy `function`."""
-        levels = [level for level, i in enumerate(self.order) if variables >> i & 1]
+    def count(self, function: Any) -> int:
+        """The number of states in which `function` is true."""
+        return int(function.sat_count(self.size))
+
+    def states(self, function: Any) -> list[int]:
+        """The states in which `function` is true."""
         paths: dict[Any, list[int]] = {} if function == self.false else {function: [0]}
-        for level in levels:
+        for level, i in enumerate(self.order):
             deeper: dict[Any, list[int]] = {}
-            bit = 1 << self.order[level]
+            bit = 1 << i
             for node, states in paths.items():
                 high, low = node.cofactors() if node.node_var() == level else (node, node)
                 if low != self.false:

@@ -10,8 +10,9 @@ from __future__ import annotations
 import itertools
 from collections import Counter
 from collections.abc import Sequence
+from operator import and_, or_
 
-from boolsift.engines.asynchronous.candidates import LANES, Candidates
+from boolsift.engines.asynchronous.candidates import Candidates
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.portions import part_of
 from boolsift.engines.asynchronous.rules import rules_of
@@ -22,6 +23,8 @@ from boolsift.engines.gates.narrowing import long_run
 from boolsift.engines.outcome import check_size
 from boolsift.runtime.budget import Limits, OverBudget
 
+_LANES = 1 << 12
+"""Paths that cost hardly more than one."""
 _FIRST_SWEEPS = 4
 _PATIENT_SWEEPS = 32
 """What paths of this length leave open, decision diagrams and ever longer paths try in turn."""
@@ -89,6 +92,7 @@ class _Spans:
 
     def __init__(self, catalogue: Catalogue, limits: Limits) -> None:
         self._catalogue, self._limits = catalogue, limits
+        self._seen: dict[tuple[int, int], tuple[int, int]] = {}
         with rules_of(catalogue.circuit, limits) as rules:
             self._walker = Walker(rules.circuit(), limits)
         with rules_of(catalogue.watch, limits) as rules:
@@ -96,29 +100,37 @@ class _Spans:
 
     def enter(self, states: list[int], sweeps: int) -> list[bool]:
         """Enter those that paths of some length prove it for, and tell which they are."""
-        circuit, watch, count = self._walker.circuit, self._watch, len(states)
-        copies = max(1, LANES // count)
-        ones, first = (1 << count * copies) - 1, (1 << count) - 1
-        columns = transpose(states * copies, circuit.size)
+        circuit, count = self._walker.circuit, len(states)
+        columns, ones = transpose(states, circuit.size), (1 << count) - 1
         self._limits.spend(5 * len(circuit.gates) + count * circuit.size / 20)
         loose = unsteady(circuit, columns, ones)
-        true, false = possible_values(watch, columns, ones, loose)
-        begun = [*columns, *watch.step(columns, ones)]
-        unseen = [*loose, *(a & b for a, b in zip(true, false, strict=True))]
-        for _ in range(2 * sweeps):
-            self._walker.wander(columns, ones)
-            now = [*columns, *watch.step(columns, ones)]
-            unseen = [lanes & ~(a ^ b) for lanes, a, b in zip(unseen, begun, now, strict=True)]
-        unproven = 0
-        for lanes in filter(None, unseen):
-            in_every_copy = first
-            for copy in range(copies):
-                in_every_copy &= lanes >> copy * count
-            unproven |= in_every_copy
-        varying, ever, fails = (
-            transpose([c & first for c in cs], count) for cs in (loose, true, false)
-        )
-        proven = [not bit for bit in transpose([unproven], count)]
-        for k in itertools.compress(range(count), proven):
-            self._catalogue.add_sole(states[k], varying[k], ever[k] & ~fails[k], ever[k])
+        true, false = possible_values(self._watch, columns, ones, loose)
+        rows = (transpose(masks, count) for masks in (loose, true, false))
+        proven = []
+        for state, varying, ever, fails, on, off in zip(
+            states, *rows, *self._explore(states, sweeps), strict=True
+        ):
+            span = state | varying, varying
+            earlier = self._seen.get(span, (0, 0))
+            on, off = self._seen[span] = on | earlier[0], off | earlier[1]
+            proven.append(on & off == varying | (ever & fails) << circuit.size)
+            if proven[-1]:
+                self._catalogue.add_sole(state, varying, ever & ~fails, ever)
         return proven
+
+    def _explore(self, states: list[int], sweeps: int) -> tuple[list[int], list[int]]:
+        """For each state, the variables and then watch outputs seen on, and off, on its paths."""
+        count = len(states)
+        lanes = count << max(2, (_LANES // count).bit_length() - 1)
+        ones = (1 << lanes) - 1
+        repeat = ones // ((1 << count) - 1)
+        columns = [column * repeat for column in transpose(states, self._walker.circuit.size)]
+        ever = always = [*columns, *self._watch.step(columns, ones)]
+        for _ in self._walker.roam(columns, ones, 4 * sweeps):
+            now = [*columns, *self._watch.step(columns, ones)]
+            ever, always = list(map(or_, ever, now)), list(map(and_, always, now))
+        seen = [*ever, *(column ^ ones for column in always)]
+        while lanes > count:
+            lanes //= 2
+            seen = [column >> lanes | column & (1 << lanes) - 1 for column in seen]
+        return transpose(seen[: len(ever)], count), transpose(seen[len(ever) :], count)

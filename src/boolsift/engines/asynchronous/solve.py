@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import Any
 
 from boolsift.engines.asynchronous.activity import exact_mean, sampled_mean, with_certainties
-from boolsift.engines.asynchronous.aeon import find_by_sets
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import WholeChain, exhaust
 from boolsift.engines.asynchronous.search import find_all
@@ -25,7 +24,6 @@ from boolsift.errors import Interrupted, LimitError
 from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
-from boolsift.runtime.packages import has_aeon
 
 SMALL = 20
 """Up to this many variables, the whole transition graph is the quickest way."""
@@ -218,12 +216,12 @@ class _OneOfMany(_Work):
         """Try to list all attractors before any run."""
         if not (self.conditioned and self.effort):
             return False
-        try:
+        listed = False
+        with contextlib.suppress(OverBudget):
             find_all(self.catalogue, Limits(effort=self.effort))
-        except OverBudget:
-            return False
+            listed = True
         self.catalogue.count(Limits(effort=min(self.effort, _COUNTING_EFFORT) / 4))
-        return True
+        return listed
 
 
 class _Alone(_Work):
@@ -323,21 +321,16 @@ class _Alone(_Work):
         return None
 
     def _list(self) -> None:
-        budget = self.budget.part(0.9 if self.engine == "symbolic" else 0.5)
-        try:
-            with progress.task("Finding attractors"):
-                try:
-                    find_all(self.catalogue, Limits(budget))
-                except OverBudget as limit:
-                    if limit.reason != "memory" or not has_aeon():
-                        raise
-                    find_by_sets(self.catalogue, budget)
+        share = 0.9 if self.engine == "symbolic" else 0.5
+        with progress.task("Finding attractors"):
+            try:
+                find_all(self.catalogue, Limits(self.budget.part(share)))
                 self.listed = True
-                self.catalogue.count(Limits(self.budget.part(0.3), _COUNTING_EFFORT))
-        except OverBudget as limit:
-            if self.engine == "symbolic":
-                raise
-            self.stopped_by = limit.reason
+            except OverBudget as limit:
+                if self.engine == "symbolic":
+                    raise
+                self.stopped_by = limit.reason
+            self.catalogue.count(Limits(self.budget.part(0.3), _COUNTING_EFFORT))
 
     def _without_runs(self) -> Outcome | None:
         """Solve for the probabilities of a complete catalogue, or else try to count its basins."""

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.runtime.budget import Limits
 
+_SPELL = 16
+
 
 class Walker:
     """Updates columns of states in place, one variable after another, in plain Python."""
@@ -18,23 +20,40 @@ class Walker:
         self._cones = [_cone(circuit, output) for output in circuit.outputs]
         self._work = sum(map(len, self._cones)) + 2 * circuit.size
 
-    def wander(self, columns: list[int], ones: int) -> None:
-        """Give each variable a turn, which each lane may take."""
-        lanes, draw = ones.bit_length(), self._random.getrandbits
+    def wander(self, columns: list[int], ones: int, paths: int) -> None:
+        """Give each variable a turn, to take or leave. Lanes `paths` apart choose alike."""
+        repeat = ones // ((1 << paths) - 1)
         for i, change in self._turns(columns, ones):
             if change:
-                columns[i] ^= change & draw(lanes)
+                columns[i] ^= change & self._random.getrandbits(paths) * repeat
+
+    def roam(self, columns: list[int], ones: int, sweeps: int) -> Iterator[None]:
+        """Seek out rare states, and yield after each sweep.
+
+        For a spell, each lane has a value for each variable that it is quick to take and slow to
+        leave. So conditions that seldom hold together come to do so.
+        """
+        lanes, draw = ones.bit_length(), self._random.getrandbits
+        for sweep in range(sweeps):
+            if sweep % _SPELL == 0:
+                liked = [draw(lanes) for _ in columns]
+                stubborn = [draw(lanes) for _ in columns]
+                masks = [draw(lanes) for _ in range(31)]
+            for i, change in self._turns(columns, ones):
+                if change:
+                    held = stubborn[i] & ~(columns[i] ^ liked[i])
+                    columns[i] ^= change & ~held & masks[draw(16) % len(masks)]
+            yield
 
     def settle(self, columns: list[int], ones: int, kept: Mapping[int, int], sweeps: int) -> None:
         """Move until nothing can, where a variable that has its `kept` value stays at it."""
-        lanes, draw = ones.bit_length(), self._random.getrandbits
         for _ in range(sweeps):
             restless = False
             for i, change in self._turns(columns, ones):
                 if i in kept:
                     change &= ~columns[i] if kept[i] else columns[i]
                 if change:
-                    columns[i] ^= change & (draw(lanes) | draw(lanes))
+                    columns[i] ^= change
                     restless = True
             if not restless:
                 return
@@ -42,7 +61,7 @@ class Walker:
     def _turns(self, columns: list[int], ones: int) -> Iterator[tuple[int, int]]:
         """Yield each variable and the lanes in which it can change, after the turns before it."""
         circuit = self.circuit
-        self.limits.spend(self._work * (0.3 + ones.bit_length() / 20_000))
+        self.limits.spend(self._work * (0.2 + ones.bit_length() / 40_000))
         value = [0, ones]
         for column in columns:
             value += (column, column ^ ones)
