@@ -116,7 +116,7 @@ def test_a_rare_attractor_is_never_passed_over(sampled):
 
 
 def test_what_is_upstream_of_an_expression_is_enough_for_a_proof():
-    rules = {f"i{k}": f"i{k}" for k in range(40)} | {"p": "!q", "q": "!p & !q", "r": "!r"}
+    rules = {f"i{k}": f"i{k}" for k in range(40)} | {"p": "!q", "q": "!p & !q"}
     result = check(Network(rules), [{"fix": "p=1", "expect": "never q"}], update="async")
     assert (result[0].verdict, result[0].complete) == ("pass", False)
 

@@ -176,8 +176,8 @@ def _solve_each(
                 if budget.remaining <= attempt * effort * 2e-6:  # An effort is about a microsecond.
                     return shares
                 system = System.of(network.fix(fixes[i]), conditions)
-                limits = Limits(effort=effort)
-                shares[i] = solve(system, limits, samples=samples, seed=seed, count=True).shares
+                limits, runs = Limits(effort=effort), samples if attempt else _SAMPLES[0]
+                shares[i] = solve(system, limits, samples=runs, seed=seed, count=True).shares
                 gained = gained or all(share.exact for share in shares[i])
                 advance(1)
         todo = [i for i in todo if not all(share.exact for share in shares[i])]

@@ -10,6 +10,7 @@ from boolsift.analysis.schedules.proof import CycleReason, Proof, Witness
 from boolsift.model.levels import by_level, spell_holds
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
+from boolsift.options import command_line, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Code, Note, Table, Text, listing, plural
 
 _OBSTACLES = {
@@ -92,8 +93,9 @@ def blocks(proof: Proof) -> Iterator[Block]:
 def replay_command(network: Network, witness: Witness, model: str = "") -> str:
     fix = by_level(network.fixed, network.levels)
     words = ["boolsift", "simulate", model or network.name]
-    words += ["--fix", spell_holds(fix).replace(", ", ",")] if fix else []
-    words += ["--update", _update(witness.schedule), "--from", witness.states[0]]
+    with command_line():
+        words += [option("fix"), spell_holds(fix).replace(", ", ",")] if fix else []
+        words += [option("update"), _update(witness.schedule), option("start"), witness.states[0]]
     return shlex.join(words)
 
 
