@@ -113,21 +113,21 @@ class Sample:
         """
         from boolsift.engines.gates.lanes import LANES
 
-        wanted, self._cut_short = max(runs, expected), self._cut_short or self.runs < runs
         if self.runs >= runs:
             return
-        with (
-            progress.task("Sampling", runs - self.runs) as advance,
-            contextlib.suppress(OverBudget),
-        ):
-            stages = [] if self.runs else [(min(runs, LANES), Limits(), 1)]
-            for end, limits, threads in (*stages, (runs, Limits(budget), jobs)):
-                limits.spend()
-                for task in self._sampler.follow(
-                    self._tasks(end), limits, threads, wanted - self.runs
-                ):
+        self._cut_short = True
+        with progress.task("Sampling", runs - self.runs) as advance:
+
+            def go_on(end: int, limits: Limits, threads: int, ahead: float) -> None:
+                for task in self._sampler.follow(self._tasks(end), limits, threads, ahead):
                     self._add(task, task.count, self._tally.unsettled_rows)
                     advance(task.count)
+
+            if not self.runs:
+                go_on(min(runs, LANES), Limits(), 1, 0)
+            with contextlib.suppress(OverBudget):
+                budget.check()
+                go_on(runs, Limits(budget), jobs, max(runs, expected) - self.runs)
         self._cut_short = self.runs < runs
 
     def settle(self, budget: Budget, jobs: int = 1) -> None:
@@ -151,7 +151,7 @@ class Sample:
                     before = self.unsettled
                     self._add(task, 0, self._tally.unsettled_rows[task.count :])
                     advance(before - self.unsettled)
-            self._cut_short = was_cut_short
+        self._cut_short = was_cut_short or len(self._tally.unsettled_rows) > 0
 
     def refine(
         self,

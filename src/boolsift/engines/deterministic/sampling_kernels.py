@@ -23,6 +23,8 @@ _CALL_WORK = 1 << 25
 """Bounds one kernel call to a fraction of a second. Work is steps times instructions."""
 _TASK_WORK = 1 << 23
 _TASK_BATCHES = 64
+_TASK_VECTORS = 1 << 14
+"""A task is bounded in its work, its runs, and the memory that its starts take."""
 
 
 class Sampler:
@@ -47,7 +49,7 @@ class Sampler:
     def task_batches(self) -> int:
         """How many batches make a task of a few milliseconds, going by those so far."""
         fitting = _TASK_WORK * self._batches // (self.work * self._steps + 1)
-        return max(1, min(fitting, _TASK_BATCHES))
+        return max(1, min(fitting, _TASK_BATCHES, _TASK_VECTORS // (self.tape.size + 1)))
 
     def run(self, seed: int, number: int, runs: int) -> Runs:
         """Follow the first `runs` lanes of a seed's batch `number`, from uniform starts."""
