@@ -146,6 +146,14 @@ def test_a_sample_is_whole_after_an_interrupt(monkeypatch):
     assert runs.outcome() == sampled(system, 5000)
 
 
+def test_only_the_last_request_can_be_cut_short():
+    runs = Sample(random_system(4, 20), seed=0)
+    runs.extend(10**6, Budget(0))
+    assert (runs.runs, runs.outcome().stopped_by) == (1024, "time")
+    runs.extend(1000, Budget(0))
+    assert runs.outcome().stopped_by is None
+
+
 @pytest.mark.parametrize("wraps", [False, True])
 def test_slow_runs_go_on_only_under_a_deadline(monkeypatch, wraps):
     monkeypatch.setattr(sampling, "_MAX_STEPS", 256)

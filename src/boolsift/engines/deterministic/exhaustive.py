@@ -9,7 +9,7 @@ step is taken for many states at once (see `exhaustive_split`).
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 from boolsift.engines.deterministic.exhaustive_split import Split, choose_split
@@ -35,8 +35,9 @@ TINY = 11
 _MAX_SURVIVORS = 1 << 24
 _TASK_PAIRS = 1 << 23
 _STEPS = 72
+"""The steps that every state takes in all."""
 _FIRST_STEPS = 8
-"""Every state takes the former in all, and at first the latter before any are merged."""
+"""Those before any states are merged. Each task adjusts them for the next."""
 
 
 def estimate_seconds(circuit: Circuit) -> float:
@@ -198,10 +199,12 @@ def _after_a_step(tape: Tape, split: Split, span: int) -> Iterator[Pairs]:
         blocks, number = [], 0
         ranges = (pairwise(bounds.tolist()) for bounds in (left_bounds, right_bounds))
         for (a, end), (z, stop) in zip(*ranges, strict=True):
-            height = 64 * max(1, span // 64 // (stop - z))
-            for top in range(a, end, height):
-                blocks.append((top, min(top + height, end), z, stop))
-                number += (blocks[-1][1] - top) * (stop - z)
+            width = min(stop - z, span // 64)
+            height = span // 64 // width * 64
+            for top, first in product(range(a, end, height), range(z, stop, width)):
+                bottom, last = min(top + height, end), min(first + width, stop)
+                blocks.append((top, bottom, first, last))
+                number += (bottom - top) * (last - first)
                 if number >= span // 2:
                     yield Pairs(left, right, np.array(blocks), number)
                     blocks, number = [], 0

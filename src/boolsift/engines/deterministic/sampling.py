@@ -113,9 +113,9 @@ class Sample:
         """
         from boolsift.engines.gates.lanes import LANES
 
-        if self.runs >= runs:
+        self._cut_short = self.runs < runs
+        if not self._cut_short:
             return
-        self._cut_short = True
         with progress.task("Sampling", runs - self.runs) as advance:
 
             def go_on(end: int, limits: Limits, threads: int, ahead: float) -> None:
@@ -165,7 +165,6 @@ class Sample:
         It also ends if too many runs stay unsettled, since more runs would not mend that.
         """
         goal, needed = max(self.runs, _FIRST_STAGE), 0.0
-        self._cut_short = False
         while True:
             self.extend(goal, budget, jobs, needed)
             self.settle(budget, jobs)
