@@ -116,6 +116,6 @@ def test_stored_items_that_an_edit_has_outdated_are_left_out(read):
     assert "upgrade boolsift" in read.error("a, a\n# boolsift 2: []")
 
 
-@pytest.mark.parametrize("name", ["zanudo2015.txt", "remy2015.zginml"])
+@pytest.mark.parametrize("name", ["zhang2008.zginml", "zanudo2015.txt", "remy2015.zginml"])
 def test_apoptosis_is_a_phenotype_of_the_studies(read, shared, name):
     assert "Apoptosis" in read.path(shared / "studies" / name).phenotypes

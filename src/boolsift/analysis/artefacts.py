@@ -49,6 +49,7 @@ class Artefacts(Result):
     attribute = "cycles"
 
     network: Network
+    update: str
     cycles: tuple[CycleCheck, ...]
     unchecked: int
     exact: bool
@@ -101,4 +102,6 @@ def check_cycles(
     weights = list(found.outcome.weights.values())
     share = found.outcome.estimate(sum(weights[c.number - 1] for c in checks if c.artefact))
     provenance = Provenance.of(network, "census and asynchronous", seed=seed)
-    return Artefacts(network, checks, unchecked, classes.exact, provenance, tuple(notes), share)
+    return Artefacts(
+        network, found.update, checks, unchecked, classes.exact, provenance, tuple(notes), share
+    )

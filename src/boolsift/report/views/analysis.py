@@ -52,7 +52,7 @@ def headlines(analysis: Analysis) -> list[tuple[str, str]]:
     lines = [
         (name, sentence)
         for name, stage in analysis.stages()
-        for sentence in _findings(name, stage)[: _sentences(analysis, name)]
+        for sentence in _findings(name, stage)[_opening(analysis, name)]
     ]
     lead = []
     if analysis.updates and analysis.updates.disagreeing:
@@ -77,16 +77,24 @@ def _findings(name: str, stage: Result | None) -> list[str]:
         return [] if stage is None else report.findings(stage)
 
 
-def _sentences(analysis: Analysis, name: str) -> int | None:
-    """A proven repair of the full model makes those of the core a side issue."""
-    outdone = name == "fit" and analysis.proven_fit is not None and analysis.proven_fit.best
-    return 0 if outdone else _DIGESTS[name].sentences
+def _opening(analysis: Analysis, name: str) -> slice:
+    """Which of a stage's findings open the report."""
+    proven = analysis.proven_fit is not None and analysis.proven_fit.best is not None
+    if name == "fit" and proven:  # That makes the repairs of the core a side issue.
+        return slice(0)
+    if name == "proven_fit" and not proven:
+        return slice(-1, None)
+    if name == "screen" and not analysis.network.phenotypes:
+        return slice(3)
+    return slice(_DIGESTS[name].sentences)
 
 
 def findings(analysis: Analysis) -> Iterator[str]:
     yield from (sentence for _, sentence in headlines(analysis))
-    idle = "cycles" if analysis.attractors and not analysis.attractors.cycles else ""
-    if missing := [STAGES[name].title for name in analysis.skipped if name != idle]:
+    idle = {"schedules", "fit"} if analysis.conditions.asynchronous else set()
+    deterministic = analysis.updates.deterministic if analysis.updates else analysis.attractors
+    idle |= {"cycles"} if deterministic and not deterministic.cycles else set()
+    if missing := [STAGES[name].title for name in analysis.skipped if name not in idle]:
         yield f"Skipped, for the reasons given below: {'; '.join(missing).rstrip('?')}."
 
 

@@ -7,27 +7,28 @@ from typing import Any
 
 from boolsift.analysis.artefacts import Artefacts
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, percent, plural
-from boolsift.report.views.attractors import interval_data, kind
+from boolsift.report.views.attractors import interval_data, kind, share_words
 
 _VERDICTS = {True: "artefact", False: "lasts", None: "unknown"}
 
 
 def findings(checked: Artefacts) -> Iterator[str]:
-    verdicts = [cycle.artefact for cycle in checked.cycles]
+    verdicts = [check.artefact for check in checked.cycles]
+    cycle = "synchronous limit cycle" if checked.update == "sync" else "limit cycle"
     if len(verdicts) == 1 and not checked.unchecked:
-        share = percent(*checked.cycles[0].classes)
+        share = share_words(checked.cycles[0].classes)
         where = f"It occurs in {share} of the schedule classes of {checked.provenance.model}"
         yield {
-            True: f"The limit cycle is an artefact of the schedule. {where}, and asynchronous "
+            True: f"The {cycle} is an artefact of the schedule. {where}, and asynchronous "
             "runs leave it for good.",
-            False: f"The limit cycle is no mere artefact of the schedule. {where}, and an "
+            False: f"The {cycle} is no mere artefact of the schedule. {where}, and an "
             "asynchronous attractor holds states of it.",
-            None: f"Whether the limit cycle is an artefact of the schedule is unknown. {where}.",
+            None: f"Whether the {cycle} is an artefact of the schedule is unknown. {where}.",
         }[verdicts[0]]
         return
     unknown = f", and {verdicts.count(None):,} could not be decided" if None in verdicts else ""
     yield (
-        f"Of {plural(len(verdicts), 'limit cycle')} checked, asynchronous update shows "
+        f"Of {plural(len(verdicts), cycle)} checked, asynchronous update shows "
         f"{verdicts.count(True):,} to come from the schedule alone; "
         f"{verdicts.count(False):,} reach into an asynchronous attractor{unknown}."
     )
@@ -46,7 +47,7 @@ def blocks(checked: Artefacts) -> Iterator[Block]:
         for cycle in checked.cycles
     ]
     columns = ["#", "Kind", "Share of schedule classes", "In an asynchronous attractor", "Verdict"]
-    yield Table("Synchronous cycles of the full model", columns, body)
+    yield Table("Limit cycles of the full model", columns, body)
     yield Text("A cycle is an artefact if none of its states lies in an asynchronous attractor.")
 
 

@@ -53,7 +53,9 @@ def share_words(share: Estimate, *, unsure: bool = False) -> str:
     low, high = share.interval
     if unsure or high - low > 0.05:
         return f"between {percent(low)} and {percent(high)}"
-    return f"about {percent(share)}" if share else f"at most {percent(high)}"
+    if share in (0, 1):
+        return f"at least {percent(low)}" if share else f"at most {percent(high)}"
+    return f"about {percent(share)}"
 
 
 def findings(found: AttractorSet) -> Iterator[str]:
@@ -61,13 +63,23 @@ def findings(found: AttractorSet) -> Iterator[str]:
     unsure = bool(found.unsettled)
     shares = sorted(found.phenotype_shares.items(), key=lambda item: -item[1].value)
     runs = "the runs" if found.conditions.start else "all starting states"
-    if reached := [f"{name} in {share_words(s, unsure=unsure)}" for name, s in shares if s.value]:
+    reached = [
+        f"{name} in {share_words(share, unsure=unsure)}{_mean_level(found, name)}"
+        for name, share in shares
+        if share.value
+    ]
+    if reached:
         why = ""
         if unsure and not all(s.exact for _, s in shares):
             why = (
                 f"; {percent(found.unsettled / found.samples)} of the sampled runs had not settled"
             )
-        yield f"Of {runs}, the network ends with {listing(reached, 4)}{why}."
+        subject = (
+            "From this start, runs end"
+            if found.conditions.start
+            else f"Of {runs}, the network ends"
+        )
+        yield f"{subject} with {listing(reached, 4)}{why}."
     elif found.attractors and not found.fixed_points and found.complete and shares:
         active = [
             f"{n} {activity_text(found, n)}" for n, a in found.phenotype_activity.items() if a
@@ -77,6 +89,13 @@ def findings(found: AttractorSet) -> Iterator[str]:
     elif len(found) > 1 and (likeliest := _likeliest(found)) is not None:
         yield f"The likeliest attractor takes {share_words(likeliest, unsure=unsure)} of {runs}."
     yield from by_input.findings(found)
+
+
+def _mean_level(found: AttractorSet, phenotype: str) -> str:
+    if not is_graded(found.network, phenotype) or phenotype not in found.phenotype_activity:
+        return ""
+    level = found.phenotype_activity[phenotype]
+    return f" (mean level {'' if level.exact else 'about '}{level:.3g})"
 
 
 def count_sentence(found: AttractorSet) -> str:
@@ -94,10 +113,9 @@ def count_sentence(found: AttractorSet) -> str:
         )
         return f"{where} has {plural(fixed, 'fixed point')}, and {others}."
     verb = "can reach, from this start," if start else "has"
-    return (
-        f"{where} {verb} {more}{plural(len(found), 'attractor')}: "
-        f"{plural(len(found.fixed_points), 'fixed point')} and {plural(len(found.cycles), cycle)}."
-    )
+    kinds = ((len(found.fixed_points), "fixed point"), (len(found.cycles), cycle))
+    parts = [plural(n, noun) if n else f"no {noun}" for n, noun in kinds if n or found.complete]
+    return f"{where} {verb} {more}{plural(len(found), 'attractor')}: {' and '.join(parts)}."
 
 
 def _likeliest(found: AttractorSet) -> Estimate | None:
