@@ -19,6 +19,8 @@ from boolsift.engines.system import phenotype_circuit
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 
+_MARKS = str.maketrans("12", "*1")
+
 
 @dataclass(frozen=True, slots=True)
 class Attractor:
@@ -179,7 +181,8 @@ def spell_pattern(network: Network, state: int, varying: int) -> str:
     low, high = to_text(network, [state & ~varying, state | varying])
     if not varying:
         return low
-    return "".join(a if a == b else "*" for a, b in zip(low, high, strict=True))
+    # Read as hexadecimal, the two add up digit by digit: 0 is off, 1 varies, and 2 is on.
+    return f"{int(low, 16) + int(high, 16):0{len(low)}x}".translate(_MARKS)
 
 
 def spell_attractors(network: Network, conditions: Conditions, outcome: Outcome) -> list[Attractor]:
