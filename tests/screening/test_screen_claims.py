@@ -68,7 +68,7 @@ def blunt(monkeypatch):
     """Solve by a few runs, of which those into some attractors do not settle."""
     exactly, rng = trials.solve, random.Random(0)
 
-    def solve(system, limits, *, samples, seed):
+    def solve(system, limits, *, samples, seed, count):
         whole = exactly(dataclasses.replace(system, activity=False), limits, samples=9, seed=seed)
         if rng.random() < 0.2:
             return whole

@@ -15,7 +15,10 @@ import boolsift
 from boolsift import InputError, Network, report
 from boolsift.analysis.screening import robustness, stages
 from boolsift.analysis.screening.goal import Objective
+from boolsift.engines import solve
+from boolsift.engines.deterministic import reuse
 from boolsift.report.views import screen_data
+from boolsift.runtime.budget import OverBudget
 from boolsift.runtime.checkpoint import Checkpoint
 
 pytestmark = pytest.mark.filterwarnings("ignore::boolsift.BoolsiftWarning")
@@ -233,7 +236,7 @@ def test_scores_are_read_with_signs_in_names(text, weights):
         ({"size": 1.5}, "whole number"),
         ({"avoid": [3]}, "must be names"),
         ({"samples": 0}, "from 1 up"),
-        ({"precision": 5}, "such as 0.01"),
+        ({"precision": 5}, "below 0.5"),
         ({"precision": 1e-300}, "at most"),
         ({"samples": 9, "precision": 0.1}, "not both"),
         ({"start": "r=1"}, "unknown node 'r'"),
@@ -330,3 +333,26 @@ def test_flobaks_synergies(cli, shared):
         abs=0.05,
     )
     assert sum(row["gain"] > 0.05 for row in pairs) == 5
+
+
+def test_shares_are_exact_one_by_one_with_many_free_inputs(screen, unchecked, monkeypatch):
+    """With a lower limit on inputs, so that the definition can be run."""
+    for module in (stages, solve):
+        monkeypatch.setattr(module, "MAX_FREE_INPUTS", 2)
+    monkeypatch.setattr(reuse, "_sweep", refuse)
+    for seed in range(4):
+        rng = random.Random(seed)
+        inputs = {name: name for name in ("i", "j", "k")}
+        names = [*inputs, "n0", "n1", "n2", "n3"]
+        rules = inputs | {n: naive.random_rule(rng, rng.sample(names, 3)) for n in names[3:]}
+        phenotypes = {"P": "n0 | n1", "Q": "n2 & !n3"}
+        found = screen(Network(rules, phenotypes=phenotypes), promote="P")
+        assert "too many to list" in found.notes[0] and not found.exact
+        for row in (found.untreated, *found):
+            shares, _ = by_definition(rules, phenotypes, row.fix, [names], {"*": "random"})
+            assert row.shares == shares and not any((row.intervals or {}).values())
+            assert row.better == (shares["P"] > found.untreated.shares["P"])
+
+
+def refuse(*_):
+    raise OverBudget("effort")

@@ -45,10 +45,7 @@ def screen(
         list[str] | None, Option(metavar="A,B", help="Leave out these nodes or drugs.")
     ] = None,
     samples: o.Samples = None,
-    precision: Annotated[
-        float | None,
-        Option(metavar="P", help="The half-width wanted of sampled shares, such as 0.01."),
-    ] = None,
+    precision: o.Precision = None,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     config: o.Config = None,

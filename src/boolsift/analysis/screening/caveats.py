@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from boolsift.analysis.attractors import too_many_inputs
+from boolsift.analysis.caveats import too_many_inputs
 from boolsift.analysis.screening.stages import ScreenRun
 from boolsift.options import option
 
@@ -85,14 +85,21 @@ def _sampling(run: ScreenRun) -> Iterator[str]:
     rows += ["the untreated model"] * (() in sampled)
     totals = sorted({readout.total for readout in sampled.values()})
     runs = f"{totals[0]:,}" + f" to {totals[-1]:,}" * (len(totals) > 1)
+    if all(len(readout.counted) == len(readout.weights) for readout in sampled.values()):
+        yield (
+            f"The shares are exact. Oscillation and activities for {' and '.join(rows)} are "
+            f"estimates from {runs} random runs each (seed {run.plan.seed})."
+        )
+        return
+    noisiest = min(r.total for r in sampled.values() if len(r.counted) < len(r.weights))
     note = (
         f"Shares for {' and '.join(rows)} are estimates from {runs} random runs each (seed "
         f"{run.plan.seed}). Sampling alone puts their 95% intervals up to about "
-        f"{100 / math.sqrt(totals[0]):.1f} points either way, so close ranks may swap; "
+        f"{100 / math.sqrt(noisiest):.1f} points either way, so close ranks may swap; "
         f"{option('samples')} sets the runs."
     )
     if counted := sum(bool(readout.counted) for readout in sampled.values()):
-        note += f" In {_rows(counted)} of those, some shares are exact, and have no interval."
+        note += f" In {counted:,} of those rows, some shares are exact, and have no interval."
     yield note
 
 

@@ -6,10 +6,10 @@ import functools
 import math
 import struct
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 from boolsift.engines.estimates import Estimate
+from boolsift.engines.outcome import Outcome
 
 _ROUNDING = 2.0**-50
 """How far a stored activity may be off, in proportion to its size."""
@@ -62,9 +62,9 @@ class Readout(NamedTuple):
 @functools.lru_cache(maxsize=1 << 14)
 def estimate(portion: Portion) -> Estimate:
     weight, total, unsure, exact, error = portion
-    if exact:
-        return Estimate(Fraction(weight, total), error=error)
-    return Estimate.sampled(weight, total, unsure)
+    return Outcome({}, total, (), 0, "", exact=exact, unsettled=unsure, error=error).estimate(
+        weight
+    )
 
 
 def pack(figures: Sequence[Estimate]) -> bytes:

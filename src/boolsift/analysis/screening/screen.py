@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
-from boolsift.analysis.arguments import check_network, name_list, real_number, whole_number
+from boolsift.analysis.arguments import check_network, check_runs, name_list, whole_number
 from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.screening.caveats import caveats
@@ -168,19 +168,11 @@ def screen(
 
 def _runs(samples: int | None, precision: float | None) -> int | None:
     """A precision stands for the runs that give it to a share of a half, the hardest case."""
-    if precision is not None:
-        if samples is not None:
-            raise InputError(f"give {option('samples')} or {option('precision')}, not both")
-        half = real_number("the precision", precision)
-        if not 0 < half < 0.5:
-            raise InputError(
-                f"the precision must be a share above 0 and below 0.5, such as 0.01 for one "
-                f"point; not {precision}"
-            )
-        samples = math.ceil((0.98 / max(half, 1e-9)) ** 2 + 1 / max(half, 1e-9))
-    if samples is None:
-        return None
-    if (runs := whole_number("the number of samples", samples, 1)) > MAX_SAMPLES:
+    runs, half = check_runs(samples, precision)
+    if half is not None:
+        half = max(half, 1 / MAX_SAMPLES)
+        runs = math.ceil((0.98 / half) ** 2 + 1 / half)
+    if runs is not None and runs > MAX_SAMPLES:
         raise InputError(
             f"a screen takes at most {MAX_SAMPLES:,} runs a row, a precision of about "
             f"{MAX_SAMPLES**-0.5:.5f}; ask for less"

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, tee
 from typing import NamedTuple
 
-from boolsift.analysis.attractors import MAX_FREE_INPUTS
 from boolsift.analysis.screening import trials as chunks
 from boolsift.analysis.screening.menu import Choice
 from boolsift.analysis.screening.plan import ScreenPlan
@@ -21,6 +20,7 @@ from boolsift.analysis.screening.trials import Bench, Reader, ScreenTask, Trial
 from boolsift.engines.estimates import Real
 from boolsift.engines.gates.narrowing import with_feedback
 from boolsift.engines.outcome import Outcome
+from boolsift.engines.solve import MAX_FREE_INPUTS
 from boolsift.engines.system import System
 from boolsift.errors import InputError, unknown
 from boolsift.runtime import progress
@@ -118,7 +118,8 @@ class ScreenRun:
         if self._countable:
             with contextlib.suppress(OverBudget):
                 self._retry_untreated(chunks.COUNTING_EFFORT, self.plan.samples, budget)
-            self._counting = not self.plan.goal.weights and self._counted(())
+            sampling = self.asynchronous or self.plan.goal.weights
+            self._counting = not sampling and self._counted(())
         everything = islice(self.plan.menu.choices(self.plan.size), MAX_ROWS)
         count = min(self.planned, MAX_ROWS)
         self._map(_SCREENING, everything, count, self._first_effort, self.plan.samples, budget)
@@ -153,7 +154,9 @@ class ScreenRun:
         return _THOROUGH if self._small else self._effort
 
     def _untreated(self, effort: float, runs: int | None, budget: Budget) -> Outcome:
-        task = ScreenTask(((),), self.blocks, effort, runs)
+        task = ScreenTask(
+            ((),), self.blocks, effort, runs, counting=self.crowded and effort > _QUICK
+        )
         bench = replace(self.bench, reference=(), by_attractor=None, listed=True)
         (record,) = self.runner.map("untreated", chunks.run_untreated, bench, [task], budget=budget)
         return chunks.read_untreated(record, asynchronous=self.asynchronous)
@@ -204,7 +207,7 @@ class ScreenRun:
     @property
     def _countable(self) -> bool:
         """Whether attractors are too many to list, and yet shares may be counted."""
-        return self.crowded and not self.asynchronous and self.bench.by_attractor is None
+        return self.crowded and self.bench.by_attractor is None
 
     def _counted(self, choice: Choice) -> bool:
         """Tell whether all the shares that rank a row are exact."""
@@ -270,10 +273,15 @@ class ScreenRun:
         sent, echo = tee(iter(lambda: tuple(islice(source, width)), ()))
         holds = self.plan.menu.holds
         counting = self._counting and stage is _SCREENING
-        tasks = (
-            ScreenTask(tuple(map(holds, batch)), self.blocks, effort, runs, counting=counting)
-            for batch in sent
+        task = ScreenTask(
+            (),
+            self.blocks,
+            effort,
+            runs,
+            counting=self.crowded and stage is _REFINING,
+            count_first=counting,
         )
+        tasks = (task._replace(interventions=tuple(map(holds, batch))) for batch in sent)
         corrections = ["they sampled shares that can be counted exactly"] * counting
         results = self.runner.map(
             stage.key, chunks.run_chunk, self.bench, tasks, budget=budget, corrections=corrections

@@ -87,14 +87,18 @@ class Bench:
             task.activity,
         )
         effort, samples = task.effort, task.runs or self.first_runs(task.blocks)
-        if task.counting:
+        if task.count_first:
             effort, samples = 2 * COUNTING_EFFORT, task.runs or _BESIDE_COUNTS
         # The same seed for every row, so that differences are less noisy.
-        return solve(system, Limits(effort=effort), samples=samples, seed=self.seed)
+        limits, count = Limits(effort=effort), task.counting or task.count_first
+        return solve(system, limits, samples=samples, seed=self.seed, count=count)
 
 
 class ScreenTask(NamedTuple):
-    """`activity` and `counting` follow from the stage and the bench, and are no part of the key."""
+    """`counting` seeks exact shares one by one, and `count_first` suits effort and runs to that.
+
+    Those two and `activity` follow from the stage, the bench and the effort, so no key holds them.
+    """
 
     interventions: tuple[Holds, ...]
     blocks: Blocks
@@ -102,6 +106,7 @@ class ScreenTask(NamedTuple):
     runs: int | None = None
     activity: bool = True
     counting: bool = False
+    count_first: bool = False
 
     def checkpoint_key(self) -> object:
         return self.interventions, self.blocks, self.effort, *chosen(runs=self.runs).items()
@@ -253,16 +258,9 @@ class Reader:
 
 
 def _counted(outcome: Outcome) -> tuple[tuple[int, int, int], ...]:
-    """The exact shares of a sampled outcome. One that all attractors agree on needs no count."""
-    if outcome.exact:
-        return ()
-    shares = dict(outcome.counted)
-    if outcome.complete and outcome.weights and not outcome.unlisted:
-        truths = {terminal.always for terminal in outcome.weights}
-        for number in range(len(outcome.watched)):
-            if len(values := {always >> number & 1 for always in truths}) == 1:
-                shares[number] = Fraction(values.pop())
-    return tuple((number, *shares[number].as_integer_ratio()) for number in sorted(shares))
+    """The exact shares of a sampled outcome."""
+    shares = () if outcome.exact else enumerate(outcome.shares)
+    return tuple((i, *share.low.as_integer_ratio()) for i, share in shares if share.exact)
 
 
 def _tuples(lists: Sequence[Sequence[int]]) -> Any:

@@ -149,7 +149,7 @@ def _nothing(found: Screen) -> str:
 def _why_open(found: Screen) -> str:
     if found.untreated.unsettled or any(r.unsettled for r in found.interventions[:_SEARCHED]):
         return "the difference is within the noise of sampling and of runs that did not settle"
-    return f"the difference is within the noise of sampling, which more {option('samples')} lessen"
+    return f"the difference is within the noise of sampling; raise {option('samples')} to lessen it"
 
 
 def _company(leader: Leader) -> list[str]:
@@ -200,7 +200,7 @@ def _lever(found: Screen, lever: Lever) -> str:
         if leader
     ]
     if ways:
-        return f"{opening} {', and '.join(ways)}."
+        return f"{'Of those tried: ' * bool(found.left)}{opening} {', and '.join(ways)}."
     if lever.undecided:
         return f"Whether anything moves {opening} is undecided: {_why_open(found)}."
     own = f", short of holding {name} itself" * any(
