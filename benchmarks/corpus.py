@@ -28,7 +28,7 @@ def measure(key, fix):
         process = psutil.Popen(command, stdout=out, stderr=subprocess.DEVNULL)
         while process.poll() is None:
             try:
-                family = [process, *process.children()]
+                family = [process, *process.children(recursive=True)]
                 peak = max(peak, sum(member.memory_info().rss for member in family))
             except psutil.Error:
                 pass
@@ -46,6 +46,12 @@ def agrees_with_sampling(key, found):
         abs(shares.get(states, 0) - p) <= 5 * (p * (1 - p) / runs) ** 0.5 + 3 / runs
         for states, p in exact.items()
     )
+
+
+def half_width(found):
+    """How far the widest interval of an attractor's share reaches."""
+    sampled = [(a["share"], *a["interval"]) for a in found["attractors"] if a["interval"]]
+    return max((max(share - low, high - share) for share, low, high in sampled), default=0)
 
 
 def main():
@@ -67,15 +73,17 @@ def main():
             kind = "no answer"
         if seconds > SECONDS or megabytes > MEGABYTES:
             kind += ", over the limits"
-        kinds.setdefault(kind, []).append((key, seconds, megabytes))
+        kinds.setdefault(kind, []).append((key, seconds, megabytes, half_width(found)))
         print(key, kind, f"{seconds:.1f} s {megabytes:.0f} MB", file=sys.stderr)
     rows = []
     for kind, runs in kinds.items():
-        keys, seconds, megabytes = zip(*runs, strict=True)
+        keys, seconds, megabytes, widths = zip(*runs, strict=True)
         times = f"{statistics.median(seconds):.2f}", f"{max(seconds):.1f}"
+        widest = f"{100 * max(widths):.3f}" if any(widths) else ""
         which = ", ".join(keys) if len(keys) < 20 else ""
-        rows.append([kind, len(keys), *times, f"{max(megabytes):.0f}", which])
-    common.table(["Answer", "Models", "Median seconds", "Most seconds", "Most MB", "Which"], rows)
+        rows.append([kind, len(keys), *times, f"{max(megabytes):.0f}", widest, which])
+    costs = ["Median seconds", "Most seconds", "Most MB"]
+    common.table(["Answer", "Models", *costs, "Widest ± points", "Which"], rows)
     if wrong:
         sys.exit(f"Wrong answers: {', '.join(wrong)}")
     print("Every exact answer passed its check.")

@@ -15,6 +15,8 @@ from boolsift.engines.system import System
 from boolsift.engines.table import TABLES, Diagram, Table, in_growing_tables
 from boolsift.runtime.budget import Limits
 
+_LARGE = 15_000
+
 
 class Known(NamedTuple):
     """The settings of the inputs under which something is surely on, and surely off."""
@@ -56,6 +58,11 @@ def spread(circuit: Circuit, table: Table) -> list[list[Known]]:
     stages = [first]
     while (known := gates.read(stages[-1])) != stages[-1]:
         stages.append(known)
+        if table.nodes > _LARGE:
+            sides = list(dict.fromkeys(side for pair in known for side in pair))
+            if table.crowded_by(sum(side.node_count() for side in sides), least=_LARGE):
+                table.sift(sides)
+    table.sift_soon()
     return stages
 
 

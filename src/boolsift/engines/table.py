@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -23,7 +24,8 @@ WORKER_TABLES = (1 << 24,)
 
 _FIRST_SIFT = 600
 _SIFT_AGAIN = 2.2
-_SIFT_GROWTH = 1.05
+_SIFT_GAIN = 0.85
+_SIFT_GROWTH = 1.2
 _SPARE = 4
 """Room for reordering, as a multiple of the capacity. It takes no memory until it is used."""
 
@@ -41,7 +43,7 @@ class Table:
         self.leaves: list[Diagram] = [self.manager.false(), self.manager.true()]
         self.variables: list[Diagram] = [self.manager.var(i) for i in range(size)]
         self.order = list(range(size))
-        self._sift_above = 0
+        self._sift_above = 0.0
 
     def account(self, calls: int) -> None:
         nodes = self.manager.approx_num_inner_nodes()
@@ -122,24 +124,39 @@ class Table:
         """Whether diagrams of so many nodes have grown enough to `sift` them."""
         return nodes > max(least, self._sift_above)
 
-    def sift(self, growing: Sequence[Diagram], others: Iterable[Diagram] = ()) -> None:
-        """Move each variable in turn to where these functions are smallest (Rudell 1993).
+    def sift_soon(self) -> None:
+        """Forget the size of what was sifted last, as other diagrams are about to grow."""
+        self._sift_above = 0
 
-        oxidd clears its cache at every move, so the search runs on a copy that has next to none.
+    def sift(self, functions: Sequence[Diagram]) -> None:
+        """Move each variable in turn to where `functions` are smallest (Rudell 1993), repeatedly.
+
+        oxidd clears its cache at every move, so the search runs on a copy that has next to none,
+        and only the variables in use. Each other one stays behind the one that it follows.
         """
-        side = Table(self.size, self.limits, self.capacity, cache=16)
-        side.arrange(self.order)
+        seen, stack = set(self.leaves), list(functions)
+        while stack:
+            if (node := stack.pop()) not in seen:
+                seen.add(node)
+                stack += node.cofactors()
+        in_use, nodes = {node.node_var() for node in seen}, len(seen)
+        del seen
+        used = [i for i in self.order if i in in_use]
+        side = Table(len(used), self.limits, 4096 + 4 * nodes, cache=16)
         done = dict(zip(self.leaves, side.leaves, strict=True))
-        copies = [side.substitute(function, side.variables, done) for function in growing]
-        used = {node.node_var() for node in done}
-        copies += [side.substitute(function, side.variables, done) for function in others]
+        renamed = dict(zip(used, side.variables, strict=True))
+        copies = [side.substitute(function, renamed, done) for function in functions]
         del done
-        side.collect()
-        for moved in [i for i in side.order if i in used]:
-            side._settle(moved)
-        self.arrange(side.order)
-        nodes = sum(copy.node_count() for copy in copies[: len(growing)])
-        self._sift_above = max(self._sift_above, int(_SIFT_AGAIN * nodes))
+        side.manager.gc()
+        before = math.inf
+        while (nodes := side.manager.num_inner_nodes()) < _SIFT_GAIN * before:
+            before = nodes
+            for moved in list(side.order):
+                side._settle(moved)
+        place, last = {used[i]: at for at, i in enumerate(side.order)}, -1
+        rank = {i: (last := place.get(i, last)) for i in self.order}
+        self.arrange(sorted(self.order, key=rank.__getitem__))
+        self._sift_above = _SIFT_AGAIN * sum(copy.node_count() for copy in copies)
 
     def arrange(self, order: Sequence[int]) -> None:
         """Change the order of the variables. Every diagram keeps its meaning.

@@ -156,7 +156,7 @@ class _Backwards:
         del rules
         if table.crowded_by(states.node_count()):
             self.done = table.memo()
-            table.sift([states], [*others, *self.rules.values()])
+            table.sift([states, *others])
         elif table.nodes > min(table.capacity // 3, 1 << 22) or len(self.done) > 1 << 18:
             self.done = table.memo()
             table.collect()
