@@ -41,7 +41,9 @@ def main():
         rows.append([key, *cells, f"{seconds:.1f}", f"{megabytes:.0f}"])
         print(*rows[-1], sep=", ", file=sys.stderr)
     common.table(["Model", "Exact shares", "Fixed points", "Seconds", "MB"], rows)
-    print(f"Of {len(rows)} models, {whole} have every share exact, and {counted} their fixed points.")
+    print(
+        f"Of {len(rows)} models, {whole} have every share exact, and {counted} their fixed points."
+    )
     if wrong:
         sys.exit(f"Wrong shares: {', '.join(wrong)}")
 

@@ -1,5 +1,8 @@
 """The published models, against independently computed answers."""
 
+import json
+from fractions import Fraction
+
 import pytest
 
 import boolsift
@@ -35,3 +38,12 @@ def test_models_without_a_known_answer_agree_with_sampling(shared, answers, key)
     for a in exact:
         error = (a.share * (1 - a.share) / sampled.samples) ** 0.5
         assert abs(shares.get(a.states, 0) - a.share) <= 5 * error + 3 / sampled.samples
+
+
+@pytest.mark.parametrize("key", ["001", "113", "124", "125", "130", "218", "227"])
+def test_shares_with_the_inputs_free(shared, key):
+    known = json.loads((shared / "corpus" / "free_inputs.json").read_text())[key]
+    found = boolsift.attractors(boolsift.load(shared / "corpus" / f"{key}.bnet"), samples=64)
+    shares = found.phenotype_shares
+    assert {name: shares[name].low for name in known} == {n: Fraction(p) for n, p in known.items()}
+    assert all(share.exact for share in shares.values())

@@ -139,10 +139,11 @@ def _within_effort(
     system: System, limits: Limits, engine: str, samples: int, seed: int, count: bool
 ) -> Outcome:
     effort = limits.effort
+    listing = 0 if count and is_crowded(system) else effort
     if system.asynchronous:
         from boolsift.engines.asynchronous.solve import within_effort
 
-        outcome = within_effort(system, effort, samples=samples, seed=seed)
+        outcome = within_effort(system, listing, samples=samples, seed=seed)
         if not count or outcome.exact:
             return outcome
         counts = Counts(system)
@@ -154,7 +155,6 @@ def _within_effort(
     pinned = Pinned.of(system)
     if engine == "exact":
         return pinned.lift(deterministic.exactly(pinned.part, limits))
-    listing = 0 if count and is_crowded(system) else effort
     outcome = pinned.lift(reuse.within_effort(pinned.part, listing, samples=samples, seed=seed))
     if not count or outcome.exact:
         return outcome

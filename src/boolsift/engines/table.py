@@ -128,11 +128,12 @@ class Table:
         """Forget the size of what was sifted last, as other diagrams are about to grow."""
         self._sift_above = 0
 
-    def sift(self, functions: Sequence[Diagram]) -> None:
+    def sift(self, functions: Sequence[Diagram], kin: Sequence[int] = ()) -> None:
         """Move each variable in turn to where `functions` are smallest (Rudell 1993), repeatedly.
 
         oxidd clears its cache at every move, so the search runs on a copy that has next to none,
-        and only the variables in use. Each other one stays behind the one that it follows.
+        and only the variables in use. Each other one stays behind the one that it follows, unless
+        a variable's mask in `kin` says that it will come into use beside that one.
         """
         seen, stack = set(self.leaves), list(functions)
         while stack:
@@ -154,6 +155,11 @@ class Table:
             for moved in list(side.order):
                 side._settle(moved)
         place, last = {used[i]: at for at, i in enumerate(side.order)}, -1
+        for i in (placed := list(place)) if kin else ():
+            for j in members(kin[i]):
+                if j not in place:
+                    place[j] = place[i]
+                    placed.append(j)
         rank = {i: (last := place.get(i, last)) for i in self.order}
         self.arrange(sorted(self.order, key=rank.__getitem__))
         self._sift_above = _SIFT_AGAIN * sum(copy.node_count() for copy in copies)

@@ -156,7 +156,8 @@ class _Backwards:
         del rules
         if table.crowded_by(states.node_count()):
             self.done = table.memo()
-            table.sift([states, *others])
+            read = [support & ~self.inputs for support in self.cone.circuit.supports]
+            table.sift([states, *others], kin=read)
         elif table.nodes > min(table.capacity // 3, 1 << 22) or len(self.done) > 1 << 18:
             self.done = table.memo()
             table.collect()
