@@ -56,7 +56,7 @@ def test_no_shared_node_is_an_error():
 def test_a_sample_is_not_proven_and_its_interval_holds_the_drift():
     rules, other = {"p": "p | q", "q": "p"}, attractors(Network({"p": "p"}))
     result = compare_attractors(sampled(rules), other)
-    assert (result.attractors_preserved, result.proven) == (True, False)
+    assert (result.attractors_preserved, result.proven) == (None, False)
     assert 0.15 < result.drift_interval[0] < 0.25 < result.drift_interval[1] < 0.35
     assert "not proven" in str(result)
 
@@ -66,7 +66,7 @@ def test_a_missed_attractor_is_neither_gained_nor_lost_for_certain():
     rules = dict.fromkeys(names, " & ".join(names))
     sample = sampled(rules)
     assert len(sample) == 1
-    assert compare_attractors(sample, attractors(Network(rules))).attractors_preserved is True
+    assert compare_attractors(sample, attractors(Network(rules))).attractors_preserved is None
     core = attractors(Network({"n0": "n0"}))
     assert compare_attractors(sample, core).attractors_preserved is None
     mutant = attractors(Network(rules).fix(n0=1))

@@ -10,8 +10,8 @@ import naive_reduction
 import pytest
 
 from boolsift import BoolsiftWarning, InputError, Network, attractors, compare, load, reduce, save
-from boolsift.analysis.reduction import phenotypes, verification
-from boolsift.analysis.reduction import reduce as reducing
+from boolsift.analysis import restriction
+from boolsift.analysis.reduction import deterministic, phenotypes, verification
 from boolsift.model import logic
 from boolsift.runtime.budget import OverBudget
 
@@ -52,10 +52,10 @@ def check(rules, result, *, max_drift=0.02, keep=(), allow_lost_cycles=False):
 @pytest.mark.parametrize("enumerated", [15, -1], ids=["enumerated", "estimated and solved"])
 @pytest.mark.parametrize("seed", range(4))
 def test_every_claim_holds_on_random_networks(seed, enumerated, monkeypatch):
-    monkeypatch.setattr(verification, "_ENUMERATED", enumerated)
+    monkeypatch.setattr(deterministic, "_ENUMERATED", enumerated)
     # So few starts that the estimate often misses a new attractor, and misjudges the drift.
-    monkeypatch.setattr(verification, "_LANES", 8)
-    monkeypatch.setattr(verification, "_FEW_STATES", 3)
+    monkeypatch.setattr(deterministic, "_LANES", 8)
+    monkeypatch.setattr(deterministic, "_FEW_STATES", 3)
     rng, removed = random.Random(seed), 0
     for _ in range(12):
         rules = naive.random_rules(rng, rng.randint(3, 7))
@@ -155,10 +155,11 @@ def test_too_many_inputs_get_only_safe_moves_and_no_proof():
 
 def test_a_sampled_source_is_reduced_but_not_proven(monkeypatch):
     monkeypatch.setattr(
-        reducing, "attractors", lambda n, **o: attractors(n, engine="sampling", **o)
+        restriction, "attractors", lambda n, **o: attractors(n, engine="sampling", **o)
     )
     source = load("nsclc14")
     result = reduce(source)
+    monkeypatch.undo()
     truth = compare(source, result.core)
     assert (len(result.core.nodes), truth.attractors_preserved) == (7, True)
     assert (result.proven, "not proven" in str(result)) == (False, True)
@@ -236,10 +237,11 @@ def test_published_models_pass_an_independent_comparison(shared, answers, key, r
 
 def test_a_sample_that_is_seen_to_miss_attractors_is_not_relied_on(monkeypatch):
     options = {"engine": "sampling", "samples": 1}
-    monkeypatch.setattr(reducing, "attractors", lambda n, **o: attractors(n, **options, **o))
+    monkeypatch.setattr(restriction, "attractors", lambda n, **o: attractors(n, **options, **o))
     source = Network({"p": "p", "memory": "memory | p", "out": "memory"})
     result = reduce(source)
     assert (result.core.nodes, result.proven) == (("p", "memory"), False)
+    monkeypatch.undo()
     assert compare(source, result.core).attractors_preserved
 
 

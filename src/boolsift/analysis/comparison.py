@@ -2,52 +2,72 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from operator import itemgetter
+from functools import cached_property
+from typing import Any, NamedTuple
 
+from boolsift.analysis.arguments import check_network, whole_number
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
-from boolsift.analysis.attractors import attractors
+from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
+from boolsift.analysis.drift import Pair, drift_between
+from boolsift.analysis.matching import Matching, match
+from boolsift.analysis.matching import courses_of as courses_of
 from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.restriction import attractors_under, restricted
 from boolsift.analysis.result import Result
-from boolsift.engines.gates.compile import compile_network, from_text, to_text
+from boolsift.engines.estimates import Estimate, among, exceeds, weighted_sum
 from boolsift.errors import InputError
+from boolsift.model.annotations import Annotations, Defaults
+from boolsift.model.conditions import Conditions
+from boolsift.model.expression import variable
 from boolsift.model.network import Network
 from boolsift.options import option
-from boolsift.runtime.budget import Budget
+from boolsift.runtime.budget import Budget, Limits
 
 _FEW = 4
+_MATCHING_EFFORT = 4e6
+_TENFOLD = 10
 
-Course = tuple[str, ...]
-"""What some nodes do on an attractor: their values at each of its steps."""
+
+class Shift(NamedTuple):
+    """Matched attractors whose shares differ more than tenfold, which a small drift can hide.
+
+    `ratio` is the second's share over the first's, or None if one of them was never sampled.
+    """
+
+    first: int
+    second: int
+    ratio: Fraction | None
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
-    """How the synchronous attractors of a second network stand to those of a first.
+    """How the attractors of a second network stand to those of a first, under one update.
 
     Attributes
     ----------
     first, second
-        The attractors of each network.
+        The attractors of each network; from a chosen start, those that it can reach.
     shared
-        The nodes that both have, in the first one's order. Attractors match when they are equally
-        long and run through the same values of these nodes.
+        The nodes that both have, in the first one's order. Cycles match when they are equally long
+        and run through the same values of these nodes, and complex attractors when these nodes
+        take the same set of values in both.
     pairs
         The positions, in `first` and in `second`, of the attractors that match. Of several that
         the shared nodes cannot tell apart, only the one with the largest basin is matched.
     lost, gained
-        The attractors of `first`, and of `second`, that have no match.
+        The attractors of `first`, and of `second`, that are proven to have no match.
+    matching
+        Also what stayed open: attractors that a sample may have missed, and doubtful pairs.
     attractors_preserved
-        Whether they match one to one. It is None if sampling showed a difference that may be no
-        more than a rare attractor missed.
-    drift, drift_interval
-        The total variation distance between the two sets of basin shares, from 0 to 1, and its 95%
-        interval if any share was sampled.
+        Whether they match one to one; None unless one or the other is proven.
+    drift, drift_interval, drift_estimate
+        The total variation distance between the two sets of shares, from 0 to 1; its 95% interval
+        if it is not exact; and both as one figure.
     proven
-        Whether both lists are complete and exact, so that nothing here rests on sampling.
+        Whether both lists are complete and exact and every match is decided.
     """
 
     view = "comparison"
@@ -56,7 +76,7 @@ class Comparison(Result):
     first: AttractorSet
     second: AttractorSet
     shared: tuple[str, ...]
-    pairs: tuple[tuple[int, int], ...]
+    pairs: tuple[Pair, ...]
     lost: tuple[Attractor, ...]
     gained: tuple[Attractor, ...]
     attractors_preserved: bool | None
@@ -65,6 +85,8 @@ class Comparison(Result):
     proven: bool
     provenance: Provenance
     notes: tuple[str, ...] = ()
+    matching: Matching = Matching(())  # noqa: RUF009
+    drift_estimate: Estimate = Estimate(0)  # noqa: RUF009
 
     @property
     def network(self) -> Network:
@@ -76,11 +98,38 @@ class Comparison(Result):
 
     @property
     def complete(self) -> bool:
-        return self.first.complete and self.second.complete
+        return self.first.complete and self.second.complete and not self.matching.doubtful
 
     @property
     def exact(self) -> bool:
         return self.first.exact and self.second.exact
+
+    @cached_property
+    def shifts(self) -> tuple[Shift, ...]:
+        """The pairs whose shares are shown to differ more than tenfold, largest ratio first."""
+        outcomes, found = (self.first.outcome, self.second.outcome), []
+        ones, others = (list(outcome.weights.values()) for outcome in outcomes)
+        for i, j in self.pairs:
+            before, after = ones[i] * outcomes[1].total, others[j] * outcomes[0].total
+            if max(before, after) <= _TENFOLD * min(before, after):
+                continue
+            shares = (outcomes[0].estimate(ones[i]), outcomes[1].estimate(others[j]))
+            less, more = (
+                among(s, 2 * len(self.pairs)) for s in shares[:: -1 if before > after else 1]
+            )
+            if exceeds(more, weighted_sum([(_TENFOLD, less)])):
+                found.append(Shift(i, j, Fraction(after, before) if before and after else None))
+        return tuple(sorted(found, key=lambda s: -max(s.ratio, 1 / s.ratio) if s.ratio else 0))
+
+    def by_construction(self) -> Comparison:
+        """Say that the attractors and shares are the same, however little a sample shows."""
+        return replace(
+            self,
+            attractors_preserved=True,
+            drift=0.0,
+            drift_interval=None,
+            drift_estimate=Estimate(0),
+        )
 
     def __repr__(self) -> str:
         return (
@@ -93,17 +142,24 @@ def compare(
     network: Network,
     other: Network,
     *,
+    update: UpdateArgument = None,
+    start: StartArgument = None,
+    constants: str = "held",
+    rates: RatesArgument = None,
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
 ) -> Comparison:
-    """Tell whether `other` preserves the synchronous attractors of `network`, and the drift.
+    """Tell whether `other` preserves the attractors of `network`, and the drift.
 
     Nodes are matched by name, in any order, and those that only one network has are ignored.
     The answer is exact whenever both networks can be solved in time; `proven` says so.
 
     Parameters
     ----------
+    update, start, constants, rates
+        As in `attractors`. They may name the nodes of either network, and each takes its part.
+        Where one is not given, each model file's own applies, or else that of the other file.
     seed
         The seed of any sampling.
     jobs
@@ -117,87 +173,115 @@ def compare(
     >>> result = compare(switch, Network({"p": "p"}))
     >>> result.attractors_preserved, result.drift
     (True, 0.25)
+    >>> compare(switch, Network({"p": "p"}), start={"p": 0.3}).drift
+    0.0
     """
-    budget = Budget.of(time_limit)
+    budget, seed = Budget.of(time_limit), whole_number("the seed", seed)
+    check_network(network)
+    check_network(other)
     _shared(network, other)
+    given: dict[str, Any] = {
+        "update": update,
+        "start": start,
+        "constants": constants,
+        "rates": rates,
+    }
+    models = [n.with_free_constants() if constants == "free" else n for n in (network, other)]
+    joint = [prepare(_union(models[0], models[1], own), **given)[1] for own in models]
+    sides = [(model, restricted(each, model)) for model, each in zip(models, joint, strict=True)]
+    same = _same_dynamics(*sides)
+    if same and network == other:
+        found = attractors_under(*sides[0], budget, seed, jobs)
+        matching = Matching(tuple((i, i) for i in range(len(found))))
+        twin = replace(found, network=models[1])
+        result = compare_attractors(found, twin, seed=seed, matching=matching)
+        return _asked(result.by_construction(), joint, given, seed)
     # The smaller goes first: it seldom needs its half of the time, and the larger gets the rest.
-    found: dict[Network, AttractorSet] = {}
-    for share, model in zip((0.5, 1), sorted((network, other), key=_size), strict=True):
-        seconds = budget.seconds(share)
-        if model not in found:
-            found[model] = attractors(model, seed=seed, jobs=jobs, time_limit=seconds)
-    return compare_attractors(
-        replace(found[network], network=network), replace(found[other], network=other), seed=seed
-    )
+    order = sorted((0, 1), key=lambda k: len(models[k].free))
+    solved = {
+        k: attractors_under(*sides[k], budget.part(share), seed, jobs)
+        for k, share in zip(order, (0.45, 0.9), strict=True)
+    }
+    result = compare_attractors(solved[0], solved[1], seed=seed, budget=budget)
+    return _asked(result.by_construction() if same else result, joint, given, seed)
 
 
-def compare_attractors(first: AttractorSet, second: AttractorSet, *, seed: int = 0) -> Comparison:
-    """Compare two sets of synchronous attractors that are already known."""
+def compare_attractors(
+    first: AttractorSet,
+    second: AttractorSet,
+    *,
+    seed: int = 0,
+    budget: Budget | None = None,
+    matching: Matching | None = None,
+) -> Comparison:
+    """Compare two sets of attractors that are known, as their `matching` may be too."""
     shared = _shared(first.network, second.network)
-    courses, others = courses_of(first, shared), courses_of(second, shared)
-    largest, other_largest = _first_of_each(courses), _first_of_each(others)
-    pairs = tuple((i, other_largest[key]) for key, i in largest.items() if key in other_largest)
-    lost, surely_lost = _unmatched(courses, {i for i, _ in pairs}, second, shared)
-    gained, surely_gained = _unmatched(others, {j for _, j in pairs}, first, shared)
-    preserved: bool | None = not (surely_lost or surely_gained)
-    if preserved and (lost or gained or not courses or not others):
-        preserved = None
-
-    shares, other_shares = shares_of(first), shares_of(second)
-    overlap = sum(min(shares[i], other_shares[j]) for i, j in pairs)
-    drift = float((sum(shares) + sum(other_shares)) / Fraction(2) - overlap)
-    proven = all(found.complete and found.exact for found in (first, second))
-    margin = sampling_error(first) + sampling_error(second)
-    engines = dict.fromkeys(found.provenance.engine for found in (first, second))
+    if matching is None:
+        matching = match(first, second, shared, Limits(budget or Budget(), _MATCHING_EFFORT))
+    lost, gained = matching.first.absent, matching.second.absent
+    decided = first.complete and second.complete and not matching.doubtful
+    drift = drift_between(first.outcome, second.outcome, matching.pairs, matching.doubtful)
+    engines = ", ".join(dict.fromkeys(found.provenance.engine for found in (first, second)))
     return Comparison(
         first=first,
         second=second,
         shared=shared,
-        pairs=pairs,
+        pairs=matching.pairs,
         lost=tuple(first[i] for i in lost),
         gained=tuple(second[j] for j in gained),
-        attractors_preserved=preserved,
-        drift=drift,
-        drift_interval=None if proven else (max(0.0, drift - margin), min(1.0, drift + margin)),
-        proven=proven,
-        provenance=Provenance.of(first.network, ", ".join(engines), seed=seed),
+        attractors_preserved=False if lost or gained else decided or None,
+        drift=drift.value,
+        drift_interval=drift.interval,
+        proven=decided and first.exact and second.exact,
+        provenance=Provenance.of(first.network, engines, seed=seed),
         notes=(
-            *_notes(first, courses, shared),
-            *_notes(second, others, shared),
-            *_near_misses({i: courses[i] for i in lost}, [others[j] for j in gained], shared),
+            *_notes(first, matching.first.twins, shared),
+            *_notes(second, matching.second.twins, shared),
+            *_near_misses(first, second, matching, shared),
         ),
+        matching=matching,
+        drift_estimate=drift,
     )
 
 
-def courses_of(found: AttractorSet, nodes: Sequence[str]) -> list[Course]:
-    """Project each attractor onto `nodes`, starting it so that equal courses compare equal."""
-    position = {node: i for i, node in enumerate(found.nodes)}
-    pick = itemgetter(*(position[node] for node in nodes))
-    return [_least_rotation(["".join(pick(state)) for state in a.states]) for a in found]
+def _union(first: Network, second: Network, own: Network) -> Network:
+    """The nodes of both, to read conditions against, with the files' choices for `own`."""
+    models = (first, second)
+    free = {node for model in models for node in model.free}
+    ours, theirs = own.annotations, (second if own is first else first).annotations
+    runs = ours if ours.defaults.update or ours.rates else theirs
+    starting = ours if ours.defaults.start else theirs
+    starts = {**theirs.starts, **ours.starts}
+    if name := starting.defaults.start:
+        starts[name] = starting.starts[name]
+    update = first.annotations.defaults.update or second.annotations.defaults.update
+    annotations = Annotations(
+        levels={**theirs.levels, **ours.levels},
+        starts=starts,
+        rates=runs.rates,
+        defaults=Defaults(update, name),
+    )
+    nodes = {node: variable(node) for model in models for node in model.nodes}
+    held = {n: v for model in (*models, own) for n, v in model.held.items() if n not in free}
+    return Network(nodes, phenotypes={}, name=first.name, annotations=annotations).fix(held)
 
 
-def shares_of(found: AttractorSet) -> list[Fraction]:
-    """The shares as exact fractions."""
-    return [Fraction(weight, found.outcome.total) for weight in found.outcome.weights.values()]
+def _same_dynamics(one: tuple[Network, Conditions], other: tuple[Network, Conditions]) -> bool:
+    return one[1] == other[1] and one[0].held == other[0].held and one[0].equivalent(other[0])
 
 
-def sampling_error(found: AttractorSet) -> float:
-    """Bound how far the listed shares are from the true ones, allowing for unlisted runs."""
-    if found.exact:
-        return 0.0
-    return share_error(len(found), found.samples) + float(1 - sum(shares_of(found))) / 2
-
-
-def share_error(outcomes: int, runs: int) -> float:
-    """Bound the total variation distance from sampled to true shares, with 97.5% confidence.
-
-    This is the inequality of Bretagnolle, Huber and Carol, with one more outcome for the unseen.
-    """
-    return math.sqrt(((outcomes + 1) * math.log(2) + math.log(40)) / (2 * runs))
-
-
-def _size(network: Network) -> int:
-    return len(network.free)
+def _asked(
+    result: Comparison, joint: Sequence[Conditions], given: Mapping[str, Any], seed: int
+) -> Comparison:
+    """Record the arguments. Where the files' own choices differ, only the given ones repeat it."""
+    ones, others = (conditions.parameters for conditions in joint)
+    parameters = {key: value for key, value in ones.items() if others.get(key) == value}
+    for key, value in given.items():
+        if ones.get(key) != others.get(key) and value is not None:
+            parameters[key] = dict(value) if isinstance(value, Mapping) else str(value)
+    return replace(
+        result, provenance=replace(result.provenance, parameters=parameters | {"seed": seed})
+    )
 
 
 def _shared(network: Network, other: Network) -> tuple[str, ...]:
@@ -210,77 +294,26 @@ def _shared(network: Network, other: Network) -> tuple[str, ...]:
     return shared
 
 
-def _least_rotation(states: list[str]) -> Course:
-    """In linear time, since a long cycle may pass through the same values very often."""
-    size, one, two, agreed = len(states), 0, 1, 0
-    while two < size and agreed < size:
-        left, right = states[(one + agreed) % size], states[(two + agreed) % size]
-        if left == right:
-            agreed += 1
-        elif left < right:
-            two, agreed = two + agreed + 1, 0
-        else:
-            one, two, agreed = max(two, one + agreed + 1), max(two, one + agreed + 1) + 1, 0
-    return (*states[one:], *states[:one])
-
-
-def _first_of_each(courses: Sequence[Course]) -> dict[Course, int]:
-    first: dict[Course, int] = {}
-    for i, course in enumerate(courses):
-        first.setdefault(course, i)
-    return first
-
-
-def _unmatched(
-    courses: Sequence[Course], matched: set[int], other: AttractorSet, shared: Sequence[str]
-) -> tuple[list[int], bool]:
-    """The attractors that `other` lacks, and whether it is certain that it lacks any."""
-    left = [i for i in range(len(courses)) if i not in matched]
-    if other.complete:
-        return left, bool(left)
-    first = _first_of_each(courses)
-    alike = {i for i in left if first[courses[i]] != i}
-    if len(shared) < len(other.nodes):
-        return left, bool(alike)
-    # A sample may have missed an attractor, but here its states are known and can be tried.
-    real = _are_cycles(other.network, shared, [courses[i] for i in left])
-    left = [i for i, exists in zip(left, real, strict=True) if i in alike or not exists]
-    return left, bool(left)
-
-
-def _are_cycles(network: Network, order: Sequence[str], courses: Sequence[Course]) -> list[bool]:
-    pick = itemgetter(*map(order.index, network.nodes))
-    cycles = [["".join(pick(state)) for state in course] for course in courses]
-    states = [state for cycle in cycles for state in cycle]
-    successors = compile_network(network).successors([from_text(network, s) for s in states])
-    after = dict(zip(states, to_text(network, successors), strict=True))
-    return [
-        len(set(cycle)) == len(cycle) and [after[s] for s in cycle] == [*cycle[1:], cycle[0]]
-        for cycle in cycles
-    ]
-
-
 def _near_misses(
-    lost: Mapping[int, Course], gained: Sequence[Course], shared: Sequence[str]
+    first: AttractorSet, second: AttractorSet, matching: Matching, shared: Sequence[str]
 ) -> Iterator[str]:
     """Point out fixed points that have only moved a little, if there are few enough to read."""
-    points = [course[0] for course in gained if len(course) == 1]
+    points = [second[j].pattern for j in matching.second.absent if second[j].size == 1]
     if not 0 < len(points) <= _FEW:
         return
-    for i, (state,) in [(i, course) for i, course in lost.items() if len(course) == 1][:_FEW]:
-        differences = (
-            [node for node, a, b in zip(shared, state, point, strict=True) if a != b]
-            for point in points
-        )
+    here, there = first.network.position, second.network.position
+    for i in [i for i in matching.first.absent if first[i].size == 1][:_FEW]:
+        state = first[i].pattern
+        differences = ([n for n in shared if state[here[n]] != p[there[n]]] for p in points)
         if 0 < len(nodes := min(differences, key=len)) <= min(_FEW, len(shared) // 4):
             names = ", ".join(nodes)
             yield f"The lost fixed point #{i + 1} differs from a gained one only in {names}."
 
 
-def _notes(found: AttractorSet, courses: Sequence[Course], shared: Sequence[str]) -> Iterator[str]:
+def _notes(found: AttractorSet, twins: bool, shared: Sequence[str]) -> Iterator[str]:
     name = found.network.name
     yield from (f"{name}: {note}" for note in found.notes)
-    if len(set(courses)) < len(courses):
+    if twins:
         yield (
             f"Some attractors of {name} differ only in nodes that the other network lacks. Of each "
             "such group only the one with the largest basin can be matched."

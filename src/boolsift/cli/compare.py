@@ -1,6 +1,8 @@
 """The ``compare`` command."""
 
-from typing import Annotated
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit
 
@@ -8,10 +10,18 @@ import boolsift
 from boolsift.cli import options as o
 from boolsift.errors import InputError, unknown
 
+if TYPE_CHECKING:
+    from boolsift.model.network import Network
+
 
 def compare(
     model: o.Model,
     other: Annotated[str, Argument(metavar="OTHER", help="The model to compare it with.")],
+    update: o.Update = None,
+    start: o.From = None,
+    constants: o.Constants = "held",
+    rates: o.Rates = None,
+    config: o.Config = None,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     as_json: o.Json = False,
@@ -23,33 +33,56 @@ def compare(
 ) -> None:
     """Tell whether OTHER preserves MODEL's attractors, and how far the basins drift.
 
-    Nodes are matched by name. --fix and --phenotype apply to whichever model has the nodes. The
-    exit status is 1 unless the attractors are preserved.
+    Nodes are matched by name. Options that name nodes apply to whichever model has them. The exit
+    status is 1 unless the attractors are proven to be preserved.
 
     Example: boolsift compare nsclc31 nsclc9 --fix DNA_Damage=1
     """
-    from boolsift.model.syntax import parse_expression
-
     output = o.Output(as_json, csv, plot)
-    networks = [o.open_model(model), o.open_model(other)]
-    fixed = o.parse_fix(fix)
-    phenotypes = {
-        name: parse_expression(rule, f"phenotype {name}")
-        for name, rule in o.parse_phenotypes(phenotype or []).items()
-    }
-    known = {**networks[0].rules, **networks[1].rules}
-    for node in (*fixed, *(node for rule in phenotypes.values() for node in rule.names)):
-        if node not in known:
-            raise unknown("node", node, known)
-    unused = set(phenotypes)
-    for i, network in enumerate(networks):
-        own = {name: p for name, p in phenotypes.items() if set(p.names) <= set(network.nodes)}
-        unused -= set(own)
-        network = network.with_phenotypes(own) if own else network
-        networks[i] = network.fix({n: v for n, v in fixed.items() if n in network.rules})
-    if unused:
-        raise InputError(f"neither model has all the nodes of the phenotype '{min(unused)}'")
-    result = boolsift.compare(*networks, seed=seed, jobs=jobs, time_limit=time_limit)
+    for_other = other.lower().endswith(".bnd") and not model.lower().endswith(".bnd")
+    networks = [
+        o.open_model(model, config=None if for_other else config),
+        o.open_model(other, config=config if for_other else None),
+    ]
+    networks = _with_phenotypes(networks, o.parse_phenotypes(phenotype or []))
+    result = boolsift.compare(
+        *_fixed(networks, o.parse_fix(fix)),
+        update=update,
+        start=o.joined(start),
+        constants=constants,
+        rates=rates,
+        seed=seed,
+        jobs=jobs,
+        time_limit=time_limit,
+    )
     output.emit(result)
     if not result.attractors_preserved:
         raise Exit(1)
+
+
+def _with_phenotypes(networks: list[Network], texts: dict[str, str]) -> list[Network]:
+    from boolsift.model.levels import parse_with_levels
+
+    levels = {**networks[1].levels, **networks[0].levels}
+    known = {**networks[0].rules, **networks[1].rules}
+    rules = {n: parse_with_levels(text, levels, f"phenotype {n}") for n, text in texts.items()}
+    if strangers := [node for rule in rules.values() for node in rule.names if node not in known]:
+        raise unknown("node", strangers[0], {**known, **levels})
+    own = [{n: p for n, p in rules.items() if set(p.names) <= set(x.nodes)} for x in networks]
+    if unused := [name for name in rules if not any(name in each for each in own)]:
+        raise InputError(f"neither model has all the nodes of the phenotype '{unused[0]}'")
+    return [x.with_phenotypes(each) if each else x for x, each in zip(networks, own, strict=True)]
+
+
+def _fixed(networks: list[Network], holds: dict[str, int]) -> list[Network]:
+    """A model that lacks a multi-valued node may still have some of its Boolean nodes."""
+    bits: dict[str, int] = {}
+    for name, value in holds.items():
+        owners = [x for x in networks if name in x.rules or name in x.levels]
+        if not owners:
+            raise unknown("node", name, {**networks[0].names, **networks[1].names})
+        for owner in owners:
+            for node, bit in owner.in_bits({name: value}).items():
+                if bits.setdefault(node, bit) != bit:
+                    raise InputError(f"'{node}' is set to both 0 and 1; keep one")
+    return [x.fix({node: bit for node, bit in bits.items() if node in x.rules}) for x in networks]

@@ -14,6 +14,22 @@ from boolsift.errors import BoolsiftWarning, InputError
 
 def reduce(
     model: o.Model,
+    update: o.Update = None,
+    start: o.From = None,
+    constants: o.Constants = "held",
+    rates: o.Rates = None,
+    config: o.Config = None,
+    conditions: Annotated[
+        Path | None,
+        Option(metavar="TABLE", help="Also verify every step under each row of this table."),
+    ] = None,
+    preserve: Annotated[
+        str,
+        Option(
+            metavar="attractors|fixed-points",
+            help="fixed-points keeps just those, but under any hold of the kept nodes.",
+        ),
+    ] = "attractors",
     erase: Annotated[
         list[str] | None,
         Option(metavar="A,B", help="Erase just these nodes, and verify that; do not search."),
@@ -41,14 +57,17 @@ def reduce(
 ) -> None:
     """Find a small core with the same attractors and nearly the same basins.
 
-    The result of --erase is always printed and written, with a warning if it changes the
-    attractors. Give --max-drift to make it a check: the exit status is then 1 if the attractors
-    change (but see --allow-lost-cycles) or the drift is larger.
+    The core is always printed and written, with a warning unless it is proven to preserve the
+    attractors. Give --max-drift to make that a check: the exit status is then 1 without that proof
+    (but see --allow-lost-cycles), or if the drift may be larger.
 
     Example: boolsift reduce nsclc31 --fix DNA_Damage=1
     """
     from boolsift import formats
-    from boolsift.analysis.reduction.reduce import DEFAULT_DRIFT
+    from boolsift.analysis.drift import within
+    from boolsift.analysis.reduction import Reduction
+    from boolsift.analysis.reduction.options import DEFAULT_DRIFT
+    from boolsift.report.views.reduction import file_comment
     from boolsift.runtime.files import check_destination
 
     output = o.Output(as_json, csv, plot)
@@ -59,7 +78,13 @@ def reduce(
         if names and not o.split_list(names):
             raise InputError(f"{flag} is empty; name nodes, as in {flag} A,B")
     result = boolsift.reduce(
-        o.open_model(model, fix, phenotype),
+        o.open_model(model, fix, phenotype, config),
+        update=update,
+        start=o.joined(start),
+        constants=constants,
+        rates=rates,
+        conditions=conditions,
+        preserve=preserve,
         erase=o.split_list(erase),
         keep=o.split_list(keep),
         max_drift=DEFAULT_DRIFT if max_drift is None else max_drift,
@@ -72,10 +97,12 @@ def reduce(
         output.emit(result)
     finally:
         if destination:
-            formats.save(result.core, destination)
+            formats.save(result.core, destination, comment=file_comment(result))
             print(f"Wrote {destination}", file=sys.stderr)
     if not result.accepted:
         message = "the reduced network is not shown to preserve the attractors"
         warnings.warn(message, BoolsiftWarning, stacklevel=1)
-    if max_drift is not None and (not result.accepted or result.drift > max_drift):
-        raise Exit(1)
+    if max_drift is not None and isinstance(result, Reduction):
+        drifts = (comparison.drift_estimate for comparison in result.comparisons)
+        if not (result.accepted and all(within(drift, max_drift) for drift in drifts)):
+            raise Exit(1)

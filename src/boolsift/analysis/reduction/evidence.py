@@ -6,15 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from boolsift.analysis.attractor_set import AttractorSet, describe
-from boolsift.analysis.comparison import sampling_error, share_error
-from boolsift.analysis.reduction.candidates import Candidate, Move
+from boolsift.analysis.comparison import Comparison, compare_attractors
+from boolsift.analysis.matching import Matching, Unmatched
+from boolsift.analysis.reduction.candidates import Candidate, Move, Trial
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
 from boolsift.engines.outcome import Outcome, terminals_of
 from boolsift.engines.system import phenotype_circuit
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 
-_REASONS = {
+REASONS = {
     "propagate": "held, so the value is put into the rules",
     "drop": "only downstream of the other nodes",
     "constant": "the same in every attractor, so the value is put into the rules",
@@ -37,7 +39,7 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
     lost = 0
 
     def step(moves: Sequence[Move], rules: Rules, candidate: Candidate) -> Step:
-        network = with_only(found.network, rules)
+        network = with_only(found.network, rules, free_constants=found.conditions.free_constants)
         kinds = {move.kind for move in moves}
         removed = tuple(node for move in moves for node in move.nodes)
         kind = moves[0].kind if len(kinds) == 1 else "batch"
@@ -46,25 +48,25 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
             parts = (f"{count} {_BRIEFLY[k]}" for k, count in counts.items() if count)
             reason = f"verified together: {', '.join(parts)}"
         else:
-            steady = all(candidate.states.steady(node) is not None for node in removed)
-            reason = _REASONS["erase steady" if kind == "erase" and steady else kind]
-        if more := len(found) - len(candidate.alive) - lost:
-            reason += f"; loses {more:,} limit cycle{'s' if more > 1 else ''}"
-        interval = _interval(found, candidate)
-        return Step(kind, removed, reason, network, len(network.free), candidate.drift, interval)
+            steady = all(candidate.steady(node) is not None for node in removed)
+            reason = REASONS["erase steady" if kind == "erase" and steady else kind]
+        if more := candidate.lost - lost:
+            noun = "complex attractor" if found.conditions.asynchronous else "limit cycle"
+            reason += f"; loses {more:,} {noun}{'s' if more > 1 else ''}"
+        return Step(kind, removed, reason, network, len(network.free), *candidate.drift)
 
     for candidate in best.lineage():
-        if candidate.outcome is None or candidate.drift > max_drift:
+        if not candidate.passes(max_drift):
             waiting += (move for move, _ in candidate.trail)
             continue
         for move, rules in candidate.trail:
             yield step([*waiting, move], rules, candidate)
-            waiting, lost = [], len(found) - len(candidate.alive)
+            waiting, lost = [], candidate.lost
 
 
 def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[FrontierPoint, ...]:
     points = [
-        FrontierPoint(c.size, c.drift, c.network.nodes, _interval(found, c)) for c in measured
+        FrontierPoint(c.size, c.drift.value, c.network.nodes, c.drift.interval) for c in measured
     ]
     points.append(FrontierPoint(found.free_nodes, 0.0, found.nodes))
     frontier: list[FrontierPoint] = []
@@ -74,29 +76,60 @@ def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[Fro
     return tuple(reversed(frontier))
 
 
-def attractors_of(core: Network, found: AttractorSet, candidate: Candidate) -> AttractorSet:
-    """Describe the attractors of `core`, which is a measured `candidate` with its phenotypes."""
-    assert candidate.outcome is not None
-    source, outcome = found.outcome, _watching(core, candidate.outcome)
-    if not outcome.exact:
-        outcome = replace(outcome, complete=source.complete, stopped_by=source.stopped_by)
-        if candidate.parent is None:  # The source's own runs, whose attractors are not all listed.
-            watched = dict(zip(found.network.phenotypes, source.watched, strict=True))
-            outcome = replace(
-                outcome,
-                watched=tuple(watched[name] for name in core.phenotypes),
-                oscillating=source.oscillating,
-                unsettled=source.unsettled,
-            )
-    return describe(core, found.conditions, outcome)
+def comparison_of(core: Network, trial: Trial, seed: int, *, inherited: bool) -> Comparison:
+    """Compare the source with `core`, which is a measured `trial` with its phenotypes.
+
+    The pairs are those that the search verified. An `inherited` outcome is the source's own, after
+    moves that are safe by construction.
+    """
+    assert trial.outcome is not None
+    found, outcome = trial.case.found, trial.outcome
+    core = core.fix(trial.case.holds)
+    # The core's phenotypes agree with the source's on every state of the matched attractors.
+    if found.conditions.asynchronous:
+        sources = list(found.outcome.weights)
+        terminals = [
+            terminal._replace(always=sources[i].always, ever=sources[i].ever)
+            for i, terminal in zip(trial.alive, outcome.weights, strict=True)
+        ]
+        weights = dict(zip(terminals, outcome.weights.values(), strict=True))
+        basins = outcome.basins and {
+            new: outcome.basins[old] for old, new in zip(outcome.weights, terminals, strict=True)
+        }
+        watched = Outcome.of(weights, outcome.total, phenotype_circuit(core), "").watched
+        outcome = replace(outcome, weights=weights, basins=basins, watched=watched, activity=())
+    else:
+        outcome = _watching(core, trial.conditions, outcome)
+    if (
+        inherited and not outcome.exact
+    ):  # The source's runs, whose attractors may not all be listed.
+        source = found.outcome
+        same = list(core.phenotypes) == list(found.network.phenotypes)
+        outcome = replace(
+            outcome,
+            watched=source.watched if same else outcome.watched,
+            counted=source.counted if same else {},
+            oscillating=source.oscillating,
+            unsettled=source.unsettled,
+            stopped_by=source.stopped_by,
+        )
+    own = describe(core, trial.conditions, outcome)
+    position = {terminal: j for j, terminal in enumerate(own.outcome.weights)}
+    partner = {i: position[t] for i, t in zip(trial.alive, outcome.weights, strict=True)}
+    left = tuple(i for i in range(len(found)) if i not in partner)
+    lost = Unmatched(left) if own.complete else Unmatched(open=left)
+    matching = Matching(tuple(partner.items()), first=lost)
+    comparison = compare_attractors(found, own, seed=seed, matching=matching)
+    return comparison.by_construction() if inherited else comparison
 
 
 def relabel(found: AttractorSet, network: Network) -> AttractorSet:
-    """Describe the same attractors as those of `network`, which has other phenotypes."""
-    return describe(network, found.conditions, _watching(network, found.outcome), notes=found.notes)
+    """Describe the same cycles as those of `network`, which has other phenotypes."""
+    outcome = _watching(network, found.conditions, found.outcome)
+    return describe(network, found.conditions, outcome, notes=found.notes)
 
 
-def _watching(network: Network, outcome: Outcome) -> Outcome:
+def _watching(network: Network, conditions: Conditions, outcome: Outcome) -> Outcome:
     """Read the phenotypes of `network`. Those of runs in unlisted attractors are unknown."""
     watch, by_cycle = phenotype_circuit(network), outcome.by_cycle
     weights = dict(zip(terminals_of(list(by_cycle), watch), by_cycle.values(), strict=True))
@@ -105,18 +138,9 @@ def _watching(network: Network, outcome: Outcome) -> Outcome:
         outcome.total,
         watch,
         outcome.engine,
-        basins=weights if outcome.exact else None,
+        basins=weights if outcome.exact and not conditions.start else None,
         exact=outcome.exact,
         complete=outcome.complete,
         unsettled=outcome.total - sum(weights.values()),
         stopped_by=outcome.stopped_by,
     )
-
-
-def _interval(found: AttractorSet, candidate: Candidate) -> tuple[float, float] | None:
-    outcome = candidate.outcome
-    if found.exact or outcome is None or candidate.parent is None:
-        return None
-    margin = sampling_error(found)
-    margin += 0 if outcome.exact else share_error(len(outcome.weights), outcome.total)
-    return max(0.0, candidate.drift - margin), min(1.0, candidate.drift + margin)

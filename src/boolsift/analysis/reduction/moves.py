@@ -9,10 +9,11 @@ the others.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.reduction.attractor_states import AttractorStates
+from boolsift.analysis.restriction import rebuilt
 from boolsift.errors import InputError
 from boolsift.model import logic
 from boolsift.model.expression import FALSE, Expression
@@ -64,11 +65,11 @@ def downstream_group(found: AttractorSet, keep: Collection[str] = ()) -> tuple[s
 
     No further node could join them, and at least one node stays.
     """
-    return downstream(found.network.rules, AttractorStates(found.nodes, found.attractors), keep)
+    return downstream(found.network.rules, [AttractorStates.of(found, range(len(found)))], keep)
 
 
 def downstream(
-    rules: Rules, states: AttractorStates | None, keep: Collection[str] = ()
+    rules: Rules, states: Sequence[AttractorStates], keep: Collection[str] = ()
 ) -> tuple[str, ...]:
     """As `downstream_group`. Without `states`, only nodes that no feedback loop follows."""
     targets = _targets(rules)
@@ -81,10 +82,10 @@ def downstream(
                 if not targets[name]:
                     waiting.append(name)
     left = list(targets)
-    if states is not None:
+    if states:
         for group in _groups(rules, targets):
             rest = [node for node in left if node not in group]
-            if rest and group.isdisjoint(keep) and states.tell_apart(rest):
+            if rest and group.isdisjoint(keep) and all(s.tell_apart(rest) for s in states):
                 left = rest
     stays = set(left)
     return tuple(node for node in rules if node not in stays)
@@ -131,11 +132,11 @@ def _removable(network: Network, nodes: Iterable[str]) -> set[str]:
     return set(named)
 
 
-def with_only(source: Network, rules: Rules) -> Network:
+def with_only(source: Network, rules: Rules, *, free_constants: bool = False) -> Network:
     """Make a network of `rules`, with the phenotypes of `source` that it can express as spelt."""
     phenotypes = {
         name: rule
         for name, rule in source.phenotypes.items()
         if all(node in rules for node in rule.names)
     }
-    return Network(rules, phenotypes=phenotypes, name=source.name)
+    return rebuilt(source, rules, phenotypes, free_constants=free_constants)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 
 from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.reduction.attractor_states import AttractorStates
+from boolsift.model import logic
 from boolsift.model.expression import Expression, all_of, any_of, constant, negate, variable
 from boolsift.model.network import Network
 from boolsift.model.simplify import length, push_negations, simplify
@@ -32,6 +33,11 @@ def rewrite(
         if node not in stays:
             value = states.steady(node) if guess else None
             stand_ins[node] = rule if value is None else constant(value)
+    unlisted = [
+        {n: constant(int(m)) for n, m in zip(source.nodes, a.pattern, strict=True) if m != "*"}
+        for a in attractors
+        if not a.states
+    ]
     rewritten = {}
     for name, phenotype in source.phenotypes.items():
         if stays.issuperset(phenotype.names):
@@ -46,9 +52,13 @@ def rewrite(
             fitted = _fit(truth, states, nearest)
             if fitted is not None and (best is None or length(fitted) + 1 < length(best)):
                 best = fitted
-        if best is not None:
+        if best is not None and all(_agree(phenotype, best, steady) for steady in unlisted):
             rewritten[name] = best
     return rewritten
+
+
+def _agree(one: Expression, other: Expression, steady: dict[str, Expression]) -> bool:
+    return logic.equivalent(one.substitute(steady), other.substitute(steady))
 
 
 def _follow(phenotype: Expression, stand_ins: dict[str, Expression]) -> Expression | None:

@@ -2,33 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from boolsift.analysis.arguments import whole_number
 from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.attractors import attractors
-from boolsift.analysis.comparison import Comparison, compare_attractors, shares_of
-from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.comparison import Comparison, compare_attractors
+from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
+from boolsift.analysis.drift import largest, within
 from boolsift.analysis.reduction import evidence, moves, phenotypes
 from boolsift.analysis.reduction.candidates import Candidate, Mover
+from boolsift.analysis.reduction.cases import Case, cases_of
+from boolsift.analysis.reduction.fixed_points import FixedPointCore, eliminate
+from boolsift.analysis.reduction.holds import compare_holds
+from boolsift.analysis.reduction.options import DEFAULT_DRIFT as DEFAULT_DRIFT
+from boolsift.analysis.reduction.options import Options as Options
+from boolsift.analysis.reduction.options import core_network
 from boolsift.analysis.reduction.result import FrontierPoint, Reduction, Step
 from boolsift.analysis.reduction.search import CoreSearch
 from boolsift.analysis.reduction.verification import Verifier
-from boolsift.errors import InputError
+from boolsift.analysis.restriction import attractors_under, restricted
+from boolsift.engines.estimates import exceeds
+from boolsift.errors import InputError, unknown
+from boolsift.formats.named_tables import TableArgument
+from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
 from boolsift.model.simplify import simplify
 from boolsift.options import option
 from boolsift.runtime.budget import Budget
+from boolsift.runtime.threads import count_jobs
 
-DEFAULT_DRIFT = 0.02
+PRESERVED = ("attractors", "fixed-points")
 
 
 def reduce(
     network: Network,
     *,
+    update: UpdateArgument = None,
+    start: StartArgument = None,
+    constants: str = "held",
+    rates: RatesArgument = None,
+    conditions: TableArgument | None = None,
+    preserve: str = "attractors",
     erase: Iterable[str] = (),
     keep: Iterable[str] = (),
     max_drift: float = DEFAULT_DRIFT,
@@ -36,8 +50,8 @@ def reduce(
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
-) -> Reduction:
-    """Find a small network with the same synchronous attractors and nearly the same basins.
+) -> Reduction | FixedPointCore:
+    """Find a small network with the same attractors and nearly the same shares.
 
     The search propagates constants, drops what only lies downstream, erases nodes (Espinoza, Goles
     and Montalva-Medel, 2025) and substitutes rules into their targets (Naldi et al., 2011). Every
@@ -45,18 +59,29 @@ def reduce(
     is the smallest that was found, not always the smallest there is. It is the same on every run
     that ends before its time limit; otherwise it is the best one verified by then.
 
+    A core stands for its source only under the conditions given. `interventions` tells how far the
+    two differ when a kept node is held.
+
     Parameters
     ----------
+    update, start, constants, rates
+        As in `attractors`. The core takes the part of each that concerns its nodes.
+    conditions
+        A table as in `check`. Every step is also verified under each row, and the nodes that the
+        rows hold stay.
+    preserve
+        With ``"fixed-points"``, keep just those and their phenotypes, but under any hold of the
+        kept nodes. That solves nothing, so it suits any model, and gives a `FixedPointCore`.
     erase
         Do not search: delete just these nodes and their literals, and report what that does to
         the attractors, whatever it is.
     keep
         Nodes that must stay.
     max_drift
-        The largest total variation distance allowed between the basin shares, from 0 to 1.
+        The largest total variation distance allowed between the shares, from 0 to 1.
     allow_lost_cycles
-        Accept losing limit cycles, while all fixed points stay and nothing new appears. A lost
-        basin still counts towards the drift.
+        Accept losing cycles or complex attractors, while all fixed points stay and nothing new
+        appears. A lost basin still counts towards the drift.
     seed
         The seed of the random starts that guide the search, and of any sampling.
     jobs
@@ -73,74 +98,31 @@ def reduce(
     >>> result.attractors_preserved, result.drift, result.proven
     (True, 0.0, True)
     """
-    budget = Budget.of(time_limit)
-    options = Options.checked(network, erase, keep, max_drift, allow_lost_cycles, seed)
+    budget, cores = Budget.of(time_limit), count_jobs(jobs)
+    network, own = prepare(network, update=update, start=start, constants=constants, rates=rates)
+    options = Options.checked(network, erase, keep, max_drift, allow_lost_cycles, seed, conditions)
+    if preserve not in PRESERVED:
+        raise unknown(f"value of {option('preserve')}", str(preserve), PRESERVED)
+    if preserve == "fixed-points":
+        return _fixed_point_core(network, own, options, budget)
     smaller = moves.erase(network, options.erase) if options.erase else None
-
-    def solve(model: Network, share: float) -> AttractorSet:
-        return attractors(model, seed=seed, jobs=jobs, time_limit=budget.seconds(share))
-
-    found = solve(network, 0.6)
+    share = 0.3 if options.experiments else 0.55
+    found = attractors_under(network, own, budget.part(share), options.seed, cores)
     if smaller is None:
-        return find_core(found, options, budget)
-    return _erasure(found, solve(smaller, 1), options)
+        return find_core(found, options, budget, cores)
+    return _erasure(found, smaller, options, budget, cores)
 
 
-class Options(NamedTuple):
-    """The arguments of `reduce` that decide its result."""
-
-    erase: list[str]
-    keep: list[str]
-    max_drift: float
-    allow_lost_cycles: bool
-    seed: int
-
-    @classmethod
-    def checked(
-        cls,
-        network: Network,
-        erase: Iterable[str],
-        keep: Iterable[str],
-        max_drift: float,
-        allow_lost_cycles: bool,
-        seed: int,
-    ) -> Options:
-        seed = whole_number("the seed", seed)
-        erased, kept = _names(network, erase), _names(network, keep)
-        if not 0 <= max_drift <= 1:
-            raise InputError(f"the drift limit is from 0 to 1 (0.02 is 2%), not {max_drift}")
-        if both := [node for node in erased if node in kept]:
-            raise InputError(f"'{both[0]}' is both erased and kept; choose one")
-        if not network.nodes:
-            raise InputError(f"{network.name} has no node to reduce")
-        return cls(erased, kept, max_drift, allow_lost_cycles, seed)
-
-    def provenance(self, found: AttractorSet) -> Provenance:
-        return Provenance.of(found.network, found.provenance.engine, **self._asdict())
-
-
-def _names(network: Network, nodes: Iterable[str]) -> list[str]:
-    """Check the names, and put them in node order. A lone string is one name."""
-    named = [nodes] if isinstance(nodes, str) else list(nodes)
-    network.require(named)
-    return [node for node in network.nodes if node in named]
-
-
-def _core(source: Network, rules: moves.Rules, written: Mapping[str, Expression]) -> Network:
-    # With no phenotype to write, a file of the core is read back with the default ones.
-    return Network(rules, phenotypes=written or None, name=f"{source.name}_core")
-
-
-def find_core(found: AttractorSet, options: Options, budget: Budget) -> Reduction:
-    """Search for the core of a network whose attractors are known."""
-    keep = set(options.keep)
-    max_drift, lossy, seed = options.max_drift, options.allow_lost_cycles, options.seed
-    source = found.network
-    trusted, unwritten = _lists_all_it_met(found), list[str]()
+def find_core(found: AttractorSet, options: Options, budget: Budget, jobs: int = 1) -> Reduction:
+    """Search for the core of a network whose attractors are known, under their conditions."""
+    source, seed = found.network, options.seed
+    cases = list(cases_of(found, options.experiments, budget.part(0.4), seed, jobs))
+    keep, searching = options.needed(source, found.conditions), budget.part(0.75)
+    trusted, unwritten = all(case.guides for case in cases), list[str]()
 
     def phenotypes_of(candidate: Candidate) -> dict[str, Expression] | None:
         """Rewrite the phenotypes, or else keep the nodes of those that cannot be, from now on."""
-        alive = [found[i] for i in candidate.alive]
+        alive = [trial.case.found[i] for trial in candidate.trials for i in trial.alive]
         written = phenotypes.rewrite(source, alive, candidate.network.nodes, guess=trusted)
         missing = [name for name in source.phenotypes if name not in written]
         keep.update(node for name in missing for node in source.phenotypes[name].names)
@@ -150,44 +132,67 @@ def find_core(found: AttractorSet, options: Options, budget: Budget) -> Reductio
     # Each new start keeps more nodes or trusts less, so there are few of them.
     written = None
     while written is None:
-        mover, verifier = Mover(found, keep, lossy=lossy, trusted=trusted), Verifier(found, seed)
-        first = mover.first()
+        mover = Mover(cases, keep, lossy=options.allow_lost_cycles, trusted=trusted)
+        first, verifier = mover.first(), Verifier(cases, seed)
         verifier.inherit(first)
-        search = CoreSearch(mover, verifier, first, max_drift)
-        verifiable = trusted and search.calibrate(budget)
-        if trusted and not verifiable and not found.complete:
+        search = CoreSearch(mover, verifier, first, options.max_drift)
+        verifiable = trusted and search.calibrate(searching)
+        if trusted and not verifiable and not all(case.found.complete for case in cases):
             trusted = False
         elif (written := phenotypes_of(first)) is not None and verifiable:
-            search.run(budget)
+            search.run(searching)
             written = written if search.best is first else phenotypes_of(search.best)
 
     best = search.best
-    core = _core(source, best.network.rules, written)
-    comparison = compare_attractors(found, evidence.attractors_of(core, found, best), seed=seed)
-    if best is first:  # Its moves are safe by construction, however little a sample shows.
-        comparison = replace(comparison, attractors_preserved=True, drift_interval=None)
-    timed_out = search.timed_out or budget.expired
-    return Reduction(
-        comparison=comparison,
-        steps=tuple(evidence.steps_to(found, best, max_drift)),
+    core = core_network(source, found.conditions, best.network.rules, written)
+    compared = [evidence.comparison_of(core, t, seed, inherited=best is first) for t in best.trials]
+    return _reduction(
+        cases,
+        compared,
+        options,
+        budget,
+        steps=tuple(evidence.steps_to(found, best, options.max_drift)),
         frontier=evidence.frontier_of(found, search.measured.values()),
-        max_drift=max_drift,
-        accepted=_accepted(comparison, lossy),
-        provenance=options.provenance(found),
-        stopped_by="time" if timed_out or found.stopped_by == "time" else None,
-        notes=(*found.notes, *_search_notes(comparison, timed_out, verifiable, unwritten)),
+        notes=(*found.notes, *_search_notes(compared, search.timed_out, verifiable, unwritten)),
+        timed_out=search.timed_out,
     )
 
 
-def _lists_all_it_met(found: AttractorSet) -> bool:
-    """A sample that cannot even list where its own runs ended is no guide to the other runs."""
-    return found.complete or sum(shares_of(found)) == 1
+def _reduction(
+    cases: Sequence[Case],
+    compared: Sequence[Comparison],
+    options: Options,
+    budget: Budget,
+    *,
+    steps: tuple[Step, ...],
+    frontier: tuple[FrontierPoint, ...],
+    notes: tuple[str, ...],
+    timed_out: bool = False,
+) -> Reduction:
+    """Try the core under single holds, and put the result together."""
+    found, core = compared[0].first, compared[0].second.network
+    gaps, untested = compare_holds(found, core, budget.part(0.95), options.seed)
+    stops = [side.stopped_by for each in compared for side in (each.first, each.second)]
+    rows = zip(cases, compared, strict=True)
+    return Reduction(
+        comparison=compared[0],
+        steps=steps,
+        frontier=frontier,
+        max_drift=options.max_drift,
+        accepted=_accepted(compared, options.allow_lost_cycles),
+        provenance=options.provenance(found.network, found.conditions, found.provenance.engine),
+        stopped_by="time" if timed_out or untested or "time" in stops else None,
+        notes=notes,
+        conditions=tuple((case.experiment, each) for case, each in rows if case.experiment),
+        interventions=gaps,
+        untested=untested,
+    )
 
 
 def _search_notes(
-    comparison: Comparison, timed_out: bool, verifiable: bool, unwritten: list[str]
+    compared: Sequence[Comparison], timed_out: bool, verifiable: bool, unwritten: list[str]
 ) -> Iterator[str]:
-    found = comparison.first
+    found, complete = compared[0].first, all(each.first.complete for each in compared)
     if timed_out:
         yield (
             f"Time ran out, so a smaller core may exist. Raise {option('time_limit')} to search on."
@@ -197,56 +202,86 @@ def _search_notes(
             "The attractors are too many, too rare or too slow to reach to check moves against. "
             "Only held and downstream nodes could be removed, which changes no attractor or share."
         )
-    if not found.complete and found.network.phenotypes:
+    elif not all(each.first.exact for each in compared):
+        yield (
+            "Since shares were sampled, a core was taken only if the whole interval of its drift "
+            f"is within the limit. A larger {option('max_drift')} may give a smaller one."
+        )
+    if not complete and found.network.phenotypes:
         yield "The rewritten phenotypes were checked on the listed attractors only."
     if unwritten:
         yield (
             "These phenotypes have no short form over fewer nodes, so their own nodes were kept: "
             f"{', '.join(unwritten)}."
         )
-    if found.complete and len(found) == 1 and len(comparison.shared) < len(found.nodes):
+    alone = complete and len(found) == len(compared) == 1
+    if alone and len(compared[0].shared) < len(found.nodes):
         yield (
             "With a single attractor there is no outcome to decide, so the core only traces that "
-            f"attractor. Use {option('keep')} for nodes of interest, or leave an input free."
+            f"attractor. Use {option('keep')} for nodes of interest, or "
+            f"{'start more nodes at random' if found.conditions.start else 'leave an input free'}."
         )
 
 
-def _erasure(found: AttractorSet, after: AttractorSet, options: Options) -> Reduction:
-    max_drift, lossy, seed = options.max_drift, options.allow_lost_cycles, options.seed
-    source, smaller = found.network, after.network
-    matched = [found[i] for i, _ in compare_attractors(found, after).pairs]
-    written = phenotypes.rewrite(source, matched, smaller.nodes, guess=_lists_all_it_met(found))
-    core = _core(source, {node: simplify(rule) for node, rule in smaller.rules.items()}, written)
-    comparison = compare_attractors(found, evidence.relabel(after, core), seed=seed)
-    removed = tuple(node for node in source.nodes if node not in core.rules)
-    size, drift, interval = len(core.free), comparison.drift, comparison.drift_interval
-    accepted = _accepted(comparison, lossy)
+def _erasure(
+    found: AttractorSet, smaller: Network, options: Options, budget: Budget, jobs: int
+) -> Reduction:
+    source, conditions, seed = found.network, found.conditions, options.seed
+    cases = list(cases_of(found, options.experiments, budget.part(0.4), seed, jobs))
+    rules = {node: simplify(rule) for node, rule in smaller.rules.items()}
+    guess, solving = all(case.guides for case in cases), budget.part(0.7)
+
+    def solved(core: Network) -> Iterator[Comparison]:
+        for done, case in enumerate(cases):
+            held, share = core.fix(case.holds), solving.part(1 / (len(cases) - done))
+            after = attractors_under(
+                held, restricted(case.found.conditions, held), share, seed, jobs
+            )
+            yield compare_attractors(case.found, after, seed=seed, budget=solving)
+
+    if conditions.asynchronous:  # Only the solver can read a phenotype on a complex attractor.
+        known = [attractor for case in cases for attractor in case.found]
+        written = phenotypes.rewrite(source, known, rules, guess=guess)
+        core = core_network(source, conditions, rules, written)
+        compared = list(solved(core))
+    else:
+        compared = list(solved(core_network(source, conditions, rules, {})))
+        known = [each.first[i] for each in compared for i, _ in each.pairs]
+        written = phenotypes.rewrite(source, known, rules, guess=guess)
+        core = core_network(source, conditions, rules, written)
+        compared = [
+            compare_attractors(c.first, evidence.relabel(c.second, core.fix(case.holds)), seed=seed)
+            for case, c in zip(cases, compared, strict=True)
+        ]
+    size, (drift, interval) = len(core.free), largest(each.drift_estimate for each in compared)
     frontier = [FrontierPoint(len(source.free), 0.0, source.nodes)]
-    if accepted and size < len(source.free):
+    if _accepted(compared, options.allow_lost_cycles) and size < len(source.free):
         frontier.append(FrontierPoint(size, drift, core.nodes, interval))
-    return Reduction(
-        comparison=comparison,
-        steps=(Step("erase", removed, "erased as asked", core, size, drift, interval),),
+    return _reduction(
+        cases,
+        compared,
+        options,
+        budget,
+        steps=(
+            Step("erase", tuple(options.erase), "erased as asked", core, size, drift, interval),
+        ),
         frontier=tuple(frontier),
-        max_drift=max_drift,
-        accepted=accepted,
-        provenance=options.provenance(found),
-        stopped_by="time" if "time" in (found.stopped_by, after.stopped_by) else None,
-        notes=(*comparison.notes, *_erasure_notes(comparison, accepted, max_drift, written)),
+        notes=(*compared[0].notes, *_erasure_notes(compared, options, written)),
     )
 
 
 def _erasure_notes(
-    comparison: Comparison, accepted: bool, max_drift: float, written: Mapping[str, Expression]
+    compared: Sequence[Comparison], options: Options, written: Mapping[str, Expression]
 ) -> Iterator[str]:
-    source = comparison.first.network
-    if not accepted and _accepted(comparison, lossy=True):
+    comparison = compared[0]
+    source, limit = comparison.first.network, f"the limit of {100 * options.max_drift:g}%"
+    if not _accepted(compared, options.allow_lost_cycles) and _accepted(compared, lossy=True):
         yield (
             f"All fixed points stay and nothing new appears; {option('allow_lost_cycles')} "
             "accepts that."
         )
-    if comparison.drift > max_drift:
-        yield f"The drift is above the limit of {100 * max_drift:g}%."
+    if not within(drift := largest(each.drift_estimate for each in compared), options.max_drift):
+        yield f"The drift {'is' if exceeds(drift, options.max_drift) else 'may be'} above {limit}."
     if held := [node for node in source.held if node not in comparison.shared]:
         yield (
             f"'{held[0]}' is held at {source.held[held[0]]}, but erasure deletes its literals and "
@@ -256,6 +291,39 @@ def _erasure_notes(
         yield f"These phenotypes cannot be written over the nodes left: {', '.join(missing)}."
 
 
-def _accepted(comparison: Comparison, lossy: bool) -> bool:
-    only_cycles = not comparison.gained and all(a.size != 1 for a in comparison.lost)
-    return bool(comparison.attractors_preserved or (lossy and comparison.pairs and only_cycles))
+def _accepted(compared: Iterable[Comparison], lossy: bool) -> bool:
+    def only_cycles_lost(each: Comparison) -> bool:
+        kept = bool(each.complete and each.pairs)
+        return kept and not each.gained and all(a.size != 1 for a in each.lost)
+
+    return all(c.attractors_preserved or (lossy and only_cycles_lost(c)) for c in compared)
+
+
+def _fixed_point_core(
+    network: Network, conditions: Conditions, options: Options, budget: Budget
+) -> FixedPointCore:
+    unfit = {
+        "erase": options.erase,
+        "max_drift": options.max_drift != DEFAULT_DRIFT,
+        "allow_lost_cycles": options.allow_lost_cycles,
+    }
+    if given := [name for name, value in unfit.items() if value]:
+        raise InputError(
+            f"{option(given[0])} does not go with {option('preserve', 'fixed-points')}, which "
+            "only substitutes rules and measures no share; leave one of them out"
+        )
+    keep = options.needed(network, conditions)
+    best, timed_out = eliminate(network, keep, budget.part(0.95), options.seed)
+    notes = []
+    if timed_out:
+        notes.append(f"Time ran out, so a smaller core may exist. Raise {option('time_limit')}.")
+    if conditions.start or any(row.start for row in options.experiments):
+        notes.append("The start plays no part: the core may reach other fixed points from it.")
+    return FixedPointCore(
+        source=network,
+        core=core_network(network, conditions, best.rules, best.phenotypes),
+        steps=best.steps,
+        provenance=options.provenance(network, conditions, "substitution", preserve="fixed-points"),
+        stopped_by="time" if timed_out else None,
+        notes=tuple(notes),
+    )

@@ -8,14 +8,18 @@ from functools import cached_property
 
 from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.comparison import Comparison
+from boolsift.analysis.drift import largest
 from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.reduction.holds import HoldGap, predicts_mutants
 from boolsift.analysis.result import Result
+from boolsift.engines.estimates import Estimate
+from boolsift.model.experiment import Experiment
 from boolsift.model.network import Network
 
 
 @dataclass(frozen=True)
 class Step:
-    """One verified step. Its drift is from the source, not from the step before.
+    """One verified step. Its drift is from the source, and the worst over any conditions.
 
     Attributes
     ----------
@@ -58,14 +62,20 @@ class Reduction(Result):
     ----------
     comparison
         The attractors of the source and of the core, matched up.
+    conditions
+        The same under each row of a table that differs from the rows before it. `drift` is the
+        worst of all, and `attractors_preserved`, `proven` and `accepted` speak of all.
+    interventions, untested
+        Source against core under each single hold of a kept node, largest gap first, and the holds
+        for which no time was left.
     steps
         The way from the source to the core.
     frontier
         Size against drift, from the source down to the smallest network found, which may be
         beyond `max_drift`. A size is left out if a smaller network drifts less.
     accepted
-        Whether the attractors are preserved, but for cycles that were allowed to be lost. Only an
-        erasure that was asked for by name can fail this.
+        Whether the attractors are proven to be preserved, but for cycles that were allowed to be
+        lost. A search fails this only where the source's attractors were sampled.
     stopped_by
         ``"time"`` if the time limit cut the work short.
     """
@@ -81,6 +91,18 @@ class Reduction(Result):
     provenance: Provenance
     stopped_by: str | None = None
     notes: tuple[str, ...] = ()
+    conditions: tuple[tuple[Experiment, Comparison], ...] = ()
+    interventions: tuple[HoldGap, ...] = ()
+    untested: tuple[Mapping[str, int], ...] = ()
+
+    @property
+    def comparisons(self) -> tuple[Comparison, ...]:
+        return (self.comparison, *(comparison for _, comparison in self.conditions))
+
+    @property
+    def predicts_mutants(self) -> bool | None:
+        """Whether every single hold leaves a gap of 5 points or less; None if that is open."""
+        return predicts_mutants(self.interventions, untested=bool(self.untested))
 
     @property
     def source(self) -> Network:
@@ -101,26 +123,35 @@ class Reduction(Result):
 
     @property
     def attractors_preserved(self) -> bool | None:
-        return self.comparison.attractors_preserved
+        answers = {comparison.attractors_preserved for comparison in self.comparisons}
+        return False if False in answers else None if None in answers else True
+
+    @property
+    def drift_estimate(self) -> Estimate:
+        return largest(comparison.drift_estimate for comparison in self.comparisons)
 
     @property
     def drift(self) -> float:
-        return self.comparison.drift
+        return self.drift_estimate.value
 
     @property
     def proven(self) -> bool:
         """Whether the verification is complete and exact, with nothing sampled."""
-        return self.comparison.proven
+        return all(comparison.proven for comparison in self.comparisons)
 
     @cached_property
     def removed(self) -> Mapping[str, tuple[str, ...]]:
         """Each removed node's value in each of `source_attractors`.
 
-        That is ``"0"`` or ``"1"``, or one digit for each state of a cycle in which it varies.
+        That is ``"0"`` or ``"1"``, or one digit for each state of a cycle in which it varies. In
+        a complex attractor it is then ``"*"``.
         """
+        timed = not self.source_attractors.conditions.asynchronous
         return {
             node: tuple(
-                "".join(state[i] for state in a.states) if a.pattern[i] == "*" else a.pattern[i]
+                "".join(state[i] for state in a.states)
+                if timed and a.pattern[i] == "*"
+                else a.pattern[i]
                 for a in self.source_attractors
             )
             for i, node in enumerate(self.source.nodes)
@@ -133,11 +164,11 @@ class Reduction(Result):
 
     @property
     def complete(self) -> bool:
-        return self.comparison.complete and not self.stopped_by
+        return all(comparison.complete for comparison in self.comparisons) and not self.stopped_by
 
     @property
     def exact(self) -> bool:
-        return self.comparison.exact
+        return all(comparison.exact for comparison in self.comparisons)
 
     def __repr__(self) -> str:
         return (

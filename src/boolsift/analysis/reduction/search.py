@@ -93,27 +93,35 @@ class CoreSearch:
     def _floor(self) -> int:
         """No smaller network will do, since each basin holds at least its attractor's states."""
         needed = [a for a in self.mover.found if a.size == 1 or not self.mover.lossy]
+        conditions = self.mover.found.conditions
+        if conditions.asynchronous:
+            return max(0, sum(1 if a.size == 1 else 2 for a in needed) - 1).bit_length()
         size = max(0, sum(len(a.states) for a in needed) - 1).bit_length()
-        while size < self.best.size and (
-            sum(max(0, len(a.states) / (1 << size) - a.share) for a in needed)
-            > self.max_drift + 1e-12
+        while (
+            size < self.best.size
+            and not conditions.start
+            and (
+                sum(max(0, len(a.states) / (1 << size) - a.share) for a in needed)
+                > self.max_drift + 1e-12
+            )
         ):
             size += 1
         return size
 
     def _rank(self, candidate: Candidate) -> tuple[float, tuple[int, ...]]:
-        return candidate.drift, self.mover.distance(candidate)
+        return candidate.drift.value, self.mover.distance(candidate)
 
     def _apply(self, parent: Candidate, move: Move) -> Candidate | None:
         self._budget.check()
         child = self.mover.apply(parent, move)
-        self.verifier.work += parent.size * (2 if child is None else 15 + parent.states.lanes / 30)
+        lanes = sum(trial.states.lanes for trial in parent.trials)
+        self.verifier.spend(parent.size * (2 if child is None else 15 + lanes / 30))
         return child
 
     def _estimated(self, candidate: Candidate | None) -> Candidate | None:
         if candidate is None or not self.verifier.estimate(candidate, self._budget):
             return None
-        if candidate.outcome is not None:
+        if candidate.measured:
             self._consider(candidate)
         return candidate
 
@@ -128,7 +136,7 @@ class CoreSearch:
         self._shortlist(candidate)
         rival = self.measured.get(candidate.size, candidate)
         winner = self.measured[candidate.size] = min(rival, candidate, key=self._rank)
-        if winner.drift <= self.max_drift and winner.size <= self.best.size:
+        if winner.passes(self.max_drift) and winner.size <= self.best.size:
             self.best = winner
 
     def _measure(self, candidate: Candidate, budget: Budget) -> None:
@@ -229,7 +237,7 @@ class CoreSearch:
     def _measure_some(self, candidates: list[Candidate], budget: Budget) -> None:
         end, last = self.verifier.work + _REPORT_WORK, 0
         for candidate in sorted(candidates, key=lambda c: c.size):
-            if candidate.outcome or (
+            if candidate.measured or (
                 self.verifier.work < end and candidate.size >= last + last // 16
             ):
                 self._measure(candidate, budget)

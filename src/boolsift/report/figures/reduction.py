@@ -9,14 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from boolsift.analysis.reduction import Reduction
-from boolsift.report.blocks import listing, percent
+from boolsift.model.levels import spell_holds
+from boolsift.report.blocks import listing, percent, plural
 from boolsift.report.figures import sheet as s
-from boolsift.report.figures.bars import Bar, bar_chart, power
+from boolsift.report.figures.bars import Bar, bar_chart, estimate_bar, power
 from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.transitions import transitions_panel
 from boolsift.report.figures.wiring import wiring_panel
+from boolsift.report.views import holds
 
 _MOST_STEPS = 20
+_MOST_HOLDS = 10
 
 
 def reduction_steps(sheet: s.Sheet, result: Reduction) -> None:
@@ -38,7 +41,7 @@ def reduction_steps(sheet: s.Sheet, result: Reduction) -> None:
     if cut:
         sheet.note(f"Showing the first and the last of {len(result.steps):,} steps.")
     if not result.proven:
-        sheet.note("Not proven: the verification rests on sampling.")
+        sheet.note("Not proven: the verification is not exact.")
 
 
 def size_against_drift(sheet: s.Sheet, result: Reduction) -> None:
@@ -76,6 +79,26 @@ def size_against_drift(sheet: s.Sheet, result: Reduction) -> None:
         sheet.note("Drifts are sampled; black lines are 95% intervals.")
 
 
+def hold_gaps(sheet: s.Sheet, result: Reduction) -> None:
+    shown, rows = result.interventions[:_MOST_HOLDS], []
+    for row in shown:
+        name = s.label(spell_holds(row.fix), 24)
+        if row.source_share is None or row.core_share is None:
+            rows.append((name, [estimate_bar(row.gap, s.BLUE)]))
+        else:
+            bars = [estimate_bar(row.source_share, s.GREY), estimate_bar(row.core_share, s.BLUE)]
+            rows.append((f"{name}: {s.label(row.phenotype or '', 22)}", bars))
+    if paired := shown[0].phenotype is not None:
+        sheet.legend([("the full model", s.GREY), ("the core", s.BLUE)])
+    bar_chart(sheet, rows, "Share of the phenotype that differs most" if paired else "Drift")
+    if len(shown) < len(result.interventions):
+        sheet.note(f"Showing the {len(shown)} largest gaps of {len(result.interventions):,} holds.")
+    if result.untested:
+        sheet.note(f"Time ran out before {plural(len(result.untested), 'more hold')}.")
+    if any(bar.interval for _, bars in rows for bar in bars):
+        sheet.note("Black lines are 95% intervals of sampled figures.")
+
+
 def _size_axis(axes: Axes, sizes: list[int]) -> None:
     """Run from large to small, and give the small sizes room if the source is far larger."""
     most, least = max(sizes), min(sizes)
@@ -96,6 +119,9 @@ def reduction_panels(result: Reduction) -> Iterator[Panel]:
     if result.removed:
         caption = "Drift is how far the basin shares have moved from those of the full model."
         yield panel(f"Reduction of {result.source.name}", caption, reduction_steps, result)
+    if any(row.gap for row in result.interventions):
+        caption = holds.sentence(result, "The core")
+        yield panel("The core under single holds", caption, hold_gaps, result)
     if len(result.frontier) > 1:
         caption = "What each further node removed would cost in the accuracy of basin shares."
         yield panel("Size against drift", caption, size_against_drift, result)
@@ -104,4 +130,5 @@ def reduction_panels(result: Reduction) -> Iterator[Panel]:
             main=not result.removed
         )
     numbers = {j: i + 1 for i, j in result.comparison.pairs}
-    yield transitions_panel(result.core_attractors, "State transitions of the core", numbers)
+    if not result.core_attractors.conditions.asynchronous:
+        yield transitions_panel(result.core_attractors, "State transitions of the core", numbers)

@@ -1,4 +1,4 @@
-"""The synchronous state transition graph of a small network, one tree for each basin."""
+"""The transition graph of a small network under a deterministic update: a tree for each basin."""
 
 from __future__ import annotations
 
@@ -35,7 +35,8 @@ def transition_graph(
     if not found.attractors:
         raise s.NothingToDraw("No attractor was found within the limits.")
     sources: list[list[int]] = [[] for _ in range(1 << size)]
-    for state, after in enumerate(compile_network(network).successors(range(1 << size))):
+    circuit = compile_network(network, found.conditions.schedule)
+    for state, after in enumerate(circuit.successors(range(1 << size))):
         sources[after].append(state)
     shown = found.attractors[:_MOST_BASINS]
     cycles = [[from_text(network, state) for state in a.states] for a in shown]
@@ -65,6 +66,8 @@ def transition_graph(
         sheet.y += bottom + 0.15
     if len(shown) < len(found):
         sheet.note(f"Showing the {len(shown)} largest of {len(found):,} basins.")
+    if found.conditions.start:
+        sheet.note("These are the whole basins of the attractors that the start can reach.")
 
 
 def _caption(number: int | None, attractor: Attractor, states: int) -> list[str]:
@@ -152,7 +155,7 @@ def transitions_panel(
     found: AttractorSet, title: str, numbers: dict[int, int] | None = None
 ) -> Panel:
     caption = (
-        "Each dot is a state, and each synchronous step leads one ring inwards, to the attractor "
+        "Each dot is a state, and each step leads one ring inwards, to the attractor "
         "at the centre. One colour is one basin."
     )
     return panel(title, caption, transition_graph, found, numbers, main=False)

@@ -7,6 +7,7 @@ from typing import Any
 
 from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.comparison import Comparison
+from boolsift.engines.estimates import Estimate
 from boolsift.report.blocks import (
     MAX_ROWS,
     Block,
@@ -14,11 +15,13 @@ from boolsift.report.blocks import (
     Note,
     Table,
     Text,
+    count,
     listing,
     percent,
     plural,
 )
 from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 Line = tuple[str, int | None, int | None]
 """An attractor's fate, and its position in each network's list."""
@@ -26,40 +29,103 @@ Line = tuple[str, int | None, int | None]
 
 def findings(result: Comparison) -> Iterator[str]:
     yield verdict(result, *_names(result))
-    yield drift_sentence(result)
+    yield drift_sentence(result.drift_estimate)
+    yield from shift_sentences(result, _names(result)[1])
 
 
 def verdict(result: Comparison, first: str, second: str) -> str:
+    conditions = result.first.conditions
+    reach = " that the start can reach" if conditions.start else ""
+    under = "" if conditions.update == "sync" else f" under {update_name(conditions.update)}"
     if result.attractors_preserved:
-        count = len(result.first)
-        whole = "the one attractor" if count == 1 else f"all {count:,} attractors"
-        if result.proven:
-            return f"{second} preserves {whole} of {first}, and has no other."
-        return f"{second} preserves {whole} found in {first}, but this is not proven."
-    changes = f"{_tally(result.lost)} lost, {_tally(result.gained)} gained"
+        number = len(result.first)
+        whole = "the one attractor" if number == 1 else f"all {number:,} attractors"
+        if not result.first.complete:
+            whole = "all the attractors"
+        return f"{second} preserves {whole} of {first}{reach}{under}, and has no other."
+    claim = f"the attractors of {first}{reach}{under}"
     if result.attractors_preserved is None:
-        return f"It is not proven whether {second} preserves the attractors of {first}: {changes}."
-    return f"{second} does not preserve the attractors of {first}: {changes}."
+        second = second.replace("The ", "the ", 1)
+        return f"It is not proven whether {second} preserves {claim}: {_doubt(result)}."
+    asynchronous = conditions.asynchronous
+    if result.complete:
+        lost, gained = (_tally(side, asynchronous) for side in (result.lost, result.gained))
+        changes = f"{lost} lost, {gained} gained"
+    else:
+        sides = {"lost": result.lost, "gained": result.gained}
+        changes = ", ".join(
+            f"at least {_tally(a, asynchronous)} {w}" for w, a in sides.items() if a
+        )
+    return f"{second} does not preserve {claim}: {changes}."
 
 
-def drift_sentence(result: Comparison) -> str:
-    interval = result.drift_interval
-    if interval and interval[1] - interval[0] > 0.5:
-        return "The sample is too thin to tell the drift in basin shares."
-    about = "about " if interval else ""
-    return f"The drift in basin shares is {about}{percent(result.drift, interval)}."
+def _doubt(result: Comparison) -> str:
+    if result.first.complete and result.second.complete:
+        pairs = plural(len(result.matching.doubtful), "pair")
+        return f"the complex attractors of {pairs} look alike, but are too large to compare"
+    return "no difference was shown, but sampling may have missed attractors"
+
+
+def drift_sentence(drift: Estimate, subject: str = "The drift in basin shares") -> str:
+    if drift.interval and drift.high - drift.low > 0.25:
+        low, high = map(percent, drift.interval)
+        return f"{subject} is not settled: it lies between {low} and {high}."
+    return f"{subject} is {'' if drift.exact else 'about '}{percent(*drift)}."
+
+
+def shift_sentences(result: Comparison, second: str, where: str = "") -> Iterator[str]:
+    """One sentence on the largest change of a share, if any is more than tenfold."""
+    if not result.shifts:
+        return
+    i, j, ratio = result.shifts[0]
+    one, other = result.first[i], result.second[j]
+    direction = "likelier" if (ratio > 1 if ratio else other.share > one.share) else "rarer"
+    if ratio is None or one.interval or other.interval:
+        times = "over 10"
+    else:
+        factor = max(ratio, 1 / ratio)
+        times = count(round(factor)) if factor >= 20 else f"{float(factor):.1f}"
+    label = f" ({listing(one.phenotypes, 3)})" if one.phenotypes else ""
+    rest = len(result.shifts) - 1
+    more = f" {plural(rest, 'other share')} also change{'s' * (rest == 1)} over tenfold." * bool(
+        rest
+    )
+    yield (
+        f"Attractor #{i + 1}{label}{where} is {times} times {direction} in {second}: "
+        f"{percent(other.share, other.interval)} against {percent(one.share, one.interval)}.{more}"
+    )
+
+
+def standing(*results: Comparison) -> Block:
+    if all(result.proven for result in results):
+        return Text("Proven: the lists of attractors are complete, and all shares are exact.")
+    if all(result.complete for result in results):
+        return Note("The lists of attractors are complete, but the shares are sampled, not proven.")
+    if all(result.first.complete and result.second.complete for result in results):
+        return Note("Not proven: some complex attractors are too large to compare state by state.")
+    if all(result.attractors_preserved for result in results):
+        return Note(
+            "The shared nodes have the same dynamics in both by their very rules. The attractors "
+            "and shares listed here are sampled, not proven."
+        )
+    return Note("Not proven: the lists of attractors rest on sampling.")
 
 
 def blocks(result: Comparison) -> Iterator[Block]:
     names = _names(result)
-    if result.proven:
-        yield Text("Proven: both lists of attractors are complete, and all basins are exact.")
-    else:
-        yield Note("Not proven: the comparison rests on sampling.")
-    yield from map(Note, result.notes)
-    yield Text(
-        f"Compared under synchronous update, on {plural(len(result.shared), 'shared node')}."
+    ones, others = (
+        list(condition_blocks(x.network, x.conditions)) for x in (result.first, result.second)
     )
+    if ones[0] == others[0]:
+        yield ones[0]
+    else:
+        for name, own in zip(names, (ones[0], others[0]), strict=True):
+            yield Text(f"In {name}: {own.text}") if isinstance(own, Text) else own
+    yield from dict.fromkeys([*ones[1:], *others[1:]])
+    yield standing(result)
+    yield from map(Note, result.notes)
+    update = update_name(result.provenance.parameters.get("update", result.first.update))
+    yield Text(f"Compared under {update}, on {plural(len(result.shared), 'shared node')}.")
     shared = set(result.shared)
     for name, found in zip(names, (result.first, result.second), strict=True):
         if alone := [node for node in found.nodes if node not in shared]:
@@ -68,17 +134,19 @@ def blocks(result: Comparison) -> Iterator[Block]:
 
 
 def table(result: Comparison, first: str, second: str) -> Table:
-    lines = _lines(result)
+    lines, shifted = _lines(result), {shift.first for shift in result.shifts}
     # Lost and gained attractors must show however many are kept.
     if len(lines) > 20:
-        lines.sort(key=lambda line: line[0] == "kept")
+        lines.sort(key=lambda line: line[0] == "kept" and line[1] not in shifted)
     body: list[list[Cell]] = []
     for fate, i, j in lines[:MAX_ROWS]:
         sides = _sides(result, i, j)
         attractor = next(filter(None, sides))
         shares: list[Cell] = [percent(a.share, a.interval) if a else "" for a in sides]
         number = "" if i is None else i + 1
-        body.append([number, kind(attractor.size), phenotype_label(attractor), *shares, fate])
+        fate += ", share changed over tenfold" * (i in shifted)
+        shape = kind(attractor.size, result.first.update)
+        body.append([number, shape, phenotype_label(attractor), *shares, fate])
     columns = ["#", "Kind", "Phenotypes", first, second, "Fate"]
     if not any(row[2] for row in body):
         columns, body = columns[:2] + columns[3:], [row[:2] + row[3:] for row in body]
@@ -88,6 +156,7 @@ def table(result: Comparison, first: str, second: str) -> Table:
 
 
 def outcome_data(result: Comparison) -> dict[str, Any]:
+    first, second = result.first, result.second
     return {
         "attractors_preserved": result.attractors_preserved,
         "drift": result.drift,
@@ -97,6 +166,16 @@ def outcome_data(result: Comparison) -> dict[str, Any]:
         "exact": result.exact,
         "lost": [attractor_data(a) for a in result.lost],
         "gained": [attractor_data(a) for a in result.gained],
+        "undecided": sum(fate == "undecided" for fate, _, _ in _lines(result)),
+        "tenfold": [
+            {
+                "attractor": i + 1,
+                "phenotypes": list(first[i].phenotypes),
+                "share": first[i].share,
+                "other_share": second[j].share,
+            }
+            for i, j, _ in result.shifts
+        ],
     }
 
 
@@ -106,10 +185,13 @@ def data(result: Comparison) -> dict[str, Any]:
         "other_nodes": list(result.second.nodes),
         "shared_nodes": list(result.shared),
         "other_hash": result.second.network.digest,
+        **condition_data(result.first.network, result.first.conditions),
+        "other_held": result.second.network.held_levels,
         **outcome_data(result),
         "matched": [
             {"model": attractor_data(result.first[i]), "other": attractor_data(result.second[j])}
             for i, j in result.pairs
+            if (i, j) not in result.matching.doubtful
         ],
         "notes": list(result.notes),
     }
@@ -135,9 +217,12 @@ def _names(result: Comparison) -> tuple[str, str]:
     return (first, second) if first != second else (f"{first} (first)", f"{second} (second)")
 
 
-def _tally(attractors: tuple[Attractor, ...]) -> str:
+def _tally(attractors: tuple[Attractor, ...], asynchronous: bool) -> str:
     fixed = sum(a.size == 1 for a in attractors)
-    counts = ((fixed, "fixed point"), (len(attractors) - fixed, "limit cycle"))
+    counts = (
+        (fixed, "fixed point"),
+        (len(attractors) - fixed, "complex attractor" if asynchronous else "limit cycle"),
+    )
     return " and ".join(plural(number, noun) for number, noun in counts if number) or "none"
 
 
@@ -147,13 +232,15 @@ def _sides(result: Comparison, i: int | None, j: int | None) -> list[Attractor |
 
 def _lines(result: Comparison) -> list[Line]:
     """An attractor is also kept if the other network has it, and only its sample lacks it."""
-    partner = dict(result.pairs)
-    lost, gained, taken = set(result.lost), set(result.gained), set(partner.values())
+    matching, partner = result.matching, dict(result.pairs)
+    fates = dict.fromkeys([*matching.first.open, *(i for i, _ in matching.doubtful)], "undecided")
+    fates |= dict.fromkeys(matching.first.absent, "lost")
+    others = dict.fromkeys(matching.second.open, "undecided")
+    others |= dict.fromkeys(matching.second.absent, "gained")
+    taken = set(partner.values())
     lines: list[Line] = [
-        ("lost" if a in lost else "kept", i, partner.get(i)) for i, a in enumerate(result.first)
+        (fates.get(i, "kept"), i, partner.get(i)) for i in range(len(result.first))
     ]
     return lines + [
-        ("gained" if a in gained else "kept", None, j)
-        for j, a in enumerate(result.second)
-        if j not in taken
+        (others.get(j, "kept"), None, j) for j in range(len(result.second)) if j not in taken
     ]

@@ -5,43 +5,98 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from boolsift.analysis.reduction import Reduction
+from boolsift import report
+from boolsift.analysis.drift import within
+from boolsift.analysis.reduction import FixedPointCore, Reduction
+from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.model.expression import Expression, quote, variable
+from boolsift.model.network import Network
 from boolsift.model.simplify import length
 from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Code, Note, Table, Text, listing, percent, plural
-from boolsift.report.views import comparison
+from boolsift.report.views import comparison, holds
 from boolsift.report.views.attractors import attractor_data, interval_data
+from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 _COMPARED = 8
 _LONGEST_RULE = 200
 
 
 def findings(result: Reduction) -> Iterator[str]:
-    source, core = result.source, result.core
-    sizes = f"from {len(source.nodes):,} nodes to {len(core.nodes):,}"
-    if core.held:
-        sizes += f" ({len(core.held):,} held)"
+    source, name = result.source, "The result" if _erased(result) else "The core"
     if erased := _erased(result):
-        yield f"Erasing {listing(erased, 6)} takes {source.name} {sizes}."
-        yield comparison.verdict(result.comparison, source.name, "The result")
+        yield f"Erasing {listing(erased, 6)} takes {source.name} {sizes(source, result.core)}."
     elif result.removed:
-        yield f"{source.name} reduces {sizes}: {listing(core.nodes)}."
-        yield comparison.verdict(result.comparison, source.name, "The core")
+        yield f"{source.name} reduces {sizes(source, result.core)}: {listing(result.core.nodes)}."
     else:
         yield (
             f"No smaller network was found that keeps the attractors of {source.name} within a "
             f"drift of {percent(result.max_drift)}{'' if result.proven else ' (not proven)'}."
         )
         return
-    yield comparison.drift_sentence(result.comparison)
+    yield comparison.verdict(result.comparison, source.name, name) + _under_rows(result)
+    subject = f"The {'worst ' * bool(result.conditions)}drift in basin shares"
+    yield comparison.drift_sentence(result.drift_estimate, subject)
+    places = [("", result.comparison), *((f" under '{e.name}'", c) for e, c in result.conditions)]
+    for where, shifted in [place for place in places if place[1].shifts][:1]:
+        yield from comparison.shift_sentences(shifted, name.lower(), where)
+    yield holds.sentence(result, name)
+
+
+def sizes(source: Network, core: Network) -> str:
+    held = f" ({len(core.held):,} held)" if core.held else ""
+    return f"from {len(source.nodes):,} nodes to {len(core.nodes):,}{held}"
+
+
+def _under_rows(result: Reduction) -> str:
+    if "conditions" not in result.provenance.parameters:
+        return ""
+    names: dict[bool | None, list[str]] = {True: [], False: [], None: []}
+    for experiment, compared in result.conditions:
+        names[compared.attractors_preserved].append(f"'{experiment.name}'")
+    for answer, words in ((False, "it changes the attractors"), (None, "it is not proven")):
+        if names[answer]:
+            return f" Of the table's conditions, {words} under {listing(names[answer], 3)}."
+    return " It preserves the attractors under the table's conditions." * bool(names[True])
+
+
+def file_comment(result: Reduction | FixedPointCore) -> str:
+    """What a reader of the core's file must know, a sentence or two a line."""
+    lines = report.findings(result)
+    if isinstance(result, Reduction):
+        found = result.source_attractors
+        said = condition_blocks(found.network, found.conditions)
+        words = " ".join(block.text for block in said if isinstance(block, Text))
+        lines.append(f"It was compared with its source under {update_name(found.update)}. {words}")
+    return "\n".join(lines)
+
+
+def rule_blocks(core: Network) -> Iterator[Block]:
+    defined = {name: rule for name, rule in core.phenotypes.items() if rule != variable(name)}
+    yield Text("Rules and phenotypes:" if defined else "Rules:")
+    lines = [f"{quote(node)}, {_brief(rule)}" for node, rule in core.rules.items()]
+    lines += [f"# phenotype: {name} = {_brief(rule)}" for name, rule in defined.items()]
+    yield Code("\n".join(lines))
+
+
+def core_data(core: Network) -> dict[str, Any]:
+    return {
+        "nodes": list(core.nodes),
+        "free_nodes": len(core.free),
+        "rules": core.to_rules(),
+        "phenotypes": {name: str(rule) for name, rule in core.phenotypes.items()},
+    }
 
 
 def blocks(result: Reduction) -> Iterator[Block]:
+    yield from condition_blocks(result.source, result.source_attractors.conditions)
     if not result.proven:
-        yield Note("Not proven: the verification rests on sampling.")
+        yield comparison.standing(*result.comparisons)
     elif result.steps:
-        yield Text("Proven: each step was checked against the source, with exact basins.")
+        update = update_name(result.source_attractors.update)
+        yield Text(
+            f"Proven: each step was checked against the source under {update}, with exact shares."
+        )
     yield from map(Note, result.notes)
     yield Table(
         "Steps, each with its drift from the source",
@@ -52,15 +107,29 @@ def blocks(result: Reduction) -> Iterator[Block]:
         ],
         shown=40,
     )
-    defined = {n: rule for n, rule in result.core.phenotypes.items() if rule != variable(n)}
-    yield Text("Rules and phenotypes:" if defined else "Rules:")
-    lines = [f"{quote(node)}, {_brief(rule)}" for node, rule in result.core.rules.items()]
-    lines += [f"# phenotype: {n} = {_brief(rule)}" for n, rule in defined.items()]
-    yield Code("\n".join(lines))
+    yield from rule_blocks(result.core)
     yield comparison.table(result.comparison, "Source", "Result" if _erased(result) else "Core")
+    if result.conditions:
+        yield _conditions(result)
+    yield from holds.blocks(result)
     if len(result.frontier) > 1 and not _erased(result):
         yield _frontier(result)
     yield from _removed(result)
+
+
+def _conditions(result: Reduction) -> Table:
+    words = {True: "preserved", False: "changed", None: "not proven"}
+    body: list[list[Cell]] = [
+        [
+            experiment.name,
+            words[compared.attractors_preserved],
+            percent(*compared.drift_estimate),
+            listing(f"#{shift.first + 1}" for shift in compared.shifts),
+        ]
+        for experiment, compared in result.conditions
+    ]
+    columns = ["Condition", "Attractors", "Drift", "Shares changed over tenfold"]
+    return Table("Under each condition of the table", columns, body, shown=40)
 
 
 def _erased(result: Reduction) -> list[str]:
@@ -80,7 +149,11 @@ def _frontier(result: Reduction) -> Table:
     for i, point in enumerate(points):
         if i in (0, len(points) - 1) or point.size == size or point.drift < points[i + 1].drift:
             remark = "the core" if point.size == size else "the source" if i == 0 else ""
-            remark = "over the limit" if point.drift > result.max_drift else remark
+            drift = Estimate(point.drift, point.drift_interval)
+            if point.drift_interval and not within(drift, result.max_drift):
+                remark = f"{'' if exceeds(drift, result.max_drift) else 'perhaps '}over the limit"
+            elif exceeds(drift, result.max_drift):
+                remark = "over the limit"
             body.append([point.size, percent(point.drift, point.drift_interval), remark])
     title = f"Size against drift (limit {100 * result.max_drift:g}%)"
     return Table(title, ["Free nodes", "Least drift found", ""], body, shown=40)
@@ -103,7 +176,8 @@ def _removed(result: Reduction) -> Iterator[Block]:
     columns = ["Node", *(f"#{i + 1}" for i in range(min(count, _COMPARED)))]
     title = f"Removed nodes, in {scope} (a cycle reads left to right; * varies)"
     yield Table(title, columns, body, shown=40)
-    listed = "" if result.source_attractors.complete else " found"
+    found = result.source_attractors
+    listed = " found" if not found.complete else " in reach" if found.conditions.start else ""
     for value, word in (("1", "on"), ("0", "off")):
         if steady[value]:
             yield Text(
@@ -113,11 +187,21 @@ def _removed(result: Reduction) -> Iterator[Block]:
 
 def data(result: Reduction) -> dict[str, Any]:
     return {
-        "nodes": list(result.core.nodes),
-        "free_nodes": len(result.core.free),
-        "rules": result.core.to_rules(),
-        "phenotypes": {name: str(rule) for name, rule in result.core.phenotypes.items()},
+        **core_data(result.core),
+        **condition_data(result.source, result.source_attractors.conditions),
+        "preserve": "attractors",
         **comparison.outcome_data(result.comparison),
+        "attractors_preserved": result.attractors_preserved,
+        "drift": result.drift,
+        "drift_interval": interval_data(result.drift_estimate.interval),
+        "proven": result.proven,
+        "complete": all(compared.complete for compared in result.comparisons),
+        "exact": result.exact,
+        "conditions": [
+            {"name": row.name, "fix": dict(row.fix), **comparison.outcome_data(compared)}
+            for row, compared in result.conditions
+        ],
+        **holds.data(result),
         "accepted": result.accepted,
         "max_drift": result.max_drift,
         "steps": [
@@ -161,10 +245,14 @@ def rows(result: Reduction) -> Iterator[list[Any]]:
         for number, step in enumerate(result.steps, 1)
         for node in step.removed
     }
-    rules = result.core.to_rules()
+    rules, timed = result.core.to_rules(), not found.conditions.asynchronous
     for i, node in enumerate(found.nodes):
         values = (
-            " ".join(state[i] for state in a.states) if a.pattern[i] == "*" else int(a.pattern[i])
+            int(a.pattern[i])
+            if a.pattern[i] != "*"
+            else " ".join(state[i] for state in a.states)
+            if timed
+            else "*"
             for a in found
         )
         fate = fates.get(node, [None] * 5)

@@ -1,0 +1,135 @@
+"""The conditions under which a core must stand for its source, and how to solve under them."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from boolsift.analysis.attractor_set import AttractorSet, describe
+from boolsift.analysis.checking.experiments import applied
+from boolsift.analysis.reduction.attractor_states import AttractorStates
+from boolsift.analysis.reduction.moves import Rules
+from boolsift.analysis.restriction import attractors_under, rebuilt, restricted
+from boolsift.engines.estimates import SOLVER_ERROR
+from boolsift.engines.gates.circuit import Cycle, as_cycle
+from boolsift.engines.outcome import Outcome
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System
+from boolsift.model.conditions import Conditions
+from boolsift.model.experiment import Experiment
+from boolsift.model.expression import constant
+from boolsift.model.network import Network
+from boolsift.runtime import progress
+from boolsift.runtime.budget import CLOCK, Budget, Limits, OverBudget
+
+Alive = tuple[int, ...]
+"""The positions of those attractors of the source that a smaller network still has."""
+
+
+@dataclass(eq=False)
+class Case:
+    """The source's attractors under the command's own conditions, or under one `experiment`."""
+
+    found: AttractorSet
+    experiment: Experiment | None = None
+    _states: dict[Alive, AttractorStates] = field(default_factory=dict)
+
+    @cached_property
+    def holds(self) -> Mapping[str, int]:
+        return self.found.network.in_bits(self.experiment.fix) if self.experiment else {}
+
+    @cached_property
+    def frees_constants(self) -> bool:
+        return self.found.conditions.free_constants or bool(self.found.network.free_constants)
+
+    @cached_property
+    def everything(self) -> Alive:
+        return tuple(range(len(self.found)))
+
+    @cached_property
+    def guides(self) -> bool:
+        """A sample that cannot even list where its own runs ended is no guide to the other runs."""
+        found = self.found
+        if found.complete or found.conditions.asynchronous:
+            return found.complete
+        return sum(found.outcome.weights.values()) == found.outcome.total
+
+    def network_of(self, rules: Rules) -> Network:
+        """Some `rules` of a smaller network, with this case's holds and without phenotypes."""
+        rules = {**rules, **{node: constant(value) for node, value in self.holds.items()}}
+        if self.frees_constants:
+            return rebuilt(self.found.network, rules, {}, free_constants=True)
+        return Network(rules, phenotypes={})
+
+    def states(self, alive: Alive) -> AttractorStates:
+        if alive not in self._states:
+            self._states[alive] = AttractorStates.of(self.found, alive)
+        return self._states[alive]
+
+    def matched(self, alive: Alive, nodes: Iterable[str]) -> Alive:
+        """Of cycles that look alike on `nodes`, `compare` takes the likeliest, even a lost one."""
+        if len(alive) == len(self.found) or self.found.conditions.asynchronous:
+            return alive
+        states = self.states(self.everything)
+        values = states.over(nodes)
+        courses = [as_cycle(values[span.start : span.stop]) for span in states.spans]
+        likeliest: dict[Cycle, int] = {}
+        for i, course in enumerate(courses):
+            likeliest.setdefault(course, i)
+        return tuple(sorted(likeliest[courses[i]] for i in alive))
+
+
+def cases_of(
+    found: AttractorSet,
+    experiments: Iterable[Experiment],
+    budget: Budget,
+    seed: int,
+    jobs: int | None,
+) -> Iterator[Case]:
+    """The command's own case, and then one for each row that differs from those before it."""
+    yield Case(found)
+    own = found.network, found.conditions
+    rows: dict[tuple[Network, Conditions], Experiment] = {}
+    for experiment in experiments:
+        rows.setdefault(applied(*own, experiment), experiment)
+    rows.pop(own, None)
+    with progress.task("Solving the conditions", len(rows)) as advance:
+        for done, ((network, conditions), experiment) in enumerate(rows.items()):
+            share = budget.part(min(1, 2 / (len(rows) - done)))
+            under = restricted(conditions, network)
+            yield Case(attractors_under(network, under, share, seed, jobs), experiment)
+            advance(1)
+
+
+class Series:
+    """Solves many networks, each within a fixed effort, and all within a deadline."""
+
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self._longest = 0.0
+
+    def solve(
+        self, network: Network, conditions: Conditions, budget: Budget, effort: float, samples: int
+    ) -> AttractorSet:
+        """Raise OverBudget unless there is time for a network as slow as the slowest so far."""
+        if budget.remaining <= self._longest:
+            raise OverBudget("time")
+        began, system = CLOCK.now(), System.of(network, conditions)
+        if system.asynchronous:
+            outcome = solve(system, Limits(effort=effort), samples=samples, seed=self.seed)
+            outcome = replace(outcome, error=max(outcome.error, SOLVER_ERROR))
+        else:
+            outcome = self._deterministic(system, budget, effort, samples)
+        found = describe(network, conditions, outcome)
+        self._longest = max(self._longest, CLOCK.now() - began)
+        return found
+
+    def _deterministic(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:
+        with contextlib.suppress(OverBudget):
+            if effort:
+                return solve(system, Limits(budget, effort), engine="exact")
+        budget.check()
+        limits = Limits(budget.part(0.3))
+        return solve(system, limits, engine="sampling", samples=runs, seed=self.seed)

@@ -1,0 +1,118 @@
+"""Compare source and core under each single hold of a kept node, which no step verified."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.attractors import MAX_FREE_INPUTS
+from boolsift.analysis.comparison import compare_attractors
+from boolsift.analysis.drift import largest, within
+from boolsift.analysis.reduction.cases import Series
+from boolsift.analysis.restriction import restricted
+from boolsift.engines.estimates import Estimate, among, differs, exceeds, weighted_sum
+from boolsift.model.network import Network
+from boolsift.runtime import progress
+from boolsift.runtime.budget import Budget, OverBudget
+
+TOLERATED_GAP = 0.05
+"""A core with a larger gap must not be used to predict mutants."""
+
+_THOROUGH, _QUICK = 5e5, 4e4
+_FAILURES = 3
+"""After so many holds that were not solved exactly, the rest get only a quick try."""
+_RUNS = 1 << 14
+
+
+@dataclass(frozen=True)
+class HoldGap:
+    """How far the core is from its source while one node is held.
+
+    Attributes
+    ----------
+    gap
+        The largest difference in the share of a phenotype. Without phenotypes, it is the `drift`.
+    phenotype, source_share, core_share
+        That phenotype, and its shares.
+    drift, attractors_preserved
+        As in `compare`, under the hold.
+    """
+
+    fix: Mapping[str, int]
+    gap: Estimate
+    phenotype: str | None
+    source_share: Estimate | None
+    core_share: Estimate | None
+    drift: Estimate
+    attractors_preserved: bool | None
+
+    @property
+    def misleads(self) -> bool:
+        """Whether the gap is shown to be above `TOLERATED_GAP`."""
+        return bool(exceeds(self.gap, TOLERATED_GAP))
+
+
+def predicts_mutants(gaps: Sequence[HoldGap], *, untested: bool) -> bool | None:
+    if any(row.misleads for row in gaps):
+        return False
+    return (not untested and all(within(row.gap, TOLERATED_GAP) for row in gaps)) or None
+
+
+def compare_holds(
+    found: AttractorSet, core: Network, budget: Budget, seed: int
+) -> tuple[tuple[HoldGap, ...], tuple[Mapping[str, int], ...]]:
+    """The gaps, largest first, and the holds for which no time was left."""
+    held, source = core.held_levels, found.network
+    if core.nodes == source.nodes and core.equivalent(source):
+        return (), ()
+    holds = [
+        {name: level}
+        for name, parts in core.names.items()
+        for level in range(len(parts) + 1)
+        if source.held_levels.get(name) != level or held.get(name) != level
+    ]
+    series, gaps = Series(seed), list[HoldGap]()
+    failures = [0 if found.exact else _FAILURES, 0]
+
+    def solve(side: int, network: Network) -> AttractorSet:
+        effort = _THOROUGH if failures[side] < _FAILURES else _QUICK
+        effort *= len(network.inputs) <= MAX_FREE_INPUTS
+        solved = series.solve(network, restricted(found.conditions, network), budget, effort, _RUNS)
+        failures[side] += not solved.exact
+        return solved
+
+    with contextlib.suppress(OverBudget), progress.task("Trying holds", len(holds)) as advance:
+        for fix in holds:
+            gaps.append(_gap(fix, solve(0, source.fix(fix)), solve(1, core.fix(fix)), budget))
+            advance(1)
+    ranked = sorted(gaps, key=lambda row: (-row.gap, -row.drift))
+    return tuple(ranked), tuple(holds[len(gaps) :])
+
+
+def _gap(fix: Mapping[str, int], full: AttractorSet, own: AttractorSet, budget: Budget) -> HoldGap:
+    comparison = compare_attractors(full, own, budget=budget.part(0.05))
+    drift, preserved = comparison.drift_estimate, comparison.attractors_preserved
+    ones, others = full.phenotype_shares, own.phenotype_shares
+    names = [name for name in ones if name in others]
+    if not names:
+        return HoldGap(fix, drift, None, None, None, drift, preserved)
+    count = 2 * len(names)
+    apart = {
+        name: _distance(among(ones[name], count), among(others[name], count)) for name in names
+    }
+    worst = max(names, key=apart.__getitem__)
+    gap = largest(apart.values())
+    return HoldGap(fix, gap, worst, ones[worst], others[worst], drift, preserved)
+
+
+def _distance(one: Estimate, other: Estimate) -> Estimate:
+    if differs(one, other) is False:
+        return Estimate(0)
+    less, more = sorted((one, other), key=lambda share: (share.value, share.low))
+    difference = weighted_sum([(1, more), (-1, less)])
+    if difference.interval is None:
+        return difference
+    low, high = difference.interval
+    return Estimate(difference.value, (max(0.0, low), max(high, -low)))

@@ -1,0 +1,109 @@
+"""What a core is good for: the part of a reduction's view that tells of single holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from boolsift.analysis.drift import largest
+from boolsift.analysis.reduction import HoldGap, Reduction
+from boolsift.analysis.reduction.holds import TOLERATED_GAP
+from boolsift.engines.estimates import Estimate
+from boolsift.model.levels import spell_holds
+from boolsift.options import option
+from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing, percent, plural
+from boolsift.report.views.attractors import interval_data
+
+_POINTS = f"{100 * TOLERATED_GAP:g} points"
+
+
+def sentence(result: Reduction, name: str) -> str:
+    rows = result.interventions
+    holds = plural(len(rows) + len(result.untested), "single hold")
+    if misleading := [row for row in rows if row.misleads]:
+        least = "at least " * (bool(result.untested) or not all(row.gap.exact for row in rows))
+        return (
+            f"{name} must not be used to predict mutants: {_example(misleading[0])}. It is over "
+            f"{_POINTS} off under {least}{len(misleading):,} of the {holds} of a kept node."
+        )
+    if result.predicts_mutants is None:
+        reason = (
+            f"time ran out with {len(result.untested):,} of the {holds} of a kept node untried"
+            if result.untested
+            else f"under a single hold, sampling leaves a gap of over {_POINTS} open"
+        )
+        return f"{name} must not be used to predict mutants without a check: {reason}."
+    if not rows:
+        return f"{name} has no node that a further hold could change."
+    gap = largest(row.gap for row in rows)
+    shares = "shares of its phenotypes" if rows[0].phenotype else "shares of its attractors"
+    near = f"within {percent(float(gap.high)).text[:-1]} points of " if gap.high else ""
+    changed = sum(row.attractors_preserved is False for row in rows)
+    but = f", though under {changed:,} the attractors differ" if changed else ""
+    return (
+        f"Under each of the {holds} of a kept node, the {shares} are {near}the source's{but}. "
+        "Combined holds were not tried."
+    )
+
+
+def _example(row: HoldGap) -> str:
+    hold = spell_holds(row.fix)
+    if row.source_share is None or row.core_share is None:
+        return f"with {hold}, its shares drift by {percent(*row.gap)}"
+    return (
+        f"with {hold} it gives {row.phenotype} {percent(*row.core_share)}, and the full model "
+        f"{percent(*row.source_share)}"
+    )
+
+
+def blocks(result: Reduction) -> Iterator[Block]:
+    words = {True: "preserved", False: "changed", None: "not proven"}
+    body: list[list[Cell]] = []
+    for row in result.interventions:
+        line: list[Cell] = [spell_holds(row.fix), percent(*row.gap)]
+        if row.source_share is not None and row.core_share is not None:
+            shares: list[Cell] = [
+                row.phenotype or "",
+                percent(*row.source_share),
+                percent(*row.core_share),
+            ]
+            line += [*(shares if row.gap else ["", "", ""]), percent(*row.drift)]
+        body.append([*line, words[row.attractors_preserved]])
+    if body:
+        graded = result.interventions[0].phenotype is not None
+        middle = ["Phenotype", "Source", "Core", "Drift"] if graded else []
+        gap = "the largest difference in a phenotype's share" if graded else "the drift"
+        title = f"Under each single hold of a kept node (the gap is {gap})"
+        yield Table(title, ["Hold", "Gap", *middle, "Attractors"], body, shown=10)
+    if result.untested:
+        untried = listing(map(spell_holds, result.untested), 6)
+        yield Note(f"Time ran out before {untried} could be tried. Raise {option('time_limit')}.")
+    if result.predicts_mutants is False:
+        yield Text(
+            f"For a core that keeps some mutants, list them in {option('conditions')}. For one "
+            f"that keeps the fixed points of all, use {option('preserve', 'fixed-points')}."
+        )
+
+
+def data(result: Reduction) -> dict[str, Any]:
+    return {
+        "predicts_mutants": result.predicts_mutants,
+        "interventions": [
+            {
+                "fix": dict(row.fix),
+                **_figure("gap", row.gap),
+                "phenotype": row.phenotype,
+                **_figure("source_share", row.source_share),
+                **_figure("core_share", row.core_share),
+                **_figure("drift", row.drift),
+                "attractors_preserved": row.attractors_preserved,
+            }
+            for row in result.interventions
+        ],
+        "untested": [{"fix": dict(fix)} for fix in result.untested],
+    }
+
+
+def _figure(key: str, figure: Estimate | None) -> dict[str, Any]:
+    value, interval = (None, None) if figure is None else figure
+    return {key: value, f"{key}_interval": interval_data(interval)}
