@@ -17,9 +17,23 @@ _WHICH = "its number in the table of `attractors`, one of its states, or all"
 
 def fit(
     model: o.Model,
+    observed: Annotated[
+        Path | None,
+        Option(metavar="TABLE", help="Meet this table of experiments, as `check` judges it."),
+    ] = None,
     grammar: Annotated[
-        str, Option(metavar="NAME", help="complete, paper, or edits of the old rules.")
-    ] = "complete",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="complete (the default), paper, or edits (the default with --observed).",
+        ),
+    ] = None,
+    remove_cycles: Annotated[
+        bool, Option("--remove-cycles", help="With --observed: limit cycles must go too.")
+    ] = False,
+    exhaustive: Annotated[
+        bool, Option("--exhaustive", help="With --observed: go on until every repair is found.")
+    ] = False,
     every_schedule: Annotated[
         bool,
         Option("--every-schedule", help="Keep only repairs proven cycle-free under all schedules."),
@@ -63,6 +77,11 @@ def fit(
         Path | None,
         Option("-o", "--output", metavar="FILE", help="Write MODEL with the best repair."),
     ] = None,
+    update: o.Update = None,
+    start: o.From = None,
+    constants: o.Constants = "held",
+    rates: o.Rates = None,
+    config: o.Config = None,
     fix: o.Fix = None,
     phenotype: o.Phenotypes = None,
     as_json: o.Json = False,
@@ -74,14 +93,16 @@ def fit(
     scheduler: o.Scheduler = None,
     checkpoint: o.Checkpoint = None,
 ) -> None:
-    """Find and rank new rules that keep the fixed points and remove the limit cycles.
+    """Find and rank new rules that remove the limit cycles, or meet a table of experiments.
+
+    --update, --from, --constants and --rates go with --observed.
 
     Example: boolsift fit nsclc9 --full nsclc29
     """
     destination = o.Output(as_json, csv, plot)
     if output:
         check_writable(output)
-    network, source = o.open_model(model, None, phenotype), None
+    network, source = o.open_model(model, None, phenotype, config), None
     fixed = o.parse_fix(fix)
     if full is not None:  # The core may have lost a node that the full model must hold.
         source = o.open_model(full, fix, phenotype)
@@ -89,7 +110,14 @@ def fit(
     with o.cluster(scheduler) as executor:
         result = boolsift.fit(
             network.fix(fixed),
+            observed=observed,
             grammar=grammar,
+            remove_cycles=remove_cycles,
+            exhaustive=exhaustive,
+            update=update,
+            start=o.joined(start),
+            constants=constants,
+            rates=rates,
             every_schedule=every_schedule,
             nodes=o.split_list(node) if node else None,
             keep_cycles=o.split_list(keep_cycle),
@@ -106,14 +134,15 @@ def fit(
             executor=executor,
             checkpoint=checkpoint,
         )
+    partial = bool(result.rules) and not result.found
     try:
         destination.emit(result)
     finally:
         if output and result.fitted:
             save(result.fitted, output)
-            print(f"Wrote {output}", file=sys.stderr)
+            print(f"Wrote {output}{', which misses some rows' * partial}", file=sys.stderr)
     if output and not result.fitted:
         print(f"Did not write {output}, as there is no repair.", file=sys.stderr)
         raise Exit(1)
-    if result.status == "cut short":
+    if result.status == "cut short" or (output and partial):
         raise Exit(1)

@@ -1,6 +1,25 @@
-"""Repair a network's rules so that it has the wanted attractors and no others."""
+"""Repair a network's rules, so that it has the wanted attractors or meets a table."""
 
 from boolsift.analysis.fitting.carrying import carry_back
-from boolsift.analysis.fitting.results import CarriedRepair, Counts, Fit, Repair, RuleEdit
+from boolsift.analysis.fitting.results import (
+    CarriedRepair,
+    Counts,
+    Fit,
+    NextExperiment,
+    Observations,
+    Prediction,
+    Repair,
+    RuleEdit,
+)
 
-__all__ = ["CarriedRepair", "Counts", "Fit", "Repair", "RuleEdit", "carry_back"]
+__all__ = [
+    "CarriedRepair",
+    "Counts",
+    "Fit",
+    "NextExperiment",
+    "Observations",
+    "Prediction",
+    "Repair",
+    "RuleEdit",
+    "carry_back",
+]

@@ -25,7 +25,8 @@ class Candidates:
 
     `spaces` has them by variable, in the engines' terms, and `describe` turns those into repairs.
     `old` has the sign of each present regulator of each free node. `skipped` are the nodes whose
-    rules are too wide to edit. Making them raises OverBudget at the end of `budget`.
+    rules are too wide to edit. Making them raises OverBudget at the end of `budget`. For `twice`,
+    see `NodeEdits`.
     """
 
     def __init__(
@@ -35,7 +36,10 @@ class Candidates:
         nodes: Sequence[str],
         constraints: Constraints,
         budget: Budget,
+        *,
+        twice: bool = False,
     ) -> None:
+        self.twice = twice
         self.network, self.grammar, self.constraints = network, grammar, constraints
         self.number = {node: i for i, node in enumerate(network.free)}
         self.old: dict[str, dict[str, int]] = {node: {} for node in network.free}
@@ -53,7 +57,7 @@ class Candidates:
         if len(mentioned(self.network, node)) > MAX_REGULATORS:
             self.skipped.append(node)
             return None
-        edits = self.edits[node] = NodeEdits(self.network, node, self.constraints)
+        edits = self.edits[node] = NodeEdits(self.network, node, self.constraints, twice=self.twice)
         return edits.space if edits.space.blocks(1 << 30)[-1] else None
 
     def _rule_space(self, node: str) -> RuleSpace | None:

@@ -18,6 +18,8 @@ from boolsift.model.network import Network
 
 MAX_REGULATORS = 16
 """Edits are told apart by their truth tables, so a rule with more is left as it is."""
+MOST_DROPS = 40
+"""Where there are more, only pairs of whole regulators are dropped."""
 _INNER = {"and": "or", "or": "and"}
 Members = tuple[int, int, int]
 Signs = dict[int, int]
@@ -29,14 +31,28 @@ def mentioned(network: Network, node: str) -> list[str]:
     return sorted(names, key=network.position.__getitem__)
 
 
+def _two_drops(rule: Expression, regulators: Sequence[str]) -> Iterator[Edit]:
+    def drops(part: Expression) -> list[Edit]:
+        return [edit for edit in inner_edits(part, regulators) if edit.kind == "drop"]
+
+    firsts = drops(rule)
+    for first in firsts if len(firsts) <= MOST_DROPS else firsts[: len(regulators)]:
+        seconds = drops(first.rule)
+        for second in seconds if len(firsts) <= MOST_DROPS else seconds[: len(regulators)]:
+            yield Edit(second.rule, "drop", f"{first.difference}, then {second.difference}", 2)
+
+
 class NodeEdits:
     """The edits of one node that `constraints` allow, without repeats, constants or the old rule.
 
     `space` gives them to the engines, and `edit` spells what comes back. Iterating spells them all.
-    A new term never reads the node itself.
+    A new term never reads the node itself. With `twice`, they are instead the rules that two drops
+    give and that no single edit does.
     """
 
-    def __init__(self, network: Network, node: str, constraints: Constraints) -> None:
+    def __init__(
+        self, network: Network, node: str, constraints: Constraints, *, twice: bool = False
+    ) -> None:
         regulators = mentioned(network, node)
         self.network, self.node, self._constraints = network, node, constraints
         self._number = {name: i for i, name in enumerate(network.free)}
@@ -65,6 +81,11 @@ class NodeEdits:
                 self._variants.append(edit)
         for members, template in self._terms():
             admit(self._with_term(old, members, template), members, template)
+        if twice:
+            self._variants, self._signs = [], {}
+            for edit in _two_drops(rule, regulators):
+                if admit(self._table(edit.rule), (self._old + 1 + len(self._variants), -1, -1), 0):
+                    self._variants.append(edit)
 
     @cached_property
     def space(self) -> EditSpace:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -10,14 +9,17 @@ from dataclasses import replace
 from typing import Any
 
 from boolsift.analysis.arguments import check_network, whole_number
+from boolsift.analysis.checking.experiments import as_rows, read_experiments
+from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
 from boolsift.analysis.fitting.carrying import carry_best, check_core
 from boolsift.analysis.fitting.constraints import Constraints, Names, free_nodes
 from boolsift.analysis.fitting.prior import Prior, read_prior
 from boolsift.analysis.fitting.results import Fit
-from boolsift.analysis.fitting.wanted import Choices, divide, synchronous_attractors
+from boolsift.analysis.fitting.wanted import Choices, decided, synchronous_attractors, with_aim
 from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.schedules.prove import prove
 from boolsift.errors import InputError, unknown
+from boolsift.formats.named_tables import TableArgument
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
@@ -31,7 +33,9 @@ MAX_RULES = 10_000
 def fit(
     network: Network,
     *,
-    grammar: str = "complete",
+    observed: TableArgument | None = None,
+    grammar: str | None = None,
+    remove_cycles: bool = False,
     every_schedule: bool = False,
     nodes: Names | None = None,
     keep_cycles: Choices = (),
@@ -40,6 +44,11 @@ def fit(
     forbid: Names = (),
     prior: Prior | None = None,
     full: Network | None = None,
+    update: UpdateArgument = None,
+    start: StartArgument = None,
+    constants: str = "held",
+    rates: RatesArgument = None,
+    exhaustive: bool = False,
     rank: int | None = None,
     max_rules: int = MAX_RULES,
     seed: int = 0,
@@ -48,7 +57,7 @@ def fit(
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Fit:
-    """Find new rules that keep the fixed points and remove the limit cycles, and rank them.
+    """Find new rules that remove the limit cycles, or that meet a table of experiments.
 
     A candidate gives one node a rule of up to three other free nodes, each used once (Espinoza,
     Goles and Montalva-Medel 2025), or an edit of its old rule. It is a repair if the synchronous
@@ -59,12 +68,22 @@ def fit(
     edits, the greater share of schedule classes that have no cycle, the fewest changed regulators
     and signs, and the least basin drift.
 
+    With `observed`, a repair is instead a change after which `check` passes every row, and the
+    smallest rank first. If there is none, the result lists those that pass most rows.
+
     Parameters
     ----------
+    observed
+        A table of experiments, as for `check`.
     grammar
         ``"complete"``; ``"paper"``, in which the literal outside a bracket must be the last of the
         three in node order; or ``"edits"``: add a term of one or two literals to the old rule, drop
-        a literal or a regulator, flip a sign, or swap one operator.
+        a literal or a regulator, flip a sign, or swap one operator. The default is ``"complete"``,
+        or ``"edits"`` with `observed`.
+    remove_cycles
+        With `observed`, the synchronous limit cycles must go too, as they must with any of
+        `every_schedule`, `keep_cycles` and `drop_fixed_points`. The fixed points stay, unless a row
+        fails and no attractor is named.
     every_schedule
         Keep only the repairs that are proven to leave no limit cycle under any schedule.
     nodes
@@ -80,6 +99,10 @@ def fit(
     full
         The model that `network` is the core of. The best repairs are verified there too, under
         every schedule.
+    update, start, constants, rates
+        With `observed`, the conditions of its rows, as in `check`.
+    exhaustive
+        With `observed`, find every repair. By default, the search ends seconds after its first.
     rank
         How many repairs to rank, taking those with the fewest changes. By default, all of them if
         that takes seconds, and otherwise the leading ones. With 0, none is tried under other
@@ -109,21 +132,30 @@ def fit(
     seed = whole_number("the seed", seed)
     rank = None if rank is None else whole_number("the number of repairs to rank", rank)
     max_rules = whole_number("the number of repairs to list", max_rules, 1)
+    grammar = grammar if grammar is not None else "complete" if observed is None else "edits"
+    given: dict[str, Any] = {"update": update, "start": start, "rates": rates}
+    _check_table(
+        observed, full, given | {"constants": constants != "held", "exhaustive": exhaustive}
+    )
     if full is not None:
         check_network(full)
         check_core(network, full)
-    named = None if nodes is None else free_nodes(network, "the nodes", nodes, "be changed")
-    arcs, notes = (None, []) if prior is None else read_prior(network, prior)
-    constraints = Constraints(network, require, forbid, arcs)
-    _check_choices(grammar, named, constraints)
+    table, readable = None, network
+    if observed is not None:
+        from boolsift.analysis.fitting.observed.table import CompiledTable
 
-    before = synchronous_attractors(network, seed, jobs, budget.seconds(0.4))
-    wanted, unwanted = divide(before, keep_cycles, drop_fixed_points)
+        network, conditions = prepare(network, constants=constants, **given)
+        table = CompiledTable(network, conditions, read_experiments(network, observed), seed)
+        readable = table.loose
+    named = None if nodes is None else free_nodes(network, "the nodes", nodes, "be changed")
+    arcs, notes = (None, []) if prior is None else read_prior(readable, prior)
+    constraints = Constraints(readable, require, forbid, arcs)
+    _check_choices(grammar, named, constraints)
     options: dict[str, Any] = {
         "grammar": grammar,
         "nodes": named,
-        "keep_cycles": [a.states[0] for a in wanted if a.size != 1],
-        "drop_fixed_points": [a.states[0] for a in unwanted if a.size == 1],
+        "keep_cycles": [],
+        "drop_fixed_points": [],
         "require": constraints.require,
         "forbid": constraints.forbid,
         "prior": None if arcs is None else [list(arc) for arc in arcs],
@@ -132,48 +164,61 @@ def fit(
         "seed": seed,
         **chosen(every_schedule=bool(every_schedule) or None),
     }
-    if every_schedule and options["keep_cycles"]:
-        raise InputError(
-            f"{option('every_schedule')} allows no limit cycle, so it cannot go with "
-            f"{option('keep_cycles')}; drop one of them"
+    open_nodes = named or [node for node in network.free if node not in network.inputs]
+    if table is not None:
+        from boolsift.analysis.fitting.observed.fit import Request, fit_table
+
+        options |= {"observed": as_rows(table.all_experiments), **table.conditions.parameters}
+        options |= chosen(
+            remove_cycles=bool(remove_cycles) or None, exhaustive=bool(exhaustive) or None
         )
+        request = Request(options, open_nodes, constraints, keep_cycles, drop_fixed_points, notes)
+        with Runner({"command": "fit", "table": table}, jobs, executor, checkpoint) as runner:
+            return fit_table(runner, table, request, budget)
+
+    before = synchronous_attractors(network, seed, jobs, budget.seconds(0.4))
     provenance = Provenance.of(network, "sat", **options)
-    result = Fit(network, grammar, "cut short", False, before, wanted, unwanted, provenance)
-    result = replace(result, every_schedule=bool(every_schedule), notes=(*notes, *before.notes))
-    if not before.complete:
-        reason = "Fitting needs the complete list of attractors, which is out of reach here."
-        return replace(result, stopped_by=before.stopped_by, notes=(reason, *before.notes))
-    if not wanted:
-        return replace(result, status="no fixed point", complete=True)
-    if not unwanted and every_schedule:
-        proof = prove(network, explain=False, time_limit=budget.seconds(0.5) or math.inf)
-        if proof.cycle_free is None:
-            return replace(result, stopped_by=proof.stopped_by, notes=(*notes, *proof.notes))
-        result = replace(result, witness=proof.witness)
-    if not unwanted and not result.witness:
-        return replace(result, status="nothing to repair", complete=True)
+    result = Fit(network, grammar, "cut short", False, before, (), (), provenance)
+    result = replace(result, every_schedule=bool(every_schedule), notes=tuple(notes))
+    if decided(result := with_aim(result, keep_cycles, drop_fixed_points, budget)):
+        return result
 
     from boolsift.analysis.fitting.candidates import Candidates
+    from boolsift.analysis.fitting.next_experiments import with_next_experiments
     from boolsift.analysis.fitting.stages import find_repairs
 
-    inputs = set(network.inputs)
-    open_nodes = named or [node for node in network.free if node not in inputs]
     own = budget if full is None else budget.part(0.7)
     try:
         candidates = Candidates(network, grammar, open_nodes, constraints, own)
     except OverBudget:
         late = f"Time ran out before the search began. Raise {option('time_limit')}."
         return replace(result, stopped_by="time", notes=(*result.notes, late))
-    with Runner(_identity(network, options), jobs, executor, checkpoint) as runner:
+    identity = _identity(network, result.provenance.parameters)
+    with Runner(identity, jobs, executor, checkpoint) as runner:
         result = find_repairs(
             runner, result, candidates, own, rank=rank, max_rules=max_rules, seed=seed
         )
     if result.rules and result.fitted and result.after is None:
         after = synchronous_attractors(result.fitted, seed, jobs, own.seconds())
         result = replace(result, after=after)
+    result = with_next_experiments(result, Conditions(), (), seed, own)
     if full is not None:
         result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=budget.seconds())
     return result
+
+
+def _check_table(observed: object, full: object, given: Mapping[str, object]) -> None:
+    if observed is not None and full is not None:
+        raise InputError(
+            f"{option('observed')} cannot go with {option('full')}, since a core need not answer "
+            "experiments as its full model does; fit the full model to the table"
+        )
+    for name, value in given.items() if observed is None else ():
+        if value is not None and value is not False:
+            raise InputError(
+                f"{option(name)} applies only with {option('observed')}; without a table, a fit is "
+                "about the synchronous attractors from every state"
+            )
 
 
 def _identity(network: Network, options: Mapping[str, Any]) -> dict[str, Any]:

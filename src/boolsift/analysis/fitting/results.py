@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.checking.verdicts import Verdict
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.result import Result, standing
 from boolsift.analysis.schedules.proof import Proof, Witness
 from boolsift.engines.estimates import Estimate, differs
+from boolsift.model.conditions import Conditions
+from boolsift.model.experiment import Experiment
 from boolsift.model.network import Arc, Network
 
 Status = Literal["repaired", "nothing to repair", "nothing works", "no fixed point", "cut short"]
@@ -56,7 +59,7 @@ class RuleEdit(NamedTuple):
 
 @dataclass(frozen=True)
 class Repair:
-    """New rules for one node, or two, proven to give exactly the wanted synchronous attractors.
+    """New rules for one node, or two, proven to do what the fit asked, or as much as they say.
 
     Attributes
     ----------
@@ -83,6 +86,10 @@ class Repair:
         undecided.
     edits
         In the grammar of edits, one for each changed node.
+    passed, mends, breaks, undecided
+        With a table of experiments: the number of rows that the repaired model passes; and the
+        names of those that it passes and the model did not, that it fails and the model did not,
+        and that are open.
     """
 
     rules: Mapping[str, str]
@@ -101,6 +108,10 @@ class Repair:
     drift_interval: tuple[float, float] | None = None
     proven_cycle_free: bool | None = None
     edits: tuple[RuleEdit, ...] = ()
+    passed: int | None = None
+    mends: tuple[str, ...] = ()
+    breaks: tuple[str, ...] = ()
+    undecided: tuple[str, ...] = ()
 
     @property
     def edit_size(self) -> int:
@@ -198,6 +209,40 @@ class CarriedRepair:
         return True if self.before.complete and self.after.complete else None
 
 
+class Prediction(NamedTuple):
+    """The share that each of some `repairs` predicts. They are numbered from 1, as in `rules`."""
+
+    repairs: tuple[int, ...]
+    shares: tuple[Estimate, ...]
+
+
+class NextExperiment(NamedTuple):
+    """A knock-out or over-expression, under which `groups` of repairs differ in a `readout`.
+
+    That is a phenotype, or a node if the model has none. The groups come lowest share first.
+    """
+
+    fix: Mapping[str, int]
+    readout: str
+    groups: tuple[Prediction, ...]
+
+
+class Observations(NamedTuple):
+    """The rows of a table that expect something, and the `verdicts` of the unrepaired model.
+
+    `cycles` tells whether limit cycles had to go as well.
+    """
+
+    conditions: Conditions
+    experiments: tuple[Experiment, ...]
+    verdicts: tuple[Verdict, ...]
+    cycles: bool = False
+
+    @property
+    def passed(self) -> int:
+        return self.verdicts.count("pass")
+
+
 @dataclass(frozen=True, repr=False)
 class Fit(Result):
     """The repairs of a network, best first.
@@ -234,6 +279,13 @@ class Fit(Result):
     synchronous_repairs, proven, proofs_complete
         How many candidates repair the synchronous update; how many of them are proven free of
         cycles under every schedule, or None if none was tried; and whether all were decided.
+    observed
+        The table of experiments, if one was given. Then `found` counts the repairs that meet every
+        row, and without any, `rules` are those that meet most. Of the counts, only `tried`, `valid`
+        and `undecided` apply. Unless there are `wanted` attractors, `before` has those under the
+        table's own conditions.
+    next_experiments, compared
+        The few holds that best tell the repairs apart, and how many of the first were compared.
     """
 
     view = "fit"
@@ -260,6 +312,9 @@ class Fit(Result):
     synchronous_repairs: int = 0
     proven: int | None = None
     proofs_complete: bool = False
+    observed: Observations | None = None
+    next_experiments: tuple[NextExperiment, ...] = ()
+    compared: int = 0
 
     @property
     def tried(self) -> int:
@@ -300,7 +355,8 @@ class Fit(Result):
     def exact(self) -> bool:
         """Whether no figure was sampled."""
         carried = (found for each in self.carried for found in (each.before, each.after))
-        parts = (self.before, self.after, *self.rules, *carried)
+        before = self.before if self.wanted or not self.observed else None
+        parts = (before, self.after, *self.rules, *carried)
         return all(part is None or part.exact for part in parts)
 
     @property
@@ -326,6 +382,8 @@ class Fit(Result):
 
     @property
     def methods(self) -> tuple[str, ...]:
+        if self.observed and not self.ranked:
+            return ("sat",)
         return ("classes",) if self.exact else ("classes", "sampling")
 
     def __repr__(self) -> str:

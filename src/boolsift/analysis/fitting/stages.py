@@ -6,14 +6,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.fitting.candidates import Candidates
 from boolsift.analysis.fitting.ranking import RankingJob, rank_repairs
 from boolsift.analysis.fitting.results import Counts, Fit, Repair, Status
 from boolsift.analysis.fitting.search import RepairJob, RepairSearch
+from boolsift.analysis.fitting.wanted import as_cycles
 from boolsift.engines.fitting.rule_check import Goal
-from boolsift.engines.gates.circuit import Cycle, as_cycle
-from boolsift.engines.gates.compile import compile_network, from_text
+from boolsift.engines.gates.compile import compile_network
 from boolsift.options import option
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.chunks import Runner
@@ -73,11 +72,8 @@ def _job(fit: Fit, candidates: Candidates, max_rules: int) -> RepairJob:
         number[node]: {number[source]: sign for source, sign in sources.items()}
         for node, sources in candidates.old.items()
     }
-
-    def cycles(chosen: tuple[Attractor, ...]) -> tuple[Cycle, ...]:
-        return tuple(sorted(as_cycle([from_text(network, s) for s in a.states]) for a in chosen))
-
-    goal = Goal(compile_network(network), cycles(fit.wanted), cycles(fit.unwanted))
+    wanted, unwanted = (as_cycles(network, chosen) for chosen in (fit.wanted, fit.unwanted))
+    goal = Goal(compile_network(network), wanted, unwanted)
     outputs = tuple(number[node] for node in network.outputs)
     return RepairJob(goal, candidates.spaces, signs, outputs, max_rules)
 

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.attractors import attractors
+from boolsift.analysis.fitting.results import Fit
+from boolsift.analysis.schedules.prove import prove
+from boolsift.engines.gates.circuit import Cycle, as_cycle
+from boolsift.engines.gates.compile import from_text
 from boolsift.errors import InputError
 from boolsift.model.network import Network
-from boolsift.options import command
+from boolsift.options import command, option
+from boolsift.runtime.budget import Budget
 
 Choice = int | str | Attractor
 Choices = Choice | Iterable[Choice]
@@ -21,6 +28,45 @@ def synchronous_attractors(
     return attractors(
         network, update="sync", start="random", seed=seed, jobs=jobs, time_limit=time_limit
     )
+
+
+def with_aim(fit: Fit, keep_cycles: Choices, drop_fixed_points: Choices, budget: Budget) -> Fit:
+    """Divide the attractors `before`. The fit is `decided` if that leaves nothing to seek."""
+    before = fit.before
+    wanted, unwanted = divide(before, keep_cycles, drop_fixed_points)
+    kept = [a.states[0] for a in wanted if a.size != 1]
+    if fit.every_schedule and kept:
+        raise InputError(
+            f"{option('every_schedule')} allows no limit cycle, so it cannot go with "
+            f"{option('keep_cycles')}; drop one of them"
+        )
+    dropped = [a.states[0] for a in unwanted if a.size == 1]
+    parameters = {**fit.provenance.parameters, "keep_cycles": kept, "drop_fixed_points": dropped}
+    notes, provenance = fit.notes, replace(fit.provenance, parameters=parameters)
+    fit = replace(
+        fit, wanted=wanted, unwanted=unwanted, provenance=provenance, notes=(*notes, *before.notes)
+    )
+    if not before.complete:
+        reason = "Fitting needs the complete list of attractors, which is out of reach here."
+        return replace(fit, stopped_by=before.stopped_by, notes=(reason, *before.notes))
+    if not wanted:
+        return replace(fit, status="no fixed point", complete=True)
+    if not unwanted and fit.every_schedule:
+        proof = prove(fit.network, explain=False, time_limit=budget.seconds(0.5) or math.inf)
+        if proof.cycle_free is None:
+            return replace(fit, stopped_by=proof.stopped_by, notes=(*notes, *proof.notes))
+        fit = replace(fit, witness=proof.witness)
+    if not unwanted and not fit.witness:
+        return replace(fit, status="nothing to repair", complete=True)
+    return fit
+
+
+def decided(fit: Fit) -> bool:
+    return fit.complete or not fit.before.complete or not (fit.unwanted or fit.witness)
+
+
+def as_cycles(network: Network, chosen: Iterable[Attractor]) -> tuple[Cycle, ...]:
+    return tuple(sorted(as_cycle([from_text(network, s) for s in a.states]) for a in chosen))
 
 
 def divide(

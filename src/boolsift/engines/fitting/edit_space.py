@@ -45,6 +45,12 @@ class EditSpace:
         for members, _ in self.families:
             yield math.comb(len(self.pool), sum(member in NEW for member in members))
 
+    @property
+    def small(self) -> int:
+        """The number of sets with at most one literal, which come first."""
+        pairs = zip(self.families, self._sizes(), strict=True)
+        return sum(sets for (members, _), sets in pairs if members[2] == -1)
+
     def blocks(self, size: int) -> tuple[int, ...]:
         """The bounds that cut the sets into blocks of at most `size` rules."""
         total = sum(self._sizes())

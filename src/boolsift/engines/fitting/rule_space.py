@@ -149,6 +149,11 @@ class RuleSpace:
         for arity in range(max(1, len(self.required)), 4):
             yield arity, math.comb(len(self.pool), arity - len(self.required))
 
+    @property
+    def small(self) -> int:
+        """The number of sets of one regulator, which come first."""
+        return sum(sets for arity, sets in self._sizes() if arity == 1)
+
     def blocks(self, size: int) -> tuple[int, ...]:
         """The bounds that cut the sets into blocks of about `size` rules, a multiple of 64."""
         return _bounds(self.grammar, tuple(self._sizes()), size)

@@ -28,9 +28,9 @@ def prove_every_schedule(check: RuleChecker, rules: Rules, picks: Ints) -> tuple
     """Decide as many candidates, from the first on, as a chunk's effort allows; give that spent."""
     waiting, valid, undecided, spent = np.arange(len(picks)), [], 0, 0.0
     suspects: list[ScheduledCycle] = []
-    plain = Wiring(((),) * check.circuit.size, (check.circuit,) * check.circuit.size)
-    if len(picks):
-        plain = _with_rules_of(check.circuit, range(check.circuit.size), plain)
+    if not len(picks):
+        return Verdict(0, picks), spent
+    plain = wiring_of(check.circuit)
     while len(waiting) and spent < CHUNK_EFFORT:
         number, waiting = waiting[0], waiting[1:]
         wiring = _with_rules_of(check.rewired(rules, picks[number]), check.changed, plain)
@@ -62,6 +62,12 @@ def _following(check: RuleChecker, rules: Rules, picks: Ints, witness: Scheduled
         values = Rules(rules.regulators[numbers], rules.templates[numbers]).values(seen)
         follow &= (values == [new >> changed & 1 for _, new in moves]).all(axis=1)
     return follow
+
+
+def wiring_of(circuit: Circuit) -> Wiring:
+    """The rules of a synchronous `circuit`, each by itself."""
+    blank = Wiring(((),) * circuit.size, (circuit,) * circuit.size)
+    return _with_rules_of(circuit, range(circuit.size), blank)
 
 
 def _with_rules_of(circuit: Circuit, nodes: Sequence[int], wiring: Wiring) -> Wiring:

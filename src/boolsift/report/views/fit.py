@@ -22,11 +22,12 @@ from boolsift.report.blocks import (
     listing,
     percent,
 )
-from boolsift.report.views import attractors
+from boolsift.report.views import attractors, fit_table, next_experiments
 from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+from boolsift.report.views.conditions import condition_blocks
 from boolsift.report.views.fit_findings import (
+    cycle_findings,
     differences,
-    findings,
     keeps_cycle,
     moves_far,
     outcome,
@@ -37,22 +38,37 @@ from boolsift.report.views.proof import witness_data
 __all__ = ["blocks", "data", "findings", "repair_cautions", "rows"]
 
 _SHOWN = 10
+_LEGEND = {
+    "Cycle-free": "the share of schedule classes with no limit cycle; proven means all of them",
+    "Changes": "regulators added, removed or changed in sign",
+    "Drift": "how far the basin shares move",
+}
 _ARROWS = {1: "->", -1: "-|", 0: "-?"}
 
 
+def findings(fit: Fit) -> Iterator[str]:
+    yield from fit_table.findings(fit, fit.observed) if fit.observed else cycle_findings(fit)
+
+
 def blocks(fit: Fit) -> Iterator[Block]:
+    if fit.observed:
+        yield from condition_blocks(fit.network, fit.observed.conditions)
     if fit.rules:
         yield Text("Repairs are hypotheses for a biologist to judge, not findings about the cell.")
     yield from map(Note, fit.notes)
     if fit.status == "no fixed point":
         yield Text(f"To fit to a cycle instead, give its number with {option('keep_cycles')}.")
     elif fit.status == "nothing works":
-        yield Text(_advice(fit))
-    if fit.by_node:
+        yield Text(fit_table.advice(fit) if fit.observed else _advice(fit))
+    if fit.by_node and not fit.observed:
         yield from _funnel(fit)
     if fit.rules:
         yield from _repairs(fit)
-    yield _attractors(fit)
+    if fit.observed:
+        yield from fit_table.blocks(fit, fit.observed)
+    yield from next_experiments.blocks(fit)
+    if fit.wanted or not fit.observed:
+        yield _attractors(fit)
     if fit.carried:
         yield from _carried(fit.carried)
 
@@ -107,6 +123,7 @@ def _repairs(fit: Fit) -> Iterator[Block]:
         "Rank": ranks if ranks != list(range(1, len(ranks) + 1)) else [],
         "New rule": [str(repair) for repair in listed],
         "Edit": [differences(repair) for repair in listed],
+        **(fit_table.columns(fit, listed) if fit.observed else {}),
         "Cycle-free": [_robustness(repair) for repair in listed],
         "Classes": [_classes(repair) for repair in listed],
         "Changes": [repair.changes for repair in listed],
@@ -116,11 +133,9 @@ def _repairs(fit: Fit) -> Iterator[Block]:
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     body = list(itertools.zip_longest(*columns.values(), fillvalue=""))
     yield Table("Repairs, best first", list(columns), body, shown=_SHOWN, total=len(fit.rules))
-    yield Text(
-        "Cycle-free: the share of schedule classes with no limit cycle; proven means all of them. "
-        "Changes: regulators added, removed or changed in sign. Drift: how far the basin shares "
-        "move."
-    )
+    shown = columns if fit.observed else _LEGEND
+    if legend := [f"{name}: {meaning}." for name, meaning in _LEGEND.items() if name in shown]:
+        yield Text(" ".join(legend))
     nodes = dict.fromkeys(node for repair in listed[:_SHOWN] for node in repair.rules)
     yield Text(f"Old rules: {'; '.join(f'{n} = {_short(fit.network.rules[n])}' for n in nodes)}.")
 
@@ -204,6 +219,8 @@ def _repair_data(repair: Repair) -> dict[str, Any]:
         "rules": dict(repair.rules),
         "proven_cycle_free": repair.proven_cycle_free,
         "edits": [edit._asdict() for edit in repair.edits],
+        "passed": repair.passed,
+        **{name: list(getattr(repair, name)) for name in ("mends", "breaks", "undecided")},
         "robustness": repair.robustness,
         "interval": interval_data(repair.interval),
         "classes": repair.classes,
@@ -239,7 +256,7 @@ def _with_ranks(fit: Fit) -> Iterator[tuple[Repair, int | None]]:
 
 
 def data(fit: Fit) -> dict[str, Any]:
-    wanted = set(fit.wanted)
+    wanted, aimed = set(fit.wanted), fit.wanted or not fit.observed
     return {
         "nodes": list(fit.network.nodes),
         "grammar": fit.grammar,
@@ -257,9 +274,14 @@ def data(fit: Fit) -> dict[str, Any]:
         "witness": witness_data(fit.witness),
         "by_node": dict(fit.by_node),
         "rules": [_repair_data(repair) | {"rank": rank} for repair, rank in _with_ranks(fit)],
-        "before": [attractor_data(a) | {"wanted": a in wanted} for a in fit.before],
+        "before": [
+            attractor_data(a) | {"wanted": a in wanted if aimed else None} for a in fit.before
+        ],
         "after": None if fit.after is None else [attractor_data(a) for a in fit.after],
         "carried": [_carried_data(carried) for carried in fit.carried],
+        "observed": fit_table.data(fit, fit.observed) if fit.observed else None,
+        "next_experiments": next_experiments.data(fit),
+        "compared": fit.compared,
         "stopped_by": fit.stopped_by,
         "notes": list(fit.notes),
     }
@@ -271,6 +293,7 @@ def rows(fit: Fit) -> Iterator[list[Any]]:
         *("cycle_free_classes", "changes", "added", "removed", "resigned", "reverses", "drift"),
         *("drift_low", "drift_high", "exact", "repairs_found", "complete"),
         *("proven_cycle_free", "edit"),
+        *(("passed", "mends", "breaks", "undecided") if fit.observed else ()),
     ]
     for r, rank in _with_ranks(fit):
         arcs = ("; ".join(_arcs(each)) for each in (r.added, r.removed, r.resigned, r.reverses))
@@ -279,4 +302,9 @@ def rows(fit: Fit) -> Iterator[list[Any]]:
             *(*(r.interval or (None, None)), r.classes, r.cycle_free_classes, r.changes, *arcs),
             *(r.drift, *(r.drift_interval or (None, None)), r.exact, fit.found, fit.complete),
             *(r.proven_cycle_free, differences(r)),
+            *(
+                (r.passed, *map("; ".join, (r.mends, r.breaks, r.undecided)))
+                if fit.observed
+                else ()
+            ),
         ]

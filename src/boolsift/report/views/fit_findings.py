@@ -19,13 +19,16 @@ _FAR = 0.2
 """A drift above this is worth a caution."""
 
 
-def findings(fit: Fit) -> Iterator[str]:
-    name, tried = fit.network.name, plural(fit.tried, "single change")
-    aim = f"keep {_tally(fit.wanted)} and remove {_tally(fit.unwanted)}"
-    if fit.every_schedule:
-        dropped = [attractor for attractor in fit.unwanted if attractor.size == 1]
-        aim = f"keep {_tally(fit.wanted)}" + f", remove {_tally(dropped)}" * bool(dropped)
-        aim += " and leave no limit cycle under any schedule"
+def aim_of(fit: Fit) -> str:
+    if not fit.every_schedule:
+        return f"keep {_tally(fit.wanted)} and remove {_tally(fit.unwanted)}"
+    dropped = [attractor for attractor in fit.unwanted if attractor.size == 1]
+    aim = f"keep {_tally(fit.wanted)}" + f", remove {_tally(dropped)}" * bool(dropped)
+    return f"{aim} and leave no limit cycle under any schedule"
+
+
+def cycle_findings(fit: Fit) -> Iterator[str]:
+    name, tried, aim = fit.network.name, plural(fit.tried, "single change"), aim_of(fit)
     if fit.witness:
         yield f"{name} has no synchronous limit cycle, but {witness_words(fit.witness)}."
     if fit.pair_counts and fit.pair_counts.tried:

@@ -1,0 +1,1 @@
+"""Find the changes of rule that make a model meet a table of experiments."""

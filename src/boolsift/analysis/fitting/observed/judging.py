@@ -1,0 +1,262 @@
+"""The chunks that give the verdicts of some variants of a model, on the evidence of `check`.
+
+Spreading constants decides many rows for all variants at once. For a claim about the attractors
+from every start, the circuit that is left is solved, once for all that share it. Any other row
+goes through the chunks of `check`.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from boolsift.analysis.checking.check import _TRIES as TRIES
+from boolsift.analysis.checking.solving import CheckJob, CheckTask, read_chunk, run_chunk
+from boolsift.analysis.checking.verdicts import Evidence, decide
+from boolsift.analysis.fitting.observed.sifting import Probe, TableJob
+from boolsift.analysis.fitting.observed.table import (
+    FAIL,
+    OPEN,
+    PASS,
+    UNIVERSAL,
+    UNKNOWN,
+    UNTREATED,
+    holding,
+)
+from boolsift.engines.deterministic import sat
+from boolsift.engines.fitting.rule_check import PROOF_EFFORT
+from boolsift.engines.fitting.schedule_check import wiring_of
+from boolsift.engines.fitting.variant_runs import VariantRuns
+from boolsift.engines.gates.bits import read_rows
+from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, members, variable
+from boolsift.engines.gates.compile import compile_network
+from boolsift.engines.gates.narrowing import long_run
+from boolsift.engines.outcome import Outcome
+from boolsift.engines.proofs.settling import settle
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System
+from boolsift.model.network import Network
+from boolsift.runtime.budget import Limits, OverBudget
+
+_CHUNK_EFFORT = 4e5
+_QUANTIFIERS = (*UNIVERSAL, "sometimes")
+_LETTERS = {"pass": PASS, "fail": FAIL, "open": OPEN}
+
+
+class JudgeTask(NamedTuple):
+    """Fill in the `verdicts` of some variants, until each has failed more than `allowed` rows.
+
+    `picks` and `rules` give the variants twice over. `attempt` numbers one of the tries of `check`.
+    """
+
+    changed: tuple[int, ...]
+    twice: bool
+    picks: list[Any]
+    rules: list[dict[str, str]]
+    verdicts: list[str]
+    allowed: int
+    attempt: int = 0
+
+    def checkpoint_key(self) -> object:
+        return tuple(self)
+
+
+def unfinished(verdicts: Sequence[str], allowed: int) -> bool:
+    return UNKNOWN in verdicts and verdicts.count(FAIL) <= allowed
+
+
+def judge_chunk(job: TableJob, task: JudgeTask) -> dict[str, Any]:
+    """Judge as much as one chunk's effort allows. A later task takes up the rest."""
+    judge = _Judge(job, task)
+    judge.run()
+    verdicts = ["".join(each) for each in judge.verdicts]
+    return {"verdicts": verdicts, "witnesses": judge.witnesses, "spent": judge.spent}
+
+
+class _Judge:
+    def __init__(self, job: TableJob, task: JudgeTask) -> None:
+        self.job, self.table, self.task = job, job.table, task
+        self.variants = job.variants(task.changed, task.twice, task.picks)
+        self.verdicts = [list(text) for text in task.verdicts]
+        self.witnesses: list[Probe] = []
+        self.spent = 0.0
+        self.effort, self.samples = TRIES[task.attempt]
+        setups, everyone = job.table.setups, range(len(task.rules))
+        self.order = [n for n in range(len(setups)) if any(self._pending(v, n) for v in everyone)]
+        if job.verdicts:
+            self.order.sort(key=lambda n: all(job.verdicts[r] == PASS for r in setups[n].rows))
+        self._by_constants: dict[object, tuple[list[str], list[int]]] = {}
+        self._by_circuit: dict[object, Any] = {}
+        self._networks: dict[int, tuple[Network, Circuit]] = {}
+
+    def run(self) -> None:
+        constants = self._spread()
+        limit = self.spent + _CHUNK_EFFORT
+        for variant, verdicts in enumerate(self.verdicts):
+            if self.job.cycle_free and verdicts.count(FAIL) <= self.task.allowed:
+                if self.spent > limit:
+                    verdicts[:] = self.task.verdicts[variant]
+                    continue
+                before, free = self.spent, self._cycle_free(variant)
+                limit += (self.spent - before) * (not variant)  # The first must get somewhere.
+                verdicts[:] = verdicts if free else (OPEN if free is None else FAIL) * len(verdicts)
+            for number in list(self.order):
+                failed = verdicts.count(FAIL)
+                if failed > self.task.allowed or self.spent > limit:
+                    break
+                if self._pending(variant, number):
+                    self._by_attractors(variant, number, *constants[number][variant])
+                    self._by_check(variant, number)
+                if verdicts.count(FAIL) > failed:  # What fails one variant is likely to fail more.
+                    self.order.insert(0, self.order.pop(self.order.index(number)))
+
+    def _pending(self, variant: int, number: int) -> list[int]:
+        verdicts = self.verdicts[variant]
+        return [row for row in self.table.setups[number].rows if verdicts[row] == UNKNOWN]
+
+    def _spread(self) -> dict[int, list[tuple[int, int]]]:
+        """For each setup and variant, the masks of the variables that may be on, and be off."""
+        table, count = self.table, len(self.verdicts)
+        runs, rails = table.spread(self.variants, self.order)
+        place = table.watched_in(self.order)
+        on, off = runs.possible(rails, list(place))
+        for run, number in enumerate(self.order):
+            for row in table.setups[number].rows:
+                may = on[place[table.outputs[row]], run], off[place[table.outputs[row]], run]
+                failed = table.fails(row, *may)
+                proven = (may[0] != may[1]) & (not table.expectations[row].relative)
+                for variant in (failed | proven).nonzero()[0]:
+                    self.verdicts[variant][row] = FAIL if failed[variant] else PASS
+        lanes = len(self.order) * count
+        sides = (runs.unpack([rail[side] for rail in rails]) for side in (0, 1))
+        masks = list(zip(*(read_rows(s.reshape(table.size, lanes).T) for s in sides), strict=True))
+        self.spent += runs.spent + 3 * lanes + 10 * len(table.outputs)
+        return {n: masks[run * count : (run + 1) * count] for run, n in enumerate(self.order)}
+
+    def _network(self, variant: int) -> tuple[Network, Circuit]:
+        """The variant, and its rules over the variables of the table."""
+        if variant not in self._networks:
+            table, rules = self.table, self.task.rules[variant]
+            circuit = compile_network(table.loose.with_rules(rules))
+            self._networks[variant] = table.network.with_rules(rules), circuit
+            self.spent += 40 * table.size
+        return self._networks[variant]
+
+    def _cycle_free(self, variant: int) -> bool | None:
+        circuit = holding(self._network(variant)[1], self.table.setups[UNTREATED])
+        limits, free = Limits(effort=PROOF_EFFORT), None
+        if self.job.every_schedule:
+            free = settle(wiring_of(circuit), limits).cycle_free
+        else:
+            with contextlib.suppress(OverBudget):
+                free = all(len(cycle) == 1 for cycle in sat.find_cycles(circuit, limits))
+        self.spent += 500 + PROOF_EFFORT - limits.effort
+        return free
+
+    def _by_attractors(self, variant: int, number: int, on: int, off: int) -> None:
+        table, setup = self.table, self.table.setups[number]
+        if setup.start or table.conditions.schedule or table.dynamics.one_way:
+            return
+        rows = self._pending(variant, number)
+        if not (rows := [row for row in rows if table.expectations[row].kind in _QUANTIFIERS]):
+            return
+        moving = any((on & off) >> i & 1 for i in self.task.changed)
+        key = (on, off, variant if moving else None, *rows)
+        if key not in self._by_constants:
+            circuit = self._network(variant)[1]
+            self._by_constants[key] = self._solve(circuit, rows, on & off, on & ~off)
+            for state in self._by_constants[key][1]:
+                self._replay(variant, number, state)
+        for row, verdict in zip(rows, self._by_constants[key][0], strict=True):
+            self.verdicts[variant][row] = UNKNOWN if verdict == OPEN else verdict
+
+    def _solve(
+        self, circuit: Circuit, rows: Sequence[int], varying: int, state: int
+    ) -> tuple[list[str], list[int]]:
+        """Judge rows where all but the `varying` are as in `state`; also give a failing state."""
+        table, size = self.table, self.table.size
+        builder = Builder(size)
+        inputs = [variable(i) if varying >> i & 1 else state >> i & 1 for i in range(size)]
+        rules = builder.finish(circuit.apply(builder.ite, inputs))
+        watched = table.dynamics.watch.apply(builder.ite, inputs)
+        watch = builder.finish(watched[table.outputs[row]] for row in rows)
+        read = 0
+        for support in watch.supports:
+            read |= support
+        keep = members(rules.upstream(read))
+        part, builder = rules.restrict(keep), Builder(len(keep))
+        places = {old: variable(new) for new, old in enumerate(keep)}
+        watch = builder.finish(watch.apply(builder.ite, [places.get(i, 0) for i in range(size)]))
+        self.spent += 100 + 3 * len(circuit.gates) + len(table.dynamics.watch.gates)
+        if (outcome := self._attractors(part, watch)) is None:
+            return [OPEN] * len(rows), []
+        claims = [table.expectations[row] for row in rows]
+        verdicts = [_LETTERS[decide(c, Evidence.of(outcome, i))] for i, c in enumerate(claims)]
+        needed = sum(1 << i for i, claim in enumerate(claims) if claim.kind in UNIVERSAL)
+        failing = [t.least for t in outcome.weights if t.always & needed != needed][:1]
+        return verdicts, [state | sum(1 << keep[i] for i in members(least)) for least in failing]
+
+    def _attractors(self, part: Circuit, watch: Circuit) -> Outcome | None:
+        """An outcome whose attractors count, and whose weights do not."""
+        if self.table.conditions.asynchronous:
+            if (part, watch) not in self._by_circuit:
+                system, limits = System(part, watch, asynchronous=True), Limits(effort=self.effort)
+                outcome = solve(system, limits, samples=256, seed=self.table.seed)
+                self._by_circuit[part, watch] = outcome
+                self._charge(part.size, outcome)
+            known: Outcome = self._by_circuit[part, watch]
+            return known
+        narrowed = long_run(part)
+        if narrowed.circuit not in self._by_circuit:
+            limits, self._by_circuit[narrowed.circuit] = Limits(effort=self.effort), None
+            with contextlib.suppress(OverBudget):
+                self._by_circuit[narrowed.circuit] = sat.find_cycles(narrowed.circuit, limits)
+            self.spent += 500 + self.effort - limits.effort
+        cycles: list[Cycle] | None = self._by_circuit[narrowed.circuit]
+        if cycles is None:
+            return None
+        weights = dict.fromkeys(narrowed.lift(cycles), 1)
+        return Outcome.of_cycles(weights, System(part, watch), "symbolic")
+
+    def _replay(self, variant: int, number: int, state: int) -> None:
+        """Run the later variants from a state in which this one fails."""
+        table, setup = self.table, self.table.setups[number]
+        self.witnesses.append((number, state))
+        if variant + 1 < len(self.verdicts):
+            rows = [row for row in setup.rows if table.expectations[row].kind in UNIVERSAL]
+            runs = VariantRuns(table.dynamics, self.variants, [setup.held])
+            _, refuted = runs.follow([state], [table.outputs[row] for row in rows], table.seed)
+            for place, other in zip(*refuted[:, 0].nonzero(), strict=True):
+                self.verdicts[other][rows[place]] = FAIL
+            self.spent += runs.spent
+
+    def _by_check(self, variant: int, number: int) -> None:
+        if not (rows := self._pending(variant, number)):
+            return
+        claims = [self.table.expectations[row] for row in rows]
+        seen = before = self._evidence(variant, number, rows)
+        if any(claim.relative for claim in claims):
+            before = self._evidence(variant, UNTREATED, rows)
+        for row, claim, evidence, base in zip(rows, claims, seen, before, strict=True):
+            self.verdicts[variant][row] = _LETTERS[decide(claim, evidence, base.share)]
+
+    def _evidence(self, variant: int, number: int, rows: Sequence[int]) -> tuple[Evidence, ...]:
+        table = self.table
+        key = (variant, number, *(table.outputs[row] for row in rows))
+        if key not in self._by_circuit:
+            network = self._network(variant)[0].with_phenotypes({})
+            watched = tuple(table.expectations[row].watched for row in rows)
+            experiment = replace(table.setups[number].experiment, expectation=None)
+            task = CheckTask(experiment, watched, self.effort, self.samples)
+            solved = read_chunk(run_chunk(CheckJob(network, table.conditions, table.seed), task))
+            self._by_circuit[key] = solved.evidence
+            self._charge(table.size, solved.outcome)
+        evidence: tuple[Evidence, ...] = self._by_circuit[key]
+        return evidence
+
+    def _charge(self, size: int, outcome: Outcome) -> None:
+        """The solver does not say what it has spent."""
+        usual = 500 + size**3 * (1 if self.table.conditions.asynchronous else 0.3)
+        self.spent += usual + (0 if outcome.complete else self.effort)

@@ -1,0 +1,244 @@
+"""Run many variants of one network side by side, under many holds: one bit a variant and a run.
+
+A variant gives some variables a rule in the terms of `rule_space`. Runs show attractors, which
+refutes claims about all of them. Spreading constants proves such claims. Neither reads the clock.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boolsift.engines.fitting.rule_space import Bits, Ints, Rules, as_bits
+from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
+
+_WINDOW = 16
+"""The steps for which a run is watched, and so the longest cycle that it can show."""
+Rails = tuple[int, int]
+"""The lanes in which a value may be 1, and those in which it may be 0."""
+
+
+class Part(NamedTuple):
+    """Some outputs of a circuit, over just the variables that they read."""
+
+    reads: list[int]
+    circuit: Circuit
+
+    @classmethod
+    def of(cls, circuit: Circuit, outputs: Sequence[int]) -> Part:
+        support = 0
+        for output in outputs:
+            support |= circuit.supports[output]
+        place = {old: variable(new) for new, old in enumerate(members(support))}
+        builder = Builder(len(place))
+        built = circuit.apply(builder.ite, [place.get(i, 0) for i in range(circuit.size)])
+        return cls(list(place), builder.finish(built[output] for output in outputs))
+
+    def values(self, columns: Sequence[int], ones: int) -> list[int]:
+        return self.circuit.step([columns[i] for i in self.reads], ones)
+
+    def bounds(self, rails: Sequence[Rails], ones: int) -> list[Rails]:
+        may = [0, ones]
+        for i in self.reads:
+            may += rails[i]
+        for select, then, other in self.circuit.gates:
+            on, off = may[select], may[select ^ 1]
+            may += (on & may[then] | off & may[other], on & may[then ^ 1] | off & may[other ^ 1])
+        return [(may[literal], may[literal ^ 1]) for literal in self.circuit.outputs]
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The `rules`, and the `blocks` that update in turn; under asynchronous update, none.
+
+    `one_way` tells, for a variable with a rate of 0, whether it can rise and whether it can fall.
+    """
+
+    rules: Circuit
+    watch: Circuit
+    blocks: tuple[tuple[int, ...], ...] | None
+    one_way: Mapping[int, tuple[bool, bool]]
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        return [Part.of(self.rules, [i]) for i in range(self.rules.size)]
+
+
+class Variants(NamedTuple):
+    """``picks[variant, k]`` is three regulators and a template, for the variable ``changed[k]``.
+
+    Regulators from the network's size up are the outputs of ``derived[k]``.
+    """
+
+    changed: tuple[int, ...]
+    derived: tuple[Circuit | None, ...]
+    picks: Ints
+
+    def only(self, chosen: Any) -> Variants:
+        return self._replace(picks=self.picks[chosen])
+
+
+class _NewRule:
+    """One variable's rule in every lane: a table, looked up by three chosen signals."""
+
+    def __init__(self, runs: VariantRuns, derived: Circuit | None, picks: Ints) -> None:
+        size, regulators = runs.dynamics.rules.size, picks[:, :3]
+        used = np.unique(regulators[regulators >= size]).tolist()
+        self.part = Part.of(derived or Circuit(size, (), ()), [signal - size for signal in used])
+        place = {signal: size + i for i, signal in enumerate(used)}
+        self.choices = [
+            [(place.get(s, s), runs.by_variant(column == s)) for s in np.unique(column).tolist()]
+            for column in regulators.T
+        ]
+        tables = Rules(regulators, picks[:, 3]).tables
+        self.table = [runs.by_variant(tables >> pattern & 1) for pattern in range(8)]
+        self.cost = len(self.part.circuit.gates) + sum(map(len, self.choices)) + 10
+
+    def value(self, columns: Sequence[int], ones: int) -> int:
+        signals, level = [*columns, *self.part.values(columns, ones), 0], self.table
+        for choices in self.choices:
+            on = 0
+            for signal, lanes in choices:
+                on |= signals[signal] & lanes
+            level = [a ^ (a ^ b) & on for a, b in zip(level[::2], level[1::2], strict=True)]
+        return level[0]
+
+    def bounds(self, rails: Sequence[Rails], ones: int) -> Rails:
+        signals = [*rails, *self.part.bounds(rails, ones), (0, ones)]
+        level = [(entry, entry ^ ones) for entry in self.table]
+        for choices in self.choices:
+            on = off = 0
+            for signal, lanes in choices:
+                on, off = on | signals[signal][0] & lanes, off | signals[signal][1] & lanes
+            pairs = zip(level[::2], level[1::2], strict=True)
+            level = [(off & a[0] | on & b[0], off & a[1] | on & b[1]) for a, b in pairs]
+        return level[0]
+
+
+class VariantRuns:
+    """Each variant in each of some runs. In run r, the variables of the mask ``held[r]`` stay put.
+
+    Answers are arrays ``[watch output or variable, run, variant]``. `spent` is the effort so far.
+    """
+
+    def __init__(self, dynamics: Dynamics, variants: Variants, held: Sequence[int]) -> None:
+        self.dynamics, self._runs, self._count = dynamics, len(held), len(variants.picks)
+        self._bytes = (self._count + 7) // 8
+        self._lanes = 8 * self._bytes * self._runs
+        self._ones = (1 << self._lanes) - 1
+        self._held = self._by_run(held)
+        self._new = {
+            changed: _NewRule(self, variants.derived[k], variants.picks[:, k])
+            for k, changed in enumerate(variants.changed)
+        }
+        size = dynamics.rules.size
+        operations = len(dynamics.rules.gates) + 3 * size + sum(r.cost for r in self._new.values())
+        self._price = operations * (0.3 + self._lanes / 16000)
+        self.spent = 300 + 5 * self._price
+
+    def follow(
+        self, starts: Sequence[int], outputs: Sequence[int], seed: int = 0
+    ) -> tuple[Bits, Bits]:
+        """Run from each start, and watch some outputs in the end.
+
+        The first answer estimates whether a run ends where an output is true throughout. The second
+        is certain: the start can reach an attractor in which it is not.
+        """
+        watch, ones = Part.of(self.dynamics.watch, outputs), self._ones
+        rng, columns = random.Random(seed), self._by_run(starts)
+        asynchronous = self.dynamics.blocks is None
+        waiting = [rng.getrandbits(self._lanes) for _ in range(7 * asynchronous)]
+        earlier = columns
+        for step in range(12 + len(columns) // 2):
+            columns = self._step(columns, rng, waiting)
+            if step % 4 == 3:
+                if columns == earlier:
+                    break
+                earlier = columns
+        first, lasting, away = columns, [ones] * len(outputs), ones
+        for _ in range(_WINDOW):
+            lasting = [a & b for a, b in zip(lasting, watch.values(columns, ones), strict=True)]
+            columns, moved = self._step(columns, rng, waiting), 0
+            for now, then in zip(columns, first, strict=True):
+                moved |= now ^ then
+            if not (away := moved if asynchronous else away & moved):
+                break
+        if asynchronous:
+            trap = self._settle([(column, column ^ ones) for column in columns], widen=True)
+            refuted = [on ^ ones for on, _ in watch.bounds(trap, ones)]
+        else:
+            refuted = [(kept | away) ^ ones for kept in lasting]
+        return self.unpack(lasting), self.unpack(refuted)
+
+    def spread(self, states: Sequence[int], drawn: Sequence[int]) -> list[Rails]:
+        """Bound every attractor in reach of starts that are `states` but for the masks `drawn`."""
+        pairs = zip(self._by_run(states), self._by_run(drawn), strict=True)
+        rails = [(column | free, column ^ self._ones | free) for column, free in pairs]
+        return self._settle(self._settle(rails, widen=True), widen=False)
+
+    def possible(self, rails: Sequence[Rails], outputs: Sequence[int]) -> tuple[Bits, Bits]:
+        """Whether each of some watch outputs may be true within `rails`, and may be false."""
+        bounds = Part.of(self.dynamics.watch, outputs).bounds(rails, self._ones)
+        return self.unpack([on for on, _ in bounds]), self.unpack([off for _, off in bounds])
+
+    def by_variant(self, flags: Any) -> int:
+        packed = np.packbits(flags, bitorder="little").tobytes()
+        return int.from_bytes(packed * self._runs, "little")
+
+    def unpack(self, columns: Sequence[int]) -> Bits:
+        raw = b"".join([column.to_bytes(self._lanes // 8, "little") for column in columns])
+        packed = np.frombuffer(raw, np.uint8).reshape(len(columns), self._runs, self._bytes)
+        return np.unpackbits(packed, axis=2, count=self._count, bitorder="little")
+
+    def _by_run(self, states: Sequence[int]) -> list[int]:
+        rows = np.repeat(as_bits(states, self.dynamics.rules.size).T * 255, self._bytes, axis=1)
+        return [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+    def _step(self, columns: list[int], rng: random.Random, waiting: Sequence[int]) -> list[int]:
+        """An asynchronous step visits each variable in a random order, and some lanes pass."""
+        self.spent += self._price
+        blocks, columns = self.dynamics.blocks, list(columns)
+        if blocks is None:
+            for i in rng.sample(range(len(columns)), len(columns)):
+                staying = self._held[i] | rng.choice(waiting) & rng.choice(waiting)
+                columns[i] = self._next(i, columns, staying)
+        for block in blocks or ():
+            values = [self._next(i, columns, self._held[i]) for i in block]
+            for i, value in zip(block, values, strict=True):
+                columns[i] = value
+        return columns
+
+    def _next(self, i: int, columns: Sequence[int], staying: int) -> int:
+        own, ones = columns[i], self._ones
+        if new := self._new.get(i):
+            value = new.value(columns, ones)
+        else:
+            (value,) = self.dynamics.parts[i].values(columns, ones)
+        rises, falls = self.dynamics.one_way.get(i, (True, True))
+        value = value if rises else value & own
+        value = value if falls else value | own
+        return value ^ (value ^ own) & staying if staying else value
+
+    def _settle(self, rails: list[Rails], *, widen: bool) -> list[Rails]:
+        """Widen to a trap space, or narrow one down to what its attractors can be in."""
+        ones, before = self._ones, None
+        while rails != before:
+            self.spent += 2 * self._price
+            before = list(rails)
+            for i, (was_on, was_off) in enumerate(before):
+                new, held = self._new.get(i), self._held[i]
+                part = self.dynamics.parts[i]
+                on, off = new.bounds(rails, ones) if new else part.bounds(rails, ones)[0]
+                rises, falls = self.dynamics.one_way.get(i, (True, True))
+                on, off = (on, off) if rises else (on & was_on, off | was_off)
+                on, off = (on, off) if falls else (on | was_on, off & was_off)
+                if widen:
+                    rails[i] = was_on | on & ~held, was_off | off & ~held
+                else:
+                    rails[i] = was_on & (on | held), was_off & (off | held)
+        return rails

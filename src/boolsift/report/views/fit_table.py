@@ -1,0 +1,128 @@
+"""The parts of a fit's view that are about a table of experiments."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from boolsift.analysis.fitting import Fit, Observations, Repair
+from boolsift.model.levels import spell_holds
+from boolsift.options import option
+from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, count, listing, plural
+from boolsift.report.views.conditions import condition_data, update_name
+from boolsift.report.views.fit_findings import aim_of, differences, repair_cautions
+
+
+def findings(fit: Fit, observed: Observations) -> Iterator[str]:
+    yield _standing(fit, observed)
+    total = len(observed.verdicts)
+    aim = "meet the expectation" if total == 1 else f"meet all {count(total)}"
+    if fit.wanted and (fit.unwanted or fit.every_schedule):
+        aim = f"{aim_of(fit)}, and {'still ' * (observed.passed == total)}{aim}"
+    elif observed.cycles:
+        cycle = (
+            "limit cycle under any schedule" if fit.every_schedule else "synchronous limit cycle"
+        )
+        aim += f" and leave no {cycle}"
+        aim += f", with the same {plural(len(fit.wanted), 'fixed point')}" * bool(fit.wanted)
+    tried = plural(fit.tried, "single change")
+    tried += f" and {plural(fit.pair_counts.tried, 'pair')}" if fit.pair_counts else ""
+    if fit.status == "nothing to repair":
+        cycle = "limit cycle under any schedule" if fit.every_schedule else "unwanted attractor"
+        yield "Nothing to repair" + f": it has no {cycle} either" * observed.cycles + "."
+    elif fit.status == "no fixed point":
+        yield "It has no fixed point to keep, so its cycles cannot be removed."
+    elif fit.status == "nothing works" and not fit.by_node:
+        yield "Nothing works: no candidate rule is allowed."
+    elif fit.status == "nothing works":
+        yield f"Nothing works: no allowed change, and no pair of those tried, can {aim}."
+    elif fit.status == "cut short" and (fit.tried or fit.pair_counts):
+        yield f"The search was cut short after {tried}, with none shown to {aim}."
+    elif fit.status == "cut short":
+        yield "No change was tried."
+    else:
+        found = ("" if fit.complete else "at least ") + plural(fit.found, "way")
+        how = "No single change was found to work. With two" if fit.pair_counts else "With one"
+        yield f"{how} change{'s' * bool(fit.pair_counts)}, there {_is(fit.found)} {found} to {aim}."
+    if fit.best:
+        yield _best(fit, fit.best, total)
+        if cautions := repair_cautions(fit.best, fit.network):
+            yield f"Caution: that repair {'; it '.join(cautions)}."
+    if fit.next_experiments:
+        fix, readout, _ = fit.next_experiments[0]
+        yield f"To tell the leading repairs apart, measure {readout} under {spell_holds(fix)}."
+
+
+def _is(number: int) -> str:
+    return "is" if number == 1 else "are"
+
+
+def _standing(fit: Fit, observed: Observations) -> str:
+    where = f"Under {update_name(observed.conditions.update)}, {fit.network.name}"
+    total, unsure = len(observed.verdicts), observed.verdicts.count("open")
+    if observed.passed == total:
+        return f"{where} meets {f'all {total:,} expectations' if total > 1 else 'the expectation'}."
+    rows = zip(observed.experiments, observed.verdicts, strict=True)
+    failing = listing((row.name for row, verdict in rows if verdict == "fail"), 4, "; ")
+    return (
+        f"{where} is shown to meet {count(observed.passed)} of {plural(total, 'expectation')}"
+        + f"; {count(unsure)} could not be decided" * bool(unsure)
+        + f". Failing: {failing}" * bool(failing)
+        + "."
+    )
+
+
+def _best(fit: Fit, best: Repair, total: int) -> str:
+    named = f"{best} ({differences(best)})" if best.edits else str(best)
+    if fit.found:
+        return f"{'It' if fit.found == 1 and fit.complete else 'The first'} is {named}."
+    broken = f"breaks {listing(best.breaks, 4, '; ')}" if best.breaks else "breaks none"
+    unsure = f" It leaves {plural(len(best.undecided), 'row')} open." * bool(best.undecided)
+    return (
+        f"The nearest{' found' * (not fit.complete)} is {named}, which meets "
+        f"{count(best.passed or 0)} of {count(total)}: it mends {listing(best.mends, 4, '; ')}, "
+        f"and {broken}.{unsure}"
+    )
+
+
+def advice(fit: Fit) -> str:
+    larger = f", or try {option('grammar', 'complete')}" * (fit.grammar == "edits")
+    return f"Look for rows that contradict each other, loosen the constraints{larger}."
+
+
+def columns(fit: Fit, listed: Sequence[Repair]) -> dict[str, list[Cell]]:
+    """Repairs that meet every row are alike in all of these."""
+    if fit.found:
+        return {}
+    return {
+        "Passed": [repair.passed or 0 for repair in listed],
+        "Mends": [listing(repair.mends, 3, "; ") for repair in listed],
+        "Breaks": [listing(repair.breaks, 3, "; ") for repair in listed],
+        "Open": [listing(repair.undecided, 3, "; ") for repair in listed],
+    }
+
+
+def blocks(fit: Fit, observed: Observations) -> Iterator[Block]:
+    if fit.found:
+        most = sorted(fit.by_node.items(), key=lambda item: -item[1])
+        yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")
+    body: list[list[Cell]] = [
+        [row.name, row.expectation.text, verdict]
+        for row, verdict in zip(observed.experiments, observed.verdicts, strict=True)
+        if verdict != "pass" and row.expectation
+    ]
+    if body:
+        title, headings = "Rows that the model does not pass", ["Condition", "Expected", "Verdict"]
+        yield Table(title, headings, body[:MAX_ROWS], shown=10, total=len(body))
+
+
+def data(fit: Fit, observed: Observations) -> dict[str, Any]:
+    rows = zip(observed.experiments, observed.verdicts, strict=True)
+    return {
+        **condition_data(fit.network, observed.conditions),
+        "conditions": [row.to_row() | {"verdict": verdict} for row, verdict in rows],
+        "passed": observed.passed,
+        "failed": observed.verdicts.count("fail"),
+        "open": observed.verdicts.count("open"),
+        "remove_cycles": observed.cycles,
+    }
