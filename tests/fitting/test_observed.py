@@ -181,7 +181,7 @@ def test_a_model_that_meets_the_table_has_nothing_to_repair():
 @pytest.mark.parametrize("aim", ["remove_cycles", "every_schedule"])
 def test_repairs_of_cycles_keep_the_table(aim):
     network = Network({"p": "q", "q": "p", "r": "p & q"})
-    rows = [{"fix": "r=1", "expect": "sometimes !p"}]
+    rows = [{"fix": "r=0,q=1", "expect": "always p"}]
     every = {"every_schedule": aim == "every_schedule"}
     for grammar in ("edits", "complete"):
         plain = fit(network, grammar=grammar, rank=0, jobs=1, **every)
