@@ -15,7 +15,7 @@ KINDS = (
     *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
     *("artefacts", "analysis", "paper", "check", "by_input", "proof", "witness"),
-    *("timecourse", "stepped", "updates"),
+    *("timecourse", "stepped", "updates", "fixed_point_core"),
 )
 
 
@@ -74,5 +74,6 @@ def results():
         ),
         "stepped": boolsift.timecourse(network, until=6),
         "updates": analysis.updates,
+        "fixed_point_core": boolsift.reduce(network, preserve="fixed-points"),
         "paper": boolsift.reproduce_paper(jobs=1),
     }

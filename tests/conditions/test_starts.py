@@ -206,6 +206,7 @@ def test_a_file_s_own_defaults_apply_and_the_result_says_so():
         (GRADED, {"start": "X=random", "update": "async", "rates": {"Y": (2, 5)}}),
         (Network({"k": "0", "j": "1", "m": "k | m & j"}).fix(j=1), {"constants": "free"}),
         (OWN, {"start": "random", "rates": {"*": 1}}),
+        (OWN, {"rates": {"p": 1, "q": 2}}),
     ],
 )
 def test_the_provenance_and_the_page_repeat_the_result(network, options):

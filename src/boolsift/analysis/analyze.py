@@ -103,7 +103,7 @@ def analyze(
         "avoid": name_list("avoid", avoid),
         "promote": name_list("promote", promote),
     }
-    reducing = Options.checked(network, (), name_list("keep", keep), max_drift, False, seed)
+    reducing = Options.checked(network, (), name_list("keep", keep), max_drift, False, seed, table)
     check_goal(network, *goal.values())
     run = _Pipeline(
         network, conditions, given, table, budget.part(_FOR_STAGES), seed, count_jobs(jobs)
@@ -264,7 +264,9 @@ class _Pipeline:
         if not found:
             self.skip(_no_attractors(), "reduce")
             return None
-        return self.stage("reduce", 0.3, lambda t: find_core(found, reducing, Budget.of(t)))
+        return self.stage(
+            "reduce", 0.3, lambda t: find_core(found, reducing, Budget.of(t), self.jobs)
+        )
 
     def repair_core(self, reduction: Reduction | None, cycles: Artefacts | None) -> None:
         if self.conditions.asynchronous:

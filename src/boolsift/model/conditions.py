@@ -62,7 +62,8 @@ class Conditions:
         if self.start:
             parameters["start"] = self.start.values
         if self.rates:
-            parameters["rates"] = {node: list(rate) for node, rate in self.rates}
+            own = {node: list(rate) for node, rate in self.rates}
+            parameters["rates"] = {**self.overridden.get("rates", {}), **own}
         if self.free_constants:
             parameters["constants"] = "free"
         return parameters
