@@ -175,3 +175,10 @@ def test_a_precision_is_reached(screen, unchecked, monkeypatch):
     found = screen(network, update="async", targets=["s"], precision=0.02)
     intervals = [row.intervals["Growth"] for row in (found.untreated, *found)]
     assert all(0.038 < high - low <= 0.04 for low, high in intervals)
+
+
+def test_a_direct_lever_comes_with_the_strongest_indirect_one(screen, unchecked):
+    found = screen(Network({"Out": "near", "near": "far & other"}))
+    up = found.verdicts.levers[0].up
+    assert [found[rank - 1].label for rank in (up.rank, up.indirect)] == ["near=1", "far=1"]
+    assert "strongest indirect one is far=1, to 50.00%" in report.findings(found)[1]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from boolsift.analysis.screening.goal import means_node
@@ -45,11 +46,13 @@ def _levers(ranking: Ranking, readouts: Sequence[Readout], groups: Groups) -> It
     def signed(sign: int, portion: Portion) -> Estimate:
         return weighted_sum([(sign, among(estimate(portion), ranking.scorer.rivals))])
 
+    def direct(outcome: str, rank: int) -> bool:
+        read = ranking.readers.get(outcome, set())
+        return not read.isdisjoint(ranking.menu.fix(ranking.order[rank - 1]))
+
     def gentlest(outcome: str, rank: int) -> tuple[bool, int]:
         """Of equal levers, take one that is not read directly, and changes least else."""
-        choice = ranking.order[rank - 1]
-        read = ranking.readers.get(outcome, set())
-        return not read.isdisjoint(ranking.menu.fix(choice)), -ranking.place(choice)
+        return direct(outcome, rank), -ranking.place(ranking.order[rank - 1])
 
     for i, outcome in enumerate(ranking.outcomes):
         others, leaders = _without_own(ranking, groups, outcome), []
@@ -58,7 +61,13 @@ def _levers(ranking: Ranking, readouts: Sequence[Readout], groups: Groups) -> It
             shown = [g for g in others if moves[g][i] == sign]
             reach = {g: signed(sign, portions[g][i]) for g in (shown and shown + unclear)}
             preference = functools.partial(gentlest, outcome)
-            leaders.append(_leader(ranking, others, reach, shown, preference))
+            leader = _leader(ranking, others, reach, shown, preference)
+            if leader and direct(outcome, leader.rank):
+                far = {g: [r for r in others[g] if not direct(outcome, r)] for g in shown}
+                left = {g: reach[g] for g in shown if far[g]}
+                second = _leader(ranking, far, left, list(left), preference)
+                leader = replace(leader, indirect=second.rank if second else None)
+            leaders.append(leader)
         yield Lever(outcome, leaders[0], leaders[1], sum(len(others[g]) for g in unclear))
 
 

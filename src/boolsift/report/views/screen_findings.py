@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.options import option
-from boolsift.report.blocks import Number, listing, plural
+from boolsift.report.blocks import Number, listing, percent, plural
 from boolsift.report.views.attractors import share_words
 from boolsift.report.views.conditions import update_name
 
@@ -125,7 +125,10 @@ def _spell(
 
 
 def _words(row: Intervention, outcome: str) -> str:
-    return share_words(share_of(row, outcome), unsure=bool(row.unsettled))
+    share = share_of(row, outcome)
+    if share.interval and share == 1:
+        return f"at least {percent(share.interval[0])}"
+    return share_words(share, unsure=bool(row.unsettled))
 
 
 def _course(found: Screen, row: Intervention, outcome: str) -> str:
@@ -212,6 +215,9 @@ def _lever(found: Screen, lever: Lever) -> str:
 def lever_words(found: Screen, outcome: str, leader: Leader) -> str:
     row = found[leader.rank - 1]
     remarks = [*_company(leader), *_cautions(found, row, [outcome])]
+    if leader.indirect:
+        other = found[leader.indirect - 1]
+        remarks.append(f"the strongest indirect one is {other.label}, to {_words(other, outcome)}")
     return f"{row.label}, to {_words(row, outcome)}" + f" ({'; '.join(remarks)})" * bool(remarks)
 
 
