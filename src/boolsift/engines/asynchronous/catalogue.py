@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from boolsift.engines.asynchronous.events import packed
 from boolsift.engines.asynchronous.sets import MAX_NODES, Space
 from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.gates.circuit import Circuit, members, transpose
+from boolsift.engines.gates.bits import unpack_rows
+from boolsift.engines.gates.circuit import Circuit, transpose
 from boolsift.engines.gates.narrowing import long_run, project, settling, without_outputs
 from boolsift.engines.outcome import MAX_LISTED_STATES, MAX_STATES, Terminal, check_size
 from boolsift.runtime.budget import Limits, OverBudget
@@ -141,10 +143,10 @@ class Catalogue:
 
         For an uncounted one, tell which lie in its trap space, and so are certain to end in it.
         """
-        if terminal.size is None:
-            steady = members(self._all & ~terminal.varying)
-            values = np.array([terminal.least >> i & 1 for i in steady], np.uint8)
-            return (bits[steady] == values[:, None]).all(axis=0)
+        if terminal.size in (None, 1 << terminal.varying.bit_count()):
+            masks = packed([terminal.least, terminal.varying], self.circuit.size)
+            values, varying = unpack_rows(masks, self.circuit.size)[:, :, None]
+            return ((bits == values) | varying).all(axis=0)
         if terminal.least not in self._diagrams:
             rows = self._space.nodes(self._sets[terminal.least])
             self._diagrams[terminal.least] = np.array(rows, np.int32)

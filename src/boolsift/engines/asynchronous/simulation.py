@@ -24,7 +24,7 @@ from boolsift.engines.asynchronous.time_averages import Activities
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.estimates import Estimate, interval
 from boolsift.engines.gates.bits import read_rows, unpack_rows
-from boolsift.engines.gates.circuit import members, transpose
+from boolsift.engines.gates.circuit import transpose
 from boolsift.engines.gates.lanes import LANES, WORDS
 from boolsift.engines.gates.tape import Tape
 from boolsift.engines.outcome import Outcome, Terminal
@@ -282,11 +282,12 @@ class Simulator:
         def claim(terminal: Terminal) -> int:
             nonlocal restless
             # Most states are ruled out, all at once, by a variable that the attractor holds.
-            likely = restless
-            for i in members((1 << len(columns)) - 1 & ~terminal.varying):
-                likely &= columns[i] if terminal.least >> i & 1 else ~columns[i]
-                if not likely:
-                    return 0
+            likely, least, varying = restless, terminal.least, terminal.varying
+            for i, column in enumerate(columns):
+                if not varying >> i & 1:
+                    likely &= column if least >> i & 1 else ~column
+                    if not likely:
+                        return 0
             lanes = np.flatnonzero(unpack_rows(packed([likely], count), count))
             lanes = lanes[catalogue.contains(terminal, bits[:, lanes])]
             if lanes.size:

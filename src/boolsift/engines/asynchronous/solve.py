@@ -128,7 +128,7 @@ class _Work:
         system = self.system
 
         def simulate(weights: Mapping[Terminal, int]) -> Sequence[Estimate]:
-            return self.simulator(self.budget, effort=0).activities(weights, runs)
+            return self.simulator(self.budget.part(0.9), effort=0).activities(weights, runs)
 
         if system.activity and outcome.exact:
             outcome = replace(outcome, activity=exact_mean(system, outcome, limits, simulate))
@@ -253,7 +253,8 @@ class _Alone(_Work):
         if self.listed and (outcome := self._without_runs()):
             return outcome
         effort = 0 if self.listed else SEARCH_EFFORT
-        budget = self.budget.part(0.6) if self.system.start and self.solvable else self.budget
+        # Time is left for ruling out what a start cannot reach, and for the last runs to end.
+        budget = self.budget.part(0.6 if self.system.start and self.solvable else 0.9)
         try:
             runs = self.simulator(budget, effort=effort).sample(
                 self.samples, activity=self.system.activity, precision=self.precision
@@ -262,7 +263,8 @@ class _Alone(_Work):
             self._keep(stop.best)
             raise
         outcome = self._keep(runs)
-        hopeful = self.engine == "auto" and self.stopped_by != "size" and not outcome.unsettled
+        too_many = self.stopped_by == "size" and self.system.start is None
+        hopeful = self.engine == "auto" and not too_many and not outcome.unsettled
         if self.listed or hopeful:
             # With the likely attractors in hand, ruling out others can be easier than the search.
             try:
