@@ -4,6 +4,7 @@ Each side runs in a process of its own on one core, both at once. It is timed fr
 read to the last attractor, after its imports. The answers must agree in the numbers of fixed points
 and of complex attractors. biobalm is no dependency: install it anywhere, and name that Python in
 BIOBALM_PYTHON. Give model numbers to run only those, and SECONDS_EACH for another limit than 60.
+A full run takes about 15 minutes.
 """
 
 import json
@@ -22,7 +23,7 @@ STARTUP = 3
 
 def boolsift_side(path, fix):
     import biodivine_aeon  # noqa: F401
-    import pysat.solvers  # noqa: F401
+    import oxidd.bcdd  # noqa: F401
 
     import boolsift
     from boolsift.engines.asynchronous.catalogue import Catalogue
@@ -55,14 +56,16 @@ def biobalm_side(path, fix):
 
 
 def measure(python, side, path, fix):
-    """Return the seconds and the numbers of fixed points and complex attractors, or None."""
+    """Return the seconds, the numbers of attractors of each kind, and the process's seconds."""
     command = [python, __file__, "--side", side, str(path), json.dumps(fix)]
+    start = time.perf_counter()
     try:
         done = subprocess.run(command, capture_output=True, timeout=SECONDS + STARTUP, check=True)
     except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
         return None
     seconds, kinds = json.loads(done.stdout.splitlines()[-1])
-    return (seconds, (kinds.count(False), kinds.count(True))) if seconds <= SECONDS else None
+    counts = kinds.count(False), kinds.count(True)
+    return (seconds, counts, time.perf_counter() - start) if seconds <= SECONDS else None
 
 
 def main():
@@ -88,11 +91,13 @@ def main():
     for side, results in zip(sides, (ours, theirs), strict=True):
         seconds = [results[key][0] for key in both]
         missed = [key for key, result in results.items() if not result]
-        times = f"{statistics.median(seconds):.3f}", f"{sum(seconds):.1f}"
+        whole = statistics.median(results[key][2] for key in both)
+        times = f"{statistics.median(seconds):.3f}", f"{sum(seconds):.1f}", f"{whole:.2f}"
         rows.append(
             [side, f"{len(results) - len(missed)} of {len(results)}", *times, ", ".join(missed)]
         )
-    common.table(["Tool", "Finished", "Median seconds", "Total seconds", "Not finished"], rows)
+    figures = "Median seconds", "Total seconds", "Median with start-up"
+    common.table(["Tool", "Finished", *figures, "Not finished"], rows)
     ratio = statistics.median(theirs[key][0] / ours[key][0] for key in both)
     print(f"Times are over the {len(both)} models that both finish. Median speed-up: {ratio:.1f}.")
     if wrong := [key for key in both if ours[key][1] != theirs[key][1]]:

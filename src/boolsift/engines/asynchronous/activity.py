@@ -12,6 +12,7 @@ import numpy as np
 from boolsift.engines.asynchronous import graph_kernels as kernels
 from boolsift.engines.asynchronous.explicit import MAX_ELIMINATED, TOLERANCE, elimination_effort
 from boolsift.engines.asynchronous.graph import Graph, explore, to_rows
+from boolsift.engines.asynchronous.time_averages import always_on, changing
 from boolsift.engines.estimates import SOLVER_ERROR, Estimate, interval
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import members, transpose
@@ -40,7 +41,7 @@ def exact_mean(
     simulated = simulate(hard) if hard else [Estimate(0)] * len(sums)
     rest, varying = Fraction(sum(hard.values()), outcome.total), 0
     for terminal in outcome.weights:
-        varying |= _changing(terminal, system.circuit.size)
+        varying |= changing(terminal, system.circuit.size)
     figures = []
     for i, (weight, part) in enumerate(zip(sums, simulated, strict=True)):
         known = weight / outcome.total
@@ -79,8 +80,8 @@ def with_certainties(outcome: Outcome, size: int, outputs: int) -> Outcome:
     """Where the attractors of a complete outcome all agree, a figure needs no runs."""
     always, ever, each, some = -1, 0, -1, 0
     for terminal in outcome.weights:
-        on = _always_on(terminal, size)
-        always, ever = always & on, ever | on | _changing(terminal, size)
+        on = always_on(terminal, size)
+        always, ever = always & on, ever | on | changing(terminal, size)
         each, some = each & terminal.always, some | terminal.always
     activity = tuple(
         Estimate(always >> i & 1) if (always | ~ever) >> i & 1 else figure
@@ -97,7 +98,7 @@ def _solve(
     size, total = system.circuit.size, sum(weights.values())
     means, hard = np.zeros(size + len(system.watch.outputs)), {}
     for terminal in sorted((t for t in weights if t.varying), key=lambda t: t.size or np.inf):
-        figures = members(_changing(terminal, size))
+        figures = members(changing(terminal, size))
         try:
             share = weights[terminal] / total
             means[figures] += share * _stationary_means(system, terminal, figures, limits)
@@ -105,17 +106,9 @@ def _solve(
             hard[terminal] = weights[terminal]
     solved = [terminal for terminal in weights if terminal not in hard]
     steady = _weighted_counts(
-        [_always_on(t, size) for t in solved], [weights[t] for t in solved], means.size
+        [always_on(t, size) for t in solved], [weights[t] for t in solved], means.size
     )
     return [n + total * Fraction(mean) for n, mean in zip(steady, means, strict=True)], hard
-
-
-def _always_on(terminal: Terminal, size: int) -> int:
-    return terminal.least & ~terminal.varying | terminal.always << size
-
-
-def _changing(terminal: Terminal, size: int) -> int:
-    return terminal.varying | (terminal.ever ^ terminal.always) << size
 
 
 def _weighted_counts(masks: Sequence[int], weights: Sequence[int], width: int) -> list[int]:

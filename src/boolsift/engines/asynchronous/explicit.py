@@ -112,6 +112,7 @@ class Chain:
         from scipy.sparse.linalg import LinearOperator, gmres
 
         transient = self._transient
+        self.limits.spend(_RESTART**2 * transient.size / 1000)
 
         def moved(amounts: Any) -> Any:
             change = np.zeros(mass.size)

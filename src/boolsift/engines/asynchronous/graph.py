@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boolsift.engines.asynchronous import graph_kernels as kernels
+from boolsift.engines.asynchronous.events import packed
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, all_states
 from boolsift.model.annotations import Rate
@@ -78,9 +79,7 @@ def explore(
 
 
 def to_rows(states: Sequence[int], size: int) -> Any:
-    words = size // 64 + 1
-    raw = b"".join(state.to_bytes(8 * words, "little") for state in states)
-    return np.frombuffer(raw, "<i8").reshape(-1, words)
+    return packed(states, size + 1).view(np.int64)
 
 
 def from_rows(rows: Any) -> list[int]:

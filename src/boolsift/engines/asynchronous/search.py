@@ -51,9 +51,8 @@ def find_all(catalogue: Catalogue, limits: Limits) -> None:
         doubtful = [state for state in candidates.states if state not in done]
         if alone := _alone(circuit, doubtful, candidates.states, limits):
             spans = spans or _Spans(catalogue, limits)
-            done.update(
-                itertools.compress(alone, spans.enter(lift_states(narrowed, alone), sweeps))
-            )
+            proven = spans.enter(lift_states(narrowed, alone), sweeps)
+            done.update(itertools.compress(alone, proven))
         if sweeps >= _PATIENT_SWEEPS:
             doubtful = [state for state in doubtful if state not in done]
             effort = sweeps * _EFFORT_PER_SWEEP

@@ -92,6 +92,8 @@ class Simulator:
         hits: Counter[Terminal | None] = Counter()
         moving: list[tuple[Terminal | None, int]] = []
         stopped_by, due = None, 0.0
+        if activity:  # The time averages come last, and keep the whole budget.
+            self.budget = self._activities.budget.part(0.8)
         try:
             with progress.task("Simulating", samples) as advance:
                 for first in range(0, samples, _GROUP):

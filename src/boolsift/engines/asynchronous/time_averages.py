@@ -41,6 +41,15 @@ _DRIFT = 3.5
 """Standard errors by which two windows must differ to show that the runs are still settling."""
 
 
+def always_on(terminal: Terminal, size: int) -> int:
+    """The mask of the `size` variables, and then the watch outputs, that are on throughout."""
+    return terminal.least & ~terminal.varying | terminal.always << size
+
+
+def changing(terminal: Terminal, size: int) -> int:
+    return terminal.varying | (terminal.ever ^ terminal.always) << size
+
+
 @dataclass
 class Activities:
     """Estimates the activity of each *read-out*: the variables, and then the watch outputs.
@@ -60,9 +69,10 @@ class Activities:
         terminals = [terminal for terminal in weights if terminal]
         kind = np.int64 if sum(weights.values()) < 1 << 63 else object
         each = np.array([weights[terminal] for terminal in terminals], kind)
+        size = self.catalogue.circuit.size
         return [
-            np.einsum("t,ti->i", each, self._spread([mask(t) for t in terminals])).tolist()
-            for mask in (self._always, self._varying)
+            np.einsum("t,ti->i", each, self._spread([mask(t, size) for t in terminals])).tolist()
+            for mask in (always_on, changing)
         ]
 
     def of_attractors(self, weights: Mapping[Terminal, int], runs: int) -> tuple[Estimate, ...]:
@@ -110,11 +120,8 @@ class Activities:
     def _events(self) -> Events:
         return Events(self.catalogue.circuit, self.rates, self.catalogue.watch)
 
-    def _always(self, terminal: Terminal) -> int:
-        return terminal.least & ~terminal.varying | terminal.always << self.catalogue.circuit.size
-
     def _varying(self, terminal: Terminal) -> int:
-        return terminal.varying | (terminal.ever ^ terminal.always) << self.catalogue.circuit.size
+        return changing(terminal, self.catalogue.circuit.size)
 
     def _spread(self, masks: Sequence[int]) -> Any:
         return unpack_rows(packed(masks, self._width), self._width)
