@@ -9,13 +9,15 @@ import pytest
 
 import boolsift
 from boolsift import Network
+from boolsift.analysis.conditions import prepare
 from boolsift.engines.asynchronous import search
 from boolsift.engines.asynchronous.candidates import Candidates
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import WholeChain
 from boolsift.engines.asynchronous.rules import rules_of
 from boolsift.engines.gates.compile import compile_network, to_text
-from boolsift.engines.system import phenotype_circuit
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System, phenotype_circuit
 from boolsift.errors import Interrupted
 from boolsift.runtime.budget import Limits
 
@@ -134,11 +136,13 @@ def test_a_share_on_which_all_attractors_agree_is_exact():
     assert not shares["P"].exact
 
 
-def test_ctrl_c_leaves_the_best_answer_so_far(monkeypatch):
-    from boolsift.analysis.conditions import prepare
-    from boolsift.engines.solve import solve
-    from boolsift.engines.system import System
+def test_too_many_fixed_points_are_told_as_such():
+    switches = {f"{a}{i}": f"!{b}{i}" for i in range(21) for a, b in ("pq", "qp")}
+    found = boolsift.attractors(Network(switches), update="async", samples=100)
+    assert (found.complete, found.stopped_by) == (False, "size")
 
+
+def test_ctrl_c_leaves_the_best_answer_so_far(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 

@@ -15,7 +15,7 @@ from boolsift.engines.asynchronous.rules import Rules, rules_of
 from boolsift.engines.asynchronous.walks import Walker
 from boolsift.engines.gates.circuit import Builder, Circuit, members, transpose, variable
 from boolsift.engines.gates.ordering import by_locality
-from boolsift.engines.outcome import MAX_ATTRACTORS
+from boolsift.engines.outcome import MAX_ATTRACTORS, check_size
 from boolsift.runtime.budget import OverBudget
 
 _LANES = 256
@@ -136,6 +136,9 @@ def _thinned(rules: Rules, states: Any) -> Any:
             states = rules.checked(on.ite((states & rule).exists(on), (states & ~rule).exists(on)))
         before = count
     if count > _MAX_CANDIDATES:
+        for i, on in rules.on.items():  # Are the fixed points alone too many?
+            states = rules.checked(states & rules.rules[i].equiv(on))
+        check_size(rules.count(states), 0)
         raise OverBudget("memory")
     return states
 
