@@ -141,3 +141,17 @@ def test_published_models_get_the_findings_that_their_authors_would(shared):
     mapk = mapk.fix(dict.fromkeys(mapk.inputs, 0), EGFR=1, p53=0)
     lead = report.findings(boolsift.analyze(mapk, time_limit=8))[0]
     assert "Proliferation in 0.00063% under synchronous update, but in 100%" in lead
+
+
+def test_experiments_are_checked_and_reach_the_core_and_the_repairs():
+    network = Network({"p": "!q", "q": "!p", "relay": "p", "Growth": "relay"})
+    rows = [{"fix": "q=1", "expect": "never Growth"}, {"fix": "relay=1", "expect": "always Growth"}]
+    met = boolsift.analyze(network, observed=rows, jobs=1)
+    assert met.check.ok and {"q", "relay"} <= set(met.reduce.core.nodes)
+    assert len(met.fit.unwanted) == 1 and met.fit.observed is not None
+    rows.append({"fix": "relay=1,q=1", "expect": "never Growth"})
+    rows[1]["fix"] = "relay=1,q=0"
+    unmet = boolsift.analyze(network, observed=rows, jobs=1)
+    assert (unmet.check.failed, unmet.failed, unmet.proven_fit) == (1, (), None)
+    assert boolsift.check(unmet.fit.fitted, rows, jobs=1).ok
+    assert "1 fails" in str(unmet)

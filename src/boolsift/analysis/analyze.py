@@ -221,17 +221,17 @@ class _Pipeline:
         return found if not asynchronous else both.deterministic if both else None
 
     def check_experiments(self) -> None:
-        if self.table is None:
-            return
-        checked = self.stage(
-            "check", 0.3, lambda t: check(self.network, self.table, **self.given, **self.limits(t))
-        )
-        if checked is not None and checked.failed:
+        if self.table is not None:
             self.stage(
-                "observed_fit",
-                0.4,
-                lambda t: self._fit(self.network, t, observed=self.table, **self.given),
+                "check",
+                0.3,
+                lambda t: check(self.network, self.table, **self.given, **self.limits(t)),
             )
+
+    @property
+    def unmet(self) -> bool:
+        """Whether the model fails an experiment. Mending that comes before removing cycles."""
+        return "check" in self.results and self.results["check"].failed > 0
 
     def judge_cycles(self, found: AttractorSet | None) -> Artefacts | None:
         if not found:
@@ -247,7 +247,13 @@ class _Pipeline:
         proof = self.stage(
             "prove", 0.12, lambda t: prove(self.network, explain=False, time_limit=t)
         )
-        if proof is None or proof.cycle_free is not False or not found or "fit" in self.skipped:
+        if (
+            proof is None
+            or proof.cycle_free is not False
+            or not found
+            or "fit" in self.skipped
+            or self.unmet
+        ):
             return
         only_artefacts = not found.cycles or (cycles and len(cycles.artefacts) == len(found.cycles))
         if (
@@ -280,10 +286,11 @@ class _Pipeline:
 
         def repair(seconds: float | None) -> Fit:
             budget = Budget.of(seconds)
-            if reduction is None or core.rules == self.network.rules:
-                return self._fit(
-                    self.network, seconds, keep_cycles=self._real_cycles(budget, cycles)
-                )
+            if self.unmet:
+                return fit(self.network, observed=self.table, **self.given, **self.limits(seconds))
+            if reduction is None or core.rules == self.network.rules or self.table is not None:
+                kept = self._real_cycles(budget, cycles)
+                return self._fit(self.network, budget.seconds(), keep_cycles=kept)
             artefacts = {check.attractor for check in cycles.artefacts} if cycles else set()
             source, own = reduction.source_attractors, reduction.core_attractors
             pairs = ((source[i], own[j]) for i, j in reduction.comparison.pairs)
@@ -291,6 +298,8 @@ class _Pipeline:
             repairs = self._fit(core, budget.seconds(0.7), keep_cycles=real)
             return carry_best(repairs, source, **self.limits(budget.seconds()))
 
+        if self.unmet:
+            self.skipped.pop("fit", None)
         self.stage("fit", 0.45, repair)
 
     def _real_cycles(self, budget: Budget, cycles: Artefacts | None) -> list[Any]:
@@ -303,6 +312,14 @@ class _Pipeline:
         return [cycle for cycle in found.cycles if cycle not in artefacts]
 
     def _fit(self, network: Network, seconds: float | None, **aim: Any) -> Fit:
+        """Remove cycles, and keep to the experiments if there are any."""
+        if self.table is not None:
+            aim |= {
+                "observed": self.table,
+                "remove_cycles": True,
+                "grammar": "complete",
+                **self.given,
+            }
         return fit(network, **aim, **self.limits(seconds))
 
     def _attractors(self, seconds: float | None, **given: Any) -> AttractorSet:

@@ -35,7 +35,6 @@ STAGES = {
     "attractors": Stage("Attractors and basins", "attractors", "attractors"),
     "updates": Stage("Does the update matter?", "attractors", "attractors"),
     "check": Stage("The experiments", "check", "check"),
-    "observed_fit": Stage("Repairs that meet the experiments", "fit", "fit"),
     "cycles": Stage("Are the cycles artefacts of the schedule?", "analyze", "analyze"),
     "prove": Stage("The full model under every update schedule", "schedules", "prove"),
     "proven_fit": Stage("Proven repairs of the full model", "fit", "fit"),
@@ -52,6 +51,7 @@ class Analysis(Result):
     for it, as for `check` without experiments.
 
     `schedules` and `fit` are of the core, or of the whole network where there is no core for them.
+    With experiments, `fit` is always of the whole network.
     `failed` names the skipped stages that met a fault in boolsift itself.
     """
 
@@ -67,7 +67,6 @@ class Analysis(Result):
     attractors: AttractorSet | None = None
     updates: UpdateComparison | None = None
     check: Check | None = None
-    observed_fit: Fit | None = None
     cycles: Artefacts | None = None
     prove: Proof | None = None
     proven_fit: Fit | None = None

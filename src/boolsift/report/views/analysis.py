@@ -34,7 +34,6 @@ _DIGESTS = {
     "attractors": Digest(3, 3),
     "updates": Digest(1, 1),
     "check": Digest(2, 1),
-    "observed_fit": Digest(None, 1),
     "cycles": Digest(1, 1),
     "prove": Digest(1, 0),
     "proven_fit": Digest(None, 1),
@@ -79,7 +78,7 @@ def _findings(name: str, stage: Result | None) -> list[str]:
 
 def _opening(analysis: Analysis, name: str) -> slice:
     """Which of a stage's findings open the report."""
-    proven = analysis.proven_fit is not None and analysis.proven_fit.best is not None
+    proven = analysis.proven_fit is not None and analysis.proven_fit.found > 0
     if name == "fit" and proven:  # That makes the repairs of the core a side issue.
         return slice(0)
     if name == "proven_fit" and not proven:
