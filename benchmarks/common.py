@@ -15,6 +15,8 @@ import warnings
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
+
 import boolsift
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -70,6 +72,14 @@ def run_warm(*command, repeats=3, env=None):
     """Run once to fill the caches, then give the median of `repeats` runs."""
     run(*command, env=env)
     return sorted(run(*command, env=env) for _ in range(repeats))[repeats // 2]
+
+
+def family_memory(process):
+    """The bytes that a psutil process and all its workers hold just now."""
+    try:
+        return sum(one.memory_info().rss for one in (process, *process.children(recursive=True)))
+    except psutil.Error:
+        return 0
 
 
 def timed(function, *args, **options):

@@ -12,7 +12,7 @@ import pytest
 
 from boolsift.engines.deterministic import sampling, sampling_kernels
 from boolsift.engines.deterministic.sampling import Sample
-from boolsift.engines.deterministic.sampling_draws import Draws
+from boolsift.engines.deterministic.sampling_draws import StartDraws
 from boolsift.engines.deterministic.sampling_kernels import Sampler
 from boolsift.engines.distribution import Distribution, Group
 from boolsift.engines.gates import tape
@@ -47,7 +47,7 @@ def sampled(system, samples, seed=0, seconds=math.inf, jobs=1):
 def test_starts_are_the_raw_bits_of_numpy(seed):
     for start in (None, Distribution.uniform(5)):
         for number in (0, 1, 2**32 - 1, 2**40 + 3):
-            drawn = Draws(5, start, seed).batches(number, 2).view(np.uint64)
+            drawn = StartDraws(5, start, seed).batches(number, 2).view(np.uint64)
             for i, batch in enumerate(drawn):
                 assert (batch == np.random.PCG64([seed, number + i]).random_raw((5, 16))).all()
 
@@ -56,7 +56,7 @@ def test_weighted_starts_are_drawn_as_often_as_they_should_be():
     groups = (Group(1, ((0, 7), (1, 3))), Group(6, ((0, 1), (2, 90), (6, 9))))
     start = Distribution(4, 8, groups)
     drawn = Counter(
-        s for batch in Draws(4, start, 1).batches(0, 50) for s in states_of(batch, 1024)
+        s for batch in StartDraws(4, start, 1).batches(0, 50) for s in states_of(batch, 1024)
     )
     expected = {state: chance * 51200 for state, chance in naive.probabilities(start)}
     assert drawn.keys() == expected.keys()

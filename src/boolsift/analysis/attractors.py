@@ -8,8 +8,7 @@ from dataclasses import replace
 
 from boolsift.analysis.arguments import check_runs, name_list, whole_number
 from boolsift.analysis.attractor_set import AttractorSet, describe
-from boolsift.analysis.caveats import caveats
-from boolsift.analysis.caveats import too_many_inputs as too_many_inputs
+from boolsift.analysis.caveats import caveats, too_many_inputs
 from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
 from boolsift.analysis.inputs import check_inputs, shares_by_input
 from boolsift.analysis.provenance import Provenance

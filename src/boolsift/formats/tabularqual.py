@@ -29,7 +29,7 @@ _FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no"
 _OWN = ("level", "maxlevel", "constant", *STARTS)
 
 
-class Table(NamedTuple):
+class QualSheet(NamedTuple):
     """The columns of a table, by heading."""
 
     columns: Mapping[str, list[Cell]]
@@ -71,7 +71,7 @@ class _Rule(NamedTuple):
 _BLANK = Cell("", 1, 1)
 
 
-def companions(sheets: Mapping[str, list[Row]] | None, source: str) -> dict[str, Table]:
+def companions(sheets: Mapping[str, list[Row]] | None, source: str) -> dict[str, QualSheet]:
     """Find Species and Interactions, among a workbook's `sheets` or else beside a CSV file."""
     found = {name.strip().lower(): (rows, source) for name, rows in (sheets or {}).items()}
     path = Path(source)
@@ -91,7 +91,7 @@ def companions(sheets: Mapping[str, list[Row]] | None, source: str) -> dict[str,
         rows = [row for row in rows if not is_comment(row)]
         top = next((i for i, row in enumerate(rows[:30]) if keys & set(by_heading(row, []))), None)
         if top is not None:
-            tables[name] = Table(by_heading(rows[top], rows[top + 1 :]), place)
+            tables[name] = QualSheet(by_heading(rows[top], rows[top + 1 :]), place)
         elif rows:
             notice(place, f"the {name} were ignored, since they lack TabularQual's headings")
     return tables
@@ -99,7 +99,7 @@ def companions(sheets: Mapping[str, list[Row]] | None, source: str) -> dict[str,
 
 def is_needed(heading: Row, columns: Columns, body: list[Row]) -> bool:
     """Tell whether a table of rules says anything that a plain Boolean one cannot."""
-    table = Table(by_heading(heading, body), "")
+    table = QualSheet(by_heading(heading, body), "")
     for key in ("level", "maxlevel"):
         if any(re.fullmatch(r"(?!1$)\d+", plain_number(cell.text)) for cell in table.cells(key)):
             return True
@@ -114,10 +114,10 @@ def is_needed(heading: Row, columns: Columns, body: list[Row]) -> bool:
 
 
 def read_tabularqual(
-    draft: Draft, heading: Row, columns: Columns, body: list[Row], others: Mapping[str, Table]
+    draft: Draft, heading: Row, columns: Columns, body: list[Row], others: Mapping[str, QualSheet]
 ) -> None:
     """Nodes keep the order of their rules. Where levels' rules overlap, the highest one counts."""
-    table = Table(by_heading(heading, body), draft.source)
+    table = QualSheet(by_heading(heading, body), draft.source)
     targets = [cell_at(row, columns.node) for row in body]
     texts = [cell_at(row, columns.rule) for row in body]
     for target, text in zip(targets, texts, strict=True):
@@ -175,7 +175,7 @@ def _name(text: str) -> str:
     return unquote(text) if re.fullmatch(QUOTED, text) else text
 
 
-def _labels(table: Table, used: set[str]) -> tuple[list[str], dict[str, str]]:
+def _labels(table: QualSheet, used: set[str]) -> tuple[list[str], dict[str, str]]:
     """Call the species by id or by name, as the rules do, and map the other spelling to that."""
     for cell in table.cells("speciesid", "name"):
         cell.check(table.source)
@@ -190,7 +190,7 @@ def _labels(table: Table, used: set[str]) -> tuple[list[str], dict[str, str]]:
     return labels, dict(zip([*second, *labels], labels * 2, strict=True))
 
 
-def _species(table: Table, labels: list[str]) -> dict[str, _Species]:
+def _species(table: QualSheet, labels: list[str]) -> dict[str, _Species]:
     found: dict[str, _Species] = {}
     lines = [cell.line for cell in next(iter(table.columns.values()))]
     columns = [table.cells(*keys) for keys in (["constant"], ["type"], STARTS, ["maxlevel"])]

@@ -11,7 +11,7 @@ from boolsift.engines.outcome import Outcome
 from boolsift.model.network import Network
 
 
-class Activities(Mapping[str, Estimate]):
+class RowActivities(Mapping[str, Estimate]):
     """`by_name` picks and names them: those of the nodes, or of the phenotypes."""
 
     def __init__(

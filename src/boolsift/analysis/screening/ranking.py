@@ -9,7 +9,7 @@ from typing import NamedTuple, overload
 
 from boolsift.analysis.activity import node_activity, phenotype_activity
 from boolsift.analysis.attractor_set import Attractor, spell_attractors
-from boolsift.analysis.screening.activities import Activities
+from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.goal import means_node
 from boolsift.analysis.screening.menu import Choice, Menu
 from boolsift.analysis.screening.readout import Readout
@@ -90,7 +90,7 @@ class Ranking(Sequence[Intervention]):
         shifts = dict(zip(outcomes, scorer.shifts(readout), strict=True))
         known = untreated.complete
         nodes, phenotypes = (
-            Activities(menu.network, trial.activity, by_name)
+            RowActivities(menu.network, trial.activity, by_name)
             if trial.activity or not menu.network.free
             else None
             for by_name in (node_activity, phenotype_activity)

@@ -15,7 +15,7 @@ from boolsift.engines.estimates import Estimate, Real, among, differs, exceeds, 
 _NOTHING = Estimate(0)
 
 
-class Shift(NamedTuple):
+class ShareChange(NamedTuple):
     """A share's `change`, and its size as a `distance`.
 
     `move` is 1 if the share is shown to rise, -1 to fall, 0 to stay, and otherwise None.
@@ -60,7 +60,7 @@ class Scorer:
         """Tell whether a row does better than no treatment, or with no aim changes anything."""
         return exceeds(self.score(readout, wary=True), self.baseline)
 
-    def shifts(self, readout: Readout, *, wary: bool = True) -> list[Shift]:
+    def shifts(self, readout: Readout, *, wary: bool = True) -> list[ShareChange]:
         """How each share differs from the untreated one."""
         count = self.rivals * len(readout.weights) if wary else 1
         return list(map(_shift, readout.portions, self._before, repeat(count)))
@@ -91,18 +91,18 @@ class Scorer:
 
 
 @functools.lru_cache(maxsize=1 << 16)
-def _shift(treated: Portion, untreated: Portion, count: int) -> Shift:
+def _shift(treated: Portion, untreated: Portion, count: int) -> ShareChange:
     now, old = among(estimate(treated), count), estimate(untreated)
     up, down = exceeds(now, old), exceeds(old, now)
     move = 1 if up else -1 if down else None if None in (up, down) else 0
     change = difference(now, old)
     if change.exact:
-        return Shift(change.value, move, weighted_sum([(move, change)]) if move else _NOTHING)
+        return ShareChange(change.value, move, weighted_sum([(move, change)]) if move else _NOTHING)
     # Unsettled runs could add to either share, so they can close the gap from below.
     _, total, unsure, _, _ = untreated if change > 0 else treated
     least, most = max(0.0, change.low, -change.high), max(change.high, -change.low)
     size = Estimate(max(abs(change) - unsure / total, least), (float(least), float(most)))
-    return Shift(change.value, move, size)
+    return ShareChange(change.value, move, size)
 
 
 def figures(readout: Readout) -> list[Estimate]:

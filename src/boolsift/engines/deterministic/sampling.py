@@ -70,14 +70,14 @@ class Sample:
     def __init__(self, system: System, *, seed: int) -> None:
         import numpy as np
 
-        from boolsift.engines.deterministic.sampling_draws import Draws
+        from boolsift.engines.deterministic.sampling_draws import StartDraws
         from boolsift.engines.deterministic.sampling_kernels import Sampler, step_work
         from boolsift.engines.deterministic.sampling_table import StateTable
 
         circuit, self._watch = system.circuit, system.watch
         steps = min(_MAX_STEPS, _MAX_WORK // step_work(circuit, system.watch))
         self._sampler = sampler = Sampler(circuit, system.watch, steps, system.activity)
-        self._draws = Draws(circuit.size, system.start, seed)
+        self._draws = StartDraws(circuit.size, system.start, seed)
         self._table = StateTable(sampler.width, MAX_ATTRACTORS)
         sums = [0] * (len(system.watch.outputs) + sampler.activities)
         self._tally = _Tally(0, 0, 0, sums, np.zeros(0, np.int64), self._table.rows)

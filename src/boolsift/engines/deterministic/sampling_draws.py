@@ -22,7 +22,7 @@ _LOW = 0xFFFFFFFF
 _MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 
 
-class Draws:
+class StartDraws:
     """The starts for one seed. Without a `start`, every state is equally likely."""
 
     def __init__(self, size: int, start: Distribution | None, seed: int) -> None:

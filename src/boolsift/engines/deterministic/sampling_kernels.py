@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.deterministic.sampling_draws import Draws
-from boolsift.engines.deterministic.sampling_lanes import FEWEST_STEPS, PLACE, Layout, follow
+from boolsift.engines.deterministic.sampling_draws import StartDraws
+from boolsift.engines.deterministic.sampling_lanes import FEWEST_STEPS, PLACE, LaneLayout, follow
 from boolsift.engines.deterministic.sampling_table import StateTable, spelt
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import Circuit, transpose
@@ -39,7 +39,7 @@ class Sampler:
         self.activities = (size + watches) * activity
         parts = (size, size + 1, watches, watches, 1, 1, LANES, len(watch.gates))
         *starts, scratch, end = accumulate(parts, initial=self.tape.vectors)
-        self.layout = Layout(size, watches, *(WORDS * start for start in starts))
+        self.layout = LaneLayout(size, watches, *(WORDS * start for start in starts))
         self.extra, outputs = end - self.tape.vectors, self.layout.outputs // WORDS
         self.watch_code = np.stack([assemble(watch, at, outputs, scratch) for at in (1, 1 + size)])
         self.guesses = (0, 1)
@@ -53,7 +53,9 @@ class Sampler:
 
     def run(self, seed: int, number: int, runs: int) -> Runs:
         """Follow the first `runs` lanes of a seed's batch `number`, from uniform starts."""
-        task = Runs(self, lambda: Draws(self.tape.size, None, seed).batches(number, 1), 0, runs)
+        task = Runs(
+            self, lambda: StartDraws(self.tape.size, None, seed).batches(number, 1), 0, runs
+        )
         return next(self.follow([task], Limits()))
 
     def follow(

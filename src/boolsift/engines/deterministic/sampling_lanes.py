@@ -54,7 +54,7 @@ PLACE = np.dtype(
 """Where the kernel has got to."""
 
 
-class Layout(NamedTuple):
+class LaneLayout(NamedTuple):
     """The numbers of variables and of watch outputs, and word offsets past the tape's memory."""
 
     size: int
@@ -99,7 +99,7 @@ def _lanes_below(lane: int) -> int:
 
 
 @helper
-def _plan(code: Ints, memory: Words, to: Layout, at: Any) -> None:
+def _plan(code: Ints, memory: Words, to: LaneLayout, at: Any) -> None:
     """Take the next snapshot. From step 128 on, that is Brent's method, at each power of two.
 
     Before that, steps are taken blind as far as the guesses say. Whatever settles by then would
@@ -122,7 +122,7 @@ def _plan(code: Ints, memory: Words, to: Layout, at: Any) -> None:
 
 @helper
 def _seek(
-    code: Ints, memory: Words, to: Layout, at: Any, lengths: Ints, limit: int, fuel: int
+    code: Ints, memory: Words, to: LaneLayout, at: Any, lengths: Ints, limit: int, fuel: int
 ) -> bool:
     """Sort the lanes into classes as they come back to a snapshot. Tell whether that is done."""
     stop = min(limit, at.step + fuel)
@@ -159,7 +159,14 @@ def _guess(at: Any, lengths: Ints) -> None:
 
 @helper
 def _tour(
-    code: Ints, watch: Ints, memory: Words, to: Layout, at: Any, lengths: Ints, on: Ints, fuel: int
+    code: Ints,
+    watch: Ints,
+    memory: Words,
+    to: LaneLayout,
+    at: Any,
+    lengths: Ints,
+    on: Ints,
+    fuel: int,
 ) -> bool:
     """Go once round every cycle, counting in ``on[class]`` how often each activity is on."""
     longest = 1
@@ -186,7 +193,7 @@ def _tour(
 
 
 @helper
-def _sum_up(memory: Words, to: Layout, at: Any, lengths: Ints, on: Ints, sums: Ints) -> None:
+def _sum_up(memory: Words, to: LaneLayout, at: Any, lengths: Ints, on: Ints, sums: Ints) -> None:
     for c in range(at.classes):
         lanes, length = load(memory, to.classes + c * WORDS), lengths[c]
         if length > 1:
@@ -199,7 +206,7 @@ def _sum_up(memory: Words, to: Layout, at: Any, lengths: Ints, on: Ints, sums: I
 
 
 @helper
-def _length(memory: Words, to: Layout, at: Any, lengths: Ints, lane: int) -> int:
+def _length(memory: Words, to: LaneLayout, at: Any, lengths: Ints, lane: int) -> int:
     for c in range(at.classes):
         if np.int64(memory[to.classes + c * WORDS + (lane >> 6)]) >> (lane & 63) & 1:
             return int(lengths[c])
@@ -207,7 +214,7 @@ def _length(memory: Words, to: Layout, at: Any, lengths: Ints, lane: int) -> int
 
 
 @helper
-def _like(memory: Words, to: Layout, lane: int) -> Any:
+def _like(memory: Words, to: LaneLayout, lane: int) -> Any:
     """The lanes that have the same least state as one `lane`."""
     differ = splat(0)
     for at in range(to.least, to.least + (to.size + 1) * WORDS, WORDS):
@@ -219,7 +226,7 @@ def _like(memory: Words, to: Layout, lane: int) -> Any:
 @helper
 def _tally(
     memory: Words,
-    to: Layout,
+    to: LaneLayout,
     at: Any,
     lengths: Ints,
     tiles: Ints,
@@ -264,7 +271,7 @@ def follow(
     code: Ints,
     watch: Ints,
     memory: Words,
-    to: Layout,
+    to: LaneLayout,
     place: Any,
     lengths: Ints,
     on: Ints,

@@ -29,14 +29,14 @@ class Token(NamedTuple):
     column: int
 
 
-class Step(NamedTuple):
+class Operation(NamedTuple):
     """An operand, or an operator or function with the number of operands that it takes."""
 
     token: Token
     operands: int = 0
 
 
-Formula = list[Step]
+Formula = list[Operation]
 """In postfix order. The operator ``:`` takes a condition and its two outcomes."""
 
 
@@ -93,7 +93,7 @@ class Tokens:
         """Take tokens for as long as they continue one formula."""
         steps: Formula = []
         # Operators that wait for an operand, with their binding; that of an open group is 0.
-        waiting: list[tuple[int, Step]] = []
+        waiting: list[tuple[int, Operation]] = []
 
         def close(binding: int) -> str:
             while waiting and waiting[-1][0] >= binding:
@@ -109,33 +109,33 @@ class Tokens:
             sign = self.next.text
             if sign == "?":
                 close(_BINDING[":"] + 1)
-                waiting.append((0, Step(self.take())))
+                waiting.append((0, Operation(self.take())))
             elif sign == ":" and close(1) == "?":
-                waiting[-1] = _BINDING[":"], Step(self.take(), 3)
+                waiting[-1] = _BINDING[":"], Operation(self.take(), 3)
             elif sign in _BINDING and sign != ":":
                 close(_BINDING[sign])
-                waiting.append((_BINDING[sign], Step(self.take(), 2)))
+                waiting.append((_BINDING[sign], Operation(self.take(), 2)))
             elif not (opened := close(1)):
                 return steps
             elif sign == "," and (call := waiting[-1][1]).operands:
                 self.take()
-                waiting[-1] = 0, Step(call.token, call.operands + 1)
+                waiting[-1] = 0, Operation(call.token, call.operands + 1)
             else:
                 raise self.unexpected("':'" if opened == "?" else "an operator or ')'")
 
-    def _operand(self, steps: Formula, waiting: list[tuple[int, Step]]) -> None:
+    def _operand(self, steps: Formula, waiting: list[tuple[int, Operation]]) -> None:
         """Take an operand, and whatever opens before it."""
         while True:
             text = self.next.text
             if text in ("!", "-", "+"):
-                waiting.append((_UNARY, Step(self.take(), 1)))
+                waiting.append((_UNARY, Operation(self.take(), 1)))
             elif text == "(":
-                waiting.append((0, Step(self.take())))
+                waiting.append((0, Operation(self.take())))
             elif NAME.fullmatch(text.lstrip("$@")) or NUMBER.fullmatch(text):
                 token = self.take()
                 if not (NAME.fullmatch(text) and self.skip("(")):
-                    steps.append(Step(token))
+                    steps.append(Operation(token))
                     return
-                waiting.append((0, Step(token, 1)))
+                waiting.append((0, Operation(token, 1)))
             else:
                 raise self.unexpected("a node, a number or a $variable")

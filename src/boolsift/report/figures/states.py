@@ -33,7 +33,7 @@ _ON = "#0b4f80"
 _COLOURS = {"0": s.PALE, "1": _ON, "*": s.ORANGE, "P": s.GREEN}
 
 
-class Group(NamedTuple):
+class StateGroup(NamedTuple):
     """The rows of one attractor or trap space, and the phenotypes that it has always or partly."""
 
     name: str
@@ -47,7 +47,9 @@ def attractor_states(sheet: s.Sheet, found: AttractorSet) -> None:
     for number, a in enumerate(found.attractors[:_ROWS], 1):
         whole = found.update != "async" and len(a.states) <= _CYCLE_ROWS
         name = f"#{number} {kind(a.size, found.update)}"
-        groups.append(Group(name, a.states if whole else [a.pattern], a.phenotypes, a.oscillating))
+        groups.append(
+            StateGroup(name, a.states if whole else [a.pattern], a.phenotypes, a.oscillating)
+        )
     _heat_map(sheet, found.network, groups, len(found), "attractor")
     if not found.complete:
         sheet.note("The list of attractors is not proven complete.")
@@ -55,7 +57,7 @@ def attractor_states(sheet: s.Sheet, found: AttractorSet) -> None:
 
 def trap_space_states(sheet: s.Sheet, found: TrapSpaces) -> None:
     groups = [
-        Group(f"#{number}", [space.pattern], space.phenotypes, space.undecided)
+        StateGroup(f"#{number}", [space.pattern], space.phenotypes, space.undecided)
         for number, space in enumerate(found.spaces[:_ROWS], 1)
     ]
     _heat_map(sheet, found.network, groups, len(found), "trap space")
@@ -63,7 +65,9 @@ def trap_space_states(sheet: s.Sheet, found: TrapSpaces) -> None:
         sheet.note("A limit cut the list of trap spaces short.")
 
 
-def _heat_map(sheet: s.Sheet, network: Network, groups: list[Group], total: int, noun: str) -> None:
+def _heat_map(
+    sheet: s.Sheet, network: Network, groups: list[StateGroup], total: int, noun: str
+) -> None:
     if not groups:
         raise s.NothingToDraw(f"No {noun} was found within the limits.")
     while True:
@@ -101,7 +105,7 @@ def _heat_map(sheet: s.Sheet, network: Network, groups: list[Group], total: int,
     sheet.note(cut.strip())
 
 
-def _mark(group: Group, phenotype: str) -> str:
+def _mark(group: StateGroup, phenotype: str) -> str:
     return "P" if phenotype in group.always else "*" if phenotype in group.partly else "0"
 
 
@@ -122,7 +126,7 @@ def _columns(nodes: Sequence[str], rows: Sequence[str]) -> tuple[list[int], str]
 
 def _band(
     sheet: s.Sheet,
-    groups: Sequence[Group],
+    groups: Sequence[StateGroup],
     columns: Sequence[tuple[str, Sequence[str]]],
     left: float,
     cell: float,

@@ -52,7 +52,7 @@ _CITATIONS = {
         "10.1090/S0025-5718-1975-0373371-6",
     ),
     "aeon": Citation(
-        "Asynchronous attractors and trap spaces",
+        "Asynchronous attractors and basins",
         "Beneš N, Brim L, Huvar O, Pastva S, Šafránek D, Šmijáková E (2022). AEON.py: Python "
         "library for attractor analysis in asynchronous Boolean networks. Bioinformatics 38(21), "
         "4978–4980.",
