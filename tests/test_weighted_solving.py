@@ -100,6 +100,7 @@ def test_what_the_start_pins_is_not_searched():
 @pytest.mark.parametrize("forwards", [False, True])
 def test_shares_are_counted_without_the_attractors(forwards, monkeypatch):
     monkeypatch.setattr(table.Table, "crowded_by", lambda _, nodes, least=0: nodes % 3 == 0)
+    monkeypatch.setattr("boolsift.engines.deterministic.shares._SPLIT_ABOVE", 0)
     for seed in range(140):
         rules, watched, _, system, truth = case(seed)
         shares = [naive.share_of(rules, truth, text) for text in watched.values()]

@@ -51,17 +51,16 @@ class Counts:
                 self._activities[keep[i] if output < 0 else size + output] = share
 
     def fixed_points(self, budget: Budget, *, isolate: bool = False) -> None:
-        """Count them in this process, once; and if that fails, in another if asked to."""
-        circuit, tried = self.system.circuit, self._tried_fixed_points
-        self._tried_fixed_points = True
-        with contextlib.suppress(OverBudget):
-            if not tried:
-                self._fixed_points = count_fixed_points(circuit, Limits(budget, _QUICK_EFFORT))
-        with contextlib.suppress(OverBudget):
-            if isolate and self._fixed_points is None:
-                with progress.task("Counting fixed points"):
-                    arguments = (circuit, Limits(), WORKER_TABLES)
-                    self._fixed_points = isolated(count_fixed_points, *arguments, budget=budget)
+        """Try for a moment in this process, once; and then, if asked to, in another."""
+        circuit = self.system.circuit
+        if not self._tried_fixed_points:
+            self._tried_fixed_points, limits = True, Limits(budget, _QUICK_EFFORT / 5)
+            with contextlib.suppress(OverBudget):
+                self._fixed_points = count_fixed_points(circuit, limits)
+        if isolate and self._fixed_points is None:
+            with contextlib.suppress(OverBudget), progress.task("Counting fixed points"):
+                arguments = (circuit, Limits(), WORKER_TABLES)
+                self._fixed_points = isolated(count_fixed_points, *arguments, budget=budget)
 
     def added_to(self, outcome: Outcome) -> Outcome:
         outcome = replace(outcome, fixed_point_count=self._fixed_points)

@@ -62,7 +62,7 @@ def spread(circuit: Circuit, table: Table) -> list[list[Known]]:
             sides = list(dict.fromkeys(side for pair in known for side in pair))
             if table.crowded_by(sum(side.node_count() for side in sides), least=_LARGE):
                 table.sift(sides)
-    table.sift_soon()
+    table.sift_when_grown(0)
     return stages
 
 

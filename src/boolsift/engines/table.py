@@ -19,8 +19,8 @@ Diagram = Any
 
 TABLES = (1 << 16, 1 << 19)
 """Capacities in which no single native call runs for long."""
-WORKER_TABLES = (1 << 24,)
-"""Half a gigabyte. Only for a process that can be killed."""
+WORKER_TABLES = (1 << 23,)
+"""A third of a gigabyte. Only for a process that can be killed."""
 
 _FIRST_SIFT = 600
 _SIFT_AGAIN = 2.2
@@ -120,13 +120,28 @@ class Table:
         self.account(visited + 2)
         return done[function]
 
+    def beside(self, *functions: Diagram) -> Table:
+        """A table in this one's order, with room for `copies` of the functions."""
+        nodes = sum(function.node_count() for function in functions)
+        side = Table(self.size, self.limits, 4096 + 2 * (self.size + nodes), cache=4096)
+        side.arrange(self.order)
+        return side
+
+    def copies(
+        self, functions: Sequence[Diagram], source: Table, used: Sequence[int] | None = None
+    ) -> list[Diagram]:
+        """Copy from another table, whose variables `used` are this one's; by default, all."""
+        done = dict(zip(source.leaves, self.leaves, strict=True))
+        renamed = dict(zip(range(self.size) if used is None else used, self.variables, strict=True))
+        return [self.substitute(function, renamed, done) for function in functions]
+
     def crowded_by(self, nodes: int, least: int = _FIRST_SIFT) -> bool:
         """Whether diagrams of so many nodes have grown enough to `sift` them."""
         return nodes > max(least, self._sift_above)
 
-    def sift_soon(self) -> None:
-        """Forget the size of what was sifted last, as other diagrams are about to grow."""
-        self._sift_above = 0
+    def sift_when_grown(self, nodes: int) -> None:
+        """Take diagrams of so many nodes as well ordered."""
+        self._sift_above = _SIFT_AGAIN * nodes
 
     def sift(self, functions: Sequence[Diagram], kin: Sequence[int] = ()) -> None:
         """Move each variable in turn to where `functions` are smallest (Rudell 1993), repeatedly.
@@ -135,19 +150,10 @@ class Table:
         and only the variables in use. Each other one stays behind the one that it follows, unless
         a variable's mask in `kin` says that it will come into use beside that one.
         """
-        seen, stack = set(self.leaves), list(functions)
-        while stack:
-            if (node := stack.pop()) not in seen:
-                seen.add(node)
-                stack += node.cofactors()
-        in_use, nodes = {node.node_var() for node in seen}, len(seen)
-        del seen
+        in_use, nodes = _support(functions)
         used = [i for i in self.order if i in in_use]
         side = Table(len(used), self.limits, 4096 + 4 * nodes, cache=16)
-        done = dict(zip(self.leaves, side.leaves, strict=True))
-        renamed = dict(zip(used, side.variables, strict=True))
-        copies = [side.substitute(function, renamed, done) for function in functions]
-        del done
+        copies = side.copies(functions, self, used)
         side.manager.gc()
         before = math.inf
         while (nodes := side.manager.num_inner_nodes()) < _SIFT_GAIN * before:
@@ -162,7 +168,8 @@ class Table:
                     placed.append(j)
         rank = {i: (last := place.get(i, last)) for i in self.order}
         self.arrange(sorted(self.order, key=rank.__getitem__))
-        self._sift_above = _SIFT_AGAIN * sum(copy.node_count() for copy in copies)
+        self.sift_when_grown(nodes)
+        del copies  # Until here, they kept their nodes alive.
 
     def arrange(self, order: Sequence[int]) -> None:
         """Change the order of the variables. Every diagram keeps its meaning.
@@ -186,6 +193,7 @@ class Table:
         order, manager = self.order, self.manager
         place = origin = order.index(moved)
         best, moves = (manager.num_inner_nodes(), place), 0
+        growth = _SIFT_GROWTH if best[0] < 5000 else 1.04  # Large diagrams are dear to move.
         for step in (1, -1) if 2 * place > self.size else (-1, 1):
             while 0 <= place + step < self.size:
                 order[place], order[place + step] = order[place + step], moved
@@ -194,7 +202,7 @@ class Table:
                 nodes = manager.num_inner_nodes()
                 if nodes < best[0]:
                     best = (nodes, place)
-                elif nodes > best[0] * _SIFT_GROWTH and (place - origin) * step > 0:
+                elif nodes > best[0] * growth and (place - origin) * step > 0:
                     break
             order.insert(best[1], order.pop(place))
             manager.set_var_order(order)
@@ -211,6 +219,16 @@ class Table:
             self.arrange(order)
         self.account(2 * states.node_count())
         return Fraction(weigh(states, start), start.total)
+
+
+def _support(functions: Sequence[Diagram]) -> tuple[set[int], int]:
+    """The variables that some functions read, and their number of nodes."""
+    seen, stack = set[Diagram](), list(functions)
+    while stack:
+        if (node := stack.pop()) not in seen and node.node_var() is not None:
+            seen.add(node)
+            stack += node.cofactors()
+    return {node.node_var() for node in seen}, len(seen)
 
 
 def weigh(states: Diagram, start: Distribution) -> int:

@@ -7,9 +7,11 @@ as a function of what was drawn: that suits a start which fixes most of the vari
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from boolsift.engines.deterministic.pinning import given
 from boolsift.engines.distribution import Distribution
@@ -19,6 +21,9 @@ from boolsift.engines.inputs import Known, inputs_of, spread
 from boolsift.engines.system import System
 from boolsift.engines.table import TABLES, Diagram, Table, in_growing_tables
 from boolsift.runtime.budget import Limits
+
+_SPLIT_ABOVE = 3000
+"""The nodes past which a set is counted in two halves."""
 
 
 @dataclass(frozen=True)
@@ -62,10 +67,10 @@ def count_shares(
         table = Table(cone.circuit.size, limits, capacity)
         table.arrange(first)
         if forwards:
-            basins = _forwards(cone, table)
+            shares = [table.share(basin, cone.start) for basin in _forwards(cone, table)]
         else:
-            basins = list(map(_Backwards(cone, table).basin, cone.watch.outputs))
-        return [table.share(basin, cone.start) for basin in basins], table.order
+            shares = list(map(_Backwards(cone, table).share, cone.watch.outputs))
+        return shares, table.order
 
     return in_growing_tables(count, tables)
 
@@ -102,6 +107,21 @@ def _forwards(cone: Cone, table: Table) -> list[Diagram]:
         window += window // 2
 
 
+class _Part(NamedTuple):
+    """A set on its way to being a basin, what the last step `changed`, and the stage of the next.
+
+    One past the last stage, the set still shrinks to the states whose whole future is in it.
+    """
+
+    states: Diagram
+    changed: Diagram
+    stage: int
+
+    def copied(self, source: Table, table: Table) -> _Part:
+        states, changed = table.copies([self.states, self.changed], source)
+        return _Part(states, changed, self.stage)
+
+
 class _Backwards:
     """Every run enters a subspace that the inputs decide, and that shrinks from step to step.
 
@@ -122,43 +142,83 @@ class _Backwards:
         self.rules = _Rules(cone.circuit, table, self.stages[-1], table.leaves[1])
         self.done = table.memo()
 
-    def basin(self, output: int) -> Diagram:
-        """The starts that end where a literal of the watch circuit is always true."""
-        last = self.stages[-1]
-        states = self.table.wire(self.cone.watch, output, _subspace(self.table, last))
-        changed = states
-        while (care := self._open(states, changed)).satisfiable():
+    def share(self, output: int) -> Fraction:
+        """The chance of ending where a literal of the watch circuit is always true."""
+        table, last = self.table, len(self.stages) - 1
+        states = table.wire(self.cone.watch, output, _subspace(table, self.stages[last]))
+        part, share = _Part(states, states, last + 1), Fraction()
+        waiting: list[tuple[Table, _Part]] = []
+        while True:
+            while part.stage >= 0:
+                if self._sifted(part) and part.states.node_count() > _SPLIT_ABOVE:
+                    part = self._split(part, waiting)
+                part = self._step(part)
+            share += table.share(part.states, self.cone.start)
+            if not waiting:
+                return share
+            side, part = waiting.pop()
+            self.done = table.memo()
+            table.arrange(side.order)
+            part = part.copied(side, table)
+            table.sift_when_grown(part.states.node_count())
+
+    def _step(self, part: _Part) -> _Part:
+        (states, changed, stage), last = part, len(self.stages) - 1
+        if not (care := self._open(states, changed)).satisfiable():
+            return _Part(states, states, stage - 1)
+        if stage > last:
             changed = states & care & ~self._predecessors(states, last, care)
-            states &= ~changed
-        changed = states
-        while (care := self._open(states, changed)).satisfiable():
+            return _Part(states & ~changed, changed, stage)
+        if stage == last:
             smaller = min(states, changed, key=lambda diagram: diagram.node_count())
-            changed = self._predecessors(smaller, last, care, states) & care & ~states
-            states |= changed
-        for stage in reversed(self.stages[:-1]):
-            if (care := self._open(states, states)).satisfiable():
-                states = care.ite(self._predecessors(states, stage, care), states)
-        return states
+            changed = self._predecessors(smaller, last, care) & care & ~states
+            return _Part(states | changed, changed, stage)
+        states = care.ite(self._predecessors(states, stage, care), states)
+        return _Part(states, states, stage - 1)
+
+    def _sifted(self, part: _Part) -> bool:
+        if not self.table.crowded_by(part.states.node_count()):
+            return False
+        self.done = self.table.memo()
+        read = [mask & ~self.inputs for mask in self.cone.circuit.supports]
+        self.table.sift([part.states, part.changed], kin=read)
+        return True
+
+    def _split(self, part: _Part, waiting: list[tuple[Table, _Part]]) -> _Part:
+        """Set aside one value of an input. Each half can then have its own order of variables."""
+        table, (states, changed, stage) = self.table, part
+        nodes = states.node_count()
+
+        def cost(i: int) -> float:
+            table.account(nodes // 8)
+            halves = [states & x for x in (table.variables[i], ~table.variables[i])]
+            if not all(half.satisfiable() for half in halves):
+                return math.inf
+            return float(sum(half.node_count() ** 2 for half in halves))
+
+        least, i = min(((cost(i), i) for i in members(self.inputs)), default=(math.inf, 0))
+        if least > nodes**2:
+            return part
+        x, side = table.variables[i], table.beside(states, changed)
+        waiting.append((side, _Part(states & x, changed & x, stage).copied(table, side)))
+        table.sift_when_grown((states & ~x).node_count())
+        return _Part(states & ~x, changed & ~x, stage)
 
     def _open(self, states: Diagram, changed: Diagram) -> Diagram:
         """The settings of the inputs under which another step may change a set."""
         return changed.exists(self.others) & ~states.forall(self.others)
 
-    def _predecessors(
-        self, states: Diagram, stage: list[Known], care: Diagram, *others: Diagram
-    ) -> Diagram:
+    def _predecessors(self, states: Diagram, stage: int, care: Diagram) -> Diagram:
         """They are right only for the settings of the inputs that are in `care`."""
-        table, rules = self.table, self.rules
-        if not rules.serve(stage, care):
-            self.rules = _Rules(self.cone.circuit, table, stage, care)
-            if any(self.rules[i] != rule for i, rule in rules.items()):
+        table = self.table
+        if not self.rules.serve(self.stages[stage], care):
+            used, self.rules = (
+                self.rules,
+                _Rules(self.cone.circuit, table, self.stages[stage], care),
+            )
+            if any(self.rules[i] != rule for i, rule in used.items()):
                 self.done = table.memo()
-        del rules
-        if table.crowded_by(states.node_count()):
-            self.done = table.memo()
-            read = [support & ~self.inputs for support in self.cone.circuit.supports]
-            table.sift([states, *others], kin=read)
-        elif table.nodes > min(table.capacity // 3, 1 << 22) or len(self.done) > 1 << 18:
+        if table.nodes > table.capacity // 4 or len(self.done) > 1 << 18:
             self.done = table.memo()
             table.collect()
         return table.substitute(states, self.rules, self.done)

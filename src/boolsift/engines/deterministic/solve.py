@@ -61,6 +61,7 @@ class ByDeadline:
     def __post_init__(self) -> None:
         self.symbolic = Symbolic(self.system.circuit, self.system.start)
         self.runs: Sample | None = None
+        self.shown: Outcome | None = None
         self.limit = self.budget.remaining
         self.exact_budget = self.budget.part(_EXACT_PART)
 
@@ -90,8 +91,12 @@ class ByDeadline:
             with progress.task("Counting shares"):
                 self._show()
                 self.counts.shares.thoroughly(self.exact_budget, self.jobs, self._show)
-        settled = self.system.watch.outputs and not self.counts.shares.missing
-        return self._sampled(reason, sharpen=not (settled and reason in ("inputs", "size")))
+        if self.counts.shares.missing or reason not in ("inputs", "size"):
+            return self._sampled(reason, sharpen=True)
+        if self.precision is None and self.samples is None:
+            # Every share is exact, so runs that are slow to settle are not worth the whole limit.
+            self.budget = self.budget.part(most=(1 - _EXACT_PART) * self.limit)
+        return self._sampled(reason)
 
     def _exactly(self) -> Outcome:
         """The sweep's cost is known beforehand, so the symbolic engine gets a part of it first."""
@@ -149,8 +154,10 @@ class ByDeadline:
 
     def _show(self) -> None:
         if self.runs:
+            if self.shown is None or self.shown.total != self.runs.runs:
+                self.shown = self.runs.outcome()
             counted = self.counts.shares.counted
-            progress.status(_so_far(replace(self.runs.outcome(), counted=counted), self.names))
+            progress.status(_so_far(replace(self.shown, counted=counted), self.names))
 
 
 def _so_far(outcome: Outcome, names: Sequence[str]) -> str:
