@@ -42,6 +42,7 @@ def test_free_inputs_leave_every_share_exact():
     outcome = solve(many_inputs(), Limits(Budget(600)))
     assert (outcome.exact, outcome.stopped_by, outcome.total) == (False, "inputs", DEFAULT_SAMPLES)
     assert outcome.counted == SHARES
+    assert all(a.low >= SHARES[i] for i, a in enumerate(outcome.activity[-4:]))
     assert outcome.fixed_point_count == FIXED_POINTS
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from boolsift.engines.deterministic.pinning import Pinned
 from boolsift.engines.deterministic.share_queue import Shares
-from boolsift.engines.estimates import Estimate
+from boolsift.engines.estimates import Estimate, to_float
 from boolsift.engines.fixed_points import count_fixed_points
 from boolsift.engines.inputs import decided
 from boolsift.engines.outcome import Outcome
@@ -66,9 +66,21 @@ class Counts:
         outcome = replace(outcome, fixed_point_count=self._fixed_points)
         if outcome.exact:
             return outcome
+        counted, size = {**outcome.counted, **self.shares.counted}, self.system.circuit.size
         activity = tuple(
-            Estimate(self._activities[i]) if i in self._activities else sampled
+            Estimate(self._activities[i])
+            if i in self._activities
+            else _at_least(counted.get(i - size, Fraction()), sampled)
             for i, sampled in enumerate(outcome.activity)
         )
-        counted = {**outcome.counted, **self.shares.counted}
         return replace(outcome, counted=dict(sorted(counted.items())), activity=activity)
+
+
+def _at_least(share: Fraction, activity: Estimate) -> Estimate:
+    """An output is on for at least the share of runs in which it is always on."""
+    if share == 1:
+        return Estimate(share)
+    if activity.interval is None or activity.low >= share:
+        return activity
+    least = to_float(share)
+    return Estimate(max(least, activity.value), (least, max(least, activity.interval[1])))

@@ -85,6 +85,10 @@ class ByDeadline:
             return self._exactly()
         except OverBudget as stop:
             reason = None if stop.reason == "effort" else stop.reason
+        if reason == "time":  # The runs have the first claim on what little is left.
+            outcome = self._sampled(reason, sharpen=True)
+            self.counts.quickly(self.budget.part(0.8))
+            return outcome
         self._first_runs()
         self.counts.quickly(self.budget.part(0.4))
         if self.precision is None and self.counts.shares.missing:
