@@ -1,17 +1,20 @@
 import itertools
 import multiprocessing
 import os
+import threading
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import chunk_work as w
 import psutil
 import pytest
+from dask_cluster import wait_until
 
 from boolsift.errors import BoolsiftError, InputError
 from boolsift.runtime import chunks, pool
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.threads import CHUNK_THREAD
 
 
 class Immediate(Executor):
@@ -129,3 +132,18 @@ def test_a_broken_or_closed_executor_is_a_clear_error():
 def test_a_result_that_could_not_be_recorded_is_refused_even_without_a_checkpoint():
     with pytest.raises(TypeError, match="cannot hold this dict"):
         w.run(w.scaled, 1, [[{1: 2}]])
+
+
+def _spin(job, task):
+    while True:
+        Limits().spend(1)
+        task.append(None)
+        time.sleep(0.001)
+
+
+def test_a_chunk_that_nobody_waits_for_stops():
+    turns = []
+    with pytest.raises(OverBudget), Runner({}, jobs=1) as runner:
+        list(runner.map("spin", _spin, None, [turns], budget=Budget(0.1)))
+    wait_until(lambda: not any(thread.name == CHUNK_THREAD for thread in threading.enumerate()))
+    assert turns

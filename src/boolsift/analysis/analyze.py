@@ -42,8 +42,6 @@ from boolsift.runtime.threads import count_jobs
 DEFAULT_SECONDS = 120.0
 R = TypeVar("R")
 
-_FOR_STAGES = 0.9
-"""The share of the time limit that the stages get. The rest is for showing the result."""
 _SETTINGS = 32
 """The most rows in the table by input."""
 _MOST_INPUTS = 10
@@ -106,7 +104,7 @@ def analyze(
     reducing = Options.checked(network, (), name_list("keep", keep), max_drift, False, seed, table)
     check_goal(network, *goal.values())
     run = _Pipeline(
-        network, conditions, given, table, budget.part(_FOR_STAGES), seed, count_jobs(jobs)
+        network, conditions, given, table, _less_rendering(budget, network), seed, count_jobs(jobs)
     )
     run.stage("info", 0.02, lambda seconds: info(network, time_limit=seconds))
     found = run.stage("attractors", 0.3, run.find_attractors)
@@ -324,6 +322,11 @@ class _Pipeline:
 
     def _attractors(self, seconds: float | None, **given: Any) -> AttractorSet:
         return attractors(self.network, **given, samples=DEFAULT_SAMPLES, **self.limits(seconds))
+
+
+def _less_rendering(budget: Budget, network: Network) -> Budget:
+    """Leave time to show the result: the wiring diagrams take most of it."""
+    return Budget(max(0.75 * budget.remaining, budget.remaining - 2.5 - len(network.arcs) / 200))
 
 
 def _no_attractors() -> str:

@@ -11,10 +11,10 @@ _LINE = 16
 def bounded(data: dict[str, Any], characters: int) -> dict[str, Any]:
     """Fit `data` into about so many `characters`. A list that is cut gets ``NAME_left_out``.
 
-    >>> bounded({"states": ["0101"] * 9, "size": 9}, 120)
+    >>> bounded({"states": ["0101"] * 9, "size": 9}, 280)
     {'states': ['0101', '0101'], 'states_left_out': 7, 'size': 9}
     """
-    room = characters
+    room = characters // 4
     while True:
         cut, size = _cut(data, room)
         if size <= characters or room < characters // 100:
@@ -24,12 +24,8 @@ def bounded(data: dict[str, Any], characters: int) -> dict[str, Any]:
 
 def _cut(value: Any, room: int) -> tuple[Any, int]:
     """Give each list that a key names at most `room`, but one item at least; and give the size."""
-    if isinstance(value, list | tuple):
-        return value, _LINE + sum(_cut(item, room)[1] for item in value)
     if not isinstance(value, dict):
-        return value, _LINE + (
-            value.bit_length() // 3 if isinstance(value, int) else len(str(value))
-        )
+        return value, _size(value)
     kept: dict[str, Any] = {}
     total = _LINE
     for key, item in value.items():
@@ -48,9 +44,19 @@ def _first(items: list[Any], room: int) -> tuple[list[Any], int]:
     kept: list[Any] = []
     total = _LINE
     for item in items:
-        cut, size = _cut(item, room)
+        cut, size = item, _size(item)
+        if size > room:
+            cut, size = _cut(item, room)
         if kept and total + size > room:
             break
         kept.append(cut)
         total += size
     return kept, total
+
+
+def _size(value: Any) -> int:
+    try:
+        text = repr(value)
+    except ValueError:  # An integer of thousands of digits.
+        return 10_000
+    return len(text) + _LINE * (1 + text.count(","))

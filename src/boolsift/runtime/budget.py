@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,6 +29,22 @@ class OverBudget(LimitError):
         return (
             f"the {self.reason} limit left no answer; {remedy}hold more nodes with {option('fix')}"
         )
+
+
+class Abandoned(Exception):
+    """Nobody waits for this thread's work. It is no `OverBudget`, which engines survive."""
+
+
+class _Thread(threading.local):
+    abandoned: Callable[[], bool] = staticmethod(lambda: False)
+
+
+_THREAD = _Thread()
+
+
+def stop_when(abandoned: Callable[[], bool]) -> None:
+    """Make this thread's work end at its next look at any budget, once it is `abandoned`."""
+    _THREAD.abandoned = abandoned
 
 
 class _Clock:
@@ -75,6 +93,8 @@ class Budget:
     def check(self) -> None:
         if self.expired:
             raise OverBudget("time")
+        if _THREAD.abandoned():
+            raise Abandoned
 
     def part(self, share: float = 1.0, most: float = math.inf) -> Budget:
         """Return a budget of `share` of the time left, and at `most` so many seconds."""

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget, OverBudget, stop_when
 from boolsift.runtime.executors import DEATHS, Parcel, stopped
 from boolsift.runtime.places import run_chunk
 from boolsift.runtime.threads import CHUNK_THREAD
@@ -66,7 +66,7 @@ class Pool:
                 process.close()
         for _ in self._here + self._away:
             self._queue.put(None)
-        # A thread cannot be killed: one that outlasts the grace ends with its chunk.
+        # A thread cannot be killed: one that outlasts the grace ends with its native call.
         grace = Budget(_GRACE_SECONDS)
         for thread in self._here:
             thread.join(grace.remaining)
@@ -74,6 +74,7 @@ class Pool:
                 atexit.register(thread.join)
 
     def _serve_here(self) -> None:
+        stop_when(lambda: self._closed)
         while not self._handed_over and self._serve(Parcel.run):
             pass
 
