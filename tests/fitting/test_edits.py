@@ -12,6 +12,7 @@ from naive_edits import table
 from boolsift import Network, fit, load
 from boolsift.analysis.fitting.constraints import Constraints
 from boolsift.analysis.fitting.edits import NodeEdits
+from boolsift.analysis.fitting.levels import unlevelled
 from boolsift.model.network import Arc
 
 
@@ -117,3 +118,13 @@ def test_a_rule_too_wide_to_edit_is_reported():
     result = fit(Network(rules), grammar="edits", nodes=["y", "A"], rank=0, jobs=1)
     assert (result.complete, result.stopped_by) == (False, "size")
     assert "not edited" in result.notes[0]
+
+
+def test_a_repair_that_breaks_the_levels_of_a_node_is_marked():
+    rules = {"s": "s", "t": "t", "x1": "s | x2", "x2": "s & x1"}
+    network = Network(rules, annotations={"levels": {"x": ["x1", "x2"]}})
+    result = fit(network, observed=[{"fix": "s=0,t=1", "expect": "always x2"}], nodes="x2", jobs=1)
+    assert "stands for no level" in str(result)
+    result = fit(network, observed=[{"fix": "s=1,t=1", "expect": "never x2"}], nodes="x2", jobs=1)
+    marks = {r.rule: unlevelled(r, network) for r in result.rules}
+    assert marks["s & x1 & !t"] == [] and marks["s & !x1"] == ["x"]

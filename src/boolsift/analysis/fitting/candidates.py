@@ -53,6 +53,11 @@ class Candidates:
             if space := self._edit_space(node) if grammar == "edits" else self._rule_space(node):
                 self.spaces[self.number[node]] = space
 
+    def dropping_twice(self, budget: Budget) -> Candidates:
+        """The rules that two drops give, for the nodes that are open to edits."""
+        nodes = list(self.edits)
+        return Candidates(self.network, "edits", nodes, self.constraints, budget, twice=True)
+
     def _edit_space(self, node: str) -> EditSpace | None:
         if len(mentioned(self.network, node)) > MAX_REGULATORS:
             self.skipped.append(node)

@@ -124,7 +124,8 @@ def rank_repairs(
         out_of_time = True
     listed = [*proven, *(repair for repair in fit.rules if not repair.proven_cycle_free)]
     listed = [_scored(fit, job, r, measured[str(r)]) if str(r) in measured else r for r in listed]
-    scored = sorted((repair for repair in listed if repair.robustness is not None), key=_merit)
+    scored = [repair for repair in listed if repair.robustness is not None]
+    scored.sort(key=lambda repair: _merit(repair, not fit.keeps_cycle))
     fit = replace(fit, rules=(*scored, *(r for r in listed if r.robustness is None)))
     if fit.proven is not None:  # An exact census is a proof too.
         found = sum(bool(repair.proven_cycle_free) for repair in scored)
@@ -236,10 +237,10 @@ def _pair(bounds: Sequence[Any] | None) -> tuple[Any, Any] | None:
     return (bounds[0], bounds[1]) if bounds else None
 
 
-def _merit(repair: Repair) -> tuple[float, ...]:
+def _merit(repair: Repair, by_robustness: bool) -> tuple[float, ...]:
     drift = math.inf if repair.drift is None else repair.drift
     standing = not repair.proven_cycle_free, repair.edit_size
-    return *standing, -(repair.robustness or 0), repair.changes, drift
+    return *standing, -(repair.robustness or 0) * by_robustness, repair.changes, drift
 
 
 def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
@@ -249,6 +250,11 @@ def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
             f"Time ran out with {len(ranked):,} of the {fit.found:,} repairs ranked; the rest "
             f"follow by fewest changes. Raise {option('time_limit')}."
         )
+    elif len(ranked) < len(fit.rules) and fit.keeps_cycle:
+        yield (
+            f"Only the {len(ranked):,} repairs with the fewest changes were ranked by their drift. "
+            f"Raise {option('rank')} for more."
+        )
     elif len(ranked) < len(fit.rules):
         which = "that are proven or change least" if fit.proven else "with the fewest changes"
         yield (
@@ -256,21 +262,22 @@ def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
             f"{'the unproven ones ' if fit.proven else 'these '}may be among the rest. Raise "
             f"{option('rank')} for more."
         )
-    if samples := [repair.samples for repair in ranked if repair.interval]:
+    shown = () if fit.keeps_cycle else ranked
+    if samples := [repair.samples for repair in shown if repair.interval]:
         yield (
             f"The classes of {len(samples):,} ranked repairs are too many to solve, so their "
             f"figures are estimates from {min(samples):,} or more random classes each (seed "
             f"{seed}), with 95% intervals. Repairs that these cannot tell apart share a rank."
         )
-    if any(repair.inexact_classes for repair in ranked):
+    if any(repair.inexact_classes for repair in shown):
         yield (
             "Some classes could only be run from random starts, which may miss a cycle. A "
             "cycle-free share marked ≤ is an upper bound."
         )
     if any(repair.drift_interval for repair in ranked):
         yield f"A drift with an interval comes from sampled basins (seed {seed})."
-    if ranked and any(attractor.size != 1 for attractor in fit.wanted):
+    if ranked and fit.keeps_cycle:
         yield (
-            "A kept cycle counts against the cycle-free share like any other. To see how robust it "
-            f"is, run {command('schedules', 'census')} on the repaired model."
+            "Cycles are kept, so the cycle-free share plays no part in the ranking. To see how "
+            f"robust they are, run {command('schedules', 'census')} on the repaired model."
         )

@@ -117,7 +117,7 @@ class Repair:
     def edit_size(self) -> int:
         return sum(edit.size for edit in self.edits)
 
-    def is_level_with(self, other: Repair) -> bool:
+    def is_level_with(self, other: Repair, by_robustness: bool = True) -> bool:
         """Whether sampling leaves it open which of two ranked repairs comes first."""
         one, two = (
             Estimate(
@@ -127,7 +127,7 @@ class Repair:
             for r in (self, other)
         )
         mine, theirs = ((bool(r.proven_cycle_free), r.edit_size) for r in (self, other))
-        if mine != theirs or (apart := differs(one, two)):
+        if mine != theirs or (apart := by_robustness and differs(one, two)):
             return False
         if apart is None:
             return True
@@ -338,6 +338,11 @@ class Fit(Result):
         return (self.pair_counts or self.counts).valid
 
     @property
+    def keeps_cycle(self) -> bool:
+        """Whether a limit cycle is wanted. Then freedom from cycles is no merit of a repair."""
+        return any(attractor.size != 1 for attractor in self.wanted)
+
+    @property
     def ranked(self) -> int:
         """The number of repairs whose robustness was measured or proven."""
         return sum(repair.robustness is not None for repair in self.rules)
@@ -347,7 +352,7 @@ class Fit(Result):
         """The rank of each ranked repair. Those that sampling does not tell apart share one."""
         ranks: list[int] = []
         for place, repair in enumerate(self.rules[: self.ranked], 1):
-            level = ranks and repair.is_level_with(self.rules[ranks[-1] - 1])
+            level = ranks and repair.is_level_with(self.rules[ranks[-1] - 1], not self.keeps_cycle)
             ranks.append(ranks[-1] if level else place)
         return tuple(ranks)
 

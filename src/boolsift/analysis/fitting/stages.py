@@ -45,7 +45,7 @@ def find_repairs(
         stopped_by=last.stopped_by or ("effort" if undecided else None),
     )
     proven: tuple[Repair, ...] = ()
-    if any(attractor.size != 1 for attractor in fit.wanted):
+    if fit.keeps_cycle:
         fit = _with_verdicts(replace(fit, proven=0, proofs_complete=True), ())
     elif fit.every_schedule or (fit.rules and rank != 0):
         fit, proven = _prove(runner, fit, candidates, last, budget)

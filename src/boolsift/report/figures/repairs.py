@@ -79,14 +79,15 @@ def predictions(sheet: s.Sheet, fit: Fit) -> None:
 
 
 def fit_panels(fit: Fit, unrepaired: Estimate | None = None) -> Iterator[Panel]:
-    if fit.observed and not fit.ranked:
+    if fit.observed and not fit.after:
         caption = "A longer bar meets more rows of the table. Among equals, smaller changes lead."
         title = f"Repairs of {fit.network.name} against the experiments"
         yield panel(title, caption, rows_met, fit, fit.observed)
     elif fit.rules:
         caption = "A longer bar is a repair that keeps cycles away under more update schedules."
         title = f"Repairs of {fit.network.name}, best first"
-        yield panel(title, caption, ranked_repairs, fit, unrepaired)
+        if not fit.keeps_cycle:
+            yield panel(title, caption, ranked_repairs, fit, unrepaired)
         caption = "Shares under synchronous update."
         yield panel("Before and after the best repair", caption, before_and_after, fit)
     if fit.next_experiments:

@@ -8,7 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
-from boolsift.model.network import Arc
+from boolsift.analysis.fitting.levels import unlevelled
+from boolsift.model.network import Arc, Network
 from boolsift.options import option
 from boolsift.report.blocks import (
     MAX_ROWS,
@@ -28,7 +29,6 @@ from boolsift.report.views.conditions import condition_blocks
 from boolsift.report.views.fit_findings import (
     cycle_findings,
     differences,
-    keeps_cycle,
     moves_far,
     outcome,
     repair_cautions,
@@ -97,7 +97,7 @@ def _funnel(fit: Fit) -> Iterator[Block]:
     body: list[list[Cell]] = [
         [label, *(counts[i] for counts in searched.values())] for i, label in enumerate(labels)
     ]
-    if fit.every_schedule or (fit.proven is not None and not keeps_cycle(fit)):
+    if fit.every_schedule or (fit.proven is not None and not fit.keeps_cycle):
         earlier: list[Cell] = [0] * (len(searched) - 1)
         body[-1][-1] = fit.synchronous_repairs
         proven = "And no cycle under any schedule" + " (at least)" * (not fit.proofs_complete)
@@ -116,7 +116,8 @@ def _funnel(fit: Fit) -> Iterator[Block]:
 
 
 def _repairs(fit: Fit) -> Iterator[Block]:
-    listed, outputs = fit.rules[:MAX_ROWS], set(fit.network.outputs)
+    listed = fit.rules[:MAX_ROWS]
+    measured = () if fit.keeps_cycle else listed
     ranks: list[Cell] = list(fit.ranks[:MAX_ROWS])
     columns: dict[str, list[Cell]] = {
         "#": list(range(1, len(listed) + 1)),
@@ -124,17 +125,16 @@ def _repairs(fit: Fit) -> Iterator[Block]:
         "New rule": [str(repair) for repair in listed],
         "Edit": [differences(repair) for repair in listed],
         **(fit_table.columns(fit, listed) if fit.observed else {}),
-        "Cycle-free": [_robustness(repair) for repair in listed],
-        "Classes": [_classes(repair) for repair in listed],
+        "Cycle-free": [_robustness(repair) for repair in measured],
+        "Classes": [_classes(repair) for repair in measured],
         "Changes": [repair.changes for repair in listed],
         "Drift": [_share(repair.drift, repair.drift_interval) for repair in listed],
-        "Caution": [_caution(repair, outputs) for repair in listed],
+        "Caution": [_caution(repair, fit.network) for repair in listed],
     }
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     body = list(itertools.zip_longest(*columns.values(), fillvalue=""))
     yield Table("Repairs, best first", list(columns), body, shown=_SHOWN, total=len(fit.rules))
-    shown = columns if fit.observed else _LEGEND
-    if legend := [f"{name}: {meaning}." for name, meaning in _LEGEND.items() if name in shown]:
+    if legend := [f"{name}: {meaning}." for name, meaning in _LEGEND.items() if name in columns]:
         yield Text(" ".join(legend))
     nodes = dict.fromkeys(node for repair in listed[:_SHOWN] for node in repair.rules)
     yield Text(f"Old rules: {'; '.join(f'{n} = {_short(fit.network.rules[n])}' for n in nodes)}.")
@@ -166,9 +166,11 @@ def _arcs(arcs: Sequence[Arc]) -> list[str]:
     return [f"{source} {_ARROWS[sign]} {target}" for source, target, sign in arcs]
 
 
-def _caution(repair: Repair, outputs: set[str]) -> str:
+def _caution(repair: Repair, network: Network) -> str:
+    outputs = network.outputs
     cautions = [f"reverses {arc.source}" for arc in repair.reverses]
     cautions += [f"reads output {arc.source}" for arc in repair.added if arc.source in outputs]
+    cautions += [f"breaks the levels of {name}" for name in unlevelled(repair, network)]
     cautions += ["moves shares far"] * moves_far(repair)
     return ", ".join(dict.fromkeys(cautions))
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
+from boolsift.analysis.fitting.levels import unlevelled
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.model.network import Network
 from boolsift.report.blocks import (
@@ -58,21 +59,20 @@ def cycle_findings(fit: Fit) -> Iterator[str]:
     yield _best(fit, fit.best)
     if cautions := repair_cautions(fit.best, fit.network):
         yield f"Caution: that repair {'; it '.join(cautions)}."
-    if fit.proofs_complete and fit.complete and not fit.proven and not keeps_cycle(fit):
+    if fit.proofs_complete and fit.complete and not fit.proven and not fit.keeps_cycle:
         yield "Each of these repairs leaves a limit cycle under some other schedule."
     if fit.carried:
         first = fit.carried[0]
         yield f"In {first.network.name}, that repair {outcome(first)}."
 
 
-def keeps_cycle(fit: Fit) -> bool:
-    return any(attractor.size != 1 for attractor in fit.wanted)
-
-
 def _best(fit: Fit, best: Repair) -> str:
     named = f"{best} ({differences(best)})" if best.edits else str(best)
     if best.robustness is None:
         return f"The one with the fewest changes is {named}."
+    if fit.keeps_cycle:
+        among = "" if fit.ranked == fit.found else f" of the {count(fit.ranked)} ranked"
+        return f"The first{among}, by fewest changes and then least drift, is {named}."
     if best.proven_cycle_free:
         proven = "proven free of cycles under every schedule"
         if fit.proven == 1 and fit.proofs_complete and fit.complete:
@@ -108,6 +108,10 @@ def repair_cautions(repair: Repair, network: Network) -> list[str]:
         f"makes the output {arc.source} a regulator"
         for arc in repair.added
         if arc.source in network.outputs
+    ]
+    cautions += [
+        f"lets the Boolean nodes of {name} take a pattern that stands for no level"
+        for name in unlevelled(repair, network)
     ]
     if repair.drift is not None and moves_far(repair):
         moved = percent(repair.drift, repair.drift_interval)

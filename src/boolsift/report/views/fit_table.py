@@ -35,7 +35,7 @@ def findings(fit: Fit, observed: Observations) -> Iterator[str]:
     elif fit.status == "nothing works" and not fit.by_node:
         yield "Nothing works: no candidate rule is allowed."
     elif fit.status == "nothing works":
-        yield f"Nothing works: no allowed change, and no pair of those tried, can {aim}."
+        yield f"Nothing works: no allowed change, alone or in a pair, can {aim}."
     elif fit.status == "cut short" and (fit.tried or fit.pair_counts):
         yield f"The search was cut short after {tried}, with none shown to {aim}."
     elif fit.status == "cut short":

@@ -35,9 +35,8 @@ def blocks(fit: Fit) -> Iterator[Block]:
 
 
 def _share(group: Prediction) -> str:
-    low, high = (percent(end(group.shares).value).text for end in (min, max))
-    about = "about " * (not all(share.exact for share in group.shares))
-    return about + (low if low == high else f"{low} to {high}")
+    low, high = (percent(*end(group.shares)).text for end in (min, max))
+    return low if low == high else f"{low} to {high}"
 
 
 def data(fit: Fit) -> list[dict[str, Any]]:

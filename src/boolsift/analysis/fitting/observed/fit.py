@@ -132,15 +132,13 @@ def _searched(runner: Runner, fit: Fit, job: TableJob, request: Request, budget:
     loose, nodes, constraints = job.table.loose, request.nodes, request.constraints
     try:
         once = Candidates(loose, fit.grammar, nodes, constraints, budget)
-        twice = Candidates(loose, "edits", list(once.edits), constraints, budget, twice=True)
     except OverBudget:
         late = f"Time ran out before the search began. Raise {option('time_limit')}."
         return replace(
             fit, status="cut short", complete=False, stopped_by="time", notes=(*fit.notes, late)
         )
-    job = replace(job, spaces=(once.spaces, twice.spaces))
     exhaustive = "exhaustive" in request.options
-    search = TableSearch(runner, job, (once, twice), budget, exhaustive=exhaustive).run()
+    search = TableSearch(runner, job, once, budget, exhaustive=exhaustive).run()
     best, outputs = search.best, set(loose.outputs)
     rules = sorted((_repair(job, judged) for judged in best), key=lambda r: _merit(r, outputs))
     changes = best[0].tier.changes if best and not best[0].missed else 0

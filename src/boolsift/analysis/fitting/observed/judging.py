@@ -8,7 +8,7 @@ goes through the chunks of `check`.
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -28,15 +28,13 @@ from boolsift.analysis.fitting.observed.table import (
 from boolsift.engines.deterministic import sat
 from boolsift.engines.fitting.rule_check import PROOF_EFFORT
 from boolsift.engines.fitting.schedule_check import wiring_of
-from boolsift.engines.fitting.variant_runs import VariantRuns
+from boolsift.engines.fitting.variant_runs import Part, VariantRuns
 from boolsift.engines.gates.bits import read_rows
-from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, members, variable
+from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 from boolsift.engines.gates.compile import compile_network
 from boolsift.engines.gates.narrowing import long_run
-from boolsift.engines.outcome import Outcome
+from boolsift.engines.outcome import Outcome, terminals_of
 from boolsift.engines.proofs.settling import settle
-from boolsift.engines.solve import solve
-from boolsift.engines.system import System
 from boolsift.model.network import Network
 from boolsift.runtime.budget import Limits, OverBudget
 
@@ -75,6 +73,14 @@ def judge_chunk(job: TableJob, task: JudgeTask) -> dict[str, Any]:
     return {"verdicts": verdicts, "witnesses": judge.witnesses, "spent": judge.spent}
 
 
+def _catalogued(circuit: Circuit, watch: Circuit, limits: Limits) -> Any:
+    from boolsift.engines.asynchronous.catalogue import Catalogue
+    from boolsift.engines.asynchronous.search import find_all
+
+    find_all(catalogue := Catalogue(circuit, watch), limits)
+    return catalogue
+
+
 class _Judge:
     def __init__(self, job: TableJob, task: JudgeTask) -> None:
         self.job, self.table, self.task = job, job.table, task
@@ -88,7 +94,8 @@ class _Judge:
         if job.verdicts:
             self.order.sort(key=lambda n: all(job.verdicts[r] == PASS for r in setups[n].rows))
         self._by_constants: dict[object, tuple[list[str], list[int]]] = {}
-        self._by_circuit: dict[object, Any] = {}
+        self._solved: dict[object, Any] = {}
+        self._watches: dict[tuple[int, ...], Part] = {}
         self._networks: dict[int, tuple[Network, Circuit]] = {}
 
     def run(self) -> None:
@@ -180,8 +187,10 @@ class _Judge:
         builder = Builder(size)
         inputs = [variable(i) if varying >> i & 1 else state >> i & 1 for i in range(size)]
         rules = builder.finish(circuit.apply(builder.ite, inputs))
-        watched = table.dynamics.watch.apply(builder.ite, inputs)
-        watch = builder.finish(watched[table.outputs[row]] for row in rows)
+        if (outputs := tuple(table.outputs[row] for row in rows)) not in self._watches:
+            self._watches[outputs] = Part.of(table.dynamics.watch, outputs)
+        reads, watch = self._watches[outputs]
+        watch = builder.finish(watch.apply(builder.ite, [inputs[i] for i in reads]))
         read = 0
         for support in watch.supports:
             read |= support
@@ -189,7 +198,7 @@ class _Judge:
         part, builder = rules.restrict(keep), Builder(len(keep))
         places = {old: variable(new) for new, old in enumerate(keep)}
         watch = builder.finish(watch.apply(builder.ite, [places.get(i, 0) for i in range(size)]))
-        self.spent += 100 + 3 * len(circuit.gates) + len(table.dynamics.watch.gates)
+        self.spent += 200 + 3 * len(circuit.gates) + 20 * len(rows)
         if (outcome := self._attractors(part, watch)) is None:
             return [OPEN] * len(rows), []
         claims = [table.expectations[row] for row in rows]
@@ -201,24 +210,24 @@ class _Judge:
     def _attractors(self, part: Circuit, watch: Circuit) -> Outcome | None:
         """An outcome whose attractors count, and whose weights do not."""
         if self.table.conditions.asynchronous:
-            if (part, watch) not in self._by_circuit:
-                system, limits = System(part, watch, asynchronous=True), Limits(effort=self.effort)
-                outcome = solve(system, limits, samples=256, seed=self.table.seed)
-                self._by_circuit[part, watch] = outcome
-                self._charge(part.size, outcome)
-            known: Outcome = self._by_circuit[part, watch]
-            return known
-        narrowed = long_run(part)
-        if narrowed.circuit not in self._by_circuit:
-            limits, self._by_circuit[narrowed.circuit] = Limits(effort=self.effort), None
-            with contextlib.suppress(OverBudget):
-                self._by_circuit[narrowed.circuit] = sat.find_cycles(narrowed.circuit, limits)
-            self.spent += 500 + self.effort - limits.effort
-        cycles: list[Cycle] | None = self._by_circuit[narrowed.circuit]
-        if cycles is None:
+            catalogue = self._once(_catalogued, part, watch)
+            terminals = catalogue and list(catalogue.found.values())
+        else:
+            narrowed = long_run(part)
+            cycles = self._once(sat.find_cycles, narrowed.circuit)
+            terminals = cycles and terminals_of(narrowed.lift(cycles), watch)
+        if not terminals:
             return None
-        weights = dict.fromkeys(narrowed.lift(cycles), 1)
-        return Outcome.of_cycles(weights, System(part, watch), "symbolic")
+        return Outcome.of(dict.fromkeys(terminals, 1), len(terminals), watch, "symbolic")
+
+    def _once(self, work: Callable[..., Any], *circuits: Circuit) -> Any:
+        """The answer within the effort of one try, or None."""
+        if circuits not in self._solved:
+            limits, self._solved[circuits] = Limits(effort=self.effort), None
+            with contextlib.suppress(OverBudget):
+                self._solved[circuits] = work(*circuits, limits)
+            self.spent += 500 + self.effort - limits.effort
+        return self._solved[circuits]
 
     def _replay(self, variant: int, number: int, state: int) -> None:
         """Run the later variants from a state in which this one fails."""
@@ -245,15 +254,15 @@ class _Judge:
     def _evidence(self, variant: int, number: int, rows: Sequence[int]) -> tuple[Evidence, ...]:
         table = self.table
         key = (variant, number, *(table.outputs[row] for row in rows))
-        if key not in self._by_circuit:
+        if key not in self._solved:
             network = self._network(variant)[0].with_phenotypes({})
             watched = tuple(table.expectations[row].watched for row in rows)
             experiment = replace(table.setups[number].experiment, expectation=None)
             task = CheckTask(experiment, watched, self.effort, self.samples)
             solved = read_chunk(run_chunk(CheckJob(network, table.conditions, table.seed), task))
-            self._by_circuit[key] = solved.evidence
+            self._solved[key] = solved.evidence
             self._charge(table.size, solved.outcome)
-        evidence: tuple[Evidence, ...] = self._by_circuit[key]
+        evidence: tuple[Evidence, ...] = self._solved[key]
         return evidence
 
     def _charge(self, size: int, outcome: Outcome) -> None:

@@ -26,7 +26,7 @@ from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
 
-FURTHER_EFFORT = 4e6
+FURTHER_EFFORT = 3e6
 """What a search goes on to spend on other repairs once it has one."""
 NEAREST_EFFORT = 8e6
 """What it spends on the single changes that come nearest, before it turns to pairs."""
@@ -34,6 +34,8 @@ _RETRY_SECONDS = 30
 """The second try of `check` can take a third of this, so it needs that much time left."""
 _SINGLE_BLOCK, _PAIR_BLOCK = 1 << 14, 1 << 8
 _BATCHES = (8, 256)
+_FEW_DOUBTED = 32
+"""So many doubted small changes are judged at once, ahead of the many larger ones."""
 
 
 class Tier(NamedTuple):
@@ -93,12 +95,13 @@ class TableSearch:
         self,
         runner: Runner,
         job: TableJob,
-        candidates: Sequence[Candidates],
+        candidates: Candidates,
         budget: Budget,
         *,
         exhaustive: bool,
     ) -> None:
-        self.runner, self.job, self.candidates, self.budget = runner, job, candidates, budget
+        self.runner, self.budget = runner, budget
+        self.job, self._candidates = replace(job, spaces=(candidates.spaces,)), [candidates]
         self.judged: dict[str, Judged] = {}
         self.exhausted: set[Tier] = set()
         self.tried: Counter[int] = Counter()
@@ -191,6 +194,9 @@ class TableSearch:
             raise OverBudget("effort")
 
     def _search(self, tier: Tier, *, nearest: bool, doubted: bool | None) -> None:
+        if tier.twice and not self._candidates[1:]:
+            self._candidates.append(self._candidates[0].dropping_twice(self.budget))
+            self.job = replace(self.job, spaces=tuple(c.spaces for c in self._candidates))
         label = "Trying pairs of changes" if tier.changes > 1 else "Trying single changes"
         tasks, wave = self._tasks(tier, nearest), 64 if tier.large == (False,) else 8
         again: list[SiftTask] = []
@@ -269,8 +275,9 @@ class TableSearch:
         literals = ((regulators >= 0) & (regulators < self.job.table.size)).sum(axis=(1, 2))
         order = np.lexsort((turn, literals, rows[:, 0] + rows[:, 1]))
         if doubted is not None:
-            self._doubted.update([tier] * bool(rows[:, 1].any()))
-            order = order[(rows[order, 1] > 0) == doubted]
+            likely = int((rows[:, 1] == 0).sum()) + _FEW_DOUBTED * (tier.large == (False,))
+            self._doubted.update([tier] * (len(order) > likely))
+            order = order[likely:] if doubted else order[:likely]
         size, most = _BATCHES
         while True:
             allowed = self._allowed(tier) if nearest else 0
@@ -285,7 +292,7 @@ class TableSearch:
     def _candidate(self, tier: Tier, changed: tuple[int, ...], row: Any) -> Judged:
         picks = row.reshape(-1, 4).tolist()
         rules = [(i, *pick) for i, pick in zip(changed, picks, strict=True)]
-        repair = self.candidates[tier.twice].describe(rules)
+        repair = self._candidates[tier.twice].describe(rules)
         known = self.job.table.inherited(self.job.verdicts, changed)
         return Judged(tier, changed, picks, repair, known)
 

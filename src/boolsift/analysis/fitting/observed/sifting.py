@@ -30,7 +30,7 @@ from boolsift.runtime.keys import tagged
 _LANES = 1 << 16
 _DOUBTED_SETUPS = 4
 _MARGIN = 0.15
-"""How far outside its range the share of so few runs must be, to be doubted."""
+"""How far from what is expected the share of so few runs must be, to be doubted."""
 Probe = tuple[int, int]
 """The number of a setup, and a state in which its runs can start."""
 
@@ -225,7 +225,7 @@ class _Sieve:
                     "range": (share < low - _MARGIN) | (share > high + _MARGIN),
                     "up": share <= base,
                     "down": share >= base,
-                }.get(claim.kind, share < 1)
+                }.get(claim.kind, share < 1 - _MARGIN)
             doubts += np.maximum(seeming - self.missed[number], 0)
         return doubts
 
