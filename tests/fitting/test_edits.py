@@ -124,7 +124,7 @@ def test_a_repair_that_breaks_the_levels_of_a_node_is_marked():
     rules = {"s": "s", "t": "t", "x1": "s | x2", "x2": "s & x1"}
     network = Network(rules, annotations={"levels": {"x": ["x1", "x2"]}})
     result = fit(network, observed=[{"fix": "s=0,t=1", "expect": "always x2"}], nodes="x2", jobs=1)
-    assert "stands for no level" in str(result)
+    assert "stands for no level" in " ".join(str(result).split())
     result = fit(network, observed=[{"fix": "s=1,t=1", "expect": "never x2"}], nodes="x2", jobs=1)
     marks = {r.rule: unlevelled(r, network) for r in result.rules}
     assert marks["s & x1 & !t"] == [] and marks["s & !x1"] == ["x"]

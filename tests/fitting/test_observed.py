@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import os
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -13,8 +12,9 @@ import pytest
 
 import boolsift
 from boolsift import InputError, Network, check, fit, load
+from boolsift.analysis.fitting.observed import judging
 
-SEEDS = range(int(os.environ.get("BOOLSIFT_SEEDS", "12")))
+SEEDS = range(12)
 PATHWAY = {
     "Signal": "Signal",
     "Ras": "Signal",
@@ -214,6 +214,18 @@ def test_any_place_and_a_checkpoint_give_the_same_result(tmp_path):
     resumed = fit(SPOILED, observed=OBSERVED, executor=threads, checkpoint=tmp_path / "c")
     assert resumed.to_dict() == alone  # The pool is shut, so no chunk was run again.
     assert fit(SPOILED, **stored.provenance.parameters).to_dict() == alone
+
+
+def test_an_open_row_is_not_met(monkeypatch):
+    ring = {f"x{i}": f"x{(i + 1) % 14} & (x{(i + 2) % 14} | !x{(i + 3) % 14})" for i in range(14)}
+    network = Network(ring | {"s": "s", "t": "t", "out": "s"})
+    given = {"observed": [{"expect": "out 24-26%"}], "nodes": "out", "jobs": 1}
+    given["forbid"] = list(ring)
+    assert fit(network, **given).found
+    monkeypatch.setattr(judging, "TRIES", [(0, 256)] * 2)
+    result = fit(network, **given)
+    assert (result.status, result.found, result.complete) == ("cut short", 0, False)
+    assert result.observed.verdicts == ("fail",) and result.counts.undecided
 
 
 def test_no_time_proves_nothing():

@@ -19,8 +19,10 @@ from boolsift.analysis.fitting.results import Fit, NextExperiment, Prediction, R
 from boolsift.engines.estimates import Estimate, exceeds, weighted_sum
 from boolsift.engines.fitting.variant_runs import VariantRuns, Variants
 from boolsift.engines.gates.compile import compile_expressions
+from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import solve
 from boolsift.engines.system import System
+from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment, readout
 from boolsift.model.network import Network
@@ -59,6 +61,14 @@ def with_next_experiments(
         if not chosen:
             return fit
     return replace(fit, next_experiments=tuple(chosen), compared=len(repairs))
+
+
+def solve_briefly(network: Network, conditions: Conditions, seed: int) -> Outcome:
+    system = System.of(network, conditions)
+    if system.asynchronous and not system.rates:
+        # Given rates, the solver lists the attractors before any run, which is far quicker.
+        system = replace(system, rates=(Rate(),) * system.circuit.size)
+    return solve(system, Limits(effort=_EFFORT), samples=_SAMPLES, seed=seed)
 
 
 def _holds(
@@ -104,8 +114,7 @@ def _choose(
         promise[:, number], shares = 0, []
         for each in repaired:
             budget.check()
-            system = System.of(each.fix(holds[number]), conditions)
-            shares.append(solve(system, Limits(effort=_EFFORT), samples=_SAMPLES, seed=seed).shares)
+            shares.append(solve_briefly(each.fix(holds[number]), conditions, seed).shares)
         options = [_groups(column) for column in zip(*shares, strict=True)]
         left = [together & _alike(groups) for groups in options]
         best = min(range(len(options)), key=lambda i: (left[i].sum(), -_spread(options[i])))

@@ -11,7 +11,7 @@ from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.checking.verdicts import Verdict
 from boolsift.analysis.fitting.candidates import Candidates
 from boolsift.analysis.fitting.constraints import Constraints
-from boolsift.analysis.fitting.next_experiments import with_next_experiments
+from boolsift.analysis.fitting.next_experiments import solve_briefly, with_next_experiments
 from boolsift.analysis.fitting.observed.search import (
     DROPS,
     PAIRS,
@@ -40,15 +40,11 @@ from boolsift.analysis.fitting.wanted import (
 )
 from boolsift.analysis.provenance import Provenance
 from boolsift.engines.fitting.rule_check import Goal
-from boolsift.engines.solve import solve
-from boolsift.engines.system import System
 from boolsift.options import command, option
-from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
 
 _VERDICTS: dict[str, Verdict] = {PASS: "pass", FAIL: "fail", OPEN: "open"}
-_GLANCE = 5e4
-"""The effort for the untreated model's attractors, on which no verdict rests."""
 
 
 class Request(NamedTuple):
@@ -110,8 +106,8 @@ def fit_table(runner: Runner, table: CompiledTable, request: Request, budget: Bu
 
 
 def _untreated(table: CompiledTable) -> AttractorSet:
-    system = System.of(table.network, table.conditions)
-    outcome = solve(system, Limits(effort=_GLANCE), samples=1024, seed=table.seed)
+    """No verdict rests on these attractors, so they get little effort."""
+    outcome = solve_briefly(table.network, table.conditions, table.seed)
     return describe(table.network, table.conditions, outcome)
 
 
