@@ -170,7 +170,7 @@ def test_the_nearest_repairs_of_a_table_that_contradicts_itself():
     result = fit(SPOILED, observed=rows, nodes=["Growth", "p53"], jobs=1)
     assert (result.status, result.complete, result.found) == ("nothing works", True, 0)
     assert (result.best.passed, result.best.mends) == (5, ("p53 on", "again"))
-    assert result.best.breaks == ("odd",) and "breaks odd" in str(result)
+    assert result.best.breaks == ("odd",) and "Broken: odd." in " ".join(str(result).split())
 
 
 def test_a_model_that_meets_the_table_has_nothing_to_repair():
@@ -226,6 +226,16 @@ def test_an_open_row_is_not_met(monkeypatch):
     result = fit(network, **given)
     assert (result.status, result.found, result.complete) == ("cut short", 0, False)
     assert result.observed.verdicts == ("fail",) and result.counts.undecided
+
+
+def test_a_spoiled_rule_of_griecos_model_is_found(shared):
+    network = load(shared / "studies" / "grieco2013.zginml")
+    network = network.fix(dict.fromkeys(network.inputs, 0))
+    spoiled = network.with_rules({"MDM2": "(p53 | AKT) & p14"})
+    table = shared / "studies" / "grieco2013_observed.csv"
+    result = fit(spoiled, observed=table, update="async", nodes=["MDM2", "p21"], jobs=1)
+    assert result.observed.passed < result.best.passed == 13
+    assert result.fitted.equivalent(network) and result.complete
 
 
 def test_no_time_proves_nothing():

@@ -76,12 +76,12 @@ def _best(fit: Fit, best: Repair, total: int) -> str:
     named = f"{best} ({differences(best)})" if best.edits else str(best)
     if fit.found:
         return f"{'It' if fit.found == 1 and fit.complete else 'The first'} is {named}."
-    broken = f"breaks {listing(best.breaks, 4, '; ')}" if best.breaks else "breaks none"
-    unsure = f" It leaves {plural(len(best.undecided), 'row')} open." * bool(best.undecided)
+    rows = {"Mended": best.mends, "Broken": best.breaks}
+    rows |= {"Open": best.undecided} if best.undecided else {}
     return (
         f"The nearest{' found' * (not fit.complete)} is {named}, which meets "
-        f"{count(best.passed or 0)} of {count(total)}: it mends {listing(best.mends, 4, '; ')}, "
-        f"and {broken}.{unsure}"
+        f"{count(best.passed or 0)} of {count(total)}. "
+        + " ".join(f"{fate}: {listing(names, 4, '; ')}." for fate, names in rows.items())
     )
 
 
@@ -98,7 +98,7 @@ def columns(fit: Fit, listed: Sequence[Repair]) -> dict[str, list[Cell]]:
         "Passed": [repair.passed or 0 for repair in listed],
         "Mends": [listing(repair.mends, 3, "; ") for repair in listed],
         "Breaks": [listing(repair.breaks, 3, "; ") for repair in listed],
-        "Open": [listing(repair.undecided, 3, "; ") for repair in listed],
+        "Open": [listing(r.undecided, 3, "; ") if r.undecided else "" for r in listed],
     }
 
 
