@@ -30,7 +30,7 @@ class Counts:
         self.shares = Shares(self.pinned.part)
         self._activities: dict[int, Fraction] = {}
         self._fixed_points: int | None = None
-        self._tried_fixed_points = False
+        self._tried_here = self._tried_apart = False
 
     def quickly(self, budget: Budget) -> None:
         """Count what takes a moment, in this process."""
@@ -51,13 +51,14 @@ class Counts:
                 self._activities[keep[i] if output < 0 else size + output] = share
 
     def fixed_points(self, budget: Budget, *, isolate: bool = False) -> None:
-        """Try for a moment in this process, once; and then, if asked to, in another."""
+        """Try for a moment in this process, and then, if asked to, in another. Each once."""
         circuit = self.system.circuit
-        if not self._tried_fixed_points:
-            self._tried_fixed_points, limits = True, Limits(budget, _QUICK_EFFORT / 5)
+        if not self._tried_here:
+            self._tried_here, limits = True, Limits(budget, _QUICK_EFFORT / 5)
             with contextlib.suppress(OverBudget):
                 self._fixed_points = count_fixed_points(circuit, limits)
-        if isolate and self._fixed_points is None:
+        if isolate and self._fixed_points is None and not self._tried_apart:
+            self._tried_apart = True
             with contextlib.suppress(OverBudget), progress.task("Counting fixed points"):
                 arguments = (circuit, Limits(), WORKER_TABLES)
                 self._fixed_points = isolated(count_fixed_points, *arguments, budget=budget)

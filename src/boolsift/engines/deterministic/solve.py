@@ -92,6 +92,7 @@ class ByDeadline:
         self._first_runs()
         self.counts.quickly(self.budget.part(0.4))
         if self.precision is None and self.counts.shares.missing:
+            self.counts.fixed_points(self.budget.part(0.3), isolate=self.crowded)
             with progress.task("Counting shares"):
                 self._show()
                 self.counts.shares.thoroughly(self.exact_budget, self.jobs, self._show)
