@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 
 from boolsift.analysis.fitting.results import Repair
-from boolsift.model.expression import all_of, any_of, negate, variable
+from boolsift.model.expression import Expression, all_of, any_of, negate, variable
 from boolsift.model.logic import constant_value
 from boolsift.model.network import Network
 
@@ -21,7 +21,7 @@ def unlevelled(repair: Repair, network: Network) -> list[str]:
 
 def _slips(network: Network, name: str) -> bool:
     """Whether one update can put a higher node on and a lower off, where all were at a level."""
-    rules, faults = network.rules, []
+    rules, faults = network.rules, list[Expression]()
     for lower, higher in itertools.pairwise(network.levels[name]):
         rises, falls = rules[higher], negate(rules[lower])
         pairs = (rises, falls), (rises, negate(variable(lower))), (variable(higher), falls)
