@@ -142,7 +142,7 @@ def test_holds_that_time_cut_off_are_not_vouched_for(monkeypatch):
             raise OverBudget("time")
         return solve(*args)
 
-    source = Network({"p": "p", "q": "q", "out": "p & q"})
+    source = Network({"p": "p", "q": "q", "both": "p & q", "out": "both"})
     assert reduce(source).predicts_mutants is True
     monkeypatch.setattr(cases.Series, "solve", slow)
     result = reduce(source)

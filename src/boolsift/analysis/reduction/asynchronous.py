@@ -15,7 +15,7 @@ from boolsift.engines.solve import DEFAULT_SAMPLES
 from boolsift.runtime.budget import Budget, Limits
 
 _ROUGH = 1e5, 1 << 13
-_THOROUGH = 2e6, DEFAULT_SAMPLES
+_THOROUGH = 5e5, DEFAULT_SAMPLES
 """The effort and the runs of an estimate, and of a measurement."""
 
 
@@ -24,7 +24,7 @@ class AsynchronousCheck:
 
     def __init__(self, found: AttractorSet, seed: int) -> None:
         self.found, self.work = found, 0.0
-        self._series = Series(seed)
+        self._series = Series(seed, proving=True)
 
     def inherit(self, first: Trial) -> None:
         """The kept nodes move as they did, so their attractors are the source's, projected."""
@@ -64,7 +64,7 @@ class AsynchronousCheck:
         own = self._series.solve(trial.network, trial.conditions, budget, effort, runs)
         matching = match(self.found, own, own.nodes, Limits(budget, effort))
         budget.check()
-        self.work += 2000 + 300 * trial.size + min(effort, 2 << trial.size) / 2
+        self.work += 2000 + 300 * trial.size + min(effort, 2 << min(trial.size, 20))
         partner = dict(matching.pairs)
         if matching.second.absent or (own.complete and tuple(sorted(partner)) != trial.alive):
             trial.sound = False

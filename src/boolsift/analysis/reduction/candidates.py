@@ -14,7 +14,7 @@ from typing import NamedTuple
 from boolsift.analysis.drift import largest, within
 from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.cases import Alive, Case
-from boolsift.analysis.reduction.moves import Rules, downstream, downstream_groups
+from boolsift.analysis.reduction.moves import Rules, downstream, downstream_groups, simplified
 from boolsift.analysis.restriction import restricted
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import Outcome
@@ -23,6 +23,7 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression, constant
 from boolsift.model.network import Network
 from boolsift.model.simplify import length, push_negations, simplify
+from boolsift.runtime.budget import Budget
 
 _MAX_REGULATORS = 8
 _MAX_LITERALS = 16
@@ -132,17 +133,24 @@ class Candidate:
 class Mover:
     """Makes candidates from the source of some `cases`.
 
-    If the lists of attractors are not `trusted`, nothing that is done depends on them.
+    If the lists of attractors are not `trusted`, nothing that is done depends on them. Once the
+    `budget` is spent, no further rule is edited.
     """
 
     def __init__(
-        self, cases: Sequence[Case], keep: Collection[str], *, lossy: bool, trusted: bool
+        self,
+        cases: Sequence[Case],
+        keep: Collection[str],
+        budget: Budget,
+        *,
+        lossy: bool,
+        trusted: bool,
     ) -> None:
         self.cases, self.keep, self.lossy, self.trusted = cases, keep, lossy, trusted
         self.found = found = cases[0].found
         self._protected = {*keep, *found.network.inputs}
         self._edits: dict[object, Expression | None] = {}
-        self._original = {node: simplify(rule) for node, rule in found.network.rules.items()}
+        self._budget, self._original = budget, simplified(found.network, budget)
         self._complete = all(case.found.complete for case in cases)
         # No evaluation of the rules shows that a complex attractor stays as it was.
         self._complex = found.conditions.asynchronous and any(c.found.cycles for c in cases)
@@ -216,6 +224,8 @@ class Mover:
     def _edited(self, rule: Expression, gone: Collection[str], values: Rules) -> Expression | None:
         key = (rule, *((name, values.get(name)) for name in rule.names if name in gone))
         if key not in self._edits:
+            if self._budget.expired:
+                return None
             self._edits[key] = _edit(rule, gone, values)
         return self._edits[key]
 

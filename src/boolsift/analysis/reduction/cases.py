@@ -15,7 +15,7 @@ from boolsift.analysis.restriction import attractors_under, rebuilt, restricted
 from boolsift.engines.estimates import SOLVER_ERROR
 from boolsift.engines.gates.circuit import Cycle, as_cycle
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import solve
+from boolsift.engines.solve import is_crowded, solve
 from boolsift.engines.system import System
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
@@ -26,6 +26,9 @@ from boolsift.runtime.budget import CLOCK, Budget, Limits, OverBudget
 
 Alive = tuple[int, ...]
 """The positions of those attractors of the source that a smaller network still has."""
+
+_BRIEF = 40
+"""A fixed effort does not read the clock. Past so many asynchronous nodes, it may take seconds."""
 
 
 @dataclass(eq=False)
@@ -104,32 +107,36 @@ def cases_of(
 
 
 class Series:
-    """Solves many networks, each within a fixed effort, and all within a deadline."""
+    """Solves many networks, each within a fixed effort, and all within a deadline.
 
-    def __init__(self, seed: int) -> None:
-        self.seed = seed
+    With `proving`, a complete list of attractors matters more than speed.
+    """
+
+    def __init__(self, seed: int, *, proving: bool = False) -> None:
+        self.seed, self.proving = seed, proving
         self._longest = 0.0
 
     def solve(
-        self, network: Network, conditions: Conditions, budget: Budget, effort: float, samples: int
+        self, network: Network, conditions: Conditions, budget: Budget, effort: float, runs: int
     ) -> AttractorSet:
         """Raise OverBudget unless there is time for a network as slow as the slowest so far."""
         if budget.remaining <= self._longest:
             raise OverBudget("time")
         began, system = CLOCK.now(), System.of(network, conditions)
-        if system.asynchronous:
-            outcome = solve(system, Limits(effort=effort), samples=samples, seed=self.seed)
-            outcome = replace(outcome, error=max(outcome.error, SOLVER_ERROR))
-        else:
-            outcome = self._deterministic(system, budget, effort, samples)
-        found = describe(network, conditions, outcome)
+        found = describe(network, conditions, self._outcome(system, budget, effort, runs))
         self._longest = max(self._longest, CLOCK.now() - began)
         return found
 
-    def _deterministic(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:
-        with contextlib.suppress(OverBudget):
-            if effort:
-                return solve(system, Limits(budget, effort), engine="exact")
+    def _outcome(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:
+        if not system.asynchronous:
+            with contextlib.suppress(OverBudget):
+                if not is_crowded(system):
+                    return solve(system, Limits(budget, effort), engine="exact")
+        elif system.circuit.size <= _BRIEF:
+            outcome = solve(system, Limits(effort=effort), samples=runs, seed=self.seed)
+            return replace(outcome, error=max(outcome.error, SOLVER_ERROR))
         budget.check()
         limits = Limits(budget.part(0.3))
+        if self.proving:
+            return solve(system, limits, precision=runs**-0.5, seed=self.seed)
         return solve(system, limits, engine="sampling", samples=runs, seed=self.seed)

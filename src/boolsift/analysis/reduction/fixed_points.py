@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.reduction.candidates import Move
-from boolsift.analysis.reduction.moves import Rules
+from boolsift.analysis.reduction.moves import Rules, simplified
 from boolsift.analysis.result import Result
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
@@ -28,7 +28,7 @@ _MAX_LITERALS = 60
 """Substitution may not grow a rule or a phenotype past these, so that the core stays of use."""
 
 _ORDERS = 24
-_ENOUGH_WORK = 3e4
+_ENOUGH_WORK = 4000
 """No further order of removal is tried after so many literals were simplified."""
 
 
@@ -133,7 +133,7 @@ class _Elimination:
     ) -> None:
         self.keep, self.edits, self.luck, self.budget = keep, edits, luck, budget
         self.position = network.position
-        self.rules = {n: r if budget.expired else simplify(r) for n, r in network.rules.items()}
+        self.rules = simplified(network, budget.part(0.5))
         self.phenotypes = dict(network.phenotypes)
         self.targets: dict[str, set[str]] = {node: set() for node in self.rules}
         for node, rule in self.rules.items():

@@ -7,12 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.attractors import MAX_FREE_INPUTS
 from boolsift.analysis.comparison import compare_attractors
 from boolsift.analysis.drift import largest, within
 from boolsift.analysis.reduction.cases import Series
+from boolsift.analysis.reduction.moves import downstream
 from boolsift.analysis.restriction import restricted
 from boolsift.engines.estimates import Estimate, among, differs, exceeds, weighted_sum
+from boolsift.model import logic
+from boolsift.model.expression import Expression, constant
 from boolsift.model.network import Network
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
@@ -35,7 +37,7 @@ class HoldGap:
     gap
         The largest difference in the share of a phenotype. Without phenotypes, it is the `drift`.
     phenotype, source_share, core_share
-        That phenotype, and its shares.
+        That phenotype, and its shares. They are None too if the rules alone show that no gap opens.
     drift, attractors_preserved
         As in `compare`, under the hold.
     """
@@ -74,11 +76,15 @@ def compare_holds(
         if source.held_levels.get(name) != level or held.get(name) != level
     ]
     series, gaps = Series(seed), list[HoldGap]()
+    if _only_trimmed(found, core, budget.part(0.5)):
+        free = [fix for fix in holds if source.held.keys().isdisjoint(core.in_bits(fix))]
+        gaps += (HoldGap(fix, Estimate(0), None, None, None, Estimate(0), True) for fix in free)
+        holds = [fix for fix in holds if fix not in free]
+    known = len(gaps)
     failures = [0 if found.exact else _FAILURES, 0]
 
     def solve(side: int, network: Network) -> AttractorSet:
         effort = _THOROUGH if failures[side] < _FAILURES else _QUICK
-        effort *= len(network.inputs) <= MAX_FREE_INPUTS
         solved = series.solve(network, restricted(found.conditions, network), budget, effort, _RUNS)
         failures[side] += not solved.exact
         return solved
@@ -88,7 +94,33 @@ def compare_holds(
             gaps.append(_gap(fix, solve(0, source.fix(fix)), solve(1, core.fix(fix)), budget))
             advance(1)
     ranked = sorted(gaps, key=lambda row: (-row.gap, -row.drift))
-    return tuple(ranked), tuple(holds[len(gaps) :])
+    return tuple(ranked), tuple(holds[len(gaps) - known :])
+
+
+def _only_trimmed(found: AttractorSet, core: Network, budget: Budget) -> bool:
+    """Tell whether just held nodes and outputs went, so that no hold of a free node opens a gap."""
+    source = found.network
+    values = {node: constant(value) for node, value in source.held.items()}
+    outputs = {n: source.rules[n] for n in source.free if n not in core.rules}
+
+    def same(one: Expression, other: Expression) -> bool:
+        if one is other or budget.expired:
+            return one is other
+        return logic.equivalent(one.substitute(values), other.substitute(values))
+
+    def reads_alike(name: str, phenotype: Expression) -> bool:
+        # An output is on for good just if its rule is, unless it reads a half-updated state.
+        lone = phenotype.op == "name" and not found.conditions.schedule
+        own = outputs.get(phenotype.name, phenotype) if lone else phenotype
+        return name in core.phenotypes and same(own, core.phenotypes[name])
+
+    return (
+        core.held.keys() <= source.held.keys()
+        and outputs.keys() <= set(downstream(source.rules, (), core.rules))
+        and all(all(rate) for node, rate in found.conditions.rates if node in outputs)
+        and all(same(source.rules[node], rule) for node, rule in core.rules.items())
+        and all(reads_alike(name, phenotype) for name, phenotype in source.phenotypes.items())
+    )
 
 
 def _gap(fix: Mapping[str, int], full: AttractorSet, own: AttractorSet, budget: Budget) -> HoldGap:

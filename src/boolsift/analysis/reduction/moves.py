@@ -18,6 +18,8 @@ from boolsift.errors import InputError
 from boolsift.model import logic
 from boolsift.model.expression import FALSE, Expression
 from boolsift.model.network import Network
+from boolsift.model.simplify import length, simplify
+from boolsift.runtime.budget import Budget
 
 Rules = Mapping[str, Expression]
 
@@ -130,6 +132,15 @@ def _removable(network: Network, nodes: Iterable[str]) -> set[str]:
     if len(set(named)) == len(network.nodes):
         raise InputError(f"that would remove every node of {network.name}; leave at least one")
     return set(named)
+
+
+def simplified(network: Network, budget: Budget) -> dict[str, Expression]:
+    """Simplify the rules, shortest first. Those that time does not reach stay as they are spelt."""
+    rules = dict(network.rules)
+    for node in sorted(rules, key=lambda node: length(rules[node])):
+        if node in network.held or not budget.expired:
+            rules[node] = simplify(rules[node])
+    return rules
 
 
 def with_only(source: Network, rules: Rules, *, free_constants: bool = False) -> Network:

@@ -26,7 +26,6 @@ from boolsift.formats.named_tables import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
-from boolsift.model.simplify import simplify
 from boolsift.options import option
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.threads import count_jobs
@@ -132,7 +131,7 @@ def find_core(found: AttractorSet, options: Options, budget: Budget, jobs: int =
     # Each new start keeps more nodes or trusts less, so there are few of them.
     written = None
     while written is None:
-        mover = Mover(cases, keep, lossy=options.allow_lost_cycles, trusted=trusted)
+        mover = Mover(cases, keep, searching, lossy=options.allow_lost_cycles, trusted=trusted)
         first, verifier = mover.first(), Verifier(cases, seed)
         verifier.inherit(first)
         search = CoreSearch(mover, verifier, first, options.max_drift)
@@ -143,7 +142,7 @@ def find_core(found: AttractorSet, options: Options, budget: Budget, jobs: int =
             search.run(searching)
             written = written if search.best is first else phenotypes_of(search.best)
 
-    best = search.best
+    best, timed_out = search.best, search.timed_out or searching.expired
     core = core_network(source, found.conditions, best.network.rules, written)
     compared = [evidence.comparison_of(core, t, seed, inherited=best is first) for t in best.trials]
     return _reduction(
@@ -153,8 +152,8 @@ def find_core(found: AttractorSet, options: Options, budget: Budget, jobs: int =
         budget,
         steps=tuple(evidence.steps_to(found, best, options.max_drift)),
         frontier=evidence.frontier_of(found, search.measured.values()),
-        notes=(*found.notes, *_search_notes(compared, search.timed_out, verifiable, unwritten)),
-        timed_out=search.timed_out,
+        notes=(*found.notes, *_search_notes(compared, timed_out, verifiable, unwritten)),
+        timed_out=timed_out,
     )
 
 
@@ -214,13 +213,6 @@ def _search_notes(
             "These phenotypes have no short form over fewer nodes, so their own nodes were kept: "
             f"{', '.join(unwritten)}."
         )
-    alone = complete and len(found) == len(compared) == 1
-    if alone and len(compared[0].shared) < len(found.nodes):
-        yield (
-            "With a single attractor there is no outcome to decide, so the core only traces that "
-            f"attractor. Use {option('keep')} for nodes of interest, or "
-            f"{'start more nodes at random' if found.conditions.start else 'leave an input free'}."
-        )
 
 
 def _erasure(
@@ -228,7 +220,7 @@ def _erasure(
 ) -> Reduction:
     source, conditions, seed = found.network, found.conditions, options.seed
     cases = list(cases_of(found, options.experiments, budget.part(0.4), seed, jobs))
-    rules = {node: simplify(rule) for node, rule in smaller.rules.items()}
+    rules = moves.simplified(smaller, budget.part(0.3))
     guess, solving = all(case.guides for case in cases), budget.part(0.7)
 
     def solved(core: Network) -> Iterator[Comparison]:

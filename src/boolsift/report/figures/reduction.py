@@ -80,7 +80,7 @@ def size_against_drift(sheet: s.Sheet, result: Reduction) -> None:
 
 
 def hold_gaps(sheet: s.Sheet, result: Reduction) -> None:
-    shown, rows = result.interventions[:_MOST_HOLDS], []
+    shown, rows = [row for row in result.interventions[:_MOST_HOLDS] if row.gap], []
     for row in shown:
         name = s.label(spell_holds(row.fix), 24)
         if row.source_share is None or row.core_share is None:

@@ -12,6 +12,8 @@ from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing
 from boolsift.report.views.reduction import core_data, rule_blocks, sizes
 
+_REASONS = REASONS | {"propagate": "constant at every fixed point, so the value is put in"}
+
 
 def findings(result: FixedPointCore) -> Iterator[str]:
     source, core = result.source, result.core
@@ -84,7 +86,7 @@ def _steps(result: FixedPointCore) -> Iterator[dict[str, Any]]:
         yield {
             "move": kind,
             "removed": list(nodes),
-            "reason": REASONS[kind],
+            "reason": _REASONS[kind],
             "size": size,
             "drift": None,
         }

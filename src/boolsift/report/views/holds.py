@@ -36,7 +36,7 @@ def sentence(result: Reduction, name: str) -> str:
     if not rows:
         return f"{name} has no node that a further hold could change."
     gap = largest(row.gap for row in rows)
-    shares = "shares of its phenotypes" if rows[0].phenotype else "shares of its attractors"
+    shares = f"shares of its {'phenotypes' if graded(result) else 'attractors'}"
     near = f"within {percent(float(gap.high)).text[:-1]} points of " if gap.high else ""
     changed = sum(row.attractors_preserved is False for row in rows)
     but = f", though under {changed:,} the attractors differ" if changed else ""
@@ -44,6 +44,11 @@ def sentence(result: Reduction, name: str) -> str:
         f"Under each of the {holds} of a kept node, the {shares} are {near}the source's{but}. "
         "Combined holds were not tried."
     )
+
+
+def graded(result: Reduction) -> bool:
+    """Tell whether the gaps are those of phenotypes, and not drifts."""
+    return any(name in result.core.phenotypes for name in result.source.phenotypes)
 
 
 def _example(row: HoldGap) -> str:
@@ -58,21 +63,18 @@ def _example(row: HoldGap) -> str:
 
 def blocks(result: Reduction) -> Iterator[Block]:
     words = {True: "preserved", False: "changed", None: "not proven"}
+    by_phenotype = graded(result)
     body: list[list[Cell]] = []
     for row in result.interventions:
         line: list[Cell] = [spell_holds(row.fix), percent(*row.gap)]
-        if row.source_share is not None and row.core_share is not None:
-            shares: list[Cell] = [
-                row.phenotype or "",
-                percent(*row.source_share),
-                percent(*row.core_share),
-            ]
-            line += [*(shares if row.gap else ["", "", ""]), percent(*row.drift)]
+        if row.gap and row.source_share is not None and row.core_share is not None:
+            line += [row.phenotype or "", percent(*row.source_share), percent(*row.core_share)]
+        if by_phenotype:
+            line += [*[""] * (5 - len(line)), percent(*row.drift)]
         body.append([*line, words[row.attractors_preserved]])
     if body:
-        graded = result.interventions[0].phenotype is not None
-        middle = ["Phenotype", "Source", "Core", "Drift"] if graded else []
-        gap = "the largest difference in a phenotype's share" if graded else "the drift"
+        middle = ["Phenotype", "Source", "Core", "Drift"] if by_phenotype else []
+        gap = "the largest difference in a phenotype's share" if by_phenotype else "the drift"
         title = f"Under each single hold of a kept node (the gap is {gap})"
         yield Table(title, ["Hold", "Gap", *middle, "Attractors"], body, shown=10)
     if result.untested:

@@ -36,7 +36,19 @@ def findings(result: Reduction) -> Iterator[str]:
         return
     yield comparison.verdict(result.comparison, source.name, name) + _under_rows(result)
     subject = f"The {'worst ' * bool(result.conditions)}drift in basin shares"
-    yield comparison.drift_sentence(result.drift_estimate, subject)
+    found = result.source_attractors
+    if (
+        result.attractors_preserved
+        and found.complete
+        and len(found) == len(result.comparisons) == 1
+    ):
+        remedy = "start more nodes at random" if found.conditions.start else "leave an input free"
+        yield (
+            f"With a single attractor there is no outcome to decide, so {name.lower()} only traces "
+            f"that attractor. Use {option('keep')} for nodes of interest, or {remedy}."
+        )
+    else:
+        yield comparison.drift_sentence(result.drift_estimate, subject)
     places = [("", result.comparison), *((f" under '{e.name}'", c) for e, c in result.conditions)]
     for where, shifted in [place for place in places if place[1].shifts][:1]:
         yield from comparison.shift_sentences(shifted, name.lower(), where)
