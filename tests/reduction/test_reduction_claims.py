@@ -152,8 +152,8 @@ def test_holds_that_time_cut_off_are_not_vouched_for(monkeypatch):
 
 
 def test_sampled_gaps_cover_the_true_ones(monkeypatch):
-    for name, value in {"_THOROUGH": 0, "_QUICK": 0, "_RUNS": 60}.items():
-        monkeypatch.setattr(holds, name, value)
+    monkeypatch.setattr(cases, "is_crowded", lambda _: True)
+    monkeypatch.setattr(holds, "_RUNS", 60)
     source = load("nsclc9")
     result = reduce(source, max_drift=0.3)
     assert result.interventions

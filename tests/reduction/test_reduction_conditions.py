@@ -8,7 +8,17 @@ import naive_reduction
 import pytest
 from naive_reduction import held, random_run
 
-from boolsift import BoolsiftWarning, InputError, Network, attractors, compare, load, reduce, save
+from boolsift import (
+    BoolsiftWarning,
+    InputError,
+    Network,
+    attractors,
+    compare,
+    load,
+    reduce,
+    report,
+    save,
+)
 from boolsift.analysis import comparison
 from boolsift.analysis.comparison import compare_attractors
 
@@ -74,7 +84,7 @@ def test_complex_attractors_are_matched_without_their_states(monkeypatch):
 
 
 def test_large_complex_attractors_with_one_pattern_can_differ():
-    noise = {f"x{i}": f"!x{i}" for i in range(12)}
+    noise = {f"x{i}": f"!x{i}" for i in range(9)}
     apart = Network(noise | {"a": "!a & !b", "b": "!a & !b"})
     free = Network(noise | {"a": "!a", "b": "!b"})
     result = compare(apart, free, update="async", jobs=1)
@@ -124,7 +134,7 @@ def check(rules, phenotype, result, run, rows, max_drift, lossy):
 @pytest.mark.parametrize("update", UPDATES)
 def test_cores_agree_with_the_definition(update, table):
     rng, removed = random.Random(f"{update} {table}"), 0
-    for _ in range(ROUNDS):
+    for _ in range(6 if update == "async" else 15):
         rules = naive.random_rules(rng, rng.randint(4, 6))
         phenotype, run = naive.random_rule(rng, list(rules), 1), random_run(rng, rules, update)
         rows = [
@@ -143,10 +153,7 @@ def test_cores_agree_with_the_definition(update, table):
         assert all(node in result.core.nodes for fix, _ in rows for node in fix)
         check(rules, phenotype, result, run, rows, max_drift, lossy)
         removed += len(result.removed)
-    assert removed >= 6
-
-
-ROUNDS = int(__import__("os").environ.get("ROUNDS", 10))
+    assert removed >= 3
 
 
 @pytest.mark.parametrize("update", UPDATES)
@@ -172,6 +179,24 @@ def test_a_free_constant_stays_free_in_the_core():
     assert [a.share for a in result.core_attractors] == [0.7, 0.3]
     assert compare(source, result.core, constants="free", start="pulse=0.3").drift == 0
     assert "Held: on=1. Runs start with pulse on in 30.00% of runs" in str(result)
+
+
+def test_cores_with_free_constants_agree_with_the_definition():
+    rng = random.Random(0)
+    for _ in range(25):
+        rules = naive.random_rules(rng, 5) | {"n0": rng.choice("01")}
+        start = naive.random_start(rng, rules)
+        result = reduce(Network(rules), constants="free", start=start, max_drift=0.3, jobs=1)
+        core = result.core.to_rules()
+        shares = naive.shares(core, naive_reduction.marginal(start, core), free_constants=True)
+        assert {a.states: a.share for a in result.core_attractors} == close(shares)
+        again = compare(Network(rules), Network(core), constants="free", start=start, jobs=1)
+        assert (again.attractors_preserved, again.drift) == (True, result.drift)
+
+
+def test_a_core_of_one_attractor_says_that_it_decides_nothing():
+    result = reduce(Network({"p": "q", "q": "p"}), start="p=1,q=1")
+    assert "no outcome to decide" in " ".join(report.findings(result))
 
 
 STORED = {

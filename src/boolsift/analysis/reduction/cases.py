@@ -137,6 +137,8 @@ class Series:
             return replace(outcome, error=max(outcome.error, SOLVER_ERROR))
         budget.check()
         limits = Limits(budget.part(0.3))
+        if system.asynchronous:  # The first round of runs is never cut short.
+            runs = min(runs, max(1024, runs * (2 * _BRIEF) ** 2 // system.circuit.size**2))
         if self.proving:
             return solve(system, limits, precision=runs**-0.5, seed=self.seed)
         return solve(system, limits, engine="sampling", samples=runs, seed=self.seed)
