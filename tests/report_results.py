@@ -15,7 +15,7 @@ KINDS = (
     *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
     *("artefacts", "analysis", "paper", "check", "by_input", "proof", "witness"),
-    *("timecourse", "stepped", "updates", "fixed_point_core"),
+    *("timecourse", "stepped", "updates", "fixed_point_core", "observed_fit"),
 )
 
 
@@ -75,5 +75,10 @@ def results():
         "stepped": boolsift.timecourse(network, until=6),
         "updates": analysis.updates,
         "fixed_point_core": boolsift.reduce(network, preserve="fixed-points"),
+        "observed_fit": boolsift.fit(
+            network,
+            observed=[{"name": CLOSE, "fix": {FORMULA: 1}, "expect": "always p53_A"}],
+            jobs=1,
+        ),
         "paper": boolsift.reproduce_paper(jobs=1),
     }

@@ -134,6 +134,7 @@ def test_long_lists_are_cut_and_counted(monkeypatch):
     assert left and len(listed) + left == 2048 and len(json.dumps(data, indent=2)) < 200_000
 
 
+@pytest.mark.filterwarnings("ignore::boolsift.errors.BoolsiftWarning")
 def test_published_models_get_the_findings_that_their_authors_would(shared):
     cell_cycle = boolsift.analyze(boolsift.load(shared / "studies" / "faure2006.zginml"), jobs=1)
     assert cell_cycle.fit.status == "nothing to repair" and cell_cycle.proven_fit is None

@@ -101,7 +101,7 @@ def hard(monkeypatch):
 
     monkeypatch.setattr(symbolic.Symbolic, "_count", count)
     monkeypatch.setattr(strategy.exhaustive, "MAX_SIZE", 0)
-    monkeypatch.setattr(counts.Counts, "quickly", lambda *_: None)
+    monkeypatch.setattr(counts.ExactFigures, "quickly", lambda *_: None)
     monkeypatch.setattr(share_queue.Shares, "thoroughly", lambda *_: None)
     return system
 

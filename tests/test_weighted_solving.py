@@ -11,7 +11,7 @@ from boolsift import Network
 from boolsift.analysis.attractor_set import spell_cycles
 from boolsift.analysis.conditions import prepare
 from boolsift.engines import table
-from boolsift.engines.counts import Counts
+from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic import reuse, running
 from boolsift.engines.deterministic.shares import Cone, count_shares
 from boolsift.engines.solve import solve
@@ -99,7 +99,7 @@ def test_what_the_start_pins_is_not_searched():
 
 @pytest.mark.parametrize("forwards", [False, True])
 def test_shares_are_counted_without_the_attractors(forwards, monkeypatch):
-    monkeypatch.setattr(table.Table, "crowded_by", lambda _, nodes, least=0: nodes % 3 == 0)
+    monkeypatch.setattr(table.DiagramTable, "crowded_by", lambda _, nodes, least=0: nodes % 3 == 0)
     monkeypatch.setattr("boolsift.engines.deterministic.shares._SPLIT_ABOVE", 0)
     for seed in range(140):
         rules, watched, _, system, truth = case(seed)
@@ -121,7 +121,7 @@ def test_what_the_inputs_decide_is_exact_in_a_sample():
     found = 0
     for seed in range(140):
         rules, watched, network, system, truth = case(seed)
-        counts = Counts(system)
+        counts = ExactFigures(system)
         counts.from_inputs(Limits())
         outcome = counts.added_to(solve(system, Limits(), engine="sampling", samples=1))
         texts = list(watched.values())

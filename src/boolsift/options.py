@@ -62,6 +62,11 @@ def command(name: str, function: str = "") -> str:
     return f"boolsift.{function or name.replace('-', '_')}"
 
 
+def on_command_line() -> bool:
+    """Tell whether the reader types commands, and not Python."""
+    return _READER.get().command_line
+
+
 def command_line() -> contextlib.AbstractContextManager[None]:
     """Write messages for a user of the command line."""
     return _reading(_Reader(command_line=True))

@@ -11,7 +11,7 @@ import boolsift
 from boolsift import Network
 from boolsift.analysis.conditions import prepare
 from boolsift.engines.asynchronous import search
-from boolsift.engines.asynchronous.candidates import Candidates
+from boolsift.engines.asynchronous.candidates import CandidateStates
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import WholeChain
 from boolsift.engines.asynchronous.rules import rules_of
@@ -58,7 +58,7 @@ def test_every_attractor_holds_a_candidate_however_they_are_merged(thinned, monk
         network = Network(rules)
         circuit = compile_network(network)
         with rules_of(circuit, Limits()) as diagrams:
-            candidates = Candidates(circuit, diagrams)
+            candidates = CandidateStates(circuit, diagrams)
         first = len(candidates.states)
         candidates.merge(candidates.states, 3)
         merged += len(candidates.states) < first
@@ -97,7 +97,7 @@ def test_a_spurious_attractor_of_the_reduced_network_is_dropped():
         network = Network({name: naive.random_rule(rng, rng.sample(names, 4), 3) for name in names})
         circuit, watch = compile_network(network), phenotype_circuit(network)
         with rules_of(circuit, Limits()) as diagrams:
-            reduced = Candidates(circuit, diagrams)._reduced.circuit
+            reduced = CandidateStates(circuit, diagrams)._reduced.circuit
         truth = WholeChain(circuit, None, Limits()).terminals(watch)
         if len(WholeChain(reduced, None, Limits()).first) > len(truth):
             spurious += 1

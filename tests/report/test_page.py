@@ -67,7 +67,10 @@ def test_the_python_call_names_a_bundled_model_only_if_it_is_that_model():
 
 def test_the_page_of_an_analysis_has_every_stage_whole_and_the_method(analysis_page):
     analysis, text = results()["analysis"], words(analysis_page)
-    places = [analysis_page.index(f"<h2>{digest.title}") for digest in STAGES.values()]
+    places = [
+        analysis_page.index(f"<h2>{digest.title}")
+        for digest in map(STAGES.get, dict(analysis.stages()))
+    ]
     assert analysis_page.index("<h2>Findings") < places[0]
     assert places == sorted(places)
     for _, stage in analysis.stages():

@@ -14,7 +14,6 @@ from boolsift.errors import BoolsiftError, InputError
 from boolsift.runtime import chunks, pool
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.chunks import Runner
-from boolsift.runtime.threads import CHUNK_THREAD
 
 
 class Immediate(Executor):
@@ -137,7 +136,7 @@ def test_a_result_that_could_not_be_recorded_is_refused_even_without_a_checkpoin
 def _spin(job, task):
     while True:
         Limits().spend(1)
-        task.append(None)
+        task.append(threading.current_thread())
         time.sleep(0.001)
 
 
@@ -145,5 +144,4 @@ def test_a_chunk_that_nobody_waits_for_stops():
     turns = []
     with pytest.raises(OverBudget), Runner({}, jobs=1) as runner:
         list(runner.map("spin", _spin, None, [turns], budget=Budget(0.1)))
-    wait_until(lambda: not any(thread.name == CHUNK_THREAD for thread in threading.enumerate()))
-    assert turns
+    wait_until(lambda: not turns[0].is_alive())

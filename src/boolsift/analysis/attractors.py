@@ -14,7 +14,6 @@ from boolsift.analysis.inputs import check_inputs, shares_by_input
 from boolsift.analysis.provenance import Provenance
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, is_crowded, solve
-from boolsift.engines.solve import MAX_FREE_INPUTS as MAX_FREE_INPUTS
 from boolsift.engines.system import System
 from boolsift.errors import BoolsiftWarning, Interrupted, LimitError, unknown
 from boolsift.model.network import Network

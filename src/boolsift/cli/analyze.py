@@ -1,5 +1,6 @@
 """The ``analyze`` command."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -64,6 +65,8 @@ def analyze(
         jobs=jobs,
         time_limit=time_limit,
     )
+    if result.prove:  # So that the command which replays its witness names the file.
+        result = replace(result, prove=replace(result.prove, source=model))
     output.emit(result)
     if result.failed or not result.attractors:
         raise Exit(1)

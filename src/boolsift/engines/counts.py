@@ -8,12 +8,12 @@ from fractions import Fraction
 
 from boolsift.engines.deterministic.pinning import Pinned
 from boolsift.engines.deterministic.share_queue import Shares
+from boolsift.engines.diagram_table import WORKER_TABLES
 from boolsift.engines.estimates import Estimate, to_float
 from boolsift.engines.fixed_points import count_fixed_points
 from boolsift.engines.inputs import decided
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.system import System
-from boolsift.engines.table import WORKER_TABLES
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.workers import isolated
@@ -21,7 +21,7 @@ from boolsift.runtime.workers import isolated
 _QUICK_EFFORT = 1e6
 
 
-class Counts:
+class ExactFigures:
     """What has been counted of one system. A limit leaves a figure out, and raises nothing."""
 
     def __init__(self, system: System) -> None:

@@ -6,10 +6,10 @@ points are the choices that give themselves back.
 
 from __future__ import annotations
 
+from boolsift.engines.diagram_table import TABLES, DiagramTable, in_growing_tables
 from boolsift.engines.gates.circuit import Circuit, members
 from boolsift.engines.gates.narrowing import long_run
 from boolsift.engines.gates.ordering import by_locality
-from boolsift.engines.table import TABLES, Table, in_growing_tables
 from boolsift.runtime.budget import Limits
 
 
@@ -17,10 +17,10 @@ def count_fixed_points(circuit: Circuit, limits: Limits, tables: tuple[int, ...]
     """Count them, or raise OverBudget."""
     narrow = long_run(circuit).circuit
     narrow = narrow.restrict(by_locality(narrow, 2))
-    return in_growing_tables(lambda n: _count(narrow, Table(narrow.size, limits, n)), tables)
+    return in_growing_tables(lambda n: _count(narrow, DiagramTable(narrow.size, limits, n)), tables)
 
 
-def _count(circuit: Circuit, table: Table) -> int:
+def _count(circuit: Circuit, table: DiagramTable) -> int:
     chosen, following = _break_loops(circuit, table.limits)
     wires = {i + 1: table.variables[i] for i in chosen}
     ready, waiting, steady = sum(1 << i for i in chosen), chosen, table.leaves[1]

@@ -9,10 +9,10 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
+from boolsift.engines.diagram_table import TABLES, Diagram, DiagramTable, in_growing_tables
 from boolsift.engines.gates.circuit import Circuit, variable
 from boolsift.engines.gates.ordering import by_locality
 from boolsift.engines.system import System
-from boolsift.engines.table import TABLES, Diagram, Table, in_growing_tables
 from boolsift.runtime.budget import Limits
 
 _LARGE = 15_000
@@ -38,7 +38,7 @@ def decided(system: System, limits: Limits) -> dict[int, Fraction]:
     order = by_locality(system.circuit, 1)
 
     def count(capacity: int) -> dict[int, Fraction]:
-        table = Table(len(order), limits, capacity)
+        table = DiagramTable(len(order), limits, capacity)
         table.arrange(order)
         nodes = spread(system.circuit, table)[-1]
         every = [*nodes, *_Gates(system.watch, table).read(nodes)]
@@ -48,7 +48,7 @@ def decided(system: System, limits: Limits) -> dict[int, Fraction]:
     return in_growing_tables(count, TABLES)
 
 
-def spread(circuit: Circuit, table: Table) -> list[list[Known]]:
+def spread(circuit: Circuit, table: DiagramTable) -> list[list[Known]]:
     """What is known of each variable after 0, 1, 2... rounds, until that stays the same."""
     inputs, false, gates = inputs_of(circuit), table.leaves[0], _Gates(circuit, table)
     first = [
@@ -69,7 +69,7 @@ def spread(circuit: Circuit, table: Table) -> list[list[Known]]:
 class _Gates:
     """A circuit in three-valued logic. Only gates whose operands changed are worked out again."""
 
-    def __init__(self, circuit: Circuit, table: Table) -> None:
+    def __init__(self, circuit: Circuit, table: DiagramTable) -> None:
         self.circuit, self.table = circuit, table
         false = table.leaves[0]
         # For each literal, where it is surely true.

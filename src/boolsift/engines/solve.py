@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from boolsift.engines.counts import Counts
+from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic.pinning import Pinned
 from boolsift.engines.gates.circuit import Cycle, members
 from boolsift.engines.inputs import inputs_of
@@ -66,7 +66,7 @@ def solve(
         limits.effort < math.inf and (engine == "auto" or system.asynchronous)
     ):
         return _within_effort(system, limits, engine, samples or DEFAULT_SAMPLES, seed, count)
-    crowded, budget, counts = is_crowded(system), limits.budget, Counts(system)
+    crowded, budget, counts = is_crowded(system), limits.budget, ExactFigures(system)
     if crowded and engine in ("symbolic", "exhaustive"):
         raise OverBudget("inputs")
     limit, precision = budget.remaining, None if samples else precision
@@ -105,7 +105,7 @@ def is_crowded(system: System) -> bool:
 
 
 def _asynchronous(
-    counts: Counts,
+    counts: ExactFigures,
     budget: Budget,
     engine: str,
     samples: int | None,
@@ -146,7 +146,7 @@ def _within_effort(
         outcome = within_effort(system, listing, samples=samples, seed=seed)
         if not count or outcome.exact:
             return outcome
-        counts = Counts(system)
+        counts = ExactFigures(system)
         counts.from_inputs(Limits(effort=effort))
         return counts.added_to(outcome)
     from boolsift.engines.deterministic import reuse

@@ -31,7 +31,7 @@ from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 
-_TRIES = ((4e5, 1 << 14), (1e7, 1 << 18), (2e8, 1 << 22))
+TRIES = ((4e5, 1 << 14), (1e7, 1 << 18), (2e8, 1 << 22))
 """The effort and the runs of each try. Later ones take up only the rows that need them."""
 _BASE = -1
 """The number of the model under no experiment, which ``up`` and ``down`` compare with."""
@@ -132,7 +132,7 @@ def _solve_rows(
         return _checked(job, experiments[number], solved.get(number), before)
 
     todo, timed_out = list(range(len(experiments))), False
-    for attempt, (effort, runs) in enumerate(_TRIES):
+    for attempt, (effort, runs) in enumerate(TRIES):
         relative = any(e and e.relative for e in map(expectations.__getitem__, todo))
         if relative and not (_BASE in solved and solved[_BASE].outcome.exact):
             todo.insert(0, _BASE)

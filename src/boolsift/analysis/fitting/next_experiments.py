@@ -33,7 +33,7 @@ from boolsift.runtime.budget import Budget, Limits, OverBudget
 COMPARED = 10
 GAP = Fraction(1, 10)
 """Predictions count as different when their shares are surely more than this apart."""
-_MOST, _TRIES = 3, 5
+_MOST, TRIES = 3, 5
 _RUNS, _MOST_HOLDS = 4096, 512
 _EFFORT, _SAMPLES = 2e4, 2048
 
@@ -107,7 +107,7 @@ def _choose(
     gaps = np.abs(rough[..., None] - rough[..., None, :])
     promise = np.clip((gaps - float(GAP) / 2) / float(2 * GAP), 0, 1) + gaps / 1000
     together = np.ones((len(repairs), len(repairs)), np.bool_)
-    for _ in range(_TRIES):
+    for _ in range(TRIES):
         scores = (promise * together).sum(axis=(2, 3)).max(axis=0)
         if len(chosen) == _MOST or scores[number := int(scores.argmax())] < 0.1:
             break

@@ -41,7 +41,7 @@ class Move(NamedTuple):
 
 
 @dataclass(eq=False)
-class Trial:
+class Attempt:
     """A candidate's `rules` in one `case`."""
 
     case: Case
@@ -83,7 +83,7 @@ class Candidate:
 
     parent: Candidate | None
     trail: list[tuple[Move, Rules]]
-    trials: list[Trial]
+    trials: list[Attempt]
 
     @property
     def network(self) -> Network:
@@ -241,7 +241,7 @@ class Mover:
                 rule = edited if edited and edited.names else rule
         return rule
 
-    def _survivors(self, trial: Trial, rules: Rules, changed: Rules) -> Alive:
+    def _survivors(self, trial: Attempt, rules: Rules, changed: Rules) -> Alive:
         """What is left of the attractors; nothing if one is lost that must stay."""
         states, holds = trial.states, trial.case.holds
         wrong = states.violations({n: rule for n, rule in changed.items() if n not in holds})
@@ -302,7 +302,7 @@ class Mover:
         rules: Rules,
         alive: Sequence[Alive],
     ) -> Candidate:
-        trials = [Trial(case, rules, own) for case, own in zip(self.cases, alive, strict=True)]
+        trials = [Attempt(case, rules, own) for case, own in zip(self.cases, alive, strict=True)]
         for trial, before in zip(trials, parent.trials if parent else (), strict=False):
             trial.settling = before.settling
         return Candidate(parent, trail, trials)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.comparison import Comparison, compare_attractors
 from boolsift.analysis.matching import Matching, Unmatched
-from boolsift.analysis.reduction.candidates import Candidate, Move, Trial
+from boolsift.analysis.reduction.candidates import Attempt, Candidate, Move
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
 from boolsift.engines.outcome import Outcome, terminals_of
@@ -76,7 +76,7 @@ def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[Fro
     return tuple(reversed(frontier))
 
 
-def comparison_of(core: Network, trial: Trial, seed: int, *, inherited: bool) -> Comparison:
+def comparison_of(core: Network, trial: Attempt, seed: int, *, inherited: bool) -> Comparison:
     """Compare the source with `core`, which is a measured `trial` with its phenotypes.
 
     The pairs are those that the search verified. An `inherited` outcome is the source's own, after

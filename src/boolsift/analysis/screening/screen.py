@@ -18,7 +18,7 @@ from boolsift.analysis.screening.ranking import RANKS
 from boolsift.analysis.screening.result import Screen
 from boolsift.analysis.screening.resuming import as_begun, begun_note, identity
 from boolsift.analysis.screening.stages import ScreenRun
-from boolsift.analysis.screening.verdicts import judge
+from boolsift.analysis.screening.verdicts import conclude
 from boolsift.errors import InputError, unknown
 from boolsift.formats.drugs import read_drugs
 from boolsift.formats.named_tables import TableArgument
@@ -162,7 +162,7 @@ def screen(
         weights=plan.goal.weights,
         rank=rank,
         drugs=plan.menu.drugs,
-        verdicts=judge(ranking),
+        verdicts=conclude(ranking),
     )
 
 

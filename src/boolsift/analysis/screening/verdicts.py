@@ -19,7 +19,7 @@ Groups = Mapping[int, Sequence[int]]
 """For the number of each distinct readout, the ranks, from 1, of the rows that have it."""
 
 
-def judge(ranking: Ranking) -> Verdicts:
+def conclude(ranking: Ranking) -> Verdicts:
     scorer = ranking.scorer
     ranks: dict[Readout, list[int]] = {}
     for rank, choice in enumerate(ranking.order, 1):

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from boolsift.engines.asynchronous.rules import Rules, rules_of
+from boolsift.engines.asynchronous.rules import RuleDiagrams, rules_of
 from boolsift.engines.asynchronous.walks import Walker
 from boolsift.engines.gates.circuit import Builder, Circuit, members, transpose, variable
 from boolsift.engines.gates.ordering import by_locality
@@ -27,10 +27,10 @@ _REVISIONS = 3
 _SETTLING_SWEEPS = 30
 
 
-class Candidates:
+class CandidateStates:
     """`states` has one or more in every attractor of `circuit`, and so every fixed point."""
 
-    def __init__(self, circuit: Circuit, rules: Rules) -> None:
+    def __init__(self, circuit: Circuit, rules: RuleDiagrams) -> None:
         self._limits = rules.limits
         rules.reduce()
         self._keep = keep = sorted(rules.rules)
@@ -94,7 +94,7 @@ class Candidates:
         return transpose(self._lift.step(narrow, (1 << count) - 1), count)
 
 
-def _resting_states(rules: Rules) -> tuple[Any, dict[int, int]]:
+def _resting_states(rules: RuleDiagrams) -> tuple[Any, dict[int, int]]:
     """The candidates as a diagram, and the kept values, which are chosen so as to leave few."""
     breakers, deepest_first = _loop_breakers(rules), rules.order[::-1]
     still = {i: rules.rules[i].equiv(rules.on[i]) for i in deepest_first}
@@ -122,7 +122,7 @@ def _resting_states(rules: Rules) -> tuple[Any, dict[int, int]]:
     return resting, kept
 
 
-def _thinned(rules: Rules, states: Any) -> Any:
+def _thinned(rules: RuleDiagrams, states: Any) -> Any:
     """Make too many candidates fewer, by moving them all at once so that some coincide."""
     before = 2 * rules.count(states)
     while (count := rules.count(states)) > _MANY and 10 * count < 9 * before:
@@ -143,7 +143,7 @@ def _thinned(rules: Rules, states: Any) -> Any:
     return states
 
 
-def _loop_breakers(rules: Rules) -> set[int]:
+def _loop_breakers(rules: RuleDiagrams) -> set[int]:
     """Variables without which no negative loop is left. The least connected are spared first."""
     signed = {}  # The regulators that can act positively, and negatively.
     uses = dict.fromkeys(rules.rules, 0)

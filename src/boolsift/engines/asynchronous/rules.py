@@ -28,17 +28,19 @@ def _manager(_process: int) -> Any:
 
 
 @contextmanager
-def rules_of(circuit: Circuit, limits: Limits, order: list[int] | None = None) -> Iterator[Rules]:
+def rules_of(
+    circuit: Circuit, limits: Limits, order: list[int] | None = None
+) -> Iterator[RuleDiagrams]:
     """The diagrams of a circuit's outputs. Inside, a full table of nodes raises OverBudget."""
     try:
         manager = _manager(os.getpid())
         manager.add_vars(max(0, circuit.size - manager.num_vars()))
-        yield Rules(manager, circuit, order or _as_read(circuit), limits)
+        yield RuleDiagrams(manager, circuit, order or _as_read(circuit), limits)
     except MemoryError:
         raise OverBudget("memory") from None
 
 
-class Rules:
+class RuleDiagrams:
     """`rules` has the diagram of each variable that is not yet `replaced` by its rule."""
 
     def __init__(self, manager: Any, circuit: Circuit, order: list[int], limits: Limits) -> None:

@@ -12,7 +12,7 @@ from collections import Counter
 from collections.abc import Sequence
 from operator import and_, or_
 
-from boolsift.engines.asynchronous.candidates import Candidates
+from boolsift.engines.asynchronous.candidates import CandidateStates
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.portions import part_of
 from boolsift.engines.asynchronous.rules import rules_of
@@ -40,7 +40,7 @@ def find_all(catalogue: Catalogue, limits: Limits) -> None:
         return
     with rules_of(narrowed.circuit, limits) as rules:
         circuit = rules.circuit()
-        candidates = Candidates(circuit, rules)
+        candidates = CandidateStates(circuit, rules)
     check_size(len(candidates.fixed), 0)
     catalogue.add_fixed_points(lift_states(narrowed, candidates.fixed))
     done, spans = set(candidates.fixed), None

@@ -14,11 +14,11 @@ from __future__ import annotations
 import heapq
 from collections.abc import Sequence
 
+from boolsift.engines.diagram_table import Diagram, DiagramTable, together, weigh
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, Cycle, members
 from boolsift.engines.gates.narrowing import deciding_variables, project
 from boolsift.engines.gates.ordering import by_influence, by_locality
-from boolsift.engines.table import Diagram, Table, together, weigh
 from boolsift.runtime.budget import Limits, OverBudget
 
 SMALL_TABLES = (1 << 16, 1 << 19, 1 << 21)
@@ -70,7 +70,7 @@ class _Basins:
         self, circuit: Circuit, limits: Limits, capacity: int, start: Distribution | None
     ) -> None:
         self.start = start
-        self.table = table = Table(
+        self.table = table = DiagramTable(
             circuit.size, limits, capacity, min(capacity // 4, 1 << 22), spare=1
         )
         # rules[t] is the update within the subspace that every run is in after t steps.

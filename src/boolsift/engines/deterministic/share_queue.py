@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from boolsift.engines.deterministic.shares import Cone, count_shares
+from boolsift.engines.diagram_table import WORKER_TABLES
 from boolsift.engines.gates.circuit import members
 from boolsift.engines.gates.ordering import by_locality
 from boolsift.engines.system import System
-from boolsift.engines.table import WORKER_TABLES
 from boolsift.runtime.budget import MEMORY_BYTES, Budget, Limits, OverBudget
 from boolsift.runtime.workers import Worker
 

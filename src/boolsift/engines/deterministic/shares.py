@@ -14,12 +14,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from boolsift.engines.deterministic.pinning import given
+from boolsift.engines.diagram_table import TABLES, Diagram, DiagramTable, in_growing_tables
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, members, variable
 from boolsift.engines.gates.ordering import by_locality
 from boolsift.engines.inputs import Known, inputs_of, spread
 from boolsift.engines.system import System
-from boolsift.engines.table import TABLES, Diagram, Table, in_growing_tables
 from boolsift.runtime.budget import Limits
 
 _SPLIT_ABOVE = 3000
@@ -64,7 +64,7 @@ def count_shares(
     first = order or by_locality(cone.circuit, 3 if cone.circuit.size > 16 else 1)
 
     def count(capacity: int) -> tuple[list[Fraction], list[int]]:
-        table = Table(cone.circuit.size, limits, capacity)
+        table = DiagramTable(cone.circuit.size, limits, capacity)
         table.arrange(first)
         if forwards:
             shares = [table.share(basin, cone.start) for basin in _forwards(cone, table)]
@@ -75,7 +75,7 @@ def count_shares(
     return in_growing_tables(count, tables)
 
 
-def _forwards(cone: Cone, table: Table) -> list[Diagram]:
+def _forwards(cone: Cone, table: DiagramTable) -> list[Diagram]:
     """Brent's cycle detection, for all starts at once."""
     (false, true), circuit, start = table.leaves, cone.circuit, cone.start
     state = [
@@ -117,7 +117,7 @@ class _Part(NamedTuple):
     changed: Diagram
     stage: int
 
-    def copied(self, source: Table, table: Table) -> _Part:
+    def copied(self, source: DiagramTable, table: DiagramTable) -> _Part:
         states, changed = table.copies([self.states, self.changed], source)
         return _Part(states, changed, self.stage)
 
@@ -128,7 +128,7 @@ class _Backwards:
     A basin is grown in the last of these, and then pulled back through the others, one step each.
     """
 
-    def __init__(self, cone: Cone, table: Table) -> None:
+    def __init__(self, cone: Cone, table: DiagramTable) -> None:
         self.cone, self.table, self.inputs = cone, table, inputs_of(cone.circuit)
         self.stages = stages = spread(cone.circuit, table)
         if start := cone.start:
@@ -147,7 +147,7 @@ class _Backwards:
         table, last = self.table, len(self.stages) - 1
         states = table.wire(self.cone.watch, output, _subspace(table, self.stages[last]))
         part, share = _Part(states, states, last + 1), Fraction()
-        waiting: list[tuple[Table, _Part]] = []
+        waiting: list[tuple[DiagramTable, _Part]] = []
         while True:
             while part.stage >= 0:
                 if self._sifted(part) and part.states.node_count() > _SPLIT_ABOVE:
@@ -184,7 +184,7 @@ class _Backwards:
         self.table.sift([part.states, part.changed], kin=read)
         return True
 
-    def _split(self, part: _Part, waiting: list[tuple[Table, _Part]]) -> _Part:
+    def _split(self, part: _Part, waiting: list[tuple[DiagramTable, _Part]]) -> _Part:
         """Set aside one value of an input. Each half can then have its own order of variables."""
         table, (states, changed, stage) = self.table, part
         nodes = states.node_count()
@@ -230,7 +230,9 @@ class _Rules(dict[int, Diagram]):
     Outside the settings of the inputs in `care` they are false, so that no work is spent there.
     """
 
-    def __init__(self, circuit: Circuit, table: Table, stage: list[Known], care: Diagram) -> None:
+    def __init__(
+        self, circuit: Circuit, table: DiagramTable, stage: list[Known], care: Diagram
+    ) -> None:
         self.circuit, self.table, self.stage, self.care = circuit, table, stage, care
         self.wires = _subspace(table, stage)
 
@@ -246,7 +248,7 @@ class _Rules(dict[int, Diagram]):
         return self.setdefault(i, rule if output == variable(i) else rule & self.care)
 
 
-def _subspace(table: Table, stage: list[Known]) -> dict[int, Diagram]:
+def _subspace(table: DiagramTable, stage: list[Known]) -> dict[int, Diagram]:
     """Each variable's wire, with what is known of it put in."""
     table.account(2 * table.size)
     pairs = zip(table.variables, stage, strict=True)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from boolsift.engines.counts import Counts
+from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic import exhaustive
 from boolsift.engines.deterministic.running import Sweep, exhaust, reached
 from boolsift.engines.deterministic.sampling import Sample
@@ -49,7 +49,7 @@ class ByDeadline:
 
     system: System
     budget: Budget
-    counts: Counts
+    counts: ExactFigures
     crowded: bool
     samples: int | None
     precision: float | None

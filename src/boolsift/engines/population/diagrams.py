@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from boolsift.engines.diagram_table import together, weigh
 from boolsift.engines.estimates import to_float
 from boolsift.engines.gates.circuit import Circuit, members
 from boolsift.engines.gates.ordering import by_locality
 from boolsift.engines.population.plan import Period, Plan
 from boolsift.engines.population.rounds import in_force
-from boolsift.engines.table import together, weigh
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.diagrams import new_manager

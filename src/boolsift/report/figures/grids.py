@@ -44,7 +44,7 @@ def _conditions(sheet: s.Sheet, result: Check) -> None:
         verdict = (row.verdict or "", _VERDICTS.get(row.verdict or "", s.INK))
         rows.append(GridRow([(s.label(row.name, 36), s.INK), verdict], row.shares))
     shown, every = main_phenotypes(result, _COLUMNS), len(result.network.phenotypes)
-    _grid(sheet, ["", ""], rows, shown, (len(result), every))
+    share_grid(sheet, ["", ""], rows, shown, (len(result), every))
 
 
 def _settings(sheet: s.Sheet, found: AttractorSet) -> None:
@@ -55,10 +55,10 @@ def _settings(sheet: s.Sheet, found: AttractorSet) -> None:
     ]
     inputs = [s.label(name, 24) for name in settings[0].fix] if settings else []
     every = len(found.network.phenotypes)
-    _grid(sheet, inputs, rows, varying_phenotypes(found, _COLUMNS), (len(settings), every))
+    share_grid(sheet, inputs, rows, varying_phenotypes(found, _COLUMNS), (len(settings), every))
 
 
-def _grid(
+def share_grid(
     sheet: s.Sheet,
     headings: Sequence[str],
     rows: Sequence[GridRow],

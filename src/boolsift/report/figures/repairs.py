@@ -11,7 +11,7 @@ from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.basins import SAMPLED, Pair, attractor_name, paired_shares
 from boolsift.report.figures.grids import GridRow
-from boolsift.report.figures.grids import _grid as grid
+from boolsift.report.figures.grids import share_grid as grid
 from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.views.fit_findings import differences
 

@@ -10,7 +10,7 @@ from boolsift.analysis.schedules.proof import CycleReason, Proof, Witness
 from boolsift.model.levels import by_level, spell_holds
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
-from boolsift.options import command_line, option
+from boolsift.options import on_command_line, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Code, Note, Table, Text, listing, plural
 
 _OBSTACLES = {
@@ -91,12 +91,13 @@ def blocks(proof: Proof) -> Iterator[Block]:
 
 
 def replay_command(network: Network, witness: Witness, model: str = "") -> str:
+    update, start = _update(witness.schedule), witness.states[0]
+    if not on_command_line():
+        return f"boolsift.simulate(network, update={update!r}, start={start!r})"
     fix = by_level(network.fixed, network.levels)
     words = ["boolsift", "simulate", model or network.name]
-    with command_line():
-        words += [option("fix"), spell_holds(fix).replace(", ", ",")] if fix else []
-        words += [option("update"), _update(witness.schedule), option("start"), witness.states[0]]
-    return shlex.join(words)
+    words += [option("fix"), spell_holds(fix).replace(", ", ",")] if fix else []
+    return shlex.join([*words, option("update"), update, option("start"), start])
 
 
 def _update(schedule: Schedule) -> str:

@@ -17,9 +17,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boolsift.analysis.fitting.candidates import Candidates
-from boolsift.analysis.fitting.observed.judging import JudgeTask, judge_chunk, unfinished
 from boolsift.analysis.fitting.observed.sifting import Probe, SiftTask, TableJob, sift_chunk
 from boolsift.analysis.fitting.observed.table import FAIL, OPEN, PASS, UNKNOWN, CompiledTable
+from boolsift.analysis.fitting.observed.verification import VerdictTask, unfinished, verify_chunk
 from boolsift.analysis.fitting.results import Repair
 from boolsift.engines.fitting.rule_check import influence
 from boolsift.runtime import progress
@@ -75,8 +75,10 @@ def judge_model(
     with contextlib.suppress(OverBudget), progress.task("Checking the model"):
         for attempt in (0, 1):
             while UNKNOWN in verdicts:
-                task = JudgeTask((), False, [[]], [{}], [verdicts], len(verdicts), attempt)
-                (result,) = runner.map("model", judge_chunk, TableJob(table), [task], budget=budget)
+                task = VerdictTask((), False, [[]], [{}], [verdicts], len(verdicts), attempt)
+                (result,) = runner.map(
+                    "model", verify_chunk, TableJob(table), [task], budget=budget
+                )
                 (verdicts,) = result["verdicts"]
                 witnesses += map(tuple, result["witnesses"])
             if not attempt and budget.remaining > _RETRY_SECONDS:
@@ -177,7 +179,7 @@ class TableSearch:
         for judged in list(self.judged.values()):
             unsure = FAIL not in judged.verdicts and self.budget.remaining > _RETRY_SECONDS
             if unsure and judged.missed:
-                self._judge(
+                self._verify(
                     [replace(judged, verdicts=judged.verdicts.replace(OPEN, UNKNOWN))], 0, 1
                 )
 
@@ -285,7 +287,7 @@ class TableSearch:
             if not len(order):
                 break
             batch = (self._candidate(tier, left[owner[i]][0], rows[i, 2:]) for i in order[:size])
-            self._judge([each for each in batch if str(each.repair) not in self.judged], allowed)
+            self._verify([each for each in batch if str(each.repair) not in self.judged], allowed)
             order, size = order[size:], min(2 * size, most)
         self._spend(0)
 
@@ -296,14 +298,14 @@ class TableSearch:
         known = self.job.table.inherited(self.job.verdicts, changed)
         return Judged(tier, changed, picks, repair, known)
 
-    def _judge(self, batch: Iterable[Judged], allowed: int, attempt: int = 0) -> None:
+    def _verify(self, batch: Iterable[Judged], allowed: int, attempt: int = 0) -> None:
         groups: dict[tuple[int, ...], list[Judged]] = {}
         for judged in batch:
             groups.setdefault(judged.changed, []).append(judged)
         going = list(groups.values())
         while going := [rest for group in going if (rest := self._unfinished(group, allowed))]:
             tasks = [_task(group, allowed, attempt) for group in going]
-            results = self.runner.map("judge", judge_chunk, self.job, tasks, budget=self.budget)
+            results = self.runner.map("judge", verify_chunk, self.job, tasks, budget=self.budget)
             with contextlib.closing(results):
                 for group, result in zip(going, results, strict=True):
                     for judged, verdicts in zip(group, result["verdicts"], strict=True):
@@ -332,8 +334,8 @@ class TableSearch:
             self._best = judged
 
 
-def _task(group: Sequence[Judged], allowed: int, attempt: int) -> JudgeTask:
+def _task(group: Sequence[Judged], allowed: int, attempt: int) -> VerdictTask:
     first, picks = group[0], [judged.picks for judged in group]
     rules = [dict(judged.repair.rules) for judged in group]
     verdicts = [judged.verdicts for judged in group]
-    return JudgeTask(first.changed, first.tier.twice, picks, rules, verdicts, allowed, attempt)
+    return VerdictTask(first.changed, first.tier.twice, picks, rules, verdicts, allowed, attempt)

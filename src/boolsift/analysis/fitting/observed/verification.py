@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from boolsift.analysis.checking.check import _TRIES as TRIES
+from boolsift.analysis.checking.check import TRIES as TRIES
 from boolsift.analysis.checking.solving import CheckJob, CheckTask, read_chunk, run_chunk
 from boolsift.analysis.checking.verdicts import Evidence, decide
 from boolsift.analysis.fitting.observed.sifting import Probe, TableJob
@@ -43,7 +43,7 @@ _QUANTIFIERS = (*UNIVERSAL, "sometimes")
 _LETTERS = {"pass": PASS, "fail": FAIL, "open": OPEN}
 
 
-class JudgeTask(NamedTuple):
+class VerdictTask(NamedTuple):
     """Fill in the `verdicts` of some variants, until each has failed more than `allowed` rows.
 
     `picks` and `rules` give the variants twice over. `attempt` numbers one of the tries of `check`.
@@ -65,12 +65,12 @@ def unfinished(verdicts: Sequence[str], allowed: int) -> bool:
     return UNKNOWN in verdicts and verdicts.count(FAIL) <= allowed
 
 
-def judge_chunk(job: TableJob, task: JudgeTask) -> dict[str, Any]:
+def verify_chunk(job: TableJob, task: VerdictTask) -> dict[str, Any]:
     """Judge as much as one chunk's effort allows. A later task takes up the rest."""
-    judge = _Judge(job, task)
-    judge.run()
-    verdicts = ["".join(each) for each in judge.verdicts]
-    return {"verdicts": verdicts, "witnesses": judge.witnesses, "spent": judge.spent}
+    verifier = _RowVerifier(job, task)
+    verifier.run()
+    verdicts = ["".join(each) for each in verifier.verdicts]
+    return {"verdicts": verdicts, "witnesses": verifier.witnesses, "spent": verifier.spent}
 
 
 def _catalogued(circuit: Circuit, watch: Circuit, limits: Limits) -> Any:
@@ -81,8 +81,8 @@ def _catalogued(circuit: Circuit, watch: Circuit, limits: Limits) -> Any:
     return catalogue
 
 
-class _Judge:
-    def __init__(self, job: TableJob, task: JudgeTask) -> None:
+class _RowVerifier:
+    def __init__(self, job: TableJob, task: VerdictTask) -> None:
         self.job, self.table, self.task = job, job.table, task
         self.variants = job.variants(task.changed, task.twice, task.picks)
         self.verdicts = [list(text) for text in task.verdicts]

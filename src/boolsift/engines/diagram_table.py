@@ -30,7 +30,7 @@ _SPARE = 4
 """Room for reordering, as a multiple of the capacity. It takes no memory until it is used."""
 
 
-class Table:
+class DiagramTable:
     """Any method raises OverBudget at the `limits`, and MemoryError when the table fills."""
 
     def __init__(
@@ -120,15 +120,15 @@ class Table:
         self.account(visited + 2)
         return done[function]
 
-    def beside(self, *functions: Diagram) -> Table:
+    def beside(self, *functions: Diagram) -> DiagramTable:
         """A table in this one's order, with room for `copies` of the functions."""
         nodes = sum(function.node_count() for function in functions)
-        side = Table(self.size, self.limits, 4096 + 2 * (self.size + nodes), cache=4096)
+        side = DiagramTable(self.size, self.limits, 4096 + 2 * (self.size + nodes), cache=4096)
         side.arrange(self.order)
         return side
 
     def copies(
-        self, functions: Sequence[Diagram], source: Table, used: Sequence[int] | None = None
+        self, functions: Sequence[Diagram], source: DiagramTable, used: Sequence[int] | None = None
     ) -> list[Diagram]:
         """Copy from another table, whose variables `used` are this one's; by default, all."""
         done = dict(zip(source.leaves, self.leaves, strict=True))
@@ -152,7 +152,7 @@ class Table:
         """
         in_use, nodes = _support(functions)
         used = [i for i in self.order if i in in_use]
-        side = Table(len(used), self.limits, 4096 + 4 * nodes, cache=16)
+        side = DiagramTable(len(used), self.limits, 4096 + 4 * nodes, cache=16)
         copies = side.copies(functions, self, used)
         side.manager.gc()
         before = math.inf
