@@ -76,7 +76,7 @@ def test_the_page_of_an_analysis_has_every_stage_whole_and_the_method(analysis_p
     for _, stage in analysis.stages():
         tables = [b for b in report.blocks(stage) if isinstance(b, Table) and b.rows]
         assert all(table.title in text for table in tables)
-    assert analysis_page.count("<figure") == 13
+    assert analysis_page.count("<figure") == 19
     for fact in (analysis.network.digest, f"boolsift {boolsift.__version__}", "Espinoza", "numba"):
         assert fact in text
     ids = re.findall(r' id="([^"]+)"', analysis_page)
