@@ -10,7 +10,7 @@ import pytest
 from boolsift import Network
 from boolsift.analysis.attractor_set import spell_cycles
 from boolsift.analysis.conditions import prepare
-from boolsift.engines import table
+from boolsift.engines import diagram_table
 from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic import reuse, running
 from boolsift.engines.deterministic.shares import Cone, count_shares
@@ -99,7 +99,9 @@ def test_what_the_start_pins_is_not_searched():
 
 @pytest.mark.parametrize("forwards", [False, True])
 def test_shares_are_counted_without_the_attractors(forwards, monkeypatch):
-    monkeypatch.setattr(table.DiagramTable, "crowded_by", lambda _, nodes, least=0: nodes % 3 == 0)
+    monkeypatch.setattr(
+        diagram_table.DiagramTable, "crowded_by", lambda _, nodes, least=0: nodes % 3 == 0
+    )
     monkeypatch.setattr("boolsift.engines.deterministic.shares._SPLIT_ABOVE", 0)
     for seed in range(140):
         rules, watched, _, system, truth = case(seed)

@@ -325,8 +325,9 @@ class _Pipeline:
 
 
 def _less_rendering(budget: Budget, network: Network) -> Budget:
-    """Leave time to show the result: the wiring diagrams take most of it."""
-    return Budget(max(0.75 * budget.remaining, budget.remaining - 2.5 - len(network.arcs) / 200))
+    """Leave time to show the result: most goes to drawing the arcs and listing the phenotypes."""
+    reserve = 3 + (len(network.arcs) + len(network.phenotypes)) / 200
+    return Budget(max(0.75 * budget.remaining, budget.remaining - reserve))
 
 
 def _no_attractors() -> str:

@@ -36,7 +36,7 @@ _DIGESTS = {
     "check": Digest(2, 1),
     "cycles": Digest(1, 1),
     "prove": Digest(1, 0),
-    "proven_fit": Digest(None, 1),
+    "proven_fit": Digest(None, 2),
     "reduce": Digest(None, 1),
     "schedules": Digest(0, 1),
     "fit": Digest(None, 2),

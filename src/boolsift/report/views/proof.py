@@ -45,7 +45,7 @@ def findings(proof: Proof) -> Iterator[str]:
 
 
 def witness_words(witness: Witness) -> str:
-    schedule = _schedule_words(witness.schedule, "one schedule")
+    schedule = _schedule_words(witness.schedule, "some schedule")
     return f"{schedule} has a limit cycle of {len(witness.states):,} states"
 
 
