@@ -92,7 +92,7 @@ def sampled(monkeypatch):
         return solve(system, Limits(), engine="sampling", samples=40, seed=seed)
 
     monkeypatch.setattr(solving, "solve", few)
-    monkeypatch.setattr(checking, "TRIES", checking._TRIES[:1])
+    monkeypatch.setattr(checking, "TRIES", checking.TRIES[:1])
 
 
 def test_few_runs_leave_verdicts_open_rather_than_wrong(sampled):
