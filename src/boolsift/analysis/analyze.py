@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from boolsift import options
 from boolsift.analysis.arguments import name_list, whole_number
 from boolsift.analysis.artefacts import Artefacts, check_cycles
-from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.attractors import attractors, with_inputs
 from boolsift.analysis.checking.check import check
 from boolsift.analysis.checking.experiments import as_rows, read_experiments
@@ -289,7 +289,7 @@ class _Pipeline:
             if reduction is None or core.rules == self.network.rules or self.table is not None:
                 kept = self._real_cycles(budget, cycles)
                 return self._fit(self.network, budget.seconds(), keep_cycles=kept)
-            artefacts = {check.attractor for check in cycles.artefacts} if cycles else set()
+            artefacts = _artefacts(cycles)
             source, own = reduction.source_attractors, reduction.core_attractors
             pairs = ((source[i], own[j]) for i, j in reduction.comparison.pairs)
             real = [kept for full, kept in pairs if full.size != 1 and full not in artefacts]
@@ -300,13 +300,13 @@ class _Pipeline:
             self.skipped.pop("fit", None)
         self.stage("fit", 0.45, repair)
 
-    def _real_cycles(self, budget: Budget, cycles: Artefacts | None) -> list[Any]:
+    def _real_cycles(self, budget: Budget, cycles: Artefacts | None) -> list[Attractor]:
         """The synchronous cycles from every start, but for those shown to be artefacts."""
         found: AttractorSet | None = self.results.get("attractors")
         if found is None or replace(self.conditions, free_constants=False) != Conditions():
             found = self._attractors(budget.seconds(0.3), update="sync", start="random")
             cycles = check_cycles(found, **self.limits(budget.seconds(0.2)))
-        artefacts = {check.attractor for check in cycles.artefacts} if cycles else set()
+        artefacts = _artefacts(cycles)
         return [cycle for cycle in found.cycles if cycle not in artefacts]
 
     def _fit(self, network: Network, seconds: float | None, **aim: Any) -> Fit:
@@ -328,6 +328,10 @@ def _less_rendering(budget: Budget, network: Network) -> Budget:
     """Leave time to show the result: most goes to drawing the arcs and listing the phenotypes."""
     reserve = 3 + (len(network.arcs) + len(network.phenotypes)) / 200
     return Budget(max(0.75 * budget.remaining, budget.remaining - reserve))
+
+
+def _artefacts(cycles: Artefacts | None) -> set[Attractor]:
+    return {checked.attractor for checked in cycles.artefacts} if cycles else set()
 
 
 def _no_attractors() -> str:

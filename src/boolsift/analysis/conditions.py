@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -57,8 +57,7 @@ def prepare(
     }
     notes = list(_start_notes(network, start))
     if used := [name for name, applies in own.items() if applies]:
-        named = ", ".join(used[:-1]) + " and " * (len(used) > 1) + used[-1]
-        notes.insert(0, f"This uses the model file's own {named}.")
+        notes.insert(0, own_defaults_note(used))
     if stored.rates and not conditions.asynchronous:
         notes.append("The model file's rates play no part under this update.")
     overridden: dict[str, Any] = {"start": "random"} if defaults.start and not chosen else {}
@@ -72,6 +71,11 @@ def prepare(
         notes=tuple(notes),
         overridden=overridden,
     )
+
+
+def own_defaults_note(used: Sequence[str]) -> str:
+    named = ", ".join(used[:-1]) + " and " * (len(used) > 1) + used[-1]
+    return f"This uses the model file's own {named}."
 
 
 def resolve_start(network: Network, start: StartArgument) -> Start | None:
@@ -141,9 +145,7 @@ def _rates(network: Network, given: RatesArgument) -> tuple[tuple[str, Rate], ..
     if "*" in named:
         rates = dict.fromkeys(network.nodes, _rate("*", named.pop("*")))
     for name, value in named.items():
-        if name not in network.rules and name not in network.levels:
-            raise unknown("node", name, network.names)
-        rates |= dict.fromkeys(network.levels.get(name, (name,)), _rate(name, value))
+        rates |= dict.fromkeys(network.parts_of(name), _rate(name, value))
     return tuple((n, rates[n]) for n in network.free if rates.get(n, Rate()) != Rate())
 
 

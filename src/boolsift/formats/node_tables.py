@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from boolsift.errors import InputError, unknown
+from boolsift.errors import InputError
 from boolsift.formats.named_tables import Record, TableArgument, read_table
 from boolsift.model.annotations import Rate
 from boolsift.model.network import Network
@@ -66,8 +66,8 @@ def _by_node(network: Network, rows: list[Record]) -> Iterator[tuple[str, Record
     lines: dict[str, int] = {}
     for row in rows:
         with row.reading("node") as node:
-            if node != "*" and node not in network.rules and node not in network.levels:
-                raise unknown("node", node, network.names)
+            if node != "*":
+                network.parts_of(node)
             if lines.setdefault(node, row.line) != row.line:
                 raise InputError(f"'{node}' is in row {lines[node]} too; keep one")
         yield node, row

@@ -249,13 +249,17 @@ class Network(Displayable):
         network._fixed |= fixed.keys()
         return network
 
+    def parts_of(self, name: str) -> tuple[str, ...]:
+        """Check a node's name, and give the Boolean nodes that stand for it."""
+        if name not in self._rules and name not in self.levels:
+            raise unknown("node", name, self.names)
+        return self.levels.get(name, (name,))
+
     def in_bits(self, values: Mapping[str, int]) -> dict[str, int]:
         """Check the values or levels of some nodes, and give those of their Boolean nodes."""
         bits: dict[str, int] = {}
         for name, value in values.items():
-            if name not in self._rules and name not in self.levels:
-                raise unknown("node", name, self.names)
-            parts = self.levels.get(name, (name,))
+            parts = self.parts_of(name)
             if value not in range(len(parts) + 1):
                 choices = f"use a level from 0 to {len(parts)}" if parts[1:] else "use 0 or 1"
                 raise InputError(f"cannot fix '{name}' at {value!r}; {choices}")

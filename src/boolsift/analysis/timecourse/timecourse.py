@@ -7,7 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from boolsift.analysis.arguments import whole_number
-from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
+from boolsift.analysis.conditions import (
+    RatesArgument,
+    StartArgument,
+    UpdateArgument,
+    own_defaults_note,
+    prepare,
+)
 from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.timecourse.curves import name_curves
 from boolsift.analysis.timecourse.result import TimeCourse
@@ -156,8 +162,7 @@ def _plan(
 
 def _own_timing(timing: Timing, found: Population) -> Iterator[str]:
     if used := [words for name, words in timing.own.items() if name != "runs" or found.runs]:
-        named = ", ".join(used[:-1]) + " and " * (len(used) > 1) + used[-1]
-        yield f"This uses the model file's own {named}."
+        yield own_defaults_note(used)
 
 
 def _notes(
