@@ -6,7 +6,7 @@ import pytest
 
 import boolsift
 from boolsift import Network, report
-from boolsift.analysis import analyze as pipeline
+from boolsift.analysis.analyze import analyze as pipeline
 
 STAGES = ["info", "attractors", "cycles", "reduce", "schedules", "fit", "screen"]
 

@@ -5,7 +5,7 @@ import pytest
 
 import boolsift
 from boolsift import Network
-from boolsift.analysis.attractor_set import spell_cycles
+from boolsift.analysis.shared.attractor_set import spell_cycles
 from boolsift.engines.deterministic import exhaustive
 from boolsift.engines.gates.compile import compile_network
 from boolsift.runtime.budget import Budget

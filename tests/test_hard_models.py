@@ -9,7 +9,7 @@ import pytest
 
 import boolsift
 from boolsift import Network
-from boolsift.analysis.conditions import prepare
+from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines import counts
 from boolsift.engines.deterministic import reuse, share_queue, symbolic
 from boolsift.engines.deterministic import solve as strategy

@@ -8,8 +8,8 @@ import naive
 import pytest
 
 from boolsift import Network
-from boolsift.analysis.attractor_set import spell_cycles
-from boolsift.analysis.conditions import prepare
+from boolsift.analysis.shared.attractor_set import spell_cycles
+from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines import diagram_table
 from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic import reuse, running

@@ -14,10 +14,10 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from boolsift.analysis.analyze import analyze as analyze
-    from boolsift.analysis.attractors import attractors as attractors
+    from boolsift.analysis.analyze.analyze import analyze as analyze
+    from boolsift.analysis.attractors.attractors import attractors as attractors
     from boolsift.analysis.checking.check import check as check
-    from boolsift.analysis.comparison import compare as compare
+    from boolsift.analysis.comparison.compare import compare as compare
     from boolsift.analysis.fitting.fit import fit as fit
     from boolsift.analysis.reduction.reduce import reduce as reduce
     from boolsift.analysis.schedules import count_classes as count_classes
@@ -40,8 +40,8 @@ if TYPE_CHECKING:
     from boolsift.formats import convert as convert
     from boolsift.formats import load as load
     from boolsift.formats import save as save
-    from boolsift.formats.interop import from_aeon as from_aeon
-    from boolsift.formats.interop import to_aeon as to_aeon
+    from boolsift.formats.models.interop import from_aeon as from_aeon
+    from boolsift.formats.models.interop import to_aeon as to_aeon
     from boolsift.model.network import Network as Network
     from boolsift.model.schedule import Schedule as Schedule
     from boolsift.paper import reproduce_paper as reproduce_paper
@@ -54,22 +54,22 @@ _HOMES = {
     "model.network": "Network",
     "model.schedule": "Schedule",
     "formats": "convert load save",
-    "formats.interop": "from_aeon to_aeon",
+    "formats.models.interop": "from_aeon to_aeon",
     "analysis.structure": "info",
     "analysis.simulation": "simulate",
     "analysis.timecourse.timecourse": "timecourse",
-    "analysis.attractors": "attractors",
+    "analysis.attractors.attractors": "attractors",
     "analysis.trap_spaces": "trap_spaces",
     "analysis.schedules.census": "census",
     "analysis.schedules": "count_classes count_schedules is_update_digraph schedule_classes "
     "update_digraph",
     "analysis.checking.check": "check",
     "analysis.schedules.prove": "prove",
-    "analysis.comparison": "compare",
+    "analysis.comparison.compare": "compare",
     "analysis.reduction.reduce": "reduce",
     "analysis.fitting.fit": "fit",
     "analysis.screening.screen": "screen",
-    "analysis.analyze": "analyze",
+    "analysis.analyze.analyze": "analyze",
     "paper": "reproduce_paper",
 }
 _MODULE = {name: module for module, names in _HOMES.items() for name in names.split()}

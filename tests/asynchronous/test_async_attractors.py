@@ -7,7 +7,7 @@ import pytest
 
 import boolsift
 from boolsift import BoolsiftWarning, LimitError, Network
-from boolsift.analysis.asynchronous import in_async_attractor
+from boolsift.analysis.analyze.recurrence import in_async_attractor
 from boolsift.engines.asynchronous import explicit, solve
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.simulation import Simulator

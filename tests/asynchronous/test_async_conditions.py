@@ -8,7 +8,7 @@ import naive_async
 import pytest
 
 from boolsift import Network
-from boolsift.analysis.conditions import prepare
+from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines.asynchronous import activity, solve
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.estimates import SOLVER_ERROR

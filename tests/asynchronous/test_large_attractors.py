@@ -9,7 +9,7 @@ import pytest
 
 import boolsift
 from boolsift import Network
-from boolsift.analysis.conditions import prepare
+from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines.asynchronous import search
 from boolsift.engines.asynchronous.candidates import CandidateStates
 from boolsift.engines.asynchronous.catalogue import Catalogue

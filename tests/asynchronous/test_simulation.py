@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from boolsift import Network
-from boolsift.analysis.conditions import prepare
+from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines.asynchronous import events, run_kernels, standalone
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.simulation import Simulator

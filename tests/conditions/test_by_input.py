@@ -9,7 +9,7 @@ import pytest
 
 import boolsift
 from boolsift import InputError, Network
-from boolsift.analysis.inputs import by_influence
+from boolsift.analysis.attractors.by_input import by_influence
 
 
 @pytest.mark.parametrize("update", ["sync", "async", "start"])

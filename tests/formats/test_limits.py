@@ -9,7 +9,7 @@ import pytest
 from model_files import GINML, apply, archive, sbml, transition, workbook
 
 from boolsift import InputError, LimitError, Network, load, save, to_aeon
-from boolsift.formats.limits import MAX_BYTES, MAX_NODES
+from boolsift.formats.decoding.limits import MAX_BYTES, MAX_NODES
 from boolsift.model import logic
 
 MEMBER = "GINsim-data/regulatoryGraph.ginml"

@@ -4,7 +4,7 @@ import pytest
 from model_files import workbook
 
 from boolsift import InputError, Network, ParseError, load
-from boolsift.formats.tables import read_rows
+from boolsift.formats.decoding.cells import read_rows
 
 RULES = {"NF-κB": "Ca2+ & !miR-145", "Ca2+": "14_3_3 | Notch1", "miR-145": "!ANDR"}
 RULES |= {"14_3_3": "1", "Notch1": "Notch1", "ANDR": "NF-κB"}

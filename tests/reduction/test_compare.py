@@ -6,7 +6,7 @@ import naive_reduction
 import pytest
 
 from boolsift import InputError, Network, attractors, compare, load
-from boolsift.analysis.comparison import compare_attractors
+from boolsift.analysis.comparison.compare import compare_attractors
 
 
 def sampled(rules, samples=1024):

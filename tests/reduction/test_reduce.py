@@ -10,7 +10,7 @@ import naive_reduction
 import pytest
 
 from boolsift import BoolsiftWarning, InputError, Network, attractors, compare, load, reduce, save
-from boolsift.analysis import restriction
+from boolsift.analysis.comparison import restriction
 from boolsift.analysis.reduction import deterministic, phenotypes, verification
 from boolsift.model import logic
 from boolsift.runtime.budget import OverBudget

@@ -10,8 +10,8 @@ import pytest
 from naive_reduction import held
 
 from boolsift import Network, attractors, compare, load, reduce, report
-from boolsift.analysis import restriction
-from boolsift.analysis.comparison import compare_attractors
+from boolsift.analysis.comparison import restriction
+from boolsift.analysis.comparison.compare import compare_attractors
 from boolsift.analysis.reduction import cases, holds
 from boolsift.runtime.budget import OverBudget
 

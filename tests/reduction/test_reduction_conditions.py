@@ -19,8 +19,8 @@ from boolsift import (
     report,
     save,
 )
-from boolsift.analysis import comparison
-from boolsift.analysis.comparison import compare_attractors
+from boolsift.analysis.comparison import compare as comparison
+from boolsift.analysis.comparison.compare import compare_attractors
 
 UPDATES = ["sync", "blocks", "async"]
 

@@ -12,7 +12,7 @@ from report_results import IMG, KINDS, MATHS, results
 
 import boolsift
 from boolsift import Network
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.result import Result
 from boolsift.report.figures import layout, save_plot
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.states import _COLOURS

@@ -10,8 +10,8 @@ from report_results import IMG, KINDS, results
 
 import boolsift
 from boolsift import Network, report
-from boolsift.analysis.analyze import as_stage
-from boolsift.analysis.stages import STAGES
+from boolsift.analysis.analyze.analyze import as_stage
+from boolsift.analysis.analyze.stages import STAGES
 from boolsift.options import command_line, option
 from boolsift.report.blocks import Table
 from boolsift.report.figures import schedules

@@ -5,10 +5,10 @@ from __future__ import annotations
 import random
 from dataclasses import dataclass
 
-from boolsift.analysis.arguments import check_network, whole_number
-from boolsift.analysis.conditions import StartArgument, prepare
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.arguments import check_network, whole_number
+from boolsift.analysis.shared.conditions import StartArgument, prepare
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.compile import compile_network, to_text
 from boolsift.errors import InputError

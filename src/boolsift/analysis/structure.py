@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from boolsift.analysis.arguments import check_network, whole_number
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.arguments import check_network, whole_number
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.model.graph import Circuits, count_circuits
 from boolsift.model.network import Arc, Network
 from boolsift.runtime.budget import Budget

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from boolsift.analysis.arguments import check_network, whole_number
-from boolsift.analysis.attractor_set import read_phenotypes, spell_pattern
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.arguments import check_network, whole_number
+from boolsift.analysis.shared.attractor_set import read_phenotypes, spell_pattern
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.gates.compile import compile_network
 from boolsift.model import logic
 from boolsift.model.expression import constant

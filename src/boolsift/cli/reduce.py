@@ -64,7 +64,7 @@ def reduce(
     Example: boolsift reduce nsclc31 --fix DNA_Damage=1
     """
     from boolsift import formats
-    from boolsift.analysis.drift import within
+    from boolsift.analysis.comparison.drift import within
     from boolsift.analysis.reduction import Reduction
     from boolsift.analysis.reduction.options import DEFAULT_DRIFT
     from boolsift.report.views.reduction import file_comment

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from boolsift.errors import InputError, nearest
 from boolsift.examples import EXAMPLES, example_path
-from boolsift.formats import detect
-from boolsift.formats.decoding import read_bytes
+from boolsift.formats.decoding.text import read_bytes
+from boolsift.formats.models import detect
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.files import atomic_file, check_destination, write_atomically
@@ -18,11 +18,11 @@ from boolsift.runtime.files import atomic_file, check_destination, write_atomica
 __all__ = ["check_writable", "convert", "load", "save"]
 
 _WRITERS = {
-    ".bnet": ("bnet", "write_bnet"),
-    ".booleannet": ("bnet", "write_booleannet"),
-    ".txt": ("bnet", "write_booleannet"),
-    ".sbml": ("sbml_writer", "write_sbml"),
-    ".xml": ("sbml_writer", "write_sbml"),
+    ".bnet": ("rules.writer", "write_bnet"),
+    ".booleannet": ("rules.writer", "write_booleannet"),
+    ".txt": ("rules.writer", "write_booleannet"),
+    ".sbml": ("sbml.writer", "write_sbml"),
+    ".xml": ("sbml.writer", "write_sbml"),
     ".aeon": ("aeon", "write_aeon"),
     ".bnd": ("maboss.writer", "write_maboss"),
     ".graphml": ("graphs", "write_graphml"),
@@ -112,11 +112,11 @@ def save(network: Network, path: str | os.PathLike[str], *, comment: str = "") -
         raise InputError(f"save takes a Network and then a path, not {type(network).__name__}")
     if not isinstance(comment, str):
         raise InputError(f"a comment is text, not {type(comment).__name__}")
-    from boolsift.formats.writing import report_losses, with_comment
+    from boolsift.formats.models.shared.writing import report_losses, with_comment
 
     check_writable(path)
     module, function = _WRITERS[Path(path).suffix.lower()]
-    write = getattr(importlib.import_module(f"{__name__}.{module}"), function)
+    write = getattr(importlib.import_module(f"{__name__}.models.{module}"), function)
     if function == "write_maboss":
         nodes, settings = write(network, str(path))
         # Neither file is replaced until both are written.

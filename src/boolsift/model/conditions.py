@@ -14,7 +14,7 @@ from boolsift.model.start import Start
 
 @dataclass(frozen=True)
 class Conditions:
-    """Where runs start, and how nodes update. `analysis.conditions.prepare` makes one.
+    """Where runs start, and how nodes update. `analysis.shared.conditions.prepare` makes one.
 
     Attributes
     ----------

@@ -6,9 +6,9 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.comparison import Comparison
+from boolsift.analysis.comparison.compare import Comparison
 from boolsift.analysis.schedules import Census, count_schedules, is_update_digraph
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.model.graph import count_circuits
 from boolsift.paper.figures import Value
 from boolsift.paper.recipe import ERASED, Study

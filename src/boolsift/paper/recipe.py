@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.attractors import attractors
-from boolsift.analysis.comparison import Comparison, compare_attractors
+from boolsift.analysis.attractors.attractors import attractors
+from boolsift.analysis.comparison.compare import Comparison, compare_attractors
 from boolsift.analysis.fitting import Fit
 from boolsift.analysis.fitting.fit import fit
 from boolsift.analysis.reduction.moves import constant_nodes, downstream_group, drop, erase
 from boolsift.analysis.schedules import Census
 from boolsift.analysis.schedules.census import census
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.errors import LimitError
 from boolsift.formats import load
 from boolsift.model.network import Network

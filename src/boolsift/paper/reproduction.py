@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.model.network import Network
 from boolsift.paper.figures import Figure, excuse, judge
 from boolsift.paper.printed import Print, read_print

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.schedules import Census
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.model import logic
 from boolsift.model.network import Network
 from boolsift.model.syntax import parse_expression

@@ -7,23 +7,23 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
-from boolsift.analysis.arguments import whole_number
-from boolsift.analysis.attractor_set import spell_attractors
 from boolsift.analysis.checking.experiments import as_rows, read_experiments, stored_experiments
 from boolsift.analysis.checking.result import Check, CheckedCondition
 from boolsift.analysis.checking.solving import CheckJob, CheckTask, Solved, read_chunk, run_chunk
 from boolsift.analysis.checking.verdicts import decide, wants_more
-from boolsift.analysis.conditions import (
+from boolsift.analysis.shared.arguments import whole_number
+from boolsift.analysis.shared.attractor_set import spell_attractors
+from boolsift.analysis.shared.conditions import (
     RatesArgument,
     StartArgument,
     UpdateArgument,
     prepare,
     resolve_start,
 )
-from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.engines.estimates import Estimate
 from boolsift.errors import InputError
-from boolsift.formats.named_tables import TableArgument
+from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.experiment import Experiment
 from boolsift.model.network import Network
 from boolsift.options import option

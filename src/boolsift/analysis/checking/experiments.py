@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from boolsift.analysis.conditions import resolve_start
+from boolsift.analysis.shared.conditions import resolve_start
 from boolsift.errors import InputError
-from boolsift.formats.named_tables import Record, TableArgument, read_table
+from boolsift.formats.tables.reader import Record, TableArgument, read_table
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Expectation, Experiment
 from boolsift.model.levels import parse_holds, spell_holds, split_values

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.checking.verdicts import Verdict
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.attractor_set import Attractor
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
-from boolsift.analysis.comparison import compare_attractors, courses_of
+from boolsift.analysis.comparison.compare import compare_attractors, courses_of
 from boolsift.analysis.fitting.results import CarriedRepair, Fit, Repair
 from boolsift.analysis.fitting.wanted import synchronous_attractors
 from boolsift.analysis.schedules.prove import prove
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.errors import InputError
 from boolsift.model.logic import equivalent
 from boolsift.model.network import Network

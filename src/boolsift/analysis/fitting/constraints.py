@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from boolsift.analysis.arguments import name_list
+from boolsift.analysis.shared.arguments import name_list
 from boolsift.errors import InputError
 from boolsift.model.logic import NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network

@@ -8,17 +8,22 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from boolsift.analysis.arguments import check_network, whole_number
 from boolsift.analysis.checking.experiments import as_rows, read_experiments
-from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
 from boolsift.analysis.fitting.carrying import carry_best, check_core
 from boolsift.analysis.fitting.constraints import Constraints, Names, free_nodes
 from boolsift.analysis.fitting.prior import Prior, read_prior
 from boolsift.analysis.fitting.results import Fit
 from boolsift.analysis.fitting.wanted import Choices, decided, synchronous_attractors, with_aim
-from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.shared.arguments import check_network, whole_number
+from boolsift.analysis.shared.conditions import (
+    RatesArgument,
+    StartArgument,
+    UpdateArgument,
+    prepare,
+)
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.errors import InputError, unknown
-from boolsift.formats.named_tables import TableArgument
+from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.options import option

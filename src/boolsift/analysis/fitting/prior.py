@@ -32,7 +32,7 @@ def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
     columns in any order. A missing sign allows both.
     """
     if isinstance(prior, str | os.PathLike):
-        from boolsift.formats.tables import read_rows
+        from boolsift.formats.decoding.cells import read_rows
 
         source, rows = str(prior), read_rows(prior)
     else:

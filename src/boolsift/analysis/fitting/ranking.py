@@ -11,11 +11,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from boolsift.analysis.attractor_set import AttractorSet, describe
-from boolsift.analysis.comparison import compare_attractors
+from boolsift.analysis.comparison.compare import compare_attractors
 from boolsift.analysis.fitting.results import Fit, Repair
 from boolsift.analysis.schedules import count_cycle_free
 from boolsift.analysis.schedules.estimates import Drawn, estimate_classes
+from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.keys import network_key
 from boolsift.engines.outcome import Outcome

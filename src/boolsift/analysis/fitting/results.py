@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.checking.verdicts import Verdict
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result, standing
 from boolsift.analysis.schedules.proof import Proof, Witness
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result, standing
 from boolsift.engines.estimates import Estimate, differs
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment

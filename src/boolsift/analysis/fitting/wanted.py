@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
-from boolsift.analysis.attractors import attractors
+from boolsift.analysis.attractors.attractors import attractors
 from boolsift.analysis.fitting.results import Fit
 from boolsift.analysis.schedules.prove import prove
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.engines.gates.circuit import Cycle, as_cycle
 from boolsift.engines.gates.compile import from_text
 from boolsift.errors import InputError

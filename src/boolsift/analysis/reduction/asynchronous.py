@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.drift import drift_between
-from boolsift.analysis.matching import match
+from boolsift.analysis.comparison.drift import drift_between
+from boolsift.analysis.comparison.matching import match
 from boolsift.analysis.reduction.candidates import Attempt
 from boolsift.analysis.reduction.cases import Series
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.gates.narrowing import project
 from boolsift.engines.outcome import Terminal
 from boolsift.engines.solve import DEFAULT_SAMPLES

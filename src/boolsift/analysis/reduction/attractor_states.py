@@ -6,7 +6,7 @@ import random
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import accumulate
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.engines.gates.circuit import transpose
 from boolsift.model.expression import Expression
 from boolsift.model.schedule import Schedule

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from boolsift.analysis.drift import largest, within
+from boolsift.analysis.comparison.drift import largest, within
+from boolsift.analysis.comparison.restriction import restricted
 from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.cases import Alive, Case
 from boolsift.analysis.reduction.moves import Rules, downstream, downstream_groups, simplified
-from boolsift.analysis.restriction import restricted
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import Outcome
 from boolsift.model import logic

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.checking.experiments import applied
+from boolsift.analysis.comparison.restriction import attractors_under, rebuilt, restricted
 from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.moves import Rules
-from boolsift.analysis.restriction import attractors_under, rebuilt, restricted
+from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.engines.estimates import SOLVER_ERROR
 from boolsift.engines.gates.circuit import Cycle, as_cycle
 from boolsift.engines.outcome import Outcome

@@ -10,9 +10,9 @@ from __future__ import annotations
 import random
 from collections.abc import Mapping, Sequence
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.drift import drift_between
+from boolsift.analysis.comparison.drift import drift_between
 from boolsift.analysis.reduction.candidates import Attempt
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.deterministic import sat
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.circuit import Circuit, Cycle, all_states, as_cycle, transpose

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from boolsift.analysis.attractor_set import AttractorSet, describe
-from boolsift.analysis.comparison import Comparison, compare_attractors
-from boolsift.analysis.matching import Matching, Unmatched
+from boolsift.analysis.comparison.compare import Comparison, compare_attractors
+from boolsift.analysis.comparison.matching import Matching, Unmatched
 from boolsift.analysis.reduction.candidates import Attempt, Candidate, Move
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
+from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.engines.outcome import Outcome, terminals_of
 from boolsift.engines.system import phenotype_circuit
 from boolsift.model.conditions import Conditions

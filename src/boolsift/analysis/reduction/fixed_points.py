@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.reduction.candidates import Move
 from boolsift.analysis.reduction.moves import Rules, simplified
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
 from boolsift.model.simplify import length, push_negations, simplify

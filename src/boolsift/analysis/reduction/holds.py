@@ -6,12 +6,12 @@ import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.comparison import compare_attractors
-from boolsift.analysis.drift import largest, within
+from boolsift.analysis.comparison.compare import compare_attractors
+from boolsift.analysis.comparison.drift import largest, within
+from boolsift.analysis.comparison.restriction import restricted
 from boolsift.analysis.reduction.cases import Series
 from boolsift.analysis.reduction.moves import downstream
-from boolsift.analysis.restriction import restricted
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.estimates import Estimate, among, differs, exceeds, weighted_sum
 from boolsift.model import logic
 from boolsift.model.expression import Expression, constant

@@ -11,9 +11,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.comparison.restriction import rebuilt
 from boolsift.analysis.reduction.attractor_states import AttractorStates
-from boolsift.analysis.restriction import rebuilt
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.errors import InputError
 from boolsift.model import logic
 from boolsift.model.expression import FALSE, Expression

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from boolsift.analysis.arguments import name_list, real_number, whole_number
 from boolsift.analysis.checking.experiments import as_rows, read_experiments
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.restriction import kept_annotations, rebuilt
+from boolsift.analysis.comparison.restriction import kept_annotations, rebuilt
+from boolsift.analysis.shared.arguments import name_list, real_number, whole_number
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.errors import InputError, unknown
-from boolsift.formats.named_tables import TableArgument
+from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
 from boolsift.model.expression import Expression

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.reduction.attractor_states import AttractorStates
+from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.model import logic
 from boolsift.model.expression import Expression, all_of, any_of, constant, negate, variable
 from boolsift.model.network import Network

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.comparison import Comparison, compare_attractors
-from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
-from boolsift.analysis.drift import largest, within
+from boolsift.analysis.comparison.compare import Comparison, compare_attractors
+from boolsift.analysis.comparison.drift import largest, within
+from boolsift.analysis.comparison.restriction import attractors_under, restricted
 from boolsift.analysis.reduction import evidence, moves, phenotypes
 from boolsift.analysis.reduction.candidates import Candidate, Mover
 from boolsift.analysis.reduction.cases import Case, cases_of
@@ -19,10 +18,16 @@ from boolsift.analysis.reduction.options import core_network
 from boolsift.analysis.reduction.result import FrontierPoint, Reduction, Step
 from boolsift.analysis.reduction.search import CoreSearch
 from boolsift.analysis.reduction.verification import Verifier
-from boolsift.analysis.restriction import attractors_under, restricted
+from boolsift.analysis.shared.attractor_set import AttractorSet
+from boolsift.analysis.shared.conditions import (
+    RatesArgument,
+    StartArgument,
+    UpdateArgument,
+    prepare,
+)
 from boolsift.engines.estimates import exceeds
 from boolsift.errors import InputError, unknown
-from boolsift.formats.named_tables import TableArgument
+from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network

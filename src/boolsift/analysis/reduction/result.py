@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.comparison import Comparison
-from boolsift.analysis.drift import largest
-from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.comparison.compare import Comparison
+from boolsift.analysis.comparison.drift import largest
 from boolsift.analysis.reduction.holds import HoldGap, predicts_mutants
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.attractor_set import AttractorSet
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
 from boolsift.model.experiment import Experiment
 from boolsift.model.network import Network

@@ -10,12 +10,12 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Literal, overload
 
-from boolsift.analysis.arguments import check_network, whole_number
-from boolsift.analysis.caveats import too_many_inputs
-from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.schedules.counting import count_exactly, count_schedules
 from boolsift.analysis.schedules.estimates import FEW, Drawn, Weight, estimate_classes
 from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
+from boolsift.analysis.shared.arguments import check_network, whole_number
+from boolsift.analysis.shared.caveats import too_many_inputs
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.solve import MAX_FREE_INPUTS
 from boolsift.errors import BoolsiftWarning, InputError

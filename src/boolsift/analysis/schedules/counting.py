@@ -10,10 +10,10 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from boolsift.analysis.arguments import check_network, whole_number
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
 from boolsift.analysis.schedules.estimates import FEW, Drawn, estimate_classes
+from boolsift.analysis.shared.arguments import check_network, whole_number
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.census.frontier import blocks, count_by_frontier
 from boolsift.engines.census.wiring import Pair, numbered_arcs
 from boolsift.model.network import Network

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from boolsift.analysis.arguments import check_network
+from boolsift.analysis.shared.arguments import check_network
 from boolsift.engines.census.wiring import numbered_arcs
 from boolsift.errors import InputError
 from boolsift.model.conditions import Conditions

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from boolsift.analysis.arguments import check_network
-from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.schedules.proof import CycleReason, Proof, Witness
+from boolsift.analysis.shared.arguments import check_network
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.deterministic import sat
 from boolsift.engines.gates.circuit import Cycle

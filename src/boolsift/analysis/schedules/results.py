@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from boolsift.analysis.attractor_set import read_phenotypes, spell_cycles
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
 from boolsift.analysis.schedules.digraphs import schedule_of
 from boolsift.analysis.schedules.estimates import Weight, basin_figures
+from boolsift.analysis.shared.attractor_set import read_phenotypes, spell_cycles
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from boolsift.analysis.arguments import check_network, real_number, whole_number
 from boolsift.analysis.schedules.estimates import Drawn, Weight, estimate_classes
 from boolsift.analysis.schedules.results import weights_by_cycle_count
+from boolsift.analysis.shared.arguments import check_network, real_number, whole_number
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.compile import from_text

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from boolsift.analysis.caveats import too_many_inputs
 from boolsift.analysis.screening.stages import ScreenRun
+from boolsift.analysis.shared.caveats import too_many_inputs
 from boolsift.options import option
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from boolsift.analysis.arguments import name_list, real_number
+from boolsift.analysis.shared.arguments import name_list, real_number
 from boolsift.errors import InputError, unknown
 from boolsift.model.experiment import readout
 from boolsift.model.expression import variable

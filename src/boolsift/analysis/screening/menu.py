@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from boolsift.analysis.screening.treatment import Holds
 from boolsift.errors import InputError, unknown
-from boolsift.formats.drugs import Drugs
+from boolsift.formats.tables.drugs import Drugs
 from boolsift.model.expression import variable
 from boolsift.model.levels import pattern
 from boolsift.model.network import Network

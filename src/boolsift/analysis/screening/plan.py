@@ -7,7 +7,7 @@ from typing import Any
 
 from boolsift.analysis.screening.goal import Objective
 from boolsift.analysis.screening.menu import Menu
-from boolsift.formats.drugs import drug_rows
+from boolsift.formats.tables.drugs import drug_rows
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.runtime.keys import chosen

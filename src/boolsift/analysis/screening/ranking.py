@@ -7,8 +7,6 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple, overload
 
-from boolsift.analysis.activity import node_activity, phenotype_activity
-from boolsift.analysis.attractor_set import Attractor, spell_attractors
 from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.goal import means_node
 from boolsift.analysis.screening.menu import Choice, Menu
@@ -16,6 +14,8 @@ from boolsift.analysis.screening.readout import Readout
 from boolsift.analysis.screening.result import Intervention
 from boolsift.analysis.screening.scoring import Scorer, difference, places
 from boolsift.analysis.screening.trials import Trial
+from boolsift.analysis.shared.activity import node_activity, phenotype_activity
+from boolsift.analysis.shared.attractor_set import Attractor, spell_attractors
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.engines.gates.circuit import members
 from boolsift.engines.outcome import Outcome

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from boolsift.analysis.attractor_set import Attractor
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.attractor_set import Attractor
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
 from boolsift.model.conditions import Conditions
 from boolsift.model.levels import spell_holds

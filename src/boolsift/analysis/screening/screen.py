@@ -7,9 +7,6 @@ import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
-from boolsift.analysis.arguments import check_network, check_runs, name_list, whole_number
-from boolsift.analysis.conditions import RatesArgument, StartArgument, UpdateArgument, prepare
-from boolsift.analysis.provenance import Provenance
 from boolsift.analysis.screening.caveats import caveats
 from boolsift.analysis.screening.goal import Objective, check_goal
 from boolsift.analysis.screening.menu import Menu, check_kind
@@ -19,9 +16,17 @@ from boolsift.analysis.screening.result import Screen
 from boolsift.analysis.screening.resuming import as_begun, begun_note, identity
 from boolsift.analysis.screening.stages import ScreenRun
 from boolsift.analysis.screening.verdicts import conclude
+from boolsift.analysis.shared.arguments import check_network, check_runs, name_list, whole_number
+from boolsift.analysis.shared.conditions import (
+    RatesArgument,
+    StartArgument,
+    UpdateArgument,
+    prepare,
+)
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.errors import InputError, unknown
-from boolsift.formats.drugs import read_drugs
-from boolsift.formats.named_tables import TableArgument
+from boolsift.formats.tables.drugs import read_drugs
+from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, allowed_seconds

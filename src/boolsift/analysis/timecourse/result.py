@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from boolsift.analysis.provenance import Provenance
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
 from boolsift.analysis.timecourse.treatments import TimedHold
 from boolsift.engines.estimates import SOLVER_ERROR, Estimate
 from boolsift.model.conditions import Conditions

@@ -6,15 +6,15 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from boolsift.analysis.arguments import whole_number
-from boolsift.analysis.conditions import (
+from boolsift.analysis.shared.arguments import whole_number
+from boolsift.analysis.shared.conditions import (
     RatesArgument,
     StartArgument,
     UpdateArgument,
     own_defaults_note,
     prepare,
 )
-from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.timecourse.curves import name_curves
 from boolsift.analysis.timecourse.result import TimeCourse
 from boolsift.analysis.timecourse.times import Timing, choose_timing

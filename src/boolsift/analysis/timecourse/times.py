@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from boolsift.analysis.arguments import real_number, whole_number
+from boolsift.analysis.shared.arguments import real_number, whole_number
 from boolsift.analysis.timecourse.treatments import TimedHold, spell_time
 from boolsift.engines.solve import DEFAULT_SAMPLES
 from boolsift.errors import InputError

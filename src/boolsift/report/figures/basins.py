@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from matplotlib.artist import Artist
 from matplotlib.ticker import MaxNLocator
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
-from boolsift.analysis.comparison import Comparison
+from boolsift.analysis.analyze.updates import UpdateComparison
+from boolsift.analysis.comparison.compare import Comparison
 from boolsift.analysis.schedules.results import CensusAttractor
-from boolsift.analysis.updates import UpdateComparison
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.bars import Bar, bar_chart, estimate_bar, log_shares, share_bar
 from boolsift.report.views.attractors import kind

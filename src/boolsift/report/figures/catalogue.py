@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.stages import Analysis
+from boolsift.analysis.analyze.stages import Analysis
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.display import Displayable
 from boolsift.report.figures import (
     basins,

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from matplotlib.colors import LinearSegmentedColormap
 
-from boolsift.analysis.attractor_set import AttractorSet
 from boolsift.analysis.checking.result import Check
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.estimates import Estimate
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.panel import Panel, panel

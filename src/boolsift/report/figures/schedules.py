@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from matplotlib.lines import Line2D
 
-from boolsift.analysis.artefacts import Artefacts
+from boolsift.analysis.analyze.artefacts import Artefacts
 from boolsift.analysis.schedules import Census
 from boolsift.analysis.schedules.counting import ClassCount
 from boolsift.report.blocks import count, percent, plural

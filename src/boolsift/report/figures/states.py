@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from boolsift.analysis.attractor_set import AttractorSet
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.analysis.simulation import Trajectory
 from boolsift.analysis.trap_spaces import TrapSpaces
 from boolsift.model.network import Network

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.engines.gates.compile import compile_network, from_text
 from boolsift.options import option
 from boolsift.report.blocks import plural

@@ -11,7 +11,7 @@ from importlib import metadata
 from typing import NamedTuple
 
 import boolsift
-from boolsift.analysis.result import Result
+from boolsift.analysis.shared.result import Result
 from boolsift.examples import EXAMPLES
 from boolsift.model.network import Network
 from boolsift.report.blocks import Cell, Table

@@ -8,8 +8,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from boolsift import report
-from boolsift.analysis.analyze import as_stage
-from boolsift.analysis.stages import STAGES, Analysis
+from boolsift.analysis.analyze.analyze import as_stage
+from boolsift.analysis.analyze.stages import STAGES, Analysis
 from boolsift.model.network import Network
 from boolsift.report.blocks import (
     Block,

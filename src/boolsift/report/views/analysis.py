@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from boolsift import report
-from boolsift.analysis.analyze import as_stage
-from boolsift.analysis.result import Result
-from boolsift.analysis.stages import STAGES, Analysis
-from boolsift.analysis.updates import LARGE
+from boolsift.analysis.analyze.analyze import as_stage
+from boolsift.analysis.analyze.stages import STAGES, Analysis
+from boolsift.analysis.analyze.updates import LARGE
+from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import exceeds
 from boolsift.options import command, option
 from boolsift.report.blocks import Block, Heading, Note, Table, Text

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from boolsift.analysis.artefacts import Artefacts
+from boolsift.analysis.analyze.artefacts import Artefacts
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, percent, plural
 from boolsift.report.views.attractors import interval_data, kind, share_words
 

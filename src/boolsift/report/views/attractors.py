@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import Any
 
-from boolsift.analysis.activity import is_graded
-from boolsift.analysis.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.shared.activity import is_graded
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.report.blocks import (
     MAX_ROWS,

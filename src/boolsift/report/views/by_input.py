@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.inputs import InputSetting
+from boolsift.analysis.attractors.by_input import InputSetting
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.estimates import exceeds
 from boolsift.model.levels import spell_holds
 from boolsift.options import option

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from boolsift.analysis.attractor_set import Attractor
-from boolsift.analysis.comparison import Comparison
+from boolsift.analysis.comparison.compare import Comparison
+from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.engines.estimates import Estimate
 from boolsift.report.blocks import (
     MAX_ROWS,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
 from boolsift.analysis.fitting.levels import unlevelled
+from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.model.network import Network
 from boolsift.report.blocks import (

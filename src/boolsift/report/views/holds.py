@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from boolsift.analysis.drift import largest
+from boolsift.analysis.comparison.drift import largest
 from boolsift.analysis.reduction import HoldGap, Reduction
 from boolsift.analysis.reduction.holds import TOLERATED_GAP
 from boolsift.engines.estimates import Estimate

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift import report
-from boolsift.analysis.drift import within
+from boolsift.analysis.comparison.drift import within
 from boolsift.analysis.reduction import FixedPointCore, Reduction
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.model.expression import Expression, quote, variable

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from boolsift.analysis.attractor_set import Attractor
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
+from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.model.levels import spell_holds
 from boolsift.report.blocks import Block, Cell, Note, Number, Table, Text, listing, percent
 from boolsift.report.views.attractors import COMPARED, kind, node_comparison, phenotype_label

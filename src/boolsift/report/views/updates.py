@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift import report
-from boolsift.analysis.attractor_set import AttractorSet
-from boolsift.analysis.updates import UpdateComparison
+from boolsift.analysis.analyze.updates import UpdateComparison
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.report.blocks import Block, Cell, Note, Table, percent, plural
 from boolsift.report.views import attractors
 from boolsift.report.views.attractors import share_words

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from boolsift.analysis.attractor_set import AttractorSet, describe
 from boolsift.analysis.checking.verdicts import Verdict
 from boolsift.analysis.fitting.candidates import Candidates
 from boolsift.analysis.fitting.constraints import Constraints
@@ -38,7 +37,8 @@ from boolsift.analysis.fitting.wanted import (
     synchronous_attractors,
     with_aim,
 )
-from boolsift.analysis.provenance import Provenance
+from boolsift.analysis.shared.attractor_set import AttractorSet, describe
+from boolsift.analysis.shared.provenance import Provenance
 from boolsift.engines.fitting.rule_check import Goal
 from boolsift.options import command, option
 from boolsift.runtime.budget import Budget, OverBudget

@@ -1,0 +1,96 @@
+"""The stages of `analyze`, and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from boolsift.analysis.analyze.artefacts import Artefacts
+from boolsift.analysis.analyze.updates import UpdateComparison
+from boolsift.analysis.checking.result import Check
+from boolsift.analysis.fitting import Fit
+from boolsift.analysis.reduction import Reduction
+from boolsift.analysis.schedules import Census
+from boolsift.analysis.schedules.proof import Proof
+from boolsift.analysis.screening import Screen
+from boolsift.analysis.shared.attractor_set import AttractorSet
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.result import Result
+from boolsift.analysis.structure import Structure
+from boolsift.model.conditions import Conditions
+from boolsift.model.network import Network
+
+
+class Stage(NamedTuple):
+    """A title, and the command and function that run the stage alone."""
+
+    title: str
+    command: str
+    function: str
+
+
+STAGES = {
+    "info": Stage("The model", "info", "info"),
+    "attractors": Stage("Attractors and basins", "attractors", "attractors"),
+    "updates": Stage("Does the update matter?", "attractors", "attractors"),
+    "check": Stage("The experiments", "check", "check"),
+    "cycles": Stage("Are the cycles artefacts of the schedule?", "analyze", "analyze"),
+    "prove": Stage("The full model under every update schedule", "schedules", "prove"),
+    "proven_fit": Stage("Proven repairs of the full model", "fit", "fit"),
+    "reduce": Stage("The core", "reduce", "reduce"),
+    "schedules": Stage("The core under every update schedule", "schedules", "census"),
+    "fit": Stage("Repairs", "fit", "fit"),
+    "screen": Stage("Single-node screen", "screen", "screen"),
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis(Result):
+    """The result of each stage, or None: with the reason in `skipped`, unless there was no call
+    for it, as for `check` without experiments.
+
+    `schedules` and `fit` are of the core, or of the whole network where there is no core for them.
+    With experiments, `fit` is always of the whole network.
+    `failed` names the skipped stages that met a fault in boolsift itself.
+    """
+
+    view = "analysis"
+    function = "analyze"
+
+    network: Network
+    conditions: Conditions
+    skipped: Mapping[str, str]
+    failed: tuple[str, ...]
+    provenance: Provenance
+    info: Structure | None = None
+    attractors: AttractorSet | None = None
+    updates: UpdateComparison | None = None
+    check: Check | None = None
+    cycles: Artefacts | None = None
+    prove: Proof | None = None
+    proven_fit: Fit | None = None
+    reduce: Reduction | None = None
+    schedules: Census | None = None
+    fit: Fit | None = None
+    screen: Screen | None = None
+
+    def stages(self) -> Iterator[tuple[str, Result | None]]:
+        """Yield the name and result of each stage that ran or was skipped, in order."""
+        for name in STAGES:
+            if (stage := getattr(self, name)) is not None or name in self.skipped:
+                yield name, stage
+
+    @property
+    def complete(self) -> bool:
+        return not self.failed and all(p.complete for _, p in self.stages() if p is not None)
+
+    @property
+    def exact(self) -> bool:
+        return all(part.exact for _, part in self.stages() if part is not None)
+
+    def parts(self) -> Iterator[tuple[str, Result | None]]:
+        return ((STAGES[name].title, stage) for name, stage in self.stages())
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self.network.name}, skipped: {', '.join(self.skipped) or 'none'}>"

@@ -1,0 +1,136 @@
+"""Find a network's attractors and their basins."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from boolsift.analysis.attractors.by_input import check_inputs, shares_by_input
+from boolsift.analysis.shared.arguments import check_runs, name_list, whole_number
+from boolsift.analysis.shared.attractor_set import AttractorSet, describe
+from boolsift.analysis.shared.caveats import caveats, too_many_inputs
+from boolsift.analysis.shared.conditions import (
+    RatesArgument,
+    StartArgument,
+    UpdateArgument,
+    prepare,
+)
+from boolsift.analysis.shared.provenance import Provenance
+from boolsift.engines.outcome import Outcome
+from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, is_crowded, solve
+from boolsift.engines.system import System
+from boolsift.errors import BoolsiftWarning, Interrupted, LimitError, unknown
+from boolsift.model.network import Network
+from boolsift.runtime.budget import Budget, Limits
+from boolsift.runtime.threads import count_jobs
+
+
+def attractors(
+    network: Network,
+    *,
+    update: UpdateArgument = None,
+    start: StartArgument = None,
+    constants: str = "held",
+    rates: RatesArgument = None,
+    by_input: bool | Iterable[str] = False,
+    engine: str = "auto",
+    samples: int | None = None,
+    precision: float | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    time_limit: float | None = None,
+) -> AttractorSet:
+    """Find the attractors, with their basins and phenotypes.
+
+    The answer is complete and exact whenever time and memory allow. Otherwise the basins are
+    sampled, and failing that the attractors too; `complete`, `exact` and `notes` say which.
+
+    Parameters
+    ----------
+    update
+        ``"sync"``, ``"async"`` (one random node a step), or blocks such as ``"(A,B)(C)"``. By
+        default it is synchronous, unless the model file has its own.
+    start
+        Where runs start: a mapping or text such as ``"A=1,B=0.3,C=random"``, the name of a stored
+        start, or a table. Nodes that it does not name start at 0, or as ``"*"`` says. By default
+        every node is random.
+    constants
+        With ``"free"``, a node whose rule is constant starts like any other.
+    rates
+        Under asynchronous update, a table or a mapping from nodes to their rates (up, down).
+    by_input
+        Also give the phenotype shares for each setting of the free inputs, or of those named.
+    engine
+        ``"auto"``, ``"symbolic"``, ``"exhaustive"`` or ``"sampling"``. An exact engine that is
+        asked for by name raises `LimitError` rather than sample.
+    samples, precision
+        The number of random runs, should any be needed; or else the half-width wanted of sampled
+        shares, from 0 to 1. Given a precision, only what takes a moment is tried exactly.
+    seed
+        The seed of those runs.
+    jobs
+        Cores to use; by default, all.
+    time_limit
+        Seconds; by default, 60.
+
+    Examples
+    --------
+    >>> found = attractors(Network({"p": "!q", "q": "!p"}))
+    >>> [(a.states, a.basin) for a in found]
+    [(('00', '11'), 2), (('01',), 1), (('10',), 1)]
+    """
+    budget, cores = Budget.of(time_limit), count_jobs(jobs)
+    seed = whole_number("the seed", seed)
+    if engine not in ENGINES:
+        raise unknown("engine", engine, ENGINES)
+    samples, precision = check_runs(samples, precision)
+    network, conditions = prepare(
+        network, update=update, start=start, constants=constants, rates=rates
+    )
+    inputs = name_list("the inputs", by_input) if isinstance(by_input, Iterable) else ()
+    if by_input:
+        check_inputs(network, inputs)
+    system = System.of(network, conditions, activity=True)
+    if is_crowded(system):
+        if engine in ("symbolic", "exhaustive"):
+            raise LimitError(too_many_inputs(network))
+        warnings.warn(too_many_inputs(network), BoolsiftWarning, stacklevel=2)
+
+    def described(outcome: Outcome) -> AttractorSet:
+        runs = (samples or DEFAULT_SAMPLES) if outcome.exact else outcome.total
+        amount = {"samples": None, "precision": precision} if precision else {"samples": runs}
+        provenance = Provenance.of(
+            network, outcome.engine, **conditions.parameters, **amount, seed=seed
+        )
+        notes = list(caveats(network, conditions, outcome, seed))
+        return describe(network, conditions, outcome, provenance, notes)
+
+    try:
+        found = described(
+            solve(
+                system,
+                Limits(budget.part(0.5) if by_input else budget),
+                engine=engine,
+                samples=samples,
+                precision=precision,
+                seed=seed,
+                jobs=cores,
+                names=list(network.phenotypes),
+            )
+        )
+    except Interrupted as stop:
+        raise Interrupted(described(stop.best)) from None
+    return with_inputs(found, inputs, budget, seed) if by_input else found
+
+
+def with_inputs(
+    found: AttractorSet, inputs: Sequence[str], budget: Budget, seed: int
+) -> AttractorSet:
+    """Add the table by some `inputs`; by default, by all that fit."""
+    rows, notes = shares_by_input(
+        found.network, found.conditions, found.outcome, inputs, budget, seed
+    )
+    parameters = {**found.provenance.parameters, "by_input": list(inputs) or True}
+    provenance = replace(found.provenance, parameters=parameters)
+    return replace(found, by_input=rows, notes=(*found.notes, *notes), provenance=provenance)

@@ -1,0 +1,1 @@
+"""Whether two networks have the same attractors and basins."""

@@ -1,0 +1,116 @@
+"""What a network of fewer nodes takes over from a larger one: conditions and annotations."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Container, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from boolsift.analysis.attractors.attractors import attractors
+from boolsift.analysis.shared.attractor_set import AttractorSet
+from boolsift.analysis.shared.conditions import resolve_start
+from boolsift.errors import InputError
+from boolsift.model.annotations import Annotations
+from boolsift.model.conditions import Conditions
+from boolsift.model.expression import Expression
+from boolsift.model.network import Network
+from boolsift.model.schedule import Schedule
+from boolsift.model.start import Factor, Start
+from boolsift.runtime.budget import Budget
+
+
+def restricted(conditions: Conditions, network: Network) -> Conditions:
+    """The same order of updates, the same rates and the start's marginal, on the free nodes."""
+    free, schedule, start = set(network.free), None, None
+    if conditions.schedule:
+        blocks = (tuple(n for n in block if n in free) for block in conditions.schedule.blocks)
+        schedule = Schedule(tuple(filter(None, blocks)))
+    if conditions.start:
+        start = marginal(conditions.start, network.rules)
+        if all(factor.fair or free.isdisjoint(factor.nodes) for factor in start.factors):
+            start = None
+    return replace(
+        conditions,
+        schedule=schedule if schedule and len(schedule.blocks) > 1 else None,
+        start=start,
+        rates=tuple((node, rate) for node, rate in conditions.rates if node in free),
+    )
+
+
+def marginal(start: Start, nodes: Container[str]) -> Start:
+    factors = []
+    for factor in start.factors:
+        places = [i for i, node in enumerate(factor.nodes) if node in nodes]
+        if len(places) == len(factor.nodes):
+            factors.append(factor)
+        elif places:
+            cases: dict[tuple[int, ...], Fraction] = {}
+            for bits, probability in factor.cases:
+                kept = tuple(bits[i] for i in places)
+                cases[kept] = cases.get(kept, 0) + probability
+            names = tuple(factor.nodes[i] for i in places)
+            factors.append(Factor(names, tuple(sorted(cases.items()))))
+    return Start(tuple(factors), start.name)
+
+
+def attractors_under(
+    network: Network, conditions: Conditions, budget: Budget, seed: int, jobs: int | None
+) -> AttractorSet:
+    """Solve under just these `conditions`, whatever the model's file would choose."""
+    given: dict[str, Any] = {"update": conditions.update}
+    if conditions.start or network.annotations.defaults.start:
+        given["start"] = conditions.start.values if conditions.start else "random"
+    if conditions.asynchronous and (conditions.rates or network.annotations.rates):
+        given["rates"] = {"*": 1, **dict(conditions.rates)}
+    found = attractors(network, **given, seed=seed, jobs=jobs, time_limit=budget.seconds())
+    return replace(found, conditions=conditions)
+
+
+def rebuilt(
+    source: Network,
+    rules: Mapping[str, Expression],
+    phenotypes: Mapping[str, Expression] | None,
+    *,
+    free_constants: bool = False,
+    name: str = "",
+    annotations: Annotations | None = None,
+) -> Network:
+    """A network of `rules` in which constants are held or free as they are in `source`."""
+    network = Network(
+        rules, phenotypes=phenotypes, name=name or source.name, annotations=annotations
+    )
+    freeing = free_constants or bool(source.free_constants)
+    held = source.held if freeing else source.fixed
+    network = network.fix({node: value for node, value in held.items() if node in rules})
+    return network.with_free_constants() if freeing else network
+
+
+def kept_annotations(source: Network, nodes: Container[str], conditions: Conditions) -> Annotations:
+    """The annotations of a core that was verified under `conditions`.
+
+    It keeps the multi-valued nodes and stored mutants that it has in whole, and the marginal of
+    each stored start. A default update or start stays only if the core was verified under it.
+    """
+    stored, starts = source.annotations, {}
+    for name, values in stored.starts.items():
+        with contextlib.suppress(InputError):
+            starts[name] = marginal(Start.of(source, values), nodes).values
+    defaults = stored.defaults
+    if defaults.update != conditions.update:
+        defaults = defaults._replace(update=None)
+    if defaults.start not in starts or resolve_start(source, defaults.start) != conditions.start:
+        defaults = defaults._replace(start=None)
+    rates = conditions.rates if conditions.asynchronous else stored.rates.items()
+
+    def whole(name: str) -> bool:
+        return all(part in nodes for part in stored.levels.get(name, (name,)))
+
+    return Annotations(
+        levels={name: parts for name, parts in stored.levels.items() if whole(name)},
+        starts=starts,
+        holds={name: fix for name, fix in stored.holds.items() if all(map(whole, fix))},
+        rates={node: rate for node, rate in rates if node in nodes},
+        defaults=defaults,
+    )

@@ -1,0 +1,161 @@
+"""Turn the arguments that say how a model runs into its conditions."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from boolsift.analysis.shared.arguments import check_network
+from boolsift.errors import InputError, unknown
+from boolsift.model.annotations import Rate, StartValues
+from boolsift.model.conditions import Conditions
+from boolsift.model.network import Network
+from boolsift.model.schedule import Schedule
+from boolsift.model.start import Start, parse_start
+from boolsift.options import option
+
+UpdateArgument = Schedule | str | None
+StartArgument = StartValues | str | os.PathLike[str] | None
+RatesArgument = Mapping[str, Any] | str | os.PathLike[str] | None
+
+
+def prepare(
+    network: Network,
+    *,
+    update: UpdateArgument = None,
+    start: StartArgument = None,
+    constants: str = "held",
+    rates: RatesArgument = None,
+) -> tuple[Network, Conditions]:
+    """Check an analysis's arguments, and give the network to analyse with its conditions.
+
+    Where an argument is None, the model file's own default applies, if it has one.
+    """
+    check_network(network)
+    if constants not in ("held", "free"):
+        raise unknown(f"value of {option('constants')}", str(constants), ("held", "free"))
+    if constants == "free":
+        network = network.with_free_constants()
+    stored, defaults = network.annotations, network.annotations.defaults
+    conditions = Conditions.of(
+        network, update=update if update is not None else defaults.update or "sync"
+    )
+    chosen = resolve_start(network, defaults.start if start is None else start)
+    if rates is not None and not conditions.asynchronous:
+        raise InputError(
+            f"rates apply only to the asynchronous update; add {option('update', 'async')}"
+        )
+    speeds = _rates(network, rates) if conditions.asynchronous else ()
+    own = {
+        "update": update is None and defaults.update,
+        "start": start is None and defaults.start,
+        "rates": rates is None and conditions.asynchronous and stored.rates,
+    }
+    notes = list(_start_notes(network, start))
+    if used := [name for name, applies in own.items() if applies]:
+        notes.insert(0, own_defaults_note(used))
+    if stored.rates and not conditions.asynchronous:
+        notes.append("The model file's rates play no part under this update.")
+    overridden: dict[str, Any] = {"start": "random"} if defaults.start and not chosen else {}
+    if stored.rates and conditions.asynchronous and rates is not None:
+        overridden["rates"] = {"*": 1}
+    return network, replace(
+        conditions,
+        start=chosen,
+        rates=speeds,
+        free_constants=constants == "free",
+        notes=tuple(notes),
+        overridden=overridden,
+    )
+
+
+def own_defaults_note(used: Sequence[str]) -> str:
+    named = ", ".join(used[:-1]) + " and " * (len(used) > 1) + used[-1]
+    return f"This uses the model file's own {named}."
+
+
+def resolve_start(network: Network, start: StartArgument) -> Start | None:
+    """Read any form of a start. None stands for the one in which every state is equally likely."""
+    if start is None:
+        return None
+    stored = network.annotations.starts
+    name = start if isinstance(start, str) and start in stored else ""
+    chosen = Start.of(network, stored[name] if name else _start_values(network, start), name)
+    moving = (f for f in chosen.factors if not all(node in network.held for node in f.nodes))
+    return None if all(factor.fair for factor in moving) else chosen
+
+
+def _start_values(network: Network, start: object) -> StartValues:
+    if isinstance(start, Mapping):
+        return start
+    if not isinstance(start, str | os.PathLike):
+        raise InputError(
+            "a start is a mapping from nodes to probabilities, its text, the name of a stored "
+            f"start, or a table; not {start!r}"
+        )
+    if isinstance(start, os.PathLike) or os.path.isfile(start):
+        from boolsift.formats.tables.starts_and_rates import read_start
+
+        return read_start(network, start)
+    if "=" in start:
+        return parse_start(start)
+    if start.strip().lower() == "random":
+        return {"*": "random"}
+    if len(start) == len(network.nodes) and not start.strip("01"):
+        return dict(zip(network.nodes, start, strict=True))
+    forms = (
+        f"Give a list such as {next(iter(network.names), 'A')}=1, a table of node and "
+        f"probability, or random; for one state, give {len(network.nodes)} digits 0 and 1."
+    )
+    if stored := network.annotations.starts:
+        raise InputError(f"{unknown('stored start', start, stored)} {forms}")
+    raise InputError(
+        f"cannot start from '{start}': there is no such file, and {network.name} has no stored "
+        f"start. {forms}"
+    )
+
+
+def _start_notes(network: Network, given: StartArgument) -> Iterator[str]:
+    """Tell of held nodes that were expressly given another start."""
+    stored = isinstance(given, str) and given in network.annotations.starts
+    if given is None or stored or not network.held:
+        return
+    named, held = _start_values(network, given), network.held
+    cases = dict(Start.of(network, named).factors)
+    for name, level in network.held_levels.items():
+        parts = network.names.get(name, (name,))
+        own = tuple(held[part] for part in parts)
+        if name in named and cases.get(parts) != ((own, Fraction(1)),):
+            yield f"{name} is held at {level}, so it starts there, whatever the start says."
+
+
+def _rates(network: Network, given: RatesArgument) -> tuple[tuple[str, Rate], ...]:
+    """The given rates go over the model file's own, and ``*`` over all of those."""
+    if isinstance(given, str | os.PathLike):
+        from boolsift.formats.tables.starts_and_rates import read_rates
+
+        given = read_rates(network, given)
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"rates are a table, or a mapping from nodes to (up, down); not {given!r}")
+    rates, named = dict(network.annotations.rates), dict(given or {})
+    if "*" in named:
+        rates = dict.fromkeys(network.nodes, _rate("*", named.pop("*")))
+    for name, value in named.items():
+        rates |= dict.fromkeys(network.parts_of(name), _rate(name, value))
+    return tuple((n, rates[n]) for n in network.free if rates.get(n, Rate()) != Rate())
+
+
+def _rate(node: str, value: Any) -> Rate:
+    try:
+        up, down = map(float, (value, value) if hasattr(value, "__float__") else value)
+    except (TypeError, ValueError):
+        up = down = math.nan
+    if isinstance(value, str) or not (0 <= up < math.inf and 0 <= down < math.inf):
+        raise InputError(
+            f"the rate of '{node}' must be a number from 0 up, or two for (up, down); not {value!r}"
+        )
+    return Rate(up, down)

@@ -1,0 +1,1 @@
+"""GINsim's ``.ginml`` and ``.zginml`` files."""

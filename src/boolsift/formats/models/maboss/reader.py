@@ -1,0 +1,134 @@
+"""Read a ``.bnd`` file with its ``.cfg``."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from boolsift.formats.decoding.text import decode, listing, notice, read_bytes
+from boolsift.formats.models.maboss.config import Config
+from boolsift.formats.models.maboss.grammar import Token, Tokens
+from boolsift.formats.models.maboss.nodes import behaviour, read_nodes
+from boolsift.formats.models.maboss.values import Value
+from boolsift.formats.models.shared.draft import Draft, hint
+from boolsift.formats.models.shared.phenotypes import read_comment
+from boolsift.model.annotations import Rate
+from boolsift.model.expression import TRUE, Expression, variable
+from boolsift.options import option
+
+START = "istate"
+"""The name of the stored start."""
+FEW = 20
+"""Up to this many nodes can all be read-outs."""
+
+
+def read_maboss(text: str, source: str, config_path: str | os.PathLike[str] | None) -> Draft:
+    tokens, draft = Tokens(text, source), Draft(source)
+    nodes = read_nodes(tokens)
+    for remark in tokens.remarks:
+        read_comment(draft, remark.text, remark.line, remark.column)
+    path = _config_beside(source) if config_path is None else os.fspath(config_path)
+    config = Config("" if path is None else decode(read_bytes(path), path), path or "", nodes)
+    variables = {name: variable(name) for name in nodes}
+
+    def resolve(token: Token) -> Value:
+        name = token.text
+        if name in variables:
+            return variables[name]
+        if name in config.variables:
+            return {config.variables[name]: TRUE}
+        if not name.startswith("$"):
+            advice = hint(name, nodes) or f"; for an input, add 'Node {name} {{}}'"
+            advice = "; write 1 or 0" if name.lower() in ("true", "false") else advice
+            raise tokens.error(f"unknown node '{name}'{advice}", token)
+        if path is None:
+            raise tokens.error(f"'{name}' has no value, as {_no_config(source)}", token)
+        advice = f"set it there, or name another file with {option('config')}"
+        raise tokens.error(f"'{name}' has no value in {path}; {advice}", token)
+
+    overruled = []
+    for name, node in nodes.items():
+        does = behaviour(node, resolve, tokens)
+        # A mutant is its wild type with a node held, so both have the same outputs.
+        draft.define(name, does.logic if does.switched else does.rule, node.name.line)
+        if does.switched:
+            draft.fixed[name] = int(does.rule is TRUE)
+        elif does.rule is not does.logic and (does.rule.names or does.logic.names):
+            overruled.append(f"'{name}'")
+        if does.rate != Rate():
+            draft.rates[name] = does.rate
+    if draft.phenotypes is None and (shown := read_outs(nodes, config.internal)) is not None:
+        draft.phenotypes = {name: (rule, draft.lines[name]) for name, rule in shown.items()}
+    draft.defaults = config.defaults
+    _store_start(draft, config)
+
+    if path is None and nodes:
+        notice(source, f"every node starts at random, as {_no_config(source)}")
+    if draft.fixed:
+        held = listing(f"{name}={value}" for name, value in draft.fixed.items())
+        notice(source, f"mutant switches are on, so these nodes are held: {held}")
+    if overruled:
+        notice(source, f"the rates overrule the logic, and give the rule of {listing(overruled)}")
+    if draft.defaults.discrete_time:
+        notice(
+            path,
+            "discrete_time makes each flip take one tick. Attractors and their shares are the "
+            "same, but time courses here run in continuous time, and differ from MaBoSS's",
+        )
+    return draft
+
+
+def read_outs(nodes: Collection[str], internal: Collection[str]) -> Mapping[str, Expression] | None:
+    """The nodes that MaBoSS reports, as phenotypes; None unless they are a real choice."""
+    shown = {name: variable(name) for name in nodes if name not in internal}
+    return shown if internal and 0 < len(shown) <= max(FEW, len(internal)) else None
+
+
+def _config_beside(source: str) -> str | None:
+    path = Path(source)
+    names = (path.stem + ".cfg", path.stem + ".CFG", path.name + ".cfg")
+    return next((str(x) for x in map(path.with_name, names) if x.is_file() and x != path), None)
+
+
+def _no_config(source: str) -> str:
+    path = Path(source)
+    others = listing(sorted(other.name for other in path.parent.glob("*.cfg")), most=5)
+    advice = f"name one with {option('config')}" + (f" (the folder has {others})" if others else "")
+    return f"there is no {path.stem}.cfg beside the model; {advice}"
+
+
+def _store_start(draft: Draft, config: Config) -> None:
+    """A node without an istate is on half of the time, and a constant one starts like any other."""
+    groups = dict(config.start)
+    where = {node: (group, i) for group in groups for i, node in enumerate(group)}
+    late = []
+    for node, rule in draft.rules.items():
+        if not rule.names and node not in draft.fixed:
+            group, i = where.get(node, ((), 0))
+            if not group or any(bits[i] != rule.op for bits in groups[group]):
+                late.append(f"'{node}'")
+    if late:
+        draft.free_constants = True
+        notice(
+            draft.source,
+            f"as in MaBoSS, constant nodes are not held, but take their value when first updated: "
+            f"{listing(late)}",
+        )
+    if not groups:
+        return
+    # MaBoSS knows no levels. A joint start for two of a node's parts leaves all of them Boolean.
+    fair = dict.fromkeys("01", Fraction(1, 2))
+    for parts in (value for kind, _, value in draft.stored if kind == "levels"):
+        pair = [(part,) for part in map(str, parts[:2]) if part in draft.rules]
+        if len(set(pair)) == 2 and all(where.get(x[0], (x,))[0] == x for x in pair):
+            one, two = (groups.pop(x, fair) for x in pair)
+            groups[pair[0] + pair[1]] = {a + b: one[a] * two[b] for a in one for b in two}
+    start: dict[str, Any] = {}
+    for group, weights in groups.items():
+        plain = {bits: 1 if weight == 1 else float(weight) for bits, weight in weights.items()}
+        start[",".join(group)] = plain if group[1:] else plain.get("1", 0)
+    draft.starts[START] = start | {"*": "random"}
+    draft.defaults = draft.defaults._replace(start=START)

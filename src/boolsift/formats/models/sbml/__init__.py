@@ -1,0 +1,1 @@
+"""SBML-qual files."""
