@@ -6,13 +6,30 @@ from fnmatch import fnmatchcase
 
 from released.corrections import CORRECTIONS
 
-PROSE = {"notes", "reason", "ranked_by", "skipped", "engine", "version"}
+PROSE = {"notes", "reason", "ranked_by", "skipped", "engine", "version", "assumptions"}
 """Wording, and the choice of engine, may change."""
 DRAWN = {"schedules", "holding", "holding_interval"}
 """These parts of a screen's `robustness` come from random schedules, even if all else is exact."""
 TABLES = {"fix", "held", "rules", "removed", "by_node"}
 TABLES |= {"by_cycle_count", "cycle_count_shares", "cycle_count_intervals"}
 """Their keys are data, so that one more would be another answer."""
+QUESTION = {"format_version", "nodes", "free_nodes", "update", "held", "times", "provenance"}
+"""These say what was asked, so they stay even in a sampled result."""
+SAMPLING = {"samples", "runs", "effective_samples", "stopped_by"}
+"""These, like intervals, turn null when an answer becomes exact or complete."""
+INTERVALS = {
+    "share": "interval",
+    "shares": "intervals",
+    "phenotype_shares": "phenotype_intervals",
+    "cycle_count_shares": "cycle_count_intervals",
+    "cycle_free_share": "cycle_free_interval",
+}
+"""Where a figure has its interval, if not under its own name and `_interval` or `_intervals`."""
+LISTS = {"attractors": ("pattern", "states"), "conditions": ("name", "fix")}
+LISTS |= {"interventions": ("fix", "drugs")}
+"""The keys that identify an item of each list, whose order may follow sampled figures."""
+WIDENING = 2
+"""One 95% interval in twenty misses. At twice the width, two honest ones all but always meet."""
 
 
 def uncorrected(differences, corrections=CORRECTIONS):
@@ -37,14 +54,18 @@ def missing(old, new, path):
 
 
 def changed(old, new, path, *, same_draws=False):
-    """Yield the differences between JSON results: exact values, and the shape of the rest.
+    """Yield the differences between JSON results.
 
-    With `same_draws`, as when they come from a checkpoint, sampled figures must agree too.
+    Exact values must stay. In a sampled or incomplete result the keys and types must stay, and the
+    figures must agree within their intervals. With `same_draws`, as when both results come from one
+    checkpoint, sampled figures must be equal too.
     """
     if isinstance(old, dict) and isinstance(new, dict):
         if path.rpartition("/")[2] in TABLES and (extra := sorted(new.keys() - old.keys())):
             yield path, f"has gained {extra}"
         loose = _loose_keys(old, new, same_draws)
+        if _approximate(old) and not same_draws:
+            yield from contradicted(old, new, path)
         for key, value in old.items():
             place = f"{path}/{key}"
             if key not in new:
@@ -68,7 +89,7 @@ def changed(old, new, path, *, same_draws=False):
 def reshaped(old, new, path):
     """Yield the keys that are gone and the types that differ. Lists may have any length."""
     key = path.rpartition("/")[2]
-    if old is None or (new is None and "interval" in path):  # An exact figure has no interval.
+    if old is None or (new is None and ("interval" in path or key in SAMPLING)):
         return
     if _kind(old) != _kind(new):
         yield path, f"was {_kind(old)}, is {_kind(new)}"
@@ -86,12 +107,74 @@ def reshaped(old, new, path):
                 yield f"{path}/{name}", "is gone"
 
 
+def contradicted(old, new, path):
+    """Yield where a result contradicts a sampled or incomplete one, or knows less than it did."""
+    settled = {key: True for key in ("exact", "complete") if old.get(key) is True}
+    if old.get("verdict") in ("pass", "fail"):
+        settled["verdict"] = old["verdict"]
+    yield from missing(settled, new, path)
+    for key in old.keys() & new.keys():
+        place, spans = f"{path}/{key}", [_intervals(result, key) for result in (old, new)]
+        if spans[0] is not ... and spans[1] is not ...:
+            yield from _strayed(old[key], new[key], *spans, place)
+        elif key == "untreated" and isinstance(old[key], dict) and isinstance(new[key], dict):
+            yield from contradicted(old[key], new[key], place)
+        elif key in LISTS and isinstance(old[key], list) and isinstance(new[key], list):
+            items = {_identity(item, key): item for item in new[key]}
+            for i, item in enumerate(old[key]):
+                if (twin := items.get(_identity(item, key))) is not None:
+                    yield from contradicted(item, twin, f"{place}/{i}")
+                elif key != "attractors" or old.get("complete"):  # Other runs meet other ones.
+                    yield f"{place}/{i}", "is gone"
+
+
+def _intervals(result, key):
+    """Return the intervals of a figure, None if it is exact, or ``...`` if it is not a figure."""
+    if "times" in result or "time_to_reach" in result:  # A time course keeps them all in one place.
+        curves = key in ("activity", "phenotypes", "reached")
+        return (result.get("intervals") or {}).get(key) if curves else ...
+    names = (INTERVALS.get(key), f"{key}_interval", f"{key}_intervals")
+    return next((result[name] for name in names if name in result), ...)
+
+
+def _strayed(old, new, old_span, new_span, path):
+    """Compare figures, or dicts or lists of them, whose intervals are nested in the same way."""
+    if isinstance(old, list) and isinstance(new, list):
+        nested = (old, new, old_span, new_span)
+        old, new, old_span, new_span = (dict(enumerate(each or ())) for each in nested)
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old.keys() & new.keys():
+            spans = ((span or {}).get(key) for span in (old_span, new_span))
+            yield from _strayed(old[key], new[key], *spans, f"{path}/{key}")
+    elif _kind(old) == _kind(new) == "number":
+        (low, high), (new_low, new_high) = _widened(old, old_span), _widened(new, new_span)
+        if new_low > high or new_high < low:
+            yield path, f"was {old!r} in {old_span}, is {new!r} in {new_span}"
+        elif old_span is None and new_span is not None:
+            yield path, "was exact, is sampled"
+
+
+def _widened(figure, interval):
+    low, high = interval or (figure, figure)
+    return figure - WIDENING * (figure - low) - 1e-9, figure + WIDENING * (high - figure) + 1e-9
+
+
+def _identity(item, key):
+    return json.dumps([item.get(name) for name in LISTS[key]], sort_keys=True)
+
+
+def _approximate(result):
+    return result.get("exact") is False or result.get("complete") is False
+
+
 def _loose_keys(old, new, same_draws):
     """The keys of a result whose values are not promised."""
     loose = PROSE | {key for key, value in old.items() if "interval" in key and not _null(value)}
+    if "assumptions" in old:  # Beside this key, the start is given as a sentence.
+        loose |= {"start"}
     if not same_draws:
-        if old.get("exact") is False:
-            loose |= old.keys() - {"format_version", "nodes", "free_nodes", "update", "provenance"}
+        if _approximate(old):
+            loose |= old.keys() - QUESTION
         if "holding" in old:
             loose |= DRAWN
         if old.get("update") == "async" and "settled_at" in old:  # One random run.

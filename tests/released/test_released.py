@@ -1,11 +1,10 @@
-"""All that release 0.1.0 offered is still there. `record.py` made the fixtures."""
+"""All that each release offered is still there. `record.py` made the fixtures."""
 
 import copy
+import functools
 import gzip
 import json
 import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -13,18 +12,41 @@ from released import record
 from released.differences import changed, missing, uncorrected
 
 import boolsift
-from boolsift.runtime.checkpoint import Checkpoint
 
-RELEASE = Path(__file__).with_name("0.1.0")
+HOME = Path(__file__).parent
+RELEASES = sorted(file.parent.name for file in HOME.glob("*/flags.json"))
+ANSWERS, RESUMED, WRITTEN = "answers.json.gz", "checkpoints/answers.json.gz", "written.json.gz"
 
 
-def fixture(name):
-    raw = (RELEASE / name).read_bytes()
+@functools.cache
+def fixture(release, name):
+    raw = (HOME / release / name).read_bytes()
     return json.loads(gzip.decompress(raw) if name.endswith(".gz") else raw)
 
 
-ANSWERS = fixture("answers.json.gz")
-RESUMED = fixture("checkpoints/answers.json.gz")
+def cases(file):
+    """List the release and the name of each entry in that file, for the releases that have it."""
+    having = [release for release in RELEASES if (HOME / release / file).exists()]
+    return [(release, name) for release in having for name in fixture(release, file)]
+
+
+@pytest.fixture
+def enter(tmp_path_factory, monkeypatch):
+    """Move to a new folder that has copies of a release's models, tables and checkpoints."""
+
+    def move(release):
+        monkeypatch.chdir(tmp_path_factory.mktemp("released"))
+        for file in (HOME / release).glob("*/*"):
+            shutil.copy(file, file.name)
+
+    return move
+
+
+@pytest.fixture(scope="module")
+def results():
+    return record.results()
+
+
 RELAXED = [("required", False), ("repeats", True), ("default", None), ("default", "None")]
 """A released call survives these. A default may become None, to be told from a given value: the
 answers show that it means the same."""
@@ -43,66 +65,101 @@ def changed_options(old, new, path):
             yield f"{path}/{name}", "is required"
 
 
-@pytest.mark.parametrize("name", ANSWERS)
-def test_commands_give_the_released_answers(name):
-    old = ANSWERS[name]
-    assert uncorrected(changed(old, record.answer(old["command"]), f"answers/{name}")) == []
+@pytest.mark.parametrize("name", dict.fromkeys(name for _, name in cases(ANSWERS)))
+def test_commands_give_the_released_answers(name, enter):
+    """A command that several releases recorded runs only once, unless it reads their files."""
+    today, found = {}, []
+    for release in RELEASES:
+        if old := fixture(release, ANSWERS).get(name):
+            enter(release)
+            command = old["command"]
+            if command not in today or any(Path(word).exists() for word in command.split()):
+                today[command] = record.answer(command)
+            found += changed(old, today[command], f"{release}/answers/{name}")
+    assert uncorrected(found) == []
 
 
-@pytest.mark.parametrize("name", RESUMED)
-def test_checkpoints_resume_without_computing(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(RELEASE / "checkpoints", tmp_path / "copy"))
-    stored, asked, get = chunk_keys(f"{name}.db"), set(), Checkpoint.get
-    monkeypatch.setattr(Checkpoint, "get", lambda self, key: asked.add(key) or get(self, key))
-    monkeypatch.setattr(Checkpoint, "put", lambda self, chunks: computed.extend(chunks))
-    old, path, computed = RESUMED[name], f"checkpoints/{name}", []
+@pytest.mark.filterwarnings("ignore:.*(was begun by|as in MaBoSS)")
+@pytest.mark.parametrize(("release", "name"), cases(RESUMED))
+def test_checkpoints_resume_with_their_finished_work(release, name, enter):
+    old, path = dict(fixture(release, RESUMED)[name]), f"{release}/checkpoints/{name}"
+    stopped = old.pop("stopped_after", None)
+    enter(release)
+    resumed = record.CountingExecutor()
+    record.repeat(old, executor=resumed, checkpoint=f"{name}.db")
+    if not stopped:
+        assert uncorrected(missing(0, resumed.chunks, f"{path}/chunks/computed")) == []
+    if stopped or resumed.chunks:
+        afresh = record.CountingExecutor()
+        record.repeat(old, executor=afresh)
+        assert 0 < resumed.size < afresh.size
+
+    # The command line gets the file as the release left it, and not as the run above did.
+    enter(release)
     new = record.answer(old["command"], "--checkpoint", f"{name}.db")
-    chunks = {"unused": len(stored - asked), "computed": len(computed)}
-    assert stored
-    assert uncorrected(missing({"unused": 0, "computed": 0}, chunks, f"{path}/chunks")) == []
-    assert uncorrected(changed(old, new, path, same_draws=True)) == []
+    assert uncorrected(changed(old, new, path, same_draws=not resumed.chunks)) == []
 
 
-def chunk_keys(path):
-    with closing(sqlite3.connect(path)) as db:
-        return {key for (key,) in db.execute("SELECT key FROM chunks")}
+@pytest.mark.filterwarnings("ignore:.*was begun by")
+def test_an_interrupted_check_computes_only_the_rows_that_it_lacks(enter):
+    """The checkpoint has the untreated model, for the row that says `up`, and three rows."""
+    old = fixture("0.2.0", RESUMED)["check-stopped"]
+    rows = old["json"]["provenance"]["parameters"]["table"]
+    for table, computes in [(rows[:3], False), (rows[4:], True)]:
+        enter("0.2.0")
+        executor = record.CountingExecutor()
+        record.repeat(old, table=table, executor=executor, checkpoint="check-stopped.db")
+        assert bool(executor.chunks) == computes
 
 
+@pytest.mark.parametrize("release", RELEASES)
 @pytest.mark.parametrize("suffix", record.SUFFIXES)
-def test_written_models_open(suffix):
-    network, source = boolsift.load(RELEASE / f"nsclc9{suffix}"), boolsift.load("nsclc9")
+def test_written_models_open(release, suffix):
+    network, source = boolsift.load(HOME / release / f"nsclc9{suffix}"), boolsift.load("nsclc9")
     assert network.equivalent(source)
     assert network.phenotypes == source.phenotypes
 
 
-def test_flags_remain():
+@pytest.mark.parametrize(("release", "name"), cases(WRITTEN))
+def test_written_models_keep_their_levels_starts_holds_and_rates(release, name, monkeypatch):
+    monkeypatch.chdir(HOME / release)
+    old = fixture(release, WRITTEN)[name]
+    new = record.answer(old["command"])
+    assert uncorrected(changed(old, new, f"{release}/written/{name}")) == []
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_flags_remain(release):
     new, found = record.flags(), []
-    for command, old in fixture("flags.json").items():
-        found += changed_options(old, new.get(command, {}), f"flags/{command}")
+    for command, old in fixture(release, "flags.json").items():
+        found += changed_options(old, new.get(command, {}), f"{release}/flags/{command}")
     assert uncorrected(found) == []
 
 
-def test_exported_names_and_parameters_remain():
+@pytest.mark.parametrize("release", RELEASES)
+def test_exported_names_and_parameters_remain(release):
     new, found = record.exports(), []
-    for name, old in fixture("exports.json").items():
+    for name, old in fixture(release, "exports.json").items():
         assert name in new
-        found += missing(old.get("bases"), new[name].get("bases"), f"exports/{name}/bases")
-        found += changed_options(old["parameters"], new[name]["parameters"], f"exports/{name}")
+        path = f"{release}/exports/{name}"
+        found += missing(old.get("bases"), new[name].get("bases"), f"{path}/bases")
+        found += changed_options(old["parameters"], new[name]["parameters"], path)
     assert uncorrected(found) == []
 
 
-def test_attributes_of_results_remain():
-    roots, found = record.results(), []
-    for path, old in fixture("attributes.json").items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_attributes_of_results_remain(release, results):
+    found = []
+    for path, old in fixture(release, "attributes.json").items():
         root, *steps = path.split("/")
-        value = roots[root]
+        value = results[root]
         for step in steps:
             value = record.first_item(value) if step == "*" else getattr(value, step, None)
-        new = record.members(value)
-        found += [(f"attributes/{path}/{name}", "is gone") for name in old if name not in new]
+        new, place = record.members(value), f"{release}/attributes/{path}"
+        found += [(f"{place}/{name}", "is gone") for name in old if name not in new]
         for name, taken in old.items():
             if taken is not None and name in new:
-                found += changed_options(taken, new[name], f"attributes/{path}/{name}")
+                found += changed_options(taken, new[name], f"{place}/{name}")
     assert uncorrected(found) == []
 
 
@@ -115,10 +172,12 @@ def test_attributes_of_results_remain():
         ("attractors", "attractors/0/pattern", ..., True),
         ("attractors", "attractors/0", ..., True),
         ("attractors", "exact", 1, True),
-        ("attractors", "activity", {}, False),
+        ("attractors", "a_new_key", {}, False),
         ("attractors", "notes", ["Other words."], False),
         ("attractors", "notes", None, True),
-        ("attractors-sampled", "attractors/0/share", 0.5, False),
+        ("attractors-sampled", "attractors/0/share", 0.5, True),
+        ("attractors-sampled", "samples", None, False),
+        ("attractors-sampled", "complete", True, False),
         ("attractors-sampled", "attractors/0/share", "half", True),
         ("attractors-sampled", "attractors/1/interval", ..., True),
         ("schedules", "by_cycle_count/9", 1, True),
@@ -128,10 +187,25 @@ def test_attributes_of_results_remain():
         ("screen", "interventions/0/score", 0.1, True),
         ("analyze", "screen/interventions/0/score", 0.1, False),
         ("analyze", "screen/interventions/0/score", ..., True),
+        ("attractors-wide", "attractors/0", ..., False),
+        ("attractors-wide", "phenotype_shares/Growth", 0.57, True),
+        ("attractors-wide", "phenotype_intervals/Growth", [0.5, 0.6], True),
+        ("check", "conditions/0/verdict", "open", True),
+        ("check-sampled", "conditions/0/shares/Senescence", 0.12, False),
+        ("check-sampled", "conditions/0/shares/Senescence", 0.5, True),
+        ("check-sampled", "conditions/0/intervals/Senescence", None, False),
+        ("check-sampled", "conditions/0/exact", True, False),
+        ("check-sampled", "conditions/0/complete", False, True),
+        ("check-sampled", "conditions/0/verdict", "open", True),
+        ("check-sampled", "conditions/1", ..., True),
+        ("screen-sampled", "interventions/0/score", -0.6, False),
+        ("screen-sampled", "untreated/shares/Proliferation", 0.01, True),
+        ("timecourse-maboss", "untreated/activity/P/1", 0.41, False),
+        ("timecourse-maboss", "untreated/activity/P/1", 0.6, True),
     ],
 )
 def test_the_comparison_notices_what_it_should(name, place, value, noticed):
-    old = ANSWERS[name]["json"]
+    old = fixture("0.2.0", ANSWERS)[name]["json"]
     new = part = copy.deepcopy(old)
     *steps, last = place.split("/")
     for step in steps:
@@ -142,4 +216,24 @@ def test_the_comparison_notices_what_it_should(name, place, value, noticed):
     else:
         part[last] = value
     assert bool(uncorrected(changed(old, new, name), [])) == noticed
-    assert uncorrected(changed(old, new, name), [(f"*/{place.split('/')[0]}", "a test")]) == []
+    if not place.startswith("phenotype_intervals"):  # That is reported at its figure.
+        assert uncorrected(changed(old, new, name), [(f"*/{place.split('/')[0]}", "a test")]) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "other"),
+    [
+        ("attractors-sampled", "attractors nsclc9 --engine sampling --samples 1000 --seed 1"),
+        ("attractors-sampled", "attractors nsclc9"),
+        ("attractors-async-sampled", "attractors nsclc9 --update async"),
+        ("schedules-sampled", "schedules nsclc9 --sample 200 --seed 1"),
+        ("attractors-wide", "attractors wide.bnet --samples 64 --seed 1"),
+        ("timecourse-maboss", "timecourse race.bnd --treat Q=0@1..2 --seed 1"),
+        ("screen-sampled", f"screen {record.SAMPLED} {record.GOAL} --targets BMI1 --seed 1"),
+    ],
+)
+def test_the_comparison_accepts_other_draws_and_exact_answers(name, other, enter):
+    enter("0.2.0")
+    old = fixture("0.2.0", ANSWERS)[name]["json"]
+    new = record.answer(other)["json"] | {"provenance": old["provenance"]}
+    assert uncorrected(changed(old, new, name), []) == []
