@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
 from boolsift.runtime.budget import Budget
-from boolsift.runtime.executors import Backend, Borrowed, Parcel, stopped
+from boolsift.runtime.executors import Backend, Borrowed, Workload, stopped
 from boolsift.runtime.keys import fingerprint
 from boolsift.runtime.pool import Pool
 from boolsift.runtime.records import decode
@@ -110,10 +110,10 @@ class Runner:
         """
         if self.checkpoint is not None and self._store is None:
             raise RuntimeError("a Runner with a checkpoint works only inside a with statement")
-        parcel = Parcel(work, job, releases_gil)
+        workload = Workload(work, job, releases_gil)
         store = self._store
         stored = _StoredStage(store, stage, job, corrections, self._voided) if store else None
-        flow = _Flow(parcel, tasks, self._backend(releases_gil), stored)
+        flow = _Flow(workload, tasks, self._backend(releases_gil), stored)
         self._flows.add(flow)
         try:
             yield from flow.results(budget)
@@ -173,9 +173,13 @@ class _Flow:
     """One `map`. Chunks are recorded in the order they finish, and yielded in the tasks' order."""
 
     def __init__(
-        self, parcel: Parcel, tasks: Iterable[object], backend: Backend, stored: _StoredStage | None
+        self,
+        workload: Workload,
+        tasks: Iterable[object],
+        backend: Backend,
+        stored: _StoredStage | None,
     ) -> None:
-        self._parcel, self._backend, self._stored = parcel, backend, stored
+        self._workload, self._backend, self._stored = workload, backend, stored
         self._chunks = map(_Chunk, tasks)
         self._more = True
         self._window: deque[_Chunk] = deque()
@@ -224,7 +228,7 @@ class _Flow:
                 self._start(chunk, whole=False)
 
     def _start(self, chunk: _Chunk, whole: bool) -> None:
-        future = self._backend.start(self._parcel, chunk.task, whole)
+        future = self._backend.start(self._workload, chunk.task, whole)
         self._running[future] = chunk
         future.add_done_callback(self._finished.put)
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
 from boolsift.options import option
-from boolsift.runtime.executors import DEATHS, Borrowed, Parcel, stopped
+from boolsift.runtime.executors import DEATHS, Borrowed, Workload, stopped
 
 CONNECT_SECONDS = 4.0
 SILENT_SECONDS = 60.0
@@ -83,13 +83,13 @@ class Cluster(Borrowed):
             self._size = sum(self._threads)
         return self._size
 
-    def start(self, parcel: Parcel, task: object, whole: bool) -> Future[Any]:
-        if not parcel.releases_gil and max(self._threads or [1]) > 1:
+    def start(self, workload: Workload, task: object, whole: bool) -> Future[Any]:
+        if not workload.releases_gil and max(self._threads or [1]) > 1:
             self._tell(
                 "this job uses one core of each worker process; "
                 "start the workers with --nthreads 1 and more --nworkers"
             )
-        return super().start(parcel, task, whole)
+        return super().start(workload, task, whole)
 
     def close(self) -> None:
         self._closed.set()

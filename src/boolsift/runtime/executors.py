@@ -19,8 +19,8 @@ DEATHS = "several workers died on the same chunk, and may need more memory"
 _SMALL_BYTES = 1 << 14
 
 
-class Parcel:
-    """The part that all the chunks of one `map` share."""
+class Workload:
+    """The function and the job that all the chunks of one `map` share."""
 
     def __init__(self, work: Callable[[Any, Any], Any], job: object, releases_gil: bool) -> None:
         self.work, self.job, self.releases_gil = work, job, releases_gil
@@ -43,7 +43,7 @@ class Backend(Protocol):
     def workers(self) -> int:
         """Return how many chunks can run at once just now. Called ten times a second or more."""
 
-    def start(self, parcel: Parcel, task: object, whole: bool) -> Future[Any]:
+    def start(self, workload: Workload, task: object, whole: bool) -> Future[Any]:
         """Start a chunk, whose outcome is that of `run_chunk`."""
 
     def close(self) -> None:
@@ -61,11 +61,11 @@ class Borrowed:
     def workers(self) -> int:
         return self._size
 
-    def start(self, parcel: Parcel, task: object, whole: bool) -> Future[Any]:
-        whole = whole or len(parcel.packed) <= _SMALL_BYTES or parcel.sent < self._size
-        parcel.sent += 1
+    def start(self, workload: Workload, task: object, whole: bool) -> Future[Any]:
+        whole = whole or len(workload.packed) <= _SMALL_BYTES or workload.sent < self._size
+        workload.sent += 1
         try:
-            return self._executor.submit(run_chunk, *parcel.arguments(task, whole))
+            return self._executor.submit(run_chunk, *workload.arguments(task, whole))
         except RuntimeError as error:
             raise stopped(f"the executor takes no more work ({error})") from None
 

@@ -13,7 +13,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from boolsift.runtime.budget import Budget, OverBudget, stop_when
-from boolsift.runtime.executors import DEATHS, Parcel, stopped
+from boolsift.runtime.executors import DEATHS, Workload, stopped
 from boolsift.runtime.places import run_chunk
 from boolsift.runtime.threads import CHUNK_THREAD
 from boolsift.runtime.workers import Worker
@@ -34,7 +34,7 @@ class Pool:
     def __init__(self, jobs: int, releases_gil: bool) -> None:
         self._jobs = jobs
         self._size_here = jobs if releases_gil else 1
-        self._queue: queue.Queue[tuple[Future[Any], Parcel, object] | None] = queue.Queue()
+        self._queue: queue.Queue[tuple[Future[Any], Workload, object] | None] = queue.Queue()
         self._here: list[threading.Thread] = []
         self._away: list[threading.Thread] = []
         self._processes: list[Worker] = []
@@ -51,10 +51,10 @@ class Pool:
                 self._away.append(_spawn(self._serve_away))
         return self._jobs
 
-    def start(self, parcel: Parcel, task: object, whole: bool) -> Future[Any]:
+    def start(self, workload: Workload, task: object, whole: bool) -> Future[Any]:
         future: Future[Any] = Future()
-        self._module = parcel.work.__module__
-        self._queue.put((future, parcel, task))
+        self._module = workload.work.__module__
+        self._queue.put((future, workload, task))
         if len(self._here) < self._size_here:
             self._here.append(_spawn(self._serve_here))
         return future
@@ -75,7 +75,7 @@ class Pool:
 
     def _serve_here(self) -> None:
         stop_when(lambda: self._closed)
-        while not self._handed_over and self._serve(Parcel.run):
+        while not self._handed_over and self._serve(Workload.run):
             pass
 
     def _serve_away(self) -> None:
@@ -85,12 +85,12 @@ class Pool:
         except (OSError, ImportError, OverBudget):
             return  # Where processes cannot start, the first thread does it all.
 
-        def run(parcel: Parcel, task: object) -> Any:
+        def run(workload: Workload, task: object) -> Any:
             nonlocal process
             for _ in range(_ATTEMPTS):
                 with contextlib.suppress(OverBudget):  # It died, or ran out of memory.
-                    return process.submit(_answer, *parcel.arguments(task, False)).result() or (
-                        process.submit(_answer, *parcel.arguments(task, True)).result()
+                    return process.submit(_answer, *workload.arguments(task, False)).result() or (
+                        process.submit(_answer, *workload.arguments(task, True)).result()
                     )
                 process.close()
                 process = self._new_process()
@@ -99,15 +99,15 @@ class Pool:
         while self._serve(run):
             self._handed_over = True
 
-    def _serve(self, run: Callable[[Parcel, object], Any]) -> bool:
+    def _serve(self, run: Callable[[Workload, object], Any]) -> bool:
         """Run the next chunk, and say whether there may be more."""
         entry = self._queue.get()
         if entry is None or self._closed:
             return False
-        future, parcel, task = entry
+        future, workload, task = entry
         if future.set_running_or_notify_cancel():
             try:
-                result = run(parcel, task)
+                result = run(workload, task)
                 if isinstance(result, OverBudget):
                     raise result
                 future.set_result(result)
