@@ -13,7 +13,7 @@ from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines import counts
 from boolsift.engines.deterministic import reuse, share_queue, symbolic
 from boolsift.engines.deterministic import solve as strategy
-from boolsift.engines.solve import DEFAULT_SAMPLES, is_crowded, solve
+from boolsift.engines.solve import DEFAULT_SAMPLES, has_too_many_inputs, solve
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted
 from boolsift.runtime import progress
@@ -56,7 +56,7 @@ def test_free_inputs_are_weighed_by_the_start():
 
 def test_inputs_that_the_start_fixes_are_not_too_many():
     system = many_inputs(start={"i0": 1, "i1": "random"})
-    assert not is_crowded(system) and solve(system, Limits()).exact
+    assert not has_too_many_inputs(system) and solve(system, Limits()).exact
     with pytest.raises(OverBudget, match="inputs"):
         solve(many_inputs(), Limits(), engine="symbolic")
 

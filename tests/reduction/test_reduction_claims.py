@@ -152,7 +152,7 @@ def test_holds_that_time_cut_off_are_not_vouched_for(monkeypatch):
 
 
 def test_sampled_gaps_cover_the_true_ones(monkeypatch):
-    monkeypatch.setattr(cases, "is_crowded", lambda _: True)
+    monkeypatch.setattr(cases, "has_too_many_inputs", lambda _: True)
     monkeypatch.setattr(holds, "_RUNS", 60)
     source = load("nsclc9")
     result = reduce(source, max_drift=0.3)

@@ -183,10 +183,10 @@ def hard(monkeypatch):
     """Treat a small model as a large one whose basins a first try cannot count."""
     basins = reuse._basins
 
-    def reluctant(circuit, start, effort, cycles):
-        if effort == screening._QUICK:
+    def reluctant(circuit, start, account, cycles):
+        if account.effort == screening._QUICK:
             raise OverBudget("effort")
-        return basins(circuit, start, effort, cycles)
+        return basins(circuit, start, account, cycles)
 
     monkeypatch.setattr(reuse, "_basins", reluctant)
     monkeypatch.setattr(screening, "_SMALL", 0)

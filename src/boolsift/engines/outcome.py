@@ -65,6 +65,9 @@ class Outcome:
     activity
         If the system asks for it: for each variable and then each watch output, the long-run share
         of time for which it is on.
+    spent
+        What a solve within a fixed effort spent, in units of effort, sampling included. It depends
+        neither on the clock nor on what was solved before.
     """
 
     weights: Mapping[Terminal, int]
@@ -81,6 +84,7 @@ class Outcome:
     counted: Mapping[int, Fraction] = field(default_factory=dict)
     activity: tuple[Estimate, ...] = ()
     fixed_point_count: int | None = None
+    spent: float = field(default=0.0, compare=False)
 
     @classmethod
     def of(

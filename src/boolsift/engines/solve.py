@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic.pinning import Pinned
+from boolsift.engines.effort import Account
 from boolsift.engines.gates.circuit import Cycle, members
 from boolsift.engines.inputs import inputs_of
 from boolsift.engines.outcome import Outcome
@@ -62,12 +63,16 @@ def solve(
     names
         Those of the watch outputs, for the progress line.
     """
-    if engine == "exact" or (
-        limits.effort < math.inf and (engine == "auto" or system.asynchronous)
-    ):
-        return _within_effort(system, limits, engine, samples or DEFAULT_SAMPLES, seed, count)
-    crowded, budget, counts = is_crowded(system), limits.budget, ExactFigures(system)
-    if crowded and engine in ("symbolic", "exhaustive"):
+    if engine == "exact":
+        from boolsift.engines.deterministic.solve import exactly
+
+        pinned = Pinned.of(system)
+        return pinned.lift(exactly(pinned.part, limits))
+    if limits.effort < math.inf and (engine == "auto" or system.asynchronous):
+        return _within_effort(system, limits.effort, samples or DEFAULT_SAMPLES, seed, count)
+    too_many_inputs = has_too_many_inputs(system)
+    budget, counts = limits.budget, ExactFigures(system)
+    if too_many_inputs and engine in ("symbolic", "exhaustive"):
         raise OverBudget("inputs")
     limit, precision = budget.remaining, None if samples else precision
     if system.asynchronous:
@@ -78,7 +83,16 @@ def solve(
         pinned = counts.pinned
         known = known and pinned.narrow(known)
         work = ByDeadline(
-            pinned.part, budget, counts, crowded, samples, precision, seed, jobs, known, names
+            pinned.part,
+            budget,
+            counts,
+            too_many_inputs,
+            samples,
+            precision,
+            seed,
+            jobs,
+            known,
+            names,
         )
         outcome = pinned.lift(work.solve(engine))
     if outcome.stopped_by == "interrupt":
@@ -88,16 +102,16 @@ def solve(
     if outcome.complete and system.start is None:
         points = sum(not terminal.varying for terminal in outcome.weights)
         return replace(counts.added_to(outcome), fixed_point_count=points)
-    if crowded:
+    if too_many_inputs:
         outcome = replace(outcome, stopped_by="inputs")
     try:
-        counts.fixed_points(budget.part(most=limit / 3), isolate=crowded)
+        counts.fixed_points(budget.part(most=limit / 3), isolate=too_many_inputs)
     except KeyboardInterrupt:
         raise Interrupted(replace(counts.added_to(outcome), stopped_by="interrupt")) from None
     return counts.added_to(outcome)
 
 
-def is_crowded(system: System) -> bool:
+def has_too_many_inputs(system: System) -> bool:
     """Whether the start leaves the inputs more settings than attractors can be listed for."""
     inputs = members(inputs_of(system.circuit))
     settings = system.start.project(inputs).count if system.start else 1 << len(inputs)
@@ -118,7 +132,7 @@ def _asynchronous(
     system = counts.system
     if engine == "auto" and system.circuit.size > _SMALL_GRAPH:
         counts.quickly(budget.part(0.2))
-    if is_crowded(system):
+    if has_too_many_inputs(system):
         engine = "sampling"
     try:
         return by_deadline(
@@ -135,27 +149,23 @@ def _asynchronous(
         return best
 
 
-def _within_effort(
-    system: System, limits: Limits, engine: str, samples: int, seed: int, count: bool
-) -> Outcome:
-    effort = limits.effort
-    listing = 0 if count and is_crowded(system) else effort
+def _within_effort(system: System, effort: float, samples: int, seed: int, count: bool) -> Outcome:
+    listing = Account(0 if count and has_too_many_inputs(system) else effort)
+    counting = Account(effort)
+    listing.charge(100 + 2 * (system.circuit.size + len(system.circuit.gates)))
     if system.asynchronous:
         from boolsift.engines.asynchronous.solve import within_effort
 
         outcome = within_effort(system, listing, samples=samples, seed=seed)
-        if not count or outcome.exact:
-            return outcome
-        counts = ExactFigures(system)
-        counts.from_inputs(Limits(effort=effort))
-        return counts.added_to(outcome)
-    from boolsift.engines.deterministic import reuse
-    from boolsift.engines.deterministic import solve as deterministic
+        if count and not outcome.exact:
+            counts = ExactFigures(system)
+            counts.from_inputs(counting.limits())
+            outcome = counts.added_to(outcome)
+    else:
+        from boolsift.engines.deterministic import reuse
 
-    pinned = Pinned.of(system)
-    if engine == "exact":
-        return pinned.lift(deterministic.exactly(pinned.part, limits))
-    outcome = pinned.lift(reuse.within_effort(pinned.part, listing, samples=samples, seed=seed))
-    if not count or outcome.exact:
-        return outcome
-    return replace(outcome, counted=reuse.shares_within_effort(pinned.part, effort))
+        pinned = Pinned.of(system)
+        outcome = pinned.lift(reuse.within_effort(pinned.part, listing, samples=samples, seed=seed))
+        if count and not outcome.exact:
+            outcome = replace(outcome, counted=reuse.shares_within_effort(pinned.part, counting))
+    return replace(outcome, spent=listing.spent + counting.spent)

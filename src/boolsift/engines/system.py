@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 from boolsift.engines.gates.compile import compile_expressions, compile_network
+from boolsift.engines.gates.restriction import holding
 from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
@@ -52,6 +54,15 @@ class System:
     def unwatched(cls, circuit: Circuit) -> System:
         """A deterministic update, without phenotypes."""
         return cls(circuit, Circuit(circuit.size, (), ()))
+
+    def holding(self, mask: int, state: int, blocks: Sequence[Sequence[int]] = ()) -> System:
+        """Hold the variables of `mask` as in `state`, from the start on. All keep their numbers.
+
+        The circuit must be that of the synchronous or the asynchronous update. If there are two or
+        more `blocks` of variables, the new circuit is one round that updates them in turn.
+        """
+        circuit = holding(self.circuit, mask, state, blocks)
+        return replace(self, circuit=circuit, start=self.start and self.start.holding(mask, state))
 
     def upstream_of(self, output: int) -> System | None:
         """The part that decides one watch output, which it alone watches; None if that is all."""

@@ -18,7 +18,7 @@ from boolsift.analysis.shared.conditions import (
 )
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, is_crowded, solve
+from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, has_too_many_inputs, solve
 from boolsift.engines.system import System
 from boolsift.errors import BoolsiftWarning, Interrupted, LimitError, unknown
 from boolsift.model.network import Network
@@ -92,7 +92,7 @@ def attractors(
     if by_input:
         check_inputs(network, inputs)
     system = System.of(network, conditions, activity=True)
-    if is_crowded(system):
+    if has_too_many_inputs(system):
         if engine in ("symbolic", "exhaustive"):
             raise LimitError(too_many_inputs(network))
         warnings.warn(too_many_inputs(network), BoolsiftWarning, stacklevel=2)

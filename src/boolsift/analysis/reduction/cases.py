@@ -15,7 +15,7 @@ from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.engines.estimates import SOLVER_ERROR
 from boolsift.engines.gates.circuit import Cycle, as_cycle
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import is_crowded, solve
+from boolsift.engines.solve import has_too_many_inputs, solve
 from boolsift.engines.system import System
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
@@ -130,7 +130,7 @@ class Series:
     def _outcome(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:
         if not system.asynchronous:
             with contextlib.suppress(OverBudget):
-                if not is_crowded(system):
+                if not has_too_many_inputs(system):
                     return solve(system, Limits(budget, effort), engine="exact")
         elif system.circuit.size <= _BRIEF:
             outcome = solve(system, Limits(effort=effort), samples=runs, seed=self.seed)

@@ -51,7 +51,7 @@ class Simulator:
     """Follows runs. `effort` bounds the search for complex attractors; 0 turns it off.
 
     `work` is the number of instructions that each 1,024 runs may use. `start` and `rates` are those
-    of a `System`.
+    of a `System`. `spent` estimates the effort of the runs and the searches so far.
     """
 
     def __init__(
@@ -68,6 +68,7 @@ class Simulator:
     ) -> None:
         self.catalogue, self.budget, self.effort = catalogue, budget, effort
         self.work, self.seed, self.jobs = work, seed, jobs
+        self.spent = 0.0
         circuit, keep = catalogue.feedback.circuit, catalogue.feedback.keep
         self._start, self._rates = start and start.project(keep), rates
         self._size = circuit.size
@@ -223,8 +224,10 @@ class Simulator:
                 break
             steps = min(steps, _CALL_WORK // self._step_work + 1)
             columns = self._advance(columns, going.size, steps, (stream, rounds))
-            allowance -= steps * self._step_work * -(-going.size // LANES)
+            work = steps * self._step_work * -(-going.size // LANES)
+            allowance -= work
             numbers, states = run_kernels.distinct(columns, going.size)
+            self.spent += 500 + work / 100 + 2 * len(self.catalogue.circuit.gates) + len(states)
             arrived, restless = self._recognise(states, places, search=stalled)
             if restless.any():
                 unfixed = np.flatnonzero(restless[numbers])
@@ -315,6 +318,7 @@ class Simulator:
         except OverBudget:
             return None
         finally:
+            self.spent += self.effort / 2 - max(limits.effort, 0)
             self.effort = self.effort / 2 + limits.effort
 
 

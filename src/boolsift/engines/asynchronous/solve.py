@@ -15,6 +15,7 @@ from boolsift.engines.asynchronous.explicit import WholeChain, exhaust
 from boolsift.engines.asynchronous.search import find_all
 from boolsift.engines.asynchronous.simulation import SEARCH_EFFORT, Simulator
 from boolsift.engines.asynchronous.starts import Confined, find_reachable, solve_reachable
+from boolsift.engines.effort import Account
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.narrowing import project
 from boolsift.engines.outcome import Outcome, Terminal
@@ -74,10 +75,10 @@ def by_deadline(
     return confined.lift(outcome)
 
 
-def within_effort(system: System, effort: float, *, samples: int, seed: int) -> Outcome:
+def within_effort(system: System, account: Account, *, samples: int, seed: int) -> Outcome:
     """Solve one of many networks. This counts no weak basins."""
     confined = Confined(system)
-    work = _OneOfMany(confined.system, effort, samples, seed)
+    work = _OneOfMany(confined.system, account, samples, seed)
     outcome = work.solve()
     if outcome.exact:
         total = outcome.total
@@ -89,9 +90,8 @@ def within_effort(system: System, effort: float, *, samples: int, seed: int) -> 
         outcome = Outcome.of(
             weights, _SOLVED_TOTAL, system.watch, outcome.engine, error=outcome.error
         )
-    if work.conditioned:
-        limits = Limits(effort=min(effort, _ACTIVITY_EFFORT))
-        outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, samples))
+    limits = account.limits(_ACTIVITY_EFFORT)
+    outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, samples))
     return confined.lift(outcome)
 
 
@@ -179,48 +179,40 @@ class _Work:
 
 
 class _OneOfMany(_Work):
-    """Each stage may spend `effort`, and none reads the clock.
+    """Each stage may spend the effort of the `account`, and none reads the clock."""
 
-    Checkpoints hold what this gives for a system that is not `conditioned`: that must not change.
-    """
-
-    def __init__(self, system: System, effort: float, samples: int, seed: int) -> None:
+    def __init__(self, system: System, account: Account, samples: int, seed: int) -> None:
         super().__init__(system, Budget(), samples, seed, jobs=1)
-        self.effort = effort
-        self.conditioned = bool(system.start or system.rates or system.activity)
+        self.account = account
 
     def solve(self) -> Outcome:
-        system, effort = self.system, self.effort
+        system, effort, limits = self.system, self.account.effort, self.account.limits
         with contextlib.suppress(OverBudget):
             if system.start and effort:
-                most = effort / 8
-                return solve_reachable(
-                    system, self.catalogue, most, Limits(effort=effort), alone=False
-                )
+                return solve_reachable(system, self.catalogue, effort / 8, limits(), alone=False)
             if not system.start and system.circuit.size <= _TINY:
-                return exhaust(system, Limits(effort=effort), alone=False)
-        listed = self._list()
+                return exhaust(system, limits(), alone=False)
+        listed = effort > 0 and self._list()
         if listed and len(self.catalogue.found) == 1:
             return self.certain(*self.catalogue.found.values())
         searching = 0 if listed else max(effort, 2e5)
         simulator = self.simulator(self.budget, effort=searching, work=1 << 23)
         outcome = self.reached(simulator.sample(self.samples, activity=system.activity))
+        self.account.charge(simulator.spent)
         with contextlib.suppress(OverBudget):
             if effort and (listed or not outcome.unsettled or self.width <= SMALL):
-                outcome = self.completed(outcome, Limits(effort=effort), listed=listed)
+                outcome = self.completed(outcome, limits(), listed=listed)
                 if not (outcome.exact or system.start) and self.width <= SMALL:
-                    return self.weigh(Limits(effort=effort), alone=False)
+                    return self.weigh(limits(), alone=False)
         return outcome
 
     def _list(self) -> bool:
-        """Try to list all attractors before any run."""
-        if not (self.conditioned and self.effort):
-            return False
-        listed = False
+        """Try to list all attractors before any run, and tell whether that succeeded."""
+        listed, account = False, self.account
         with contextlib.suppress(OverBudget):
-            find_all(self.catalogue, Limits(effort=self.effort))
+            find_all(self.catalogue, account.limits())
             listed = True
-        self.catalogue.count(Limits(effort=min(self.effort, _COUNTING_EFFORT) / 4))
+        self.catalogue.count(account.limits(min(account.effort, _COUNTING_EFFORT) / 4))
         return listed
 
 

@@ -49,6 +49,14 @@ def sample(
     return runs.outcome(known)
 
 
+def effort_of(system: System, sampled: Outcome) -> float:
+    """Roughly what `sample` took: setting up, the runs' steps, and listing their attractors."""
+    work = system.circuit.size + len(system.circuit.gates)
+    batches, stalled = sampled.total / 1024, min(sampled.unsettled, sampled.total / 1024)
+    steps = batches * 64 + stalled * min(_MAX_STEPS, _MAX_WORK / (work + 1))
+    return 1000 + work * (5 + steps / 100) + 10 * sum(len(t.states) for t in sampled.weights)
+
+
 class _Tally(NamedTuple):
     """All that the runs so far add up to. It is replaced whole, so Ctrl-C cannot tear it."""
 

@@ -44,13 +44,13 @@ class ByDeadline:
     """Exactly if that takes a moment; or else a first sample, the long exact attempt, more runs.
 
     The arguments are those of `boolsift.engines.solve.solve`. `counts` gains what is exact in spite
-    of sampling, and `crowded` tells that the inputs have too many settings to list the attractors.
+    of sampling, and `too_many_inputs` tells that the attractors are too many to list.
     """
 
     system: System
     budget: Budget
     counts: ExactFigures
-    crowded: bool
+    too_many_inputs: bool
     samples: int | None
     precision: float | None
     seed: int
@@ -80,7 +80,7 @@ class ByDeadline:
 
     def _best(self) -> Outcome:
         try:
-            if self.crowded:
+            if self.too_many_inputs:
                 raise OverBudget("inputs")
             return self._exactly()
         except OverBudget as stop:
@@ -92,7 +92,7 @@ class ByDeadline:
         self._first_runs()
         self.counts.quickly(self.budget.part(0.4))
         if self.precision is None and self.counts.shares.missing:
-            self.counts.fixed_points(self.budget.part(0.3), isolate=self.crowded)
+            self.counts.fixed_points(self.budget.part(0.3), isolate=self.too_many_inputs)
             with progress.task("Counting shares"):
                 self._show()
                 self.counts.shares.thoroughly(self.exact_budget, self.jobs, self._show)

@@ -26,7 +26,6 @@ from boolsift.analysis.fitting.observed.table import (
     PASS,
     UNTREATED,
     CompiledTable,
-    holding,
 )
 from boolsift.analysis.fitting.ranking import RankingJob, rank_repairs
 from boolsift.analysis.fitting.results import Counts, Fit, Observations, Repair, Status
@@ -96,7 +95,7 @@ def fit_table(runner: Runner, table: CompiledTable, request: Request, budget: Bu
     job = TableJob(table, (), verdicts, witnesses, None, cycles and not aimed, every_schedule)
     if aimed:
         wanted, unwanted = (as_cycles(table.loose, chosen) for chosen in (fit.wanted, fit.unwanted))
-        circuit = holding(table.dynamics.rules, table.setups[UNTREATED])
+        circuit = table.setups[UNTREATED].applied_to(table.dynamics.rules)
         job = replace(job, goal=Goal(circuit, wanted, unwanted))
     fit = _searched(runner, fit, job, request, budget.part(0.7 if aimed else 0.92))
     if aimed and fit.found and options["rank"] != 0:

@@ -13,8 +13,9 @@ from boolsift.analysis.checking.experiments import applied
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.fitting.variant_runs import Dynamics, Rails, VariantRuns, Variants
 from boolsift.engines.gates.bits import read_rows, unpack_rows
-from boolsift.engines.gates.circuit import Builder, Circuit, variable
+from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.gates.compile import compile_expressions, compile_network
+from boolsift.engines.gates.restriction import holding
 from boolsift.errors import InputError
 from boolsift.model import expression
 from boolsift.model.conditions import Conditions
@@ -37,6 +38,9 @@ class Setup(NamedTuple):
     state: int
     start: Distribution | None
     rows: list[int]
+
+    def applied_to(self, rules: Circuit) -> Circuit:
+        return holding(rules, self.held, self.state)
 
     def draw(self, size: int, count: int, seed: int) -> list[int]:
         start = self.start or Distribution.uniform(size)
@@ -95,9 +99,9 @@ class CompiledTable:
     def upstream(self) -> list[int]:
         """For each row, the mask of the variables whose rules can bear on its verdict."""
         rules, watch, masks = self.dynamics.rules, self.dynamics.watch, [0] * len(self.outputs)
-        untreated = holding(rules, self.setups[UNTREATED])
+        untreated = self.setups[UNTREATED].applied_to(rules)
         for setup in self.setups:
-            held = holding(rules, setup)
+            held = setup.applied_to(rules)
             for row in setup.rows:
                 read = watch.supports[self.outputs[row]]
                 masks[row] = held.upstream(read) & ~setup.held
@@ -166,11 +170,3 @@ def setup_of(
     state = sum(fix.get(node, 0) << i for i, node in enumerate(loose.free))
     start = applied(network, conditions, replace(experiment, fix={}))[1].start
     return Setup(experiment, held, state, Distribution.of(loose, start) if start else None, [])
-
-
-def holding(circuit: Circuit, setup: Setup) -> Circuit:
-    """The same variables, with the held ones constant and read by nothing."""
-    builder, held, state = Builder(circuit.size), setup.held, setup.state
-    inputs = [state >> i & 1 if held >> i & 1 else variable(i) for i in range(circuit.size)]
-    outputs = circuit.apply(builder.ite, inputs)
-    return builder.finish(inputs[i] if held >> i & 1 else x for i, x in enumerate(outputs))

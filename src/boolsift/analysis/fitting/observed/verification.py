@@ -23,7 +23,6 @@ from boolsift.analysis.fitting.observed.table import (
     UNIVERSAL,
     UNKNOWN,
     UNTREATED,
-    holding,
 )
 from boolsift.engines.deterministic import sat
 from boolsift.engines.fitting.rule_check import PROOF_EFFORT
@@ -152,7 +151,7 @@ class _RowVerifier:
         return self._networks[variant]
 
     def _cycle_free(self, variant: int) -> bool | None:
-        circuit = holding(self._network(variant)[1], self.table.setups[UNTREATED])
+        circuit = self.table.setups[UNTREATED].applied_to(self._network(variant)[1])
         limits, free = Limits(effort=PROOF_EFFORT), None
         if self.job.every_schedule:
             free = settle(wiring_of(circuit), limits).cycle_free
