@@ -118,7 +118,7 @@ def simulate(
         if one_node and circuit.size:
             after = state ^ (state ^ after) & 1 << generator.randrange(circuit.size)
         run.append(after)
-    states, spelt = tuple(to_text(network, run)), conditions.update
+    states, spelt = tuple(to_text(network, run)), str(conditions.update)
     drawn = not conditions.start or Distribution.of(network, conditions.start).groups
     given = (conditions.start.values if conditions.start else "random") if drawn else states[0]
     origin = Provenance.of(network, "simulation", start=given, steps=steps, update=spelt, seed=seed)

@@ -135,9 +135,9 @@ def split_list(values: Iterable[str] | None) -> list[str]:
 def parse_fix(values: list[str] | None) -> dict[str, int]:
     if values and not split_list(values):
         raise InputError("--fix is empty; write NODE=0 or NODE=1")
-    from boolsift.model.levels import parse_holds
+    from boolsift.model.perturbation import Perturbation
 
-    return parse_holds(values or ())
+    return dict(Perturbation.parse(*values or ()))
 
 
 def joined(start: list[str] | None) -> str | None:

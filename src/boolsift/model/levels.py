@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Mapping
 
 from boolsift.errors import InputError
 from boolsift.model.expression import FALSE, TRUE, Expression, all_of, negate, variable
@@ -16,27 +16,10 @@ _COMPARISON = re.compile(
 )
 
 
-def parse_holds(texts: Iterable[str]) -> dict[str, int]:
-    """Read lists such as ``A=1,X=2``."""
-    holds: dict[str, int] = {}
-    for node, value in (pair for text in texts for pair in split_values(text)):
-        if not node or not re.fullmatch("[0-9]{1,6}", value):
-            item = f"{node}={value}" if node else value
-            raise InputError(f"cannot read '{item}'; write NODE=0 or NODE=1")
-        if (first := holds.setdefault(node, int(value))) != int(value):
-            low, high = sorted((first, int(value)))
-            raise InputError(f"'{node}' is set to both {low} and {high}; keep one")
-    return holds
-
-
 def split_values(text: str) -> list[tuple[str, str]]:
     """Split ``A=1,B=0.3`` into names and values. An item without ``=`` has an empty name."""
     items = (item.rpartition("=") for item in re.split("[,;]", text) if item.strip())
     return [(name.strip(), value.strip()) for name, _, value in items]
-
-
-def spell_holds(holds: Mapping[str, int]) -> str:
-    return ", ".join(f"{node}={value}" for node, value in holds.items())
 
 
 def pattern(level: int, top: int) -> tuple[int, ...]:

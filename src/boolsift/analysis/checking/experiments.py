@@ -12,8 +12,9 @@ from boolsift.errors import InputError
 from boolsift.formats.tables.reader import Record, TableArgument, read_table
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Expectation, Experiment
-from boolsift.model.levels import parse_holds, spell_holds, split_values
+from boolsift.model.levels import split_values
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
 
 _HEADINGS = {
     "name": ("condition", "experiment"),
@@ -65,7 +66,7 @@ def as_rows(experiments: Iterable[Experiment]) -> list[dict[str, object]]:
 def _experiment(network: Network, row: Record) -> Experiment:
     _refuse_overflow(network, row)
     with row.reading("fix") as text:
-        fix = parse_holds([] if text.lower() in _NOTHING else [text])
+        fix = Perturbation.parse("" if text.lower() in _NOTHING else text)
         network.in_bits(fix)
     with row.reading("from") as start:
         start = "" if start in _NOTHING[:3] else start
@@ -75,8 +76,8 @@ def _experiment(network: Network, row: Record) -> Experiment:
         resolve_start(network, start or None)
     with row.reading("expect") as text:
         expectation = None if text in ("", *_NOTHING[:3]) else Expectation.parse(network, text)
-    name = row.text("name") or spell_holds(fix) or (f"from {start}" if start else "as it is")
-    return Experiment(name, fix, start, expectation)
+    name = row.text("name") or str(fix) or (f"from {start}" if start else "as it is")
+    return Experiment(name, dict(fix), start, expectation)
 
 
 def _refuse_overflow(network: Network, row: Record) -> None:

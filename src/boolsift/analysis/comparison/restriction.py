@@ -16,27 +16,18 @@ from boolsift.model.annotations import Annotations
 from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
-from boolsift.model.schedule import Schedule
 from boolsift.model.start import Factor, Start
 from boolsift.runtime.budget import Budget
 
 
 def restricted(conditions: Conditions, network: Network) -> Conditions:
     """The same order of updates, the same rates and the start's marginal, on the free nodes."""
-    free, schedule, start = set(network.free), None, None
-    if conditions.schedule:
-        blocks = (tuple(n for n in block if n in free) for block in conditions.schedule.blocks)
-        schedule = Schedule(tuple(filter(None, blocks)))
+    free, start = set(network.free), None
     if conditions.start:
         start = marginal(conditions.start, network.rules)
         if all(factor.fair or free.isdisjoint(factor.nodes) for factor in start.factors):
             start = None
-    return replace(
-        conditions,
-        schedule=schedule if schedule and len(schedule.blocks) > 1 else None,
-        start=start,
-        rates=tuple((node, rate) for node, rate in conditions.rates if node in free),
-    )
+    return replace(conditions, update=conditions.update.on(network), start=start)
 
 
 def marginal(start: Start, nodes: Container[str]) -> Start:
@@ -59,7 +50,7 @@ def attractors_under(
     network: Network, conditions: Conditions, budget: Budget, seed: int, jobs: int | None
 ) -> AttractorSet:
     """Solve under just these `conditions`, whatever the model's file would choose."""
-    given: dict[str, Any] = {"update": conditions.update}
+    given: dict[str, Any] = {"update": str(conditions.update)}
     if conditions.start or network.annotations.defaults.start:
         given["start"] = conditions.start.values if conditions.start else "random"
     if conditions.asynchronous and (conditions.rates or network.annotations.rates):

@@ -51,7 +51,7 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
             steady = all(candidate.steady(node) is not None for node in removed)
             reason = REASONS["erase steady" if kind == "erase" and steady else kind]
         if more := candidate.lost - lost:
-            noun = "complex attractor" if found.conditions.asynchronous else "limit cycle"
+            noun = found.conditions.update.oscillation
             reason += f"; loses {more:,} {noun}{'s' if more > 1 else ''}"
         return Step(kind, removed, reason, network, len(network.free), *candidate.drift)
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from boolsift.analysis.shared.arguments import check_network
 from boolsift.engines.census.wiring import numbered_arcs
 from boolsift.errors import InputError
-from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
+from boolsift.model.update import Update
 
 _ROWS = 1024
 
@@ -25,10 +25,10 @@ def update_digraph(network: Network, schedule: Schedule | str) -> dict[tuple[str
     {('q', 'p'): '+', ('p', 'q'): '-'}
     """
     check_network(network)
-    conditions = Conditions.of(network, update=schedule)
-    if conditions.asynchronous:
+    update = Update.parse(network, schedule)
+    if update.asynchronous:
         raise InputError("asynchronous update has no update digraph; give blocks like '(A,B)(C)'")
-    blocks = conditions.blocks(network)
+    blocks = update.blocks(network)
     level = {node: i for i, block in enumerate(blocks) for node in block}
     return {(u, v): "-" if level[u] < level[v] else "+" for u, v, _ in network.arcs}
 

@@ -10,8 +10,8 @@ from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
 from boolsift.model.conditions import Conditions
-from boolsift.model.levels import spell_holds
 from boolsift.model.network import Network
+from boolsift.model.perturbation import spell_holds
 
 
 @dataclass(frozen=True, slots=True)

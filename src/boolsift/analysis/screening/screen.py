@@ -147,7 +147,7 @@ def screen(
     left = run.planned - len(ranking)
     return Screen(
         network=plan.network,
-        update=plan.conditions.update,
+        update=str(plan.conditions.update),
         outcomes=run.outcomes,
         by_attractor=run.bench.by_attractor is not None,
         avoid=avoid,

@@ -23,6 +23,7 @@ from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import MAX_FREE_INPUTS
 from boolsift.engines.system import System
 from boolsift.errors import InputError, unknown
+from boolsift.model.update import Update
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
@@ -70,7 +71,12 @@ class ScreenRun:
     def __post_init__(self) -> None:
         plan = self.plan
         self.asynchronous = plan.conditions.asynchronous
-        system = System.of(plan.menu.network, replace(plan.conditions, schedule=None))
+        system = System.of(
+            plan.menu.network,
+            replace(plan.conditions, update=Update())
+            if plan.conditions.schedule
+            else plan.conditions,
+        )
         self._terms, self._constant = plan.goal.terms(plan.menu.network)
         self.bench = Bench(
             system.circuit,
@@ -331,5 +337,5 @@ def _blocks(plan: ScreenPlan) -> Blocks:
     if plan.conditions.asynchronous:
         return None
     number = {node: i for i, node in enumerate(plan.menu.network.free)}
-    blocks = plan.conditions.blocks(plan.network)
+    blocks = plan.conditions.update.blocks(plan.network)
     return tuple(tuple(number[node] for node in block) for block in blocks)

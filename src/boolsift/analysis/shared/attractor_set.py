@@ -115,7 +115,7 @@ class AttractorSet(Result):
 
     @property
     def update(self) -> str:
-        return self.conditions.update
+        return str(self.conditions.update)
 
     @property
     def nodes(self) -> tuple[str, ...]:

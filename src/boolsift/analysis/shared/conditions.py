@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +15,7 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
 from boolsift.model.start import Start, parse_start
+from boolsift.model.update import Update
 from boolsift.options import option
 
 UpdateArgument = Schedule | str | None
@@ -41,40 +41,32 @@ def prepare(
     if constants == "free":
         network = network.with_free_constants()
     stored, defaults = network.annotations, network.annotations.defaults
-    conditions = Conditions.of(
-        network, update=update if update is not None else defaults.update or "sync"
-    )
+    order = Update.parse(network, update if update is not None else defaults.update or "sync")
     chosen = resolve_start(network, defaults.start if start is None else start)
-    if rates is not None and not conditions.asynchronous:
+    if rates is not None and not order.asynchronous:
         raise InputError(
             f"rates apply only to the asynchronous update; add {option('update', 'async')}"
         )
-    speeds = _rates(network, rates) if conditions.asynchronous else ()
+    if order.asynchronous:
+        order = Update(asynchronous=True, rates=_rates(network, rates))
     own = {
         "update": update is None and defaults.update,
         "start": start is None and defaults.start,
-        "rates": rates is None and conditions.asynchronous and stored.rates,
+        "rates": rates is None and order.asynchronous and stored.rates,
     }
     notes = list(_start_notes(network, start))
     if used := [name for name, applies in own.items() if applies]:
         notes.insert(0, own_defaults_note(used))
-    if stored.rates and not conditions.asynchronous:
+    if stored.rates and not order.asynchronous:
         notes.append("The model file's rates play no part under this update.")
     overridden: dict[str, Any] = {"start": "random"} if defaults.start and not chosen else {}
-    if stored.rates and conditions.asynchronous and rates is not None:
+    if stored.rates and order.asynchronous and rates is not None:
         overridden["rates"] = {"*": 1}
-    return network, replace(
-        conditions,
-        start=chosen,
-        rates=speeds,
-        free_constants=constants == "free",
-        notes=tuple(notes),
-        overridden=overridden,
-    )
+    return network, Conditions(order, chosen, constants == "free", tuple(notes), overridden)
 
 
 def own_defaults_note(used: Sequence[str]) -> str:
-    named = ", ".join(used[:-1]) + " and " * (len(used) > 1) + used[-1]
+    named = f"{', '.join(used[:-1])} and {used[-1]}" if len(used) > 1 else used[0]
     return f"This uses the model file's own {named}."
 
 

@@ -29,6 +29,7 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.expression import variable
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
+from boolsift.model.update import Update
 from boolsift.options import option
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.threads import count_jobs
@@ -139,7 +140,7 @@ def _plan(
         network = network.fix(others).with_free_constants()
         if conditions.asynchronous:
             own = prepare(network, update="async", start="random", rates=rates)[1]
-            conditions = replace(conditions, rates=own.rates)
+            conditions = replace(conditions, update=own.update)
         if schedule:
             schedule = Schedule(((*schedule.blocks[0], *freed), *schedule.blocks[1:]))
     bit = {node: 1 << i for i, node in enumerate(network.free)}
@@ -153,7 +154,8 @@ def _plan(
         still = network.with_rules({node: variable(node) for node in values})
         return Period(begin, *masks(values), compile_network(still, schedule))
 
-    system = System.of(network, replace(conditions, schedule=schedule))
+    running = replace(conditions, update=Update(schedule)) if schedule else conditions
+    system = System.of(network, running)
     start = (system.start or Distribution.uniform(len(bit))).holding(*masks(freed))
     arms = [tuple(period(*each) for each in periods(network, holds, timing.until))]
     arms += [(Period(0),)] if holds else []

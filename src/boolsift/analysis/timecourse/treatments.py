@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from boolsift.errors import InputError
-from boolsift.model.levels import parse_holds
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
 from boolsift.options import option
 
 _TIME = r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?|inf)?\s*"
@@ -86,7 +86,7 @@ def _parse(text: object) -> Iterator[TimedHold]:
         match = _ITEM.match(rest)
         values, begin, end = match.groups() if match else (rest, None, None)
         try:
-            holds = parse_holds([values])
+            holds = Perturbation.parse(values)
         except InputError as error:
             raise (error if "both" in str(error) else problem) from None
         for node, value in holds.items():

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 from boolsift.analysis.reduction import Reduction
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.report.blocks import listing, percent, plural
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.bars import Bar, bar_chart, estimate_bar, power

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from boolsift.analysis.fitting import Fit, Observations
 from boolsift.engines.estimates import Estimate
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.basins import SAMPLED, Pair, attractor_name, paired_shares

@@ -10,7 +10,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from boolsift.analysis.screening import Intervention, Screen
 from boolsift.analysis.screening.ranking import Ranking
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.panel import Panel, panel
 

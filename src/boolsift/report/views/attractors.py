@@ -103,7 +103,7 @@ def count_sentence(found: AttractorSet) -> str:
     fixed, start = found.fixed_point_count, found.conditions.start
     if not found.attractors:
         return f"{where} reached no attractor within the limits."
-    cycle = "complex attractor" if found.update == "async" else "limit cycle"
+    cycle = found.conditions.update.oscillation
     more = "" if found.complete else "at least "
     if not found.complete and not start and fixed is not None:
         others = (

@@ -8,7 +8,7 @@ from typing import Any
 from boolsift.analysis.attractors.by_input import InputSetting
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.estimates import exceeds
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, percent, plural
 

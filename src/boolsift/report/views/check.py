@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift.analysis.checking.result import Check, CheckedCondition
-from boolsift.model.levels import by_level, spell_holds
+from boolsift.model.levels import by_level
 from boolsift.model.network import Network
+from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import (
     MAX_ROWS,

@@ -35,7 +35,7 @@ def condition_blocks(network: Network, conditions: Conditions) -> Iterator[Block
 def condition_data(network: Network, conditions: Conditions) -> dict[str, Any]:
     """The JSON keys of those results. `provenance` has the arguments in full."""
     return {
-        "update": conditions.update,
+        "update": str(conditions.update),
         "held": network.held_levels,
         "start": f"Runs start {start_words(network, conditions)}.",
         "assumptions": list(conditions.notes),

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from boolsift.analysis.fitting import Fit, Observations, Repair
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, count, listing, plural
 from boolsift.report.views.conditions import condition_data, update_name

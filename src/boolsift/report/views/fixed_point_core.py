@@ -7,7 +7,7 @@ from typing import Any
 
 from boolsift.analysis.reduction import FixedPointCore
 from boolsift.analysis.reduction.evidence import REASONS
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing
 from boolsift.report.views.reduction import core_data, rule_blocks, sizes

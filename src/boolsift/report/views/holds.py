@@ -9,7 +9,7 @@ from boolsift.analysis.comparison.drift import largest
 from boolsift.analysis.reduction import HoldGap, Reduction
 from boolsift.analysis.reduction.holds import TOLERATED_GAP
 from boolsift.engines.estimates import Estimate
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing, percent, plural
 from boolsift.report.views.attractors import interval_data

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift.analysis.fitting import Fit, Prediction
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.report.blocks import Block, Cell, Table, Text, percent
 from boolsift.report.views.attractors import interval_data
 

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from boolsift.analysis.schedules.proof import CycleReason, Proof, Witness
-from boolsift.model.levels import by_level, spell_holds
+from boolsift.model.levels import by_level
 from boolsift.model.network import Network
+from boolsift.model.perturbation import spell_holds
 from boolsift.model.schedule import Schedule
 from boolsift.options import on_command_line, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Code, Note, Table, Text, listing, plural

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
 from boolsift.analysis.shared.attractor_set import Attractor
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.report.blocks import Block, Cell, Note, Number, Table, Text, listing, percent
 from boolsift.report.views.attractors import COMPARED, kind, node_comparison, phenotype_label
 from boolsift.report.views.conditions import condition_blocks

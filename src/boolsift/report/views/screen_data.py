@@ -8,7 +8,7 @@ from typing import Any
 
 from boolsift.analysis.screening.result import Effect, Intervention, Robustness, Screen
 from boolsift.engines.estimates import Estimate
-from boolsift.model.levels import spell_holds
+from boolsift.model.perturbation import spell_holds
 from boolsift.report.views.attractors import attractor_data, interval_data, within
 from boolsift.report.views.conditions import condition_data
 from boolsift.report.views.screen_findings import ranked_by

@@ -154,7 +154,7 @@ def dynamics_of(network: Network, conditions: Conditions, watch: Circuit) -> Dyn
     number = {node: i for i, node in enumerate(network.free)}
     blocks = tuple(
         tuple(number[node] for node in block if node in number)
-        for block in conditions.blocks(network)
+        for block in conditions.update.blocks(network)
     )
     one_way = {number[n]: (r.up > 0, r.down > 0) for n, r in conditions.rates if not all(r)}
     return Dynamics(

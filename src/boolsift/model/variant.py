@@ -1,0 +1,36 @@
+"""A close relative of a base model."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from boolsift.model.conditions import Conditions
+from boolsift.model.expression import Expression
+from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
+
+
+class Variant(NamedTuple):
+    """How a mutant, a treated cell or a repaired model differs from the base model.
+
+    Attributes
+    ----------
+    perturbation
+        What it holds. That adds to the base model's holds, and overrides them.
+    rules
+        The nodes whose rules it changes, each with its new rule.
+    conditions
+        Its own start, update and rates, or None for those of the base model.
+    watched
+        Expressions that are read from its runs, besides the phenotypes.
+    """
+
+    perturbation: Perturbation = Perturbation()
+    rules: tuple[tuple[str, Expression], ...] = ()
+    conditions: Conditions | None = None
+    watched: tuple[Expression, ...] = ()
+
+    def apply(self, network: Network) -> Network:
+        """Give the variant as a network of its own."""
+        changed = network.with_rules(dict(self.rules)) if self.rules else network
+        return changed.fix(self.perturbation)
