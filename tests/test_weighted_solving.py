@@ -78,7 +78,7 @@ def test_shares_and_activities_are_exact(engine, effort, tiny, monkeypatch):
 
 
 def test_a_sample_lists_only_what_the_start_reaches():
-    doubted = 0
+    incomplete = 0
     for seed in range(60):
         _, _, network, system, truth = case(seed)
         everywhere = solve(System.unwatched(system.circuit), Limits()).by_cycle
@@ -86,8 +86,8 @@ def test_a_sample_lists_only_what_the_start_reaches():
         found = listed(network, outcome)
         assert found.keys() <= truth.keys(), seed
         assert not outcome.complete or found.keys() == truth.keys(), seed
-        doubted += not outcome.complete
-    assert 0 < doubted < 40
+        incomplete += not outcome.complete
+    assert 0 < incomplete < 40
 
 
 def test_what_the_start_pins_is_not_searched():
@@ -100,7 +100,7 @@ def test_what_the_start_pins_is_not_searched():
 @pytest.mark.parametrize("forwards", [False, True])
 def test_shares_are_counted_without_the_attractors(forwards, monkeypatch):
     monkeypatch.setattr(
-        diagram_table.DiagramTable, "crowded_by", lambda _, nodes, least=0: nodes % 3 == 0
+        diagram_table.DiagramTable, "should_sift", lambda _, nodes, least=0: nodes % 3 == 0
     )
     monkeypatch.setattr("boolsift.engines.deterministic.shares._SPLIT_ABOVE", 0)
     for seed in range(140):

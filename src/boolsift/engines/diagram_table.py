@@ -135,7 +135,7 @@ class DiagramTable:
         renamed = dict(zip(range(self.size) if used is None else used, self.variables, strict=True))
         return [self.substitute(function, renamed, done) for function in functions]
 
-    def crowded_by(self, nodes: int, least: int = _FIRST_SIFT) -> bool:
+    def should_sift(self, nodes: int, least: int = _FIRST_SIFT) -> bool:
         """Whether diagrams of so many nodes have grown enough to `sift` them."""
         return nodes > max(least, self._sift_above)
 

@@ -33,7 +33,7 @@ def _count(circuit: Circuit, table: DiagramTable) -> int:
         for j in closing:
             steady &= table.wire(circuit, circuit.outputs[j], wires).equiv(table.variables[j])
             table.account(1)
-            if table.crowded_by(steady.node_count(), least=5000):
+            if table.should_sift(steady.node_count(), least=5000):
                 table.sift([steady])
         if table.nodes > table.capacity // 2:
             table.collect()

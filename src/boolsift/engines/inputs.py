@@ -60,7 +60,7 @@ def spread(circuit: Circuit, table: DiagramTable) -> list[list[Known]]:
         stages.append(known)
         if table.nodes > _LARGE:
             sides = list(dict.fromkeys(side for pair in known for side in pair))
-            if table.crowded_by(sum(side.node_count() for side in sides), least=_LARGE):
+            if table.should_sift(sum(side.node_count() for side in sides), least=_LARGE):
                 table.sift(sides)
     table.sift_when_grown(0)
     return stages

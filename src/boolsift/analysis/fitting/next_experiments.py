@@ -17,7 +17,7 @@ import numpy as np
 from boolsift.analysis.fitting.observed.table import dynamics_of, setup_of
 from boolsift.analysis.fitting.results import Fit, NextExperiment, Prediction, Repair
 from boolsift.engines.estimates import Estimate, exceeds, weighted_sum
-from boolsift.engines.fitting.variant_runs import VariantRuns, Variants
+from boolsift.engines.fitting.variant_runs import RuleChoices, VariantRuns
 from boolsift.engines.gates.compile import compile_expressions
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import solve
@@ -135,7 +135,7 @@ def _rough_shares(
     size, watched = len(network.free), list(network.phenotypes.values())
     changed = [node for node in network.free if any(node in repair.rules for repair in repairs)]
     picks = [[(size + i, -1, -1, 0)] * len(changed) for i in range(len(repairs))]
-    variants = Variants(
+    variants = RuleChoices(
         tuple(map(network.free.index, changed)),
         tuple(compile_expressions(network, [r.rules[node] for r in repaired]) for node in changed),
         np.array(picks, np.int64),

@@ -15,7 +15,7 @@ import numpy as np
 from boolsift.analysis.fitting.candidates import Space
 from boolsift.analysis.fitting.results import Counts
 from boolsift.engines.fitting.rule_check import Goal, RuleChecker, checker, influence
-from boolsift.engines.fitting.rule_space import Ints, Rules
+from boolsift.engines.fitting.rule_space import Ints, TemplateRules
 from boolsift.engines.fitting.schedule_check import prove_every_schedule
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
@@ -211,7 +211,7 @@ def check_chunk(job: RepairJob, task: RepairTask) -> dict[str, Any]:
     }
 
 
-def _rows(job: RepairJob, check: RuleChecker, rules: Rules, picks: Ints) -> Ints:
+def _rows(job: RepairJob, check: RuleChecker, rules: TemplateRules, picks: Ints) -> Ints:
     changed, size = check.changed, check.circuit.size
     rows = np.zeros((len(picks), _KEYS + _RULE * len(changed)), np.int64)
     for i, variable in enumerate(changed):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from boolsift.analysis.comparison.drift import drift_between
 from boolsift.analysis.comparison.matching import match
-from boolsift.analysis.reduction.candidates import Attempt
+from boolsift.analysis.reduction.candidates import CaseTrial
 from boolsift.analysis.reduction.cases import Series
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.gates.narrowing import project
@@ -26,7 +26,7 @@ class AsynchronousCheck:
         self.found, self.work = found, 0.0
         self._series = Series(seed, proving=True)
 
-    def inherit(self, first: Attempt) -> None:
+    def inherit(self, first: CaseTrial) -> None:
         """The kept nodes move as they did, so their attractors are the source's, projected."""
         outcome, source = self.found.outcome, self.found.network
         variable = {node: i for i, node in enumerate(source.free)}
@@ -44,22 +44,22 @@ class AsynchronousCheck:
         weights = {projected(terminal): weight for terminal, weight in outcome.weights.items()}
         first.outcome, first.sound = replace(outcome, weights=weights, basins=None), True
 
-    def calibrate(self, first: Attempt, budget: Budget) -> bool:
+    def calibrate(self, first: CaseTrial, budget: Budget) -> bool:
         return self.found.complete
 
-    def estimate(self, trial: Attempt, budget: Budget) -> bool:
+    def estimate(self, trial: CaseTrial, budget: Budget) -> bool:
         return self._solve(trial, budget, *_ROUGH)
 
-    def confirm(self, trial: Attempt, budget: Budget) -> bool:
+    def confirm(self, trial: CaseTrial, budget: Budget) -> bool:
         return self.measure(trial, budget) if trial.sound is None else trial.sound
 
-    def measure(self, trial: Attempt, budget: Budget) -> bool:
+    def measure(self, trial: CaseTrial, budget: Budget) -> bool:
         if trial.outcome is None and trial.sound is not False:
             self._solve(trial, budget, *_THOROUGH)
             trial.sound = trial.outcome is not None
         return trial.outcome is not None
 
-    def _solve(self, trial: Attempt, budget: Budget, effort: float, runs: int) -> bool:
+    def _solve(self, trial: CaseTrial, budget: Budget, effort: float, runs: int) -> bool:
         """Record what is shown, and tell whether the attractors may be the ones wanted."""
         own = self._series.solve(trial.network, trial.conditions, budget, effort, runs)
         matching = match(self.found, own, own.nodes, Limits(budget, effort))

@@ -41,7 +41,7 @@ class Move(NamedTuple):
 
 
 @dataclass(eq=False)
-class Attempt:
+class CaseTrial:
     """A candidate's `rules` in one `case`."""
 
     case: Case
@@ -83,7 +83,7 @@ class Candidate:
 
     parent: Candidate | None
     trail: list[tuple[Move, Rules]]
-    trials: list[Attempt]
+    trials: list[CaseTrial]
 
     @property
     def network(self) -> Network:
@@ -241,7 +241,7 @@ class Mover:
                 rule = edited if edited and edited.names else rule
         return rule
 
-    def _survivors(self, trial: Attempt, rules: Rules, changed: Rules) -> Alive:
+    def _survivors(self, trial: CaseTrial, rules: Rules, changed: Rules) -> Alive:
         """What is left of the attractors; nothing if one is lost that must stay."""
         states, holds = trial.states, trial.case.holds
         wrong = states.violations({n: rule for n, rule in changed.items() if n not in holds})
@@ -302,7 +302,7 @@ class Mover:
         rules: Rules,
         alive: Sequence[Alive],
     ) -> Candidate:
-        trials = [Attempt(case, rules, own) for case, own in zip(self.cases, alive, strict=True)]
+        trials = [CaseTrial(case, rules, own) for case, own in zip(self.cases, alive, strict=True)]
         for trial, before in zip(trials, parent.trials if parent else (), strict=False):
             trial.settling = before.settling
         return Candidate(parent, trail, trials)
@@ -318,5 +318,5 @@ def _edit(rule: Expression, gone: Collection[str], values: Rules) -> Expression 
     if length(edited) > 8 * _MAX_LITERALS:
         return None
     edited = simplify(push_negations(edited))
-    crowded = len(logic.signs(edited)) > max(_MAX_REGULATORS, len(rule.names))
-    return None if crowded or length(edited) > max(_MAX_LITERALS, length(rule)) else edited
+    too_wide = len(logic.signs(edited)) > max(_MAX_REGULATORS, len(rule.names))
+    return None if too_wide or length(edited) > max(_MAX_LITERALS, length(rule)) else edited

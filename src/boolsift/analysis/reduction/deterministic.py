@@ -11,7 +11,7 @@ import random
 from collections.abc import Mapping, Sequence
 
 from boolsift.analysis.comparison.drift import drift_between
-from boolsift.analysis.reduction.candidates import Attempt
+from boolsift.analysis.reduction.candidates import CaseTrial
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.deterministic import sat
 from boolsift.engines.estimates import Estimate
@@ -51,7 +51,7 @@ class DeterministicCheck:
         self._width = _LANES
         self._bias = [0.0] * len(found)
 
-    def inherit(self, first: Attempt) -> None:
+    def inherit(self, first: CaseTrial) -> None:
         """Give the first candidate the source's shares, which its moves cannot have changed."""
         weights, total, found = self._weights, self._total, self.found
         if found.exact and not first.conditions.start:
@@ -59,7 +59,7 @@ class DeterministicCheck:
         first.outcome = _weighed(first, weights, total, exact=found.exact, complete=found.complete)
         first.sound = True
 
-    def calibrate(self, first: Attempt, budget: Budget) -> bool:
+    def calibrate(self, first: CaseTrial, budget: Budget) -> bool:
         """Learn the luck of the starts that estimate; False if they fail for even the source."""
         counts = self._run(first, budget)
         if counts is not None and not self._enumerates(first):
@@ -67,7 +67,7 @@ class DeterministicCheck:
             self._bias = [count / _LANES - weight / self._total for count, weight in pairs]
         return counts is not None
 
-    def estimate(self, trial: Attempt, budget: Budget) -> bool:
+    def estimate(self, trial: CaseTrial, budget: Budget) -> bool:
         """Estimate the drift; False if a run ends in a new attractor, or does not end."""
         counts = self._run(trial, budget)
         if counts is None:
@@ -82,7 +82,7 @@ class DeterministicCheck:
         trial.drift = Estimate(max(0.0, round(1 - overlap, 9)))
         return True
 
-    def confirm(self, trial: Attempt, budget: Budget) -> bool:
+    def confirm(self, trial: CaseTrial, budget: Budget) -> bool:
         """Prove that there is no new attractor, where the source's are all known."""
         if trial.sound is None and self.found.complete:
             if self._chosen:
@@ -99,7 +99,7 @@ class DeterministicCheck:
             self.work += _CONFIRM_EFFORT - limits.effort + 2000
         return trial.sound is not False
 
-    def measure(self, trial: Attempt, budget: Budget) -> bool:
+    def measure(self, trial: CaseTrial, budget: Budget) -> bool:
         """Solve the trial. It is sampled only if the source was; else it fails if too hard."""
         if trial.outcome is not None or trial.sound is False:
             return trial.outcome is not None
@@ -130,23 +130,23 @@ class DeterministicCheck:
         return trial.outcome is not None
 
     def _accept(
-        self, trial: Attempt, weights: Sequence[int], total: int, exact: bool = True
+        self, trial: CaseTrial, weights: Sequence[int], total: int, exact: bool = True
     ) -> None:
         complete = exact or (self.found.complete and not self._chosen)
         trial.outcome = _weighed(trial, weights, total, exact=exact, complete=complete)
         pairs = [(i, j) for j, i in enumerate(trial.alive)]
         trial.sound, trial.drift = True, drift_between(self.found.outcome, trial.outcome, pairs)
 
-    def _enumerates(self, trial: Attempt) -> bool:
+    def _enumerates(self, trial: CaseTrial) -> bool:
         return trial.size <= _ENUMERATED and not self._chosen
 
-    def _remember(self, trial: Attempt, state: int) -> None:
+    def _remember(self, trial: CaseTrial, state: int) -> None:
         """Start one more run on a spurious attractor: similar candidates tend to have it too."""
         for i, node in enumerate(trial.network.free):
             self._starts[node] |= (state >> i & 1) << self._width
         self._width += 1
 
-    def _run(self, trial: Attempt, budget: Budget, whole: bool = False) -> list[int] | None:
+    def _run(self, trial: CaseTrial, budget: Budget, whole: bool = False) -> list[int] | None:
         """Count the starts that reach each of the candidate's known attractors."""
         circuit, size = _circuit(trial), trial.size
         if whole or self._enumerates(trial):
@@ -203,19 +203,19 @@ class DeterministicCheck:
         return len(trail)
 
 
-def cycles_of(trial: Attempt) -> list[Cycle]:
+def cycles_of(trial: CaseTrial) -> list[Cycle]:
     """The source's surviving attractors, as the candidate's circuit has them."""
     states = trial.states.over(trial.network.free)
     return [as_cycle(states[span.start : span.stop]) for span in trial.states.spans]
 
 
-def _circuit(trial: Attempt) -> Circuit:
+def _circuit(trial: CaseTrial) -> Circuit:
     schedule = trial.case.found.conditions.schedule and trial.conditions.schedule
     return compile_network(trial.network, schedule)
 
 
 def _weighed(
-    trial: Attempt, weights: Sequence[int], total: int, *, exact: bool, complete: bool
+    trial: CaseTrial, weights: Sequence[int], total: int, *, exact: bool, complete: bool
 ) -> Outcome:
     unwatched = Circuit(trial.size, (), ())
     weighted = dict(zip(terminals_of(cycles_of(trial), unwatched), weights, strict=True))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from boolsift.analysis.comparison.compare import Comparison, compare_attractors
 from boolsift.analysis.comparison.matching import Matching, Unmatched
-from boolsift.analysis.reduction.candidates import Attempt, Candidate, Move
+from boolsift.analysis.reduction.candidates import Candidate, CaseTrial, Move
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
 from boolsift.analysis.shared.attractor_set import AttractorSet, describe
@@ -76,7 +76,7 @@ def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[Fro
     return tuple(reversed(frontier))
 
 
-def comparison_of(core: Network, trial: Attempt, seed: int, *, inherited: bool) -> Comparison:
+def comparison_of(core: Network, trial: CaseTrial, seed: int, *, inherited: bool) -> Comparison:
     """Compare the source with `core`, which is a measured `trial` with its phenotypes.
 
     The pairs are those that the search verified. An `inherited` outcome is the source's own, after

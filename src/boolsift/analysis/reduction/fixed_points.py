@@ -116,8 +116,8 @@ class _Edits:
             return None
         self.work += length(edited)
         edited = simplify(push_negations(edited) if value.names else edited)
-        crowded = len(edited.names) > max(_MAX_REGULATORS, len(rule.names))
-        return None if crowded or length(edited) > most else edited
+        too_wide = len(edited.names) > max(_MAX_REGULATORS, len(rule.names))
+        return None if too_wide or length(edited) > most else edited
 
 
 class _Elimination:

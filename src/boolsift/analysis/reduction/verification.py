@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from boolsift.analysis.reduction.asynchronous import AsynchronousCheck
-from boolsift.analysis.reduction.candidates import Attempt, Candidate
+from boolsift.analysis.reduction.candidates import Candidate, CaseTrial
 from boolsift.analysis.reduction.cases import Case
 from boolsift.analysis.reduction.deterministic import DeterministicCheck
 from boolsift.runtime.budget import Budget
@@ -49,5 +49,5 @@ class Verifier:
         """Solve the candidate; False if its attractors are others, or it is too hard."""
         return all(check.measure(trial, budget) for check, trial in self._each(candidate))
 
-    def _each(self, candidate: Candidate) -> Iterator[tuple[Check, Attempt]]:
+    def _each(self, candidate: Candidate) -> Iterator[tuple[Check, CaseTrial]]:
         return zip(self._checks, candidate.trials, strict=True)

@@ -28,7 +28,7 @@ from boolsift.runtime.chunks import Runner
 if TYPE_CHECKING:
     from boolsift.analysis.schedules.proof import Proof
     from boolsift.engines.census.plan import CensusPlan
-    from boolsift.engines.census.tally import CensusTally, Part
+    from boolsift.engines.census.tally import CensusTally, PartialSums
 
 _SAMPLE_SECONDS = 15.0
 _SAMPLES = (100, 100_000)
@@ -174,7 +174,9 @@ def _solve_sample(plan: CensusPlan, runner: Runner, budget: Budget, total: int) 
     return _merge(plan, in_time, "Solving sampled classes", total)
 
 
-def _merge(plan: CensusPlan, chunks: Iterable[list[Part]], label: str, total: int) -> CensusTally:
+def _merge(
+    plan: CensusPlan, chunks: Iterable[list[PartialSums]], label: str, total: int
+) -> CensusTally:
     from boolsift.engines.census.tally import CensusTally
 
     tally = CensusTally(plan.job.wiring.size)
@@ -218,16 +220,17 @@ def _describe(
             n: whole.share(part, sampled=sampled, discovered=n > 0) for n, part in parts.items()
         },
         cycle_free=whole.share(parts.get(0, Weight(0, 0)), sampled=sampled),
-        complete=exact and not tally.crowded,
+        complete=exact and not tally.list_full,
         exact=exact,
         samples=samples,
         effective_samples=whole.effective if sampled else 0.0,
         inexact_classes=tally.inexact,
-        stopped_by=stopped_by or ("effort" if tally.inexact else "size" if tally.crowded else None),
+        stopped_by=stopped_by
+        or ("effort" if tally.inexact else "size" if tally.list_full else None),
         notes=tuple(notes),
         provenance=Provenance.of(network, engine, sample=samples or None, seed=seed),
         _plan=plan,
-        crowded=tally.crowded,
+        crowded=tally.list_full,
     )
 
 
@@ -255,7 +258,7 @@ def _caveats(
             "classes in which it was reached; the intervals do not allow for this. A class whose "
             f"runs do not all settle within {MAX_STEPS:,} steps counts as having a cycle."
         )
-    if tally.crowded:
+    if tally.list_full:
         yield (
             f"There are too many attractors to list: only the first {listed:,} found are here. "
             "Their figures, and the numbers of classes by cycle count, are unaffected."

@@ -45,18 +45,18 @@ def find_all(catalogue: Catalogue, limits: Limits) -> None:
     catalogue.add_fixed_points(lift_states(narrowed, candidates.fixed))
     done, spans = set(candidates.fixed), None
     for sweeps in (_FIRST_SWEEPS << k for k in itertools.count()):
-        if not (doubtful := [state for state in candidates.states if state not in done]):
+        if not (unproven := [state for state in candidates.states if state not in done]):
             break
-        candidates.merge(doubtful, sweeps)
-        doubtful = [state for state in candidates.states if state not in done]
-        if alone := _alone(circuit, doubtful, candidates.states, limits):
+        candidates.merge(unproven, sweeps)
+        unproven = [state for state in candidates.states if state not in done]
+        if alone := _alone(circuit, unproven, candidates.states, limits):
             spans = spans or _Spans(catalogue, limits)
             proven = spans.enter(lift_states(narrowed, alone), sweeps)
             done.update(itertools.compress(alone, proven))
         if sweeps >= _PATIENT_SWEEPS:
-            doubtful = [state for state in doubtful if state not in done]
+            unproven = [state for state in unproven if state not in done]
             effort = sweeps * _EFFORT_PER_SWEEP
-            for state, whole in zip(doubtful, lift_states(narrowed, doubtful), strict=True):
+            for state, whole in zip(unproven, lift_states(narrowed, unproven), strict=True):
                 try:
                     with part_of(limits, 0.5, effort) as part:
                         catalogue.add_below(whole, part)
@@ -81,8 +81,8 @@ def _alone(
     alone = []
     for varying, alike in by_span.items():
         limits.spend(len(candidates) / 5)
-        crowds = Counter(state | varying for state in candidates)
-        alone += [state for state in alike if crowds[state | varying] == 1]
+        inside = Counter(state | varying for state in candidates)
+        alone += [state for state in alike if inside[state | varying] == 1]
     return alone
 
 

@@ -256,8 +256,8 @@ class _Alone(_Work):
             raise
         outcome = self._keep(runs)
         too_many = self.stopped_by == "size" and self.system.start is None
-        hopeful = self.engine == "auto" and not too_many and not outcome.unsettled
-        if self.listed or hopeful:
+        may_complete = self.engine == "auto" and not too_many and not outcome.unsettled
+        if self.listed or may_complete:
             # With the likely attractors in hand, ruling out others can be easier than the search.
             try:
                 with progress.task("Ruling out other attractors"):

@@ -10,8 +10,9 @@ import contextlib
 import ctypes
 import functools
 import hashlib
-import importlib
+import importlib.util
 import os
+import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -19,6 +20,7 @@ from typing import Any, TypeAlias
 
 import llvmlite
 import llvmlite.binding as llvm
+import numpy as np
 
 from boolsift.runtime.budget import CLOCK
 
@@ -55,8 +57,13 @@ def _engine(module: str, name: str) -> Any:
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         cpu, features, opt=3, jit=True
     )
-    sources = b"".join(path.read_bytes() for path in (_HERE / f"{module}.py", Path(__file__)))
-    key = hashlib.sha256(f"{llvmlite.__version__} {cpu} {features}".encode() + sources).hexdigest()
+    # The kernel inlines helpers from lanes.py. numba's version is read from its file, since
+    # importing numba, or even importlib.metadata, would slow every short run.
+    files = [_HERE / f"{module}.py", _HERE.parent / "gates" / "lanes.py", Path(__file__)]
+    if (numba := importlib.util.find_spec("numba")) and numba.origin:
+        files += Path(numba.origin).parent.glob("_version.py")
+    tools = sys.version, llvmlite.__version__, np.__version__, cpu, features
+    key = hashlib.sha256(b"".join([repr(tools).encode(), *map(Path.read_bytes, files)])).hexdigest()
     places = [folder / f"{module}.{name}.{key[:16]}.bin" for folder in _cache_folders()]
     code = next(filter(None, map(_read, places)), None)
     if code is None:

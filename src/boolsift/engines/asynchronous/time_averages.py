@@ -71,7 +71,7 @@ class Activities:
         each = np.array([weights[terminal] for terminal in terminals], kind)
         size = self.catalogue.circuit.size
         return [
-            np.einsum("t,ti->i", each, self._spread([mask(t, size) for t in terminals])).tolist()
+            np.einsum("t,ti->i", each, self._unpacked([mask(t, size) for t in terminals])).tolist()
             for mask in (always_on, changing)
         ]
 
@@ -123,7 +123,7 @@ class Activities:
     def _varying(self, terminal: Terminal) -> int:
         return changing(terminal, self.catalogue.circuit.size)
 
-    def _spread(self, masks: Sequence[int]) -> Any:
+    def _unpacked(self, masks: Sequence[int]) -> Any:
         return unpack_rows(packed(masks, self._width), self._width)
 
     def _means(
@@ -139,7 +139,7 @@ class Activities:
         mean, margin = np.full(self._width, 0.5), np.ones(self._width)
         if not states:
             return [mean.tolist(), [0.0] * self._width, margin.tolist()]
-        size, counted = self.catalogue.circuit.size, self._spread(varying)
+        size, counted = self.catalogue.circuit.size, self._unpacked(varying)
         counts = np.maximum(counted.sum(axis=0), 1)
         movers = np.flatnonzero(counted[:, :size].any(axis=0)).tolist()
         rates = [rate for i in movers for rate in self.rates[i]] if self.rates else [1.0]

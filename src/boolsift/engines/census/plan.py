@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from boolsift.engines.census.solver import CLASS_EFFORT, ClassBatch, Solver
-from boolsift.engines.census.tally import Part, combine, summarise
+from boolsift.engines.census.tally import PartialSums, combine, summarise
 from boolsift.engines.census.tree import Levels, Span, Tree, stream
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.gates.lanes import Ints
@@ -76,7 +76,7 @@ class CensusJob:
                 done += len(batch.levels)
 
 
-def run_chunk(job: CensusJob, task: CensusTask | None) -> list[Part]:
+def run_chunk(job: CensusJob, task: CensusTask | None) -> list[PartialSums]:
     parts = [part for solved in job.solved(task) for part in summarise(*solved)]
     return combine(parts, job.wiring.size)
 

@@ -18,7 +18,7 @@ from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES
 _MAX_TEXT = 1 << 25
 """Bounds the listed states by their characters, once they are spelt."""
 
-Part = dict[str, Any]
+PartialSums = dict[str, Any]
 """Sums over some classes of one weight. Arrays travel as little-endian bytes."""
 
 
@@ -42,7 +42,7 @@ class Stratum:
     attractors: dict[bytes, Sums] = field(default_factory=dict)
 
 
-def summarise(batch: ClassBatch, exponents: Ints) -> list[Part]:
+def summarise(batch: ClassBatch, exponents: Ints) -> list[PartialSums]:
     """Sum a batch whose class c has the weight ``2 ** exponents[c]``."""
     parts = []
     for exponent in np.flatnonzero(np.bincount(exponents)).tolist():
@@ -69,15 +69,15 @@ def summarise(batch: ClassBatch, exponents: Ints) -> list[Part]:
     return parts
 
 
-def combine(parts: list[Part], size: int) -> list[Part]:
+def combine(parts: list[PartialSums], size: int) -> list[PartialSums]:
     """Add up the parts of each weight, so that a long chunk leaves its client little to merge."""
-    groups: dict[int, list[Part]] = {}
+    groups: dict[int, list[PartialSums]] = {}
     for part in parts:
         groups.setdefault(part["exponent"], []).append(part)
     return [group[0] if len(group) == 1 else _add_up(group, size) for group in groups.values()]
 
 
-def _add_up(parts: list[Part], size: int) -> Part:
+def _add_up(parts: list[PartialSums], size: int) -> PartialSums:
     def joined(key: str, kind: str = "<i8") -> Any:
         return np.frombuffer(b"".join(part[key] for part in parts), kind)
 
@@ -89,10 +89,10 @@ def _add_up(parts: list[Part], size: int) -> Part:
     figures[:, :4] = 0
     for column, merge in enumerate([*[np.add] * 4, np.minimum, np.maximum]):
         merge.at(figures[:, column], rows, given[:, column])
-    spreads = [np.frombuffer(part["by_cycle_count"], "<i8") for part in parts]
-    by_cycle_count = np.zeros(max(map(len, spreads)), np.int64)
-    for spread in spreads:
-        by_cycle_count[: spread.size] += spread
+    histograms = [np.frombuffer(part["by_cycle_count"], "<i8") for part in parts]
+    by_cycle_count = np.zeros(max(map(len, histograms)), np.int64)
+    for histogram in histograms:
+        by_cycle_count[: histogram.size] += histogram
     return {
         "exponent": parts[0]["exponent"],
         "by_cycle_count": _bytes(by_cycle_count),
@@ -104,7 +104,7 @@ def _add_up(parts: list[Part], size: int) -> Part:
     }
 
 
-def _cycles(part: Part) -> list[bytes]:
+def _cycles(part: PartialSums) -> list[bytes]:
     states, ends = part["states"], (8 * np.frombuffer(part["lengths"], "<i8").cumsum()).tolist()
     return [states[start:end] for start, end in itertools.pairwise([0, *ends])]
 
@@ -116,7 +116,7 @@ def _bytes(array: Any, kind: str = "<i8") -> bytes:
 class CensusTally:
     """All the classes so far, by the exponent of their weight.
 
-    Once the list of attractors is full, new ones are left out and `crowded` is set; the sums of
+    Once the list of attractors is full, new ones are left out and `list_full` is set; the sums of
     the listed ones stay whole. `inexact` counts the classes that were solved from random starts.
     """
 
@@ -124,14 +124,14 @@ class CensusTally:
         self.size, self._listing = size, listing
         self.strata: dict[int, Stratum] = {}
         self.classes = self.inexact = 0
-        self.crowded = False
+        self.list_full = False
         self._listed: set[bytes] = set()
         self._room = min(MAX_STATES, _MAX_TEXT // max(1, size))
 
     def by_weight(self) -> dict[int, int]:
         return {k: stratum.by_cycle_count.total() for k, stratum in self.strata.items()}
 
-    def add(self, part: Part) -> None:
+    def add(self, part: PartialSums) -> None:
         stratum = self.strata.setdefault(part["exponent"], Stratum())
         counts = np.frombuffer(part["by_cycle_count"], "<i8")
         for cycles in np.flatnonzero(counts).tolist():
@@ -143,7 +143,7 @@ class CensusTally:
         if self._listing:
             self._list(stratum, part)
 
-    def _list(self, stratum: Stratum, part: Part) -> None:
+    def _list(self, stratum: Stratum, part: PartialSums) -> None:
         size, examples = self.size, part["examples"]
         figures = np.frombuffer(part["figures"], "<i8").reshape(-1, 6).tolist()
         for k, cycle in enumerate(_cycles(part)):
@@ -170,7 +170,7 @@ class CensusTally:
             return
         if cycle not in self._listed:
             if len(self._listed) == MAX_ATTRACTORS or self._room <= 0:
-                self.crowded = True
+                self.list_full = True
                 return
             self._listed.add(cycle)
             self._room -= len(cycle) // state_bytes(self.size)

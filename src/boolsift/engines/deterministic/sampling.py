@@ -243,8 +243,11 @@ class Sample:
         )
 
     def _activity(self, total: int) -> Estimate:
-        """Of all values in 0..1 with one mean, those that are 0 or 1 spread the most. So the
-        interval of a share serves, with the sum rounded outwards."""
+        """The mean of the runs' activities, which add up to `total`.
+
+        Values between 0 and 1 have at most the variance of a share with the same mean. So the
+        interval of that share serves, with the sum rounded outwards.
+        """
         from boolsift.engines.deterministic.sampling_lanes import ONE
 
         whole, part = divmod(total, ONE)

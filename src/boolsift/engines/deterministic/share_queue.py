@@ -37,7 +37,7 @@ class _Task:
     full_tables: int = 0
 
 
-class _Attempt(NamedTuple):
+class _RunningCount(NamedTuple):
     task: _Task
     worker: Worker
     overdue: Budget
@@ -73,7 +73,7 @@ class Shares:
         from another order of the variables, and a core with nothing else to do makes one at once.
         """
         tasks, cores = self._tasks(), min(jobs, _MAX_WORKERS)
-        running: dict[Future[Answer], _Attempt] = {}
+        running: dict[Future[Answer], _RunningCount] = {}
         idle: list[Worker] = []
         with contextlib.ExitStack() as stack:
             while (tasks := list(filter(self._is_open, tasks))) and not budget.expired:
@@ -83,7 +83,7 @@ class Shares:
                     time = budget.part(min(1, 2 * cores * (task.attempts + 1) / len(tasks)))
                     worker = idle.pop() if idle else stack.enter_context(Worker())
                     overdue = Budget(time.remaining * 1.2 + 1)
-                    running[self._submit(worker, task, time)] = _Attempt(task, worker, overdue)
+                    running[self._submit(worker, task, time)] = _RunningCount(task, worker, overdue)
                 for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     task, worker, _ = running.pop(future)
                     try:

@@ -100,14 +100,14 @@ def _forwards(cone: Cone, table: DiagramTable) -> list[Diagram]:
             if (returned := returned | same) == true:
                 return always
             always = [so_far & now for so_far, now in zip(always, read(cone.watch), strict=True)]
-            if table.crowded_by(sum(x.node_count() for x in state), least=20_000):
+            if table.should_sift(sum(x.node_count() for x in state), least=20_000):
                 table.sift(state)
             elif table.nodes > table.capacity // 2:
                 table.collect()
         window += window // 2
 
 
-class _Part(NamedTuple):
+class _GrowingBasin(NamedTuple):
     """A set on its way to being a basin, what the last step `changed`, and the stage of the next.
 
     One past the last stage, the set still shrinks to the states whose whole future is in it.
@@ -117,9 +117,9 @@ class _Part(NamedTuple):
     changed: Diagram
     stage: int
 
-    def copied(self, source: DiagramTable, table: DiagramTable) -> _Part:
+    def copied(self, source: DiagramTable, table: DiagramTable) -> _GrowingBasin:
         states, changed = table.copies([self.states, self.changed], source)
-        return _Part(states, changed, self.stage)
+        return _GrowingBasin(states, changed, self.stage)
 
 
 class _Backwards:
@@ -139,15 +139,15 @@ class _Backwards:
         self.others = table.leaves[1]
         for i in members((1 << table.size) - 1 ^ self.inputs):
             self.others &= table.variables[i]
-        self.rules = _Rules(cone.circuit, table, self.stages[-1], table.leaves[1])
+        self.rules = _SubspaceRules(cone.circuit, table, self.stages[-1], table.leaves[1])
         self.done = table.memo()
 
     def share(self, output: int) -> Fraction:
         """The chance of ending where a literal of the watch circuit is always true."""
         table, last = self.table, len(self.stages) - 1
         states = table.wire(self.cone.watch, output, _subspace(table, self.stages[last]))
-        part, share = _Part(states, states, last + 1), Fraction()
-        waiting: list[tuple[DiagramTable, _Part]] = []
+        part, share = _GrowingBasin(states, states, last + 1), Fraction()
+        waiting: list[tuple[DiagramTable, _GrowingBasin]] = []
         while True:
             while part.stage >= 0:
                 if self._sifted(part) and part.states.node_count() > _SPLIT_ABOVE:
@@ -162,29 +162,31 @@ class _Backwards:
             part = part.copied(side, table)
             table.sift_when_grown(part.states.node_count())
 
-    def _step(self, part: _Part) -> _Part:
+    def _step(self, part: _GrowingBasin) -> _GrowingBasin:
         (states, changed, stage), last = part, len(self.stages) - 1
         if not (care := self._open(states, changed)).satisfiable():
-            return _Part(states, states, stage - 1)
+            return _GrowingBasin(states, states, stage - 1)
         if stage > last:
             changed = states & care & ~self._predecessors(states, last, care)
-            return _Part(states & ~changed, changed, stage)
+            return _GrowingBasin(states & ~changed, changed, stage)
         if stage == last:
             smaller = min(states, changed, key=lambda diagram: diagram.node_count())
             changed = self._predecessors(smaller, last, care) & care & ~states
-            return _Part(states | changed, changed, stage)
+            return _GrowingBasin(states | changed, changed, stage)
         states = care.ite(self._predecessors(states, stage, care), states)
-        return _Part(states, states, stage - 1)
+        return _GrowingBasin(states, states, stage - 1)
 
-    def _sifted(self, part: _Part) -> bool:
-        if not self.table.crowded_by(part.states.node_count()):
+    def _sifted(self, part: _GrowingBasin) -> bool:
+        if not self.table.should_sift(part.states.node_count()):
             return False
         self.done = self.table.memo()
         read = [mask & ~self.inputs for mask in self.cone.circuit.supports]
         self.table.sift([part.states, part.changed], kin=read)
         return True
 
-    def _split(self, part: _Part, waiting: list[tuple[DiagramTable, _Part]]) -> _Part:
+    def _split(
+        self, part: _GrowingBasin, waiting: list[tuple[DiagramTable, _GrowingBasin]]
+    ) -> _GrowingBasin:
         """Set aside one value of an input. Each half can then have its own order of variables."""
         table, (states, changed, stage) = self.table, part
         nodes = states.node_count()
@@ -200,9 +202,9 @@ class _Backwards:
         if least > nodes**2:
             return part
         x, side = table.variables[i], table.beside(states, changed)
-        waiting.append((side, _Part(states & x, changed & x, stage).copied(table, side)))
+        waiting.append((side, _GrowingBasin(states & x, changed & x, stage).copied(table, side)))
         table.sift_when_grown((states & ~x).node_count())
-        return _Part(states & ~x, changed & ~x, stage)
+        return _GrowingBasin(states & ~x, changed & ~x, stage)
 
     def _open(self, states: Diagram, changed: Diagram) -> Diagram:
         """The settings of the inputs under which another step may change a set."""
@@ -214,7 +216,7 @@ class _Backwards:
         if not self.rules.serve(self.stages[stage], care):
             used, self.rules = (
                 self.rules,
-                _Rules(self.cone.circuit, table, self.stages[stage], care),
+                _SubspaceRules(self.cone.circuit, table, self.stages[stage], care),
             )
             if any(self.rules[i] != rule for i, rule in used.items()):
                 self.done = table.memo()
@@ -224,7 +226,7 @@ class _Backwards:
         return table.substitute(states, self.rules, self.done)
 
 
-class _Rules(dict[int, Diagram]):
+class _SubspaceRules(dict[int, Diagram]):
     """The rules within a subspace, each worked out when it is first asked for.
 
     Outside the settings of the inputs in `care` they are false, so that no work is spent there.

@@ -26,7 +26,7 @@ IN_PROCESS_EFFORT = 2e6
 class Symbolic:
     """A search that keeps what it has found when a limit stops it, and can go on from there.
 
-    Fixing the inputs lets constants spread, and many settings leave the same circuit.
+    Each setting of the inputs is solved apart, and many settings leave the same circuit.
     """
 
     circuit: Circuit

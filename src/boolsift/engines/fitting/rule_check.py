@@ -2,8 +2,8 @@
 
 The tests run from cheap to dear: the wanted states, all other possible fixed points, the known
 unwanted cycles, and then a proof. One proof usually covers all the candidates of a node (see
-`control`); where it is too large, each survivor gets its own, and each counterexample rejects all
-the others that it applies to. Nothing here depends on the clock.
+`unknown_rules`); where it is too large, each survivor gets its own, and each counterexample rejects
+all the others that it applies to. Nothing here depends on the clock.
 """
 
 from __future__ import annotations
@@ -19,9 +19,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boolsift.engines.deterministic import sat
-from boolsift.engines.fitting import control
-from boolsift.engines.fitting.control_kernels import acyclic
-from boolsift.engines.fitting.rule_space import Bits, Ints, RuleBatch, Rules, as_bits
+from boolsift.engines.fitting import unknown_rules
+from boolsift.engines.fitting.rule_space import Bits, Ints, RuleBatch, TemplateRules, as_bits
+from boolsift.engines.fitting.unknown_rules_kernels import acyclic
 from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, transpose, variable
 from boolsift.engines.keys import circuit_key
 from boolsift.runtime.budget import Limits, OverBudget
@@ -68,7 +68,7 @@ def influence(goal: Goal) -> Callable[[Sequence[int]], bool]:
 class Survivors(NamedTuple):
     """Candidates yet to be proven: each row of `picks` numbers one of `rules` a changed node."""
 
-    rules: Rules
+    rules: TemplateRules
     picks: Ints
     locally_consistent: int
     same_fixed_points: int
@@ -111,8 +111,8 @@ class RuleChecker:
         more = [value & ones for circuit in self.derived for value in step(circuit, columns, ones)]
         return np.column_stack([bits, *more])
 
-    def _graph(self, states: Iterable[int]) -> control.ControlGraph:
-        graph = control.graph_of(self.circuit, self.changed, states)
+    def _graph(self, states: Iterable[int]) -> unknown_rules.ChoiceGraph:
+        graph = unknown_rules.graph_of(self.circuit, self.changed, states)
         return graph._replace(bits=np.ascontiguousarray(self._widened(graph.bits)))
 
     def filter(self, batches: Sequence[RuleBatch], *, count_only: bool) -> Survivors:
@@ -131,7 +131,7 @@ class RuleChecker:
                 same, survivors = self._singles(batches[0], count_only)
             else:
                 same, survivors = self._pairs(*batches)
-        nothing = Rules(np.zeros((0, 3), np.int64), np.zeros(0, np.int64))
+        nothing = TemplateRules(np.zeros((0, 3), np.int64), np.zeros(0, np.int64))
         rules, picks = survivors or (nothing, np.zeros((0, len(batches)), np.int64))
         return Survivors(rules, picks, consistent, same)
 
@@ -140,7 +140,7 @@ class RuleChecker:
         """Whether the possible fixed points are too many to list, so that nothing is decided."""
         return self._resting is None
 
-    def prove(self, rules: Rules, picks: Ints) -> Verdict:
+    def prove(self, rules: TemplateRules, picks: Ints) -> Verdict:
         """Decide as many of the survivors, from the first on, as one chunk's effort allows."""
         if not len(picks):
             return Verdict(0, picks)
@@ -172,7 +172,9 @@ class RuleChecker:
         then = [state for cycle in cycles for state in (*cycle[1:], cycle[0])]
         return self.signals(now), as_bits(then, self.circuit.size)
 
-    def _singles(self, batch: RuleBatch, count_only: bool) -> tuple[int, tuple[Rules, Ints] | None]:
+    def _singles(
+        self, batch: RuleBatch, count_only: bool
+    ) -> tuple[int, tuple[TemplateRules, Ints] | None]:
         """Count the rules that leave no other fixed point; list those that break known cycles."""
         (changed,) = self.changed
         batch = batch.giving(self._resting, 1 - self._resting[:, changed])
@@ -183,7 +185,9 @@ class RuleChecker:
             batch = batch.missing(now, then[:, changed])
         return same, (batch.rules(), np.arange(batch.size())[:, None])
 
-    def _pairs(self, first: RuleBatch, second: RuleBatch) -> tuple[int, tuple[Rules, Ints] | None]:
+    def _pairs(
+        self, first: RuleBatch, second: RuleBatch
+    ) -> tuple[int, tuple[TemplateRules, Ints] | None]:
         """As `_singles`. A fixed point or cycle stays when both rules follow it."""
         halves = first.rules(), second.rules()
         resting, known = zip(*map(self._followed, halves, self.changed), strict=True)
@@ -192,11 +196,11 @@ class RuleChecker:
         if not same:
             return same, None
         clear, (rows, columns) = _disjoint([np.hstack(x) for x in zip(resting, known, strict=True)])
-        both = Rules(*map(np.concatenate, zip(*halves, strict=True)))
+        both = TemplateRules(*map(np.concatenate, zip(*halves, strict=True)))
         left, right = np.divmod(np.flatnonzero(clear[:, columns][rows]), len(columns))
         return same, (both, np.column_stack([left, right + len(rows)]))
 
-    def _followed(self, rules: Rules, changed: int) -> tuple[Bits, Bits]:
+    def _followed(self, rules: TemplateRules, changed: int) -> tuple[Bits, Bits]:
         """For each rule, packed bits: the resting states that it follows, and the known cycles."""
         resting = [np.zeros((len(rules.templates), 1), np.uint8)]  # A row is never empty.
         for start in range(0, len(self._resting), 1024):
@@ -211,7 +215,7 @@ class RuleChecker:
     def _resting(self) -> Any:
         """The unwanted states that some rules would make fixed points."""
         try:
-            states = control.resting_states(self.circuit, self.changed, Limits(effort=3e7))
+            states = unknown_rules.resting_states(self.circuit, self.changed, Limits(effort=3e7))
         except OverBudget:
             return None
         fixed = {cycle[0] for cycle in self.goal.wanted if len(cycle) == 1}
@@ -224,23 +228,23 @@ class RuleChecker:
         return [self._moves([cycle]) for cycle in cycles[:_KNOWN_CYCLES]]
 
     @cached_property
-    def _long_run(self) -> control.ControlGraph | None:
+    def _long_run(self) -> unknown_rules.ChoiceGraph | None:
         """A graph that holds every unwanted cycle of every survivor, and no wanted state."""
         seeds = [cycle[0] for cycle in (*self.goal.wanted, *self.goal.unwanted)]
         limits = Limits(effort=SHARED_PROOF_EFFORT)
         try:
-            states = control.long_run_states(self.circuit, self.changed, seeds, limits)
+            states = unknown_rules.long_run_states(self.circuit, self.changed, seeds, limits)
         except OverBudget:
             return None
         return self._graph(states.difference(*self.goal.wanted))
 
-    def rewired(self, rules: Rules, pick: Ints) -> Circuit:
+    def rewired(self, rules: TemplateRules, pick: Ints) -> Circuit:
         """The synchronous update with one candidate."""
         builder = Builder(self.circuit.size)
         inputs = [variable(i) for i in range(self.circuit.size)]
         outputs = self.circuit.apply(builder.ite, inputs)
         signals = [*inputs, *(x for c in self.derived for x in c.apply(builder.ite, inputs))]
-        new = Rules(rules.regulators[pick], rules.templates[pick])
+        new = TemplateRules(rules.regulators[pick], rules.templates[pick])
         for changed, regulators, table in zip(
             self.changed, new.regulators.tolist(), new.tables.tolist(), strict=True
         ):

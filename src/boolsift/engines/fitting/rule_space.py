@@ -64,7 +64,7 @@ _TEMPLATES = {
 """For each number of regulators, the templates that are different functions."""
 
 
-class Rules(NamedTuple):
+class TemplateRules(NamedTuple):
     """``regulators[rules, 3]`` and ``templates[rules]``."""
 
     regulators: Ints
@@ -119,10 +119,10 @@ class RuleBatch(NamedTuple):
         left = np.flatnonzero(alive)
         return RuleBatch(self.sets.take(left, axis=0), alive[left])
 
-    def rules(self) -> Rules:
+    def rules(self) -> TemplateRules:
         raw = self.alive.astype("<u8").view(np.uint8)
         numbers = np.flatnonzero(np.unpackbits(raw, bitorder="little").view(np.bool_))
-        return Rules(self.sets.take(numbers >> 6, axis=0), numbers & 63)
+        return TemplateRules(self.sets.take(numbers >> 6, axis=0), numbers & 63)
 
 
 @dataclass(frozen=True)
@@ -178,7 +178,7 @@ class RuleSpace:
 
 
 def as_bits(states: Sequence[int], size: int) -> Bits:
-    """Spread integer states over ``uint8[states, size]``."""
+    """Unpack integer states into ``uint8[states, size]``."""
     width = (size + 7) // 8
     raw = np.frombuffer(b"".join([state.to_bytes(width, "little") for state in states]), np.uint8)
     return np.unpackbits(raw.reshape(len(states), width), axis=1, count=size, bitorder="little")

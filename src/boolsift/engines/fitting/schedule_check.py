@@ -13,7 +13,7 @@ import numpy as np
 
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.fitting.rule_check import PROOF_EFFORT, RuleChecker, Verdict
-from boolsift.engines.fitting.rule_space import Ints, Rules
+from boolsift.engines.fitting.rule_space import Ints, TemplateRules
 from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 from boolsift.engines.proofs.runs import ScheduledCycle
 from boolsift.engines.proofs.settling import settle
@@ -24,7 +24,9 @@ _SUSPECTS = 8
 _SHORT = 256
 
 
-def prove_every_schedule(check: RuleChecker, rules: Rules, picks: Ints) -> tuple[Verdict, float]:
+def prove_every_schedule(
+    check: RuleChecker, rules: TemplateRules, picks: Ints
+) -> tuple[Verdict, float]:
     """Decide as many candidates, from the first on, as a chunk's effort allows; give that spent."""
     waiting, valid, undecided, spent = np.arange(len(picks)), [], 0, 0.0
     suspects: list[ScheduledCycle] = []
@@ -51,7 +53,9 @@ def prove_every_schedule(check: RuleChecker, rules: Rules, picks: Ints) -> tuple
     return Verdict(int(waiting[0]) if len(waiting) else len(picks), picks[valid], undecided), spent
 
 
-def _following(check: RuleChecker, rules: Rules, picks: Ints, witness: ScheduledCycle) -> Any:
+def _following(
+    check: RuleChecker, rules: TemplateRules, picks: Ints, witness: ScheduledCycle
+) -> Any:
     """Tell which candidates have the cycle too."""
     levels, cycle = witness
     moves = list(zip(cycle, cycle[1:] + cycle[:1], strict=True))
@@ -59,7 +63,7 @@ def _following(check: RuleChecker, rules: Rules, picks: Ints, witness: Scheduled
     for numbers, changed in zip(picks.T, check.changed, strict=True):
         earlier = sum(1 << v for v, level in enumerate(levels) if level < levels[changed])
         seen = check.signals([old & ~earlier | new & earlier for old, new in moves])
-        values = Rules(rules.regulators[numbers], rules.templates[numbers]).values(seen)
+        values = TemplateRules(rules.regulators[numbers], rules.templates[numbers]).values(seen)
         follow &= (values == [new >> changed & 1 for _, new in moves]).all(axis=1)
     return follow
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boolsift.engines.fitting.rule_space import Bits, Ints, Rules, as_bits
+from boolsift.engines.fitting.rule_space import Bits, Ints, TemplateRules, as_bits
 from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 
 _WINDOW = 16
@@ -69,7 +69,7 @@ class Dynamics:
         return [Part.of(self.rules, [i]) for i in range(self.rules.size)]
 
 
-class Variants(NamedTuple):
+class RuleChoices(NamedTuple):
     """``picks[variant, k]`` is three regulators and a template, for the variable ``changed[k]``.
 
     Regulators from the network's size up are the outputs of ``derived[k]``.
@@ -79,7 +79,7 @@ class Variants(NamedTuple):
     derived: tuple[Circuit | None, ...]
     picks: Ints
 
-    def only(self, chosen: Any) -> Variants:
+    def only(self, chosen: Any) -> RuleChoices:
         return self._replace(picks=self.picks[chosen])
 
 
@@ -95,7 +95,7 @@ class _NewRule:
             [(place.get(s, s), runs.by_variant(column == s)) for s in np.unique(column).tolist()]
             for column in regulators.T
         ]
-        tables = Rules(regulators, picks[:, 3]).tables
+        tables = TemplateRules(regulators, picks[:, 3]).tables
         self.table = [runs.by_variant(tables >> pattern & 1) for pattern in range(8)]
         self.cost = len(self.part.circuit.gates) + sum(map(len, self.choices)) + 10
 
@@ -126,7 +126,7 @@ class VariantRuns:
     Answers are arrays ``[watch output or variable, run, variant]``. `spent` is the effort so far.
     """
 
-    def __init__(self, dynamics: Dynamics, variants: Variants, held: Sequence[int]) -> None:
+    def __init__(self, dynamics: Dynamics, variants: RuleChoices, held: Sequence[int]) -> None:
         self.dynamics, self._runs, self._count = dynamics, len(held), len(variants.picks)
         self._bytes = (self._count + 7) // 8
         self._lanes = 8 * self._bytes * self._runs

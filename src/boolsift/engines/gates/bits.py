@@ -8,7 +8,7 @@ import numpy as np
 
 
 def unpack_rows(packed: Any, count: int | None = None) -> Any:
-    """Spread each row's first `count` bits, lowest first, into ``uint8[rows, count]``."""
+    """Unpack each row's first `count` bits, lowest first, into ``uint8[rows, count]``."""
     return np.unpackbits(packed.view(np.uint8), axis=1, count=count, bitorder="little")
 
 

@@ -51,7 +51,7 @@ def _solve(hits: Any, runs: int, chance: float) -> Any:
 def _beta_quantile(a: Any, b: Any) -> Any:
     """Formula 26.5.22 of Abramowitz and Stegun (1964)."""
     y = _NORMAL_POINT
-    over_a, over_b, spread = 1 / (2 * a - 1), 1 / (2 * b - 1), (y * y - 3) / 6
+    over_a, over_b, lambda_ = 1 / (2 * a - 1), 1 / (2 * b - 1), (y * y - 3) / 6
     h = 2 / (over_a + over_b)
-    w = y * np.sqrt(h + spread) / h - (over_b - over_a) * (spread + 5 / 6 - 2 / (3 * h))
+    w = y * np.sqrt(h + lambda_) / h - (over_b - over_a) * (lambda_ + 5 / 6 - 2 / (3 * h))
     return a / (a + b * np.exp(2 * w))

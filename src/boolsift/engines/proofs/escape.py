@@ -14,7 +14,7 @@ from typing import NamedTuple
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.gates.circuit import Builder, Cycle, members, variable
 from boolsift.engines.proofs.components import Component, Decomposition
-from boolsift.engines.proofs.formula import Formula, Order
+from boolsift.engines.proofs.formula import Order, SatFormula
 from boolsift.engines.proofs.reasons import keeps
 from boolsift.engines.proofs.settling import Unrolled, resting
 from boolsift.runtime.budget import Limits, OverBudget
@@ -37,7 +37,7 @@ def find_escape(wiring: Wiring, limits: Limits) -> Escape:
     levels = [0] * wiring.size
     try:
         parts = Decomposition.of(wiring, limits)
-        with Formula(limits) as formula:
+        with SatFormula(limits) as formula:
             rest = _FixedPoints(formula, wiring)
             if not formula.solve():
                 return Escape(obstacle="no fixed point")
@@ -56,7 +56,7 @@ def _escape_loop(
     parts: Decomposition, loop: Component, rest: _FixedPoints, limits: Limits
 ) -> Escape:
     wiring, generator = parts.wiring, random.Random(0)
-    with Formula(limits) as runs, Formula(limits) as proposals:
+    with SatFormula(limits) as runs, SatFormula(limits) as proposals:
         unrolled = Unrolled(runs, parts, loop)
         order = Order(proposals, unrolled.order.pairs)
         levels = [0] * wiring.size
@@ -91,7 +91,7 @@ def _downhill(wiring: Wiring, loop: Component, generator: random.Random) -> list
 
 
 class _FixedPoints:
-    def __init__(self, formula: Formula, wiring: Wiring) -> None:
+    def __init__(self, formula: SatFormula, wiring: Wiring) -> None:
         self.formula, self.wiring = formula, wiring
         self.state = resting(formula, wiring, range(wiring.size))
 

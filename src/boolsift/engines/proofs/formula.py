@@ -17,7 +17,7 @@ _UNKNOWN = (0, 0, 0)
 _MAX_CLAUSES = 12_000_000
 
 
-class Formula:
+class SatFormula:
     """Clauses over the literals of `builder`."""
 
     def __init__(self, limits: Limits) -> None:
@@ -88,7 +88,7 @@ class Order:
     Chords cut those cycles into triangles, so the clauses are far fewer than all triples.
     """
 
-    def __init__(self, formula: Formula, pairs: Iterable[Pair]) -> None:
+    def __init__(self, formula: SatFormula, pairs: Iterable[Pair]) -> None:
         self.formula = formula
         self.pairs = [(u, v) for u, v in pairs if u != v]
         self.before: dict[Pair, int] = {}

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from boolsift.engines.census.wiring import Pair, Wiring
 from boolsift.engines.gates.circuit import Cycle, members
-from boolsift.engines.proofs.formula import Formula, Order
+from boolsift.engines.proofs.formula import Order, SatFormula
 from boolsift.runtime.budget import Limits, OverBudget
 
 _SHORTENING_EFFORT = 2e6
@@ -46,7 +46,7 @@ def find_reason(wiring: Wiring, cycle: Cycle, limits: Limits) -> Reason:
     varying = set(members(functools.reduce(lambda mask, s: mask | s ^ cycle[0], cycle, 0)))
     arcs = [(u, v) for u, v in wiring.arcs if u in varying and u != v]
     arcs.sort(key=lambda arc: arc[1] not in varying)
-    with Formula(limits) as formula:
+    with SatFormula(limits) as formula:
         order = Order(formula, arcs)
         kept = {v: keeps(order, wiring, v, cycle) for _, v in arcs}
         whole = functools.reduce(formula.builder.both, kept.values(), 1)
@@ -80,7 +80,7 @@ def _shorter(
     pairs = [*arcs, *sorted(set(itertools.permutations(nodes, 2)).difference(arcs))]
     met = dict.fromkeys(pairs, 0)  # Bit i: the pair holds in the ith schedule that has the cycle.
     schedules = 0
-    with Formula(limits) as formula:
+    with SatFormula(limits) as formula:
         order = Order(formula, pairs)
         for v in sorted({v for _, v in arcs}):
             formula.require(keeps(order, wiring, v, cycle))

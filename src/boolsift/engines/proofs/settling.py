@@ -13,7 +13,7 @@ from typing import NamedTuple
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.gates.circuit import Builder, Circuit, variable
 from boolsift.engines.proofs.components import Component, Decomposition
-from boolsift.engines.proofs.formula import Formula, Order
+from boolsift.engines.proofs.formula import Order, SatFormula
 from boolsift.engines.proofs.runs import ScheduledCycle, follow, stumble
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Limits, OverBudget
@@ -71,7 +71,7 @@ def _take_turns(
             allowed = limits.effort if last else min(turn, limits.effort)
             own = Limits(limits.budget, allowed)
             try:
-                with Formula(own) as formula:
+                with SatFormula(own) as formula:
                     unrolled = Unrolled(formula, parts, loop)
                     if witness := unrolled.find_cycle():
                         return witness
@@ -89,7 +89,7 @@ def _take_turns(
     return None
 
 
-def resting(formula: Formula, wiring: Wiring, nodes: Sequence[int]) -> dict[int, int]:
+def resting(formula: SatFormula, wiring: Wiring, nodes: Sequence[int]) -> dict[int, int]:
     """Add an unknown fixed point of `nodes`, which must read no others."""
     state = {v: formula.unknown() for v in nodes}
     for v in nodes:
@@ -101,7 +101,7 @@ def resting(formula: Formula, wiring: Wiring, nodes: Sequence[int]) -> dict[int,
 class Unrolled:
     """Runs of one component that still move after `depth` steps, with its upstream at rest."""
 
-    def __init__(self, formula: Formula, parts: Decomposition, loop: Component) -> None:
+    def __init__(self, formula: SatFormula, parts: Decomposition, loop: Component) -> None:
         self.formula, self.parts, self.nodes = formula, parts, loop.nodes
         inside, wiring = set(loop.nodes), parts.wiring
         self.order = Order(

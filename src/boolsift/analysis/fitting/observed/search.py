@@ -34,8 +34,8 @@ _RETRY_SECONDS = 30
 """The second try of `check` can take a third of this, so it needs that much time left."""
 _SINGLE_BLOCK, _PAIR_BLOCK = 1 << 14, 1 << 8
 _BATCHES = (8, 256)
-_FEW_DOUBTED = 32
-"""So many doubted small changes are judged at once, ahead of the many larger ones."""
+_FEW_UNLIKELY = 32
+"""So many unlikely small changes are judged with the likely ones, ahead of the larger changes."""
 
 
 class Tier(NamedTuple):
@@ -111,7 +111,7 @@ class TableSearch:
         self._unproven: Counter[int] = Counter()
         self._counted: set[SiftTask] = set()
         self._approached = False
-        self._doubted: set[Tier] = set()
+        self._has_unlikely: set[Tier] = set()
         self._further = math.inf if exhaustive else FURTHER_EFFORT
         self._effort = math.inf
         self._best: Judged | None = None
@@ -119,7 +119,7 @@ class TableSearch:
 
     @property
     def best(self) -> list[Judged]:
-        """Those that miss fewest rows and then make fewest changes, if they beat the model."""
+        """The candidates that beat the model with fewest missed rows, and then fewest changes."""
         if self._best is None:
             return []
         standing = self._best.missed, self._best.tier.changes
@@ -151,20 +151,20 @@ class TableSearch:
         return self._best.tier.changes if self._best and not self._best.missed else 0
 
     def _meet(self, tiers: Sequence[Tier]) -> None:
-        """Look for candidates that meet every row: all the likely ones, and then the doubted."""
-        for doubted, tier in itertools.product((False, True), tiers):
+        """Look for candidates that meet every row: all the likely ones, then the unlikely."""
+        for unlikely, tier in itertools.product((False, True), tiers):
             if tier in self.exhausted or 0 < self._met < tier.changes:
                 continue
-            if doubted and tier in SINGLES and not self._met:
-                self._approach_briefly()  # The doubted can take all the time that is left.
-            self._search(tier, nearest=False, doubted=doubted)
-            if doubted or tier not in self._doubted:
+            if unlikely and tier in SINGLES and not self._met:
+                self._approach_briefly()  # The unlikely ones can take all the time that is left.
+            self._search(tier, nearest=False, unlikely=unlikely)
+            if unlikely or tier not in self._has_unlikely:
                 self.exhausted.add(tier)
 
     def _approach(self, tiers: Sequence[Tier]) -> None:
         for tier in tiers:
             if self._allowed(tier) > 0:
-                self._search(tier, nearest=True, doubted=None)
+                self._search(tier, nearest=True, unlikely=None)
 
     def _approach_briefly(self) -> None:
         if self._approached:
@@ -195,7 +195,7 @@ class TableSearch:
         if self._effort < 0:
             raise OverBudget("effort")
 
-    def _search(self, tier: Tier, *, nearest: bool, doubted: bool | None) -> None:
+    def _search(self, tier: Tier, *, nearest: bool, unlikely: bool | None) -> None:
         if tier.twice and not self._candidates[1:]:
             self._candidates.append(self._candidates[0].dropping_twice(self.budget))
             self.job = replace(self.job, spaces=tuple(c.spaces for c in self._candidates))
@@ -206,19 +206,23 @@ class TableSearch:
             while some := again or list(itertools.islice(tasks, wave)):
                 allowed = self._allowed(tier) if nearest else 0
                 some = [
-                    t._replace(allowed=allowed) for t in some if self._hopeful(t.changed, allowed)
+                    t._replace(allowed=allowed) for t in some if self._can_help(t.changed, allowed)
                 ]
                 left, again = self._sift(tier, some)
-                self._take_up(tier, left, nearest, doubted)
+                self._take_up(tier, left, nearest, unlikely)
                 advance(len(some))
                 self.budget.check()
 
-    def _hopeful(self, changed: tuple[int, ...], allowed: int) -> bool:
+    def _can_help(self, changed: tuple[int, ...], allowed: int) -> bool:
+        """Whether new rules for these variables could leave at most `allowed` rows failing."""
         known = self.job.table.inherited(self.job.verdicts, changed)
         return known.count(FAIL) <= allowed and (not self._influences or self._influences(changed))
 
     def _tasks(self, tier: Tier, nearest: bool) -> Iterator[SiftTask]:
-        """Go round the nodes block by block. Those whose changes came nearest alone are first."""
+        """Take one block of candidates from each node in turn.
+
+        Among pairs, the nodes whose single changes missed the fewest rows come first.
+        """
         spaces, size = self.job.spaces[tier.twice], len(tier.large)
         block = _SINGLE_BLOCK if size == 1 else _PAIR_BLOCK
         cuts: dict[tuple[int, bool], list[tuple[int, int]]] = {}
@@ -233,7 +237,7 @@ class TableSearch:
         for judged in self.judged.values() if size > 1 else ():
             missed[judged.changed[0]] = min(missed.get(judged.changed[0], 0), judged.missed)
         allowed = self._allowed(tier) if nearest else 0
-        changes = [c for c in itertools.combinations(spaces, size) if self._hopeful(c, allowed)]
+        changes = [c for c in itertools.combinations(spaces, size) if self._can_help(c, allowed)]
         changes.sort(key=lambda changed: sorted(missed[i] for i in changed))
         blocks = [
             itertools.product(*(cuts[key] for key in zip(changed, tier.large, strict=True)))
@@ -256,7 +260,8 @@ class TableSearch:
                     self._unproven[tier.changes] += result["undecided"]
                 rows = np.frombuffer(result["left"], "<i4").reshape(-1, 2 + 4 * len(task.changed))
                 left.append((task.changed, rows))
-                again += [task._replace(first=result["next"])] * bool(result["next"])
+                if result["next"]:
+                    again.append(task._replace(first=result["next"]))
                 self._effort -= result["spent"]
         return left, again
 
@@ -265,7 +270,7 @@ class TableSearch:
         tier: Tier,
         left: Sequence[tuple[tuple[int, ...], Any]],
         nearest: bool,
-        doubted: bool | None,
+        unlikely: bool | None,
     ) -> None:
         """Judge in ever larger batches. The likeliest come first, and the nodes take turns."""
         if not left:
@@ -276,10 +281,11 @@ class TableSearch:
         regulators = rows[:, 2:].reshape(len(rows), len(tier.large), 4)[:, :, :3]
         literals = ((regulators >= 0) & (regulators < self.job.table.size)).sum(axis=(1, 2))
         order = np.lexsort((turn, literals, rows[:, 0] + rows[:, 1]))
-        if doubted is not None:
-            likely = int((rows[:, 1] == 0).sum()) + _FEW_DOUBTED * (tier.large == (False,))
-            self._doubted.update([tier] * (len(order) > likely))
-            order = order[likely:] if doubted else order[:likely]
+        if unlikely is not None:
+            likely = int((rows[:, 1] == 0).sum()) + _FEW_UNLIKELY * (tier.large == (False,))
+            if len(order) > likely:
+                self._has_unlikely.add(tier)
+            order = order[likely:] if unlikely else order[:likely]
         size, most = _BATCHES
         while True:
             allowed = self._allowed(tier) if nearest else 0

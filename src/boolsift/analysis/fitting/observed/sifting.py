@@ -1,6 +1,7 @@
 """The chunks that sift candidates by short runs, so that few need the solver.
 
-A candidate is rejected only on proof. One that merely looks wrong is *doubted*, and judged last.
+A candidate is rejected only on proof. One whose runs merely suggest that it misses a row is
+*unlikely*, and is judged last.
 """
 
 from __future__ import annotations
@@ -24,13 +25,13 @@ from boolsift.analysis.fitting.observed.table import (
 from boolsift.engines.fitting.rule_check import Goal, checker
 from boolsift.engines.fitting.rule_space import Ints, RuleBatch
 from boolsift.engines.fitting.schedule_check import prove_every_schedule
-from boolsift.engines.fitting.variant_runs import VariantRuns, Variants
+from boolsift.engines.fitting.variant_runs import RuleChoices, VariantRuns
 from boolsift.runtime.keys import tagged
 
 _LANES = 1 << 16
-_DOUBTED_SETUPS = 4
+_SAMPLED_SETUPS = 4
 _MARGIN = 0.15
-"""How far from what is expected the share of so few runs must be, to be doubted."""
+"""A row seems missed if the share among a few runs is this far from what the row expects."""
 Probe = tuple[int, int]
 """The number of a setup, and a state in which its runs can start."""
 
@@ -51,9 +52,9 @@ class TableJob:
     cycle_free: bool = False
     every_schedule: bool = False
 
-    def variants(self, changed: tuple[int, ...], twice: bool, picks: Any) -> Variants:
+    def variants(self, changed: tuple[int, ...], twice: bool, picks: Any) -> RuleChoices:
         derived = tuple(self.spaces[twice][i].derived for i in changed)
-        return Variants(
+        return RuleChoices(
             changed, derived, np.array(picks, np.int64).reshape(len(picks), len(changed), 4)
         )
 
@@ -80,7 +81,10 @@ class SiftTask(NamedTuple):
 
 
 def sift_chunk(job: TableJob, task: SiftTask) -> dict[str, Any]:
-    """List the candidates left: each as the rows it surely misses, those doubted, and its picks."""
+    """List the candidates that are not rejected.
+
+    Each is the number of rows that it surely misses, the number that it seems to, and its picks.
+    """
     spaces = [job.spaces[task.twice][i] for i in task.changed]
     batches = [space.batch(*block) for space, block in zip(spaces, task.blocks, strict=True)]
     tried = 0 if task.first else math.prod(batch.size() for batch in batches)
@@ -123,9 +127,13 @@ def _reaching_goal(
 
 
 class _Sieve:
-    """Takes the setups in which the model fails first, and ever more at once as few are left."""
+    """Rejects the variants that surely miss more than `allowed` rows.
 
-    def __init__(self, job: TableJob, variants: Variants, allowed: int) -> None:
+    The setups in which the model fails come first, since they reject most. The fewer variants are
+    left, the more setups run side by side.
+    """
+
+    def __init__(self, job: TableJob, variants: RuleChoices, allowed: int) -> None:
         self.job, self.table, self.variants, self.spent = job, job.table, variants, 0.0
         self.known = known = job.table.inherited(job.verdicts, variants.changed)
         self.inherited = known.count(FAIL)
@@ -149,7 +157,7 @@ class _Sieve:
         picks = self.variants.picks
         missed = self.missed.sum(axis=0) + self.inherited
         flat = picks.reshape(len(picks), 4 * picks.shape[1])
-        return np.column_stack([missed, self._doubts(), flat])
+        return np.column_stack([missed, self._seemingly_missed(), flat])
 
     def _probes(self, numbers: Sequence[int], first: int, stop: int) -> list[Probe]:
         kinds = self.table.expectations
@@ -204,11 +212,11 @@ class _Sieve:
             and (table.conditions.asynchronous or table.expectations[row].kind not in UNIVERSAL)
         ]
 
-    def _doubts(self) -> Ints:
+    def _seemingly_missed(self) -> Ints:
         """Count the rows that each candidate seems to miss, beyond those that it surely does."""
         table, count = self.table, len(self.variants.picks)
-        doubts = np.zeros(count, np.int64)
-        for number in [n for n in self.failing if count and self._unrefuted(n)][:_DOUBTED_SETUPS]:
+        missed = np.zeros(count, np.int64)
+        for number in [n for n in self.failing if count and self._unrefuted(n)][:_SAMPLED_SETUPS]:
             rows = self._unrefuted(number)
             claims, outputs = (
                 [table.expectations[r] for r in rows],
@@ -226,8 +234,8 @@ class _Sieve:
                     "up": share <= base,
                     "down": share >= base,
                 }.get(claim.kind, share < 1 - _MARGIN)
-            doubts += np.maximum(seeming - self.missed[number], 0)
-        return doubts
+            missed += np.maximum(seeming - self.missed[number], 0)
+        return missed
 
     def _shares(self, number: int, outputs: Sequence[int]) -> Any:
         table, count = self.table, len(self.variants.picks)

@@ -11,7 +11,7 @@ import numpy as np
 
 from boolsift.analysis.checking.experiments import applied
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.fitting.variant_runs import Dynamics, Rails, VariantRuns, Variants
+from boolsift.engines.fitting.variant_runs import Dynamics, Rails, RuleChoices, VariantRuns
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.gates.compile import compile_expressions, compile_network
@@ -127,7 +127,9 @@ class CompiledTable:
         pairs = zip(verdicts, self.upstream, strict=True)
         return "".join(UNKNOWN if above & mask else verdict for verdict, above in pairs)
 
-    def spread(self, variants: Variants, numbers: Sequence[int]) -> tuple[VariantRuns, list[Rails]]:
+    def spread(
+        self, variants: RuleChoices, numbers: Sequence[int]
+    ) -> tuple[VariantRuns, list[Rails]]:
         """Spread constants in each variant, under the setups of these numbers."""
         setups, everything = [self.setups[n] for n in numbers], (1 << self.size) - 1
         runs = VariantRuns(self.dynamics, variants, [setup.held for setup in setups])

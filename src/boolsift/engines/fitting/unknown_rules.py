@@ -1,7 +1,8 @@
-"""What a network can do when some variables are *controlled*: free to take any value at each step.
+"""What a network can do when the rules of some `changed` variables are unknown.
 
-Whatever rules those variables are given, each attractor is a cycle of the controlled network. So
-one SAT proof that a set of states holds all such cycles serves every candidate rule at once.
+Those variables may take any value at each step. Whatever rules they are then given, each attractor
+is a cycle of that nondeterministic network. So one SAT proof that a set of states holds all such
+cycles serves every candidate rule at once.
 """
 
 from __future__ import annotations
@@ -21,10 +22,10 @@ _MAX_STATES = 1 << 16
 _TRIMS = 32
 
 
-class ControlGraph(NamedTuple):
-    """States as ``bits[states, variables]``, and ``after[states, 2 ** controlled]``.
+class ChoiceGraph(NamedTuple):
+    """States as ``bits[states, variables]``, and ``after[states, 2 ** changed]``.
 
-    ``after[s, c]`` is the state that follows s when controlled variable i takes bit i of c. It is
+    ``after[s, c]`` is the state that follows s when changed variable i takes bit i of c. It is
     -1 where that state is not in the graph.
     """
 
@@ -32,28 +33,28 @@ class ControlGraph(NamedTuple):
     after: Any
 
 
-def graph_of(circuit: Circuit, controlled: Sequence[int], states: Iterable[int]) -> ControlGraph:
+def graph_of(circuit: Circuit, changed: Sequence[int], states: Iterable[int]) -> ChoiceGraph:
     """Join `states`, leaving out those that plainly lie on no cycle among them."""
     listed = sorted(states)
     number = {state: i for i, state in enumerate(listed)}
-    choices = _choices(controlled)
+    choices = _choices(changed)
     rests = [state & ~choices[-1] for state in circuit.successors(listed)]
     after = np.array([number.get(rest | c, -1) for rest in rests for c in choices], np.int32)
-    graph = ControlGraph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
+    graph = ChoiceGraph(as_bits(listed, circuit.size), after.reshape(-1, len(choices)))
     for _ in range(_TRIMS):
         entered = np.bincount(graph.after.ravel() + 1, minlength=len(graph.after) + 1)[1:] > 0
         kept = entered & (graph.after >= 0).any(axis=1)
         if kept.all():
             break
         moved = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
-        graph = ControlGraph(graph.bits[kept], moved[graph.after[kept]])
+        graph = ChoiceGraph(graph.bits[kept], moved[graph.after[kept]])
     return graph
 
 
-def resting_states(circuit: Circuit, controlled: Sequence[int], limits: Limits) -> list[int]:
-    """Every state in which no variable changes, the controlled ones aside; or raise OverBudget."""
+def resting_states(circuit: Circuit, changed: Sequence[int], limits: Limits) -> list[int]:
+    """Every state in which all but the `changed` variables rest; or raise OverBudget."""
     found: list[int] = []
-    with _Formula(circuit, controlled, limits) as formula:
+    with _Unrolling(circuit, changed, limits) as formula:
         formula.add_step(formula.last, formula.last)
         while formula.solve():
             found += formula.read([formula.last])
@@ -64,16 +65,16 @@ def resting_states(circuit: Circuit, controlled: Sequence[int], limits: Limits) 
 
 
 def long_run_states(
-    circuit: Circuit, controlled: Sequence[int], seeds: Iterable[int], limits: Limits
+    circuit: Circuit, changed: Sequence[int], seeds: Iterable[int], limits: Limits
 ) -> set[int]:
-    """Find a set of states that holds every cycle of the controlled network, or raise OverBudget.
+    """Find a set of states that holds every cycle under any rules, or raise OverBudget.
 
-    The set is kept closed under control. It is complete once no long path ends outside it, since
-    a cycle outside it would give such paths of every length.
+    The set is kept closed under every choice. It is complete once no long path ends outside it,
+    since a cycle outside it would give such paths of every length.
     """
     states: set[int] = set()
-    fresh = _close(circuit, controlled, states, seeds, limits)
-    with _Formula(circuit, controlled, limits) as formula:
+    fresh = _close(circuit, changed, states, seeds, limits)
+    with _Unrolling(circuit, changed, limits) as formula:
         path, depth = [formula.last], 8
         while True:
             formula.forbid(fresh)
@@ -86,25 +87,25 @@ def long_run_states(
             if len(set(trail)) == len(trail):
                 fresh, depth = [], depth * 3 // 2
             else:
-                fresh = _close(circuit, controlled, states, [max(trail, key=trail.count)], limits)
+                fresh = _close(circuit, changed, states, [max(trail, key=trail.count)], limits)
 
 
-def _choices(controlled: Sequence[int]) -> list[int]:
+def _choices(changed: Sequence[int]) -> list[int]:
     choices = [0]
-    for variable in controlled:
+    for variable in changed:
         choices += [choice | 1 << variable for choice in choices]
     return choices
 
 
 def _close(
     circuit: Circuit,
-    controlled: Sequence[int],
+    changed: Sequence[int],
     states: set[int],
     seeds: Iterable[int],
     limits: Limits,
 ) -> list[int]:
     """Add all that `seeds` can reach to `states`, and list what was new."""
-    choices = _choices(controlled)
+    choices = _choices(changed)
     added: list[int] = []
     fresh = set(seeds) - states
     while fresh:
@@ -118,18 +119,18 @@ def _close(
     return added
 
 
-class _Formula:
-    """Steps of the controlled network in a solver. A state is a range of the solver's variables."""
+class _Unrolling:
+    """Steps of the network in a solver. A state is a range of the solver's variables."""
 
-    def __init__(self, circuit: Circuit, controlled: Sequence[int], limits: Limits) -> None:
+    def __init__(self, circuit: Circuit, changed: Sequence[int], limits: Limits) -> None:
         from pysat.solvers import Solver
 
-        self.circuit, self.controlled, self.limits = circuit, controlled, limits
+        self.circuit, self.changed, self.limits = circuit, changed, limits
         self.solver = Solver(name="cadical195", bootstrap_with=[[1]])
         self.variables = 1
         self.last = self.new_state()
 
-    def __enter__(self) -> _Formula:
+    def __enter__(self) -> _Unrolling:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -158,7 +159,7 @@ class _Formula:
             add([then, other, -out])
             signed += (out, -out)
         for i, (literal, number) in enumerate(zip(self.circuit.outputs, after, strict=True)):
-            if i not in self.controlled:
+            if i not in self.changed:
                 add([-signed[literal], number])
                 add([signed[literal], -number])
 

@@ -1,4 +1,4 @@
-"""Look for the cycles that candidate rules close in a graph of controlled states."""
+"""Look for the cycles that candidate rules close in a graph of `unknown_rules`."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.fitting.control import ControlGraph
-from boolsift.engines.fitting.rule_space import Bits, Rules
+from boolsift.engines.fitting.rule_space import Bits, TemplateRules
+from boolsift.engines.fitting.unknown_rules import ChoiceGraph
 from boolsift.engines.gates.lanes import Ints, kernel
 
 _REMEMBERED = 16
 
 
-def acyclic(graph: ControlGraph, rules: Rules, picks: Ints, steps: int = 1 << 62) -> Any:
+def acyclic(graph: ChoiceGraph, rules: TemplateRules, picks: Ints, steps: int = 1 << 62) -> Any:
     """Tell which candidates close no cycle. Row c of `picks` numbers the rules of candidate c.
 
     The answer covers the first candidates only, at least one, if they take up all the `steps`.
