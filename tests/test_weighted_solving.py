@@ -7,7 +7,7 @@ from fractions import Fraction
 import naive
 import pytest
 
-from boolsift import Network
+from boolsift import Network, load
 from boolsift.analysis.shared.attractor_set import spell_cycles
 from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines import diagram_table
@@ -15,8 +15,9 @@ from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic import reuse, running
 from boolsift.engines.deterministic.shares import Cone, count_shares
 from boolsift.engines.solve import solve
+from boolsift.engines.subsystem import Subsystem
 from boolsift.engines.system import System
-from boolsift.runtime.budget import Limits
+from boolsift.runtime.budget import Limits, OverBudget
 
 
 class Dear(running.Sweep):
@@ -77,6 +78,27 @@ def test_shares_and_activities_are_exact(engine, effort, tiny, monkeypatch):
         assert [a.low for a in outcome.activity] == [naive.activity(rules, truth, t) for t in texts]
 
 
+def test_attractors_alone_are_those_in_reach():
+    for seed in range(140):
+        _, _, network, system, truth = case(seed)
+        outcome = solve(system, Limits(effort=1e7), attractors_only=True)
+        assert outcome.complete and listed(network, outcome).keys() == truth.keys(), seed
+        assert all(s.exact or (s.low, s.high) == (0, 1) for s in outcome.shares), seed
+
+
+@pytest.mark.parametrize("effort", [0, 1e7])
+def test_what_a_solve_spends_does_not_depend_on_earlier_ones(effort):
+    system = System.of(*prepare(load("nsclc29")))
+    first, again = (solve(system, Limits(effort=effort + 1), samples=64) for _ in range(2))
+    assert first.exact == bool(effort)
+    assert first.spent == again.spent > 1000
+
+
+def test_too_little_effort_lists_no_attractors():
+    with pytest.raises(OverBudget):
+        solve(System.of(*prepare(load("nsclc29"))), Limits(effort=1), attractors_only=True)
+
+
 def test_a_sample_lists_only_what_the_start_reaches():
     incomplete = 0
     for seed in range(60):
@@ -123,7 +145,7 @@ def test_what_the_inputs_decide_is_exact_in_a_sample():
     found = 0
     for seed in range(140):
         rules, watched, network, system, truth = case(seed)
-        counts = ExactFigures(system)
+        counts = ExactFigures(Subsystem.of(system))
         counts.from_inputs(Limits())
         outcome = counts.added_to(solve(system, Limits(), engine="sampling", samples=1))
         texts = list(watched.values())

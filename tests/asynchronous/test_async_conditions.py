@@ -51,6 +51,17 @@ def give_up(*_, **__):
     raise OverBudget("size")
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_attractors_alone_are_those_in_reach(seed):
+    network, start, rates, expected = case(seed)
+    outcome = outcome_of(network, start, rates, 1e7, attractors_only=True)
+    found = {
+        next(end for end in expected.shares if to_text(network, [terminal.least])[0] in end)
+        for terminal in outcome.weights
+    }
+    assert outcome.complete and len(found) == len(outcome.weights) == len(expected.shares)
+
+
 @pytest.mark.parametrize("effort", [float("inf"), 1e7])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_solved_shares_and_activities_match_the_definition(seed, effort):

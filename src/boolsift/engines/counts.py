@@ -6,14 +6,13 @@ import contextlib
 from dataclasses import replace
 from fractions import Fraction
 
-from boolsift.engines.deterministic.pinning import Pinned
 from boolsift.engines.deterministic.share_queue import Shares
 from boolsift.engines.diagram_table import WORKER_TABLES
 from boolsift.engines.estimates import Estimate, to_float
 from boolsift.engines.fixed_points import count_fixed_points
 from boolsift.engines.inputs import decided
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.system import System
+from boolsift.engines.subsystem import Subsystem
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.workers import isolated
@@ -24,10 +23,9 @@ _QUICK_EFFORT = 1e6
 class ExactFigures:
     """What has been counted of one system. A limit leaves a figure out, and raises nothing."""
 
-    def __init__(self, system: System) -> None:
-        self.system = system
-        self.pinned = Pinned.of(system)
-        self.shares = Shares(self.pinned.part)
+    def __init__(self, moving: Subsystem) -> None:
+        self.system, self.moving = moving.whole, moving
+        self.shares = Shares(self.moving.part)
         self._activities: dict[int, Fraction] = {}
         self._fixed_points: int | None = None
         self._tried_here = self._tried_apart = False
@@ -41,11 +39,11 @@ class ExactFigures:
                 self.shares.quickly(budget)
 
     def from_inputs(self, limits: Limits) -> None:
-        """Count what follows from the inputs alone, and from what the start pins."""
-        size, keep, state = self.system.circuit.size, self.pinned.keep, self.pinned.state
+        """Count what follows from the inputs alone, and from what the start fixes for good."""
+        size, keep, state = self.system.circuit.size, self.moving.keep, self.moving.state
         self._activities = {i: Fraction(state >> i & 1) for i in {*range(size)} - {*keep}}
         with contextlib.suppress(OverBudget):
-            for i, share in decided(self.pinned.part, limits).items():
+            for i, share in decided(self.moving.part, limits).items():
                 if (output := i - len(keep)) >= 0:
                     self.shares.counted[output] = share
                 self._activities[keep[i] if output < 0 else size + output] = share

@@ -1,7 +1,7 @@
 """What follows from the inputs alone, for all their settings at once and under every update.
 
-Values spread from the inputs as constants do, in three-valued logic. For each variable, two
-diagrams over the inputs say where it is surely on and where it is surely off.
+This is percolation in three-valued logic, with decision diagrams in place of bit lanes. For each
+variable, two diagrams over the inputs say where it is surely on and where it is surely off.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ def decided(system: System, limits: Limits) -> dict[int, Fraction]:
     def count(capacity: int) -> dict[int, Fraction]:
         table = DiagramTable(len(order), limits, capacity)
         table.arrange(order)
-        nodes = spread(system.circuit, table)[-1]
+        nodes = percolate_inputs(system.circuit, table)[-1]
         every = [*nodes, *_Gates(system.watch, table).read(nodes)]
         sure = {i: known.on for i, known in enumerate(every) if known.on == ~known.off}
         return {i: table.share(on, system.start) for i, on in sure.items()}
@@ -48,7 +48,7 @@ def decided(system: System, limits: Limits) -> dict[int, Fraction]:
     return in_growing_tables(count, TABLES)
 
 
-def spread(circuit: Circuit, table: DiagramTable) -> list[list[Known]]:
+def percolate_inputs(circuit: Circuit, table: DiagramTable) -> list[list[Known]]:
     """What is known of each variable after 0, 1, 2... rounds, until that stays the same."""
     inputs, false, gates = inputs_of(circuit), table.leaves[0], _Gates(circuit, table)
     first = [
@@ -67,7 +67,7 @@ def spread(circuit: Circuit, table: DiagramTable) -> list[list[Known]]:
 
 
 class _Gates:
-    """A circuit in three-valued logic. Only gates whose operands changed are worked out again."""
+    """`percolation.evaluate` on diagrams, which are dear: only changed gates are worked out."""
 
     def __init__(self, circuit: Circuit, table: DiagramTable) -> None:
         self.circuit, self.table = circuit, table

@@ -126,6 +126,8 @@ class Outcome:
         if self.exact:
             certain = weight in (0, self.total)
             return Estimate(Fraction(weight, self.total), error=0 if certain else self.error)
+        if self.unsettled == self.total:
+            return Estimate(0.0, (0.0, 1.0))
         return Estimate.sampled(weight, self.total, self.unsettled)
 
     @property

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from boolsift.engines.counts import ExactFigures
-from boolsift.engines.deterministic.pinning import Pinned
 from boolsift.engines.effort import Account
 from boolsift.engines.gates.circuit import Cycle, members
 from boolsift.engines.inputs import inputs_of
 from boolsift.engines.outcome import Outcome
+from boolsift.engines.subsystem import Subsystem
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted
-from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.budget import Limits, OverBudget
 
 ENGINES = ("auto", "symbolic", "exhaustive", "sampling")
 """The engines that users may name."""
@@ -39,6 +39,7 @@ def solve(
     jobs: int = 1,
     known: Sequence[Cycle] | None = None,
     count: bool = False,
+    attractors_only: bool = False,
     names: Sequence[str] = (),
 ) -> Outcome:
     """Give the best answer that the `limits` allow: exact, then sampled shares, then all sampled.
@@ -60,41 +61,41 @@ def solve(
         All the attractors of a deterministic update, if they are known already.
     count
         Within a finite effort, also seek exact shares one by one, as is always done by a deadline.
+    attractors_only
+        List every attractor that the start can reach, in this process, or raise OverBudget. No
+        share is sought, and the effort is taken from `limits`.
     names
         Those of the watch outputs, for the progress line.
     """
+    if attractors_only:
+        return _attractors_only(system, limits)
+    moving = Subsystem.of(system)
     if engine == "exact":
         from boolsift.engines.deterministic.solve import exactly
 
-        pinned = Pinned.of(system)
-        return pinned.lift(exactly(pinned.part, limits))
+        return moving.lift(exactly(moving.part, limits))
     if limits.effort < math.inf and (engine == "auto" or system.asynchronous):
-        return _within_effort(system, limits.effort, samples or DEFAULT_SAMPLES, seed, count)
+        return _within_effort(moving, limits.effort, samples or DEFAULT_SAMPLES, seed, count)
     too_many_inputs = has_too_many_inputs(system)
-    budget, counts = limits.budget, ExactFigures(system)
     if too_many_inputs and engine in ("symbolic", "exhaustive"):
         raise OverBudget("inputs")
+    part, budget, counts = moving.part, limits.budget, ExactFigures(moving)
     limit, precision = budget.remaining, None if samples else precision
     if system.asynchronous:
-        outcome = _asynchronous(counts, budget, engine, samples, precision, seed, jobs)
+        from boolsift.engines.asynchronous.solve import by_deadline
+
+        if engine == "auto" and system.circuit.size > _SMALL_GRAPH:
+            counts.quickly(budget.part(0.2))
+        chosen = "sampling" if too_many_inputs else engine
+        outcome = by_deadline(part, budget, chosen, samples, precision, seed, jobs)
     else:
         from boolsift.engines.deterministic.solve import ByDeadline
 
-        pinned = counts.pinned
-        known = known and pinned.narrow(known)
-        work = ByDeadline(
-            pinned.part,
-            budget,
-            counts,
-            too_many_inputs,
-            samples,
-            precision,
-            seed,
-            jobs,
-            known,
-            names,
-        )
-        outcome = pinned.lift(work.solve(engine))
+        known = known and moving.narrow(known)
+        outcome = ByDeadline(
+            part, budget, counts, too_many_inputs, samples, precision, seed, jobs, known, names
+        ).solve(engine)
+    outcome = moving.lift(outcome)
     if outcome.stopped_by == "interrupt":
         raise Interrupted(counts.added_to(outcome))
     if engine == "sampling":
@@ -118,54 +119,39 @@ def has_too_many_inputs(system: System) -> bool:
     return settings > 1 << MAX_FREE_INPUTS
 
 
-def _asynchronous(
-    counts: ExactFigures,
-    budget: Budget,
-    engine: str,
-    samples: int | None,
-    precision: float | None,
-    seed: int,
-    jobs: int,
+def _attractors_only(system: System, limits: Limits) -> Outcome:
+    if system.asynchronous:
+        from boolsift.engines.asynchronous.solve import attractors
+    else:
+        from boolsift.engines.deterministic.solve import attractors
+
+    moving, effort = Subsystem.of(replace(system, activity=False)), limits.effort
+    weights = dict.fromkeys(attractors(moving.part, limits), 0)
+    spent = effort - limits.effort if effort < math.inf else 0.0
+    # One unsettled run stands for no knowledge of the shares: each lies between 0 and 1.
+    return moving.lift(
+        Outcome.of(weights, 1, system.watch, "symbolic", exact=False, unsettled=1, spent=spent)
+    )
+
+
+def _within_effort(
+    moving: Subsystem, effort: float, samples: int, seed: int, count: bool
 ) -> Outcome:
-    from boolsift.engines.asynchronous.solve import by_deadline
-
-    system = counts.system
-    if engine == "auto" and system.circuit.size > _SMALL_GRAPH:
-        counts.quickly(budget.part(0.2))
-    if has_too_many_inputs(system):
-        engine = "sampling"
-    try:
-        return by_deadline(
-            system,
-            budget,
-            engine=engine,
-            samples=samples,
-            precision=precision,
-            seed=seed,
-            jobs=jobs,
-        )
-    except Interrupted as stop:
-        best: Outcome = stop.best
-        return best
-
-
-def _within_effort(system: System, effort: float, samples: int, seed: int, count: bool) -> Outcome:
+    system, counting = moving.whole, Account(effort)
     listing = Account(0 if count and has_too_many_inputs(system) else effort)
-    counting = Account(effort)
     listing.charge(100 + 2 * (system.circuit.size + len(system.circuit.gates)))
     if system.asynchronous:
         from boolsift.engines.asynchronous.solve import within_effort
 
-        outcome = within_effort(system, listing, samples=samples, seed=seed)
+        outcome = moving.lift(within_effort(moving.part, listing, samples=samples, seed=seed))
         if count and not outcome.exact:
-            counts = ExactFigures(system)
+            counts = ExactFigures(moving)
             counts.from_inputs(counting.limits())
             outcome = counts.added_to(outcome)
     else:
         from boolsift.engines.deterministic import reuse
 
-        pinned = Pinned.of(system)
-        outcome = pinned.lift(reuse.within_effort(pinned.part, listing, samples=samples, seed=seed))
+        outcome = moving.lift(reuse.within_effort(moving.part, listing, samples=samples, seed=seed))
         if count and not outcome.exact:
-            outcome = replace(outcome, counted=reuse.shares_within_effort(pinned.part, counting))
+            outcome = replace(outcome, counted=reuse.shares_within_effort(moving.part, counting))
     return replace(outcome, spent=listing.spent + counting.spent)

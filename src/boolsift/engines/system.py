@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 from boolsift.engines.gates.compile import compile_expressions, compile_network
-from boolsift.engines.gates.restriction import holding
+from boolsift.engines.gates.restriction import holding, read_by, restricted
 from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
@@ -64,21 +64,26 @@ class System:
         circuit = holding(self.circuit, mask, state, blocks)
         return replace(self, circuit=circuit, start=self.start and self.start.holding(mask, state))
 
-    def upstream_of(self, output: int) -> System | None:
-        """The part that decides one watch output, which it alone watches; None if that is all."""
-        keep = members(self.circuit.upstream(self.watch.supports[output]))
-        if len(keep) == self.circuit.size:
-            return None
-        builder = Builder(len(keep))
-        inputs = {old: variable(new) for new, old in enumerate(keep)}
-        outputs = self.watch.apply(builder.ite, [inputs.get(i, 0) for i in range(self.watch.size)])
+    def restrict(self, keep: Sequence[int], state: int = 0) -> System:
+        """Keep some variables, renumbered in the order given, with the rest as in `state`."""
         return replace(
             self,
-            circuit=self.circuit.restrict(keep),
-            watch=builder.finish([outputs[output]]),
+            circuit=self.circuit.restrict(keep, state),
+            watch=restricted(self.watch, keep, state),
             start=self.start and self.start.project(keep),
             rates=self.rates and tuple(self.rates[i] for i in keep),
         )
+
+    def deciding(self, outputs: Sequence[int]) -> tuple[System, list[int]]:
+        """The part that decides some watch outputs and watches only them, and its variables."""
+        keep = members(self.circuit.upstream(read_by(self.watch, outputs)))
+        watch = replace(self.watch, outputs=tuple(self.watch.outputs[i] for i in outputs))
+        return replace(self, watch=watch).restrict(keep), keep
+
+    def upstream_of(self, output: int) -> System | None:
+        """The part that decides one watch output, which it alone watches; None if that is all."""
+        part, keep = self.deciding([output])
+        return part if len(keep) < self.circuit.size else None
 
 
 def phenotype_circuit(network: Network) -> Circuit:

@@ -14,7 +14,8 @@ from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.bits import unpack_rows
 from boolsift.engines.gates.circuit import Circuit, transpose
-from boolsift.engines.gates.narrowing import long_run, project, settling, without_outputs
+from boolsift.engines.gates.narrowing import project, without_outputs
+from boolsift.engines.gates.percolation import percolate
 from boolsift.engines.outcome import MAX_LISTED_STATES, MAX_STATES, Terminal, check_size
 from boolsift.runtime.budget import Limits, OverBudget
 
@@ -95,9 +96,9 @@ class Catalogue:
         `within` confines that to a set which no transition leaves.
         """
         space = self._under(limits)
-        narrowed = long_run(self.circuit)
-        settled = _settled(self.circuit) & self._kept
-        rest = space.cube(narrowed.state, settled)
+        constants = percolate(self.circuit).constants
+        settled = sum(1 << i for i in constants) & self._kept
+        rest = space.cube(sum(value << i for i, value in constants.items()), settled)
         if within is not None:
             rest = space.both(rest, within)
         targets = list(self.found.values())
@@ -221,11 +222,3 @@ class Catalogue:
 def _span(state: int, varying: int) -> tuple[int, int]:
     """The subspace around `state` in which a mask of variables is free."""
     return state & ~varying, varying
-
-
-def _settled(circuit: Circuit) -> int:
-    """The mask of the variables that become constant from every start."""
-    keep = list(range(circuit.size))
-    for varying, _, _ in settling(circuit):
-        keep = [keep[i] for i in varying]
-    return (1 << circuit.size) - 1 - sum(1 << i for i in keep)

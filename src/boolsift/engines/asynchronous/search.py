@@ -16,10 +16,11 @@ from boolsift.engines.asynchronous.candidates import CandidateStates
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.portions import part_of
 from boolsift.engines.asynchronous.rules import rules_of
-from boolsift.engines.asynchronous.shapes import lift_states, possible_values, unsteady
+from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.asynchronous.walks import Walker
 from boolsift.engines.gates.circuit import Circuit, transpose
 from boolsift.engines.gates.narrowing import long_run
+from boolsift.engines.gates.percolation import evaluate, may_change, subspaces
 from boolsift.engines.outcome import check_size
 from boolsift.runtime.budget import Limits, OverBudget
 
@@ -74,7 +75,8 @@ def _alone(
     """Those of `states` whose smallest trap space holds no other of the `candidates`."""
     count = len(states)
     limits.spend(5 * len(circuit.gates) + count * circuit.size / 50)
-    loose = transpose(unsteady(circuit, transpose(states, circuit.size), (1 << count) - 1), count)
+    columns = transpose(states, circuit.size)
+    loose = transpose(may_change(circuit, columns, (1 << count) - 1), count)
     by_span: dict[int, list[int]] = {}
     for state, varying in zip(states, loose, strict=True):
         by_span.setdefault(varying, []).append(state)
@@ -102,8 +104,9 @@ class _Spans:
         circuit, count = self._walker.circuit, len(states)
         columns, ones = transpose(states, circuit.size), (1 << count) - 1
         self._limits.spend(5 * len(circuit.gates) + count * circuit.size / 20)
-        loose = unsteady(circuit, columns, ones)
-        true, false = possible_values(self._watch, columns, ones, loose)
+        loose = may_change(circuit, columns, ones)
+        watched = evaluate(self._watch, ones, subspaces(columns, ones, loose))
+        true, false = [on for on, _ in watched], [off for _, off in watched]
         rows = (transpose(masks, count) for masks in (loose, true, false))
         proven = []
         for state, varying, ever, fails, on, off in zip(

@@ -28,39 +28,6 @@ def lift_states(narrowed: Narrowed, states: Sequence[int]) -> list[int]:
     return transpose(lift_columns(narrowed, columns, (1 << len(states)) - 1), len(states))
 
 
-def unsteady(
-    circuit: Circuit, columns: Sequence[int], ones: int, loose: list[int] | None = None
-) -> list[int]:
-    """For each variable, the states from which it might ever change, by three-valued logic.
-
-    `loose` gives for each variable the states in which it may have either value to begin with.
-    """
-    loose = loose or [0] * circuit.size
-    while True:
-        true, false = possible_values(circuit, columns, ones, loose)
-        wider = [
-            varying | column & off | ~column & on
-            for column, varying, on, off in zip(columns, loose, true, false, strict=True)
-        ]
-        if wider == loose:
-            return loose
-        loose = wider
-
-
-def possible_values(
-    circuit: Circuit, columns: Sequence[int], ones: int, loose: Sequence[int]
-) -> tuple[list[int], list[int]]:
-    """For each output, the states near which it might be true, and false, as `loose` ones vary."""
-    possible = [0, ones]  # For each literal, the states near which it can be true.
-    for column, varying in zip(columns, loose, strict=True):
-        possible += (column | varying, column ^ ones | varying)
-    for select, then, other in circuit.gates:
-        on, off = possible[select], possible[select ^ 1]
-        possible.append(on & possible[then] | off & possible[other])
-        possible.append(on & possible[then ^ 1] | off & possible[other ^ 1])
-    return [possible[o] for o in circuit.outputs], [possible[o ^ 1] for o in circuit.outputs]
-
-
 def diagram_order(circuit: Circuit) -> list[int]:
     """Put each variable soon after its regulators, which keeps diagrams small."""
     order: list[int] = []

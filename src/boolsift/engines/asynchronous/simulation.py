@@ -19,13 +19,14 @@ import numpy as np
 from boolsift.engines.asynchronous import run_kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.events import Events, packed
-from boolsift.engines.asynchronous.shapes import lift_columns, unsteady
+from boolsift.engines.asynchronous.shapes import lift_columns
 from boolsift.engines.asynchronous.time_averages import Activities
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.estimates import Estimate, interval
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import transpose
 from boolsift.engines.gates.lanes import LANES, WORDS
+from boolsift.engines.gates.percolation import may_change
 from boolsift.engines.gates.tape import Tape
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.errors import Interrupted
@@ -200,7 +201,7 @@ class Simulator:
     def _escaped(self, begun: Sequence[int], last: Any) -> int:
         """The mask of the runs that are in a trap space which lacks their start."""
         columns = run_kernels.as_columns(last, self._size)
-        loose = unsteady(self.catalogue.feedback.circuit, columns, (1 << len(last)) - 1)
+        loose = may_change(self.catalogue.feedback.circuit, columns, (1 << len(last)) - 1)
         away = 0
         for start, now, varying in zip(begun, columns, loose, strict=True):
             away |= (start ^ now) & ~varying
@@ -227,7 +228,7 @@ class Simulator:
             work = steps * self._step_work * -(-going.size // LANES)
             allowance -= work
             numbers, states = run_kernels.distinct(columns, going.size)
-            self.spent += 500 + work / 100 + 2 * len(self.catalogue.circuit.gates) + len(states)
+            self.spent += 500 + work / 300 + 2 * len(self.catalogue.circuit.gates) + len(states)
             arrived, restless = self._recognise(states, places, search=stalled)
             if restless.any():
                 unfixed = np.flatnonzero(restless[numbers])

@@ -14,7 +14,7 @@ from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import WholeChain, exhaust
 from boolsift.engines.asynchronous.search import find_all
 from boolsift.engines.asynchronous.simulation import SEARCH_EFFORT, Simulator
-from boolsift.engines.asynchronous.starts import Confined, find_reachable, solve_reachable
+from boolsift.engines.asynchronous.starts import find_reachable, solve_reachable
 from boolsift.engines.effort import Account
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.narrowing import project
@@ -37,6 +37,8 @@ _COUNTING_EFFORT = 1e6
 _HASTY_EFFORT = 1e6
 """What each exact attempt may spend where a precision is all that is asked for."""
 _AVERAGED_RUNS = 2048
+_AVERAGING_EFFORT = 5e3
+"""Roughly what the time averages over those runs take, for each variable."""
 _TINY = 15
 _FEW_REACHED = 1 << 19
 """The states explored from a start, where the variables are too many to hope for an end soon."""
@@ -49,36 +51,32 @@ _SOLVED_TOTAL = 1 << 32
 def by_deadline(
     system: System,
     budget: Budget,
-    *,
     engine: str,
     samples: int | None,
+    precision: float | None,
     seed: int,
     jobs: int,
-    precision: float | None = None,
 ) -> Outcome:
-    """Give the best answer that the budget allows.
+    """Give the best answer that the budget allows. On Ctrl-C, give the best so far, if any.
 
     An exact `engine` raises OverBudget rather than miss an attractor. The symbolic one still
     simulates the probabilities of a large circuit, since nothing else can give them.
     """
-    confined = Confined(system)
     runs = max(_AVERAGED_RUNS, (samples or 0) * _AVERAGED_RUNS // DEFAULT_SAMPLES)
     samples = samples or (_MOST_SAMPLES if precision else DEFAULT_SAMPLES)
-    work = _Alone(confined.system, budget, engine, samples, seed, jobs, precision)
+    work = _Alone(system, budget, engine, samples, seed, jobs, precision)
     try:
         work.best = work.solve()
-        outcome = work.with_activity(work.best, Limits(budget.part(0.3), _ACTIVITY_EFFORT), runs)
+        return work.with_activity(work.best, Limits(budget.part(0.3), _ACTIVITY_EFFORT), runs)
     except KeyboardInterrupt:
         if (best := work.best_so_far()) is None:
             raise
-        raise Interrupted(confined.lift(replace(best, stopped_by="interrupt"))) from None
-    return confined.lift(outcome)
+        return replace(best, stopped_by="interrupt")
 
 
 def within_effort(system: System, account: Account, *, samples: int, seed: int) -> Outcome:
     """Solve one of many networks. This counts no weak basins."""
-    confined = Confined(system)
-    work = _OneOfMany(confined.system, account, samples, seed)
+    work = _OneOfMany(system, account, samples, seed)
     outcome = work.solve()
     if outcome.exact:
         total = outcome.total
@@ -92,7 +90,17 @@ def within_effort(system: System, account: Account, *, samples: int, seed: int) 
         )
     limits = account.limits(_ACTIVITY_EFFORT)
     outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, samples))
-    return confined.lift(outcome)
+    if system.activity and outcome.oscillating and not all(a.exact for a in outcome.activity):
+        account.charge(_AVERAGING_EFFORT * system.circuit.size)
+    return outcome
+
+
+def attractors(system: System, limits: Limits) -> list[Terminal]:
+    """List every attractor that the start can reach, or raise OverBudget."""
+    find_all(catalogue := Catalogue(system.circuit, system.watch), limits)
+    if system.start:
+        return find_reachable(catalogue, system.start, [], limits)
+    return list(catalogue.found.values())
 
 
 class _Work:

@@ -2,68 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import Chain
 from boolsift.engines.asynchronous.graph import explore, from_rows, start_rows
 from boolsift.engines.asynchronous.portions import part_of
-from boolsift.engines.asynchronous.shapes import lift_states, unsteady
+from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.estimates import Estimate
-from boolsift.engines.gates.circuit import Builder, Circuit, members, transpose, variable
+from boolsift.engines.gates.circuit import Circuit, members, transpose, variable
+from boolsift.engines.gates.percolation import may_change
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits, OverBudget
-
-
-class Confined:
-    """A `system` without the variables that keep one value in every run from its start."""
-
-    def __init__(self, whole: System) -> None:
-        self.system, self._size, start = whole, whole.circuit.size, whole.start
-        if start is None:
-            return
-        columns, drawn = (transpose([mask], self._size) for mask in (start.state, start.varying))
-        self._keep = keep = members(transpose(unsteady(whole.circuit, columns, 1, drawn), 1)[0])
-        if len(keep) == self._size:
-            return
-        self._state = start.state & ~sum(1 << i for i in keep)
-        for new, old in enumerate(keep):
-            columns[old] = variable(new)
-        builder = Builder(len(keep))
-        self.system = replace(
-            whole,
-            circuit=whole.circuit.restrict(keep, start.state),
-            watch=builder.finish(whole.watch.apply(builder.ite, columns)),
-            start=start.project(keep),
-            rates=whole.rates and tuple(whole.rates[i] for i in keep),
-        )
-
-    def lift(self, outcome: Outcome) -> Outcome:
-        """Turn an outcome of `system` into that of the whole."""
-        narrow = self.system.circuit.size
-        if narrow == self._size:
-            return outcome
-        masks = [mask for t in outcome.weights for mask in (t.varying, t.least, *t.states)]
-        columns = dict(zip(self._keep, transpose(masks, narrow), strict=True))
-        wide = iter(transpose([columns.get(i, 0) for i in range(self._size)], len(masks)))
-        weights = {}
-        for terminal, weight in outcome.weights.items():
-            varying, least = next(wide), next(wide) | self._state
-            states = tuple(next(wide) | self._state for _ in terminal.states)
-            weights[terminal._replace(least=least, varying=varying, states=states)] = weight
-        activity = outcome.activity
-        if self.system.activity:
-            known, steady = (
-                dict(zip(self._keep, activity, strict=False)),
-                (Estimate(0), Estimate(1)),
-            )
-            nodes = (known.get(i, steady[self._state >> i & 1]) for i in range(self._size))
-            activity = (*nodes, *activity[narrow:])
-        return replace(outcome, weights=weights, activity=activity)
 
 
 def solve_reachable(
@@ -124,7 +75,7 @@ def _within_reach(
             loose[i] = ones
     away = 0
     for end, column, free in zip(
-        ends, columns, unsteady(circuit, columns, ones, loose), strict=True
+        ends, columns, may_change(circuit, columns, ones, loose), strict=True
     ):
         away |= (end ^ column) & ~free
     return [terminals[k] for k in members(ones & ~away)]

@@ -38,7 +38,7 @@ class Sweep:
 
     @property
     def effort(self) -> float:
-        """Stored results depend on this price, so it does not follow the kernels' speed."""
+        """A cautious price. `seconds` is closer, but loads the kernels and searches for a split."""
         count, gates = float(min(self.count, 1 << 200)), len(self.circuit.gates)
         if self.start:
             return count * (20 + (gates + self.circuit.size) / 8) * 1e-3

@@ -13,12 +13,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from boolsift.engines.deterministic.pinning import given
 from boolsift.engines.diagram_table import TABLES, Diagram, DiagramTable, in_growing_tables
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, members, variable
 from boolsift.engines.gates.ordering import by_locality
-from boolsift.engines.inputs import Known, inputs_of, spread
+from boolsift.engines.inputs import Known, inputs_of, percolate_inputs
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits
 
@@ -37,13 +36,8 @@ class Cone:
     @classmethod
     def of(cls, system: System, outputs: Sequence[int]) -> tuple[Cone, list[int]]:
         """The cone, and the system's variables that it has."""
-        whole, read = system.watch, 0
-        for output in outputs:
-            read |= whole.supports[output]
-        keep = members(system.circuit.upstream(read))
-        watch = Circuit(whole.size, whole.gates, tuple(whole.outputs[i] for i in outputs))
-        start = system.start and system.start.project(keep)
-        return cls(system.circuit.restrict(keep), given(watch, keep, 0), start), keep
+        part, keep = system.deciding(outputs)
+        return cls(part.circuit, part.watch, part.start), keep
 
     @property
     def mostly_fixed(self) -> bool:
@@ -130,7 +124,7 @@ class _Backwards:
 
     def __init__(self, cone: Cone, table: DiagramTable) -> None:
         self.cone, self.table, self.inputs = cone, table, inputs_of(cone.circuit)
-        self.stages = stages = spread(cone.circuit, table)
+        self.stages = stages = percolate_inputs(cone.circuit, table)
         if start := cone.start:
             first = list(stages[0])
             for i in members((1 << table.size) - 1 ^ (start.varying | self.inputs)):

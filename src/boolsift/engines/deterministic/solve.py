@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from boolsift.engines.counts import ExactFigures
-from boolsift.engines.deterministic import exhaustive
+from boolsift.engines.deterministic import exhaustive, sat
 from boolsift.engines.deterministic.running import Sweep, exhaust, reached
 from boolsift.engines.deterministic.sampling import Sample
 from boolsift.engines.deterministic.symbolic import IN_PROCESS_EFFORT, Symbolic
 from boolsift.engines.gates.circuit import Cycle
-from boolsift.engines.outcome import Outcome
+from boolsift.engines.outcome import Outcome, Terminal, terminals_of
 from boolsift.engines.solve import DEFAULT_PRECISION, DEFAULT_SAMPLES
 from boolsift.engines.system import System
 from boolsift.runtime import progress
@@ -37,6 +37,13 @@ def exactly(system: System, limits: Limits) -> Outcome:
         with contextlib.suppress(OverBudget):
             return _symbolic(system, symbolic, Limits(limits.budget, cost))
     return _exhaustive(system, limits)
+
+
+def attractors(system: System, limits: Limits) -> list[Terminal]:
+    """List every attractor that the start can reach, or raise OverBudget."""
+    if system.start:  # Only the basins tell which are in reach.
+        return list(exactly(system, limits).weights)
+    return terminals_of(sat.find_cycles(system.circuit, limits), system.watch)
 
 
 @dataclass

@@ -14,7 +14,8 @@ import numpy as np
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.fitting.rule_check import PROOF_EFFORT, RuleChecker, Verdict
 from boolsift.engines.fitting.rule_space import Ints, TemplateRules
-from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
+from boolsift.engines.gates.circuit import Circuit, members
+from boolsift.engines.gates.restriction import restricted
 from boolsift.engines.proofs.runs import ScheduledCycle
 from boolsift.engines.proofs.settling import settle
 from boolsift.runtime.budget import Limits
@@ -79,8 +80,5 @@ def _with_rules_of(circuit: Circuit, nodes: Sequence[int], wiring: Wiring) -> Wi
     regulators, rules = list(wiring.regulators), list(wiring.rules)
     for v in nodes:
         regulators[v] = tuple(members(circuit.supports[v]))
-        builder, inputs = Builder(len(regulators[v])), [0] * circuit.size
-        for i, source in enumerate(regulators[v]):
-            inputs[source] = variable(i)
-        rules[v] = builder.finish([circuit.apply(builder.ite, inputs)[v]])
+        rules[v] = restricted(circuit, regulators[v], outputs=[v])
     return Wiring(tuple(regulators), tuple(rules))

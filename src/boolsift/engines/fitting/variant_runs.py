@@ -1,13 +1,13 @@
 """Run many variants of one network side by side, under many holds: one bit a variant and a run.
 
 A variant gives some variables a rule in the terms of `rule_space`. Runs show attractors, which
-refutes claims about all of them. Spreading constants proves such claims. Neither reads the clock.
+refutes claims about all of them. Percolation proves such claims. Neither reads the clock.
 """
 
 from __future__ import annotations
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,41 +15,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boolsift.engines.fitting.rule_space import Bits, Ints, TemplateRules, as_bits
-from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
+from boolsift.engines.gates.circuit import Circuit, members
+from boolsift.engines.gates.percolation import Ternary, evaluate, percolate_lanes, subspaces
+from boolsift.engines.gates.restriction import read_by, restricted
 
 _WINDOW = 16
 """The steps for which a run is watched, and so the longest cycle that it can show."""
-Rails = tuple[int, int]
-"""The lanes in which a value may be 1, and those in which it may be 0."""
 
 
-class Part(NamedTuple):
+class Subcircuit(NamedTuple):
     """Some outputs of a circuit, over just the variables that they read."""
 
     reads: list[int]
     circuit: Circuit
 
     @classmethod
-    def of(cls, circuit: Circuit, outputs: Sequence[int]) -> Part:
-        support = 0
-        for output in outputs:
-            support |= circuit.supports[output]
-        place = {old: variable(new) for new, old in enumerate(members(support))}
-        builder = Builder(len(place))
-        built = circuit.apply(builder.ite, [place.get(i, 0) for i in range(circuit.size)])
-        return cls(list(place), builder.finish(built[output] for output in outputs))
+    def of(cls, circuit: Circuit, outputs: Sequence[int]) -> Subcircuit:
+        reads = members(read_by(circuit, outputs))
+        return cls(reads, restricted(circuit, reads, outputs=outputs))
 
     def values(self, columns: Sequence[int], ones: int) -> list[int]:
         return self.circuit.step([columns[i] for i in self.reads], ones)
 
-    def bounds(self, rails: Sequence[Rails], ones: int) -> list[Rails]:
-        may = [0, ones]
-        for i in self.reads:
-            may += rails[i]
-        for select, then, other in self.circuit.gates:
-            on, off = may[select], may[select ^ 1]
-            may += (on & may[then] | off & may[other], on & may[then ^ 1] | off & may[other ^ 1])
-        return [(may[literal], may[literal ^ 1]) for literal in self.circuit.outputs]
+    def bounds(self, spaces: Sequence[Ternary], ones: int) -> list[Ternary]:
+        return evaluate(self.circuit, ones, [spaces[i] for i in self.reads])
 
 
 @dataclass(frozen=True)
@@ -65,8 +54,8 @@ class Dynamics:
     one_way: Mapping[int, tuple[bool, bool]]
 
     @cached_property
-    def parts(self) -> list[Part]:
-        return [Part.of(self.rules, [i]) for i in range(self.rules.size)]
+    def parts(self) -> list[Subcircuit]:
+        return [Subcircuit.of(self.rules, [i]) for i in range(self.rules.size)]
 
 
 class RuleChoices(NamedTuple):
@@ -89,7 +78,9 @@ class _NewRule:
     def __init__(self, runs: VariantRuns, derived: Circuit | None, picks: Ints) -> None:
         size, regulators = runs.dynamics.rules.size, picks[:, :3]
         used = np.unique(regulators[regulators >= size]).tolist()
-        self.part = Part.of(derived or Circuit(size, (), ()), [signal - size for signal in used])
+        self.part = Subcircuit.of(
+            derived or Circuit(size, (), ()), [signal - size for signal in used]
+        )
         place = {signal: size + i for i, signal in enumerate(used)}
         self.choices = [
             [(place.get(s, s), runs.by_variant(column == s)) for s in np.unique(column).tolist()]
@@ -108,8 +99,8 @@ class _NewRule:
             level = [a ^ (a ^ b) & on for a, b in zip(level[::2], level[1::2], strict=True)]
         return level[0]
 
-    def bounds(self, rails: Sequence[Rails], ones: int) -> Rails:
-        signals = [*rails, *self.part.bounds(rails, ones), (0, ones)]
+    def bounds(self, spaces: Sequence[Ternary], ones: int) -> Ternary:
+        signals = [*spaces, *self.part.bounds(spaces, ones), (0, ones)]
         level = [(entry, entry ^ ones) for entry in self.table]
         for choices in self.choices:
             on = off = 0
@@ -149,7 +140,7 @@ class VariantRuns:
         The first answer estimates whether a run ends where an output is true throughout. The second
         is certain: the start can reach an attractor in which it is not.
         """
-        watch, ones = Part.of(self.dynamics.watch, outputs), self._ones
+        watch, ones = Subcircuit.of(self.dynamics.watch, outputs), self._ones
         rng, columns = random.Random(seed), self._by_run(starts)
         asynchronous = self.dynamics.blocks is None
         waiting = [rng.getrandbits(self._lanes) for _ in range(7 * asynchronous)]
@@ -169,21 +160,23 @@ class VariantRuns:
             if not (away := moved if asynchronous else away & moved):
                 break
         if asynchronous:
-            trap = self._settle([(column, column ^ ones) for column in columns], widen=True)
+            trap = self._trap_spaces(subspaces(columns, ones))
             refuted = [on ^ ones for on, _ in watch.bounds(trap, ones)]
         else:
             refuted = [(kept | away) ^ ones for kept in lasting]
         return self.unpack(lasting), self.unpack(refuted)
 
-    def spread(self, states: Sequence[int], drawn: Sequence[int]) -> list[Rails]:
-        """Bound every attractor in reach of starts that are `states` but for the masks `drawn`."""
-        pairs = zip(self._by_run(states), self._by_run(drawn), strict=True)
-        rails = [(column | free, column ^ self._ones | free) for column, free in pairs]
-        return self._settle(self._settle(rails, widen=True), widen=False)
+    def percolate(self, states: Sequence[int], drawn: Sequence[int]) -> list[Ternary]:
+        """Give trap spaces that have every attractor which the starts can reach.
 
-    def possible(self, rails: Sequence[Rails], outputs: Sequence[int]) -> tuple[Bits, Bits]:
-        """Whether each of some watch outputs may be true within `rails`, and may be false."""
-        bounds = Part.of(self.dynamics.watch, outputs).bounds(rails, self._ones)
+        Run r starts in ``states[r]``, with any values for the variables of the mask ``drawn[r]``.
+        """
+        starts = subspaces(self._by_run(states), self._ones, self._by_run(drawn))
+        return percolate_lanes(self._bounds, self._trap_spaces(starts), self._held)
+
+    def possible(self, spaces: Sequence[Ternary], outputs: Sequence[int]) -> tuple[Bits, Bits]:
+        """Whether each of some watch outputs may be true within `spaces`, and may be false."""
+        bounds = Subcircuit.of(self.dynamics.watch, outputs).bounds(spaces, self._ones)
         return self.unpack([on for on, _ in bounds]), self.unpack([off for _, off in bounds])
 
     def by_variant(self, flags: Any) -> int:
@@ -224,21 +217,15 @@ class VariantRuns:
         value = value if falls else value | own
         return value ^ (value ^ own) & staying if staying else value
 
-    def _settle(self, rails: list[Rails], *, widen: bool) -> list[Rails]:
-        """Widen to a trap space, or narrow one down to what its attractors can be in."""
-        ones, before = self._ones, None
-        while rails != before:
-            self.spent += 2 * self._price
-            before = list(rails)
-            for i, (was_on, was_off) in enumerate(before):
-                new, held = self._new.get(i), self._held[i]
-                part = self.dynamics.parts[i]
-                on, off = new.bounds(rails, ones) if new else part.bounds(rails, ones)[0]
-                rises, falls = self.dynamics.one_way.get(i, (True, True))
-                on, off = (on, off) if rises else (on & was_on, off | was_off)
-                on, off = (on, off) if falls else (on | was_on, off & was_off)
-                if widen:
-                    rails[i] = was_on | on & ~held, was_off | off & ~held
-                else:
-                    rails[i] = was_on & (on | held), was_off & (off | held)
-        return rails
+    def _trap_spaces(self, around: Sequence[Ternary]) -> list[Ternary]:
+        return percolate_lanes(self._bounds, around, self._held, widen=True)
+
+    def _bounds(self, spaces: Sequence[Ternary]) -> Iterator[Ternary]:
+        """The values that each variable may take next, by one pass over the rules."""
+        self.spent += 2 * self._price
+        for i, part in enumerate(self.dynamics.parts):
+            new, ones, (was_on, was_off) = self._new.get(i), self._ones, spaces[i]
+            on, off = new.bounds(spaces, ones) if new else part.bounds(spaces, ones)[0]
+            rises, falls = self.dynamics.one_way.get(i, (True, True))
+            on, off = (on, off) if rises else (on & was_on, off | was_off)
+            yield (on, off) if falls else (on | was_on, off & was_off)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle, members, transpose
+from boolsift.engines.gates.percolation import percolate
 
 
 def with_feedback(circuit: Circuit) -> tuple[list[int], int]:
@@ -21,19 +22,6 @@ def with_feedback(circuit: Circuit) -> tuple[list[int], int]:
         if read & kept == kept:
             return members(kept), layers
         kept, layers = kept & read, layers + 1
-
-
-def settling(circuit: Circuit) -> Iterator[tuple[list[int], int, Circuit]]:
-    """Follow variables that become constant from every start.
-
-    Each item narrows the previous circuit: the variables of it that still vary after one more
-    step, a state with the values of the others, and the circuit on the former.
-    """
-    while any(output < 2 for output in circuit.outputs):
-        keep = [i for i, output in enumerate(circuit.outputs) if output > 1]
-        state = sum(1 << i for i, output in enumerate(circuit.outputs) if output == 1)
-        circuit = circuit.restrict(keep, state)
-        yield keep, state, circuit
 
 
 @dataclass(frozen=True)
@@ -69,10 +57,8 @@ def without_outputs(circuit: Circuit) -> Narrowed:
 
 def long_run(circuit: Circuit) -> Narrowed:
     """Narrow as far as the attractors allow. Basins are not kept."""
-    keep, state, narrow = list(range(circuit.size)), 0, circuit
-    for varying, values, narrow in settling(circuit):  # noqa: B007
-        state |= sum(1 << keep[i] for i in members(values))
-        keep = [keep[i] for i in varying]
+    constants, keep, narrow = percolate(circuit)
+    state = sum(value << i for i, value in constants.items())
     feedback, lag = with_feedback(narrow)
     return Narrowed(circuit, narrow.restrict(feedback), [keep[i] for i in feedback], state, lag)
 

@@ -1,10 +1,33 @@
-"""Circuits in which some variables are constants."""
+"""Circuits in which some variables are constants: held in their places, or taken out."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
+
+
+def restricted(
+    circuit: Circuit, keep: Sequence[int], state: int = 0, outputs: Iterable[int] | None = None
+) -> Circuit:
+    """Some `outputs`, by default all, over the variables `keep` with the rest as in `state`.
+
+    `Circuit.restrict` is the case in which the outputs are the rules of the kept variables.
+    """
+    builder = Builder(len(keep))
+    inputs = [state >> i & 1 for i in range(circuit.size)]
+    for new, old in enumerate(keep):
+        inputs[old] = variable(new)
+    built = circuit.apply(builder.ite, inputs)
+    return builder.finish(built if outputs is None else (built[i] for i in outputs))
+
+
+def read_by(circuit: Circuit, outputs: Iterable[int]) -> int:
+    """The mask of the variables that are wired to some `outputs`."""
+    mask = 0
+    for output in outputs:
+        mask |= circuit.supports[output]
+    return mask
 
 
 def holding(

@@ -12,7 +12,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.gates.circuit import Builder, members, variable
+from boolsift.engines.gates.circuit import members, variable
+from boolsift.engines.gates.percolation import percolate
+from boolsift.engines.gates.restriction import restricted
 from boolsift.runtime.budget import Limits
 
 
@@ -39,7 +41,7 @@ class Decomposition:
 
     @classmethod
     def of(cls, whole: Wiring, limits: Limits) -> Decomposition:
-        wiring, constants = _spread_constants(whole, limits)
+        wiring, constants = _percolated(whole, limits)
         above = [sum(1 << u for u in {v, *sources}) for v, sources in enumerate(wiring.regulators)]
         for via in range(wiring.size):
             limits.spend(wiring.size / 10)
@@ -89,23 +91,19 @@ class Decomposition:
         return None if others or v in sources else 1
 
 
-def _spread_constants(wiring: Wiring, limits: Limits) -> tuple[Wiring, dict[int, int]]:
+def _percolated(wiring: Wiring, limits: Limits) -> tuple[Wiring, dict[int, int]]:
+    """Give a wiring in which no rule reads a constant, and the constants."""
+    if all(rule.outputs[0] > 1 for rule in wiring.rules):
+        return wiring, {}
+    circuit = wiring.circuit([0] * wiring.size)
+    limits.spend(10 * wiring.size + 5 * len(circuit.gates))
+    constants = percolate(circuit).constants
     regulators, rules = list(wiring.regulators), list(wiring.rules)
-    constants: dict[int, int] = {}
-    while fresh := {
-        v: rule.outputs[0]
-        for v, rule in enumerate(rules)
-        if rule.outputs[0] < 2 and v not in constants
-    }:
-        constants |= fresh
-        for v, sources in enumerate(regulators):
-            kept = [u for u in sources if u not in fresh]
-            while len(kept) < len(regulators[v]):
-                limits.spend(10 + 2 * len(rules[v].gates))
-                builder = Builder(len(kept))
-                literals = fresh | {u: variable(i) for i, u in enumerate(kept)}
-                inputs = [literals.get(u, 0) for u in regulators[v]]
-                rules[v] = builder.finish(rules[v].apply(builder.ite, inputs))
-                regulators[v] = tuple(kept)
-                kept = [kept[i] for i in members(rules[v].supports[0])]
+    for v, sources in enumerate(wiring.regulators):
+        keep = [i for i, u in enumerate(sources) if u not in constants]
+        state = sum(constants.get(u, 0) << i for i, u in enumerate(sources))
+        while len(keep) < rules[v].size:  # A constant can also silence other regulators.
+            rules[v] = restricted(rules[v], keep, state)
+            regulators[v] = tuple(regulators[v][i] for i in keep)
+            keep, state = members(rules[v].supports[0]), 0
     return Wiring(tuple(regulators), tuple(rules)), constants

@@ -12,7 +12,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.gates.circuit import Builder, Cycle, members, variable
+from boolsift.engines.gates.circuit import Cycle
+from boolsift.engines.gates.percolation import trap_space_around
 from boolsift.engines.proofs.components import Component, Decomposition
 from boolsift.engines.proofs.formula import Order, SatFormula
 from boolsift.engines.proofs.reasons import keeps
@@ -92,23 +93,14 @@ def _downhill(wiring: Wiring, loop: Component, generator: random.Random) -> list
 
 class _FixedPoints:
     def __init__(self, formula: SatFormula, wiring: Wiring) -> None:
-        self.formula, self.wiring = formula, wiring
+        self.formula, self.circuit = formula, wiring.circuit([0] * wiring.size)
         self.state = resting(formula, wiring, range(wiring.size))
 
     def near(self, cycle: Cycle) -> bool:
         """Tell whether a trap space around `cycle` has a fixed point. No schedule leaves one."""
-        first, size = cycle[0], self.wiring.size
-        varying = set(members(functools.reduce(lambda mask, s: mask | s ^ first, cycle, 0)))
-        grew = True
-        while grew:
-            grew = False
-            for v, rule in enumerate(self.wiring.rules):
-                if v not in varying:
-                    self.formula.limits.spend(2 + len(rule.gates))
-                    sources = self.wiring.regulators[v]
-                    inputs = [variable(u) if u in varying else first >> u & 1 for u in sources]
-                    if rule.apply(Builder(size).ite, inputs)[0] != first >> v & 1:
-                        varying.add(v)
-                        grew = True
-        held = (v for v in range(size) if v not in varying)
+        first, circuit = cycle[0], self.circuit
+        self.formula.limits.spend(3 * (circuit.size + len(circuit.gates)))
+        varying = functools.reduce(lambda mask, state: mask | state ^ first, cycle, 0)
+        free = trap_space_around(circuit, first, varying)
+        held = (v for v in range(circuit.size) if not free >> v & 1)
         return self.formula.solve(self.state[v] ^ 1 ^ first >> v & 1 for v in held)

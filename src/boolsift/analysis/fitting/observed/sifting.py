@@ -150,7 +150,7 @@ class _Sieve:
         passing = [number for number in self.rows if number not in self.failing]
         witnesses = [probe for probe in self.job.witnesses if probe[0] in self.rows]
         self._follow([*witnesses, *self._probes(self.failing, 0, 1)])
-        self._spread(self.failing)
+        self._percolate(self.failing)
         self._follow(self._probes(passing, 0, 1))
         if not self.allowed:
             self._follow([*self._probes(self.failing, 1, 6), *self._probes(passing, 1, 2)])
@@ -187,12 +187,12 @@ class _Sieve:
                 self._note(number, [refuted[place[table.outputs[row]], run] for row in rows])
             self.spent += runs.spent
 
-    def _spread(self, failing: Sequence[int]) -> None:
+    def _percolate(self, failing: Sequence[int]) -> None:
         table = self.table
         for numbers in self._rounds([n for n in failing if self._unrefuted(n)]):
-            runs, rails = table.spread(self.variants, numbers)
+            runs, spaces = table.percolate(self.variants, numbers)
             place = table.watched_in(numbers)
-            on, off = runs.possible(rails, list(place))
+            on, off = runs.possible(spaces, list(place))
             for run, number in enumerate(numbers):
                 rows = ((row, place[table.outputs[row]]) for row in self.rows[number])
                 self._note(number, [table.fails(r, on[at, run], off[at, run]) for r, at in rows])

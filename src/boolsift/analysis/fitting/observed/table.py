@@ -11,10 +11,11 @@ import numpy as np
 
 from boolsift.analysis.checking.experiments import applied
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.fitting.variant_runs import Dynamics, Rails, RuleChoices, VariantRuns
+from boolsift.engines.fitting.variant_runs import Dynamics, RuleChoices, VariantRuns
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.gates.compile import compile_expressions, compile_network
+from boolsift.engines.gates.percolation import Ternary
 from boolsift.engines.gates.restriction import holding
 from boolsift.errors import InputError
 from boolsift.model import expression
@@ -127,15 +128,15 @@ class CompiledTable:
         pairs = zip(verdicts, self.upstream, strict=True)
         return "".join(UNKNOWN if above & mask else verdict for verdict, above in pairs)
 
-    def spread(
+    def percolate(
         self, variants: RuleChoices, numbers: Sequence[int]
-    ) -> tuple[VariantRuns, list[Rails]]:
-        """Spread constants in each variant, under the setups of these numbers."""
+    ) -> tuple[VariantRuns, list[Ternary]]:
+        """Percolate each variant under the setups of these numbers, with one run for each."""
         setups, everything = [self.setups[n] for n in numbers], (1 << self.size) - 1
         runs = VariantRuns(self.dynamics, variants, [setup.held for setup in setups])
         states = [(s.start.state & ~s.held if s.start else 0) | s.state for s in setups]
         drawn = [(s.start.varying if s.start else everything) & ~s.held for s in setups]
-        return runs, runs.spread(states, drawn)
+        return runs, runs.percolate(states, drawn)
 
     def watched_in(self, numbers: Iterable[int]) -> dict[int, int]:
         """The watch outputs that the rows of some setups need, each with its place among them."""

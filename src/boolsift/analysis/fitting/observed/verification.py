@@ -1,6 +1,6 @@
 """The chunks that give the verdicts of some variants of a model, on the evidence of `check`.
 
-Spreading constants decides many rows for all variants at once. For a claim about the attractors
+Percolation decides many rows for all variants at once. For a claim about the attractors
 from every start, the circuit that is left is solved, once for all that share it. Any other row
 goes through the chunks of `check`.
 """
@@ -8,7 +8,7 @@ goes through the chunks of `check`.
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -24,16 +24,17 @@ from boolsift.analysis.fitting.observed.table import (
     UNKNOWN,
     UNTREATED,
 )
-from boolsift.engines.deterministic import sat
 from boolsift.engines.fitting.rule_check import PROOF_EFFORT
 from boolsift.engines.fitting.schedule_check import wiring_of
-from boolsift.engines.fitting.variant_runs import Part, VariantRuns
+from boolsift.engines.fitting.variant_runs import VariantRuns
 from boolsift.engines.gates.bits import read_rows
-from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
+from boolsift.engines.gates.circuit import Circuit, members
 from boolsift.engines.gates.compile import compile_network
-from boolsift.engines.gates.narrowing import long_run
-from boolsift.engines.outcome import Outcome, terminals_of
+from boolsift.engines.gates.restriction import restricted
+from boolsift.engines.outcome import Outcome
 from boolsift.engines.proofs.settling import settle
+from boolsift.engines.solve import solve
+from boolsift.engines.system import System
 from boolsift.model.network import Network
 from boolsift.runtime.budget import Limits, OverBudget
 
@@ -72,14 +73,6 @@ def verify_chunk(job: TableJob, task: VerdictTask) -> dict[str, Any]:
     return {"verdicts": verdicts, "witnesses": verifier.witnesses, "spent": verifier.spent}
 
 
-def _catalogued(circuit: Circuit, watch: Circuit, limits: Limits) -> Any:
-    from boolsift.engines.asynchronous.catalogue import Catalogue
-    from boolsift.engines.asynchronous.search import find_all
-
-    find_all(catalogue := Catalogue(circuit, watch), limits)
-    return catalogue
-
-
 class _RowVerifier:
     def __init__(self, job: TableJob, task: VerdictTask) -> None:
         self.job, self.table, self.task = job, job.table, task
@@ -94,11 +87,12 @@ class _RowVerifier:
             self.order.sort(key=lambda n: all(job.verdicts[r] == PASS for r in setups[n].rows))
         self._by_constants: dict[object, tuple[list[str], list[int]]] = {}
         self._solved: dict[object, Any] = {}
-        self._watches: dict[tuple[int, ...], Part] = {}
+        self._watches: dict[tuple[int, ...], Circuit] = {}
+        self._listed: dict[System, Outcome | None] = {}
         self._networks: dict[int, tuple[Network, Circuit]] = {}
 
     def run(self) -> None:
-        constants = self._spread()
+        constants = self._percolate()
         limit = self.spent + _CHUNK_EFFORT
         for variant, verdicts in enumerate(self.verdicts):
             if self.job.cycle_free and verdicts.count(FAIL) <= self.task.allowed:
@@ -106,7 +100,8 @@ class _RowVerifier:
                     verdicts[:] = self.task.verdicts[variant]
                     continue
                 before, free = self.spent, self._cycle_free(variant)
-                limit += (self.spent - before) * (not variant)  # The first must get somewhere.
+                if not variant:  # The first variant is always judged, so that each chunk advances.
+                    limit += self.spent - before
                 verdicts[:] = verdicts if free else (OPEN if free is None else FAIL) * len(verdicts)
             for number in list(self.order):
                 failed = verdicts.count(FAIL)
@@ -122,12 +117,12 @@ class _RowVerifier:
         verdicts = self.verdicts[variant]
         return [row for row in self.table.setups[number].rows if verdicts[row] == UNKNOWN]
 
-    def _spread(self) -> dict[int, list[tuple[int, int]]]:
+    def _percolate(self) -> dict[int, list[tuple[int, int]]]:
         """For each setup and variant, the masks of the variables that may be on, and be off."""
         table, count = self.table, len(self.verdicts)
-        runs, rails = table.spread(self.variants, self.order)
+        runs, spaces = table.percolate(self.variants, self.order)
         place = table.watched_in(self.order)
-        on, off = runs.possible(rails, list(place))
+        on, off = runs.possible(spaces, list(place))
         for run, number in enumerate(self.order):
             for row in table.setups[number].rows:
                 may = on[place[table.outputs[row]], run], off[place[table.outputs[row]], run]
@@ -136,7 +131,7 @@ class _RowVerifier:
                 for variant in (failed | proven).nonzero()[0]:
                     self.verdicts[variant][row] = FAIL if failed[variant] else PASS
         lanes = len(self.order) * count
-        sides = (runs.unpack([rail[side] for rail in rails]) for side in (0, 1))
+        sides = (runs.unpack([rail[side] for rail in spaces]) for side in (0, 1))
         masks = list(zip(*(read_rows(s.reshape(table.size, lanes).T) for s in sides), strict=True))
         self.spent += runs.spent + 3 * lanes + 10 * len(table.outputs)
         return {n: masks[run * count : (run + 1) * count] for run, n in enumerate(self.order)}
@@ -157,7 +152,8 @@ class _RowVerifier:
             free = settle(wiring_of(circuit), limits).cycle_free
         else:
             with contextlib.suppress(OverBudget):
-                free = all(len(cycle) == 1 for cycle in sat.find_cycles(circuit, limits))
+                found = solve(System.unwatched(circuit), limits, attractors_only=True)
+                free = not any(attractor.varying for attractor in found.weights)
         self.spent += 500 + PROOF_EFFORT - limits.effort
         return free
 
@@ -181,52 +177,32 @@ class _RowVerifier:
     def _solve(
         self, circuit: Circuit, rows: Sequence[int], varying: int, state: int
     ) -> tuple[list[str], list[int]]:
-        """Judge rows where all but the `varying` are as in `state`; also give a failing state."""
-        table, size = self.table, self.table.size
-        builder = Builder(size)
-        inputs = [variable(i) if varying >> i & 1 else state >> i & 1 for i in range(size)]
-        rules = builder.finish(circuit.apply(builder.ite, inputs))
+        """Judge rows in the trap space where all but the `varying` variables are as in `state`.
+
+        Also give a state of an attractor that refutes one of the rows, if there is one.
+        """
+        table, free = self.table, members(varying)
         if (outputs := tuple(table.outputs[row] for row in rows)) not in self._watches:
-            self._watches[outputs] = Part.of(table.dynamics.watch, outputs)
-        reads, watch = self._watches[outputs]
-        watch = builder.finish(watch.apply(builder.ite, [inputs[i] for i in reads]))
-        read = 0
-        for support in watch.supports:
-            read |= support
-        keep = members(rules.upstream(read))
-        part, builder = rules.restrict(keep), Builder(len(keep))
-        places = {old: variable(new) for new, old in enumerate(keep)}
-        watch = builder.finish(watch.apply(builder.ite, [places.get(i, 0) for i in range(size)]))
+            self._watches[outputs] = restricted(table.dynamics.watch, range(table.size), 0, outputs)
+        system = System(circuit, self._watches[outputs], table.conditions.asynchronous)
+        part, keep = system.restrict(free, state).deciding(range(len(rows)))
         self.spent += 200 + 3 * len(circuit.gates) + 20 * len(rows)
-        if (outcome := self._attractors(part, watch)) is None:
+        if (outcome := self._listing(part)) is None:
             return [OPEN] * len(rows), []
         claims = [table.expectations[row] for row in rows]
         verdicts = [_LETTERS[decide(c, Evidence.of(outcome, i))] for i, c in enumerate(claims)]
         needed = sum(1 << i for i, claim in enumerate(claims) if claim.kind in UNIVERSAL)
         failing = [t.least for t in outcome.weights if t.always & needed != needed][:1]
-        return verdicts, [state | sum(1 << keep[i] for i in members(least)) for least in failing]
+        return verdicts, [state | sum(1 << free[keep[i]] for i in members(s)) for s in failing]
 
-    def _attractors(self, part: Circuit, watch: Circuit) -> Outcome | None:
-        """An outcome whose attractors count, and whose weights do not."""
-        if self.table.conditions.asynchronous:
-            catalogue = self._once(_catalogued, part, watch)
-            terminals = catalogue and list(catalogue.found.values())
-        else:
-            narrowed = long_run(part)
-            cycles = self._once(sat.find_cycles, narrowed.circuit)
-            terminals = cycles and terminals_of(narrowed.lift(cycles), watch)
-        if not terminals:
-            return None
-        return Outcome.of(dict.fromkeys(terminals, 1), len(terminals), watch, "symbolic")
-
-    def _once(self, work: Callable[..., Any], *circuits: Circuit) -> Any:
-        """The answer within the effort of one try, or None."""
-        if circuits not in self._solved:
-            limits, self._solved[circuits] = Limits(effort=self.effort), None
+    def _listing(self, part: System) -> Outcome | None:
+        """The attractors, or None if the effort of one try is too little to list them."""
+        if part not in self._listed:
+            limits, self._listed[part] = Limits(effort=self.effort), None
             with contextlib.suppress(OverBudget):
-                self._solved[circuits] = work(*circuits, limits)
+                self._listed[part] = solve(part, limits, attractors_only=True)
             self.spent += 500 + self.effort - limits.effort
-        return self._solved[circuits]
+        return self._listed[part]
 
     def _replay(self, variant: int, number: int, state: int) -> None:
         """Run the later variants from a state in which this one fails."""
