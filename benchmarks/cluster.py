@@ -4,7 +4,6 @@ The scheduler and one worker a core run on 127.0.0.1, each in a process of its o
 """
 
 import argparse
-import contextlib
 import json
 import os
 import sqlite3
@@ -19,7 +18,6 @@ from common import BOOLSIFT, run, table, timed
 
 import boolsift
 from boolsift.engines.census import plan
-from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.chunks import Runner
 from boolsift.runtime.cluster import connect
@@ -94,19 +92,20 @@ def rates(dask):
     """Rates are by CPU time, since on a cluster each part has a core to itself."""
     spent = []
 
-    @contextlib.contextmanager
-    def clock(*_):
+    def clock(progress):
         """While chunks run on their own thread, this one only hands them out and merges them."""
-        start = time.process_time(), time.thread_time()
-        yield lambda _: None
-        spent[:] = time.process_time() - start[0], time.thread_time() - start[1]
+        now = time.process_time(), time.thread_time()
+        if progress.finished:
+            spent[:] = now[0] - spent[0], now[1] - spent[1]
+        elif not progress.done:
+            spent[:] = now
 
     boolsift.census(boolsift.load("nsclc9"))
     path = dask.folder / "exact.db"
     as_in_a_long_job = mock.patch.object(
         plan, "chunk_size", lambda _, seconds, size=plan.chunk_size: size(TARGET_CLASSES, seconds)
     )
-    with progress.listening(clock), as_in_a_long_job:
+    with boolsift.Monitor(clock), as_in_a_long_job:
         found = boolsift.census(boolsift.load("nsclc14"), jobs=1, checkpoint=path)
     solving, merging, chunks = spent[0] - spent[1], spent[1], recorded_chunks(path)
     measured, client, scheduler = handling(dask)

@@ -1,6 +1,5 @@
 """The door, on models whose attractors are too many to list or whose basins too hard to count."""
 
-import contextlib
 import subprocess
 import sys
 from fractions import Fraction
@@ -130,17 +129,12 @@ def test_the_first_sample_is_shown_and_outlasts_ctrl_c(hard):
     def interrupt():
         raise KeyboardInterrupt
 
-    @contextlib.contextmanager
-    def listener(label, total):
-        with progress.showing(shown.append):
-            yield lambda amount: None
-
     shown, hard.long = [], interrupt
-    with progress.listening(listener), pytest.raises(Interrupted) as stop:
+    with progress.Monitor(shown.append), pytest.raises(Interrupted) as stop:
         solve(hard.of, Limits(), names=["First"])
     best = stop.value.best
     assert (best.stopped_by, best.total, best.complete) == ("interrupt", DEFAULT_SAMPLES, True)
-    assert shown[-1].startswith(f"so far: First {100 * best.shares[0]:.2f} ± 0.")
+    assert shown[-1].status.startswith(f"so far: First {100 * best.shares[0]:.2f} ± 0.")
 
 
 def test_a_model_that_is_exact_at_once_loads_no_numpy():

@@ -18,7 +18,7 @@ from boolsift.engines.deterministic import bdd, sat, symbolic
 from boolsift.engines.gates.compile import compile_network
 from boolsift.engines.solve import solve
 from boolsift.engines.system import System
-from boolsift.runtime import budget
+from boolsift.runtime import calls, progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.workers import isolated
 
@@ -210,9 +210,9 @@ def test_compiling_uses_up_no_time_limit(monkeypatch):
         now[0] += 1000
         return lambda: None
 
-    monkeypatch.setattr(budget, "time", types.SimpleNamespace(monotonic=lambda: now[0]))
-    monkeypatch.setattr(budget.CLOCK, "_state", (0, 0.0, 0.0))
-    limit = Budget(10)
-    numba.njit(lambda: slow_to_compile())()
+    monkeypatch.setattr(calls, "time", types.SimpleNamespace(monotonic=lambda: now[0]))
+    with progress.monitored_call():
+        limit = Budget(10)
+        numba.njit(lambda: slow_to_compile())()
     now[0] += 4
     assert limit.remaining == pytest.approx(6)

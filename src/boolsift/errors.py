@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from typing import Any
+
+_SILENT = ContextVar("silent", default=False)
 
 
 class BoolsiftError(Exception):
@@ -37,6 +43,13 @@ class LimitError(BoolsiftError):
     """A limit of time, memory or size left no answer. The command line exits with 1."""
 
 
+class Cancelled(LimitError):
+    """`Monitor.cancel` stopped an analysis before it had any answer."""
+
+    def __str__(self) -> str:
+        return "the work was cancelled before it had an answer"
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped an analysis, and `best` is its best answer so far."""
 
@@ -47,6 +60,25 @@ class Interrupted(KeyboardInterrupt):
 
 class BoolsiftWarning(UserWarning):
     """Something about a model that its user should know, such as a name without a rule."""
+
+
+def warn(message: str) -> None:
+    """Issue a `BoolsiftWarning`, from the line that called boolsift."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("boolsift."):
+        frame, level = frame.f_back, level + 1
+    if not _SILENT.get():
+        warnings.warn(message, BoolsiftWarning, stacklevel=level)
+
+
+@contextlib.contextmanager
+def without_warnings() -> Iterator[None]:
+    """Silence `warn` in this thread alone; ``warnings.catch_warnings`` would affect them all."""
+    token = _SILENT.set(True)
+    try:
+        yield
+    finally:
+        _SILENT.reset(token)
 
 
 def nearest(name: str, choices: Iterable[str]) -> str | None:

@@ -24,13 +24,13 @@ _SPELLINGS = {
 _EVERYWHERE = ("fix", "phenotype", "json", "csv", "page")
 
 
-class _Reader(NamedTuple):
+class _Audience(NamedTuple):
     command_line: bool = False
     stage: tuple[str, str] | None = None
     own: Collection[str] = ()
 
 
-_READER: ContextVar[_Reader] = ContextVar("reader", default=_Reader())  # noqa: B039
+_AUDIENCE: ContextVar[_Audience] = ContextVar("audience", default=_Audience())  # noqa: B039
 
 
 def option(name: str, value: str = "") -> str:
@@ -42,47 +42,47 @@ def option(name: str, value: str = "") -> str:
     ...     option("time_limit"), option("fix", "A=1")
     ('--time-limit', '--fix A=1')
     """
-    reader = _READER.get()
+    audience = _AUDIENCE.get()
     flag, python = _SPELLINGS.get(name, (f"--{name.replace('_', '-')}", name))
-    if reader.command_line:
+    if audience.command_line:
         spelt = f"{flag} {value}".rstrip()
     elif value:
         spelt = f"{python}({value})" if "." in python else f"{name}={value}"
     else:
         spelt = python
-    if reader.stage and name not in reader.own and name not in _EVERYWHERE:
-        spelt += f" (of {command(*reader.stage)})"
+    if audience.stage and name not in audience.own and name not in _EVERYWHERE:
+        spelt += f" (of {command(*audience.stage)})"
     return spelt
 
 
 def command(name: str, function: str = "") -> str:
     """Spell a command, or the `function` that does its work if that has another name."""
-    if _READER.get().command_line:
+    if _AUDIENCE.get().command_line:
         return f"'boolsift {name}'"
     return f"boolsift.{function or name.replace('-', '_')}"
 
 
 def on_command_line() -> bool:
     """Tell whether the reader types commands, and not Python."""
-    return _READER.get().command_line
+    return _AUDIENCE.get().command_line
 
 
 def command_line() -> contextlib.AbstractContextManager[None]:
     """Write messages for a user of the command line."""
-    return _reading(_Reader(command_line=True))
+    return _addressing(_Audience(command_line=True))
 
 
 def stage(
     name: str, function: str, own: Collection[str]
 ) -> contextlib.AbstractContextManager[None]:
     """Write the messages of a command run inside another, which has only its `own` options."""
-    return _reading(_READER.get()._replace(stage=(name, function), own=own))
+    return _addressing(_AUDIENCE.get()._replace(stage=(name, function), own=own))
 
 
 @contextlib.contextmanager
-def _reading(reader: _Reader) -> Iterator[None]:
-    token = _READER.set(reader)
+def _addressing(audience: _Audience) -> Iterator[None]:
+    token = _AUDIENCE.set(audience)
     try:
         yield
     finally:
-        _READER.reset(token)
+        _AUDIENCE.reset(token)

@@ -112,6 +112,18 @@ def test_prior_tables(cli, tmp_path, table):
     assert not data["notes"]
 
 
+@pytest.mark.parametrize("columns", [None, ["tf", "target", "mor"], ["Gene A", "Gene B", "Action"]])
+def test_a_prior_may_be_a_data_frame_or_dicts(columns):
+    pandas = pytest.importorskip("pandas")
+    rows = [("p53_A", "BMI1", -1), ("p53_K", "BMI1", -1), ("E2F1", "BMI1", None)]
+    frame, network = pandas.DataFrame(rows, columns=columns), load("nsclc9")
+    dicts = [{"sign": sign, "target": target, "source": source} for source, target, sign in rows]
+    for prior in (frame, dicts):
+        result = fit(network, prior=prior, jobs=1)
+        assert [repair.rule for repair in result.rules] == ["(!p53_A & !p53_K) | E2F1"]
+        assert not result.notes
+
+
 def test_prior_rows_that_do_not_fit():
     network = load("nsclc9")
     result = fit(network, prior=[("E2F1", "BMI1", 1), ("P53_a", "BMI1", -1)])

@@ -4,7 +4,7 @@ import pytest
 from model_files import workbook
 
 from boolsift import InputError, Network, ParseError, load
-from boolsift.formats.decoding.cells import read_rows
+from boolsift.formats.tables.prior import read_prior
 
 RULES = {"NF-κB": "Ca2+ & !miR-145", "Ca2+": "14_3_3 | Notch1", "miR-145": "!ANDR"}
 RULES |= {"14_3_3": "1", "Notch1": "Notch1", "ANDR": "NF-κB"}
@@ -204,15 +204,16 @@ def test_a_damaged_cell_is_named(read, row, message):
     ],
     ids=["commas", "semicolons", "tabs", "blanks", "workbook"],
 )
-def test_read_rows(tmp_path, content):
+def test_a_table_of_arcs(tmp_path, content):
     (tmp_path / "table").write_bytes(content)
-    assert read_rows(tmp_path / "table") == [(1, ["a", "b", "-1"]), (4, ["c", "d", "1"])]
+    network = Network({"b": "a", "d": "c", "a": "a", "c": "c"})
+    assert read_prior(network, tmp_path / "table") == ([("a", "b", -1), ("c", "d", 1)], [])
 
 
-def test_read_rows_refuses_a_date(tmp_path):
+def test_a_table_of_arcs_refuses_a_date(tmp_path):
     (tmp_path / "table").write_text("a,1-Mar,1")
     with pytest.raises(ParseError, match="is a date"):
-        read_rows(tmp_path / "table")
+        read_prior(Network({"a": "a"}), tmp_path / "table")
 
 
 def test_a_missing_file_suggests_its_neighbour_and_lists_the_bundled_models(bnet):

@@ -1,6 +1,5 @@
 """Names and numbers stay what they are in tables, and in a terminal of any encoding."""
 
-import contextlib
 import csv
 import io
 
@@ -11,7 +10,6 @@ from boolsift import Network, report
 from boolsift.engines.estimates import Estimate
 from boolsift.report.tables import write_csv
 from boolsift.report.terminal import printable, show
-from boolsift.runtime import progress
 
 
 def read(path):
@@ -70,18 +68,3 @@ def test_names_stay_distinct_in_any_encoding(encoding):
 def test_our_own_signs_are_spelt_out():
     assert printable("1%–2% → ≤3", "ascii") == "1%-2% -> <=3"
     assert printable("1%–2% → ≤3", "cp1252") == "1%–2% -> <=3"
-
-
-def test_only_the_announced_task_shows_its_status():
-    shown = []
-
-    @contextlib.contextmanager
-    def listener(label, total):
-        with progress.showing(shown.append):
-            yield lambda amount: None
-
-    with progress.listening(listener), progress.task("outer"):
-        with progress.task("inner"):
-            progress.status("hidden")
-        progress.status("50%")
-    assert shown == ["50%"]

@@ -41,6 +41,7 @@ class Trajectory(Result):
     period: int | None
     provenance: Provenance
     notes: tuple[str, ...] = ()
+    stopped_by: str | None = None
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -99,7 +100,7 @@ def simulate(
     if conditions.rates:
         notes.append(f"This run ignores the model's rates; {command('timecourse')} follows them.")
     seen: dict[int, int] = {}
-    settled_at = period = None
+    settled_at = period = stopped_by = None
     last = _DEFAULT_STEPS if steps is None else steps
     while True:
         state, now = run[-1], len(run) - 1
@@ -114,6 +115,7 @@ def simulate(
             notes.append(
                 f"Time ran out after {now:,} steps. Raise {option('time_limit')} for more."
             )
+            stopped_by = "time"
             break
         if one_node and circuit.size:
             after = state ^ (state ^ after) & 1 << generator.randrange(circuit.size)
@@ -122,7 +124,7 @@ def simulate(
     drawn = not conditions.start or Distribution.of(network, conditions.start).groups
     given = (conditions.start.values if conditions.start else "random") if drawn else states[0]
     origin = Provenance.of(network, "simulation", start=given, steps=steps, update=spelt, seed=seed)
-    return Trajectory(network, spelt, states, settled_at, period, origin, tuple(notes))
+    return Trajectory(network, spelt, states, settled_at, period, origin, tuple(notes), stopped_by)
 
 
 def _start(network: Network, conditions: Conditions, generator: random.Random) -> int:

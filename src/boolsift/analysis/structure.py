@@ -25,6 +25,7 @@ class Structure(Result):
     network: Network
     circuits: Circuits
     provenance: Provenance
+    stopped_by: str | None = None
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -67,4 +68,6 @@ def info(
     max_circuits = whole_number("the number of circuits", max_circuits)
     budget = Budget.of(time_limit, _DEFAULT_SECONDS)
     circuits = count_circuits(network, limit=max_circuits, stop=lambda: budget.expired)
-    return Structure(network, circuits, Provenance.of(network, "graph", max_circuits=max_circuits))
+    provenance = Provenance.of(network, "graph", max_circuits=max_circuits)
+    stopped_by = None if circuits.complete else "time" if budget.expired else "limit"
+    return Structure(network, circuits, provenance, stopped_by)

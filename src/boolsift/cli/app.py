@@ -18,11 +18,11 @@ import typer
 
 from boolsift import __version__
 from boolsift.cli.options import COMMAND, Output
-from boolsift.cli.progress import progress_bar
+from boolsift.cli.progress import ProgressBar
 from boolsift.display import Displayable
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError, Interrupted
 from boolsift.options import command_line
-from boolsift.runtime import progress
+from boolsift.runtime.progress import Monitor
 from boolsift.runtime.threads import CHUNK_THREAD
 
 COMMANDS = (
@@ -85,9 +85,9 @@ def _run(args: list[str]) -> int:
     sys.set_int_max_str_digits(0)  # Basins and schedule counts are exact at any size.
     COMMAND.set(["boolsift", *args])
     app = build(args[:1] if args and args[0] in COMMANDS else COMMANDS)
-    listener = progress_bar if sys.stderr.isatty() else None
+    bar = ProgressBar() if sys.stderr.isatty() else None
     try:
-        with warnings.catch_warnings(), progress.listening(listener):
+        with warnings.catch_warnings(), Monitor(bar):
             warnings.simplefilter("always", BoolsiftWarning)
             warnings.showwarning = _show_warning
             app(args, prog_name="boolsift")

@@ -2,38 +2,43 @@
 
 from __future__ import annotations
 
-import contextlib
 import threading
-from collections.abc import Iterator
 
-from boolsift.runtime.progress import Advance, showing
+from boolsift.runtime.progress import Progress
 
 _QUIET_SECONDS = 0.7
 
 
-@contextlib.contextmanager
-def progress_bar(label: str, total: float | None) -> Iterator[Advance]:
-    """Draw a bar with the time left, once the work has turned out to be long."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+class ProgressBar:
+    """Draws each task as a bar with the time left, once the task has turned out to be long."""
 
-    bar = Progress(
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TimeRemainingColumn(compact=True),
-        TextColumn("left" if total else ""),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    )
-    task = bar.add_task(label, total=total)
-    delay = threading.Timer(_QUIET_SECONDS, bar.start)
-    delay.start()
-    try:
-        with showing(lambda text: bar.update(task, description=f"{label}: {text}")):
-            yield lambda amount: bar.advance(task, amount)
-    finally:
-        delay.cancel()
-        delay.join()
-        if bar.live.is_started:
-            bar.stop()
+    def __init__(self) -> None:
+        self._delay: threading.Timer | None = None
+
+    def __call__(self, progress: Progress) -> None:
+        delay = self._delay = self._delay or self._begin(progress.total)
+        words = f"{progress.task}: {progress.status}" if progress.status else progress.task
+        self._bar.update(self._task, description=words, completed=progress.done)
+        if progress.finished:
+            self._delay = None
+            delay.cancel()
+            delay.join()
+            if self._bar.live.is_started:
+                self._bar.stop()
+
+    def _begin(self, total: float | None) -> threading.Timer:
+        from rich import console, progress
+
+        self._bar = progress.Progress(
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TimeRemainingColumn(compact=True),
+            progress.TextColumn("left" if total else ""),
+            console=console.Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._task = self._bar.add_task("", total=total)
+        delay = threading.Timer(_QUIET_SECONDS, self._bar.start)
+        delay.start()
+        return delay

@@ -1,7 +1,6 @@
 """The ``reduce`` command."""
 
 import sys
-import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ from typer import Exit, Option
 
 import boolsift
 from boolsift.cli import options as o
-from boolsift.errors import BoolsiftWarning, InputError
+from boolsift.errors import InputError, warn
 
 
 def reduce(
@@ -101,7 +100,7 @@ def reduce(
             print(f"Wrote {destination}", file=sys.stderr)
     if not result.accepted:
         message = "the reduced network is not shown to preserve the attractors"
-        warnings.warn(message, BoolsiftWarning, stacklevel=1)
+        warn(message)
     if max_drift is not None and isinstance(result, Reduction):
         drifts = (comparison.drift_estimate for comparison in result.comparisons)
         if not (result.accepted and all(within(drift, max_drift) for drift in drifts)):

@@ -12,7 +12,7 @@ import boolsift
 from boolsift.cli import options as o
 from boolsift.display import Displayable
 from boolsift.errors import InputError
-from boolsift.runtime import progress
+from boolsift.runtime.progress import Monitor
 
 
 def schedules(
@@ -82,7 +82,7 @@ class _Listing(o.Output):
 
     def _print(self, result: Any) -> None:
         # A progress bar would tear lines that go to the same terminal.
-        with progress.listening(None):
+        with Monitor(on_progress=None):
             lines = _json_lines(result) if self.as_json else self._text_lines(result)
             sys.stdout.writelines(f"{line}\n" for line in lines)
 

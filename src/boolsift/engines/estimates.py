@@ -34,6 +34,8 @@ class Estimate(float):
 
     __slots__ = ("high", "interval", "low")
     _fields = __match_args__ = ("value", "interval")
+    ndim = 0
+    """Tells pandas that this is one number, although it unpacks as a pair."""
 
     interval: tuple[float, float] | None
     low: Real
@@ -90,6 +92,8 @@ class Estimate(float):
         return str(self.value)
 
     def __repr__(self) -> str:
+        if self.interval is None:
+            return repr(self.value)
         return f"Estimate(value={self.value!r}, interval={self.interval!r})"
 
     def _asdict(self) -> dict[str, Any]:

@@ -68,7 +68,8 @@ def load(model: str | os.PathLike[str], *, config: str | os.PathLike[str] | None
     name, path = path.stem, _transitions(path) or path
     # Reading makes millions of objects and no garbage; looking for some only slows it.
     collecting = gc.isenabled()
-    gc.disable()
+    if collecting:  # Otherwise another thread may be about to turn it on again.
+        gc.disable()
     try:
         return detect.read(read_bytes(path), str(path), path.suffix.lower(), config).finish(name)
     finally:

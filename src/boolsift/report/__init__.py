@@ -36,6 +36,8 @@ def blocks(result: Displayable) -> list[Block]:
 
 def data(result: Displayable) -> dict[str, Any]:
     body = {"format_version": FORMAT_VERSION, **_view(result).data(result)}
+    if hasattr(result, "stopped_by"):
+        body.setdefault("stopped_by", result.stopped_by)
     if provenance := getattr(result, "provenance", None):
         body["provenance"] = dataclasses.asdict(provenance)
     return body

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-import threading
-import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from boolsift.errors import InputError, LimitError
 from boolsift.options import option
+from boolsift.runtime.calls import CALL
 
 DEFAULT_SECONDS = 60.0
 MEMORY_BYTES = 3 << 30
@@ -35,47 +33,16 @@ class Abandoned(Exception):
     """Nobody waits for this thread's work. It is no `OverBudget`, which engines survive."""
 
 
-class _Thread(threading.local):
-    abandoned: Callable[[], bool] = staticmethod(lambda: False)
-
-
-_THREAD = _Thread()
-
-
-def stop_when(abandoned: Callable[[], bool]) -> None:
-    """Make this thread's work end at its next look at any budget, once it is `abandoned`."""
-    _THREAD.abandoned = abandoned
-
-
-class _Clock:
-    """Stands still while kernels compile, so that a first run answers as well as later ones."""
-
-    def __init__(self) -> None:
-        self._state = (0, 0.0, 0.0)  # Stops in force, when they began, and the time lost so far.
-
-    def now(self) -> float:
-        stops, since, lost = self._state
-        return (since if stops else time.monotonic()) - lost
-
-    def stop(self) -> None:
-        """Calls nest. numba compiles under one lock, so they never race."""
-        stops, since, lost = self._state
-        self._state = (stops + 1, since if stops else time.monotonic(), lost)
-
-    def resume(self) -> None:
-        stops, since, lost = self._state
-        if stops:
-            self._state = (stops - 1, since, lost + (time.monotonic() - since) * (stops == 1))
-
-
-CLOCK = _Clock()
-
-
 class Budget:
-    """A deadline. Work polls it between native calls, each of which is bounded or isolated."""
+    """A deadline. Work polls it between native calls, each of which is bounded or isolated.
 
-    def __init__(self, seconds: float = math.inf) -> None:
-        self._end = CLOCK.now() + seconds
+    Cancelling a call ends all its deadlines, even infinite ones. ``Budget()`` has no deadline: its
+    work ends with a result that does not depend on the clock, or else with `Abandoned`.
+    """
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._clock = CALL.get().clock
+        self._end = None if seconds is None else self._clock.now() + seconds
 
     @classmethod
     def of(cls, time_limit: float | None, default: float = DEFAULT_SECONDS) -> Budget:
@@ -84,28 +51,32 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self._end - CLOCK.now())
+        if self._end is None:
+            return math.inf
+        return 0.0 if CALL.get().cancelled() else max(0.0, self._end - self._clock.now())
 
     @property
     def expired(self) -> bool:
-        return CLOCK.now() >= self._end
+        return not self.remaining
 
     def check(self) -> None:
         if self.expired:
             raise OverBudget("time")
-        if _THREAD.abandoned():
+        if CALL.get().abandoned():
             raise Abandoned
 
     def part(self, share: float = 1.0, most: float = math.inf) -> Budget:
         """Return a budget of `share` of the time left, and at `most` so many seconds."""
+        if self._end is None and most == math.inf:
+            return self
         return Budget(min(self.remaining * share, most))
 
     def seconds(self, share: float = 1.0) -> float | None:
         """A share of the time left, as another analysis's `time_limit`; None if there is no end."""
-        return None if self._end == math.inf else max(self.remaining * share, 0.05)
+        return None if self._end in (None, math.inf) else max(self.remaining * share, 0.05)
 
-    def __reduce__(self) -> tuple[type[Budget], tuple[float]]:
-        return Budget, (self.remaining,)
+    def __reduce__(self) -> tuple[type[Budget], tuple[float | None]]:
+        return Budget, (None if self._end is None else self.remaining,)
 
 
 @dataclass

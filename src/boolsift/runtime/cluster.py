@@ -9,12 +9,11 @@ import logging
 import pickle
 import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError, Executor, Future, InvalidStateError
 from typing import Any
 
-from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.errors import BoolsiftError, InputError, warn
 from boolsift.options import option
 from boolsift.runtime.executors import DEATHS, Borrowed, Workload, stopped
 
@@ -97,7 +96,7 @@ class Cluster(Borrowed):
     def _tell(self, notice: str) -> None:
         if notice not in self._told:
             self._told.add(notice)
-            warnings.warn(notice, BoolsiftWarning, stacklevel=2)
+            warn(notice)
 
     def _watch(self) -> None:
         # Silence is counted in polls, not by the clock, so a suspended client is not misled.

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import pickle
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import cached_property
 from typing import Any, Protocol
 
 import boolsift
 from boolsift.errors import BoolsiftError
 from boolsift.options import option
+from boolsift.runtime.calls import in_this_call
 from boolsift.runtime.places import run_chunk
 from boolsift.runtime.records import encode
 
@@ -57,6 +58,10 @@ class Borrowed:
         self._executor = executor
         # The interface does not tell an executor's size; the usual pools all keep it here.
         self._size: int = getattr(executor, "_max_workers", None) or jobs
+        self._abandoned = False
+        self._run: Callable[..., bytes | None] = run_chunk
+        if isinstance(executor, ThreadPoolExecutor):
+            self._run = in_this_call(run_chunk, lambda: self._abandoned)
 
     def workers(self) -> int:
         return self._size
@@ -65,12 +70,12 @@ class Borrowed:
         whole = whole or len(workload.packed) <= _SMALL_BYTES or workload.sent < self._size
         workload.sent += 1
         try:
-            return self._executor.submit(run_chunk, *workload.arguments(task, whole))
+            return self._executor.submit(self._run, *workload.arguments(task, whole))
         except RuntimeError as error:
             raise stopped(f"the executor takes no more work ({error})") from None
 
     def close(self) -> None:
-        pass
+        self._abandoned = True
 
 
 def stopped(reason: str) -> BoolsiftError:

@@ -12,7 +12,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from boolsift.runtime.budget import Budget, OverBudget, stop_when
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.calls import in_this_call
 from boolsift.runtime.executors import DEATHS, Workload, stopped
 from boolsift.runtime.places import run_chunk
 from boolsift.runtime.threads import CHUNK_THREAD
@@ -56,7 +57,7 @@ class Pool:
         self._module = workload.work.__module__
         self._queue.put((future, workload, task))
         if len(self._here) < self._size_here:
-            self._here.append(_spawn(self._serve_here))
+            self._here.append(_spawn(in_this_call(self._serve_here, lambda: self._closed)))
         return future
 
     def close(self) -> None:
@@ -74,7 +75,6 @@ class Pool:
                 atexit.register(thread.join)
 
     def _serve_here(self) -> None:
-        stop_when(lambda: self._closed)
         while not self._handed_over and self._serve(Workload.run):
             pass
 

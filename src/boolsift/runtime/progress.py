@@ -1,41 +1,130 @@
-"""Progress of long work. The library only reports it; the command line draws it."""
+"""How long work reports its progress, and how a caller watches and cancels it."""
 
 from __future__ import annotations
 
 import contextlib
+import math
+import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
+from typing import Any, NamedTuple, Self
+
+from boolsift.runtime.calls import CALL, Call, Clock
 
 Advance = Callable[[float], None]
-Listener = Callable[[str, float | None], contextlib.AbstractContextManager[Advance]]
 
-_listener: ContextVar[Listener | None] = ContextVar("progress", default=None)
-_status: ContextVar[Callable[[str], None] | None] = ContextVar("status", default=None)
+_REPORT_SECONDS = 0.1
+_GRACE_SECONDS = 0.7
+"""How long a cancelled call may go on with work that has no deadline, to finish its answer."""
+
+
+class Progress(NamedTuple):
+    """How far one task of an analysis has come. An analysis has several, one after another.
+
+    Attributes
+    ----------
+    task, status
+        What is being done, such as ``"Sampling"``, and any estimate so far, both in words.
+    done, total
+        The units of work done, and their expected number; None if that is unknown.
+    finished
+        Whether this is the task's last report.
+    """
+
+    task: str
+    total: float | None = None
+    done: float = 0
+    status: str = ""
+    finished: bool = False
+
+
+class Monitor:
+    """Watch the analyses that are called inside a ``with`` block, and cancel them.
+
+    Parameters
+    ----------
+    on_progress
+        Is given a `Progress` when a task begins and ends, and up to ten times a second in between.
+        The analysis waits for it. Of nested monitors, only the innermost is told.
+
+    Examples
+    --------
+    >>> import boolsift
+    >>> with Monitor(lambda progress: monitor.cancel()) as monitor:
+    ...     boolsift.census(boolsift.load("nsclc14")).stopped_by
+    'cancel'
+    """
+
+    def __init__(self, on_progress: Callable[[Progress], object] | None = None) -> None:
+        self._on_progress = on_progress
+        self._cancelled_at = math.inf
+
+    def cancel(self) -> None:
+        """Stop the analyses within about a second. Any thread may call this, at any time.
+
+        One that is running returns its best answer so far, with ``stopped_by == "cancel"``. One
+        that has no answer yet, or begins later, raises `Cancelled`.
+        """
+        self._cancelled_at = min(self._cancelled_at, time.monotonic())
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled_at < math.inf
+
+    def __enter__(self) -> Self:
+        _MONITORS.set((*_MONITORS.get(), self))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _MONITORS.set(_MONITORS.get()[:-1])
+
+
+class _Task:
+    """Keeps a task's `Progress`, and passes it to the caller's function, if there is one."""
+
+    def __init__(self, progress: Progress, report: Callable[[Progress], object] | None) -> None:
+        self._progress, self._report = progress, report
+        self._done, self._due = 0.0, 0.0
+
+    def advance(self, amount: float) -> None:
+        if self._report:
+            self._done += amount
+            if time.monotonic() >= self._due:
+                self.update()
+
+    def update(self, **changes: Any) -> None:
+        if self._report:
+            self._progress = self._progress._replace(done=self._done, **changes)
+            self._report(self._progress)
+            self._due = time.monotonic() + _REPORT_SECONDS
+
+
+_MONITORS: ContextVar[tuple[Monitor, ...]] = ContextVar("monitors", default=())
+_TASK: ContextVar[_Task | None] = ContextVar("task", default=None)
 
 
 @contextlib.contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+def monitored_call() -> Iterator[Call]:
+    """Begin a call with a clock of its own, which any of the monitors around it can cancel."""
+    monitors = _MONITORS.get()
 
+    def cancelled_for(seconds: float) -> bool:
+        return any(time.monotonic() >= monitor._cancelled_at + seconds for monitor in monitors)
 
-@contextlib.contextmanager
-def showing(show: Callable[[str], None] | None) -> Iterator[None]:
-    """Pass each `status` to `show`. A listener that can show text enters this."""
-    token = _status.set(show)
+    call = Call(Clock())
+    if monitors:
+        call = Call(call.clock, lambda: cancelled_for(0), lambda: cancelled_for(_GRACE_SECONDS))
+    token = CALL.set(call)
     try:
-        yield
+        yield call
     finally:
-        _status.reset(token)
+        CALL.reset(token)
 
 
 def status(text: str) -> None:
     """Put the estimate so far beside the announced task."""
-    if show := _status.get():
-        show(text)
+    if current := _TASK.get():
+        current.update(status=text)
 
 
 @contextlib.contextmanager
@@ -44,10 +133,13 @@ def task(label: str, total: float | None = None) -> Iterator[Advance]:
 
     Tasks inside a task are not announced, and neither is their status.
     """
-    listener = _listener.get()
-    if listener is None:
-        with showing(None):
-            yield lambda amount: None
-    else:
-        with listener(label, total) as advance, listening(None):
-            yield advance
+    monitors = _MONITORS.get()
+    report = monitors[-1]._on_progress if monitors and _TASK.get() is None else None
+    current = _Task(Progress(label, total), report)
+    token = _TASK.set(current)
+    try:
+        current.update()
+        yield current.advance
+    finally:
+        _TASK.reset(token)
+        current.update(finished=True)

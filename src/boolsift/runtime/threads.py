@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from boolsift.errors import InputError
 from boolsift.runtime.address_space import share_heaps
+from boolsift.runtime.calls import in_this_call
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -39,7 +40,7 @@ def thread_map(work: Callable[[T], R], items: Iterable[T], jobs: int) -> Generat
     if jobs == 1:
         yield from map(work, items)
         return
-    pool = ThreadPoolExecutor(jobs)
+    pool, work = ThreadPoolExecutor(jobs), in_this_call(work)
     running: deque[Future[R]] = deque()
     try:
         for item in items:

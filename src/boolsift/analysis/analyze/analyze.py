@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -27,6 +26,7 @@ from boolsift.analysis.schedules.prove import prove
 from boolsift.analysis.screening.screen import check_goal, screen
 from boolsift.analysis.shared.arguments import name_list, whole_number
 from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
+from boolsift.analysis.shared.cancelling import mark_cancelled
 from boolsift.analysis.shared.conditions import (
     RatesArgument,
     StartArgument,
@@ -36,12 +36,13 @@ from boolsift.analysis.shared.conditions import (
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.structure import info
 from boolsift.engines.solve import DEFAULT_SAMPLES
-from boolsift.errors import BoolsiftError, BoolsiftWarning, Interrupted
+from boolsift.errors import BoolsiftError, Cancelled, Interrupted, without_warnings
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.options import option
-from boolsift.runtime.budget import Budget
+from boolsift.runtime.budget import Abandoned, Budget
+from boolsift.runtime.calls import CALL
 from boolsift.runtime.threads import count_jobs
 
 DEFAULT_SECONDS = 120.0
@@ -167,14 +168,18 @@ class _Pipeline:
         if self.interrupted:
             self.skipped[name] = "Ctrl-C stopped the analysis before it began."
             return None
+        cancelled = CALL.get().cancelled
+        if cancelled():
+            self.skipped[name] = "The work was cancelled before it began."
+            return None
         if self.budget.expired and name not in ("info", "attractors"):
             self.skipped[name] = f"Time ran out before it began. Raise {option('time_limit')}."
             return None
         try:
-            with as_stage(name), warnings.catch_warnings():
-                if name != "attractors":  # Each would repeat its warning of too many inputs.
-                    warnings.simplefilter("ignore", BoolsiftWarning)
-                self.results[name] = result = work(self.budget.seconds(share))
+            # The other stages would each repeat the warning of too many inputs.
+            with as_stage(name), nullcontext() if name == "attractors" else without_warnings():
+                result = work(self.budget.seconds(share))
+            self.results[name] = result = mark_cancelled(result) if cancelled() else result
             return result
         except KeyboardInterrupt as stop:
             self.interrupted = True
@@ -182,8 +187,8 @@ class _Pipeline:
                 self.results[name] = stop.best
             else:
                 self.skipped[name] = "Ctrl-C stopped it."
-        except BoolsiftError as error:
-            reason = str(error).rstrip(".")
+        except (BoolsiftError, Abandoned) as error:
+            reason = str(Cancelled() if cancelled() else error).rstrip(".")
             self.skipped[name] = f"{reason[:1].upper()}{reason[1:]}."
         except Exception as error:
             self.failed.append(name)
@@ -191,7 +196,7 @@ class _Pipeline:
         return None
 
     def skip(self, reason: str, *names: str) -> None:
-        if not self.interrupted:
+        if not (self.interrupted or CALL.get().cancelled()):
             self.skipped = dict.fromkeys(names, reason) | self.skipped
 
     def find_attractors(self, seconds: float | None) -> AttractorSet:

@@ -52,7 +52,8 @@ class Analysis(Result):
 
     `schedules` and `fit` are of the core, or of the whole network where there is no core for them.
     With experiments, `fit` is always of the whole network.
-    `failed` names the skipped stages that met a fault in boolsift itself.
+    `failed` names the skipped stages that met a fault in boolsift itself. `stopped_by` is
+    ``"cancel"`` if the whole was cancelled; a stage that met a limit says so itself.
     """
 
     view = "analysis"
@@ -74,6 +75,7 @@ class Analysis(Result):
     schedules: Census | None = None
     fit: Fit | None = None
     screen: Screen | None = None
+    stopped_by: str | None = None
 
     def stages(self) -> Iterator[tuple[str, Result | None]]:
         """Yield the name and result of each stage that ran or was skipped, in order."""
@@ -83,7 +85,8 @@ class Analysis(Result):
 
     @property
     def complete(self) -> bool:
-        return not self.failed and all(p.complete for _, p in self.stages() if p is not None)
+        parts = (part for _, part in self.stages() if part is not None)
+        return not (self.failed or self.stopped_by) and all(part.complete for part in parts)
 
     @property
     def exact(self) -> bool:

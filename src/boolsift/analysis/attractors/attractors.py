@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -20,7 +19,7 @@ from boolsift.analysis.shared.provenance import Provenance
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, has_too_many_inputs, solve
 from boolsift.engines.system import System
-from boolsift.errors import BoolsiftWarning, Interrupted, LimitError, unknown
+from boolsift.errors import Interrupted, LimitError, unknown, warn
 from boolsift.model.network import Network
 from boolsift.runtime.budget import Budget, Limits
 from boolsift.runtime.threads import count_jobs
@@ -95,7 +94,7 @@ def attractors(
     if has_too_many_inputs(system):
         if engine in ("symbolic", "exhaustive"):
             raise LimitError(too_many_inputs(network))
-        warnings.warn(too_many_inputs(network), BoolsiftWarning, stacklevel=2)
+        warn(too_many_inputs(network))
 
     def described(outcome: Outcome) -> AttractorSet:
         runs = (samples or DEFAULT_SAMPLES) if outcome.exact else outcome.total

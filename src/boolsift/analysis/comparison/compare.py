@@ -69,8 +69,8 @@ class Comparison(Result):
     attractors_preserved
         Whether they match one to one; None unless one or the other is proven.
     drift, drift_interval, drift_estimate
-        The total variation distance between the two sets of shares, from 0 to 1; its 95% interval
-        if it is not exact; and both as one figure.
+        The total variation distance between the two sets of shares, from 0 to 1, and its 95%
+        interval if it is not exact. `drift_estimate` is another name for `drift`.
     proven
         Whether both lists are complete and exact and every match is decided.
     """
@@ -85,13 +85,17 @@ class Comparison(Result):
     lost: tuple[Attractor, ...]
     gained: tuple[Attractor, ...]
     attractors_preserved: bool | None
-    drift: float
+    drift: Estimate
     drift_interval: tuple[float, float] | None
     proven: bool
     provenance: Provenance
     notes: tuple[str, ...] = ()
     matching: Matching = Matching(())  # noqa: RUF009
-    drift_estimate: Estimate = Estimate(0)  # noqa: RUF009
+    stopped_by: str | None = None
+
+    @property
+    def drift_estimate(self) -> Estimate:
+        return self.drift
 
     @property
     def network(self) -> Network:
@@ -131,9 +135,8 @@ class Comparison(Result):
         return replace(
             self,
             attractors_preserved=True,
-            drift=0.0,
+            drift=Estimate(0),
             drift_interval=None,
-            drift_estimate=Estimate(0),
         )
 
     def __repr__(self) -> str:
@@ -235,7 +238,8 @@ def compare_attractors(
         lost=tuple(first[i] for i in lost),
         gained=tuple(second[j] for j in gained),
         attractors_preserved=False if lost or gained else decided or None,
-        drift=drift.value,
+        drift=drift,
+        stopped_by=first.stopped_by or second.stopped_by,
         drift_interval=drift.interval,
         proven=decided and first.exact and second.exact,
         provenance=Provenance.of(first.network, engines, seed=seed),
@@ -245,7 +249,6 @@ def compare_attractors(
             *_near_misses(first, second, matching, shared),
         ),
         matching=matching,
-        drift_estimate=drift,
     )
 
 

@@ -11,7 +11,6 @@ from typing import Any
 from boolsift.analysis.checking.experiments import as_rows, read_experiments
 from boolsift.analysis.fitting.carrying import carry_best, check_core
 from boolsift.analysis.fitting.constraints import Constraints, Names, free_nodes
-from boolsift.analysis.fitting.prior import Prior, read_prior
 from boolsift.analysis.fitting.results import Fit
 from boolsift.analysis.fitting.wanted import Choices, decided, synchronous_attractors, with_aim
 from boolsift.analysis.shared.arguments import check_network, whole_number
@@ -23,6 +22,7 @@ from boolsift.analysis.shared.conditions import (
 )
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.errors import InputError, unknown
+from boolsift.formats.tables.prior import Prior, read_prior
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
@@ -99,8 +99,8 @@ def fit(
     require, forbid
         Regulators that every new rule must use, and may not use.
     prior
-        The only arcs that a new rule may use: a CSV, TSV or XLSX file, or rows, of source, target
-        and sign (``+``, ``-``, or empty for both).
+        The only arcs that a new rule may use: a CSV, TSV or XLSX file, a data frame or rows, of
+        source, target and sign (``+``, ``-``, or empty for both).
     full
         The model that `network` is the core of. The best repairs are verified there too, under
         every schedule.

@@ -16,6 +16,7 @@ from boolsift.analysis.fitting.results import Fit, Repair
 from boolsift.analysis.schedules import count_cycle_free
 from boolsift.analysis.schedules.estimates import Drawn, estimate_classes
 from boolsift.analysis.shared.attractor_set import AttractorSet, describe
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.keys import network_key
 from boolsift.engines.outcome import Outcome
@@ -222,11 +223,11 @@ def _scored(fit: Fit, job: RankingJob, repair: Repair, measured: dict[str, Any])
         samples=census["samples"],
     )
     if repair.proven_cycle_free:
-        return replace(repair, robustness=1.0)
+        return replace(repair, robustness=Estimate(1))
     decided = share < 1 or census["exact"]
     return replace(
         repair,
-        robustness=share,
+        robustness=Estimate(share, _pair(interval)),
         interval=_pair(interval),
         inexact_classes=census["inexact_classes"],
         proven_cycle_free=share == 1 if decided else repair.proven_cycle_free,

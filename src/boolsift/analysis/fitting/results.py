@@ -97,14 +97,14 @@ class Repair:
     removed: tuple[Arc, ...]
     resigned: tuple[Arc, ...]
     reverses: tuple[Arc, ...]
-    robustness: float | None = None
+    robustness: Estimate | None = None
     interval: tuple[float, float] | None = None
     classes: int | None = None
     cycle_free_classes: int | None = None
     classes_interval: tuple[int, int] | None = None
     samples: int = 0
     inexact_classes: int = 0
-    drift: float | None = None
+    drift: Estimate | None = None
     drift_interval: tuple[float, float] | None = None
     proven_cycle_free: bool | None = None
     edits: tuple[RuleEdit, ...] = ()
@@ -131,7 +131,7 @@ class Repair:
             return False
         if apart is None:
             return True
-        drifts = (Estimate(r.drift or 0, r.drift_interval) for r in (self, other))
+        drifts = (r.drift or 0 for r in (self, other))
         return self.changes == other.changes and differs(*drifts) is None
 
     @property

@@ -11,6 +11,7 @@ from boolsift.analysis.fitting.ranking import RankingJob, rank_repairs
 from boolsift.analysis.fitting.results import Counts, Fit, Repair, Status
 from boolsift.analysis.fitting.search import RepairJob, RepairSearch
 from boolsift.analysis.fitting.wanted import as_cycles
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.fitting.rule_check import Goal
 from boolsift.engines.gates.compile import compile_network
 from boolsift.options import option
@@ -104,7 +105,7 @@ def _prove(
     search = RepairSearch(runner, job, first.size, effort).run(own, own)
     stopped_by = search.stopped_by or ("effort" if search.counts.undecided else None)
     proven = tuple(
-        replace(repair, proven_cycle_free=True, robustness=1.0)
+        replace(repair, proven_cycle_free=True, robustness=Estimate(1))
         for repair in _repairs(candidates, search)
     )
     fit = replace(fit, proven=search.counts.valid, proofs_complete=stopped_by is None)

@@ -22,7 +22,8 @@ from boolsift.model.experiment import Experiment
 from boolsift.model.expression import constant
 from boolsift.model.network import Network
 from boolsift.runtime import progress
-from boolsift.runtime.budget import CLOCK, Budget, Limits, OverBudget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.calls import CALL
 
 Alive = tuple[int, ...]
 """The positions of those attractors of the source that a smaller network still has."""
@@ -122,9 +123,9 @@ class Series:
         """Raise OverBudget unless there is time for a network as slow as the slowest so far."""
         if budget.remaining <= self._longest:
             raise OverBudget("time")
-        began, system = CLOCK.now(), System.of(network, conditions)
+        began, system = CALL.get().clock.now(), System.of(network, conditions)
         found = describe(network, conditions, self._outcome(system, budget, effort, runs))
-        self._longest = max(self._longest, CLOCK.now() - began)
+        self._longest = max(self._longest, CALL.get().clock.now() - began)
         return found
 
     def _outcome(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:

@@ -11,6 +11,7 @@ from boolsift.analysis.reduction.candidates import Candidate, CaseTrial, Move
 from boolsift.analysis.reduction.moves import Rules, with_only
 from boolsift.analysis.reduction.result import FrontierPoint, Step
 from boolsift.analysis.shared.attractor_set import AttractorSet, describe
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import Outcome, terminals_of
 from boolsift.engines.system import phenotype_circuit
 from boolsift.model.conditions import Conditions
@@ -53,7 +54,8 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
         if more := candidate.lost - lost:
             noun = found.conditions.update.oscillation
             reason += f"; loses {more:,} {noun}{'s' if more > 1 else ''}"
-        return Step(kind, removed, reason, network, len(network.free), *candidate.drift)
+        drift = candidate.drift
+        return Step(kind, removed, reason, network, len(network.free), drift, drift.interval)
 
     for candidate in best.lineage():
         if not candidate.passes(max_drift):
@@ -65,10 +67,8 @@ def steps_to(found: AttractorSet, best: Candidate, max_drift: float) -> Iterator
 
 
 def frontier_of(found: AttractorSet, measured: Iterable[Candidate]) -> tuple[FrontierPoint, ...]:
-    points = [
-        FrontierPoint(c.size, c.drift.value, c.network.nodes, c.drift.interval) for c in measured
-    ]
-    points.append(FrontierPoint(found.free_nodes, 0.0, found.nodes))
+    points = [FrontierPoint(c.size, c.drift, c.network.nodes, c.drift.interval) for c in measured]
+    points.append(FrontierPoint(found.free_nodes, Estimate(0), found.nodes))
     frontier: list[FrontierPoint] = []
     for point in sorted(points, key=lambda point: (point.size, point.drift)):
         if not frontier or (point.size > frontier[-1].size and point.drift <= frontier[-1].drift):

@@ -25,7 +25,7 @@ from boolsift.analysis.shared.conditions import (
     UpdateArgument,
     prepare,
 )
-from boolsift.engines.estimates import exceeds
+from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
@@ -250,17 +250,19 @@ def _erasure(
             compare_attractors(c.first, evidence.relabel(c.second, core.fix(case.holds)), seed=seed)
             for case, c in zip(cases, compared, strict=True)
         ]
-    size, (drift, interval) = len(core.free), largest(each.drift_estimate for each in compared)
-    frontier = [FrontierPoint(len(source.free), 0.0, source.nodes)]
+    size, drift = len(core.free), largest(each.drift_estimate for each in compared)
+    frontier = [FrontierPoint(len(source.free), Estimate(0), source.nodes)]
     if _accepted(compared, options.allow_lost_cycles) and size < len(source.free):
-        frontier.append(FrontierPoint(size, drift, core.nodes, interval))
+        frontier.append(FrontierPoint(size, drift, core.nodes, drift.interval))
     return _reduction(
         cases,
         compared,
         options,
         budget,
         steps=(
-            Step("erase", tuple(options.erase), "erased as asked", core, size, drift, interval),
+            Step(
+                "erase", tuple(options.erase), "erased as asked", core, size, drift, drift.interval
+            ),
         ),
         frontier=tuple(frontier),
         notes=(*compared[0].notes, *_erasure_notes(compared, options, written)),

@@ -40,7 +40,7 @@ class Step:
     reason: str
     network: Network
     size: int
-    drift: float
+    drift: Estimate
     drift_interval: tuple[float, float] | None = None
 
 
@@ -49,7 +49,7 @@ class FrontierPoint:
     """The least drift found with `size` free nodes, and all the nodes of that network."""
 
     size: int
-    drift: float
+    drift: Estimate
     nodes: tuple[str, ...]
     drift_interval: tuple[float, float] | None = None
 
@@ -131,8 +131,8 @@ class Reduction(Result):
         return largest(comparison.drift_estimate for comparison in self.comparisons)
 
     @property
-    def drift(self) -> float:
-        return self.drift_estimate.value
+    def drift(self) -> Estimate:
+        return self.drift_estimate
 
     @property
     def proven(self) -> bool:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import math
 import os
-import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Literal, overload
@@ -18,7 +17,7 @@ from boolsift.analysis.shared.caveats import too_many_inputs
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.solve import MAX_FREE_INPUTS
-from boolsift.errors import BoolsiftWarning, InputError
+from boolsift.errors import InputError, warn
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime import progress
@@ -106,7 +105,7 @@ def census(
     sample = None if sample is None else whole_number("the sample", sample, 1)
     notes = [too_many_inputs(network)] if len(network.inputs) > MAX_FREE_INPUTS else []
     for note in notes:
-        warnings.warn(note, BoolsiftWarning, stacklevel=2)
+        warn(note)
     identity = {"command": "schedules", "model": network.digest, "sample": sample, "seed": seed}
     with Runner(identity, jobs, executor, checkpoint) as runner:
         from boolsift.engines.census.plan import CensusPlan

@@ -48,7 +48,7 @@ class CensusAttractor:
     states: tuple[str, ...]
     size: int
     count: int
-    share: float
+    share: Estimate
     interval: tuple[float, float] | None
     basin_mean: float
     basin_sd: float
@@ -236,7 +236,7 @@ def describe_attractors(
                 states,
                 len(states),
                 classes if len(states) == 1 else whole.scale(weight, classes),
-                share.value,
+                share,
                 share.interval,
                 *basin_figures(strata, (1, 1 << size), whole if sampled else None),
                 min(sums.least for sums in strata.values()),

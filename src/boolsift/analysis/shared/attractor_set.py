@@ -47,7 +47,7 @@ class Attractor:
     size: int | None
     pattern: str
     basin: int | None
-    share: float
+    share: Estimate
     interval: tuple[float, float] | None
     phenotypes: tuple[str, ...]
     oscillating: tuple[str, ...]
@@ -202,7 +202,7 @@ def spell_attractors(network: Network, conditions: Conditions, outcome: Outcome)
                 if terminal.size == 1
                 else spell_pattern(network, terminal.least, terminal.varying),
                 outcome.basins[terminal] if outcome.basins else None,
-                share.value,
+                share,
                 share.interval,
                 names(terminal.always),
                 names(terminal.ever & ~terminal.always),

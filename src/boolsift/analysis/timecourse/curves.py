@@ -31,7 +31,9 @@ def name_curves(network: Network, times: Sequence[float], shares: Any, runs: int
         activity |= {part: _curve(nodes[part]) for part in parts if part != name}
     phenotypes = {name: _curve(next(rows)) for name in network.phenotypes}
     reached = {name: _curve(next(rows)) for name in network.phenotypes}
-    medians = {name: _median(times, np.array(curve), runs) for name, curve in reached.items()}
+    medians = {
+        name: _median(times, np.array(curve.values), runs) for name, curve in reached.items()
+    }
     return Curves(activity, phenotypes, reached, medians)
 
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
@@ -14,7 +15,10 @@ from boolsift.model.network import Network
 
 
 class Curve(tuple[float, ...]):
-    """A figure at each time. `intervals` has each one's 95% interval; None if they are exact."""
+    """An `Estimate` at each time. `intervals` has each one's 95% interval; None if they are exact.
+
+    The estimates are made as they are read, since most curves of a large model never are.
+    """
 
     intervals: tuple[tuple[float, float], ...] | None
 
@@ -25,10 +29,22 @@ class Curve(tuple[float, ...]):
         self.intervals = None if intervals is None else tuple(intervals)
         return self
 
+    @property
+    def values(self) -> tuple[float, ...]:
+        """The figures as plain floats."""
+        return super().__getitem__(slice(None))
+
     def estimate(self, index: int) -> Estimate:
+        value = super().__getitem__(index)
         if self.intervals:
-            return Estimate(self[index], self.intervals[index])
-        return Estimate(self[index], error=SOLVER_ERROR * self[index])
+            return Estimate(value, self.intervals[index])
+        return Estimate(value, error=SOLVER_ERROR * value)
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple(self)[index] if isinstance(index, slice) else self.estimate(index)
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return map(self.estimate, range(len(self)))
 
 
 @dataclass(frozen=True, repr=False)

@@ -173,7 +173,7 @@ def _notes(
     if conditions.asynchronous and network.annotations.defaults.discrete_time:
         yield "The model file counts one tick a flip, but these curves are in continuous time."
     if found.runs and not conditions.asynchronous:
-        when = " in the time allowed" * (found.stopped_by == "time")
+        when = " in the time allowed" if found.stopped_by == "time" else ""
         yield (
             f"The starts are too many to follow exactly{when}, so they are sampled. At most 20 "
             f"random nodes in {option('start')} can be followed exactly."

@@ -22,7 +22,7 @@ import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
-from boolsift.runtime.budget import CLOCK
+from boolsift.runtime.calls import CALL
 
 IntPointer: TypeAlias = Any
 RealPointer: TypeAlias = Any
@@ -67,11 +67,11 @@ def _engine(module: str, name: str) -> Any:
     places = [folder / f"{module}.{name}.{key[:16]}.bin" for folder in _cache_folders()]
     code = next(filter(None, map(_read, places)), None)
     if code is None:
-        CLOCK.stop()
+        CALL.get().clock.stop()
         try:
             code, alone = _compile(module, name, machine)
         finally:
-            CLOCK.resume()
+            CALL.get().clock.resume()
         for place in places:
             if not alone or _write(place, code):
                 break

@@ -19,7 +19,7 @@ from numba.core import cgutils, event, types
 from numba.extending import intrinsic, models, overload, register_model
 from numpy.typing import NDArray
 
-from boolsift.runtime.budget import CLOCK
+from boolsift.runtime.calls import CALL
 from boolsift.runtime.kernel_cache import cached_jit
 
 WORDS = 16
@@ -33,13 +33,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 class _Compiling(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        CLOCK.stop()
+        CALL.get().clock.stop()
 
     def on_end(self, _: object) -> None:
-        CLOCK.resume()
+        CALL.get().clock.resume()
 
 
-event.register("numba:compile", _Compiling())
+# A thread takes this lock to compile, and waits for it while another thread compiles.
+event.register("numba:compiler_lock", _Compiling())
 
 
 def kernel(function: F) -> F:

@@ -15,6 +15,7 @@ from boolsift.errors import LimitError
 from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.calls import in_this_call
 from boolsift.runtime.threads import thread_map
 
 MAX_LISTED_STARTS = 1 << 20
@@ -100,7 +101,7 @@ def _sample(
     reason, shown, grace = "time", 0, Budget(_GRACE_SECONDS)
     with ThreadPoolExecutor(1) as pool, progress.task("Following runs", runs) as advance:
         try:
-            work = pool.submit(add_up)
+            work = pool.submit(in_this_call(add_up))
             while wait([work], _POLL_SECONDS).not_done:
                 finished = done[0]
                 advance(finished - shown)

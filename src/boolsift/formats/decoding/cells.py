@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import os
 import re
 from typing import NamedTuple
 
 from boolsift.errors import ParseError
-from boolsift.formats.decoding.text import decode, is_archive, notice, read_bytes, tidy
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)"
 # Oct-4 is a gene. A spreadsheet shows the date that it made of it as 4-Oct or Oct-04.
@@ -50,37 +48,6 @@ class Cell(NamedTuple):
 
 
 Row = list[Cell]
-
-
-def read_rows(path: str | os.PathLike[str]) -> list[tuple[int, list[str]]]:
-    """Read a CSV, TSV, whitespace-separated or XLSX table.
-
-    Returns
-    -------
-    list
-        The line or row number and the trimmed cells of each row. Blank rows, ``#`` comments,
-        empty columns on the left and empty cells on the right are dropped.
-
-    Raises
-    ------
-    ParseError
-        If a spreadsheet has made a date of one of a row's first three cells.
-    """
-    source, data = str(path), read_bytes(path)
-    if is_archive(data):
-        from boolsift.formats.decoding.workbook import read_sheets
-
-        sheets = read_sheets(data, source)
-        name, rows = next(iter(sheets.items()))
-        if len(sheets) > 1:
-            notice(source, f"only the first sheet, '{name}', was read")
-    else:
-        rows = split_any(tidy(decode(data, source)))
-    rows = drop_margin([row for row in rows if not is_comment(row)])
-    for row in rows:
-        for cell in row[:3] if len(row) > 1 else ():
-            cell.check(source)
-    return [(row[0].line, [cell.text for cell in row]) for row in rows]
 
 
 def plain_number(text: str) -> str:

@@ -6,10 +6,9 @@ import codecs
 import io
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterable
 
-from boolsift.errors import BoolsiftWarning, InputError, ParseError
+from boolsift.errors import InputError, ParseError, warn
 from boolsift.formats.decoding.limits import MAX_BYTES
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
@@ -34,7 +33,7 @@ CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 def notice(source: object, message: str) -> None:
     """Tell the user something about a file that was still read or written."""
-    warnings.warn(f"{source}: {message}", BoolsiftWarning, stacklevel=2)
+    warn(f"{source}: {message}")
 
 
 def listing(items: Iterable[str], separator: str = ", ", most: int = 60) -> str:

@@ -1,4 +1,4 @@
-"""Tables whose columns are known by their headings: of conditions, drugs, starts and rates."""
+"""Tables whose columns are known by their headings: of conditions, drugs, starts, rates or arcs."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from boolsift.errors import InputError, ParseError, nearest
-from boolsift.formats.decoding.cells import Cell, Row, drop_margin, is_comment, trimmed
+from boolsift.formats.decoding.cells import Cell, Row, drop_margin, is_comment, split_any, trimmed
 from boolsift.formats.decoding.text import decode, is_archive, notice, read_bytes, tidy
 
 TableArgument = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
@@ -69,8 +69,8 @@ def read_table(
     free_text
         The columns in which something that looks like a date is no spreadsheet's damage.
     """
-    known = {_folded(text): name for name, more in headings.items() for text in (name, *more)}
-    source, rows = _rows(table, known)
+    known = _known(headings)
+    source, rows = read_rows(table, headings)
     scores = [len({known.get(_folded(cell.text)) for cell in row} - {None}) for row in rows[:20]]
     if any(scores):
         at = scores.index(max(scores))
@@ -90,12 +90,19 @@ def read_table(
     return [_record(row, names, source, free_text) for row in rows]
 
 
-def _rows(table: TableArgument, known: Mapping[str, str]) -> tuple[str, list[Row]]:
+def read_rows(
+    table: TableArgument, headings: Headings, *, words: bool = False
+) -> tuple[str, list[Row]]:
+    """Return a table's name and its rows, any header among them, without blanks and comments.
+
+    If the cells are single `words`, any blanks may separate them, and ``#`` may end any line.
+    """
     if not isinstance(table, str | os.PathLike):
         return "table", _from_values(table)
-    source, data = str(table), read_bytes(table)
+    source, data, known = str(table), read_bytes(table), _known(headings)
     if not is_archive(data):
-        rows = _from_text(tidy(decode(data, source)), known, source)
+        text = tidy(decode(data, source))
+        rows = split_any(text) if words else _from_text(text, known, source)
     else:
         from boolsift.formats.decoding.workbook import read_sheets
 
@@ -156,6 +163,10 @@ def _cells(values: Iterable[str], line: int) -> Row:
 def _letters(column: int) -> str:
     rest, last = divmod(column - 1, 26)
     return (_letters(rest) if rest else "") + chr(ord("A") + last)
+
+
+def _known(headings: Headings) -> dict[str, str]:
+    return {_folded(text): name for name, more in headings.items() for text in (name, *more)}
 
 
 def _folded(heading: str) -> str:

@@ -94,7 +94,7 @@ def hold_gaps(sheet: s.Sheet, result: Reduction) -> None:
     if len(shown) < len(result.interventions):
         sheet.note(f"Showing the {len(shown)} largest gaps of {len(result.interventions):,} holds.")
     if result.untested:
-        sheet.note(f"Time ran out before {plural(len(result.untested), 'more hold')}.")
+        sheet.note(f"The work stopped before {plural(len(result.untested), 'more hold')}.")
     if any(bar.interval for _, bars in rows for bar in bars):
         sheet.note("Black lines are 95% intervals of sampled figures.")
 

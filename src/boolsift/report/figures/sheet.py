@@ -9,12 +9,15 @@ import contextlib
 import functools
 import io
 import textwrap
+import threading
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_mixed import MixedModeRenderer
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont
 from matplotlib.ft2font import FT2Font
@@ -55,6 +58,7 @@ _SETTINGS: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 _MOST_PIXELS = 6000
+_DRAWING = threading.RLock()
 
 
 class NothingToDraw(Exception):
@@ -63,7 +67,8 @@ class NothingToDraw(Exception):
 
 @contextlib.contextmanager
 def style() -> Iterator[None]:
-    with matplotlib.style.context(["default", _SETTINGS]):
+    """Change matplotlib's settings, which all threads share, for one thread at a time."""
+    with _DRAWING, matplotlib.style.context(["default", _SETTINGS]):
         yield
 
 
@@ -77,11 +82,33 @@ class Plot(Figure):
 def render(figure: Figure, form: str) -> bytes:
     """Give the bytes of an SVG, PNG or PDF file, undated so that they repeat."""
     undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-    dpi = min(200, _MOST_PIXELS / max(figure.get_size_inches()))
     out = io.BytesIO()
     with style():
-        figure.savefig(out, format=form, dpi=dpi, metadata=undated.get(form))
+        figure.savefig(out, format=form, dpi=_dpi(figure), metadata=undated.get(form))
     return out.getvalue()
+
+
+class _BrowserText(RendererSVG):
+    """A browser draws the text in its own fonts, so a character that ours lacks is no fault."""
+
+    def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
+        known = "".join(c if _font().get_char_index(ord(c)) else "—" for c in s)
+        return super().get_text_width_height_descent(known, prop, ismath)
+
+
+def page_svg(figure: Figure) -> str:
+    """Draw a figure for a page, with no warning of missing glyphs. Use inside `style`."""
+    out, size, dpi = io.StringIO(), figure.get_size_inches(), _dpi(figure)
+    figure.set_dpi(72)
+    svg = _BrowserText(72 * size[0], 72 * size[1], out, image_dpi=dpi)
+    renderer: Any = MixedModeRenderer(figure, size[0], size[1], dpi, svg)
+    figure.draw(renderer)
+    renderer.finalize()
+    return out.getvalue()
+
+
+def _dpi(figure: Figure) -> float:
+    return float(min(200, _MOST_PIXELS / max(figure.get_size_inches())))
 
 
 class Sheet:

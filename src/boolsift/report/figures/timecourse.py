@@ -57,7 +57,9 @@ def draw_curves(
     """One small plot for each curve, with the untreated one in it."""
     if not curves:
         raise s.NothingToDraw("The model has no node.")
-    moved = sorted(curves, key=lambda name: min(curves[name]) - max(curves[name]))[:_MOST_CURVES]
+    moved = sorted(curves, key=lambda name: min(curves[name].values) - max(curves[name].values))[
+        :_MOST_CURVES
+    ]
     names = [name for name in curves if name in moved]
     if untreated:
         keys: list[tuple[str, Artist | str]] = [

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-import warnings
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 from markupsafe import Markup
 
-from boolsift.errors import BoolsiftWarning
+from boolsift.errors import warn
 from boolsift.report.figures.panel import Panel
-from boolsift.report.figures.sheet import WIDTH, NothingToDraw, Sheet, render, style
+from boolsift.report.figures.sheet import WIDTH, NothingToDraw, Sheet, page_svg, style
 
 _SVG = "{http://www.w3.org/2000/svg}"
 _HREF = "{http://www.w3.org/1999/xlink}href"
@@ -32,24 +31,21 @@ class Picture(NamedTuple):
 def picture(panel: Panel, number: int) -> Picture:
     """Draw a panel. Whatever goes wrong costs this figure alone."""
     try:
-        with style(), warnings.catch_warnings():
-            # The browser draws the text, with fonts of its own.
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        with style():
             sheet = Sheet()
             panel.draw(sheet)
             figure = sheet.finish()
-            svg = _inline(render(figure, "svg"), f"f{number}-", panel.title)
+            svg = _inline(page_svg(figure), f"f{number}-", panel.title)
     except NothingToDraw as reason:
         return Picture(panel.title, str(reason))
     except Exception as error:
         reason_text = f"A fault in boolsift stopped it ({error!r}). Please report this."
-        message = f"the figure '{panel.title}' could not be drawn: {error!r}"
-        warnings.warn(message, BoolsiftWarning, stacklevel=2)
+        warn(f"the figure '{panel.title}' could not be drawn: {error!r}")
         return Picture(panel.title, reason_text, failed=True)
     return Picture(panel.title, panel.caption, svg, figure.get_figwidth() > 1.1 * WIDTH)
 
 
-def _inline(svg: bytes, prefix: str, title: str) -> Markup:
+def _inline(svg: str, prefix: str, title: str) -> Markup:
     """Take out what would reach beyond the figure (its style sheet and ids), and spare digits."""
     root = ElementTree.fromstring(svg)
     for element in root.iter():

@@ -229,7 +229,7 @@ def attractor_data(attractor: Attractor) -> dict[str, Any]:
         "size": attractor.size,
         "pattern": attractor.pattern,
         "basin": attractor.basin,
-        "share": attractor.share,
+        "share": attractor.share.value,
         "interval": interval_data(attractor.interval),
         "phenotypes": list(attractor.phenotypes),
         "oscillating": list(attractor.oscillating),

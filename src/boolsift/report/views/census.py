@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from boolsift.analysis.schedules.results import Census, CensusAttractor, ClassRow
-from boolsift.engines.estimates import Estimate, Real, exceeds, to_float
+from boolsift.engines.estimates import Real, exceeds, to_float
 from boolsift.model.schedule import Schedule
 from boolsift.options import option
 from boolsift.report.blocks import (
@@ -69,7 +69,7 @@ def _cycle_free_sentence(found: Census) -> str:
 
 def _cycles_sentence(found: Census) -> str:
     """The largest of several sampled shares overstates its own, unless it stands clear."""
-    first, *others = (Estimate(a.share, a.interval) for a in found.cycles)
+    first, *others = (a.share for a in found.cycles)
     # Random starts can miss a cycle that a class has.
     verb = "was reached" if found.inexact_classes else "is"
     where = f"in {'' if found.exact else 'about '}{percent(*first)} of the classes"
@@ -213,7 +213,7 @@ def _attractor_data(attractor: CensusAttractor, occurrences: int) -> dict[str, A
         "states": list(attractor.states),
         "size": attractor.size,
         "count": attractor.count,
-        "share": attractor.share,
+        "share": attractor.share.value,
         "interval": interval_data(attractor.interval),
         "share_of_cycles": attractor.count / occurrences if attractor.size > 1 else None,
         "basin_mean": attractor.basin_mean,

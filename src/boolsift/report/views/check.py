@@ -100,7 +100,7 @@ def reason(row: CheckedCondition) -> str | None:
     if expectation is None:
         return None
     if row.share is None:
-        return "time ran out before it was run"
+        return "the work stopped before it was run"
     name, share = expectation.name, percent(*row.share)
     if expectation.kind == "range" or expectation.relative:
         if expectation.kind == "range":

@@ -159,7 +159,7 @@ def outcome_data(result: Comparison) -> dict[str, Any]:
     first, second = result.first, result.second
     return {
         "attractors_preserved": result.attractors_preserved,
-        "drift": result.drift,
+        "drift": result.drift.value,
         "drift_interval": interval_data(result.drift_interval),
         "proven": result.proven,
         "complete": result.complete,
@@ -171,8 +171,8 @@ def outcome_data(result: Comparison) -> dict[str, Any]:
             {
                 "attractor": i + 1,
                 "phenotypes": list(first[i].phenotypes),
-                "share": first[i].share,
-                "other_share": second[j].share,
+                "share": first[i].share.value,
+                "other_share": second[j].share.value,
             }
             for i, j, _ in result.shifts
         ],

@@ -223,7 +223,7 @@ def _repair_data(repair: Repair) -> dict[str, Any]:
         "edits": [edit._asdict() for edit in repair.edits],
         "passed": repair.passed,
         **{name: list(getattr(repair, name)) for name in ("mends", "breaks", "undecided")},
-        "robustness": repair.robustness,
+        "robustness": None if repair.robustness is None else repair.robustness.value,
         "interval": interval_data(repair.interval),
         "classes": repair.classes,
         "cycle_free_classes": repair.cycle_free_classes,
@@ -233,7 +233,7 @@ def _repair_data(repair: Repair) -> dict[str, Any]:
         "exact": repair.exact,
         "changes": repair.changes,
         **{name: [arc._asdict() for arc in getattr(repair, name)] for name in arcs},
-        "drift": repair.drift,
+        "drift": None if repair.drift is None else repair.drift.value,
         "drift_interval": interval_data(repair.drift_interval),
     }
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
 from boolsift.analysis.fitting.levels import unlevelled
 from boolsift.analysis.shared.attractor_set import Attractor
-from boolsift.engines.estimates import Estimate, exceeds
+from boolsift.engines.estimates import exceeds
 from boolsift.model.network import Network
 from boolsift.report.blocks import (
     count,
@@ -120,7 +120,7 @@ def repair_cautions(repair: Repair, network: Network) -> list[str]:
 
 
 def moves_far(repair: Repair) -> bool:
-    return bool(exceeds(Estimate(repair.drift or 0, repair.drift_interval), _FAR))
+    return bool(exceeds(repair.drift or 0, _FAR))
 
 
 def _tally(chosen: Sequence[Attractor]) -> str:

@@ -28,7 +28,7 @@ def sentence(result: Reduction, name: str) -> str:
         )
     if result.predicts_mutants is None:
         reason = (
-            f"time ran out with {len(result.untested):,} of the {holds} of a kept node untried"
+            f"the work stopped with {len(result.untested):,} of the {holds} of a kept node untried"
             if result.untested
             else f"under a single hold, sampling leaves a gap of over {_POINTS} open"
         )
@@ -79,7 +79,8 @@ def blocks(result: Reduction) -> Iterator[Block]:
         yield Table(title, ["Hold", "Gap", *middle, "Attractors"], body, shown=10)
     if result.untested:
         untried = listing(map(spell_holds, result.untested), 6)
-        yield Note(f"Time ran out before {untried} could be tried. Raise {option('time_limit')}.")
+        more = "" if result.stopped_by == "cancel" else f" Raise {option('time_limit')}."
+        yield Note(f"The work stopped before {untried} could be tried.{more}")
     if result.predicts_mutants is False:
         yield Text(
             f"For a core that keeps some mutants, list them in {option('conditions')}. For one "

@@ -8,7 +8,7 @@ from typing import Any
 from boolsift import report
 from boolsift.analysis.comparison.drift import within
 from boolsift.analysis.reduction import FixedPointCore, Reduction
-from boolsift.engines.estimates import Estimate, exceeds
+from boolsift.engines.estimates import exceeds
 from boolsift.model.expression import Expression, quote, variable
 from boolsift.model.network import Network
 from boolsift.model.simplify import length
@@ -161,7 +161,7 @@ def _frontier(result: Reduction) -> Table:
     for i, point in enumerate(points):
         if i in (0, len(points) - 1) or point.size == size or point.drift < points[i + 1].drift:
             remark = "the core" if point.size == size else "the source" if i == 0 else ""
-            drift = Estimate(point.drift, point.drift_interval)
+            drift = point.drift
             if point.drift_interval and not within(drift, result.max_drift):
                 remark = f"{'' if exceeds(drift, result.max_drift) else 'perhaps '}over the limit"
             elif exceeds(drift, result.max_drift):
@@ -204,7 +204,7 @@ def data(result: Reduction) -> dict[str, Any]:
         "preserve": "attractors",
         **comparison.outcome_data(result.comparison),
         "attractors_preserved": result.attractors_preserved,
-        "drift": result.drift,
+        "drift": result.drift.value,
         "drift_interval": interval_data(result.drift_estimate.interval),
         "proven": result.proven,
         "complete": all(compared.complete for compared in result.comparisons),
@@ -222,7 +222,7 @@ def data(result: Reduction) -> dict[str, Any]:
                 "removed": list(step.removed),
                 "reason": step.reason,
                 "size": step.size,
-                "drift": step.drift,
+                "drift": step.drift.value,
                 "drift_interval": interval_data(step.drift_interval),
             }
             for step in result.steps
@@ -230,7 +230,7 @@ def data(result: Reduction) -> dict[str, Any]:
         "frontier": [
             {
                 "size": point.size,
-                "drift": point.drift,
+                "drift": point.drift.value,
                 "drift_interval": interval_data(point.drift_interval),
                 "nodes": list(point.nodes),
             }

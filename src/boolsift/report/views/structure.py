@@ -23,7 +23,9 @@ def findings(structure: Structure) -> Iterator[str]:
 
 
 def blocks(structure: Structure) -> Iterator[Block]:
-    if not structure.circuits.complete:
+    if structure.stopped_by == "cancel":
+        yield Note("Counting circuits was cancelled.")
+    elif not structure.circuits.complete:
         yield Note(
             f"Counting circuits was cut short. Raise {option('max_circuits')} and "
             f"{option('time_limit')} for more."

@@ -131,7 +131,10 @@ def leading(course: TimeCourse) -> tuple[Mapping[str, Curve], Mapping[str, Curve
 
 def by_movement(course: TimeCourse) -> list[str]:
     """The nodes by their own names, those whose curves move most first."""
-    spans = {n: max(course.activity[n]) - min(course.activity[n]) for n in course.network.names}
+    spans = {
+        n: max(course.activity[n].values) - min(course.activity[n].values)
+        for n in course.network.names
+    }
     return sorted(spans, key=lambda name: -spans[name])
 
 
@@ -267,7 +270,10 @@ def _curve_data(arm: Curves, exact: bool) -> dict[str, Any]:
         name: None if time is None else list(time.interval or ()) for name, time in medians
     }
     return {
-        **{key: {n: list(curve) for n, curve in curves.items()} for key, curves in groups.items()},
+        **{
+            key: {n: list(curve.values) for n, curve in curves.items()}
+            for key, curves in groups.items()
+        },
         "time_to_reach": {name: None if time is None else time.value for name, time in medians},
         "intervals": None if exact else intervals,
     }

@@ -38,6 +38,7 @@ from boolsift.analysis.fitting.wanted import (
 )
 from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.fitting.rule_check import Goal
 from boolsift.options import command, option
 from boolsift.runtime.budget import Budget, OverBudget
@@ -188,7 +189,7 @@ def _ranked(runner: Runner, fit: Fit, rank: int | None, seed: int, budget: Budge
     job = RankingJob(fit.network, as_cycles(fit.network, fit.wanted), seed)
     if not fit.every_schedule:
         return rank_repairs(runner, fit, (), job, rank, budget)
-    proven = [replace(repair, robustness=1.0) for repair in fit.rules]
+    proven = [replace(repair, robustness=Estimate(1)) for repair in fit.rules]
     return rank_repairs(runner, replace(fit, rules=()), proven, job, rank, budget)
 
 

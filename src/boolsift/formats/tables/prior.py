@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from boolsift.errors import InputError, ParseError, nearest
+from boolsift.formats.tables.reader import TableArgument, read_rows
 from boolsift.model.logic import DUAL, NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network
 
-Prior = str | os.PathLike[str] | Iterable[Sequence[object]]
+Prior = TableArgument | Iterable[Sequence[object]]
 
 _WORDS = {
     POSITIVE: "+ 1 +1 1.0 -> → positive activation activates activator stimulation up-regulates",
@@ -18,11 +20,11 @@ _WORDS = {
     DUAL: "0 0.0 ? ± +- +/- both dual either unknown",
 }
 _SIGNS = {"": DUAL} | {word: sign for sign, words in _WORDS.items() for word in words.split()}
-_HEADERS = (
-    ("source", "from", "regulator", "tf"),
-    ("target", "to"),
-    ("sign", "effect", "interaction", "mor"),
-)
+_HEADINGS = {
+    "source": ("from", "regulator", "tf"),
+    "target": ("to",),
+    "sign": ("effect", "interaction", "mor"),
+}
 
 
 def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
@@ -31,18 +33,12 @@ def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
     Rows are source, target and sign, or source, sign and target as in SIF. A header may name the
     columns in any order. A missing sign allows both.
     """
-    if isinstance(prior, str | os.PathLike):
-        from boolsift.formats.decoding.cells import read_rows
-
-        source, rows = str(prior), read_rows(prior)
-    else:
-        source = "prior"
-        rows = [(line, _cells(row, line)) for line, row in enumerate(prior, 1)]
+    source, rows, headed = _rows(prior)
     columns = _header(network, rows[0][1]) if rows else None
     arcs: set[Arc] = set()
     strangers: dict[str, None] = {}
     skipped = 0
-    for line, cells in rows[1:] if columns else rows:
+    for line, cells in rows[1:] if columns or headed else rows:
         arc = _arc(network, cells, columns, source, line)
         if missing := [name for name in arc[:2] if name not in network.rules]:
             strangers |= dict.fromkeys(missing)
@@ -61,6 +57,19 @@ def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
     return sorted(arcs), notes if skipped else []
 
 
+def _rows(prior: Any) -> tuple[str, list[tuple[int, list[str]]], bool]:
+    """Return the table's name, each row's line and cells, and whether the first is a header."""
+    in_file = isinstance(prior, str | os.PathLike)
+    if not in_file and not hasattr(prior, "columns"):
+        prior = list(prior) if isinstance(prior, Iterable) else [prior]
+        if not any(isinstance(row, Mapping) for row in prior):
+            return "prior", [(line, _cells(row, line)) for line, row in enumerate(prior, 1)], False
+    source, rows = read_rows(prior, _HEADINGS, words=True)
+    for cell in (cell for row in rows if len(row) > 1 for cell in row[:3]):
+        cell.check(source)
+    return source, [(row[0].line, [cell.text for cell in row]) for row in rows], not in_file
+
+
 def _cells(row: Sequence[object], line: int) -> list[str]:
     if isinstance(row, str) or not isinstance(row, Iterable):
         raise ParseError(f"expected (source, target, sign), not {row!r}", "prior", line)
@@ -70,7 +79,8 @@ def _cells(row: Sequence[object], line: int) -> list[str]:
 def _header(network: Network, cells: list[str]) -> list[int] | None:
     """The columns of source, target and sign, if this row is a header."""
     words = [cell.casefold() for cell in cells]
-    found = [next((words.index(w) for w in names if w in words), -1) for names in _HEADERS]
+    spellings = ((name, *others) for name, others in _HEADINGS.items())
+    found = [next((words.index(w) for w in names if w in words), -1) for names in spellings]
     if -1 in found[:2]:
         unheard_of = (cell not in network.rules and _sign(cell) is None for cell in cells[:3])
         return [0, 1, 2] if sum(unheard_of) == 3 else None
