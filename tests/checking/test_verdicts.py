@@ -9,7 +9,6 @@ import pytest
 
 import boolsift
 from boolsift import Network
-from boolsift.analysis.checking import check as checking
 from boolsift.runtime.checkpoint import Checkpoint
 
 
@@ -84,15 +83,15 @@ def test_verdicts_agree_with_the_definition(seed, kind):
 @pytest.fixture
 def sampled(monkeypatch):
     """Leave the solver nothing but a few runs."""
-    from boolsift.analysis.checking import solving
+    from boolsift.analysis.shared.variants import attempts, question
     from boolsift.engines.solve import solve
     from boolsift.runtime.budget import Limits
 
     def few(system, limits, samples, seed, count):
         return solve(system, Limits(), engine="sampling", samples=40, seed=seed)
 
-    monkeypatch.setattr(solving, "solve", few)
-    monkeypatch.setattr(checking, "TRIES", checking.TRIES[:1])
+    monkeypatch.setattr(question, "solve", few)
+    monkeypatch.setattr(attempts, "FOR_VERDICTS", attempts.FOR_VERDICTS[:1])
 
 
 def test_few_runs_leave_verdicts_open_rather_than_wrong(sampled):
@@ -113,6 +112,14 @@ def test_a_rare_attractor_is_never_passed_over(sampled):
     network = Network({f"n{i}": every for i in range(30)})
     result = check(network, [{"expect": "never n0"}, {"expect": "sometimes n0"}])
     assert [row.verdict for row in result] == ["open", "open"] and not result.ok
+
+
+def test_a_sampled_share_is_exact_only_if_all_attractors_agree():
+    damaged = boolsift.load("nsclc31").fix(DNA_Damage=1)
+    (row,) = check(damaged, [{"expect": "sometimes Senescence"}], update="async")
+    assert row.complete and not row.exact
+    assert row.shares["Apoptosis"].interval and 0.03 < row.shares["Apoptosis"] < 0.06
+    assert row.shares["Proliferation"].exact
 
 
 def test_what_is_upstream_of_an_expression_is_enough_for_a_proof():

@@ -12,7 +12,7 @@ import pytest
 
 import boolsift
 from boolsift import InputError, Network, check, fit, load
-from boolsift.analysis.fitting.observed import verification
+from boolsift.analysis.shared.variants import attempts
 
 SEEDS = range(12)
 PATHWAY = {
@@ -222,7 +222,7 @@ def test_an_open_row_is_not_met(monkeypatch):
     given = {"observed": [{"expect": "out 24-26%"}], "nodes": "out", "jobs": 1}
     given["forbid"] = list(ring)
     assert fit(network, **given).found
-    monkeypatch.setattr(verification, "TRIES", [(0, 256)] * 2)
+    monkeypatch.setattr(attempts, "FOR_VERDICTS", [attempts.Attempt(0, 256)] * 2)
     result = fit(network, **given)
     assert (result.status, result.found, result.complete) == ("cut short", 0, False)
     assert result.observed.verdicts == ("fail",) and result.counts.undecided

@@ -12,8 +12,10 @@ from naive_reduction import held
 from boolsift import Network, attractors, compare, load, reduce, report
 from boolsift.analysis.comparison import restriction
 from boolsift.analysis.comparison.compare import compare_attractors
-from boolsift.analysis.reduction import cases, holds
-from boolsift.runtime.budget import OverBudget
+from boolsift.analysis.reduction import holds
+from boolsift.analysis.shared.variants import question
+from boolsift.engines.solve import solve
+from boolsift.runtime.budget import Limits, OverBudget
 
 INPUTS = {f"i{k}": f"i{k}" for k in range(17)}
 RARE = INPUTS | {"x": f"i0 & !({' & '.join(INPUTS)} & x)"}
@@ -135,25 +137,27 @@ def test_the_core_of_nsclc31_warns_of_mutants_in_its_file(cli, tmp_path):
 
 
 def test_holds_that_time_cut_off_are_not_vouched_for(monkeypatch):
-    solve, left = cases.Series.solve, iter(range(2))
+    solve, left = holds.solve_many, iter(range(2))
 
-    def slow(*args):
+    def slow(*args, **options):
         if next(left, None) is None:
             raise OverBudget("time")
-        return solve(*args)
+        return solve(*args, **options)
 
     source = Network({"p": "p", "q": "q", "both": "p & q", "out": "both"})
     assert reduce(source).predicts_mutants is True
-    monkeypatch.setattr(cases.Series, "solve", slow)
+    monkeypatch.setattr(holds, "solve_many", slow)
     result = reduce(source)
-    assert (len(result.interventions), len(result.untested)) == (1, 3)
+    assert (len(result.interventions), len(result.untested)) == (2, 2)
     assert (result.predicts_mutants, result.stopped_by) == (None, "time")
-    assert "3 of the 4 single holds" in report.findings(result)[-1]
+    assert "2 of the 4 single holds" in report.findings(result)[-1]
 
 
 def test_sampled_gaps_cover_the_true_ones(monkeypatch):
-    monkeypatch.setattr(cases, "has_too_many_inputs", lambda _: True)
-    monkeypatch.setattr(holds, "_RUNS", 60)
+    def few(system, limits, samples, seed, count):
+        return solve(system, Limits(), engine="sampling", samples=60, seed=seed)
+
+    monkeypatch.setattr(question, "solve", few)
     source = load("nsclc9")
     result = reduce(source, max_drift=0.3)
     assert result.interventions

@@ -20,6 +20,11 @@ CORRECTIONS: list[tuple[str, str]] = [
             f"0.2.0/*/check-sampled/json/conditions/{row}/*/{phenotype}",
             "a sampled share was called exactly 0 or 1 if the attractors kept as examples agreed",
         )
-        for row, phenotype in [(0, "Apoptosis"), (1, "Apoptosis"), (1, "Drug_Resistance")]
+        for row, phenotype in [
+            (0, "Apoptosis"),
+            (1, "Apoptosis"),
+            (1, "Drug_Resistance"),
+            (1, "Senescence"),
+        ]
     ),
 ]

@@ -11,8 +11,8 @@ import pytest
 import boolsift
 from boolsift import InputError, Network
 from boolsift.analysis.screening import robustness, trials
-from boolsift.analysis.screening import stages as screening
 from boolsift.analysis.screening.scoring import Scorer
+from boolsift.analysis.shared.variants import attempts
 from boolsift.engines.asynchronous import solve
 from boolsift.engines.deterministic import reuse
 from boolsift.runtime.budget import OverBudget
@@ -135,7 +135,7 @@ def test_an_effect_that_needs_the_synchronous_update_is_exposed(screen):
 
 def test_schedules_are_drawn_uniformly():
     rng = random.Random(0)
-    counts = Counter(robustness.random_schedule(3, rng) for _ in range(5200))
+    counts = Counter(robustness.random_schedule("abc", rng).blocks for _ in range(5200))
     assert len(counts) == 13 and all(320 < count < 480 for count in counts.values())
 
 
@@ -184,22 +184,22 @@ def hard(monkeypatch):
     basins = reuse._basins
 
     def reluctant(circuit, start, account, cycles):
-        if account.effort == screening._QUICK:
+        if account.effort == attempts.QUICK:
             raise OverBudget("effort")
         return basins(circuit, start, account, cycles)
 
     monkeypatch.setattr(reuse, "_basins", reluctant)
-    monkeypatch.setattr(screening, "_SMALL", 0)
+    monkeypatch.setattr(attempts, "SMALL", 0)
 
 
 def stop(monkeypatch, stage, chunks):
-    """Let the deadline fall after some chunks of one stage."""
-    whole = Runner.map
+    """Let the deadline fall after some chunks of a stage: 0 is untreated, 1 the rows, and so on."""
+    whole, stages = Runner.map, itertools.count()
 
-    def cut(self, name, *args, **options):
-        results = whole(self, name, *args, **options)
-        yield from itertools.islice(results, chunks if name == stage else None)
-        if name == stage:
+    def cut(self, *args, **options):
+        results, late = whole(self, *args, **options), next(stages) == stage
+        yield from itertools.islice(results, chunks if late else None)
+        if late:
             raise OverBudget("time")
 
     monkeypatch.setattr(Runner, "map", cut)
@@ -210,8 +210,8 @@ def test_sampled_rows_are_refined_or_else_marked(screen, unchecked, hard, monkey
     exact = screen(network, avoid="Drug_Resistance", size=2, targets=["p53", "KLF4", "BMI1"])
     assert exact.exact
     truth = {row.label: row for row in exact}
-    stop(monkeypatch, "Refining", 0)
-    monkeypatch.setattr(screening, "_MOST_RUNS", 4096)
+    stop(monkeypatch, 2, 0)
+    monkeypatch.setattr(attempts, "MOST_RUNS", 4096)
     found = screen(network, avoid="Drug_Resistance", size=2, targets=["p53", "KLF4", "BMI1"])
     assert (found.exact, found.complete, found.stopped_by) == (False, True, "time")
     assert "seed 0" in found.notes[0] and "tried exactly" in found.notes[1] and "~" in str(found)
@@ -230,7 +230,7 @@ def test_sampled_rows_are_refined_or_else_marked(screen, unchecked, hard, monkey
 
 
 def test_a_screen_cut_short_says_how_many_are_left(screen, monkeypatch):
-    stop(monkeypatch, "Screening", 1)
+    stop(monkeypatch, 1, 1)
     found = screen(boolsift.load("nsclc9"), size=2)
     assert found.left and len(found) + found.left == 162
     assert (found.complete, found.stopped_by) == (False, "time")
@@ -244,7 +244,7 @@ def test_unsettled_runs_do_not_look_like_avoidance():
         trials.Readout(100, (30,), 0, 0, False),
     )
     for goal in ((-1,), (0,)):
-        scorer = Scorer(goal, 0, untreated, 2, any(goal))
+        scorer = Scorer(goal, untreated, 2, any(goal))
         assert scorer.score(stuck) < scorer.score(better)
 
 

@@ -12,9 +12,9 @@ import pytest
 
 import boolsift
 from boolsift import Network, report
-from boolsift.analysis.screening import stages, trials
 from boolsift.analysis.screening.readout import Readout
 from boolsift.analysis.screening.scoring import Scorer
+from boolsift.analysis.shared.variants import attempts, question
 from boolsift.engines.outcome import Outcome
 
 
@@ -55,7 +55,7 @@ def test_rounding_error_is_no_effect(screen):
 def test_the_luckiest_of_a_thousand_rows_is_no_hit(truth, weights):
     rng, fooled = np.random.default_rng(1), 0
     untreated = Readout(1000, (int(1000 * truth),), 0, 0, True)
-    scorer = Scorer(weights, 0, untreated, 1000, any(weights))
+    scorer = Scorer(weights, untreated, 1000, any(weights))
     for _ in range(40):
         rows = {Readout(4096, (int(n),), 0, 0, False) for n in rng.binomial(4096, truth, 1000)}
         fooled += any(scorer.better(row) or scorer.moves(row)[0] for row in rows)
@@ -66,7 +66,7 @@ def test_the_luckiest_of_a_thousand_rows_is_no_hit(truth, weights):
 @pytest.fixture
 def blunt(monkeypatch):
     """Solve by a few runs, of which those into some attractors do not settle."""
-    exactly, rng = trials.solve, random.Random(0)
+    exactly, rng = question.solve, random.Random(0)
 
     def solve(system, limits, *, samples, seed, count):
         whole = exactly(dataclasses.replace(system, activity=False), limits, samples=9, seed=seed)
@@ -78,7 +78,7 @@ def blunt(monkeypatch):
             hits, samples, system.watch, "sampling", exact=False, complete=False, unsettled=lost
         )
 
-    monkeypatch.setattr(trials, "solve", solve)
+    monkeypatch.setattr(question, "solve", solve)
 
 
 @pytest.mark.parametrize("goal", [{"promote": "P", "avoid": "Q"}, {}], ids=["goal", "none"])
@@ -87,8 +87,8 @@ def test_verdicts_agree_with_the_definition(method, goal, screen, unchecked, mon
     if method == "blunt":
         request.getfixturevalue("blunt")
     else:
-        for name in ("_QUICK", "_UNTREATED", "_THOROUGH"):
-            monkeypatch.setattr(stages, name, 0)
+        for name in ("QUICK", "HARD", "THOROUGH"):
+            monkeypatch.setattr(attempts, name, 0)
     covered, decided = Counter(), Counter()
     for seed in range(12):
         rules, phenotypes = naive_async.random_model(random.Random(seed), 5)
@@ -169,8 +169,8 @@ def test_a_hit_carries_its_cautions(screen, unchecked):
 
 
 def test_a_precision_is_reached(screen, unchecked, monkeypatch):
-    for name in ("_QUICK", "_UNTREATED", "_THOROUGH"):
-        monkeypatch.setattr(stages, name, 0)
+    for name in ("QUICK", "HARD", "THOROUGH"):
+        monkeypatch.setattr(attempts, name, 0)
     network = Network({"p": "!q", "q": "!p", "s": "s", "Growth": "p"})
     found = screen(network, update="async", targets=["s"], precision=0.02)
     intervals = [row.intervals["Growth"] for row in (found.untreated, *found)]

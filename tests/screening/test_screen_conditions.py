@@ -13,7 +13,7 @@ import pytest
 
 import boolsift
 from boolsift import InputError, Network, report
-from boolsift.analysis.screening import robustness, stages
+from boolsift.analysis.screening import robustness, trials
 from boolsift.analysis.screening.goal import Objective
 from boolsift.engines import solve
 from boolsift.engines.deterministic import reuse
@@ -108,8 +108,7 @@ def test_checks_under_other_updates_keep_the_start(screen):
         _, network, options, truth = random_case(seed, "sync")
         found = screen(network, promote="P", **options)
         generator = random.Random(0)
-        schedule = robustness.random_schedule(len(network.free), generator)
-        blocks = [[network.free[i] for i in block] for block in schedule]
+        blocks = robustness.random_schedule(network.free, generator).blocks
         for check in found.robustness[:1]:
             shares = truth(check.fix, blocks)[0]
             assert check.schedules[0].shares == pytest.approx(shares)
@@ -289,8 +288,8 @@ def test_long_lists_are_bounded_and_say_so(screen, unchecked, monkeypatch):
 
 
 def test_memory_is_bounded(screen, unchecked, monkeypatch):
-    monkeypatch.setattr(stages, "ACTIVITY_BYTES", 1000)
-    monkeypatch.setattr(stages, "MAX_BYTES", 1000)
+    monkeypatch.setattr(trials, "ACTIVITY_BYTES", 1000)
+    monkeypatch.setattr(trials, "MAX_BYTES", 20_000)
     found = screen(boolsift.load("nsclc9"), size=2)
     assert found.left and found.stopped_by == "size" and "fit in memory" in found.notes[0]
     assert any(row.activity is None for row in found) and "memory's sake" in found.notes[-1]
@@ -337,8 +336,7 @@ def test_flobaks_synergies(cli, shared):
 
 def test_shares_are_exact_one_by_one_with_many_free_inputs(screen, unchecked, monkeypatch):
     """With a lower limit on inputs, so that the definition can be run."""
-    for module in (stages, solve):
-        monkeypatch.setattr(module, "MAX_FREE_INPUTS", 2)
+    monkeypatch.setattr(solve, "MAX_FREE_INPUTS", 2)
     monkeypatch.setattr(reuse, "_sweep", refuse)
     for seed in range(4):
         rng = random.Random(seed)

@@ -31,26 +31,31 @@ def attractors(
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     time_limit: o.TimeLimit = None,
+    scheduler: o.Scheduler = None,
+    checkpoint: o.Checkpoint = None,
 ) -> None:
     """Find the fixed points and cycles, with their basins and phenotypes.
 
     Example: boolsift attractors nsclc31 --fix DNA_Damage=1
     """
     output = o.Output(as_json, csv, plot)
-    found = boolsift.attractors(
-        o.open_model(model, fix, phenotype, config),
-        update=update,
-        start=o.joined(start),
-        constants=constants,
-        rates=rates,
-        by_input=by_input,
-        engine=engine,
-        samples=samples,
-        precision=precision,
-        seed=seed,
-        jobs=jobs,
-        time_limit=time_limit,
-    )
+    with o.cluster(scheduler) as executor:
+        found = boolsift.attractors(
+            o.open_model(model, fix, phenotype, config),
+            update=update,
+            start=o.joined(start),
+            constants=constants,
+            rates=rates,
+            by_input=by_input,
+            engine=engine,
+            samples=samples,
+            precision=precision,
+            seed=seed,
+            jobs=jobs,
+            time_limit=time_limit,
+            executor=executor,
+            checkpoint=checkpoint,
+        )
     output.emit(found)
     if not found.attractors:
         raise Exit(1)

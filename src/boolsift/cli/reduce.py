@@ -53,6 +53,8 @@ def reduce(
     seed: o.Seed = 0,
     jobs: o.Jobs = None,
     time_limit: o.TimeLimit = None,
+    scheduler: o.Scheduler = None,
+    checkpoint: o.Checkpoint = None,
 ) -> None:
     """Find a small core with the same attractors and nearly the same basins.
 
@@ -76,22 +78,25 @@ def reduce(
     for flag, names in (("--erase", erase), ("--keep", keep)):
         if names and not o.split_list(names):
             raise InputError(f"{flag} is empty; name nodes, as in {flag} A,B")
-    result = boolsift.reduce(
-        o.open_model(model, fix, phenotype, config),
-        update=update,
-        start=o.joined(start),
-        constants=constants,
-        rates=rates,
-        conditions=conditions,
-        preserve=preserve,
-        erase=o.split_list(erase),
-        keep=o.split_list(keep),
-        max_drift=DEFAULT_DRIFT if max_drift is None else max_drift,
-        allow_lost_cycles=allow_lost_cycles,
-        seed=seed,
-        jobs=jobs,
-        time_limit=time_limit,
-    )
+    with o.cluster(scheduler) as executor:
+        result = boolsift.reduce(
+            o.open_model(model, fix, phenotype, config),
+            update=update,
+            start=o.joined(start),
+            constants=constants,
+            rates=rates,
+            conditions=conditions,
+            preserve=preserve,
+            erase=o.split_list(erase),
+            keep=o.split_list(keep),
+            max_drift=DEFAULT_DRIFT if max_drift is None else max_drift,
+            allow_lost_cycles=allow_lost_cycles,
+            seed=seed,
+            jobs=jobs,
+            time_limit=time_limit,
+            executor=executor,
+            checkpoint=checkpoint,
+        )
     try:
         output.emit(result)
     finally:

@@ -37,12 +37,17 @@ _NO_LOCKS = (
 
 
 class Checkpoint:
-    """An open, locked and verified checkpoint. A file that is refused is never written to."""
+    """An open, locked and verified checkpoint. A file that is refused is never written to.
+
+    `release` is the version of boolsift that began the file.
+    """
 
     def __init__(self, path: str | os.PathLike[str], identity: Mapping[str, Any]) -> None:
         check_destination(path)
         self._name, self._path = os.fspath(path), Path(os.path.realpath(path))
         self._identity = fingerprint(sorted(identity.items()))
+        self._adopted: dict[bytes, bytes] = {}
+        self.release = __version__
         if self._path.exists():
             self._peek()
         try:
@@ -57,13 +62,21 @@ class Checkpoint:
             raise
 
     def get(self, key: bytes) -> bytes | None:
+        if key in self._adopted:
+            return self._adopted[key]
         with self._explained():
             row = self._db.execute("SELECT * FROM chunks WHERE key = ?", (key,)).fetchone()
         return None if row is None else zlib.decompress(self._verified(row)[1])
 
     def __contains__(self, key: bytes) -> bool:
+        if key in self._adopted:
+            return True
         with self._explained():
             return bool(self._db.execute("SELECT 1 FROM chunks WHERE key = ?", (key,)).fetchone())
+
+    def adopt(self, key: bytes, result: bytes) -> None:
+        """Answer for `key` with a result that was read from an older record. Nothing is written."""
+        self._adopted[key] = result
 
     def put(self, chunks: Iterable[tuple[bytes, bytes]]) -> None:
         """Record pairs of key and result: all of them, or none."""
@@ -100,7 +113,7 @@ class Checkpoint:
         db.execute("PRAGMA locking_mode = EXCLUSIVE")
         db.execute("BEGIN EXCLUSIVE")
         if self._path.stat().st_size:
-            writer = self._check_job(db)
+            writer = self.release = self._check_job(db)
             if db.execute("PRAGMA integrity_check(1)").fetchone() != (b"ok",):
                 raise self._damaged()
             for row in db.execute("SELECT * FROM chunks"):

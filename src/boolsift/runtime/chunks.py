@@ -11,7 +11,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
 from boolsift.runtime.budget import Budget
@@ -34,6 +34,16 @@ WINDOW = 32
 _POLL_SECONDS = 0.05
 
 
+class Records(Protocol):
+    """How the chunks of one `map` are kept in a checkpoint."""
+
+    def look_up(self, task: Any) -> tuple[Any, bytes | None]:
+        """Return a task's key, and its result if that is recorded."""
+
+    def put(self, chunks: Iterable[tuple[Any, bytes]]) -> None:
+        """Record pairs of key and result."""
+
+
 @dataclass(eq=False)
 class Runner:
     """Where chunks run and are recorded. It never changes a result.
@@ -50,7 +60,7 @@ class Runner:
 
     def __post_init__(self) -> None:
         self._cores = count_jobs(self.jobs)
-        self._store: Checkpoint | None = None
+        self.store: Checkpoint | None = None
         self._backends: dict[bool, Backend] = {}
         self._flows: set[_Flow] = set()
         self._voided: Counter[tuple[str, ...]] = Counter()
@@ -64,18 +74,18 @@ class Runner:
         if self.checkpoint is not None:
             from boolsift.runtime.checkpoint import Checkpoint
 
-            self._store = Checkpoint(self.checkpoint, self.identity)
+            self.store = Checkpoint(self.checkpoint, self.identity)
         return self
 
     def __exit__(self, *_: object) -> None:
         with contextlib.ExitStack() as closing:
-            if self._store:
-                closing.callback(self._store.close)
+            if self.store:
+                closing.callback(self.store.close)
             for backend in self._backends.values():
                 closing.callback(backend.close)
             for flow in self._flows:
                 closing.callback(flow.close)
-            self._store, self._backends, self._flows = None, {}, set()
+            self.store, self._backends, self._flows = None, {}, set()
         while self._voided:
             reasons, count = self._voided.popitem()
             chunks = "1 chunk" if count == 1 else f"{count:,} chunks"
@@ -84,7 +94,7 @@ class Runner:
 
     def map(
         self,
-        stage: str,
+        stage: str | Records | None,
         work: Callable[[J, T], Any],
         job: J,
         tasks: Iterable[T],
@@ -101,18 +111,20 @@ class Runner:
         threads if `releases_gil`, and otherwise in worker processes.
 
         A recorded chunk is reused when the `keys` of its stage, job and task are all equal. `stage`
-        tells apart the maps of one analysis: it is never shown, and never changes.
+        tells apart the maps of one analysis: it is never shown, and never changes. In its place,
+        a caller may give its own `Records`, or None if nothing is to be recorded.
 
         A release that changes what `work` returns for the same keys appends its reason to
         `corrections`, as a clause for the user, for just the jobs that it affects. That voids their
         earlier chunks, and the run warns of how many it met, and why. Only the number of reasons
         enters the keys: one may be reworded, but never removed.
         """
-        if self.checkpoint is not None and self._store is None:
+        if self.checkpoint is not None and self.store is None:
             raise RuntimeError("a Runner with a checkpoint works only inside a with statement")
         workload = Workload(work, job, releases_gil)
-        store = self._store
-        stored = _StoredStage(store, stage, job, corrections, self._voided) if store else None
+        stored = None if isinstance(stage, str) else stage
+        if self.store and isinstance(stage, str):
+            stored = _StoredStage(self.store, stage, job, corrections, self._voided)
         flow = _Flow(workload, tasks, self._backend(releases_gil), stored)
         self._flows.add(flow)
         try:
@@ -140,7 +152,7 @@ class Runner:
 @dataclass
 class _Chunk:
     task: object
-    key: bytes = b""
+    key: Any = b""
     outcome: bytes | BaseException | None = None
 
 
@@ -177,7 +189,7 @@ class _Flow:
         workload: Workload,
         tasks: Iterable[object],
         backend: Backend,
-        stored: _StoredStage | None,
+        stored: Records | None,
     ) -> None:
         self._workload, self._backend, self._stored = workload, backend, stored
         self._chunks = map(_Chunk, tasks)

@@ -20,7 +20,7 @@ from boolsift.analysis.fitting import Fit
 from boolsift.analysis.fitting.carrying import carry_best
 from boolsift.analysis.fitting.fit import fit
 from boolsift.analysis.reduction import Reduction
-from boolsift.analysis.reduction.reduce import DEFAULT_DRIFT, Options, find_core
+from boolsift.analysis.reduction.reduce import DEFAULT_DRIFT, Options, find_core, under_holds
 from boolsift.analysis.schedules.census import census
 from boolsift.analysis.schedules.prove import prove
 from boolsift.analysis.screening.screen import check_goal, screen
@@ -34,6 +34,7 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.structure import info
 from boolsift.engines.solve import DEFAULT_SAMPLES
 from boolsift.errors import BoolsiftError, Cancelled, Interrupted, without_warnings
@@ -43,6 +44,7 @@ from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Abandoned, Budget
 from boolsift.runtime.calls import CALL
+from boolsift.runtime.chunks import Runner
 from boolsift.runtime.threads import count_jobs
 
 DEFAULT_SECONDS = 120.0
@@ -208,7 +210,9 @@ class _Pipeline:
         found = self._attractors(budget.seconds(0.75 if by_input else 1), **self.given)
         if not by_input:
             return found
-        return with_inputs(found, leading_inputs(network, _SETTINGS), budget, self.seed)
+        question = Question(network, found.conditions, self.seed)
+        with Runner({}, self.jobs) as runner:
+            return with_inputs(found, question, leading_inputs(network, _SETTINGS), runner, budget)
 
     def compare_updates(self, found: AttractorSet | None) -> AttractorSet | None:
         """Return the attractors under the deterministic one of the two updates."""
@@ -278,9 +282,13 @@ class _Pipeline:
         if not found:
             self.skip(_no_attractors(), "reduce")
             return None
-        return self.stage(
-            "reduce", 0.3, lambda t: find_core(found, reducing, Budget.of(t), self.jobs)
-        )
+
+        def work(seconds: float | None) -> Reduction:
+            budget = Budget.of(seconds)
+            with Runner({}, self.jobs) as runner:
+                return under_holds(find_core(found, reducing, budget, self.jobs), runner, budget)
+
+        return self.stage("reduce", 0.3, work)
 
     def repair_core(self, reduction: Reduction | None, cycles: Artefacts | None) -> None:
         if self.conditions.asynchronous:

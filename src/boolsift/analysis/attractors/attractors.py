@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 
 from boolsift.analysis.attractors.by_input import check_inputs, shares_by_input
-from boolsift.analysis.shared.arguments import check_runs, name_list, whole_number
+from boolsift.analysis.shared.arguments import (
+    check_runs,
+    name_list,
+    refuse_chunks,
+    runs_of_each,
+    whole_number,
+)
 from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.analysis.shared.caveats import caveats, too_many_inputs
 from boolsift.analysis.shared.conditions import (
@@ -16,12 +24,15 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.variants.question import Question
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, has_too_many_inputs, solve
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted, LimitError, unknown, warn
 from boolsift.model.network import Network
-from boolsift.runtime.budget import Budget, Limits
+from boolsift.options import option
+from boolsift.runtime.budget import Budget, Limits, allowed_seconds
+from boolsift.runtime.chunks import Runner
 from boolsift.runtime.threads import count_jobs
 
 
@@ -39,6 +50,8 @@ def attractors(
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> AttractorSet:
     """Find the attractors, with their basins and phenotypes.
 
@@ -72,6 +85,8 @@ def attractors(
         Cores to use; by default, all.
     time_limit
         Seconds; by default, 60.
+    executor, checkpoint
+        As in `screen`, for the settings of `by_input`. Those then have no default time limit.
 
     Examples
     --------
@@ -90,6 +105,8 @@ def attractors(
     inputs = name_list("the inputs", by_input) if isinstance(by_input, Iterable) else ()
     if by_input:
         check_inputs(network, inputs)
+    else:
+        refuse_chunks(executor, checkpoint, f"applies only with {option('by_input')}")
     system = System.of(network, conditions, activity=True)
     if has_too_many_inputs(system):
         if engine in ("symbolic", "exhaustive"):
@@ -105,11 +122,11 @@ def attractors(
         notes = list(caveats(network, conditions, outcome, seed))
         return describe(network, conditions, outcome, provenance, notes)
 
-    try:
-        found = described(
-            solve(
+    def solved(time: Budget) -> AttractorSet:
+        try:
+            outcome = solve(
                 system,
-                Limits(budget.part(0.5) if by_input else budget),
+                Limits(time),
                 engine=engine,
                 samples=samples,
                 precision=precision,
@@ -117,19 +134,25 @@ def attractors(
                 jobs=cores,
                 names=list(network.phenotypes),
             )
-        )
-    except Interrupted as stop:
-        raise Interrupted(described(stop.best)) from None
-    return with_inputs(found, inputs, budget, seed) if by_input else found
+        except Interrupted as stop:
+            raise Interrupted(described(stop.best)) from None
+        return described(outcome)
+
+    if not by_input:
+        return solved(budget)
+    question = Question(network, conditions, seed, runs_of_each(samples, precision))
+    for_settings = Budget(allowed_seconds(time_limit, executor, checkpoint))
+    with Runner({"command": "attractors", "job": question}, jobs, executor, checkpoint) as runner:
+        found = with_inputs(solved(budget.part(0.5)), question, inputs, runner, for_settings)
+    parameters = {**found.provenance.parameters, "samples": samples}
+    return replace(found, provenance=replace(found.provenance, parameters=parameters))
 
 
 def with_inputs(
-    found: AttractorSet, inputs: Sequence[str], budget: Budget, seed: int
+    found: AttractorSet, question: Question, inputs: Sequence[str], runner: Runner, budget: Budget
 ) -> AttractorSet:
     """Add the table by some `inputs`; by default, by all that fit."""
-    rows, notes = shares_by_input(
-        found.network, found.conditions, found.outcome, inputs, budget, seed
-    )
+    rows, notes = shares_by_input(question, found.outcome, inputs, runner, budget)
     parameters = {**found.provenance.parameters, "by_input": list(inputs) or True}
     provenance = replace(found.provenance, parameters=parameters)
     return replace(found, by_input=rows, notes=(*found.notes, *notes), provenance=provenance)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,26 +10,26 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
+from boolsift.analysis.shared.variants.answer import Answer
+from boolsift.analysis.shared.variants.question import Question
+from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.circuit import members
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import solve
 from boolsift.engines.system import System
 from boolsift.errors import InputError, unknown
 from boolsift.model.conditions import Conditions
 from boolsift.model.levels import pattern
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
+from boolsift.model.variant import Variant
 from boolsift.options import option
-from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, Limits
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.chunks import Runner
 
 _MOST_SOLVED, _FEWER_SOLVED, _MOST_SPLIT = 1 << 12, 1 << 6, 1 << 16
 """Settings: the most to solve one by one, how many if that is too few for all the inputs, and the
 most to read off one exact outcome."""
-_EFFORTS = (2e4, 1e6, 2e7)
-_RUNS = 1 << 22
-"""Random runs for all the settings together, within `_SAMPLES` for each."""
-_SAMPLES = (1 << 10, 1 << 16)
 _PILOTS, _PILOT_STEPS = 256, 48
 
 
@@ -103,17 +104,13 @@ def check_inputs(network: Network, names: Sequence[str]) -> None:
 
 
 def shares_by_input(
-    network: Network,
-    conditions: Conditions,
-    whole: Outcome,
-    names: Sequence[str],
-    budget: Budget,
-    seed: int,
+    question: Question, whole: Outcome, names: Sequence[str], runner: Runner, budget: Budget
 ) -> tuple[tuple[InputSetting, ...], list[str]]:
     """Give the table by the inputs `names`, or by default by all that fit, and notes on it.
 
     `whole` is the outcome with the inputs free.
     """
+    network, conditions = question.network, question.conditions
     tops = input_levels(network)
     # From a uniform start, the runs that end with some input values are those that held them.
     splits = whole.exact and whole.complete and not conditions.start and set(tops.values()) <= {1}
@@ -124,10 +121,7 @@ def shares_by_input(
         dict(zip(names, levels, strict=True))
         for levels in product(*(range(tops[name] + 1) for name in names))
     ]
-    if splits:
-        shares = _split(network, whole, fixes)
-    else:
-        shares = _solve_each(network, conditions, fixes, budget, seed)
+    shares = _split(network, whole, fixes) if splits else _solved(question, fixes, runner, budget)
     rows = tuple(
         InputSetting(fix, dict(zip(network.phenotypes, row, strict=False)))
         for fix, row in zip(fixes, shares, strict=True)
@@ -162,28 +156,19 @@ def _split(network: Network, whole: Outcome, fixes: list[dict[str, int]]) -> lis
     return [[share(group, i) for i in range(len(network.phenotypes))] for group in ordered]
 
 
-def _solve_each(
-    network: Network, conditions: Conditions, fixes: list[dict[str, int]], budget: Budget, seed: int
+def _solved(
+    question: Question, fixes: list[dict[str, int]], runner: Runner, budget: Budget
 ) -> list[list[Estimate]]:
-    """Give every setting a quick answer, and then try ever harder at the sampled ones."""
-    samples = max(_SAMPLES[0], min(_SAMPLES[1], _RUNS // len(fixes)))
-    shares: list[list[Estimate]] = [[] for _ in fixes]
-    todo = list(range(len(fixes)))
-    for attempt, effort in enumerate(_EFFORTS):
-        gained = False
-        with progress.task("Solving each setting of the inputs", len(todo)) as advance:
-            for i in todo:
-                if budget.remaining <= attempt * effort * 2e-6:  # An effort is about a microsecond.
-                    return shares
-                system = System.of(network.fix(fixes[i]), conditions)
-                limits, runs = Limits(effort=effort), samples if attempt else _SAMPLES[0]
-                shares[i] = solve(system, limits, samples=runs, seed=seed, count=True).shares
-                gained = gained or all(share.exact for share in shares[i])
-                advance(1)
-        todo = [i for i in todo if not all(share.exact for share in shares[i])]
-        if attempt and not gained:
-            break
-    return shares
+    variants = {number: Variant(Perturbation(fix)) for number, fix in enumerate(fixes)}
+    answers: dict[int, Answer] = {}
+
+    def settled(number: int) -> bool:
+        return all(share.exact for share in answers[number].shares)
+
+    with contextlib.suppress(OverBudget):
+        label = "Solving each setting of the inputs"
+        solve_many(question, variants, answers, runner, budget, label=label, settled=settled)
+    return [answers[n].shares if n in answers else [] for n in range(len(fixes))]
 
 
 def _notes(rows: Sequence[InputSetting], others: int) -> Iterator[str]:

@@ -7,10 +7,16 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
-from boolsift.analysis.checking.experiments import as_rows, read_experiments, stored_experiments
+from boolsift.analysis.checking.experiments import (
+    applied,
+    as_rows,
+    as_variant,
+    read_experiments,
+    stored_experiments,
+)
 from boolsift.analysis.checking.result import Check, CheckedCondition
-from boolsift.analysis.checking.solving import CheckJob, CheckTask, Solved, read_chunk, run_chunk
 from boolsift.analysis.checking.verdicts import decide, wants_more
+from boolsift.analysis.shared import older_checkpoints
 from boolsift.analysis.shared.arguments import whole_number
 from boolsift.analysis.shared.attractor_set import spell_attractors
 from boolsift.analysis.shared.conditions import (
@@ -18,21 +24,22 @@ from boolsift.analysis.shared.conditions import (
     StartArgument,
     UpdateArgument,
     prepare,
-    resolve_start,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.variants.answer import Answer
+from boolsift.analysis.shared.variants.question import Question
+from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Estimate
 from boolsift.errors import InputError
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.experiment import Experiment
 from boolsift.model.network import Network
+from boolsift.model.variant import Variant
 from boolsift.options import option
-from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.keys import tagged
 
-TRIES = ((4e5, 1 << 14), (1e7, 1 << 18), (2e8, 1 << 22))
-"""The effort and the runs of each try. Later ones take up only the rows that need them."""
 _BASE = -1
 """The number of the model under no experiment, which ``up`` and ``down`` compare with."""
 
@@ -96,100 +103,86 @@ def check(
         network, "check", table=as_rows(experiments), **base.parameters, samples=samples, seed=seed
     )
     # The table is no part of the identity, so that one with more rows reuses the work on the rest.
-    job = CheckJob(network, base, seed)
+    phenotypes = [str(rule) for rule in network.phenotypes.values()]
+    job = tagged("Check", network.digest, phenotypes, base.parameters, seed)
     with Runner({"command": "check", "job": job}, jobs, executor, checkpoint) as runner:
-        rows, timed_out = _solve_rows(runner, job, experiments, samples, budget)
+        question = Question(network, base, seed, samples)
+        rows, timed_out = _solve_rows(runner, question, experiments, budget)
     stopped_by = "time" if timed_out else None
     return Check(network, base, rows, provenance, stopped_by, tuple(_notes(rows, seed, timed_out)))
 
 
 def _solve_rows(
-    runner: Runner,
-    job: CheckJob,
-    experiments: Sequence[Experiment],
-    samples: int | None,
-    budget: Budget,
+    runner: Runner, question: Question, experiments: Sequence[Experiment], budget: Budget
 ) -> tuple[tuple[CheckedCondition, ...], bool]:
-    """Try ever harder at the open rows, and once more at those that might yet be exact."""
-    expectations = [experiment.expectation for experiment in experiments]
-    compared = tuple(dict.fromkeys(e.watched for e in expectations if e and e.relative))
-    solved: dict[int, Solved] = {}
-
-    def task(number: int, effort: float, runs: int) -> CheckTask:
-        if number == _BASE:
-            return CheckTask(Experiment("", {}), compared, effort, runs)
-        experiment, expectation = experiments[number], expectations[number]
-        own = resolve_start(job.network, experiment.start or None)
-        start = own.values if own else "random" if experiment.start else None
-        return CheckTask(
-            experiment, (expectation.watched,) if expectation else (), effort, runs, start
-        )
+    """Give the rows, and whether time ran out."""
+    claims = {n: e.expectation for n, e in enumerate(experiments) if e.expectation}
+    relative = [number for number, claim in claims.items() if claim.relative]
+    compared = tuple(dict.fromkeys(claims[number].watched for number in relative))
+    variants = {_BASE: Variant(watched=compared)} if compared else {}
+    for number, experiment in enumerate(experiments):
+        variants[number] = as_variant(question.network, question.conditions, experiment)
+    answers: dict[int, Answer] = {}
+    asked: set[int] = set()
 
     def row(number: int) -> CheckedCondition:
-        expectation, before = expectations[number], None
-        if expectation and expectation.relative and _BASE in solved:
-            before = solved[_BASE].evidence[compared.index(expectation.watched)].share
-        return _checked(job, experiments[number], solved.get(number), before)
+        before = None
+        if number in claims and claims[number].relative and _BASE in answers:
+            before = answers[_BASE].evidence[compared.index(claims[number].watched)].share
+        return _checked(question, experiments[number], answers.get(number), before)
 
-    todo, timed_out = list(range(len(experiments))), False
-    for attempt, (effort, runs) in enumerate(TRIES):
-        relative = any(e and e.relative for e in map(expectations.__getitem__, todo))
-        if relative and not (_BASE in solved and solved[_BASE].outcome.exact):
-            todo.insert(0, _BASE)
-        tasks = (task(number, effort, samples or runs) for number in todo)
-        try:
-            with progress.task("Refining" if attempt else "Checking", len(todo)) as advance:
-                records = runner.map("check", run_chunk, job, tasks, budget=budget)
-                for number, record in zip(todo, records, strict=True):
-                    solved[number] = read_chunk(record)
-                    advance(1)
-        except OverBudget:
-            timed_out = True
-            break
-        rows = {number: row(number) for number in todo if number != _BASE}
-        todo = [number for number in rows if rows[number].verdict == "open"]
-        if not attempt and not job.conditions.asynchronous:
-            todo += [
-                n
-                for n in rows
-                if n not in todo
-                and rows[n].complete
-                and not all(s.exact for s in rows[n].shares.values())
-            ]
-        if not todo:
-            break
+    def settled(number: int) -> bool:
+        if number == _BASE:
+            return all(row(each).verdict != "open" for each in relative)
+        # Once all attractors of a deterministic update are known, one more try often makes the
+        # shares exact.
+        answer, first = answers[number], number not in asked
+        asked.add(number)
+        nearly_exact = answer.complete and len(answer.counted) < len(answer.watched)
+        if first and nearly_exact and not question.conditions.update.asynchronous:
+            return False
+        return row(number).verdict != "open"
+
+    older_checkpoints.adopt_check(runner, question, variants.values())
+    timed_out = False
+    try:
+        label = "Checking"
+        solve_many(
+            question, variants, answers, runner, budget, label=label, settled=settled, verdicts=True
+        )
+    except OverBudget:
+        timed_out = True
     return tuple(map(row, range(len(experiments)))), timed_out
 
 
 def _checked(
-    job: CheckJob, experiment: Experiment, solved: Solved | None, before: Estimate | None
+    question: Question, experiment: Experiment, answer: Answer | None, before: Estimate | None
 ) -> CheckedCondition:
-    expectation = experiment.expectation
-    if solved is None:
+    expectation, network = experiment.expectation, question.network
+    if answer is None:
         return CheckedCondition(experiment, {}, "open" if expectation else None)
-    outcome = solved.outcome
     row = CheckedCondition(
         experiment,
-        dict(zip(job.network.phenotypes, outcome.shares, strict=False)),
+        dict(zip(network.phenotypes, answer.shares, strict=False)),
         None,
-        attractors=solved.attractors,
-        complete=outcome.complete,
-        exact=outcome.exact,
+        attractors=answer.attractors,
+        complete=answer.complete,
+        exact=answer.exact,
     )
     if expectation is None:
         return row
-    (evidence,) = solved.evidence
+    (evidence,) = answer.evidence
     row = replace(
         row, verdict=decide(expectation, evidence, before), share=evidence.share, before=before
     )
-    if row.verdict != "fail" or not outcome.weights:
+    if row.verdict != "fail" or not answer.listed:
         return row
-    own, more = 1 << len(job.network.phenotypes), wants_more(expectation, evidence.share)
-    shown = min(outcome.weights, key=lambda terminal: bool(terminal.always & own) == more)
-    if expectation.kind in ("always", "never") and shown.always & own:
+    own, more = 1 << len(network.phenotypes), wants_more(expectation, evidence.share)
+    shown = min(answer.listed, key=lambda pair: bool(pair[0].always & own) == more)
+    if expectation.kind in ("always", "never") and shown[0].always & own:
         return row  # The failure is proven, but no run came upon it.
-    alone = replace(outcome, weights={shown: outcome.weights[shown]})
-    (attractor,) = spell_attractors(job.network.fix(experiment.fix), job.conditions, alone)
+    model = applied(network, question.conditions, experiment)
+    (attractor,) = spell_attractors(*model, answer._replace(listed=(shown,)).outcome(*model))
     return replace(row, attractor=attractor)
 
 

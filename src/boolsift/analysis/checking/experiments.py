@@ -15,6 +15,7 @@ from boolsift.model.experiment import Expectation, Experiment
 from boolsift.model.levels import split_values
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Perturbation
+from boolsift.model.variant import Variant
 
 _HEADINGS = {
     "name": ("condition", "experiment"),
@@ -49,13 +50,21 @@ def stored_experiments(network: Network) -> tuple[Experiment, ...]:
     return tuple(Experiment(name, fix) for name, fix in network.annotations.holds.items())
 
 
+def as_variant(network: Network, conditions: Conditions, experiment: Experiment) -> Variant:
+    """An experiment's holds add to and override the network's, and its start replaces the other."""
+    own = None
+    if experiment.start:
+        own = replace(conditions, start=resolve_start(network, experiment.start))
+    watched = (experiment.expectation.watched,) if experiment.expectation else ()
+    return Variant(Perturbation(experiment.fix), (), own, watched)
+
+
 def applied(
     network: Network, conditions: Conditions, experiment: Experiment
 ) -> tuple[Network, Conditions]:
-    """An experiment's holds add to and override the network's, and its start replaces the other."""
-    if experiment.start:
-        conditions = replace(conditions, start=resolve_start(network, experiment.start))
-    return network.fix(experiment.fix), conditions
+    """Give an experiment as a network of its own, with its conditions."""
+    variant = as_variant(network, conditions, experiment)
+    return variant.apply(network), variant.conditions or conditions
 
 
 def as_rows(experiments: Iterable[Experiment]) -> list[dict[str, object]]:

@@ -203,10 +203,10 @@ def fit(
         result = find_repairs(
             runner, result, candidates, own, rank=rank, max_rules=max_rules, seed=seed
         )
-    if result.rules and result.fitted and result.after is None:
-        after = synchronous_attractors(result.fitted, seed, jobs, own.seconds())
-        result = replace(result, after=after)
-    result = with_next_experiments(result, Conditions(), (), seed, own)
+        if result.rules and result.fitted and result.after is None:
+            after = synchronous_attractors(result.fitted, seed, jobs, own.seconds())
+            result = replace(result, after=after)
+        result = with_next_experiments(result, Conditions(), (), runner, own)
     if full is not None:
         result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=budget.seconds())
     return result

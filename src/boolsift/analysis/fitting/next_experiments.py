@@ -16,30 +16,32 @@ import numpy as np
 
 from boolsift.analysis.fitting.observed.table import dynamics_of, setup_of
 from boolsift.analysis.fitting.results import Fit, NextExperiment, Prediction, Repair
+from boolsift.analysis.shared.older_checkpoints import for_new_stage
+from boolsift.analysis.shared.variants.answer import Answer
+from boolsift.analysis.shared.variants.question import Question
+from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Estimate, exceeds, weighted_sum
 from boolsift.engines.fitting.variant_runs import RuleChoices, VariantRuns
 from boolsift.engines.gates.compile import compile_expressions
-from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import solve
-from boolsift.engines.system import System
-from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment, readout
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
+from boolsift.model.variant import Variant
 from boolsift.options import option
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.chunks import Runner
 
 COMPARED = 10
 GAP = Fraction(1, 10)
 """Predictions count as different when their shares are surely more than this apart."""
-_MOST, TRIES = 3, 5
+_MOST, _TRIES = 3, 5
 _RUNS, _MOST_HOLDS = 4096, 512
-_EFFORT, _SAMPLES = 2e4, 2048
 
 
 def with_next_experiments(
-    fit: Fit, conditions: Conditions, done: Iterable[Experiment], seed: int, budget: Budget
+    fit: Fit, conditions: Conditions, done: Iterable[Experiment], runner: Runner, budget: Budget
 ) -> Fit:
     """Leave out what is `done` already."""
     repairs = fit.rules[:COMPARED]
@@ -52,23 +54,15 @@ def with_next_experiments(
     chosen: list[NextExperiment] = []
     try:
         budget.check()
-        with progress.task("Choosing the next experiments"):
-            holds = _holds(network, repairs, done)
-            _choose(chosen, network, conditions, repairs, holds, seed, budget)
+        question = Question(network, conditions, fit.provenance.parameters["seed"])
+        with progress.task("Choosing the next experiments"), for_new_stage(runner) as own:
+            _choose(chosen, question, repairs, _holds(network, repairs, done), own, budget)
     except OverBudget:
         late = f"Time ran out in choosing the next experiments. Raise {option('time_limit')}."
         fit = replace(fit, notes=(*fit.notes, late))
         if not chosen:
             return fit
     return replace(fit, next_experiments=tuple(chosen), compared=len(repairs))
-
-
-def solve_briefly(network: Network, conditions: Conditions, seed: int) -> Outcome:
-    system = System.of(network, conditions)
-    if system.asynchronous and not system.rates:
-        # Given rates, the solver lists the attractors before any run, which is far quicker.
-        system = replace(system, rates=(Rate(),) * system.circuit.size)
-    return solve(system, Limits(effort=_EFFORT), samples=_SAMPLES, seed=seed)
 
 
 def _holds(
@@ -92,32 +86,37 @@ def _holds(
 
 def _choose(
     chosen: list[NextExperiment],
-    network: Network,
-    conditions: Conditions,
+    question: Question,
     repairs: Sequence[Repair],
     holds: Sequence[Mapping[str, int]],
-    seed: int,
+    runner: Runner,
     budget: Budget,
 ) -> None:
     """Each experiment splits as many as it can of the pairs that the earlier ones leave."""
     if not holds:
         return
+    network = question.network
     repaired = [network.with_rules(repair.rules) for repair in repairs]
-    rough = _rough_shares(network, conditions, repairs, repaired, holds, seed)
+    changes = [
+        tuple((node, model.rules[node]) for node in repair.rules)
+        for repair, model in zip(repairs, repaired, strict=True)
+    ]
+    rough = _rough_shares(network, question.conditions, repairs, repaired, holds, question.seed)
     gaps = np.abs(rough[..., None] - rough[..., None, :])
     promise = np.clip((gaps - float(GAP) / 2) / float(2 * GAP), 0, 1) + gaps / 1000
     together = np.ones((len(repairs), len(repairs)), np.bool_)
-    for _ in range(TRIES):
+    for _ in range(_TRIES):
         scores = (promise * together).sum(axis=(2, 3)).max(axis=0)
         if len(chosen) == _MOST or scores[number := int(scores.argmax())] < 0.1:
             break
-        promise[:, number], shares = 0, []
-        for each in repaired:
-            budget.check()
-            shares.append(solve_briefly(each.fix(holds[number]), conditions, seed).shares)
+        promise[:, number], answers = 0, dict[int, Answer]()
+        hold = Perturbation(holds[number])
+        variants = {i: Variant(hold, rules) for i, rules in enumerate(changes)}
+        solve_many(question, variants, answers, runner, budget, label="Predicting")
+        shares = [answer.shares for answer in answers.values()]
         options = [_groups(column) for column in zip(*shares, strict=True)]
         left = [together & _alike(groups) for groups in options]
-        best = min(range(len(options)), key=lambda i: (left[i].sum(), -_spread(options[i])))
+        best = min(range(len(options)), key=lambda i: (left[i].sum(), -_distance(options[i])))
         if left[best].sum() < together.sum():
             chosen.append(NextExperiment(holds[number], [*network.phenotypes][best], options[best]))
             together = left[best]
@@ -169,5 +168,5 @@ def _alike(groups: Sequence[Prediction]) -> Any:
     return numbers[:, None] == numbers
 
 
-def _spread(groups: Sequence[Prediction]) -> float:
+def _distance(groups: Sequence[Prediction]) -> float:
     return min(groups[-1].shares) - max(groups[0].shares)

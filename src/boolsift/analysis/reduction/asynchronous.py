@@ -7,7 +7,7 @@ from dataclasses import replace
 from boolsift.analysis.comparison.drift import drift_between
 from boolsift.analysis.comparison.matching import match
 from boolsift.analysis.reduction.candidates import CaseTrial
-from boolsift.analysis.reduction.cases import Series
+from boolsift.analysis.reduction.cases import CandidateSolver
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.gates.narrowing import project
 from boolsift.engines.outcome import Terminal
@@ -24,7 +24,7 @@ class AsynchronousCheck:
 
     def __init__(self, found: AttractorSet, seed: int) -> None:
         self.found, self.work = found, 0.0
-        self._series = Series(seed, proving=True)
+        self._solver = CandidateSolver(seed)
 
     def inherit(self, first: CaseTrial) -> None:
         """The kept nodes move as they did, so their attractors are the source's, projected."""
@@ -61,7 +61,7 @@ class AsynchronousCheck:
 
     def _solve(self, trial: CaseTrial, budget: Budget, effort: float, runs: int) -> bool:
         """Record what is shown, and tell whether the attractors may be the ones wanted."""
-        own = self._series.solve(trial.network, trial.conditions, budget, effort, runs)
+        own = self._solver.solve(trial.network, trial.conditions, budget, effort, runs)
         matching = match(self.found, own, own.nodes, Limits(budget, effort))
         budget.check()
         self.work += 2000 + 300 * trial.size + min(effort, 2 << min(trial.size, 20))

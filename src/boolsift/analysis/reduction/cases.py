@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.engines.estimates import SOLVER_ERROR
 from boolsift.engines.gates.circuit import Cycle, as_cycle
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import has_too_many_inputs, solve
+from boolsift.engines.solve import solve
 from boolsift.engines.system import System
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
@@ -107,14 +106,11 @@ def cases_of(
             advance(1)
 
 
-class Series:
-    """Solves many networks, each within a fixed effort, and all within a deadline.
+class CandidateSolver:
+    """Solves candidates under asynchronous update, each within a fixed effort, by a deadline."""
 
-    With `proving`, a complete list of attractors matters more than speed.
-    """
-
-    def __init__(self, seed: int, *, proving: bool = False) -> None:
-        self.seed, self.proving = seed, proving
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
         self._longest = 0.0
 
     def solve(
@@ -129,17 +125,10 @@ class Series:
         return found
 
     def _outcome(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:
-        if not system.asynchronous:
-            with contextlib.suppress(OverBudget):
-                if not has_too_many_inputs(system):
-                    return solve(system, Limits(budget, effort), engine="exact")
-        elif system.circuit.size <= _BRIEF:
+        if system.circuit.size <= _BRIEF:
             outcome = solve(system, Limits(effort=effort), samples=runs, seed=self.seed)
             return replace(outcome, error=max(outcome.error, SOLVER_ERROR))
         budget.check()
-        limits = Limits(budget.part(0.3))
-        if system.asynchronous:  # The first round of runs is never cut short.
-            runs = min(runs, max(1024, runs * (2 * _BRIEF) ** 2 // system.circuit.size**2))
-        if self.proving:
-            return solve(system, limits, precision=runs**-0.5, seed=self.seed)
-        return solve(system, limits, engine="sampling", samples=runs, seed=self.seed)
+        # The first round of runs is never cut short, so a larger network gets fewer.
+        runs = min(runs, max(1024, runs * (2 * _BRIEF) ** 2 // system.circuit.size**2))
+        return solve(system, Limits(budget.part(0.3)), precision=runs**-0.5, seed=self.seed)

@@ -9,23 +9,26 @@ from dataclasses import dataclass
 from boolsift.analysis.comparison.compare import compare_attractors
 from boolsift.analysis.comparison.drift import largest, within
 from boolsift.analysis.comparison.restriction import restricted
-from boolsift.analysis.reduction.cases import Series
 from boolsift.analysis.reduction.moves import downstream
-from boolsift.analysis.shared.attractor_set import AttractorSet
+from boolsift.analysis.shared.attractor_set import AttractorSet, describe
+from boolsift.analysis.shared.variants.answer import Answer
+from boolsift.analysis.shared.variants.question import Question
+from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Estimate, among, differs, exceeds, weighted_sum
 from boolsift.model import logic
 from boolsift.model.expression import Expression, constant
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
+from boolsift.model.variant import Variant
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.chunks import Runner
 
 TOLERATED_GAP = 0.05
 """A core with a larger gap must not be used to predict mutants."""
 
-_THOROUGH, _QUICK = 5e5, 4e4
-_FAILURES = 3
-"""After so many holds that were not solved exactly, the rest get only a quick try."""
-_RUNS = 1 << 14
+_AT_ONCE = 16
+"""The holds whose attractors are kept in memory together."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def predicts_mutants(gaps: Sequence[HoldGap], *, untested: bool) -> bool | None:
 
 
 def compare_holds(
-    found: AttractorSet, core: Network, budget: Budget, seed: int
+    found: AttractorSet, core: Network, runner: Runner, budget: Budget, seed: int
 ) -> tuple[tuple[HoldGap, ...], tuple[Mapping[str, int], ...]]:
     """The gaps, largest first, and the holds for which no time was left."""
     held, source = core.held_levels, found.network
@@ -75,24 +78,34 @@ def compare_holds(
         for level in range(len(parts) + 1)
         if source.held_levels.get(name) != level or held.get(name) != level
     ]
-    series, gaps = Series(seed), list[HoldGap]()
+    gaps: list[HoldGap] = []
     if _only_trimmed(found, core, budget.part(0.5)):
         free = [fix for fix in holds if source.held.keys().isdisjoint(core.in_bits(fix))]
         gaps += (HoldGap(fix, Estimate(0), None, None, None, Estimate(0), True) for fix in free)
         holds = [fix for fix in holds if fix not in free]
     known = len(gaps)
-    failures = [0 if found.exact else _FAILURES, 0]
+    baseline = Answer.of(found.outcome)
+    questions = [
+        Question(network, restricted(found.conditions, network), seed, listed=None)
+        for network in (source, core)
+    ]
 
-    def solve(side: int, network: Network) -> AttractorSet:
-        effort = _THOROUGH if failures[side] < _FAILURES else _QUICK
-        solved = series.solve(network, restricted(found.conditions, network), budget, effort, _RUNS)
-        failures[side] += not solved.exact
-        return solved
+    def solved(question: Question, some: Sequence[Mapping[str, int]]) -> list[AttractorSet]:
+        variants = {i: Variant(Perturbation(fix)) for i, fix in enumerate(some)}
+        answers: dict[int, Answer] = {}
+        solve_many(
+            question, variants, answers, runner, budget, label="", verdicts=True, baseline=baseline
+        )
+        held = (question.network.fix(fix) for fix in some)
+        models = ((network, restricted(found.conditions, network)) for network in held)
+        return [describe(*model, answers[i].outcome(*model)) for i, model in enumerate(models)]
 
     with contextlib.suppress(OverBudget), progress.task("Trying holds", len(holds)) as advance:
-        for fix in holds:
-            gaps.append(_gap(fix, solve(0, source.fix(fix)), solve(1, core.fix(fix)), budget))
-            advance(1)
+        while some := holds[len(gaps) - known :][: min(2 + len(gaps) - known, _AT_ONCE)]:
+            budget.check()
+            full, own = (solved(question, some) for question in questions)
+            gaps += (_gap(fix, full[i], own[i], budget) for i, fix in enumerate(some))
+            advance(len(some))
     ranked = sorted(gaps, key=lambda row: (-row.gap, -row.drift))
     return tuple(ranked), tuple(holds[len(gaps) - known :])
 

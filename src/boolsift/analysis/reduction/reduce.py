@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
 
 from boolsift.analysis.comparison.compare import Comparison, compare_attractors
 from boolsift.analysis.comparison.drift import largest, within
@@ -18,6 +21,7 @@ from boolsift.analysis.reduction.options import core_network
 from boolsift.analysis.reduction.result import FrontierPoint, Reduction, Step
 from boolsift.analysis.reduction.search import CoreSearch
 from boolsift.analysis.reduction.verification import Verifier
+from boolsift.analysis.shared.arguments import refuse_chunks
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.analysis.shared.conditions import (
     RatesArgument,
@@ -25,6 +29,7 @@ from boolsift.analysis.shared.conditions import (
     UpdateArgument,
     prepare,
 )
+from boolsift.analysis.shared.variants.question import Question
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.reader import TableArgument
@@ -32,7 +37,8 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
 from boolsift.options import option
-from boolsift.runtime.budget import Budget
+from boolsift.runtime.budget import Budget, allowed_seconds
+from boolsift.runtime.chunks import Runner
 from boolsift.runtime.threads import count_jobs
 
 PRESERVED = ("attractors", "fixed-points")
@@ -54,6 +60,8 @@ def reduce(
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Reduction | FixedPointCore:
     """Find a small network with the same attractors and nearly the same shares.
 
@@ -92,6 +100,9 @@ def reduce(
         Cores to use; by default, all.
     time_limit
         Seconds; by default, 60.
+    executor, checkpoint
+        As in `screen`, for the trial of the core under single holds. That then has no default time
+        limit, though the search keeps its own.
 
     Examples
     --------
@@ -108,13 +119,27 @@ def reduce(
     if preserve not in PRESERVED:
         raise unknown(f"value of {option('preserve')}", str(preserve), PRESERVED)
     if preserve == "fixed-points":
+        refuse_chunks(executor, checkpoint, "has no use where only fixed points are preserved")
         return _fixed_point_core(network, own, options, budget)
     smaller = moves.erase(network, options.erase) if options.erase else None
     share = 0.3 if options.experiments else 0.55
-    found = attractors_under(network, own, budget.part(share), options.seed, cores)
-    if smaller is None:
-        return find_core(found, options, budget, cores)
-    return _erasure(found, smaller, options, budget, cores)
+    identity = {"command": "reduce", "job": Question(network, own, options.seed)}
+    for_holds = Budget(allowed_seconds(time_limit, executor, checkpoint))
+    with Runner(identity, cores, executor, checkpoint) as runner:
+        found = attractors_under(network, own, budget.part(share), options.seed, cores)
+        if smaller is None:
+            reduction = find_core(found, options, budget, cores)
+        else:
+            reduction = _erasure(found, smaller, options, budget, cores)
+        return under_holds(reduction, runner, for_holds)
+
+
+def under_holds(reduction: Reduction, runner: Runner, budget: Budget) -> Reduction:
+    """Try the core under single holds."""
+    found, seed = reduction.source_attractors, reduction.provenance.parameters["seed"]
+    gaps, untested = compare_holds(found, reduction.core, runner, budget.part(0.95), seed)
+    stopped_by = "time" if untested else reduction.stopped_by
+    return replace(reduction, interventions=gaps, untested=untested, stopped_by=stopped_by)
 
 
 def find_core(found: AttractorSet, options: Options, budget: Budget, jobs: int = 1) -> Reduction:
@@ -154,7 +179,6 @@ def find_core(found: AttractorSet, options: Options, budget: Budget, jobs: int =
         cases,
         compared,
         options,
-        budget,
         steps=tuple(evidence.steps_to(found, best, options.max_drift)),
         frontier=evidence.frontier_of(found, search.measured.values()),
         notes=(*found.notes, *_search_notes(compared, timed_out, verifiable, unwritten)),
@@ -166,16 +190,13 @@ def _reduction(
     cases: Sequence[Case],
     compared: Sequence[Comparison],
     options: Options,
-    budget: Budget,
     *,
     steps: tuple[Step, ...],
     frontier: tuple[FrontierPoint, ...],
     notes: tuple[str, ...],
     timed_out: bool = False,
 ) -> Reduction:
-    """Try the core under single holds, and put the result together."""
-    found, core = compared[0].first, compared[0].second.network
-    gaps, untested = compare_holds(found, core, budget.part(0.95), options.seed)
+    found = compared[0].first
     stops = [side.stopped_by for each in compared for side in (each.first, each.second)]
     rows = zip(cases, compared, strict=True)
     return Reduction(
@@ -185,11 +206,9 @@ def _reduction(
         max_drift=options.max_drift,
         accepted=_accepted(compared, options.allow_lost_cycles),
         provenance=options.provenance(found.network, found.conditions, found.provenance.engine),
-        stopped_by="time" if timed_out or untested or "time" in stops else None,
+        stopped_by="time" if timed_out or "time" in stops else None,
         notes=notes,
         conditions=tuple((case.experiment, each) for case, each in rows if case.experiment),
-        interventions=gaps,
-        untested=untested,
     )
 
 
@@ -258,7 +277,6 @@ def _erasure(
         cases,
         compared,
         options,
-        budget,
         steps=(
             Step(
                 "erase", tuple(options.erase), "erased as asked", core, size, drift, drift.interval

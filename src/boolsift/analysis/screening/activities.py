@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from boolsift.analysis.screening.readout import unpack
+from boolsift.analysis.shared.variants.answer import unpack
 from boolsift.engines.estimates import Estimate
-from boolsift.engines.outcome import Outcome
 from boolsift.model.network import Network
 
 
@@ -18,14 +17,13 @@ class RowActivities(Mapping[str, Estimate]):
         self,
         network: Network,
         packed: bytes,
-        by_name: Callable[[Network, Outcome], dict[str, Estimate]],
+        by_name: Callable[[Network, Sequence[Estimate]], dict[str, Estimate]],
     ) -> None:
         self._network, self._packed, self._by_name = network, packed, by_name
 
     @cached_property
     def _figures(self) -> dict[str, Estimate]:
-        outcome = Outcome({}, 1, (), 0, "", activity=tuple(unpack(self._packed)))
-        return self._by_name(self._network, outcome)
+        return self._by_name(self._network, unpack(self._packed))
 
     def __getitem__(self, name: str) -> Estimate:
         return self._figures[name]

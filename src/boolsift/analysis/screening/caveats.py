@@ -15,7 +15,7 @@ def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
         f"Raise {option('time_limit')}, or use {option('checkpoint')}, which has no time limit "
         "and can resume."
     )
-    if run.crowded:
+    if run.too_many_inputs:
         yield too_many_inputs(run.plan.network)
     yield from _question(run)
     if left:
@@ -29,10 +29,8 @@ def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
             f"In {_rows(timed)}, the score is a time average of random runs in a large attractor "
             f"(seed {run.plan.seed}), with a 95% interval."
         )
-    if run.unsharpened:
-        yield f"Time ran out before all of those had {run.affordable_runs():,} runs. {more}"
-    if run.unrefined:
-        yield f"Time ran out before all of those could be tried exactly. {more}"
+    if run.stopped_by == "time" and not left:
+        yield f"Time ran out before all of those had more runs, or were tried exactly. {more}"
     trials = run.trials.values()
     if unsure := sum(bool(trial.readout.unsure) for trial in trials):
         yield (
@@ -43,8 +41,8 @@ def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
         yield f"In {_rows(partial)}, attractors that no run reached may be missing."
     if not checked:
         yield f"Time ran out before the best were all checked under other updates. {more}"
-    lacking = sum(not trial.activity for trial in trials) if run.bench.circuit.size else 0
-    if lacking and run.reader.full:
+    lacking = sum(not trial.activity for trial in trials)
+    if lacking and run.trials.lacks_room:
         yield f"In {_rows(lacking)}, activities are left out for memory's sake."
     elif lacking:
         yield (
@@ -55,19 +53,19 @@ def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
 
 def _question(run: ScreenRun) -> Iterator[str]:
     """Tell where the options could have meant something else."""
-    network, menu = run.plan.network, run.plan.menu
+    network, treatments = run.plan.network, run.plan.treatments
     for name in run.plan.goal.attractors:
         if name in network.names:
             yield (
                 f"{name} stands for the attractor. For the node, define a phenotype, as in "
                 f"{option('phenotype', f'{name}={name}')}."
             )
-    if freed := [name for name in menu.targets if name in network.held_levels]:
+    if freed := [name for name in treatments.targets if name in network.held_levels]:
         yield f"A drug overrides the hold of {', '.join(freed)}, in the rows that have that drug."
-    if menu.conflicts and run.plan.size > 1:
+    if treatments.conflicts and run.plan.size > 1:
         clashes = [
-            f"{' with '.join(menu.drug_names(pair))} ({node})"
-            for pair, node in menu.conflicts.items()
+            f"{' with '.join(treatments.drug_names(pair))} ({node})"
+            for pair, node in treatments.conflicts.items()
         ]
         rest = f" and {len(clashes) - 5:,} more pairs" if clashes[5:] else ""
         yield (
@@ -81,10 +79,11 @@ def _sampling(run: ScreenRun) -> Iterator[str]:
     if not sampled:
         return
     treated = len(sampled) - (() in sampled)
-    rows = [f"{treated:,} of the {len(run.trials) - 1:,} interventions"] * bool(treated)
-    rows += ["the untreated model"] * (() in sampled)
+    rows = [f"{treated:,} of the {len(run.trials) - 1:,} interventions"] if treated else []
+    if () in sampled:
+        rows.append("the untreated model")
     totals = sorted({readout.total for readout in sampled.values()})
-    runs = f"{totals[0]:,}" + f" to {totals[-1]:,}" * (len(totals) > 1)
+    runs = f"{totals[0]:,} to {totals[-1]:,}" if len(totals) > 1 else f"{totals[0]:,}"
     if all(len(readout.counted) == len(readout.weights) for readout in sampled.values()):
         yield (
             f"The shares are exact. Oscillation and activities for {' and '.join(rows)} are "
@@ -104,4 +103,4 @@ def _sampling(run: ScreenRun) -> Iterator[str]:
 
 
 def _rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"
+    return "1 row" if count == 1 else f"{count:,} rows"

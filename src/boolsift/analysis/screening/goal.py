@@ -65,22 +65,17 @@ class Objective:
     def signs(self, outcomes: Sequence[str]) -> tuple[int, ...]:
         return tuple((name in self.promote) - (name in self.avoid) for name in outcomes)
 
-    def terms(self, network: Network) -> tuple[dict[int, Fraction], Fraction]:
-        """The score as weights on a solver's activities, and the part that held nodes add."""
-        number = {node: i for i, node in enumerate(network.free)}
+    def terms(self, network: Network) -> dict[int, Fraction]:
+        """The score as weights on an answer's activities: those of nodes, then of phenotypes."""
         terms: dict[int, Fraction] = {}
-        constant = Fraction()
         for name, given in self.weights.items():
-            weight = Fraction(str(given))
-            if not means_node(network, name):
-                terms[len(number) + list(network.phenotypes).index(name)] = weight
-                continue
-            for part in network.levels.get(name, (name,)):
-                if part in number:
-                    terms[number[part]] = terms.get(number[part], Fraction()) + weight
-                else:
-                    constant += weight * network.held[part]
-        return terms, constant
+            if means_node(network, name):
+                places = [network.position[part] for part in network.parts_of(name)]
+            else:
+                places = [len(network.nodes) + list(network.phenotypes).index(name)]
+            for place in places:
+                terms[place] = terms.get(place, Fraction()) + Fraction(str(given))
+        return terms
 
 
 def check_goal(network: Network, avoid: Sequence[str], promote: Sequence[str]) -> None:
@@ -94,21 +89,21 @@ def means_node(network: Network, name: str) -> bool:
     return network.phenotypes.get(name, own) == own
 
 
-def is_recent_default(network: Network, name: str) -> bool:
-    """Tell whether a phenotype looks like a default one that release 0.1.0 lacked.
-
-    Those are the nodes that are multi-valued or regulate themselves.
-    """
+def is_stateful_node(network: Network, name: str) -> bool:
+    """Tell whether a phenotype is just a node that is multi-valued, or that regulates itself."""
     if not means_node(network, name):
         return False
     return name in network.levels or name in network.rules[name].names
 
 
 def _is_attractor(network: Network, name: str) -> bool:
-    """A node of such a name gives way only in a model that is screened by its attractors."""
+    """Tell whether a name such as A1 stands for an attractor.
+
+    A node of that name comes first, unless the model has no plain outputs to be screened by.
+    """
     if name in network.phenotypes or not _ATTRACTOR.fullmatch(name):
         return False
-    bare = all(is_recent_default(network, phenotype) for phenotype in network.phenotypes)
+    bare = all(is_stateful_node(network, phenotype) for phenotype in network.phenotypes)
     return bare or not _known(network, name)
 
 

@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple, overload
 
 from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.goal import means_node
-from boolsift.analysis.screening.menu import Choice, Menu
 from boolsift.analysis.screening.readout import Readout
 from boolsift.analysis.screening.result import Intervention
 from boolsift.analysis.screening.scoring import Scorer, difference, places
 from boolsift.analysis.screening.trials import Trial
 from boolsift.analysis.shared.activity import node_activity, phenotype_activity
 from boolsift.analysis.shared.attractor_set import Attractor, spell_attractors
+from boolsift.analysis.shared.treatments import Choice, Treatments
+from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.engines.gates.circuit import members
-from boolsift.engines.outcome import Outcome
 from boolsift.model import logic
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
@@ -42,7 +41,7 @@ class Ranking(Sequence[Intervention]):
 
     def __init__(
         self,
-        menu: Menu,
+        treatments: Treatments,
         conditions: Conditions,
         outcomes: Sequence[str],
         scorer: Scorer,
@@ -51,9 +50,9 @@ class Ranking(Sequence[Intervention]):
         scored: Iterable[str] = (),
         by_gain: bool = False,
     ) -> None:
-        self.menu, self.conditions, self.outcomes = menu, conditions, outcomes
+        self.treatments, self.conditions, self.outcomes = treatments, conditions, outcomes
         self.scorer, self.trials = scorer, trials
-        self.readers = _readers(menu.network, scored)
+        self.readers = _readers(treatments.network, scored)
         self._gains: dict[tuple[Readout, ...], tuple[Estimate, bool | None]] = {}
         readouts = list(dict.fromkeys(trial.readout for trial in trials.values()))
         self._places = dict(zip(readouts, places(list(map(scorer.score, readouts))), strict=True))
@@ -82,7 +81,7 @@ class Ranking(Sequence[Intervention]):
         return f"<{len(self)} interventions>"
 
     def row(self, choice: Choice) -> Intervention:
-        menu, scorer, outcomes = self.menu, self.scorer, self.outcomes
+        treatments, scorer, outcomes = self.treatments, self.scorer, self.outcomes
         trial, untreated = self.trials[choice], self.trials[()]
         readout, gain = trial.readout, self.gain(choice)
         shares = dict(zip(outcomes, readout.shares, strict=True))
@@ -90,21 +89,19 @@ class Ranking(Sequence[Intervention]):
         shifts = dict(zip(outcomes, scorer.shifts(readout), strict=True))
         known = untreated.complete
         nodes, phenotypes = (
-            RowActivities(menu.network, trial.activity, by_name)
-            if trial.activity or not menu.network.free
-            else None
+            RowActivities(treatments.network, trial.activity, by_name) if trial.activity else None
             for by_name in (node_activity, phenotype_activity)
         )
         return Intervention(
-            fix=menu.fix(choice),
-            shares={name: share.value for name, share in shares.items()},
+            fix=dict(treatments.fix(choice)),
+            shares=shares,
             changes={name: shift.change for name, shift in shifts.items()},
             intervals=None if readout.exact else {name: s.interval for name, s in shares.items()},
             oscillation=readout.estimate(readout.oscillating),
             unsettled=readout.unsettled,
             score=score.value,
             score_interval=score.interval,
-            best_part=menu.fix(gain.part) if gain else None,
+            best_part=dict(treatments.fix(gain.part)) if gain else None,
             gain=gain.size.value if gain else None,
             redundant=(None if gain.shown is None else not gain.shown) if gain else False,
             direct=self._direct(choice),
@@ -114,18 +111,18 @@ class Ranking(Sequence[Intervention]):
             vanished=tuple(members(untreated.kept & ~trial.kept)) if trial.complete else None,
             complete=trial.complete,
             exact=not readout.sampled,
-            drugs=menu.drug_names(choice),
+            drugs=treatments.drug_names(choice),
             activity=nodes,
             phenotype_activity=phenotypes,
             moves={name: shift.move if choice else 0 for name, shift in shifts.items()},
             better=scorer.better(readout) if choice else False,
-            best_part_drugs=menu.drug_names(gain.part) if gain else (),
+            best_part_drugs=treatments.drug_names(gain.part) if gain else (),
             gain_interval=gain.size.interval if gain else None,
             runs=0 if readout.exact else readout.total,
         )
 
     def _direct(self, choice: Choice) -> tuple[str, ...]:
-        fix = self.menu.fix(choice)
+        fix = self.treatments.fix(choice)
         return tuple(name for name, read in self.readers.items() if not read.isdisjoint(fix))
 
     def gain(self, choice: Choice) -> Gain | None:
@@ -169,25 +166,10 @@ class Ranking(Sequence[Intervention]):
         trial = self.trials[choice]
         if not trial.appeared:
             return ()
-        readout, weights = trial.readout, dict(trial.appeared)
-        fresh = Outcome(
-            weights, readout.total, (), 0, "", exact=readout.exact, unsettled=readout.unsure
-        )
-        return tuple(spell_treated(self.menu, self.conditions, fresh, choice))
-
-
-def spell_treated(
-    menu: Menu, conditions: Conditions, outcome: Outcome, choice: Choice = ()
-) -> list[Attractor]:
-    """Spell out the attractors of one row. Each variable that it holds has doubled every basin."""
-    network = menu.network
-    plain = not conditions.asynchronous and conditions.start is None
-    if plain and outcome.exact:
-        held = len({hold >> 1 for hold in (*menu.holds(choice), *menu.standing)})
-        states = 1 << len(network.free) - held
-        basins = {t: weight * states // outcome.total for t, weight in outcome.weights.items()}
-        outcome = replace(outcome, basins=basins)
-    return spell_attractors(network, conditions, outcome)
+        total, _, _, unsure, exact, error, _, _ = trial.readout
+        answer = Answer(total, (), 0, unsure, exact, False, error, (), 0, 0, trial.appeared)
+        model = self.treatments.network.fix(self.treatments.fix(choice)), self.conditions
+        return tuple(spell_attractors(*model, answer.outcome(*model)))
 
 
 def _readers(network: Network, scored: Iterable[str]) -> dict[str, set[str]]:

@@ -59,7 +59,7 @@ class Intervention:
     """
 
     fix: Mapping[str, int]
-    shares: Mapping[str, float]
+    shares: Mapping[str, Estimate]
     changes: Mapping[str, float]
     intervals: Mapping[str, tuple[float, float] | None] | None
     oscillation: Estimate

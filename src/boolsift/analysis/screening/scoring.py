@@ -9,7 +9,8 @@ from fractions import Fraction
 from itertools import repeat
 from typing import NamedTuple
 
-from boolsift.analysis.screening.readout import Portion, Readout, estimate, unpack
+from boolsift.analysis.screening.readout import Portion, Readout, estimate
+from boolsift.analysis.shared.variants.answer import unpack
 from boolsift.engines.estimates import Estimate, Real, among, differs, exceeds, weighted_sum
 
 _NOTHING = Estimate(0)
@@ -28,7 +29,7 @@ class ShareChange(NamedTuple):
 
 @dataclass(frozen=True)
 class Scorer:
-    """`weights` go with a row's shares, and then with its graded activities.
+    """`weights` go with a row's shares, and then with the activities that the score reads.
 
     Unless it is `aimed`, the score is the summed absolute change of the shares. Runs that did not
     settle count against an intervention, or else not settling would be a way to avoid anything.
@@ -37,7 +38,6 @@ class Scorer:
     """
 
     weights: Sequence[Real]
-    constant: Real
     untreated: Readout
     rivals: int
     aimed: bool
@@ -79,7 +79,7 @@ class Scorer:
     def _aim(self, readout: Readout, count: int) -> Estimate:
         terms = [(w, f) for w, f in zip(self.weights, figures(readout), strict=True) if w]
         wide = [(weight, among(figure, count)) for weight, figure in terms]
-        score = weighted_sum([*wide, (self.constant, Estimate(1))])
+        score = weighted_sum(wide)
         if readout.unsure and score.interval:
             lost = sum(-weight for weight, figure in terms if weight < 0 and not figure.exact)
             return Estimate(max(score - lost * readout.unsettled, score.low), score.interval)
@@ -107,7 +107,7 @@ def _shift(treated: Portion, untreated: Portion, count: int) -> ShareChange:
 
 def figures(readout: Readout) -> list[Estimate]:
     """What a scorer's weights go with."""
-    return [*readout.shares, *unpack(readout.graded)]
+    return [*readout.shares, *unpack(readout.scored)]
 
 
 def difference(first: Estimate, second: Estimate) -> Estimate:

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
 from boolsift.analysis.screening.caveats import caveats
 from boolsift.analysis.screening.goal import Objective, check_goal
-from boolsift.analysis.screening.menu import Menu, check_kind
 from boolsift.analysis.screening.plan import ScreenPlan
 from boolsift.analysis.screening.ranking import RANKS
 from boolsift.analysis.screening.result import Screen
-from boolsift.analysis.screening.resuming import as_begun, begun_note, identity
+from boolsift.analysis.screening.robustness import retest
 from boolsift.analysis.screening.stages import ScreenRun
 from boolsift.analysis.screening.verdicts import conclude
-from boolsift.analysis.shared.arguments import check_network, check_runs, name_list, whole_number
+from boolsift.analysis.shared import older_checkpoints
+from boolsift.analysis.shared.arguments import check_network, name_list, runs_of_each, whole_number
 from boolsift.analysis.shared.conditions import (
     RatesArgument,
     StartArgument,
@@ -24,6 +23,7 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.treatments import Treatments, check_kind
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.drugs import read_drugs
 from boolsift.formats.tables.reader import TableArgument
@@ -36,8 +36,6 @@ __all__ = ["check_goal", "screen"]
 
 _WORKING = 0.95
 """The share of the time for solving. The rest is for the last chunks to end, and for judging."""
-MAX_SAMPLES = 1 << 26
-"""A chunk cannot be interrupted, so the runs of one row have a limit."""
 
 
 def screen(
@@ -116,7 +114,7 @@ def screen(
     avoid, promote = name_list(option("avoid"), avoid), name_list(option("promote"), promote)
     wanted = None if targets is None else name_list(option("targets"), targets)
     unwanted, kind = name_list(option("exclude"), exclude), check_kind(only)
-    runs = _runs(samples, precision)
+    runs = runs_of_each(samples, precision)
     if rank not in RANKS:
         raise unknown(f"value of {option('rank')}", str(rank), RANKS)
     if rank == "gain" and size == 1:
@@ -130,29 +128,27 @@ def screen(
         goal = Objective.of(model, avoid, promote, score)
         model = goal.watching(model)
         if table is None:
-            menu = Menu.of_nodes(model, wanted, unwanted, kind)
+            treatments = Treatments.of_nodes(model, wanted, unwanted, kind)
         else:
-            menu = Menu.of_drugs(model, table, wanted, unwanted, kind)
-        return ScreenPlan(model, conditions, goal, menu, size, seed, runs, kind, rank)
+            treatments = Treatments.of_drugs(model, table, wanted, unwanted, kind)
+        return ScreenPlan(model, conditions, goal, treatments, size, seed, runs, kind, rank)
 
-    plan, notes = make_plan(network), []
-    if earlier := as_begun(checkpoint, network, plan, make_plan):
-        notes.append(begun_note(network, earlier.network))
-        plan = earlier
-    with Runner(identity(plan), jobs, executor, checkpoint) as runner:
-        run = ScreenRun(plan, runner)
-        run.solve_untreated(budget)
-        run.try_all(budget.part(0.85))
-        ranking, robustness, checked = run.conclude(budget)
+    plan, notes = older_checkpoints.plan_as_begun(checkpoint, network, make_plan)
+    with Runner(plan.identity, jobs, executor, checkpoint) as runner:
+        older_checkpoints.adopt_screen(runner, plan)
+        run = ScreenRun.begin(plan, runner, budget)
+        run.try_all(runner, budget.part(0.85))
+        ranking = run.ranking()
+        robustness, checked = retest(run, ranking, runner, budget)
     left = run.planned - len(ranking)
     return Screen(
         network=plan.network,
         update=str(plan.conditions.update),
         outcomes=run.outcomes,
-        by_attractor=run.bench.by_attractor is not None,
+        by_attractor=plan.by_attractor,
         avoid=avoid,
         promote=promote,
-        targets=plan.menu.targets,
+        targets=plan.treatments.targets,
         untreated=ranking.row(()),
         attractors=run.attractors,
         interventions=ranking,
@@ -166,20 +162,6 @@ def screen(
         conditions=plan.conditions,
         weights=plan.goal.weights,
         rank=rank,
-        drugs=plan.menu.drugs,
+        drugs=plan.treatments.drugs,
         verdicts=conclude(ranking),
     )
-
-
-def _runs(samples: int | None, precision: float | None) -> int | None:
-    """A precision stands for the runs that give it to a share of a half, the hardest case."""
-    runs, half = check_runs(samples, precision)
-    if half is not None:
-        half = max(half, 1 / MAX_SAMPLES)
-        runs = math.ceil((0.98 / half) ** 2 + 1 / half)
-    if runs is not None and runs > MAX_SAMPLES:
-        raise InputError(
-            f"a screen takes at most {MAX_SAMPLES:,} runs a row, a precision of about "
-            f"{MAX_SAMPLES**-0.5:.5f}; ask for less"
-        )
-    return runs

@@ -8,11 +8,11 @@ from dataclasses import replace
 from typing import Any
 
 from boolsift.analysis.screening.goal import means_node
-from boolsift.analysis.screening.menu import Choice
 from boolsift.analysis.screening.ranking import Ranking
 from boolsift.analysis.screening.readout import Portion, Readout, estimate
 from boolsift.analysis.screening.result import Leader, Lever, Verdicts
 from boolsift.analysis.screening.scoring import places
+from boolsift.analysis.shared.treatments import Choice
 from boolsift.engines.estimates import Estimate, among, exceeds, weighted_sum
 
 Groups = Mapping[int, Sequence[int]]
@@ -48,7 +48,7 @@ def _levers(ranking: Ranking, readouts: Sequence[Readout], groups: Groups) -> It
 
     def direct(outcome: str, rank: int) -> bool:
         read = ranking.readers.get(outcome, set())
-        return not read.isdisjoint(ranking.menu.fix(ranking.order[rank - 1]))
+        return not read.isdisjoint(ranking.treatments.fix(ranking.order[rank - 1]))
 
     def gentlest(outcome: str, rank: int) -> tuple[bool, int]:
         """Of equal levers, take one that is not read directly, and changes least else."""
@@ -73,11 +73,13 @@ def _levers(ranking: Ranking, readouts: Sequence[Readout], groups: Groups) -> It
 
 def _without_own(ranking: Ranking, groups: Groups, outcome: str) -> Groups:
     """Leave out the rows that hold the very node which is the outcome."""
-    network = ranking.menu.network
+    network = ranking.treatments.network
     if outcome not in network.phenotypes or not means_node(network, outcome):
         return groups
     names = {name for name, parts in network.names.items() if outcome in (name, *parts)}
-    own = {i for i, agent in enumerate(ranking.menu.agents) if not names.isdisjoint(agent.fix)}
+    own = {
+        i for i, agent in enumerate(ranking.treatments.agents) if not names.isdisjoint(agent.fix)
+    }
     if not own:
         return groups
     kept = {g: [r for r in groups[g] if own.isdisjoint(ranking.order[r - 1])] for g in groups}

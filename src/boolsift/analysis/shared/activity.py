@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from boolsift.engines.estimates import Estimate, weighted_sum
-from boolsift.engines.outcome import Outcome
 from boolsift.model.expression import variable
 from boolsift.model.network import Network
 
+_HELD = Estimate(0), Estimate(1)
 
-def node_activity(network: Network, outcome: Outcome) -> dict[str, Estimate]:
-    """Every node's, and each multi-valued node's mean level. Empty if none was measured."""
-    if not outcome.activity and network.free:
-        return {}
-    known = {node: Estimate(value) for node, value in network.held.items()}
-    known |= zip(network.free, outcome.activity, strict=False)
-    activity = {}
-    for name, parts in network.names.items():
+
+def of_every_node(network: Network, solved: Sequence[Estimate]) -> list[Estimate]:
+    """Put the held nodes among the solver's activities, which end with those of the phenotypes."""
+    if not solved and network.free:
+        return []
+    rest, held = iter(solved), network.held
+    return [*(_HELD[held[node]] if node in held else next(rest) for node in network.nodes), *rest]
+
+
+def node_activity(network: Network, figures: Sequence[Estimate]) -> dict[str, Estimate]:
+    """Name the `figures` of `of_every_node`. A multi-valued node also has its mean level."""
+    known, activity = dict(zip(network.nodes, figures, strict=False)), {}
+    for name, parts in network.names.items() if figures else ():
         activity[name] = (
             weighted_sum((1, known[part]) for part in parts) if parts[1:] else known[name]
         )
@@ -23,11 +30,11 @@ def node_activity(network: Network, outcome: Outcome) -> dict[str, Estimate]:
     return activity
 
 
-def phenotype_activity(network: Network, outcome: Outcome) -> dict[str, Estimate]:
+def phenotype_activity(network: Network, figures: Sequence[Estimate]) -> dict[str, Estimate]:
     """A phenotype that is just a multi-valued node has that node's mean level."""
-    activity = dict(zip(network.phenotypes, outcome.activity[len(network.free) :], strict=False))
+    activity = dict(zip(network.phenotypes, figures[len(network.nodes) :], strict=False))
     if graded := [name for name in activity if is_graded(network, name)]:
-        nodes = node_activity(network, outcome)
+        nodes = node_activity(network, figures)
         activity |= {name: nodes[name] for name in graded}
     return activity
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Iterable
 from typing import Any
@@ -9,6 +10,9 @@ from typing import Any
 from boolsift.errors import InputError
 from boolsift.model.network import Network
 from boolsift.options import option
+
+MAX_SAMPLES = 1 << 26
+"""A chunk cannot be interrupted, so the runs of one variant have a limit."""
 
 
 def check_network(network: object) -> None:
@@ -55,3 +59,24 @@ def check_runs(samples: Any, precision: Any) -> tuple[int | None, float | None]:
             f"the precision must be above 0 and below 0.5 (0.001 is 0.1 points), not {precision}"
         )
     return None if samples is None else whole_number("the number of samples", samples, 1), precision
+
+
+def runs_of_each(samples: Any, precision: Any) -> int | None:
+    """Take the runs for each of many variants. A precision stands for the runs that give it."""
+    runs, half = check_runs(samples, precision)
+    if half is not None:  # A share of a half is the hardest case.
+        half = max(half, 1 / MAX_SAMPLES)
+        runs = math.ceil((0.98 / half) ** 2 + 1 / half)
+    if runs is not None and runs > MAX_SAMPLES:
+        raise InputError(
+            f"each row takes at most {MAX_SAMPLES:,} runs, a precision of about "
+            f"{MAX_SAMPLES**-0.5:.5f}; ask for less"
+        )
+    return runs
+
+
+def refuse_chunks(executor: object, checkpoint: object, reason: str) -> None:
+    """Refuse an executor or a checkpoint for a question that has no chunks to give them."""
+    for name, given in (("checkpoint", checkpoint), ("executor", executor)):
+        if given is not None:
+            raise InputError(f"{option(name)} {reason}")

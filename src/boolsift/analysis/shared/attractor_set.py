@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from boolsift.analysis.attractors.by_input import InputSetting
-from boolsift.analysis.shared.activity import node_activity, phenotype_activity
+from boolsift.analysis.shared.activity import node_activity, of_every_node, phenotype_activity
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
@@ -101,11 +101,11 @@ class AttractorSet(Result):
 
     @property
     def activity(self) -> Mapping[str, Estimate]:
-        return node_activity(self.network, self.outcome)
+        return node_activity(self.network, of_every_node(self.network, self.outcome.activity))
 
     @property
     def phenotype_activity(self) -> Mapping[str, Estimate]:
-        return phenotype_activity(self.network, self.outcome)
+        return phenotype_activity(self.network, of_every_node(self.network, self.outcome.activity))
 
     @property
     def fixed_point_count(self) -> int | None:

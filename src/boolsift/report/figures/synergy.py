@@ -77,10 +77,10 @@ def _parts(row: Intervention) -> tuple[str, ...]:
 
 def _agents(found: Screen) -> dict[str, int]:
     """The number of each single intervention, by its label."""
-    menu = cast(Ranking, found.interventions).menu
+    treatments = cast(Ranking, found.interventions).treatments
     return {
-        agent.name if menu.drugs else spell_holds(agent.fix): number
-        for number, agent in enumerate(menu.agents)
+        agent.name if treatments.drugs else spell_holds(agent.fix): number
+        for number, agent in enumerate(treatments.agents)
     }
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from boolsift.analysis.checking.verdicts import Verdict
 from boolsift.analysis.fitting.candidates import Candidates
 from boolsift.analysis.fitting.constraints import Constraints
-from boolsift.analysis.fitting.next_experiments import solve_briefly, with_next_experiments
+from boolsift.analysis.fitting.next_experiments import with_next_experiments
 from boolsift.analysis.fitting.observed.search import (
     DROPS,
     PAIRS,
@@ -38,8 +38,11 @@ from boolsift.analysis.fitting.wanted import (
 )
 from boolsift.analysis.shared.attractor_set import AttractorSet, describe
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.variants.question import Question
+from boolsift.analysis.shared.variants.solve import solve_here
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.fitting.rule_check import Goal
+from boolsift.model.variant import Variant
 from boolsift.options import command, option
 from boolsift.runtime.budget import Budget, OverBudget
 from boolsift.runtime.chunks import Runner
@@ -102,13 +105,14 @@ def fit_table(runner: Runner, table: CompiledTable, request: Request, budget: Bu
     if aimed and fit.found and options["rank"] != 0:
         fit = _ranked(runner, fit, options["rank"], table.seed, budget.part(0.8))
     fit = replace(fit, rules=fit.rules[: options["max_rules"]])
-    return with_next_experiments(fit, table.conditions, table.all_experiments, table.seed, budget)
+    return with_next_experiments(fit, table.conditions, table.all_experiments, runner, budget)
 
 
 def _untreated(table: CompiledTable) -> AttractorSet:
     """No verdict rests on these attractors, so they get little effort."""
-    outcome = solve_briefly(table.network, table.conditions, table.seed)
-    return describe(table.network, table.conditions, outcome)
+    model = table.network, table.conditions
+    answer = solve_here(Question(*model, table.seed, listed=None), Variant())
+    return describe(*model, answer.outcome(*model))
 
 
 def _without_failure(fit: Fit, verdicts: str, budget: Budget) -> Fit:

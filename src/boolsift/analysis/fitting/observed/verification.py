@@ -9,12 +9,10 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
-from boolsift.analysis.checking.check import TRIES as TRIES
-from boolsift.analysis.checking.solving import CheckJob, CheckTask, read_chunk, run_chunk
-from boolsift.analysis.checking.verdicts import Evidence, decide
+from boolsift.analysis.checking.experiments import as_variant
+from boolsift.analysis.checking.verdicts import decide
 from boolsift.analysis.fitting.observed.sifting import Probe, TableJob
 from boolsift.analysis.fitting.observed.table import (
     FAIL,
@@ -24,6 +22,10 @@ from boolsift.analysis.fitting.observed.table import (
     UNKNOWN,
     UNTREATED,
 )
+from boolsift.analysis.shared.variants import attempts
+from boolsift.analysis.shared.variants.answer import Evidence
+from boolsift.analysis.shared.variants.question import Question
+from boolsift.analysis.shared.variants.solve import solve_here
 from boolsift.engines.fitting.rule_check import PROOF_EFFORT
 from boolsift.engines.fitting.schedule_check import wiring_of
 from boolsift.engines.fitting.variant_runs import VariantRuns
@@ -80,7 +82,7 @@ class _RowVerifier:
         self.verdicts = [list(text) for text in task.verdicts]
         self.witnesses: list[Probe] = []
         self.spent = 0.0
-        self.effort, self.samples = TRIES[task.attempt]
+        self.effort = attempts.FOR_VERDICTS[task.attempt].effort
         setups, everyone = job.table.setups, range(len(task.rules))
         self.order = [n for n in range(len(setups)) if any(self._pending(v, n) for v in everyone)]
         if job.verdicts:
@@ -226,21 +228,16 @@ class _RowVerifier:
         for row, claim, evidence, base in zip(rows, claims, seen, before, strict=True):
             self.verdicts[variant][row] = _LETTERS[decide(claim, evidence, base.share)]
 
-    def _evidence(self, variant: int, number: int, rows: Sequence[int]) -> tuple[Evidence, ...]:
+    def _evidence(self, variant: int, number: int, rows: Sequence[int]) -> list[Evidence]:
         table = self.table
         key = (variant, number, *(table.outputs[row] for row in rows))
         if key not in self._solved:
             network = self._network(variant)[0].with_phenotypes({})
             watched = tuple(table.expectations[row].watched for row in rows)
-            experiment = replace(table.setups[number].experiment, expectation=None)
-            task = CheckTask(experiment, watched, self.effort, self.samples)
-            solved = read_chunk(run_chunk(CheckJob(network, table.conditions, table.seed), task))
-            self._solved[key] = solved.evidence
-            self._charge(table.size, solved.outcome)
-        evidence: tuple[Evidence, ...] = self._solved[key]
+            own = as_variant(network, table.conditions, table.setups[number].experiment)
+            question = Question(network, table.conditions, table.seed)
+            answer = solve_here(question, own._replace(watched=watched), self.task.attempt)
+            self._solved[key] = answer.evidence
+            self.spent += 500 + answer.spent
+        evidence: list[Evidence] = self._solved[key]
         return evidence
-
-    def _charge(self, size: int, outcome: Outcome) -> None:
-        """The solver does not say what it has spent."""
-        usual = 500 + size**3 * (1 if self.table.conditions.asynchronous else 0.3)
-        self.spent += usual + (0 if outcome.complete else self.effort)

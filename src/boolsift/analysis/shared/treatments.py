@@ -1,4 +1,4 @@
-"""The interventions that a screen can choose from: nodes at their levels, or drugs."""
+"""The interventions to choose from: nodes at their levels, or drugs."""
 
 from __future__ import annotations
 
@@ -8,12 +8,11 @@ from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
-from boolsift.analysis.screening.treatment import Holds
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.drugs import Drugs
-from boolsift.model.expression import variable
 from boolsift.model.levels import pattern
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
 from boolsift.options import option
 
 KINDS = ("knock-outs", "over-expressions")
@@ -27,28 +26,22 @@ class Agent(NamedTuple):
 
     name: str
     fix: Mapping[str, int]
-    holds: Holds
 
 
 @dataclass(frozen=True)
-class Menu:
-    """Agents of one name are alternatives, and follow each other.
-
-    In `network`, a held node that a drug acts on is a variable. `standing` holds it in every row
-    without that drug.
-    """
+class Treatments:
+    """Agents of one name are alternatives, and follow each other."""
 
     network: Network
     agents: tuple[Agent, ...]
     drugs: Drugs
-    standing: Holds = ()
 
     @classmethod
     def of_nodes(
         cls, network: Network, targets: Sequence[str] | None, exclude: Sequence[str], only: str
-    ) -> Menu:
+    ) -> Treatments:
         agents = [
-            Agent(name, {name: level}, _holds(network, {name: level}))
+            Agent(name, {name: level})
             for name in _choose_nodes(network, targets, exclude)
             for level in _levels(network, name)
             if _is_kind(network, {name: level}, only)
@@ -63,7 +56,7 @@ class Menu:
         targets: Sequence[str] | None,
         exclude: Sequence[str],
         only: str,
-    ) -> Menu:
+    ) -> Treatments:
         """`targets` and `exclude` name drugs, or nodes that drugs act on."""
         known = dict.fromkeys([*drugs, *(node for fix in drugs.values() for node in fix)])
         for name in (*(targets or ()), *exclude):
@@ -81,12 +74,7 @@ class Menu:
                 f"no drug is left; loosen {option('targets')}, {option('exclude')} or "
                 f"{option('only')}"
             )
-        hit = {node for fix in drugs.values() for node in network.in_bits(fix)}
-        held = {node: value for node, value in network.held.items() if node in hit}
-        if held:
-            network = network.with_rules({node: variable(node) for node in held})
-        agents = tuple(Agent(name, fix, _holds(network, fix)) for name, fix in drugs.items())
-        return cls(network, agents, drugs, _holds(network, held))
+        return cls(network, tuple(Agent(name, fix) for name, fix in drugs.items()), drugs)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -143,11 +131,8 @@ class Menu:
                 ways[k] += number
         return ways
 
-    def holds(self, choice: Choice) -> Holds:
-        return tuple(sorted({hold for number in choice for hold in self.agents[number].holds}))
-
-    def fix(self, choice: Choice) -> dict[str, int]:
-        return {node: level for i in choice for node, level in self.agents[i].fix.items()}
+    def fix(self, choice: Choice) -> Perturbation:
+        return Perturbation.joined(self.agents[number].fix for number in choice)
 
     def drug_names(self, choice: Choice) -> tuple[str, ...]:
         return tuple(self.agents[number].name for number in choice) if self.drugs else ()
@@ -170,11 +155,6 @@ def _letters(text: str) -> str:
 def _is_kind(network: Network, fix: Mapping[str, int], only: str) -> bool:
     wanted = {name: len(network.names[name]) * (only == KINDS[1]) for name in fix}
     return not only or fix == wanted
-
-
-def _holds(network: Network, fix: Mapping[str, int]) -> Holds:
-    bits = network.in_bits(fix)
-    return tuple(2 * i + bits[node] for i, node in enumerate(network.free) if node in bits)
 
 
 def _levels(network: Network, name: str) -> Iterator[int]:

@@ -1,0 +1,60 @@
+"""Answers in a checkpoint. Each is keyed by its question, and says itself how good it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from boolsift.analysis.shared.variants.answer import Answer, Attempt
+from boolsift.analysis.shared.variants.question import Question
+from boolsift.model.variant import Variant
+from boolsift.runtime.checkpoint import Checkpoint
+from boolsift.runtime.keys import chosen, fingerprint
+from boolsift.runtime.records import decode, encode
+
+
+class Batch(NamedTuple):
+    """The task of one chunk. Each variant comes with the number of answers that it has had."""
+
+    attempt: Attempt
+    variants: tuple[tuple[Variant, int], ...]
+
+
+class AnswerRecords:
+    """The answers to one question. Those of each variant are numbered from 0, as they came.
+
+    A resumed run takes them in that order, whatever attempt it would make itself. So it repeats an
+    unbroken run of the same release, and uses all that another release has found.
+    """
+
+    def __init__(self, store: Checkpoint, question: Question) -> None:
+        self._store, self._question = store, fingerprint(question)
+
+    def has(self, variant: Variant, number: int) -> bool:
+        return self._key(variant, number) in self._store
+
+    def adopt(self, variant: Variant, number: int, answer: Answer) -> None:
+        """Offer an answer that the file holds in an older form."""
+        self._store.adopt(self._key(variant, number), encode(answer))
+
+    def look_up(self, task: Batch) -> tuple[list[bytes], bytes | None]:
+        """Give a chunk's keys, and its result if every part of it is recorded."""
+        keys = [self._key(*each) for each in task.variants]
+        records = [record for key in keys if (record := self._store.get(key))]
+        return keys, encode(list(map(decode, records))) if len(records) == len(keys) else None
+
+    def put(self, chunks: Iterable[tuple[Any, bytes]]) -> None:
+        self._store.put(
+            (key, encode(answer))
+            for keys, result in chunks
+            for key, answer in zip(keys, decode(result), strict=True)
+        )
+
+    def _key(self, variant: Variant, number: int) -> bytes:
+        changes = chosen(
+            fix=sorted(variant.perturbation.items()) or None,
+            rules=[(node, str(rule)) for node, rule in variant.rules] or None,
+            conditions=variant.conditions and variant.conditions.parameters,
+            watched=list(map(str, variant.watched)) or None,
+        )
+        return fingerprint((self._question, changes, number))
