@@ -338,6 +338,7 @@ def test_shares_are_exact_one_by_one_with_many_free_inputs(screen, unchecked, mo
     """With a lower limit on inputs, so that the definition can be run."""
     monkeypatch.setattr(solve, "MAX_FREE_INPUTS", 2)
     monkeypatch.setattr(reuse, "_sweep", refuse)
+    monkeypatch.setattr(reuse, "_memo", {})  # No other test should recall these refusals.
     for seed in range(4):
         rng = random.Random(seed)
         inputs = {name: name for name in ("i", "j", "k")}

@@ -94,10 +94,10 @@ def simulate(
             f"the number of steps must be a whole number from 0 to {most:,}, not {steps!r}"
         )
     steps = None if steps is None else int(steps)
-    generator, one_node = random.Random(seed), conditions.asynchronous
-    circuit = compile_network(network, conditions.schedule)
+    generator, one_node = random.Random(seed), conditions.update.asynchronous
+    circuit = compile_network(network, conditions.update.schedule)
     run, notes = [_start(network, conditions, generator)], list(conditions.notes)
-    if conditions.rates:
+    if conditions.update.rates:
         notes.append(f"This run ignores the model's rates; {command('timecourse')} follows them.")
     seen: dict[int, int] = {}
     settled_at = period = stopped_by = None

@@ -218,7 +218,7 @@ class _Pipeline:
         """Return the attractors under the deterministic one of the two updates."""
         if found is None:
             return None
-        asynchronous = self.conditions.asynchronous
+        asynchronous = self.conditions.update.asynchronous
         swapped = {"update": "sync", "rates": None} if asynchronous else {"update": "async"}
 
         def compare(seconds: float | None) -> UpdateComparison:
@@ -272,7 +272,7 @@ class _Pipeline:
             only_artefacts
             and found.complete
             and found.fixed_points
-            and not self.conditions.asynchronous
+            and not self.conditions.update.asynchronous
         ):
             self.stage(
                 "proven_fit", 0.35, lambda t: self._fit(self.network, t, every_schedule=True)
@@ -291,7 +291,7 @@ class _Pipeline:
         return self.stage("reduce", 0.3, work)
 
     def repair_core(self, reduction: Reduction | None, cycles: Artefacts | None) -> None:
-        if self.conditions.asynchronous:
+        if self.conditions.update.asynchronous:
             self.skip(
                 "It is about deterministic updates, and not the one asked for.", "schedules", "fit"
             )

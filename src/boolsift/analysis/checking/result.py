@@ -104,7 +104,7 @@ class Check(Result):
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return ("aeon",) if self.base.asynchronous else ("sat",)
+        return ("aeon",) if self.base.update.asynchronous else ("sat",)
 
     def __iter__(self) -> Iterator[CheckedCondition]:
         return iter(self.conditions)

@@ -52,7 +52,7 @@ def match(
     doubts: set[Hashable] = set()
     keys: Sequence[Hashable]
     others: Sequence[Hashable]
-    if first.conditions.asynchronous:
+    if first.conditions.update.asynchronous:
         keys, others, doubts = _set_keys(first, second, shared, limits)
     else:
         keys, others = courses_of(first, shared), courses_of(second, shared)
@@ -111,7 +111,7 @@ def _unmatched(
         return Unmatched(tuple(left), (), twins)
     if len(shared) == len(other.nodes):
         # A sample may have missed an attractor, but here its states are known and can be tried.
-        tried = [i for i in left if found[i].size == 1 or not found.conditions.asynchronous]
+        tried = [i for i in left if found[i].size == 1 or not found.conditions.update.asynchronous]
         pick = _picker(found, other.nodes)
         cycles = [["".join(pick(state)) for state in found[i].states] for i in tried]
         for i, exists in zip(tried, _are_cycles(other, cycles), strict=True):
@@ -127,8 +127,8 @@ def _are_cycles(found: AttractorSet, cycles: Sequence[list[str]]) -> list[bool]:
     network, conditions = found.network, found.conditions
     circuit = (
         System.of(network, conditions).circuit
-        if conditions.rates
-        else compile_network(network, conditions.schedule)
+        if conditions.update.rates
+        else compile_network(network, conditions.update.schedule)
     )
     states = [state for cycle in cycles for state in cycle]
     successors = circuit.successors([from_text(network, state) for state in states])
@@ -230,7 +230,7 @@ class _Side:
         return rules
 
     def moves(self, node: str) -> list[bool]:
-        return [rate > 0 for rate in dict(self.found.conditions.rates).get(node, Rate())]
+        return [rate > 0 for rate in dict(self.found.conditions.update.rates).get(node, Rate())]
 
     def value(self, i: int, node: str) -> int:
         """The value of a free node in one state of an attractor."""

@@ -53,8 +53,8 @@ def attractors_under(
     given: dict[str, Any] = {"update": str(conditions.update)}
     if conditions.start or network.annotations.defaults.start:
         given["start"] = conditions.start.values if conditions.start else "random"
-    if conditions.asynchronous and (conditions.rates or network.annotations.rates):
-        given["rates"] = {"*": 1, **dict(conditions.rates)}
+    if conditions.update.asynchronous and (conditions.update.rates or network.annotations.rates):
+        given["rates"] = {"*": 1, **dict(conditions.update.rates)}
     found = attractors(network, **given, seed=seed, jobs=jobs, time_limit=budget.seconds())
     return replace(found, conditions=conditions)
 
@@ -93,7 +93,7 @@ def kept_annotations(source: Network, nodes: Container[str], conditions: Conditi
         defaults = defaults._replace(update=None)
     if defaults.start not in starts or resolve_start(source, defaults.start) != conditions.start:
         defaults = defaults._replace(start=None)
-    rates = conditions.rates if conditions.asynchronous else stored.rates.items()
+    rates = conditions.update.rates if conditions.update.asynchronous else stored.rates.items()
 
     def whole(name: str) -> bool:
         return all(part in nodes for part in stored.levels.get(name, (name,)))

@@ -42,9 +42,9 @@ class AttractorStates:
     @staticmethod
     def of(found: AttractorSet, positions: Iterable[int]) -> AttractorStates:
         chosen = [found[i] for i in positions]
-        if found.conditions.asynchronous:
+        if found.conditions.update.asynchronous:
             return AsynchronousStates(found.nodes, chosen)
-        return AttractorStates(found.nodes, chosen, found.conditions.schedule)
+        return AttractorStates(found.nodes, chosen, found.conditions.update.schedule)
 
     def evaluate(self, expression: Expression) -> int:
         return expression.evaluate(self.now, self.ones)

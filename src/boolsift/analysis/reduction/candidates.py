@@ -153,7 +153,7 @@ class Mover:
         self._budget, self._original = budget, simplified(found.network, budget)
         self._complete = all(case.found.complete for case in cases)
         # No evaluation of the rules shows that a complex attractor stays as it was.
-        self._complex = found.conditions.asynchronous and any(c.found.cycles for c in cases)
+        self._complex = found.conditions.update.asynchronous and any(c.found.cycles for c in cases)
 
     def first(self) -> Candidate:
         return self._tidy(None, [], self._original, [case.everything for case in self.cases])

@@ -55,7 +55,7 @@ class Case:
     def guides(self) -> bool:
         """A sample that cannot even list where its own runs ended is no guide to the other runs."""
         found = self.found
-        if found.complete or found.conditions.asynchronous:
+        if found.complete or found.conditions.update.asynchronous:
             return found.complete
         return sum(found.outcome.weights.values()) == found.outcome.total
 
@@ -73,7 +73,7 @@ class Case:
 
     def matched(self, alive: Alive, nodes: Iterable[str]) -> Alive:
         """Of cycles that look alike on `nodes`, `compare` takes the likeliest, even a lost one."""
-        if len(alive) == len(self.found) or self.found.conditions.asynchronous:
+        if len(alive) == len(self.found) or self.found.conditions.update.asynchronous:
             return alive
         states = self.states(self.everything)
         values = states.over(nodes)

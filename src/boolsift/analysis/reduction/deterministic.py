@@ -210,7 +210,7 @@ def cycles_of(trial: CaseTrial) -> list[Cycle]:
 
 
 def _circuit(trial: CaseTrial) -> Circuit:
-    schedule = trial.case.found.conditions.schedule and trial.conditions.schedule
+    schedule = trial.case.found.conditions.update.schedule and trial.conditions.update.schedule
     return compile_network(trial.network, schedule)
 
 

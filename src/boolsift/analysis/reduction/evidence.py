@@ -86,7 +86,7 @@ def comparison_of(core: Network, trial: CaseTrial, seed: int, *, inherited: bool
     found, outcome = trial.case.found, trial.outcome
     core = core.fix(trial.case.holds)
     # The core's phenotypes agree with the source's on every state of the matched attractors.
-    if found.conditions.asynchronous:
+    if found.conditions.update.asynchronous:
         sources = list(found.outcome.weights)
         terminals = [
             terminal._replace(always=sources[i].always, ever=sources[i].ever)

@@ -123,14 +123,14 @@ def _only_trimmed(found: AttractorSet, core: Network, budget: Budget) -> bool:
 
     def reads_alike(name: str, phenotype: Expression) -> bool:
         # An output is on for good just if its rule is, unless it reads a half-updated state.
-        lone = phenotype.op == "name" and not found.conditions.schedule
+        lone = phenotype.op == "name" and not found.conditions.update.schedule
         own = outputs.get(phenotype.name, phenotype) if lone else phenotype
         return name in core.phenotypes and same(own, core.phenotypes[name])
 
     return (
         core.held.keys() <= source.held.keys()
         and outputs.keys() <= set(downstream(source.rules, (), core.rules))
-        and all(all(rate) for node, rate in found.conditions.rates if node in outputs)
+        and all(all(rate) for node, rate in found.conditions.update.rates if node in outputs)
         and all(same(source.rules[node], rule) for node, rule in core.rules.items())
         and all(reads_alike(name, phenotype) for name, phenotype in source.phenotypes.items())
     )

@@ -60,7 +60,11 @@ class Options(NamedTuple):
     def needed(self, network: Network, conditions: Conditions) -> set[str]:
         """The nodes that must stay. One with a rate of 0 remembers, whatever its rule says."""
         held = (node for row in self.experiments for node in network.in_bits(row.fix))
-        return {*self.keep, *held, *(node for node, rate in conditions.rates if not all(rate))}
+        return {
+            *self.keep,
+            *held,
+            *(node for node, rate in conditions.update.rates if not all(rate)),
+        }
 
     def provenance(
         self, network: Network, conditions: Conditions, engine: str, **more: Any
@@ -82,7 +86,7 @@ def core_network(
     return rebuilt(
         source,
         rules,
-        phenotypes if phenotypes or conditions.asynchronous else None,
+        phenotypes if phenotypes or conditions.update.asynchronous else None,
         free_constants=conditions.free_constants,
         name=f"{source.name}_core",
         annotations=kept_annotations(source, rules, conditions),

@@ -255,7 +255,9 @@ def _erasure(
             )
             yield compare_attractors(case.found, after, seed=seed, budget=solving)
 
-    if conditions.asynchronous:  # Only the solver can read a phenotype on a complex attractor.
+    if (
+        conditions.update.asynchronous
+    ):  # Only the solver can read a phenotype on a complex attractor.
         known = [attractor for case in cases for attractor in case.found]
         written = phenotypes.rewrite(source, known, rules, guess=guess)
         core = core_network(source, conditions, rules, written)

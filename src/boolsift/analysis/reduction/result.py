@@ -146,7 +146,7 @@ class Reduction(Result):
         That is ``"0"`` or ``"1"``, or one digit for each state of a cycle in which it varies. In
         a complex attractor it is then ``"*"``.
         """
-        timed = not self.source_attractors.conditions.asynchronous
+        timed = not self.source_attractors.conditions.update.asynchronous
         return {
             node: tuple(
                 "".join(state[i] for state in a.states)

@@ -94,7 +94,7 @@ class CoreSearch:
         """No smaller network will do, since each basin holds at least its attractor's states."""
         needed = [a for a in self.mover.found if a.size == 1 or not self.mover.lossy]
         conditions = self.mover.found.conditions
-        if conditions.asynchronous:
+        if conditions.update.asynchronous:
             return max(0, sum(1 if a.size == 1 else 2 for a in needed) - 1).bit_length()
         size = max(0, sum(len(a.states) for a in needed) - 1).bit_length()
         while (

@@ -15,7 +15,7 @@ def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
         f"Raise {option('time_limit')}, or use {option('checkpoint')}, which has no time limit "
         "and can resume."
     )
-    if run.too_many_inputs:
+    if run.question.too_many_inputs:
         yield too_many_inputs(run.plan.network)
     yield from _question(run)
     if left:

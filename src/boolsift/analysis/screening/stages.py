@@ -15,7 +15,6 @@ from boolsift.analysis.shared.treatments import Choice, Treatments
 from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Real
-from boolsift.engines.solve import has_too_many_inputs
 from boolsift.errors import InputError, unknown
 from boolsift.model.variant import Variant
 from boolsift.runtime.budget import Budget, OverBudget
@@ -36,7 +35,6 @@ class ScreenRun:
     def __init__(self, plan: ScreenPlan, untreated: Answer) -> None:
         self.plan, self.planned = plan, plan.treatments.count(plan.size)
         self.stopped_by: str | None = None
-        self.too_many_inputs = has_too_many_inputs(plan.untreated.system(Variant()))
         order = sorted(
             zip(untreated.listed, self._spelt(untreated), strict=True),
             key=lambda pair: (-pair[0][1], pair[1].states, pair[1].pattern),
@@ -72,9 +70,8 @@ class ScreenRun:
         """Give every row an answer, and then a better one to those that are sampled, best first."""
 
         def settled(choice: Choice) -> bool:
-            return self.too_many_inputs and self.plan.is_counted(
-                self.trials[choice].readout.counted
-            )
+            counted = self.trials[choice].readout.counted
+            return self.question.too_many_inputs and self.plan.is_counted(counted)
 
         def best_first(choices: list[Choice]) -> list[Choice]:
             ranking = self.ranking()

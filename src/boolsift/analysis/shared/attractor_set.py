@@ -150,7 +150,7 @@ class AttractorSet(Result):
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return ("aeon",) if self.conditions.asynchronous else super().methods
+        return ("aeon",) if self.conditions.update.asynchronous else super().methods
 
     def __repr__(self) -> str:
         flags = f"complete={self.complete}, exact={self.exact}"
@@ -196,7 +196,7 @@ def spell_attractors(network: Network, conditions: Conditions, outcome: Outcome)
         share = outcome.estimate(outcome.weights[terminal])
         attractors.append(
             Attractor(
-                tuple(sorted(states)) if conditions.asynchronous else _from_smallest(states),
+                tuple(sorted(states)) if conditions.update.asynchronous else _from_smallest(states),
                 terminal.size,
                 states[0]
                 if terminal.size == 1

@@ -15,10 +15,14 @@ _FEW_HITS = 5
 def caveats(network: Network, conditions: Conditions, outcome: Outcome, seed: int) -> Iterator[str]:
     if outcome.stopped_by:
         yield _limit(network, outcome.stopped_by)
-    if conditions.asynchronous and outcome.complete and not (outcome.basins or conditions.start):
+    if (
+        conditions.update.asynchronous
+        and outcome.complete
+        and not (outcome.basins or conditions.start)
+    ):
         yield "The weak basins were not counted."
     if not outcome.exact:
-        yield from _sampled(outcome, seed, asynchronous=conditions.asynchronous)
+        yield from _sampled(outcome, seed, asynchronous=conditions.update.asynchronous)
 
 
 def too_many_inputs(network: Network) -> str:

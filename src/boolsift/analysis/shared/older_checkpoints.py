@@ -21,7 +21,6 @@ from boolsift.analysis.shared.variants.question import Question, without
 from boolsift.analysis.shared.variants.records import AnswerRecords
 from boolsift.engines.gates.narrowing import with_feedback
 from boolsift.engines.keys import circuit_key
-from boolsift.engines.solve import has_too_many_inputs
 from boolsift.engines.system import System
 from boolsift.errors import InputError, without_warnings
 from boolsift.model.expression import variable
@@ -170,7 +169,7 @@ class _OlderScreen:
         self.system = System.of(self.loose, plain)
         self.size = self.system.circuit.size
         self.first_runs = 1024 if update.asynchronous and self.size > 64 else 4096
-        self.too_many_inputs = has_too_many_inputs(plan.untreated.system(Variant()))
+        self.too_many_inputs = plan.untreated.too_many_inputs
         feedback = len(with_feedback(self.system.circuit)[0])
         self.small = feedback <= (14 if update.asynchronous else 28) and not self.too_many_inputs
         self.merits: dict[Choice, Any] = {}

@@ -88,7 +88,7 @@ def timecourse(
     )
     holds = read_treatments(network, treat)
     timing = choose_timing(
-        network, holds, continuous=conditions.asynchronous, until=until, step=step, runs=runs
+        network, holds, continuous=conditions.update.asynchronous, until=until, step=step, runs=runs
     )
     running, conditions, plan = _plan(network, conditions, rates, holds, timing)
     found = follow(plan, budget, runs=timing.runs, seed=seed, jobs=cores)
@@ -134,11 +134,11 @@ def _plan(
     """
     treated = {part for hold in holds for part in network.in_bits({hold.node: hold.value})}
     freed = {node: value for node, value in network.held.items() if node in treated}
-    schedule = conditions.schedule
+    schedule = conditions.update.schedule
     if freed:
         others = {node: value for node, value in network.held.items() if node not in freed}
         network = network.fix(others).with_free_constants()
-        if conditions.asynchronous:
+        if conditions.update.asynchronous:
             own = prepare(network, update="async", start="random", rates=rates)[1]
             conditions = replace(conditions, update=own.update)
         if schedule:
@@ -149,7 +149,7 @@ def _plan(
         return sum(bit[node] for node in values), sum(bit[n] * on for n, on in values.items())
 
     def period(begin: float, values: dict[str, int]) -> Period:
-        if conditions.asynchronous or not values:
+        if conditions.update.asynchronous or not values:
             return Period(begin, *masks(values))
         still = network.with_rules({node: variable(node) for node in values})
         return Period(begin, *masks(values), compile_network(still, schedule))
@@ -170,9 +170,9 @@ def _own_timing(timing: Timing, found: Population) -> Iterator[str]:
 def _notes(
     network: Network, conditions: Conditions, timing: Timing, found: Population
 ) -> Iterator[str]:
-    if conditions.asynchronous and network.annotations.defaults.discrete_time:
+    if conditions.update.asynchronous and network.annotations.defaults.discrete_time:
         yield "The model file counts one tick a flip, but these curves are in continuous time."
-    if found.runs and not conditions.asynchronous:
+    if found.runs and not conditions.update.asynchronous:
         when = " in the time allowed" if found.stopped_by == "time" else ""
         yield (
             f"The starts are too many to follow exactly{when}, so they are sampled. At most 20 "

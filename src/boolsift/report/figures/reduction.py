@@ -130,5 +130,5 @@ def reduction_panels(result: Reduction) -> Iterator[Panel]:
             main=not result.removed
         )
     numbers = {j: i + 1 for i, j in result.comparison.pairs}
-    if not result.core_attractors.conditions.asynchronous:
+    if not result.core_attractors.conditions.update.asynchronous:
         yield transitions_panel(result.core_attractors, "State transitions of the core", numbers)

@@ -137,7 +137,7 @@ def node_map(sheet: s.Sheet, course: TimeCourse) -> None:
 
 
 def _draw(axes: Axes, course: TimeCourse, curve: Curve, colour: str, line: str) -> None:
-    dots = "o" if not course.conditions.asynchronous and len(curve) <= 60 else ""
+    dots = "o" if not course.conditions.update.asynchronous and len(curve) <= 60 else ""
     axes.plot(course.times, curve, color=colour, linestyle=line, lw=1.4, marker=dots, markersize=2)
     if curve.intervals:
         low, high = np.array(curve.intervals).T
@@ -145,7 +145,7 @@ def _draw(axes: Axes, course: TimeCourse, curve: Curve, colour: str, line: str) 
 
 
 def _time_axis(axes: Axes, course: TimeCourse) -> None:
-    whole = not course.conditions.asynchronous
+    whole = not course.conditions.update.asynchronous
     ticks = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole).tick_values(0, course.times[-1])
     axes.set_xticks([tick for tick in ticks if 0 <= tick <= course.times[-1]])
     axes.set_xlim(0, course.times[-1])

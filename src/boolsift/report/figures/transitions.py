@@ -35,7 +35,7 @@ def transition_graph(
     if not found.attractors:
         raise s.NothingToDraw("No attractor was found within the limits.")
     sources: list[list[int]] = [[] for _ in range(1 << size)]
-    circuit = compile_network(network, found.conditions.schedule)
+    circuit = compile_network(network, found.conditions.update.schedule)
     for state, after in enumerate(circuit.successors(range(1 << size))):
         sources[after].append(state)
     shown = found.attractors[:_MOST_BASINS]

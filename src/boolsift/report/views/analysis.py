@@ -58,12 +58,12 @@ def headlines(analysis: Analysis) -> list[tuple[str, str]]:
         lead += [line for line in lines if line[0] == "updates"]
     if (
         analysis.cycles
-        and not analysis.conditions.asynchronous
+        and not analysis.conditions.update.asynchronous
         and exceeds(analysis.cycles.share, LARGE)
     ):
         sentence = (
             "Take the shares under "
-            f"{'this schedule' if analysis.conditions.schedule else 'synchronous update'} "
+            f"{'this schedule' if analysis.conditions.update.schedule else 'synchronous update'} "
             f"with care: {share_words(analysis.cycles.share)} of runs end in cycles that are "
             "artefacts, which asynchronous runs leave for good."
         )
@@ -90,7 +90,7 @@ def _opening(analysis: Analysis, name: str) -> slice:
 
 def findings(analysis: Analysis) -> Iterator[str]:
     yield from (sentence for _, sentence in headlines(analysis))
-    idle = {"schedules", "fit"} if analysis.conditions.asynchronous else set()
+    idle = {"schedules", "fit"} if analysis.conditions.update.asynchronous else set()
     deterministic = analysis.updates.deterministic if analysis.updates else analysis.attractors
     idle |= {"cycles"} if deterministic and not deterministic.cycles else set()
     if missing := [STAGES[name].title for name in analysis.skipped if name not in idle]:

@@ -47,7 +47,7 @@ def verdict(result: Comparison, first: str, second: str) -> str:
     if result.attractors_preserved is None:
         second = second.replace("The ", "the ", 1)
         return f"It is not proven whether {second} preserves {claim}: {_doubt(result)}."
-    asynchronous = conditions.asynchronous
+    asynchronous = conditions.update.asynchronous
     if result.complete:
         lost, gained = (_tally(side, asynchronous) for side in (result.lost, result.gained))
         changes = f"{lost} lost, {gained} gained"

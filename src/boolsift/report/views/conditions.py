@@ -26,8 +26,8 @@ def condition_blocks(network: Network, conditions: Conditions) -> Iterator[Block
     ]
     if network.free_constants:
         sentences.append("A node with a constant rule takes its value when it is first updated.")
-    if conditions.rates:
-        sentences.append(f"Rates differ from 1 for {plural(len(conditions.rates), 'node')}.")
+    if conditions.update.rates:
+        sentences.append(f"Rates differ from 1 for {plural(len(conditions.update.rates), 'node')}.")
     yield Text(" ".join(sentences))
     yield from map(Note, conditions.notes)
 

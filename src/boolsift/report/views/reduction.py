@@ -257,7 +257,7 @@ def rows(result: Reduction) -> Iterator[list[Any]]:
         for number, step in enumerate(result.steps, 1)
         for node in step.removed
     }
-    rules, timed = result.core.to_rules(), not found.conditions.asynchronous
+    rules, timed = result.core.to_rules(), not found.conditions.update.asynchronous
     for i, node in enumerate(found.nodes):
         values = (
             int(a.pattern[i])

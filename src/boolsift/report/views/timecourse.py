@@ -139,7 +139,7 @@ def by_movement(course: TimeCourse) -> list[str]:
 
 
 def time_word(course: TimeCourse) -> str:
-    return "time" if course.conditions.asynchronous else "step"
+    return "time" if course.conditions.update.asynchronous else "step"
 
 
 def treatment_words(course: TimeCourse) -> str:

@@ -161,7 +161,7 @@ class _RowVerifier:
 
     def _by_attractors(self, variant: int, number: int, on: int, off: int) -> None:
         table, setup = self.table, self.table.setups[number]
-        if setup.start or table.conditions.schedule or table.dynamics.one_way:
+        if setup.start or table.conditions.update.schedule or table.dynamics.one_way:
             return
         rows = self._pending(variant, number)
         if not (rows := [row for row in rows if table.expectations[row].kind in _QUANTIFIERS]):
@@ -186,7 +186,7 @@ class _RowVerifier:
         table, free = self.table, members(varying)
         if (outputs := tuple(table.outputs[row] for row in rows)) not in self._watches:
             self._watches[outputs] = restricted(table.dynamics.watch, range(table.size), 0, outputs)
-        system = System(circuit, self._watches[outputs], table.conditions.asynchronous)
+        system = System(circuit, self._watches[outputs], table.conditions.update.asynchronous)
         part, keep = system.restrict(free, state).deciding(range(len(rows)))
         self.spent += 200 + 3 * len(circuit.gates) + 20 * len(rows)
         if (outcome := self._listing(part)) is None:

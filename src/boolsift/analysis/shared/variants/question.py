@@ -60,13 +60,18 @@ class Question:
         more = chosen(samples=self.samples, listed=self.listed, reference=reference or None)
         return tagged("Question", *model, self.activity, *more.items())
 
+    @functools.cached_property
+    def too_many_inputs(self) -> bool:
+        """Whether the base model's free inputs give it too many attractors to list."""
+        return has_too_many_inputs(self.system(Variant()))
+
     def system(self, variant: Variant) -> System:
         return _compile(self, variant).system
 
     def answer(self, variant: Variant, attempt: Attempt) -> Answer:
         """Solve one variant on one core. The answer does not depend on the clock."""
         network, system, mask, state = _compile(self, variant)
-        counting = attempt.effort >= COUNTING_EFFORT and has_too_many_inputs(system)
+        counting = attempt.effort >= COUNTING_EFFORT and self.too_many_inputs
 
         def solved(part: System) -> Outcome:
             # All variants have the same seed, so that their differences are less noisy.
