@@ -13,7 +13,7 @@ from boolsift.analysis.shared.conditions import prepare
 from boolsift.engines import diagram_table
 from boolsift.engines.counts import ExactFigures
 from boolsift.engines.deterministic import reuse, running
-from boolsift.engines.deterministic.shares import Cone, count_shares
+from boolsift.engines.deterministic.shares import count_shares
 from boolsift.engines.solve import solve
 from boolsift.engines.subsystem import Subsystem
 from boolsift.engines.system import System
@@ -129,7 +129,7 @@ def test_shares_are_counted_without_the_attractors(forwards, monkeypatch):
         rules, watched, _, system, truth = case(seed)
         shares = [naive.share_of(rules, truth, text) for text in watched.values()]
         for outputs in ([0], [1, 2]):
-            found = count_shares(Cone.of(system, outputs)[0], Limits(), forwards, tables=[4096])[0]
+            found = count_shares(system.deciding(outputs)[0], Limits(), forwards, tables=[4096])[0]
             assert found == [shares[i] for i in outputs], seed
 
 

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from boolsift.engines.deterministic import bdd, sampling, sat
 from boolsift.engines.deterministic.running import Sweep, exhaust, reached
-from boolsift.engines.deterministic.shares import Cone, count_shares
+from boolsift.engines.deterministic.shares import count_shares, mostly_fixed
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.effort import Account
 from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
@@ -67,7 +67,7 @@ def shares_within_effort(system: System, account: Account) -> dict[int, Fraction
     A variant that differs nowhere upstream of an output has its answer already. It is charged all
     the same, so that no result depends on what came before.
     """
-    cones = {i: Cone.of(system, [i])[0] for i in range(len(system.watch.outputs))}
+    cones = {i: system.deciding([i])[0] for i in range(len(system.watch.outputs))}
     found, effort = dict[int, Fraction](), account.effort
     for each in sorted({effort / max(1, len(cones)), effort / min(2, len(cones) or 1)}):
         for i in sorted(cones.keys() - found.keys(), key=lambda i: (cones[i].circuit.size, i)):
@@ -80,10 +80,10 @@ def shares_within_effort(system: System, account: Account) -> dict[int, Fraction
 
 
 @functools.lru_cache(_MEMO_ENTRIES // 4)
-def _share(cone: Cone, effort: float) -> tuple[Fraction | None, float]:
+def _share(cone: System, effort: float) -> tuple[Fraction | None, float]:
     limits = Limits(effort=effort)
     with contextlib.suppress(OverBudget):
-        return count_shares(cone, limits, cone.mostly_fixed)[0][0], effort - limits.effort
+        return count_shares(cone, limits, mostly_fixed(cone))[0][0], effort - limits.effort
     return None, effort
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from boolsift.engines.deterministic.shares import Cone, count_shares
+from boolsift.engines.deterministic.shares import count_shares, mostly_fixed
 from boolsift.engines.diagram_table import WORKER_TABLES
 from boolsift.engines.gates.circuit import members
 from boolsift.engines.gates.ordering import by_locality
@@ -30,7 +30,7 @@ Answer = tuple[list[Fraction], list[int]]
 class _Task:
     """`outputs` has, for each output of the cone, those of the system that are the same."""
 
-    cone: Cone
+    cone: System
     keep: list[int]
     outputs: list[list[int]]
     attempts: int = 0
@@ -61,7 +61,7 @@ class Shares:
         for task in self._tasks():
             if left > 0 and not budget.expired and self._is_open(task):
                 effort = min(left / 2, _EASY_EFFORT * len(task.outputs))
-                limits, forwards = Limits(budget, effort), task.cone.mostly_fixed
+                limits, forwards = Limits(budget, effort), mostly_fixed(task.cone)
                 with contextlib.suppress(OverBudget):
                     self._record(task, count_shares(task.cone, limits, forwards)[0])
                 left -= effort - limits.effort
@@ -106,14 +106,14 @@ class Shares:
 
     def _tasks(self) -> list[_Task]:
         """One for each cone, the smallest first. Runs forwards can serve all outputs at once."""
-        tasks: dict[Cone, _Task] = {}
+        tasks: dict[System, _Task] = {}
         for output in (missing := self.missing):
-            cone, keep = Cone.of(self.system, [output])
+            cone, keep = self.system.deciding([output])
             tasks.setdefault(cone, _Task(cone, keep, [[]])).outputs[0].append(output)
         alone = sorted(tasks.values(), key=lambda task: len(task.keep))
         if len(alone) > 1 and self.system.start:
-            joint = _Task(*Cone.of(self.system, missing), [[output] for output in missing])
-            return [joint, *alone] if joint.cone.mostly_fixed else alone
+            joint = _Task(*self.system.deciding(missing), [[output] for output in missing])
+            return [joint, *alone] if mostly_fixed(joint.cone) else alone
         return alone
 
     def _is_open(self, task: _Task) -> bool:
@@ -127,7 +127,7 @@ class Shares:
     def _submit(self, worker: Worker, task: _Task, time: Budget) -> Future[Answer]:
         local = by_locality(task.cone.circuit, 3 + task.attempts)
         orders = [*self._inherited(task, local), local, local[::-1]]
-        forwards = task.cone.mostly_fixed and (len(task.outputs) > 1 or task.attempts % 2 == 0)
+        forwards = mostly_fixed(task.cone) and (len(task.outputs) > 1 or task.attempts % 2 == 0)
         order, task.attempts = orders[task.attempts % len(orders)], task.attempts + 1
         return worker.submit(count_shares, task.cone, Limits(time), forwards, order, WORKER_TABLES)
 

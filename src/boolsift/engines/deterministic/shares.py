@@ -1,20 +1,18 @@
 """The exact share of a watch output, without a list of attractors. Inputs are variables here.
 
-Only what lies upstream of the output takes part. Backwards, the states whose whole future has the
-output are found and grown into their basin. Forwards, every start runs at once, with each variable
-as a function of what was drawn: that suits a start which fixes most of the variables.
+Only the output's *cone* takes part: what lies upstream of it. Backwards, the states whose whole
+future has the output are found and grown into their basin. Forwards, every start runs at once, with
+each variable as a function of what was drawn: that suits a start which fixes most of the variables.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
 from boolsift.engines.diagram_table import TABLES, Diagram, DiagramTable, in_growing_tables
-from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, members, variable
 from boolsift.engines.gates.ordering import by_locality
 from boolsift.engines.inputs import Known, inputs_of, percolate_inputs
@@ -25,30 +23,15 @@ _SPLIT_ABOVE = 3000
 """The nodes past which a set is counted in two halves."""
 
 
-@dataclass(frozen=True)
-class Cone:
-    """Some watch outputs, and the variables upstream of them."""
-
-    circuit: Circuit
-    watch: Circuit
-    start: Distribution | None
-
-    @classmethod
-    def of(cls, system: System, outputs: Sequence[int]) -> tuple[Cone, list[int]]:
-        """The cone, and the system's variables that it has."""
-        part, keep = system.deciding(outputs)
-        return cls(part.circuit, part.watch, part.start), keep
-
-    @property
-    def mostly_fixed(self) -> bool:
-        """Whether the start fixes most of the variables that are no inputs."""
-        others = (1 << self.circuit.size) - 1 ^ inputs_of(self.circuit)
-        drawn = self.start.varying & others if self.start else others
-        return 2 * drawn.bit_count() < others.bit_count()
+def mostly_fixed(cone: System) -> bool:
+    """Whether the start fixes most of the variables that are no inputs."""
+    others = (1 << cone.circuit.size) - 1 ^ inputs_of(cone.circuit)
+    drawn = cone.start.varying & others if cone.start else others
+    return 2 * drawn.bit_count() < others.bit_count()
 
 
 def count_shares(
-    cone: Cone,
+    cone: System,
     limits: Limits,
     forwards: bool = False,
     order: Sequence[int] | None = None,
@@ -69,7 +52,7 @@ def count_shares(
     return in_growing_tables(count, tables)
 
 
-def _forwards(cone: Cone, table: DiagramTable) -> list[Diagram]:
+def _forwards(cone: System, table: DiagramTable) -> list[Diagram]:
     """Brent's cycle detection, for all starts at once."""
     (false, true), circuit, start = table.leaves, cone.circuit, cone.start
     state = [
@@ -122,7 +105,7 @@ class _Backwards:
     A basin is grown in the last of these, and then pulled back through the others, one step each.
     """
 
-    def __init__(self, cone: Cone, table: DiagramTable) -> None:
+    def __init__(self, cone: System, table: DiagramTable) -> None:
         self.cone, self.table, self.inputs = cone, table, inputs_of(cone.circuit)
         self.stages = stages = percolate_inputs(cone.circuit, table)
         if start := cone.start:

@@ -133,7 +133,7 @@ class _RowVerifier:
                 for variant in (failed | proven).nonzero()[0]:
                     self.verdicts[variant][row] = FAIL if failed[variant] else PASS
         lanes = len(self.order) * count
-        sides = (runs.unpack([rail[side] for rail in spaces]) for side in (0, 1))
+        sides = (runs.unpack([value[side] for value in spaces]) for side in (0, 1))
         masks = list(zip(*(read_rows(s.reshape(table.size, lanes).T) for s in sides), strict=True))
         self.spent += runs.spent + 3 * lanes + 10 * len(table.outputs)
         return {n: masks[run * count : (run + 1) * count] for run, n in enumerate(self.order)}
