@@ -20,7 +20,7 @@ from boolsift.runtime.progress import monitored_call
 R = TypeVar("R")
 
 _CAUSE = r"Time ran out|The time limit came"
-_ADVICE = r"(?:; raise| Raise| For an exact census, use) (?:time_limit|--time-limit).*?\.(?= |$)"
+_ADVICE = r"(?:; raise| Raise| For an exact census, use) -*time[_-]limit.*?\.(?= |$)"
 _NOTE = "The work was cancelled. This is the best answer so far."
 
 
