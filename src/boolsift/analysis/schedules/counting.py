@@ -113,8 +113,10 @@ def count_classes(
     budget = Budget(seconds)
     identity = {"command": "schedules --count", "model": network.digest, "seed": seed}
     with Runner(identity, jobs, executor, checkpoint) as runner:
-        hopeful = executor is not None or checkpoint is not None
-        known, hard = count_exactly(network, runner, budget.part(0.8), seconds, hopeful=hopeful)
+        regardless = executor is not None or checkpoint is not None
+        known, hard = count_exactly(
+            network, runner, budget.part(0.8), seconds, regardless=regardless
+        )
         samples = [
             _weigh(tree, (seed, i), runner, budget.part(1 / (len(hard) - i)), len(hard))
             for i, tree in enumerate(hard)
@@ -145,11 +147,11 @@ def _caveats(samples: Sequence[Drawn], seed: int) -> Iterator[str]:
 
 
 def count_exactly(
-    network: Network, runner: Runner, budget: Budget, seconds: float, *, hopeful: bool = False
+    network: Network, runner: Runner, budget: Budget, seconds: float, *, regardless: bool = False
 ) -> tuple[int, list[Tree]]:
     """Return the product over the blocks that about `seconds` of work can count, and the others.
 
-    If `hopeful`, enumerate even a block that looks too large.
+    With `regardless`, a block is enumerated even if it looks too large.
     """
     known, wide, hard = 1, [], []
     effort = min(_FRONTIER_SECONDS, seconds / 4) * 1e6
@@ -162,7 +164,9 @@ def count_exactly(
             known *= classes
     for tree in wide:
         try:
-            known *= _enumerate(tree, runner, budget, math.inf if hopeful else seconds / len(wide))
+            known *= _enumerate(
+                tree, runner, budget, math.inf if regardless else seconds / len(wide)
+            )
         except OverBudget:
             hard.append(tree)
     return known, hard
