@@ -21,7 +21,6 @@ import boolsift
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 CORPUS = Path(os.environ.get("BOOLSIFT_CORPUS", SHARED / "corpus"))
-RELEASE = "36726cf"
 BOOLSIFT = [sys.executable, "-m", "boolsift"]
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Warm caches include the bytecode.
@@ -134,12 +133,12 @@ def table(header, rows):
 
 
 @functools.cache
-def release():
-    """An environment in which a subprocess imports boolsift 0.1.0, the baseline of our targets."""
+def release(commit="36726cf"):
+    """An environment in which a subprocess imports an earlier release; by default, 0.1.0."""
     root = Path(__file__).resolve().parents[1]
-    folder = Path(tempfile.gettempdir()) / f"boolsift-{RELEASE}"
+    folder = Path(tempfile.gettempdir()) / f"boolsift-{commit}"
     if not folder.is_dir():
-        archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=root)
+        archive = subprocess.check_output(["git", "archive", commit, "src"], cwd=root)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(folder, filter="data")
     return {**os.environ, "PYTHONPATH": str(folder / "src")}

@@ -53,11 +53,7 @@ ANALYSES = [kind for kind in KINDS if kind not in ("network", "paper")]
 
 
 @pytest.mark.parametrize("kind", ANALYSES)
-def test_every_share_is_an_estimate(kind, request):
-    if kind in ("screen", "analysis"):
-        request.applymarker(
-            pytest.mark.xfail(reason="a screen's rows have plain floats", strict=True)
-        )
+def test_every_share_is_an_estimate(kind):
     plain = {path for path, value in parts(kind) if type(value) is float}
     assert {path for path in plain if path[-1] not in NO_SHARES} == set()
 

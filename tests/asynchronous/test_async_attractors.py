@@ -72,9 +72,7 @@ def test_simulation_finds_real_attractors_in_the_right_proportions(name):
     shares = {a.states: a.share for a in found}
     assert set(shares) <= set(expected)
     for states, end in expected.items():
-        assert shares.get(states, 0) == pytest.approx(
-            end.share.value, abs=4.5 * 0.5 / math.sqrt(3000)
-        )
+        assert shares.get(states, 0) == pytest.approx(end.share, abs=4.5 * 0.5 / math.sqrt(3000))
 
 
 @pytest.mark.parametrize("rules", [None, {"p": "!q", "q": "!p"}])

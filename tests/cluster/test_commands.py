@@ -154,7 +154,9 @@ def test_a_killed_client_resumes_without_redoing_chunks(cli, command, expected, 
         assert process.returncode == -signal.SIGKILL
         writes += rng.randint(1, 2)
     started = set()
-    on_start(lambda chunk: started.add(chunk.key))
+    on_start(
+        lambda chunk: started.update(chunk.key if isinstance(chunk.key, list) else [chunk.key])
+    )
     assert cli(*command, "--checkpoint", path).json == expected
     assert started and kept.isdisjoint(started)
     assert list(path.parent.iterdir()) == [path]

@@ -16,6 +16,11 @@ CORRECTIONS: list[tuple[str, str]] = [
         "proofs under every schedule are a stage of their own; every stored chunk is reused",
     ),
     *(
+        (f"*/attributes/*/{figure}/{method}", "pandas took a share for a list; it still unpacks")
+        for figure in ("phenotype_shares/*", "oscillation")
+        for method in ("__len__", "__iter__")
+    ),
+    *(
         (
             f"0.2.0/*/check-sampled/json/conditions/{row}/*/{phenotype}",
             "a sampled share was called exactly 0 or 1 if the attractors kept as examples agreed",

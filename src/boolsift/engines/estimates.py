@@ -9,7 +9,7 @@ import functools
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 SOLVER_ERROR = 1e-9
 """The most that a probability or an activity from a linear solver may be off by."""
@@ -34,8 +34,6 @@ class Estimate(float):
 
     __slots__ = ("high", "interval", "low")
     _fields = __match_args__ = ("value", "interval")
-    ndim = 0
-    """Tells pandas that this is one number, although it unpacks as a pair."""
 
     interval: tuple[float, float] | None
     low: Real
@@ -69,14 +67,14 @@ class Estimate(float):
     def exact(self) -> bool:
         return self.interval is None
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter((self.value, self.interval))
+    # Indexing is enough for unpacking. With a length or an iterator, pandas and pytest would take
+    # a share for a list.
+    if TYPE_CHECKING:
+
+        def __iter__(self) -> Iterator[Any]: ...
 
     def __getitem__(self, index: Any) -> Any:
         return (self.value, self.interval)[index]
-
-    def __len__(self) -> int:
-        return 2
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Estimate | tuple):

@@ -8,9 +8,8 @@ from __future__ import annotations
 import functools
 import itertools
 import re
-import warnings
 
-from boolsift.errors import BoolsiftWarning, ParseError
+from boolsift.errors import ParseError, warn
 from boolsift.model.connectives import conjoin, implies, ladder, parity, spelt_size
 from boolsift.model.expression import FALSE, TRUE, Expression, all_of, any_of, negate, variable
 
@@ -77,7 +76,7 @@ def parse_expression(
         offset = match.start() if match else len(text.rstrip())
         raise ParseError(reason, source, line or 1, column + offset) from None
     for remark in remarks:
-        warnings.warn(str(ParseError(remark, source, line)), BoolsiftWarning, stacklevel=2)
+        warn(str(ParseError(remark, source, line)))
     return whole
 
 

@@ -6,7 +6,6 @@ import contextlib
 import hashlib
 import os
 import sqlite3
-import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePath
@@ -14,7 +13,7 @@ from typing import Any
 from urllib.parse import quote
 
 from boolsift import __version__
-from boolsift.errors import BoolsiftWarning, InputError
+from boolsift.errors import InputError, warn
 from boolsift.options import option
 from boolsift.runtime.files import check_destination
 from boolsift.runtime.keys import fingerprint
@@ -120,7 +119,7 @@ class Checkpoint:
                 self._verified(row)
             if writer != __version__:
                 notice = f"{self._name} was begun by boolsift {writer}, and this is {__version__}"
-                warnings.warn(notice, BoolsiftWarning, stacklevel=2)
+                warn(notice)
         else:
             db.execute(f"PRAGMA application_id = {_APPLICATION}")
             for table in _TABLES:

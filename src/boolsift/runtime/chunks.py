@@ -6,14 +6,13 @@ import contextlib
 import os
 import queue
 import sys
-import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.errors import BoolsiftError, InputError, warn
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.executors import Backend, Borrowed, Workload, stopped
 from boolsift.runtime.keys import fingerprint
@@ -90,7 +89,7 @@ class Runner:
             reasons, count = self._voided.popitem()
             chunks = "1 chunk" if count == 1 else f"{count:,} chunks"
             notice = f"{chunks} of {self.checkpoint} could not be reused: {'; '.join(reasons)}"
-            warnings.warn(notice, BoolsiftWarning, stacklevel=2)
+            warn(notice)
 
     def map(
         self,

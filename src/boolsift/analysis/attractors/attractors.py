@@ -144,6 +144,9 @@ def attractors(
     for_settings = Budget(allowed_seconds(time_limit, executor, checkpoint))
     with Runner({"command": "attractors", "job": question}, jobs, executor, checkpoint) as runner:
         found = with_inputs(solved(budget.part(0.5)), question, inputs, runner, for_settings)
+    if all(s.exact for row in found.by_input or () for s in row.phenotype_shares.values()):
+        return found
+    # The settings had runs of their own, which only the user's own number repeats.
     parameters = {**found.provenance.parameters, "samples": samples}
     return replace(found, provenance=replace(found.provenance, parameters=parameters))
 

@@ -117,13 +117,13 @@ class RepairSearch:
             return sum(math.prod(len(bounds[v]) - 1 for v in changed) for changed in changes)
 
         promising = influence(self.job.goal)
-        hopeful = list(filter(promising, itertools.combinations(bounds, self.size)))
-        # The paper's counts cover every node, so hopeless ones are counted too while that is cheap.
-        hopeless = [(v,) for v in bounds if self.size == 1 and not promising((v,))]
-        if chunks(hopeless) > MAX_COUNTING_CHUNKS:
-            self.uncounted, hopeless = len(hopeless), []
-        tasks = itertools.chain(_tasks(bounds, hopeful, False), _tasks(bounds, hopeless, True))
-        return chunks(hopeful) + chunks(hopeless), tasks
+        possible = list(filter(promising, itertools.combinations(bounds, self.size)))
+        # The paper's counts cover every node, so others ones are counted too while that is cheap.
+        others = [(v,) for v in bounds if self.size == 1 and not promising((v,))]
+        if chunks(others) > MAX_COUNTING_CHUNKS:
+            self.uncounted, others = len(others), []
+        tasks = itertools.chain(_tasks(bounds, possible, False), _tasks(bounds, others, True))
+        return chunks(possible) + chunks(others), tasks
 
     def _map(
         self,

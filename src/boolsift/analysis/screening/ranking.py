@@ -98,7 +98,7 @@ class Ranking(Sequence[Intervention]):
             changes={name: shift.change for name, shift in shifts.items()},
             intervals=None if readout.exact else {name: s.interval for name, s in shares.items()},
             oscillation=readout.estimate(readout.oscillating),
-            unsettled=readout.unsettled,
+            unsettled=Estimate(readout.unsettled),
             score=score.value,
             score_interval=score.interval,
             best_part=dict(treatments.fix(gain.part)) if gain else None,

@@ -63,7 +63,7 @@ class Intervention:
     changes: Mapping[str, float]
     intervals: Mapping[str, tuple[float, float] | None] | None
     oscillation: Estimate
-    unsettled: float
+    unsettled: Estimate
     score: float
     score_interval: tuple[float, float] | None
     best_part: Mapping[str, int] | None

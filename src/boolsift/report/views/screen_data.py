@@ -67,7 +67,7 @@ def _row_data(found: Screen, row: Intervention, room: _Room) -> dict[str, Any]:
     return {
         "fix": dict(row.fix),
         "drugs": list(row.drugs),
-        "shares": dict(row.shares),
+        "shares": {name: share.value for name, share in row.shares.items()},
         "changes": dict(row.changes),
         "intervals": row.intervals and {k: interval_data(v) for k, v in row.intervals.items()},
         "rises": [name for name, move in row.moves.items() if move == 1],
@@ -75,7 +75,7 @@ def _row_data(found: Screen, row: Intervention, room: _Room) -> dict[str, Any]:
         **_activity_data(found, row, room),
         "oscillation": row.oscillation.value,
         "oscillation_interval": interval_data(row.oscillation.interval),
-        "unsettled": row.unsettled,
+        "unsettled": row.unsettled.value,
         "runs": row.runs,
         "score": row.score,
         "score_interval": interval_data(row.score_interval),
