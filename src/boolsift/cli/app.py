@@ -11,13 +11,14 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import typer
 
 from boolsift import __version__
-from boolsift.cli.options import COMMAND, Output
+from boolsift.cli.options import COMMAND
+from boolsift.cli.parsing import Command, Program, expand_groups
 from boolsift.cli.progress import ProgressBar
 from boolsift.display import Displayable
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError, Interrupted
@@ -25,27 +26,21 @@ from boolsift.options import command_line
 from boolsift.runtime.progress import Monitor
 from boolsift.runtime.threads import CHUNK_THREAD
 
-COMMANDS = (
-    "analyze",
-    "info",
-    "simulate",
-    "timecourse",
-    "attractors",
-    "trap-spaces",
-    "check",
-    "schedules",
-    "reduce",
-    "compare",
-    "fit",
-    "screen",
-    "convert",
-    "paper",
-)
-"""Each is the function of that name in the module of that name."""
+SECTIONS = {
+    "Start here": ("analyze", "info"),
+    "See what the model does": ("attractors", "simulate", "timecourse", "trap-spaces", "schedules"),
+    "Test it against experiments, and repair it": ("check", "fit"),
+    "Find treatments": ("screen",),
+    "Simplify, compare or convert it": ("reduce", "compare", "convert"),
+    "Reproduce published results": ("paper",),
+}
+"""The commands as ``--help`` lists them. Each is the function of that name in its own module."""
+COMMANDS = {command: heading for heading, commands in SECTIONS.items() for command in commands}
 
 
-def build(commands: Sequence[str] = COMMANDS) -> typer.Typer:
+def build(commands: Iterable[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
+        cls=Program,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -56,7 +51,8 @@ def build(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     for command in commands:
         name = command.replace("-", "_")
         function = getattr(importlib.import_module(f"boolsift.cli.{name}"), name)
-        app.command(command)(_printing_best(function))
+        register = app.command(command, cls=Command, rich_help_panel=COMMANDS[command])
+        register(expand_groups(_printing_best(function)))
     return app
 
 
@@ -68,8 +64,8 @@ def _printing_best(command: Callable[..., None]) -> Callable[..., None]:
         try:
             command(**arguments)
         except Interrupted as stop:
-            if isinstance(stop.best, Displayable):
-                Output(bool(arguments.get("as_json"))).emit(stop.best)
+            if isinstance(stop.best, Displayable) and "output" in arguments:
+                arguments["output"].print(stop.best)
             raise
 
     return run_command
@@ -131,13 +127,13 @@ def _print_version(wanted: bool) -> None:
 
 
 def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
+    _: bool = typer.Option(False, "--version", callback=_print_version, help="Print the version."),
 ) -> None:
     """Attractors, cores, update schedules, rule repair and drug screens for Boolean networks.
 
     Example: boolsift analyze nsclc31 --fix DNA_Damage=1
+
+    For a command's options, run 'boolsift COMMAND --help'.
     """
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from typer import Argument, Exit
 
@@ -16,20 +17,10 @@ if TYPE_CHECKING:
 
 def compare(
     model: o.Model,
-    other: Annotated[str, Argument(metavar="OTHER", help="The model to compare it with.")],
-    update: o.Update = None,
-    start: o.From = None,
-    constants: o.Constants = "held",
-    rates: o.Rates = None,
-    config: o.Config = None,
-    fix: o.Fix = None,
-    phenotype: o.Phenotypes = None,
-    as_json: o.Json = False,
-    csv: o.Csv = None,
-    plot: o.Plot = None,
-    seed: o.Seed = 0,
-    jobs: o.Jobs = None,
-    time_limit: o.TimeLimit = None,
+    conditions: o.Conditions,
+    output: o.Output,
+    run: o.Run,
+    other: str = Argument(metavar="OTHER", help="The model to compare it with."),
 ) -> None:
     """Tell whether OTHER preserves MODEL's attractors, and how far the basins drift.
 
@@ -38,23 +29,13 @@ def compare(
 
     Example: boolsift compare nsclc31 nsclc9 --fix DNA_Damage=1
     """
-    output = o.Output(as_json, csv, plot)
-    for_other = other.lower().endswith(".bnd") and not model.lower().endswith(".bnd")
-    networks = [
-        o.open_model(model, config=None if for_other else config),
-        o.open_model(other, config=config if for_other else None),
-    ]
-    networks = _with_phenotypes(networks, o.parse_phenotypes(phenotype or []))
-    result = boolsift.compare(
-        *_fixed(networks, o.parse_fix(fix)),
-        update=update,
-        start=o.joined(start),
-        constants=constants,
-        rates=rates,
-        seed=seed,
-        jobs=jobs,
-        time_limit=time_limit,
-    )
+    for_other = other.lower().endswith(".bnd") and not model.source.lower().endswith(".bnd")
+    first = replace(model, phenotype=None, config=None if for_other else model.config)
+    second = replace(first, source=other, config=model.config if for_other else None)
+    networks = [first.load(), second.load()]
+    networks = _with_phenotypes(networks, o.parse_phenotypes(model.phenotype or []))
+    network, compared = _fixed(networks, o.parse_fix(model.fix))
+    result = boolsift.compare(network, compared, **conditions.keywords(), **run.keywords())
     output.emit(result)
     if not result.attractors_preserved:
         raise Exit(1)

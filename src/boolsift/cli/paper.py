@@ -7,12 +7,9 @@ from boolsift.cli import options as o
 
 
 def paper(
-    page: o.Page = None,
-    as_json: o.Json = False,
-    csv: o.Csv = None,
-    plot: o.Plot = None,
-    jobs: o.Jobs = None,
-    time_limit: o.TimeLimit = None,
+    output: o.OutputWithPage,
+    jobs: int | None = o.JOBS,
+    time_limit: float | None = o.TIME_LIMIT,
 ) -> None:
     """Reproduce the NSCLC paper, and show printed beside computed.
 
@@ -21,7 +18,6 @@ def paper(
 
     Example: boolsift paper
     """
-    output = o.Output(as_json, csv, plot, page)
     result = boolsift.reproduce_paper(jobs=jobs, time_limit=time_limit)
     output.emit(result)
     if not result.reproduced:

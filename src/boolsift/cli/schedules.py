@@ -3,10 +3,8 @@
 import json
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Annotated, Any
-
-from typer import Option
+from dataclasses import replace
+from typing import Any
 
 import boolsift
 from boolsift.cli import options as o
@@ -17,29 +15,14 @@ from boolsift.runtime.progress import Monitor
 
 def schedules(
     model: o.Model,
-    count: Annotated[
-        bool, Option("--count", help="Only count the classes; do not solve them.")
-    ] = False,
-    as_list: Annotated[
-        bool, Option("--list", help="Also print each class: a schedule, and its attractors.")
-    ] = False,
-    sample: Annotated[
-        int | None, Option(metavar="N", help="Estimate from N random classes.")
-    ] = None,
-    prove: Annotated[
-        bool,
-        Option("--prove", help="Prove that no schedule has a limit cycle, or give one that has."),
-    ] = False,
-    fix: o.Fix = None,
-    phenotype: o.Phenotypes = None,
-    as_json: o.Json = False,
-    csv: o.Csv = None,
-    plot: o.Plot = None,
-    seed: o.Seed = 0,
-    jobs: o.Jobs = None,
-    time_limit: o.TimeLimit = None,
-    scheduler: o.Scheduler = None,
-    checkpoint: o.Checkpoint = None,
+    output: o.Output,
+    run: o.LongRun,
+    count: bool = o.switch("--count", "Only count the classes; do not solve them."),
+    as_list: bool = o.switch("--list", "Also print each class: a schedule, and its attractors."),
+    sample: int | None = o.option("N", "Estimate from N random classes."),
+    prove: bool = o.switch(
+        "--prove", "Prove that no schedule has a limit cycle, or give one that has."
+    ),
 ) -> None:
     """Find the attractors under every order of updating the nodes.
 
@@ -49,38 +32,36 @@ def schedules(
 
     Example: boolsift schedules nsclc9
     """
-    if count and (as_list or plot or sample is not None):
-        flag = "--list" if as_list else "--plot" if plot else "--sample"
+    if count and (as_list or output.plot or sample is not None):
+        flag = "--list" if as_list else "--plot" if output.plot else "--sample"
         raise InputError(f"--count solves no class, so it cannot go with {flag}; drop one of them")
     if prove:
         others = {"--count": count, "--list": as_list, "--sample": sample is not None}
-        others |= {"--scheduler": bool(scheduler), "--checkpoint": bool(checkpoint)}
+        others |= {"--scheduler": bool(run.scheduler), "--checkpoint": bool(run.checkpoint)}
         if clash := [flag for flag, given in others.items() if given]:
             raise InputError(
                 f"--prove takes no census, so it cannot go with {clash[0]}; drop one of them"
             )
-    output = (_Listing if as_list else o.Output)(as_json, csv, plot)
-    network = o.open_model(model, fix, phenotype)
+    if as_list:
+        output = _Listing(**vars(output))
+    network = model.open()
     if prove:
-        output.emit(replace(boolsift.prove(network, time_limit=time_limit), source=model))
+        proof = boolsift.prove(network, time_limit=run.time_limit)
+        output.emit(replace(proof, source=model.source))
         return
     found: Displayable
-    with o.cluster(scheduler) as executor:
-        running: dict[str, Any] = {"jobs": jobs, "executor": executor, "checkpoint": checkpoint}
+    with run.connect() as running:
         if count:
-            found = boolsift.count_classes(network, seed=seed, time_limit=time_limit, **running)
+            found = boolsift.count_classes(network, **running)
         else:
-            found = boolsift.census(
-                network, sample=sample, seed=seed, time_limit=time_limit, **running
-            )
+            found = boolsift.census(network, sample=sample, **running)
     output.emit(found)
 
 
-@dataclass(frozen=True)
 class _Listing(o.Output):
     """Prints the classes as they are solved, after the census: they may be millions."""
 
-    def _print(self, result: Any) -> None:
+    def print(self, result: Any) -> None:
         # A progress bar would tear lines that go to the same terminal.
         with Monitor(on_progress=None):
             lines = _json_lines(result) if self.as_json else self._text_lines(result)
@@ -90,7 +71,7 @@ class _Listing(o.Output):
         from boolsift.report.terminal import printable
         from boolsift.report.views.census import class_lines
 
-        super()._print(result)
+        super().print(result)
         yield ""
         yield from map(printable, class_lines(result))
 
