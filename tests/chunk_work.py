@@ -11,9 +11,8 @@ IDENTITY = {"command": "test", "seed": 0}
 
 
 def run(work, job, tasks, *, identity=IDENTITY, stage="main", seconds=30, gil=False, **where):
-    how = {"releases_gil": gil, "corrections": where.pop("corrections", ())}
     with Runner(identity, **where) as runner:
-        return list(runner.map(stage, work, job, tasks, budget=Budget(seconds), **how))
+        return list(runner.map(stage, work, job, tasks, budget=Budget(seconds), releases_gil=gil))
 
 
 def scaled(job, task):

@@ -5,7 +5,6 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-import warnings
 from pathlib import Path, PureWindowsPath
 
 import chunk_work as w
@@ -84,38 +83,6 @@ def test_format_1_still_opens(tmp_path):
     job = ("text", b"raw", {"a": 0.5}, frozenset({1, 2}), three, np.arange(3, dtype="<u8"))
     resumed = w.run(w.forbidden, job, range(3), checkpoint=path)
     assert resumed == w.run(w.every_kind, job, range(3))
-
-
-def corrected(work, path, reasons, tasks=range(10)):
-    """Return the results of a run after some corrections, and its warnings."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", BoolsiftWarning)
-        results = w.run(work, 0, tasks, checkpoint=path, corrections=reasons, jobs=1)
-    return results, [str(c.message) for c in caught if c.category is BoolsiftWarning]
-
-
-def test_a_correction_voids_chunks_and_says_how_many_and_why(path):
-    notice = f"6 chunks of {path} could not be reused: sums were wrong"
-    assert corrected(w.scaled, path, ["sums were wrong"], range(4, 12)) == ([0] * 8, [notice])
-    assert corrected(w.forbidden, path, ["reworded"], range(4, 12)) == ([0] * 8, [])
-
-
-def test_void_chunks_are_given_the_reasons_since_they_were_stored(path):
-    corrected(w.scaled, path, ["first"], range(1))
-    assert sorted(corrected(w.scaled, path, ["first", "second"])[1]) == [
-        f"1 chunk of {path} could not be reused: second",
-        f"9 chunks of {path} could not be reused: first; second",
-    ]
-
-
-def test_a_correction_leaves_other_stages_alone(path):
-    w.run(w.scaled, 0, range(10), stage="other", checkpoint=path, corrections=["wrong"])
-    assert corrected(w.forbidden, path, []) == (w.run(w.every_kind, 0, range(10)), [])
-
-
-def test_void_chunks_are_reported_by_a_run_that_is_cut_short(path):
-    with pytest.warns(BoolsiftWarning, match="could not be reused"), pytest.raises(OverBudget):
-        w.run(w.fails_from, 0, range(10), checkpoint=path, corrections=["wrong"], jobs=1)
 
 
 def test_another_release_is_pointed_out(path, monkeypatch):

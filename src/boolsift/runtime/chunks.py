@@ -6,13 +6,13 @@ import contextlib
 import os
 import queue
 import sys
-from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from boolsift.errors import BoolsiftError, InputError, warn
+from boolsift.errors import BoolsiftError, InputError
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.executors import Backend, Borrowed, Workload, stopped
 from boolsift.runtime.keys import fingerprint
@@ -62,7 +62,6 @@ class Runner:
         self.store: Checkpoint | None = None
         self._backends: dict[bool, Backend] = {}
         self._flows: set[_Flow] = set()
-        self._voided: Counter[tuple[str, ...]] = Counter()
         if self.executor is not None and not hasattr(self.executor, "submit"):
             kind = type(self.executor).__name__
             raise InputError(f"the executor must be a concurrent.futures.Executor, not a {kind}")
@@ -85,11 +84,6 @@ class Runner:
             for flow in self._flows:
                 closing.callback(flow.close)
             self.store, self._backends, self._flows = None, {}, set()
-        while self._voided:
-            reasons, count = self._voided.popitem()
-            chunks = "1 chunk" if count == 1 else f"{count:,} chunks"
-            notice = f"{chunks} of {self.checkpoint} could not be reused: {'; '.join(reasons)}"
-            warn(notice)
 
     def map(
         self,
@@ -100,7 +94,6 @@ class Runner:
         *,
         budget: Budget,
         releases_gil: bool = False,
-        corrections: Sequence[str] = (),
     ) -> Generator[Any, None, None]:
         """Yield ``work(job, task)`` for each task, in order; raise OverBudget past the deadline.
 
@@ -112,30 +105,22 @@ class Runner:
         A recorded chunk is reused when the `keys` of its stage, job and task are all equal. `stage`
         tells apart the maps of one analysis: it is never shown, and never changes. In its place,
         a caller may give its own `Records`, or None if nothing is to be recorded.
-
-        A release that changes what `work` returns for the same keys appends its reason to
-        `corrections`, as a clause for the user, for just the jobs that it affects. That voids their
-        earlier chunks, and the run warns of how many it met, and why. Only the number of reasons
-        enters the keys: one may be reworded, but never removed.
         """
         if self.checkpoint is not None and self.store is None:
             raise RuntimeError("a Runner with a checkpoint works only inside a with statement")
         workload = Workload(work, job, releases_gil)
         stored = None if isinstance(stage, str) else stage
         if self.store and isinstance(stage, str):
-            stored = _StoredStage(self.store, stage, job, corrections, self._voided)
-        flow = _Flow(workload, tasks, self._backend(releases_gil), stored)
+            stored = _StoredStage(self.store, stage, job)
+        if releases_gil not in self._backends:
+            self._backends[releases_gil] = self._open_backend(releases_gil)
+        flow = _Flow(workload, tasks, self._backends[releases_gil], stored)
         self._flows.add(flow)
         try:
             yield from flow.results(budget)
         finally:
             self._flows.discard(flow)
             flow.close()
-
-    def _backend(self, releases_gil: bool) -> Backend:
-        if releases_gil not in self._backends:
-            self._backends[releases_gil] = self._open_backend(releases_gil)
-        return self._backends[releases_gil]
 
     def _open_backend(self, releases_gil: bool) -> Backend:
         if self.executor is None:
@@ -156,28 +141,15 @@ class _Chunk:
 
 
 class _StoredStage:
-    """The chunks of one stage and job in a checkpoint. It counts those that are void, by reason."""
+    """The `Records` of one stage and job in a checkpoint."""
 
-    def __init__(
-        self,
-        store: Checkpoint,
-        stage: str,
-        job: object,
-        corrections: Sequence[str],
-        voided: Counter[tuple[str, ...]],
-    ) -> None:
-        self.put = store.put
-        self._store, self._corrections, self._voided = store, tuple(corrections), voided
-        stages = [stage, *((stage, n + 1) for n in range(len(corrections)))]
-        self._scopes = [fingerprint((each, job)) for each in stages]
+    def __init__(self, store: Checkpoint, stage: str, job: object) -> None:
+        self._get, self.put = store.get, store.put
+        self._scope = fingerprint((stage, job))
 
     def look_up(self, task: object) -> tuple[bytes, bytes | None]:
-        """Return a task's key, and its result if that is recorded and still good."""
-        *earlier, key = (fingerprint((scope, task)) for scope in self._scopes)
-        result = self._store.get(key)
-        if result is None and (stale := [n for n, old in enumerate(earlier) if old in self._store]):
-            self._voided[self._corrections[stale[-1] :]] += 1
-        return key, result
+        key = fingerprint((self._scope, task))
+        return key, self._get(key)
 
 
 class _Flow:
