@@ -40,7 +40,10 @@ def random_system(seed, size, start=None):
 
 
 def sampled(system, samples, seed=0, seconds=math.inf, jobs=1):
-    return sampling.sample(system, budget=Budget(seconds), samples=samples, seed=seed, jobs=jobs)
+    runs, budget = Sample(system, seed=seed), Budget(seconds)
+    runs.extend(samples, budget, jobs)
+    runs.settle(budget, jobs)
+    return runs.outcome()
 
 
 @pytest.mark.parametrize("seed", [0, 7, 2**32, 2**64 - 1, 3**90])
@@ -204,7 +207,7 @@ def test_samples_follow_the_start_and_give_activities():
         circuit, watch = naive.random_circuit(rng, size), naive.random_circuit(rng, size, 2)
         start = naive.random_start(rng, size, 6)
         system = System(circuit, watch, start=start, activity=True)
-        found = sampling.sample(system, budget=Budget(), samples=9000, seed=seed)
+        found = sampled(system, 9000, seed=seed, seconds=None)
         truth = naive.shares(circuit, start)
         shares = {cycle: Fraction(hits, 9000) for cycle, hits in found.by_cycle.items()}
         assert set(shares) <= set(truth)

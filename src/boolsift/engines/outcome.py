@@ -131,15 +131,20 @@ class Outcome:
         return Estimate.sampled(weight, self.total, self.unsettled)
 
     @property
+    def unanimous(self) -> dict[int, Fraction]:
+        """The share, 1 or 0, of each watch output that all attractors have throughout, or none."""
+        in_some, in_all = 0, -1
+        for terminal in self.weights:
+            in_some, in_all = in_some | terminal.always, in_all & terminal.always
+        alike = (i for i in range(len(self.watched)) if (in_all | ~in_some) >> i & 1)
+        return {i: Fraction(in_all >> i & 1) for i in alike}
+
+    @property
     def shares(self) -> list[Estimate]:
         """For each watch output, the probability of ending where it is always true."""
         known = dict(self.counted)
         if self.complete and not self.exact and self.weights:
-            in_some, in_all = 0, -1
-            for terminal in self.weights:
-                in_some, in_all = in_some | terminal.always, in_all & terminal.always
-            alike = (i for i in range(len(self.watched)) if (in_all | ~in_some) >> i & 1)
-            known |= {i: Fraction(in_all >> i & 1) for i in alike}
+            known |= self.unanimous
         return [
             Estimate(known[i]) if i in known else self.estimate(weight)
             for i, weight in enumerate(self.watched)

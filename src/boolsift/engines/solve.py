@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from boolsift.engines.counts import ExactFigures
 from boolsift.engines.effort import Account
@@ -26,6 +27,16 @@ MAX_FREE_INPUTS = 16
 
 _SMALL_GRAPH = 16
 """An asynchronous system of so few variables is solved exactly, so nothing is counted first."""
+
+
+class Request(NamedTuple):
+    """The arguments of `solve` that the strategies of both updates need."""
+
+    engine: str
+    samples: int | None
+    precision: float | None
+    seed: int
+    jobs: int
 
 
 def solve(
@@ -74,27 +85,27 @@ def solve(
         from boolsift.engines.deterministic.solve import exactly
 
         return moving.lift(exactly(moving.part, limits))
+    request = Request(engine, samples, None if samples else precision, seed, jobs)
     if limits.effort < math.inf and (engine == "auto" or system.asynchronous):
-        return _within_effort(moving, limits.effort, samples or DEFAULT_SAMPLES, seed, count)
+        return _within_effort(moving, limits.effort, request, count)
     too_many_inputs = has_too_many_inputs(system)
     if too_many_inputs and engine in ("symbolic", "exhaustive"):
         raise OverBudget("inputs")
     part, budget, counts = moving.part, limits.budget, ExactFigures(moving)
-    limit, precision = budget.remaining, None if samples else precision
+    limit = budget.remaining
     if system.asynchronous:
         from boolsift.engines.asynchronous.solve import by_deadline
 
         if engine == "auto" and system.circuit.size > _SMALL_GRAPH:
             counts.quickly(budget.part(0.2))
-        chosen = "sampling" if too_many_inputs else engine
-        outcome = by_deadline(part, budget, chosen, samples, precision, seed, jobs)
+        if too_many_inputs:
+            request = request._replace(engine="sampling")
+        outcome = by_deadline(part, budget, request)
     else:
         from boolsift.engines.deterministic.solve import ByDeadline
 
         known = known and moving.narrow(known)
-        outcome = ByDeadline(
-            part, budget, counts, too_many_inputs, samples, precision, seed, jobs, known, names
-        ).solve(engine)
+        outcome = ByDeadline(part, budget, request, counts, too_many_inputs, known, names).solve()
     outcome = moving.lift(outcome)
     if outcome.stopped_by == "interrupt":
         raise Interrupted(counts.added_to(outcome))
@@ -134,16 +145,14 @@ def _attractors_only(system: System, limits: Limits) -> Outcome:
     )
 
 
-def _within_effort(
-    moving: Subsystem, effort: float, samples: int, seed: int, count: bool
-) -> Outcome:
+def _within_effort(moving: Subsystem, effort: float, request: Request, count: bool) -> Outcome:
     system, counting = moving.whole, Account(effort)
     listing = Account(0 if count and has_too_many_inputs(system) else effort)
     listing.charge(100 + 2 * (system.circuit.size + len(system.circuit.gates)))
     if system.asynchronous:
         from boolsift.engines.asynchronous.solve import within_effort
 
-        outcome = moving.lift(within_effort(moving.part, listing, samples=samples, seed=seed))
+        outcome = moving.lift(within_effort(moving.part, listing, request))
         if count and not outcome.exact:
             counts = ExactFigures(moving)
             counts.from_inputs(counting.limits())
@@ -151,7 +160,7 @@ def _within_effort(
     else:
         from boolsift.engines.deterministic import reuse
 
-        outcome = moving.lift(reuse.within_effort(moving.part, listing, samples=samples, seed=seed))
+        outcome = moving.lift(reuse.within_effort(moving.part, listing, request))
         if count and not outcome.exact:
             outcome = replace(outcome, counted=reuse.shares_within_effort(moving.part, counting))
     return replace(outcome, spent=listing.spent + counting.spent)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 from boolsift.engines.gates.compile import compile_expressions, compile_network
-from boolsift.engines.gates.restriction import holding, read_by, restricted
+from boolsift.engines.gates.restriction import holding, restricted
 from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
@@ -76,7 +76,7 @@ class System:
 
     def deciding(self, outputs: Sequence[int]) -> tuple[System, list[int]]:
         """The part that decides some watch outputs and watches only them, and its variables."""
-        keep = members(self.circuit.upstream(read_by(self.watch, outputs)))
+        keep = members(self.circuit.upstream(self.watch.read_by(outputs)))
         watch = replace(self.watch, outputs=tuple(self.watch.outputs[i] for i in outputs))
         return replace(self, watch=watch).restrict(keep), keep
 

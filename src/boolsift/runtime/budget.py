@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +23,11 @@ class OverBudget(LimitError):
     def __init__(self, reason: str = "time") -> None:
         super().__init__(reason)
         self.reason = reason
+
+    @property
+    def stopped_by(self) -> str | None:
+        """The limit to tell users of. An attempt that ran out of effort was just not worth more."""
+        return None if self.reason == "effort" else self.reason
 
     def __str__(self) -> str:
         remedy = f"raise {option('time_limit')}, or " if self.reason == "time" else ""
@@ -95,6 +102,17 @@ class Limits:
         if self.effort < 0:
             raise OverBudget("effort")
         self.budget.check()
+
+    @contextlib.contextmanager
+    def lend(self, share: float, most: float = math.inf) -> Iterator[Limits]:
+        """Lend a `share` of the time and effort left, up to `most` effort. Charge what is used."""
+        effort = min(self.effort * share, most)
+        part = Limits(self.budget.part(share), effort)
+        try:
+            yield part
+        finally:
+            if self.effort < math.inf:
+                self.effort -= effort - max(part.effort, 0)
 
 
 def allowed_seconds(time_limit: float | None, executor: object, checkpoint: object) -> float:

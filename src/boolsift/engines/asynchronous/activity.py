@@ -76,19 +76,17 @@ def sampled_mean(system: System, outcome: Outcome, limits: Limits) -> tuple[Esti
     )
 
 
-def with_certainties(outcome: Outcome, size: int, outputs: int) -> Outcome:
+def with_certainties(outcome: Outcome, size: int) -> Outcome:
     """Where the attractors of a complete outcome all agree, a figure needs no runs."""
-    always, ever, each, some = -1, 0, -1, 0
+    always, ever = -1, 0
     for terminal in outcome.weights:
         on = always_on(terminal, size)
         always, ever = always & on, ever | on | changing(terminal, size)
-        each, some = each & terminal.always, some | terminal.always
     activity = tuple(
         Estimate(always >> i & 1) if (always | ~ever) >> i & 1 else figure
         for i, figure in enumerate(outcome.activity)
     )
-    counted = {i: Fraction(each >> i & 1) for i in range(outputs) if (each | ~some) >> i & 1}
-    return replace(outcome, counted=counted, activity=activity)
+    return replace(outcome, counted=outcome.unanimous, activity=activity)
 
 
 def _solve(

@@ -40,7 +40,8 @@ def all_transitions(circuit: Circuit, rates: Rates, limits: Limits) -> tuple[Gra
         starts[1:] += rule != flips >> i & 1
         flips ^= rule.astype(np.int32) << i
     np.cumsum(starts, out=starts)
-    targets, moves = np.empty(starts[-1], np.int32), np.empty(starts[-1] * bool(rates), np.uint16)
+    targets = np.empty(starts[-1], np.int32)
+    moves = np.empty(targets.size if rates else 0, np.uint16)
     kernels.spell_out(flips, targets, moves)
     return Graph(starts, targets, moves, _flat(rates)), flips
 
@@ -66,7 +67,7 @@ def explore(
             kernels.index(states, count, table)
         if starts[done] + slack > targets.size:
             targets = _grown(targets, 3 * (int(starts[done]) + 4 * slack) // 2)
-            moves = _grown(moves, targets.size * bool(rates))
+            moves = _grown(moves, targets.size if rates else 0)
         before, stop = done, done + min(max(done // 2, 256), 1 << 16)
         graph = starts, targets, moves
         done, count = kernels.expand(gates, outputs, states, table, graph, done, stop, count)

@@ -23,7 +23,10 @@ _MAX_RULE_NODES = 300
 
 @functools.lru_cache(maxsize=1)
 def _manager(_process: int) -> Any:
-    """Keyed by process, since a manager's threads do not survive a fork."""
+    """Keyed by process, since a manager's threads do not survive a fork.
+
+    Threads may share it: oxidd locks it, and its variables are only ever added to, never reordered.
+    """
     return new_manager(_CAPACITY, 1 << 18)
 
 

@@ -14,7 +14,6 @@ from operator import and_, or_
 
 from boolsift.engines.asynchronous.candidates import CandidateStates
 from boolsift.engines.asynchronous.catalogue import Catalogue
-from boolsift.engines.asynchronous.portions import part_of
 from boolsift.engines.asynchronous.rules import rules_of
 from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.asynchronous.walks import Walker
@@ -59,7 +58,7 @@ def find_all(catalogue: Catalogue, limits: Limits) -> None:
             effort = sweeps * _EFFORT_PER_SWEEP
             for state, whole in zip(unproven, lift_states(narrowed, unproven), strict=True):
                 try:
-                    with part_of(limits, 0.5, effort) as part:
+                    with limits.lend(0.5, effort) as part:
                         catalogue.add_below(whole, part)
                 except OverBudget as limit:
                     if limit.reason not in ("effort", "time") and sweeps >= _HOPELESS_SWEEPS:

@@ -19,7 +19,7 @@ from boolsift.engines.effort import Account
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.narrowing import project
 from boolsift.engines.outcome import Outcome, Terminal
-from boolsift.engines.solve import DEFAULT_SAMPLES
+from boolsift.engines.solve import DEFAULT_SAMPLES, Request
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted, LimitError
 from boolsift.options import option
@@ -48,23 +48,14 @@ _SOLVED_TOTAL = 1 << 32
 """Solved probabilities are rounded to this grid, so that equal ones compare equal."""
 
 
-def by_deadline(
-    system: System,
-    budget: Budget,
-    engine: str,
-    samples: int | None,
-    precision: float | None,
-    seed: int,
-    jobs: int,
-) -> Outcome:
+def by_deadline(system: System, budget: Budget, request: Request) -> Outcome:
     """Give the best answer that the budget allows. On Ctrl-C, give the best so far, if any.
 
-    An exact `engine` raises OverBudget rather than miss an attractor. The symbolic one still
+    An exact engine raises OverBudget rather than miss an attractor. The symbolic one still
     simulates the probabilities of a large circuit, since nothing else can give them.
     """
-    runs = max(_AVERAGED_RUNS, (samples or 0) * _AVERAGED_RUNS // DEFAULT_SAMPLES)
-    samples = samples or (_MOST_SAMPLES if precision else DEFAULT_SAMPLES)
-    work = _Alone(system, budget, engine, samples, seed, jobs, precision)
+    runs = max(_AVERAGED_RUNS, (request.samples or 0) * _AVERAGED_RUNS // DEFAULT_SAMPLES)
+    work = _Alone(system, budget, request)
     try:
         work.best = work.solve()
         return work.with_activity(work.best, Limits(budget.part(0.3), _ACTIVITY_EFFORT), runs)
@@ -74,9 +65,9 @@ def by_deadline(
         return replace(best, stopped_by="interrupt")
 
 
-def within_effort(system: System, account: Account, *, samples: int, seed: int) -> Outcome:
+def within_effort(system: System, account: Account, request: Request) -> Outcome:
     """Solve one of many networks. This counts no weak basins."""
-    work = _OneOfMany(system, account, samples, seed)
+    work = _OneOfMany(system, account, request)
     outcome = work.solve()
     if outcome.exact:
         total = outcome.total
@@ -89,7 +80,7 @@ def within_effort(system: System, account: Account, *, samples: int, seed: int) 
             weights, _SOLVED_TOTAL, system.watch, outcome.engine, error=outcome.error
         )
     limits = account.limits(_ACTIVITY_EFFORT)
-    outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, samples))
+    outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, work.samples))
     if system.activity and outcome.oscillating and not all(a.exact for a in outcome.activity):
         account.charge(_AVERAGING_EFFORT * system.circuit.size)
     return outcome
@@ -103,12 +94,13 @@ def attractors(system: System, limits: Limits) -> list[Terminal]:
     return list(catalogue.found.values())
 
 
-class _Work:
-    """What the two strategies share."""
+class _Strategy:
+    """The steps that a solve by a deadline and a solve within an effort have in common."""
 
-    def __init__(self, system: System, budget: Budget, samples: int, seed: int, jobs: int) -> None:
+    def __init__(self, system: System, budget: Budget, request: Request) -> None:
         self.system, self.budget = system, budget
-        self.samples, self.seed, self.jobs = samples, seed, jobs
+        self.engine, samples, self.precision, self.seed, self.jobs = request
+        self.samples = samples or (_MOST_SAMPLES if self.precision else DEFAULT_SAMPLES)
 
     @cached_property
     def catalogue(self) -> Catalogue:
@@ -143,7 +135,7 @@ class _Work:
         elif system.activity:
             outcome = replace(outcome, activity=sampled_mean(system, outcome, limits))
         if outcome.complete and not outcome.exact:
-            outcome = with_certainties(outcome, system.circuit.size, len(system.watch.outputs))
+            outcome = with_certainties(outcome, system.circuit.size)
         return outcome
 
     def certain(self, only: Terminal) -> Outcome:
@@ -186,11 +178,11 @@ class _Work:
         return replace(sampled, weights={t: n for t, n in sampled.weights.items() if n})
 
 
-class _OneOfMany(_Work):
+class _OneOfMany(_Strategy):
     """Each stage may spend the effort of the `account`, and none reads the clock."""
 
-    def __init__(self, system: System, account: Account, samples: int, seed: int) -> None:
-        super().__init__(system, Budget(), samples, seed, jobs=1)
+    def __init__(self, system: System, account: Account, request: Request) -> None:
+        super().__init__(system, Budget(), request._replace(precision=None, jobs=1))
         self.account = account
 
     def solve(self) -> Outcome:
@@ -224,26 +216,16 @@ class _OneOfMany(_Work):
         return listed
 
 
-class _Alone(_Work):
+class _Alone(_Strategy):
     """Each stage may take a part of the time that is left."""
 
-    def __init__(
-        self,
-        system: System,
-        budget: Budget,
-        engine: str,
-        samples: int,
-        seed: int,
-        jobs: int,
-        precision: float | None,
-    ) -> None:
-        super().__init__(system, budget, samples, seed, jobs)
-        self.engine, self.precision = engine, precision
+    def __init__(self, system: System, budget: Budget, request: Request) -> None:
+        super().__init__(system, budget, request)
         self.stopped_by: str | None = None
-        self.solvable, self.listed = engine != "sampling", False
+        self.solvable, self.listed = self.engine != "sampling", False
         self.basins: dict[Terminal, int] | None = None
         self.best: Outcome | None = None
-        self.patience = _HASTY_EFFORT if precision and engine == "auto" else math.inf
+        self.patience = _HASTY_EFFORT if self.precision and self.engine == "auto" else math.inf
 
     def solve(self) -> Outcome:
         if outcome := self._on_the_graph():
@@ -274,7 +256,7 @@ class _Alone(_Work):
             except OverBudget as limit:
                 if self.engine == "symbolic":
                     raise
-                self.stopped_by = self.stopped_by or _cause(limit)
+                self.stopped_by = self.stopped_by or limit.stopped_by
         return outcome if outcome.exact else self._finished(outcome)
 
     def best_so_far(self) -> Outcome | None:
@@ -317,9 +299,9 @@ class _Alone(_Work):
             if asked:
                 raise
             if system.start is None:
-                self.stopped_by, self.solvable = _cause(limit), False
+                self.stopped_by, self.solvable = limit.stopped_by, False
             elif limit.reason != "size":
-                self.stopped_by = _cause(limit)
+                self.stopped_by = limit.stopped_by
         return None
 
     def _list(self) -> None:
@@ -347,12 +329,12 @@ class _Alone(_Work):
                 try:
                     return self.weigh(Limits(self.budget.part(0.6), patience), alone=True)
                 except OverBudget as limit:
-                    self.stopped_by = _cause(limit)
+                    self.stopped_by = limit.stopped_by
             try:
                 limits = Limits(self.budget.part(0.4), self.patience)
                 self.basins = basins = self.catalogue.weak_basins(limits)
             except OverBudget as limit:
-                self.stopped_by = _cause(limit)
+                self.stopped_by = limit.stopped_by
                 return None
         if sum(basins.values()) == 1 << size:  # No state has a choice.
             return Outcome.of(basins, 1 << size, self.system.watch, "symbolic", basins=basins)
@@ -370,8 +352,3 @@ class _Alone(_Work):
             basins=self.basins,
             stopped_by=sampled.stopped_by or self.stopped_by,
         )
-
-
-def _cause(limit: OverBudget) -> str | None:
-    """The limit to tell users of. An attempt that ran out of effort was just not worth more."""
-    return None if limit.reason == "effort" else limit.reason

@@ -7,7 +7,6 @@ import numpy as np
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.explicit import Chain
 from boolsift.engines.asynchronous.graph import explore, from_rows, start_rows
-from boolsift.engines.asynchronous.portions import part_of
 from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import Circuit, members, transpose, variable
@@ -54,7 +53,7 @@ def find_reachable(
     if not doubtful:
         return reached
     try:
-        with part_of(limits, 0.4) as forwards:
+        with limits.lend(0.4) as forwards:
             return catalogue.reachable(start, forwards, complete=True)
     except OverBudget:
         return reached + [t for t in doubtful if catalogue.reaches(start, t, limits)]

@@ -15,7 +15,7 @@ from boolsift.engines.census import basin_kernels as kernels
 from boolsift.engines.census.basin_kernels import LANE_BITS, MAX_MEMORY, MAX_NODES, REGISTER
 from boolsift.engines.census.tree import Levels, stream
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle, variable
+from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
 from boolsift.engines.gates.lanes import LANES, WORDS, Ints, aligned
 from boolsift.engines.gates.tape import assemble
 from boolsift.runtime.budget import Limits, OverBudget
@@ -191,9 +191,5 @@ def _program(wiring: Wiring) -> tuple[Ints, Ints, Ints, int]:
     firsts = np.cumsum([len(rows) for rows in parts], dtype=np.int64)
     registers = scratch + max((len(rule.gates) for rule in wiring.rules), default=0)
     # An input's new value is its old one, so the labels of its arcs change nothing.
-    copying = Circuit(1, (), (variable(0),))
-    inputs = {
-        v for v, rule in enumerate(wiring.rules) if (wiring.regulators[v], rule) == ((v,), copying)
-    }
-    arcs = [(u, v) for u, v in wiring.arcs if u == v or u not in inputs]
+    arcs = [(u, v) for u, v in wiring.arcs if u == v or not wiring.is_input(u)]
     return np.concatenate(parts), firsts, np.array(arcs, np.int64).reshape(-1, 2), registers

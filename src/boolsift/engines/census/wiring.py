@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from boolsift.engines.gates.circuit import Builder, Circuit, variable
@@ -47,13 +47,21 @@ class Wiring:
         """Self-loops included."""
         return [(u, v) for v, sources in enumerate(self.regulators) for u in sources]
 
-    def circuit(self, levels: Sequence[int]) -> Circuit:
-        """Compile one whole round of a class."""
-        builder, new = Builder(self.size), [0] * self.size
-        for v in sorted(range(self.size), key=levels.__getitem__):
-            inputs = [new[u] if levels[u] < levels[v] else variable(u) for u in self.regulators[v]]
+    def is_input(self, v: int) -> bool:
+        """Whether node v keeps its value."""
+        return self.regulators[v] == (v,) and self.rules[v].outputs == (variable(0),)
+
+    def circuit(
+        self, levels: Sequence[int], nodes: Sequence[int] = (), others: Mapping[int, int] = {}
+    ) -> Circuit:
+        """Compile one round of a class: of all nodes, or of some `nodes` with the `others` held."""
+        nodes = nodes or range(self.size)
+        old = {**others, **{v: variable(i) for i, v in enumerate(nodes)}}
+        builder, new = Builder(len(nodes)), dict(old)
+        for v in sorted(nodes, key=levels.__getitem__):
+            inputs = [new[u] if levels[u] < levels[v] else old[u] for u in self.regulators[v]]
             new[v] = self.rules[v].apply(builder.ite, inputs)[0]
-        return builder.finish(new)
+        return builder.finish(new[v] for v in nodes)
 
 
 def numbered_arcs(network: Network) -> list[Pair]:

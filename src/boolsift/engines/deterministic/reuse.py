@@ -21,6 +21,7 @@ from boolsift.engines.effort import Account
 from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
 from boolsift.engines.gates.narrowing import deciding_variables, long_run, project
 from boolsift.engines.outcome import Outcome
+from boolsift.engines.solve import DEFAULT_SAMPLES, Request
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 
@@ -32,7 +33,7 @@ _MEMO_STATES = 1 << 8
 _memo: dict[object, Any] = {}
 
 
-def within_effort(system: System, account: Account, *, samples: int, seed: int) -> Outcome:
+def within_effort(system: System, account: Account, request: Request) -> Outcome:
     """Solve exactly within the effort of the `account`, or else sample."""
     circuit, start = system.circuit, system.start
     if start and Sweep.of(circuit, start).effort < min(account.effort, _SWEEP_START):
@@ -56,7 +57,9 @@ def within_effort(system: System, account: Account, *, samples: int, seed: int) 
         scale = total // sum(basins.values())
         weights = {c: basins.get(key, 0) * scale for c, key in zip(cycles, seen, strict=True)}
         return Outcome.of_cycles(weights, system, "symbolic")
-    sampled = sampling.sample(system, budget=Budget(), samples=samples, seed=seed, known=cycles)
+    runs = sampling.Sample(system, seed=request.seed)
+    runs.extend(request.samples or DEFAULT_SAMPLES, Budget())
+    sampled = runs.outcome(cycles)
     account.charge(sampling.effort_of(system, sampled))
     return reached(sampled, start)
 
@@ -125,7 +128,8 @@ def _recall(
     """Do `work`, or recall its answer or its failure, and charge what it first cost.
 
     The `implied` arguments must follow from the circuit and the start. Then no result depends on
-    which process solved which variant before.
+    which process solved which variant before. Threads need no lock: an entry is stored whole and
+    never changed, so at worst two of them work out the same answer.
     """
     key = (work, circuit.size, circuit.gates, circuit.outputs, start, account.effort)
     answer: R | str

@@ -33,24 +33,8 @@ _MAX_KEPT_WORDS = 1 << 21
 _FIRST_STAGE = 1 << 16
 
 
-def sample(
-    system: System,
-    *,
-    budget: Budget,
-    samples: int,
-    seed: int,
-    jobs: int = 1,
-    known: Sequence[Cycle] | None = None,
-) -> Outcome:
-    """Follow `samples` runs as far as time allows. `known`, if given, lists all the attractors."""
-    runs = Sample(system, seed=seed)
-    runs.extend(samples, budget, jobs)
-    runs.settle(budget, jobs)
-    return runs.outcome(known)
-
-
 def effort_of(system: System, sampled: Outcome) -> float:
-    """Roughly what `sample` took: setting up, the runs' steps, and listing their attractors."""
+    """Roughly what a `Sample` took: setting up, the runs' steps, and listing their attractors."""
     work = system.circuit.size + len(system.circuit.gates)
     batches, stalled = sampled.total / 1024, min(sampled.unsettled, sampled.total / 1024)
     steps = batches * 64 + stalled * min(_MAX_STEPS, _MAX_WORK / (work + 1))

@@ -27,7 +27,7 @@ Answer = tuple[list[Fraction], list[int]]
 
 
 @dataclass(eq=False)
-class _Task:
+class _ConeTask:
     """`outputs` has, for each output of the cone, those of the system that are the same."""
 
     cone: System
@@ -38,7 +38,7 @@ class _Task:
 
 
 class _RunningCount(NamedTuple):
-    task: _Task
+    task: _ConeTask
     worker: Worker
     overdue: Budget
 
@@ -104,34 +104,34 @@ class Shares:
                 if running and sum(map(Worker.memory, workers)) > MEMORY_BYTES * 0.55:
                     max((a.worker for a in running.values()), key=Worker.memory).close()
 
-    def _tasks(self) -> list[_Task]:
+    def _tasks(self) -> list[_ConeTask]:
         """One for each cone, the smallest first. Runs forwards can serve all outputs at once."""
-        tasks: dict[System, _Task] = {}
+        tasks: dict[System, _ConeTask] = {}
         for output in (missing := self.missing):
             cone, keep = self.system.deciding([output])
-            tasks.setdefault(cone, _Task(cone, keep, [[]])).outputs[0].append(output)
+            tasks.setdefault(cone, _ConeTask(cone, keep, [[]])).outputs[0].append(output)
         alone = sorted(tasks.values(), key=lambda task: len(task.keep))
         if len(alone) > 1 and self.system.start:
-            joint = _Task(*self.system.deciding(missing), [[output] for output in missing])
+            joint = _ConeTask(*self.system.deciding(missing), [[output] for output in missing])
             return [joint, *alone] if mostly_fixed(joint.cone) else alone
         return alone
 
-    def _is_open(self, task: _Task) -> bool:
+    def _is_open(self, task: _ConeTask) -> bool:
         wanted = any(same[0] not in self.counted for same in task.outputs)
         return wanted and task.full_tables < _MAX_FULL_TABLES
 
-    def _record(self, task: _Task, shares: list[Fraction]) -> None:
+    def _record(self, task: _ConeTask, shares: list[Fraction]) -> None:
         for same, share in zip(task.outputs, shares, strict=True):
             self.counted |= dict.fromkeys(same, share)
 
-    def _submit(self, worker: Worker, task: _Task, time: Budget) -> Future[Answer]:
+    def _submit(self, worker: Worker, task: _ConeTask, time: Budget) -> Future[Answer]:
         local = by_locality(task.cone.circuit, 3 + task.attempts)
         orders = [*self._inherited(task, local), local, local[::-1]]
         forwards = mostly_fixed(task.cone) and (len(task.outputs) > 1 or task.attempts % 2 == 0)
         order, task.attempts = orders[task.attempts % len(orders)], task.attempts + 1
         return worker.submit(count_shares, task.cone, Limits(time), forwards, order, WORKER_TABLES)
 
-    def _inherited(self, task: _Task, local: list[int]) -> list[list[int]]:
+    def _inherited(self, task: _ConeTask, local: list[int]) -> list[list[int]]:
         """The latest order that has most of the task's variables, and the rest by their kin."""
         number = {old: new for new, old in enumerate(task.keep)}
         shared = ([number[i] for i in order if i in number] for order in reversed(self._orders))

@@ -14,7 +14,7 @@ from boolsift.engines.deterministic.sampling import Sample
 from boolsift.engines.deterministic.symbolic import IN_PROCESS_EFFORT, Symbolic
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.outcome import Outcome, Terminal, terminals_of
-from boolsift.engines.solve import DEFAULT_PRECISION, DEFAULT_SAMPLES
+from boolsift.engines.solve import DEFAULT_PRECISION, DEFAULT_SAMPLES, Request
 from boolsift.engines.system import System
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
@@ -48,7 +48,7 @@ def attractors(system: System, limits: Limits) -> list[Terminal]:
 
 @dataclass
 class ByDeadline:
-    """Exactly if that takes a moment; or else a first sample, the long exact attempt, more runs.
+    """Solve exactly if that is quick. Otherwise sample, try again for longer, and sample more.
 
     The arguments are those of `boolsift.engines.solve.solve`. `counts` gains what is exact in spite
     of sampling, and `too_many_inputs` tells that the attractors are too many to list.
@@ -56,30 +56,28 @@ class ByDeadline:
 
     system: System
     budget: Budget
+    request: Request
     counts: ExactFigures
     too_many_inputs: bool
-    samples: int | None
-    precision: float | None
-    seed: int
-    jobs: int
     known: Sequence[Cycle] | None
     names: Sequence[str]
 
     def __post_init__(self) -> None:
+        self.engine, self.samples, self.precision, self.seed, self.jobs = self.request
         self.symbolic = Symbolic(self.system.circuit, self.system.start)
         self.runs: Sample | None = None
         self.shown: Outcome | None = None
         self.limit = self.budget.remaining
         self.exact_budget = self.budget.part(_EXACT_PART)
 
-    def solve(self, engine: str) -> Outcome:
+    def solve(self) -> Outcome:
         """On Ctrl-C, give the runs so far if there are any."""
-        if engine == "exhaustive":
+        if self.engine == "exhaustive":
             return _exhaustive(self.system, Limits(self.budget), self.jobs)
-        if engine == "symbolic":
+        if self.engine == "symbolic":
             return _symbolic(self.system, self.symbolic, Limits(self.budget), self.jobs)
         try:
-            return self._sampled(None) if engine == "sampling" else self._best()
+            return self._sampled(None) if self.engine == "sampling" else self._best()
         except KeyboardInterrupt:
             if self.runs is None or not self.runs.runs:
                 raise
@@ -91,7 +89,7 @@ class ByDeadline:
                 raise OverBudget("inputs")
             return self._exactly()
         except OverBudget as stop:
-            reason = None if stop.reason == "effort" else stop.reason
+            reason = stop.stopped_by
         if reason == "time":  # The runs have the first claim on what little is left.
             outcome = self._sampled(reason, sharpen=True)
             self.counts.quickly(self.budget.part(0.8))
@@ -111,7 +109,7 @@ class ByDeadline:
         return self._sampled(reason)
 
     def _exactly(self) -> Outcome:
-        """The sweep's cost is known beforehand, so the symbolic engine gets a part of it first."""
+        """Try the symbolic engine for a part of what running every state would cost, then run."""
         system, budget, jobs = self.system, self.exact_budget, self.jobs
         sweep = Sweep.of(system.circuit, system.start)
         if sweep.tiny:

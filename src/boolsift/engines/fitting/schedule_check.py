@@ -15,7 +15,6 @@ from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.fitting.rule_check import PROOF_EFFORT, RuleChecker, Verdict
 from boolsift.engines.fitting.rule_space import Ints, TemplateRules
 from boolsift.engines.gates.circuit import Circuit, members
-from boolsift.engines.gates.restriction import restricted
 from boolsift.engines.proofs.runs import ScheduledCycle
 from boolsift.engines.proofs.settling import settle
 from boolsift.runtime.budget import Limits
@@ -80,5 +79,5 @@ def _with_rules_of(circuit: Circuit, nodes: Sequence[int], wiring: Wiring) -> Wi
     regulators, rules = list(wiring.regulators), list(wiring.rules)
     for v in nodes:
         regulators[v] = tuple(members(circuit.supports[v]))
-        rules[v] = restricted(circuit, regulators[v], outputs=[v])
+        rules[v] = circuit.restrict(regulators[v], outputs=[v])
     return Wiring(tuple(regulators), tuple(rules))

@@ -17,7 +17,6 @@ import numpy as np
 from boolsift.engines.fitting.rule_space import Bits, Ints, TemplateRules, as_bits
 from boolsift.engines.gates.circuit import Circuit, members
 from boolsift.engines.gates.percolation import Ternary, evaluate, percolate_lanes, subspaces
-from boolsift.engines.gates.restriction import read_by, restricted
 
 _WINDOW = 16
 """The steps for which a run is watched, and so the longest cycle that it can show."""
@@ -31,8 +30,8 @@ class Subcircuit(NamedTuple):
 
     @classmethod
     def of(cls, circuit: Circuit, outputs: Sequence[int]) -> Subcircuit:
-        reads = members(read_by(circuit, outputs))
-        return cls(reads, restricted(circuit, reads, outputs=outputs))
+        reads = members(circuit.read_by(outputs))
+        return cls(reads, circuit.restrict(reads, outputs=outputs))
 
     def values(self, columns: Sequence[int], ones: int) -> list[int]:
         return self.circuit.step([columns[i] for i in self.reads], ones)

@@ -63,25 +63,34 @@ class Circuit:
             masks.append(masks[select >> 1] | masks[then >> 1] | masks[other >> 1])
         return tuple(masks[output >> 1] for output in self.outputs)
 
+    def read_by(self, outputs: Iterable[int]) -> int:
+        """The mask of the variables that are wired to some `outputs`."""
+        mask, supports = 0, self.supports
+        for output in outputs:
+            mask |= supports[output]
+        return mask
+
     def upstream(self, variables: int) -> int:
-        """Close a bit mask of variables under "is read by"."""
+        """Add to a mask of variables their regulators, the regulators of those, and so on."""
         fresh = variables
         while fresh:
-            read = 0
-            for i in members(fresh):
-                read |= self.supports[i]
-            fresh = read & ~variables
-            variables |= read
+            fresh = self.read_by(members(fresh)) & ~variables
+            variables |= fresh
         return variables
 
-    def restrict(self, keep: Sequence[int], state: int = 0) -> Circuit:
-        """Keep some variables, renumbered in the order given; freeze the rest as in `state`."""
+    def restrict(
+        self, keep: Sequence[int], state: int = 0, outputs: Iterable[int] | None = None
+    ) -> Circuit:
+        """Keep some variables, renumbered in the order given; freeze the rest as in `state`.
+
+        The result has the given `outputs`, or by default the rules of the kept variables.
+        """
         builder = Builder(len(keep))
         inputs = [state >> i & 1 for i in range(self.size)]
         for new, old in enumerate(keep):
             inputs[old] = variable(new)
-        outputs = self.apply(builder.ite, inputs)
-        return builder.finish(outputs[old] for old in keep)
+        built = self.apply(builder.ite, inputs)
+        return builder.finish(built[i] for i in (keep if outputs is None else outputs))
 
 
 class Builder:

@@ -15,13 +15,9 @@ def with_feedback(circuit: Circuit) -> tuple[list[int], int]:
     Peeled variables follow the rest within that many steps, so attractors match one to one.
     """
     kept, layers = (1 << circuit.size) - 1, 0
-    while True:
-        read = 0
-        for i in members(kept):
-            read |= circuit.supports[i]
-        if read & kept == kept:
-            return members(kept), layers
-        kept, layers = kept & read, layers + 1
+    while (read := kept & circuit.read_by(members(kept))) != kept:
+        kept, layers = read, layers + 1
+    return members(kept), layers
 
 
 @dataclass(frozen=True)

@@ -10,24 +10,9 @@ from boolsift.engines.gates.circuit import Builder, Circuit, members, variable
 def restricted(
     circuit: Circuit, keep: Sequence[int], state: int = 0, outputs: Iterable[int] | None = None
 ) -> Circuit:
-    """Some `outputs`, by default all, over the variables `keep` with the rest as in `state`.
-
-    `Circuit.restrict` is the case in which the outputs are the rules of the kept variables.
-    """
-    builder = Builder(len(keep))
-    inputs = [state >> i & 1 for i in range(circuit.size)]
-    for new, old in enumerate(keep):
-        inputs[old] = variable(new)
-    built = circuit.apply(builder.ite, inputs)
-    return builder.finish(built if outputs is None else (built[i] for i in outputs))
-
-
-def read_by(circuit: Circuit, outputs: Iterable[int]) -> int:
-    """The mask of the variables that are wired to some `outputs`."""
-    mask = 0
-    for output in outputs:
-        mask |= circuit.supports[output]
-    return mask
+    """`Circuit.restrict` for a circuit such as the phenotypes': by default, all outputs stay."""
+    every = range(len(circuit.outputs))
+    return circuit.restrict(keep, state, every if outputs is None else outputs)
 
 
 def holding(

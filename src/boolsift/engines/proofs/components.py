@@ -12,9 +12,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.gates.circuit import members, variable
+from boolsift.engines.gates.circuit import members
 from boolsift.engines.gates.percolation import percolate
-from boolsift.engines.gates.restriction import restricted
 from boolsift.runtime.budget import Limits
 
 
@@ -85,10 +84,9 @@ class Decomposition:
 
     def _own_steps(self, component: Component) -> int | None:
         v, *others = component.nodes
-        sources = self.wiring.regulators[v]
-        if sources == (v,) and self.wiring.rules[v].outputs == (variable(0),):
+        if self.wiring.is_input(v):
             return 0
-        return None if others or v in sources else 1
+        return None if others or v in self.wiring.regulators[v] else 1
 
 
 def _percolated(wiring: Wiring, limits: Limits) -> tuple[Wiring, dict[int, int]]:
@@ -103,7 +101,7 @@ def _percolated(wiring: Wiring, limits: Limits) -> tuple[Wiring, dict[int, int]]
         keep = [i for i, u in enumerate(sources) if u not in constants]
         state = sum(constants.get(u, 0) << i for i, u in enumerate(sources))
         while len(keep) < rules[v].size:  # A constant can also silence other regulators.
-            rules[v] = restricted(rules[v], keep, state)
+            rules[v] = rules[v].restrict(keep, state, outputs=[0])
             regulators[v] = tuple(regulators[v][i] for i in keep)
             keep, state = members(rules[v].supports[0]), 0
     return Wiring(tuple(regulators), tuple(rules)), constants

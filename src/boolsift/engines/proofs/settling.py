@@ -11,7 +11,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from boolsift.engines.census.wiring import Wiring
-from boolsift.engines.gates.circuit import Builder, Circuit, variable
 from boolsift.engines.proofs.components import Component, Decomposition
 from boolsift.engines.proofs.formula import Order, SatFormula
 from boolsift.engines.proofs.runs import ScheduledCycle, follow, stumble
@@ -123,7 +122,8 @@ class Unrolled:
                 **{v: formula.value(x) for v, x in self._first.items()},
             }
             own = sum(values[v] << i for i, v in enumerate(self.nodes))
-            steps, cycle = follow(self._circuit(found, values), own, formula.limits)
+            alone = self.parts.wiring.circuit(found, self.nodes, values)
+            steps, cycle = follow(alone, own, formula.limits)
             if len(cycle) > 1:
                 start = sum(value << v for v, value in values.items())
                 _, cycle = follow(whole.circuit(found), start, formula.limits)
@@ -142,13 +142,3 @@ class Unrolled:
             formula.require(*(ite(old[v], new[v] ^ 1, new[v]) for v in self.nodes))
             self._last, self.depth = new, self.depth + 1
             formula.flush()
-
-    def _circuit(self, levels: Sequence[int], values: dict[int, int]) -> Circuit:
-        """One step of the component alone."""
-        wiring, builder = self.parts.wiring, Builder(len(self.nodes))
-        old = values | {v: variable(i) for i, v in enumerate(self.nodes)}
-        new = dict(old)
-        for v in sorted(self.nodes, key=levels.__getitem__):
-            inputs = [(new if levels[u] < levels[v] else old)[u] for u in wiring.regulators[v]]
-            new[v] = wiring.rules[v].apply(builder.ite, inputs)[0]
-        return builder.finish(new[v] for v in self.nodes)
