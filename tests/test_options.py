@@ -6,6 +6,7 @@ import re
 import pytest
 import typer
 
+import boolsift
 from boolsift.cli.app import COMMANDS, SECTIONS, build
 
 PARSED = typer.main.get_command(build()).commands
@@ -34,6 +35,14 @@ def test_no_option_keeps_only_its_last_value(cli, command):
         outcome = cli(command, *words)
         assert (outcome.status, outcome.out) == (2, ""), option.opts
         assert f"{option.opts[-1]} takes one value, but got '1' and '2'; keep one" in outcome.err
+
+
+@pytest.mark.parametrize(("command", "name"), [("fit", "max_rules"), ("trap-spaces", "limit")])
+def test_limits_default_to_those_of_the_library(command, name):
+    """The commands state these numbers themselves, so that --help imports no analysis."""
+    function = getattr(boolsift, command.replace("-", "_"))
+    defaults = {option.name: option.default for option in parameters(command, "option")}
+    assert defaults[name] == inspect.signature(function).parameters[name].default
 
 
 def test_the_same_value_or_switch_may_be_repeated(cli):

@@ -7,9 +7,7 @@ from pathlib import Path
 from typer import Exit
 
 import boolsift
-from boolsift.analysis.fitting.fit import MAX_RULES
 from boolsift.cli import options as o
-from boolsift.formats import check_writable, save
 
 _GOAL = "What a repair must do"
 _RULES = "Which rules are tried"
@@ -54,7 +52,7 @@ def fit(
         "N", "Rank this many repairs; by default, as many as take seconds.", o.EFFORT
     ),
     max_rules: int = o.option(
-        "N", "The most repairs to list. All are counted.", o.OUTPUT, default=MAX_RULES
+        "N", "The most repairs to list. All are counted.", o.OUTPUT, default=10_000
     ),
     destination: Path | None = o.option(
         "FILE", "Write MODEL with the best repair.", flags="-o --output"
@@ -66,6 +64,8 @@ def fit(
 
     Example: boolsift fit nsclc9 --full nsclc29
     """
+    from boolsift.formats import check_writable, save
+
     if destination:
         check_writable(destination)
     network, source = model.load(), None

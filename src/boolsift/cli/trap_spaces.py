@@ -1,14 +1,13 @@
 """The ``trap-spaces`` command."""
 
 import boolsift
-from boolsift.analysis.trap_spaces import DEFAULT_LIMIT
 from boolsift.cli import options as o
 
 
 def trap_spaces(
     model: o.Model,
     output: o.Output,
-    limit: int = o.option("N", "The most trap spaces to list.", default=DEFAULT_LIMIT),
+    limit: int = o.option("N", "The most trap spaces to list.", default=10_000),
     time_limit: float | None = o.TIME_LIMIT,
 ) -> None:
     """Find the minimal trap spaces: sets of fixed nodes that no update can undo.
