@@ -29,7 +29,7 @@ _SMALL_GRAPH = 16
 """An asynchronous system of so few variables is solved exactly, so nothing is counted first."""
 
 
-class Request(NamedTuple):
+class SolveOptions(NamedTuple):
     """The arguments of `solve` that the strategies of both updates need."""
 
     engine: str
@@ -85,9 +85,9 @@ def solve(
         from boolsift.engines.deterministic.solve import exactly
 
         return moving.lift(exactly(moving.part, limits))
-    request = Request(engine, samples, None if samples else precision, seed, jobs)
+    options = SolveOptions(engine, samples, None if samples else precision, seed, jobs)
     if limits.effort < math.inf and (engine == "auto" or system.asynchronous):
-        return _within_effort(moving, limits.effort, request, count)
+        return _within_effort(moving, limits.effort, options, count)
     too_many_inputs = has_too_many_inputs(system)
     if too_many_inputs and engine in ("symbolic", "exhaustive"):
         raise OverBudget("inputs")
@@ -99,13 +99,13 @@ def solve(
         if engine == "auto" and system.circuit.size > _SMALL_GRAPH:
             counts.quickly(budget.part(0.2))
         if too_many_inputs:
-            request = request._replace(engine="sampling")
-        outcome = by_deadline(part, budget, request)
+            options = options._replace(engine="sampling")
+        outcome = by_deadline(part, budget, options)
     else:
         from boolsift.engines.deterministic.solve import ByDeadline
 
         known = known and moving.narrow(known)
-        outcome = ByDeadline(part, budget, request, counts, too_many_inputs, known, names).solve()
+        outcome = ByDeadline(part, budget, options, counts, too_many_inputs, known, names).solve()
     outcome = moving.lift(outcome)
     if outcome.stopped_by == "interrupt":
         raise Interrupted(counts.added_to(outcome))
@@ -145,14 +145,14 @@ def _attractors_only(system: System, limits: Limits) -> Outcome:
     )
 
 
-def _within_effort(moving: Subsystem, effort: float, request: Request, count: bool) -> Outcome:
+def _within_effort(moving: Subsystem, effort: float, options: SolveOptions, count: bool) -> Outcome:
     system, counting = moving.whole, Account(effort)
     listing = Account(0 if count and has_too_many_inputs(system) else effort)
     listing.charge(100 + 2 * (system.circuit.size + len(system.circuit.gates)))
     if system.asynchronous:
         from boolsift.engines.asynchronous.solve import within_effort
 
-        outcome = moving.lift(within_effort(moving.part, listing, request))
+        outcome = moving.lift(within_effort(moving.part, listing, options))
         if count and not outcome.exact:
             counts = ExactFigures(moving)
             counts.from_inputs(counting.limits())
@@ -160,7 +160,7 @@ def _within_effort(moving: Subsystem, effort: float, request: Request, count: bo
     else:
         from boolsift.engines.deterministic import reuse
 
-        outcome = moving.lift(reuse.within_effort(moving.part, listing, request))
+        outcome = moving.lift(reuse.within_effort(moving.part, listing, options))
         if count and not outcome.exact:
             outcome = replace(outcome, counted=reuse.shares_within_effort(moving.part, counting))
     return replace(outcome, spent=listing.spent + counting.spent)

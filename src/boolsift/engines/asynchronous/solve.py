@@ -19,7 +19,7 @@ from boolsift.engines.effort import Account
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.narrowing import project
 from boolsift.engines.outcome import Outcome, Terminal
-from boolsift.engines.solve import DEFAULT_SAMPLES, Request
+from boolsift.engines.solve import DEFAULT_SAMPLES, SolveOptions
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted, LimitError
 from boolsift.options import option
@@ -48,14 +48,14 @@ _SOLVED_TOTAL = 1 << 32
 """Solved probabilities are rounded to this grid, so that equal ones compare equal."""
 
 
-def by_deadline(system: System, budget: Budget, request: Request) -> Outcome:
+def by_deadline(system: System, budget: Budget, options: SolveOptions) -> Outcome:
     """Give the best answer that the budget allows. On Ctrl-C, give the best so far, if any.
 
     An exact engine raises OverBudget rather than miss an attractor. The symbolic one still
     simulates the probabilities of a large circuit, since nothing else can give them.
     """
-    runs = max(_AVERAGED_RUNS, (request.samples or 0) * _AVERAGED_RUNS // DEFAULT_SAMPLES)
-    work = _Alone(system, budget, request)
+    runs = max(_AVERAGED_RUNS, (options.samples or 0) * _AVERAGED_RUNS // DEFAULT_SAMPLES)
+    work = _Alone(system, budget, options)
     try:
         work.best = work.solve()
         return work.with_activity(work.best, Limits(budget.part(0.3), _ACTIVITY_EFFORT), runs)
@@ -65,9 +65,9 @@ def by_deadline(system: System, budget: Budget, request: Request) -> Outcome:
         return replace(best, stopped_by="interrupt")
 
 
-def within_effort(system: System, account: Account, request: Request) -> Outcome:
+def within_effort(system: System, account: Account, options: SolveOptions) -> Outcome:
     """Solve one of many networks. This counts no weak basins."""
-    work = _OneOfMany(system, account, request)
+    work = _OneOfMany(system, account, options)
     outcome = work.solve()
     if outcome.exact:
         total = outcome.total
@@ -97,9 +97,9 @@ def attractors(system: System, limits: Limits) -> list[Terminal]:
 class _Strategy:
     """The steps that a solve by a deadline and a solve within an effort have in common."""
 
-    def __init__(self, system: System, budget: Budget, request: Request) -> None:
+    def __init__(self, system: System, budget: Budget, options: SolveOptions) -> None:
         self.system, self.budget = system, budget
-        self.engine, samples, self.precision, self.seed, self.jobs = request
+        self.engine, samples, self.precision, self.seed, self.jobs = options
         self.samples = samples or (_MOST_SAMPLES if self.precision else DEFAULT_SAMPLES)
 
     @cached_property
@@ -181,8 +181,8 @@ class _Strategy:
 class _OneOfMany(_Strategy):
     """Each stage may spend the effort of the `account`, and none reads the clock."""
 
-    def __init__(self, system: System, account: Account, request: Request) -> None:
-        super().__init__(system, Budget(), request._replace(precision=None, jobs=1))
+    def __init__(self, system: System, account: Account, options: SolveOptions) -> None:
+        super().__init__(system, Budget(), options._replace(precision=None, jobs=1))
         self.account = account
 
     def solve(self) -> Outcome:
@@ -219,8 +219,8 @@ class _OneOfMany(_Strategy):
 class _Alone(_Strategy):
     """Each stage may take a part of the time that is left."""
 
-    def __init__(self, system: System, budget: Budget, request: Request) -> None:
-        super().__init__(system, budget, request)
+    def __init__(self, system: System, budget: Budget, options: SolveOptions) -> None:
+        super().__init__(system, budget, options)
         self.stopped_by: str | None = None
         self.solvable, self.listed = self.engine != "sampling", False
         self.basins: dict[Terminal, int] | None = None

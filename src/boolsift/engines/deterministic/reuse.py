@@ -21,7 +21,7 @@ from boolsift.engines.effort import Account
 from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
 from boolsift.engines.gates.narrowing import deciding_variables, long_run, project
 from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import DEFAULT_SAMPLES, Request
+from boolsift.engines.solve import DEFAULT_SAMPLES, SolveOptions
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 
@@ -33,7 +33,7 @@ _MEMO_STATES = 1 << 8
 _memo: dict[object, Any] = {}
 
 
-def within_effort(system: System, account: Account, request: Request) -> Outcome:
+def within_effort(system: System, account: Account, options: SolveOptions) -> Outcome:
     """Solve exactly within the effort of the `account`, or else sample."""
     circuit, start = system.circuit, system.start
     if start and Sweep.of(circuit, start).effort < min(account.effort, _SWEEP_START):
@@ -57,8 +57,8 @@ def within_effort(system: System, account: Account, request: Request) -> Outcome
         scale = total // sum(basins.values())
         weights = {c: basins.get(key, 0) * scale for c, key in zip(cycles, seen, strict=True)}
         return Outcome.of_cycles(weights, system, "symbolic")
-    runs = sampling.Sample(system, seed=request.seed)
-    runs.extend(request.samples or DEFAULT_SAMPLES, Budget())
+    runs = sampling.Sample(system, seed=options.seed)
+    runs.extend(options.samples or DEFAULT_SAMPLES, Budget())
     sampled = runs.outcome(cycles)
     account.charge(sampling.effort_of(system, sampled))
     return reached(sampled, start)

@@ -14,7 +14,7 @@ from boolsift.engines.deterministic.sampling import Sample
 from boolsift.engines.deterministic.symbolic import IN_PROCESS_EFFORT, Symbolic
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.outcome import Outcome, Terminal, terminals_of
-from boolsift.engines.solve import DEFAULT_PRECISION, DEFAULT_SAMPLES, Request
+from boolsift.engines.solve import DEFAULT_PRECISION, DEFAULT_SAMPLES, SolveOptions
 from boolsift.engines.system import System
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
@@ -56,14 +56,14 @@ class ByDeadline:
 
     system: System
     budget: Budget
-    request: Request
+    options: SolveOptions
     counts: ExactFigures
     too_many_inputs: bool
     known: Sequence[Cycle] | None
     names: Sequence[str]
 
     def __post_init__(self) -> None:
-        self.engine, self.samples, self.precision, self.seed, self.jobs = self.request
+        self.engine, self.samples, self.precision, self.seed, self.jobs = self.options
         self.symbolic = Symbolic(self.system.circuit, self.system.start)
         self.runs: Sample | None = None
         self.shown: Outcome | None = None
