@@ -16,7 +16,13 @@ from boolsift.formats.models.rules.columns import STARTS, account_for, by_headin
 from boolsift.formats.models.rules.headers import Columns
 from boolsift.formats.models.sbml.mathml import compare
 from boolsift.formats.models.shared.draft import Draft
-from boolsift.formats.models.shared.levels import Levels, Term, booleanise, conflict, store_initial
+from boolsift.formats.models.shared.levels import (
+    NodeLevels,
+    Term,
+    booleanise,
+    conflict,
+    store_initial,
+)
 from boolsift.formats.models.shared.regulations import Regulation, check_regulations
 from boolsift.formats.models.wrappers import from_fence
 from boolsift.model.expression import TRUE, Expression, quote
@@ -247,7 +253,11 @@ def _tops(rules: Mapping[str, list[_Rule]], species: Mapping[str, _Species]) -> 
 
 
 def _define(
-    draft: Draft, node: Levels, species: _Species, rules: list[_Rule], nodes: Mapping[str, Levels]
+    draft: Draft,
+    node: NodeLevels,
+    species: _Species,
+    rules: list[_Rule],
+    nodes: Mapping[str, NodeLevels],
 ) -> None:
     name, source = node.name, draft.source
     terms: list[Term] = []

@@ -12,7 +12,7 @@ _BITS = re.compile(r"[01*][01* ]*")
 _SHORT = 24
 
 
-class Column(NamedTuple):
+class GridColumn(NamedTuple):
     """`kind` is ``number``, ``bits`` (states), ``word`` (too short to wrap) or ``text``."""
 
     name: str
@@ -20,9 +20,9 @@ class Column(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Each cell is its text, and its value in full if that is not the same."""
+    """A cell is a pair: the text shown, and the full value if the text rounds it."""
 
-    columns: list[Column]
+    columns: list[GridColumn]
     rows: list[list[tuple[str, str | None]]]
     total: int
 
@@ -30,7 +30,7 @@ class Grid(NamedTuple):
 def lay_out(table: Table, most: int | None = None) -> Grid:
     rows = table.rows[:most]
     columns = [
-        Column(name, _kind([row[i] for row in rows])) for i, name in enumerate(table.columns)
+        GridColumn(name, _kind([row[i] for row in rows])) for i, name in enumerate(table.columns)
     ]
     cells = [[_cell(cell) for cell in row] for row in rows]
     return Grid(columns, cells, table.total or len(table.rows))

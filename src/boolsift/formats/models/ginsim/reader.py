@@ -11,7 +11,7 @@ from boolsift.errors import ParseError
 from boolsift.formats.decoding.text import listing, notice
 from boolsift.formats.decoding.xmltree import Element
 from boolsift.formats.models.shared.draft import Draft, hint
-from boolsift.formats.models.shared.levels import Levels, Term, booleanise, conflict, read_level
+from boolsift.formats.models.shared.levels import NodeLevels, Term, booleanise, conflict, read_level
 from boolsift.formats.models.shared.regulations import Regulation, check_regulations
 from boolsift.model.connectives import conjoin, disjoin
 from boolsift.model.expression import Expression, negate, quote
@@ -94,7 +94,7 @@ def _settle(parameters: list[Term], formulas: list[Term]) -> list[Term]:
     ]
 
 
-def _interactions(graph: Element, nodes: Mapping[str, Levels]) -> dict[str, list[_Interaction]]:
+def _interactions(graph: Element, nodes: Mapping[str, NodeLevels]) -> dict[str, list[_Interaction]]:
     """List the interactions into each node."""
     # Older files give each threshold an edge of its own.
     edges: dict[tuple[str, str], list[tuple[int, str, Element]]] = {}
@@ -123,7 +123,7 @@ def _interactions(graph: Element, nodes: Mapping[str, Levels]) -> dict[str, list
     return incoming
 
 
-def _parameters(element: Element, node: Levels, incoming: list[_Interaction]) -> list[Term]:
+def _parameters(element: Element, node: NodeLevels, incoming: list[_Interaction]) -> list[Term]:
     """Each parameter applies when exactly the interactions that it lists are active."""
     known = {key: item for item in incoming for key in item.references}
     idle = {source: negate(condition) for source, condition in _any_active(incoming).items()}
@@ -166,7 +166,7 @@ def _any_active(incoming: list[_Interaction]) -> dict[str, Expression]:
     return {source: disjoin(conditions) for source, conditions in groups.items()}
 
 
-def _formulas(element: Element, node: Levels, incoming: list[_Interaction]) -> list[Term]:
+def _formulas(element: Element, node: NodeLevels, incoming: list[_Interaction]) -> list[Term]:
     """In a formula, ``A`` is any interaction from A, ``A:2`` that at level 2, ``A#1`` the first."""
     meanings = _any_active(incoming) | {f"{x.source}:{x.threshold}": x.active for x in incoming}
     counts: Counter[str] = Counter()

@@ -31,7 +31,7 @@ INSTANT = 1e30
 _MEANINGFUL = ("logic", "rate_up", "rate_down")
 
 
-class Node(NamedTuple):
+class NodeBlock(NamedTuple):
     name: Token
     attributes: dict[str, Formula]
 
@@ -46,14 +46,14 @@ class Behaviour(NamedTuple):
     """Whether it goes to a constant at once."""
 
 
-def read_nodes(tokens: Tokens) -> dict[str, Node]:
-    nodes: dict[str, Node] = {}
+def read_nodes(tokens: Tokens) -> dict[str, NodeBlock]:
+    nodes: dict[str, NodeBlock] = {}
     while tokens.next.text:
         first = tokens.name("a node, as in 'Node A { logic = B & !C; }'")
         if first.text.lower() == "node" and tokens.next.text != ",":
             node = _block(tokens)
         elif tokens.skip(":") or tokens.skip(","):
-            node = Node(first, {"logic": tokens.formula()})
+            node = NodeBlock(first, {"logic": tokens.formula()})
         elif first.text.lower() in ("division", "death") and tokens.next.text == "{":
             reason = f"'{first.text}' belongs to PopMaBoSS, whose populations are not supported"
             raise tokens.error(reason, first)
@@ -71,7 +71,7 @@ def read_nodes(tokens: Tokens) -> dict[str, Node]:
     return nodes
 
 
-def behaviour(node: Node, resolve: Callable[[Token], Value], tokens: Tokens) -> Behaviour:
+def behaviour(node: NodeBlock, resolve: Callable[[Token], Value], tokens: Tokens) -> Behaviour:
     """Find the rule that makes a node flip exactly when its rate is above 0."""
     name, itself = node.name.text, variable(node.name.text)
     try:
@@ -104,8 +104,8 @@ def behaviour(node: Node, resolve: Callable[[Token], Value], tokens: Tokens) -> 
     return Behaviour(rule, stated, Rate() if switched else Rate(up, down), switched)
 
 
-def _block(tokens: Tokens) -> Node:
-    node = Node(tokens.name("the node's name"), {})
+def _block(tokens: Tokens) -> NodeBlock:
+    node = NodeBlock(tokens.name("the node's name"), {})
     tokens.expect("{")
     while not tokens.skip("}"):
         key = tokens.name("an attribute, such as logic, or '}'")
@@ -127,7 +127,9 @@ def _block(tokens: Tokens) -> Node:
     return node
 
 
-def _attributes(node: Node, resolve: Callable[[Token], Value], tokens: Tokens) -> dict[str, Value]:
+def _attributes(
+    node: NodeBlock, resolve: Callable[[Token], Value], tokens: Tokens
+) -> dict[str, Value]:
     """Work out the logic and the rates, each after the aliases that it uses."""
     needs: dict[str, list[str]] = {}
     wanted = [key for key in _MEANINGFUL if key in node.attributes]
@@ -154,7 +156,7 @@ def _attributes(node: Node, resolve: Callable[[Token], Value], tokens: Tokens) -
     return values
 
 
-def _flips(node: Node, key: str, rate: Value, tokens: Tokens) -> tuple[Expression, float]:
+def _flips(node: NodeBlock, key: str, rate: Value, tokens: Tokens) -> tuple[Expression, float]:
     """When the node flips one way, and how fast. It rises only while off, and falls while on."""
     name = node.name.text
     before = {name: constant(key == "rate_down")}

@@ -19,7 +19,7 @@ from boolsift.formats.models.sbml.mathml import (
 )
 from boolsift.formats.models.shared.draft import Draft, hint
 from boolsift.formats.models.shared.levels import (
-    Levels,
+    NodeLevels,
     Term,
     booleanise,
     conflict,
@@ -207,7 +207,7 @@ def _tops(species: Mapping[str, Element], transitions: Mapping[str, Element]) ->
 
 
 def _function(
-    transition: Element, node: Levels, nodes: Mapping[str, Levels]
+    transition: Element, node: NodeLevels, nodes: Mapping[str, NodeLevels]
 ) -> tuple[list[Term], int]:
     thresholds = {link.get("id"): link for link in transition.find("listOfInputs", "input")}
     outputs = {link.get("id"): link for link in transition.find("listOfOutputs", "output")}

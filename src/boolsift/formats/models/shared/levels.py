@@ -23,7 +23,7 @@ Term = tuple[Expression, int]
 """A condition, and the level that a node heads for when it holds."""
 
 
-class Levels:
+class NodeLevels:
     """The Boolean nodes that stand for one node of the file."""
 
     def __init__(self, name: str, parts: Sequence[str]) -> None:
@@ -71,7 +71,7 @@ class Levels:
             draft.define(part, disjoin([rises, self.at_least(level + 1)]), line)
 
 
-def booleanise(tops: Mapping[str, int], draft: Draft) -> dict[str, Levels]:
+def booleanise(tops: Mapping[str, int], draft: Draft) -> dict[str, NodeLevels]:
     """Name the Boolean nodes, given each node's highest level, and tell the user."""
     check_count(sum(max(top, 1) for top in tops.values()), draft.source)
     taken = set(tops)
@@ -85,7 +85,7 @@ def booleanise(tops: Mapping[str, int], draft: Draft) -> dict[str, Levels]:
             parts = [f"{stem}{level}" for level in range(1, top + 1)]
             taken.update(parts)
             draft.levels[name] = tuple(parts)
-        found[name] = Levels(name, parts)
+        found[name] = NodeLevels(name, parts)
     if split := [f"{name} ({', '.join(parts)})" for name, parts in draft.levels.items()]:
         notice(
             draft.source,
@@ -96,7 +96,7 @@ def booleanise(tops: Mapping[str, int], draft: Draft) -> dict[str, Levels]:
     return found
 
 
-def store_initial(draft: Draft, levels: Mapping[Levels, int]) -> None:
+def store_initial(draft: Draft, levels: Mapping[NodeLevels, int]) -> None:
     """Make the initial levels a start, in which a node without one is random."""
     if over := [f"'{node.name}'" for node, level in levels.items() if level > node.top]:
         message = f"the initial levels were left out, as some pass their maximum: {listing(over)}"
