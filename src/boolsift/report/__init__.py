@@ -7,9 +7,11 @@ A result names its *view*, a module of `boolsift.report.views` with four functio
 ``blocks``
     the details, as `boolsift.report.blocks`, for the terminal and the page alike;
 ``data``
-    the JSON object;
+    the JSON object, without the keys that every result has (see `own_data`);
 ``rows``
     the CSV table, header first, never cut short.
+
+`boolsift.report.values` has the helpers for the last two.
 """
 
 from __future__ import annotations
@@ -21,6 +23,7 @@ from typing import Any
 
 from boolsift.display import Displayable
 from boolsift.report.blocks import Block
+from boolsift.report.values import fields
 
 FORMAT_VERSION = 1
 """The version of the JSON layout. Keys are only ever added within one version."""
@@ -35,12 +38,18 @@ def blocks(result: Displayable) -> list[Block]:
 
 
 def data(result: Displayable) -> dict[str, Any]:
-    body = {"format_version": FORMAT_VERSION, **_view(result).data(result)}
-    if hasattr(result, "stopped_by"):
-        body.setdefault("stopped_by", result.stopped_by)
+    body = {"format_version": FORMAT_VERSION, **own_data(result)}
     if provenance := getattr(result, "provenance", None):
         body["provenance"] = dataclasses.asdict(provenance)
     return body
+
+
+def own_data(result: Displayable) -> dict[str, Any]:
+    """The view's keys, and the result's status. A view may name fewer ``STATUS_KEYS``."""
+    view = _view(result)
+    body: dict[str, Any] = view.data(result)
+    status = getattr(view, "STATUS_KEYS", ("complete", "exact", "stopped_by", "notes"))
+    return body | fields(result, *(k for k in status if k not in body and hasattr(result, k)))
 
 
 def rows(result: Displayable) -> Iterable[Sequence[Any]]:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+
+from boolsift.formats.decoding import text as messages
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,12 @@ class Table:
     shown: int = 20
     total: int | None = None
 
+    @classmethod
+    def by_column(
+        cls, title: str, columns: Mapping[str, Sequence[Cell]], total: int, shown: int = 20
+    ) -> Table:
+        return cls(title, list(columns), list(zip(*columns.values(), strict=True)), shown, total)
+
 
 Block = Heading | Text | Note | Code | Table
 
@@ -96,10 +104,8 @@ def percent(share: float, interval: tuple[float, float] | None = None) -> Number
 
 
 def listing(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
-    """Join names, saying how many are left out."""
-    names = list(items)
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return separator.join(names[:most]) + rest or "none"
+    """Join names, saying how many are left out. An empty list reads "none"."""
+    return messages.listing(items, separator, most) or "none"
 
 
 def _digits(share: float) -> str:

@@ -12,7 +12,7 @@ from boolsift.analysis.comparison.compare import Comparison
 from boolsift.analysis.schedules.results import CensusAttractor
 from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.report.figures import sheet as s
-from boolsift.report.figures.bars import Bar, bar_chart, estimate_bar, log_shares, share_bar
+from boolsift.report.figures.bars import Bar, bar_chart, estimate_bar, log_shares
 from boolsift.report.views.attractors import kind
 from boolsift.report.views.updates import side_name
 
@@ -52,10 +52,7 @@ def basin_shares(sheet: s.Sheet, found: AttractorSet) -> None:
     kind_legend(sheet, [a.size for a in found], found.update)
     if len(found) <= SHOWN:
         rows = [
-            (
-                attractor_name(i, a, found.update),
-                [share_bar(a.share, a.interval, kind_colour(a.size))],
-            )
+            (attractor_name(i, a, found.update), [estimate_bar(a.share, kind_colour(a.size))])
             for i, a in enumerate(found, 1)
         ]
         bar_chart(sheet, rows, _TITLE, "log")
@@ -68,7 +65,7 @@ def basin_shares(sheet: s.Sheet, found: AttractorSet) -> None:
 def _by_rank(sheet: s.Sheet, found: AttractorSet) -> None:
     axes = sheet.axes(1.0, s.WIDTH - 1.3, 2.6)
     floor = log_shares(axes.yaxis, (a.share for a in found))
-    # A few hundred points of each kind, evenly spread, look the same as all of them.
+    # A few hundred points of each kind, evenly spaced, look the same as all of them.
     drawn = 0
     for fixed in (False, True):
         ranked = [(i, a) for i, a in enumerate(found, 1) if (a.size == 1) == fixed and a.share]
@@ -114,7 +111,7 @@ def paired_shares(sheet: s.Sheet, pairs: list[Pair], names: tuple[str, str], abs
         return -abs(before - after)
 
     def bar(a: Attractor | None, colour: str) -> Bar:
-        return share_bar(a.share, a.interval, colour) if a else Bar(0, colour, absent)
+        return estimate_bar(a.share, colour) if a else Bar(0, colour, absent)
 
     shown = [pairs[i] for i in sorted(sorted(range(len(pairs)), key=moved)[:10])]
     sheet.legend([(s.label(names[0], 50), s.GREY), (s.label(names[1], 50), s.BLUE)])

@@ -85,7 +85,7 @@ def _layers(sizes: Sizes, arcs: Arcs) -> Layout:
 
 
 def _springs(sizes: Sizes, arcs: Arcs) -> Layout:
-    """Springs crowd the hubs together, so spread their result evenly before routing the arcs."""
+    """Springs crowd the hubs together, so space the nodes evenly before routing the arcs."""
     curved = max(len(arcs), len(sizes)) <= _CURVED
     side = math.sqrt(sum((width + 58) * (height + 82) for width, height in sizes))
     program, starts = ("fdp", _STARTS if len(sizes) <= 60 else 2) if curved else ("neato", 1)

@@ -20,15 +20,16 @@ _SHOWN = 12
 
 def ranked_repairs(sheet: s.Sheet, fit: Fit, unrepaired: Estimate | None = None) -> None:
     """`unrepaired` is the cycle-free share of the network as it stands, if that is known."""
-    rows = [("before any repair", [bars.estimate_bar(unrepaired, s.GREY)])] if unrepaired else []
+    rows = []
+    if unrepaired is not None:
+        rows.append(("before any repair", [bars.estimate_bar(unrepaired, s.GREY)]))
     before, ranks = len(rows), fit.ranks
     for number, repair in enumerate(fit.rules[:_SHOWN], 1):
         if repair.robustness is not None:
-            bar = bars.share_bar(
-                repair.robustness, repair.interval, s.BLUE if ranks[number - 1] == 1 else s.SKY
-            )
-            text = "≤" * bool(repair.inexact_classes) + bar.text
-            bar = bar._replace(text=text + ", proven" * bool(repair.proven_cycle_free))
+            colour = s.BLUE if ranks[number - 1] == 1 else s.SKY
+            bar = bars.share_bar(repair.robustness, repair.interval, colour)
+            text = f"≤{bar.text}" if repair.inexact_classes else bar.text
+            bar = bar._replace(text=f"{text}, proven" if repair.proven_cycle_free else text)
             rows.append((f"#{number} {s.label(str(repair), 56)}", [bar]))
     if len(rows) == before:
         raise s.NothingToDraw(f"No repair was ranked{'' if fit.rules else f' ({fit.status})'}.")

@@ -44,7 +44,7 @@ def timecourse_panels(course: TimeCourse) -> Iterator[Panel]:
             *(course, course.reached, course.untreated and course.untreated.reached),
             main=False,
         )
-    title = f"Activity of the nodes{', treated' * bool(course.treatments)}"
+    title = f"Activity of the nodes{', treated' if course.treatments else ''}"
     yield panel(title, "A row is a node; darker is more often on.", node_map, course, main=False)
 
 
@@ -57,10 +57,8 @@ def draw_curves(
     """One small plot for each curve, with the untreated one in it."""
     if not curves:
         raise s.NothingToDraw("The model has no node.")
-    moved = sorted(curves, key=lambda name: min(curves[name].values) - max(curves[name].values))[
-        :_MOST_CURVES
-    ]
-    names = [name for name in curves if name in moved]
+    moved = sorted(curves, key=lambda name: min(curves[name].values) - max(curves[name].values))
+    names = [name for name in curves if name in moved[:_MOST_CURVES]]
     if untreated:
         keys: list[tuple[str, Artist | str]] = [
             ("treated", Line2D([], [], color=s.BLUE)),
@@ -85,7 +83,7 @@ def draw_curves(
             if top == 1:
                 axes.yaxis.set_major_formatter(PercentFormatter(1))
             axes.grid(axis="y")
-            title = s.label(name, int(slot * 9)) + ", mean level" * (top > 1)
+            title = s.label(name, int(slot * 9)) + (", mean level" if top > 1 else "")
             axes.set_title(title, loc="left", y=1)
             _time_axis(axes, course)
         sheet.y += height + 0.5

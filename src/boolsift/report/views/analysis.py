@@ -18,6 +18,8 @@ from boolsift.report.bounding import bounded
 from boolsift.report.views.attractors import share_words
 from boolsift.report.views.conditions import condition_data
 
+STATUS_KEYS = ("stopped_by",)
+
 
 class Digest(NamedTuple):
     """How many of a stage's findings open the report, and how many of its tables follow.

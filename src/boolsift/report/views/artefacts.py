@@ -7,7 +7,8 @@ from typing import Any
 
 from boolsift.analysis.analyze.artefacts import Artefacts
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, percent, plural
-from boolsift.report.views.attractors import interval_data, kind, share_words
+from boolsift.report.values import estimate_data, fields, low_high
+from boolsift.report.views.attractors import kind, share_words
 
 _VERDICTS = {True: "artefact", False: "lasts", None: "unknown"}
 
@@ -56,24 +57,19 @@ def data(checked: Artefacts) -> dict[str, Any]:
         {
             "attractor": cycle.number,
             "states": list(cycle.attractor.states),
-            "class_share": cycle.classes.value,
-            "class_share_interval": interval_data(cycle.classes.interval),
-            "in_async_attractor": cycle.in_async_attractor,
-            "artefact": cycle.artefact,
+            **estimate_data("class_share", cycle.classes),
+            **fields(cycle, "in_async_attractor", "artefact"),
         }
         for cycle in checked.cycles
     ]
     return {
         "cycles": cycles,
         "unchecked": checked.unchecked,
-        "complete": checked.complete,
-        "exact": checked.exact,
-        "notes": list(checked.notes),
     }
 
 
 def rows(checked: Artefacts) -> Iterator[list[Any]]:
     yield ["attractor", "size", "class_share", "low", "high", "in_async_attractor", "artefact"]
     for c in checked.cycles:
-        share = [c.classes.value, *(c.classes.interval or (None, None))]
+        share = [c.classes.value, *low_high(c.classes.interval)]
         yield [c.number, c.attractor.size, *share, c.in_async_attractor, c.artefact]

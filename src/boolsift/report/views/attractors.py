@@ -22,6 +22,7 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
+from boolsift.report.values import estimate_data, fields, intervals, low_high, plain
 from boolsift.report.views import by_input
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
@@ -119,15 +120,19 @@ def count_sentence(found: AttractorSet) -> str:
 
 
 def _likeliest(found: AttractorSet) -> Estimate | None:
-    """The largest of many sampled counts is no estimate, unless it stands clear of the next."""
+    """The largest share, or None if sampling cannot tell it from the second largest."""
     weights = heapq.nlargest(2, found.outcome.weights.values())
     first, second = map(found.outcome.estimate, weights)
     return first if first.exact or exceeds(first, second) else None
 
 
 def activity_text(found: AttractorSet, phenotype: str) -> Number:
-    activity = found.phenotype_activity[phenotype]
-    if not is_graded(found.network, phenotype):
+    return activity_cell(found.phenotype_activity[phenotype], is_graded(found.network, phenotype))
+
+
+def activity_cell(activity: Estimate, graded: bool) -> Number:
+    """Spell an activity as a percentage or, for a node with several levels, as a mean level."""
+    if not graded:
         return percent(*activity)
     bounds = " ({:.2f}–{:.2f})".format(*activity.interval) if activity.interval else ""
     return Number(activity.value, f"mean level {activity:.3g}{bounds}")
@@ -163,9 +168,8 @@ def table(found: AttractorSet, title: str) -> Table:
         columns["Phenotypes"] = [phenotype_label(a) for a in listed]
     if any(a.basin is not None for a in listed):
         columns[basin] = ["" if a.basin is None else a.basin for a in listed]
-    columns["Share"] = [percent(a.share, a.interval) for a in listed]
-    body = list(zip(*columns.values(), strict=True))
-    return Table(title, list(columns), body, total=len(found))
+    columns["Share"] = [percent(*a.share) for a in listed]
+    return Table.by_column(title, columns, len(found))
 
 
 def _phenotypes(found: AttractorSet) -> Iterator[Block]:
@@ -230,7 +234,7 @@ def attractor_data(attractor: Attractor) -> dict[str, Any]:
         "pattern": attractor.pattern,
         "basin": attractor.basin,
         "share": attractor.share.value,
-        "interval": interval_data(attractor.interval),
+        "interval": plain(attractor.interval),
         "phenotypes": list(attractor.phenotypes),
         "oscillating": list(attractor.oscillating),
     }
@@ -245,37 +249,22 @@ def within(attractors: Sequence[Attractor], characters: int) -> Sequence[Attract
     return attractors[: max(1, sum(size <= characters for size in sizes))]
 
 
-def interval_data(interval: tuple[float, float] | None) -> list[float] | None:
-    return list(interval) if interval else None
-
-
 def data(found: AttractorSet) -> dict[str, Any]:
-    shares, activity = found.phenotype_shares.items(), found.activity
     listed = found.attractors if found.complete else within(found.attractors, _PARTIAL_TEXT)
     return {
-        "nodes": list(found.nodes),
-        "free_nodes": found.free_nodes,
+        **fields(found, "nodes", "free_nodes"),
         **condition_data(found.network, found.conditions),
-        "complete": found.complete,
-        "exact": found.exact,
         "attractors": [attractor_data(a) for a in listed],
         "attractors_left_out": len(found) - len(listed),
-        "fixed_point_count": found.fixed_point_count,
-        "phenotype_shares": {name: share.value for name, share in shares},
-        "phenotype_intervals": {name: interval_data(share.interval) for name, share in shares},
-        "activity": {node: figure.value for node, figure in activity.items()},
-        "activity_intervals": {node: interval_data(a.interval) for node, a in activity.items()},
-        "phenotype_activity": {name: a.value for name, a in found.phenotype_activity.items()},
-        "phenotype_activity_intervals": {
-            name: interval_data(a.interval) for name, a in found.phenotype_activity.items()
-        },
+        **fields(found, "fixed_point_count", "phenotype_shares"),
+        "phenotype_intervals": intervals(found.phenotype_shares),
+        "activity": plain(found.activity),
+        "activity_intervals": intervals(found.activity),
+        "phenotype_activity": plain(found.phenotype_activity),
+        "phenotype_activity_intervals": intervals(found.phenotype_activity),
         "by_input": by_input.data(found),
-        "oscillation": found.oscillation.value,
-        "oscillation_interval": interval_data(found.oscillation.interval),
-        "samples": found.samples,
-        "unsettled": found.unsettled,
-        "stopped_by": found.stopped_by,
-        "notes": list(found.notes),
+        **estimate_data("oscillation", found.oscillation),
+        **fields(found, "samples", "unsettled"),
     }
 
 
@@ -289,7 +278,7 @@ def rows(found: AttractorSet) -> Iterator[list[Any]]:
         *("oscillating", "complete", "exact", "step", *found.nodes),
     ]
     for number, a in enumerate(found, 1):
-        head = [number, a.size, a.basin, a.share, *(a.interval or (None, None))]
+        head: list[Any] = [number, a.size, a.basin, a.share, *low_high(a.interval)]
         head += [";".join(a.phenotypes), ";".join(a.oscillating), found.complete, found.exact]
         for step, state in enumerate([a.pattern] if found.update == "async" else a.states):
             yield [*head, step, *(bit if bit == "*" else int(bit) for bit in state)]

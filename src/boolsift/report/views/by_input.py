@@ -11,6 +11,7 @@ from boolsift.engines.estimates import exceeds
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, percent, plural
+from boolsift.report.values import fields, intervals, share_cells, share_header
 
 _COLUMNS = 6
 
@@ -56,11 +57,8 @@ def data(found: AttractorSet) -> list[dict[str, Any]] | None:
         return None
     return [
         {
-            "fix": dict(row.fix),
-            "phenotype_shares": {name: s.value for name, s in row.phenotype_shares.items()},
-            "phenotype_intervals": {
-                name: s.interval and list(s.interval) for name, s in row.phenotype_shares.items()
-            },
+            **fields(row, "fix", "phenotype_shares"),
+            "phenotype_intervals": intervals(row.phenotype_shares),
         }
         for row in found.by_input
     ]
@@ -68,14 +66,9 @@ def data(found: AttractorSet) -> list[dict[str, Any]] | None:
 
 def rows(found: AttractorSet) -> Iterator[list[Any]]:
     settings, names = found.by_input or (), found.network.phenotypes
-    figures = (f"{figure}_{name}" for name in names for figure in ("share", "low", "high"))
-    yield [*settings[0].fix, *figures]
+    yield [*settings[0].fix, *share_header(names)]
     for row in settings:
-        cells: list[Any] = [*row.fix.values()]
-        for name in names:
-            value, bounds = row.phenotype_shares.get(name, (None, None))
-            cells += [value, *(bounds or (None, None))]
-        yield cells
+        yield [*row.fix.values(), *share_cells(row.phenotype_shares, names)]
 
 
 def _extremes(found: AttractorSet) -> list[tuple[str, InputSetting, InputSetting]]:

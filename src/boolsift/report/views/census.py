@@ -27,7 +27,8 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
-from boolsift.report.views.attractors import interval_data, kind
+from boolsift.report.values import fields, intervals, plain
+from boolsift.report.views.attractors import kind
 from boolsift.report.views.class_count import count_sentence, estimate
 from boolsift.runtime import progress
 
@@ -49,26 +50,26 @@ def findings(found: Census) -> Iterator[str]:
 
 
 def _cycle_free_sentence(found: Census) -> str:
-    share, spread = percent(*found.cycle_free), set(found.by_cycle_count)
+    share, cycle_counts = percent(*found.cycle_free), set(found.by_cycle_count)
     if found.exact:
-        if spread == {0}:
+        if cycle_counts == {0}:
             return "No schedule has a limit cycle."
-        if 0 not in spread:
+        if 0 not in cycle_counts:
             return "Every schedule has a limit cycle."
         return f"{count(found.cycle_free_classes)} of the classes ({share}) have no limit cycle."
     if found.inexact_classes:
-        if 0 not in spread:
+        if 0 not in cycle_counts:
             return "Every class that was run shows a limit cycle, or runs that did not settle."
         return f"About {share} of the classes show no limit cycle from random starts."
-    if 0 not in spread:
+    if 0 not in cycle_counts:
         return f"Every class that was run has a limit cycle; the share with none is {share}."
-    if spread == {0}:
+    if cycle_counts == {0}:
         return f"No class that was run has a limit cycle; the share with none is {share}."
     return f"About {share} of the classes have no limit cycle."
 
 
 def _cycles_sentence(found: Census) -> str:
-    """The largest of several sampled shares overstates its own, unless it stands clear."""
+    """The largest of several sampled shares tends to be too high, unless it leads clearly."""
     first, *others = (a.share for a in found.cycles)
     # Random starts can miss a cycle that a class has.
     verb = "was reached" if found.inexact_classes else "is"
@@ -94,12 +95,12 @@ def blocks(found: Census) -> Iterator[Block]:
     if found.complete:
         yield Text("Complete and exact. The schedules of one class all have the same dynamics.")
     yield from map(Note, found.notes)
-    spread: list[list[Cell]] = [
+    by_count: list[list[Cell]] = [
         [cycles, _classes(found, classes), percent(*found.cycle_count_shares[cycles])]
         for cycles, classes in found.by_cycle_count.items()
     ]
-    columns = ["Limit cycles" + ", at least" * bool(found.inexact_classes), "Classes", "Share"]
-    yield Table("Classes by their number of limit cycles", columns, spread, shown=_SHOWN)
+    columns = ["Limit cycles" + (", at least" if found.inexact_classes else ""), "Classes", "Share"]
+    yield Table("Classes by their number of limit cycles", columns, by_count, shown=_SHOWN)
     listed = found.attractors[:MAX_ROWS]
     table: dict[str, list[Cell]] = {"#": list(range(1, len(listed) + 1))}
     table["Kind"] = [kind(a.size) for a in listed]
@@ -113,9 +114,8 @@ def blocks(found: Census) -> Iterator[Block]:
     free = len(found.network.free)
     table["Mean basin"] = [_basin(_mean(a), free, a.basin_interval) for a in listed]
     table["SD in sample" if found.samples else "SD"] = [_basin(a.basin_sd, free) for a in listed]
-    body = list(zip(*table.values(), strict=True))
     title = f"Attractors, with basins out of 2^{free} states in the classes that have them"
-    yield Table(title, list(table), body, shown=_SHOWN, total=len(found.attractors))
+    yield Table.by_column(title, table, len(found.attractors), _SHOWN)
     if len(listed) > _SHOWN:
         yield Pointer(
             f"{option('json')} has every attractor; {option('csv')} and {option('list')} have "
@@ -161,7 +161,7 @@ def _basin(states: Real, free: int, interval: tuple[float, float] | None = None)
 
 def _spelt(number: int, attractor: CensusAttractor) -> str:
     states = list(attractor.states[:_SPELT_STATES])
-    states += ["..."] * (attractor.size > _SPELT_STATES)
+    states += ["..."] if attractor.size > _SPELT_STATES else []
     across = max(1, 72 // (len(states[0]) + 3))
     lines = [" > ".join(states[at : at + across]) for at in range(0, len(states), across)]
     text = f"#{number:<3} " + " >\n     ".join(lines)
@@ -182,47 +182,29 @@ def _spell_block(block: tuple[str, ...]) -> str:
 
 
 def data(found: Census) -> dict[str, Any]:
-    shares = found.cycle_count_shares.items()
-    occurrences = found.cycle_occurrences
+    shares, occurrences = found.cycle_count_shares.items(), found.cycle_occurrences
     return {
         "nodes": list(found.nodes),
         "free_nodes": len(found.network.free),
-        "schedules": found.schedules,
-        "classes": found.classes,
-        "classes_interval": list(found.classes_interval) if found.classes_interval else None,
-        "complete": found.complete,
-        "exact": found.exact,
+        **fields(found, "schedules", "classes", "classes_interval"),
         "by_cycle_count": {str(n): classes for n, classes in found.by_cycle_count.items()},
         "cycle_count_shares": {str(n): share.value for n, share in shares},
-        "cycle_count_intervals": {str(n): interval_data(share.interval) for n, share in shares},
+        "cycle_count_intervals": intervals(found.cycle_count_shares),
         "cycle_free_classes": found.cycle_free_classes,
         "cycle_free_share": found.cycle_free.value,
-        "cycle_free_interval": interval_data(found.cycle_free.interval),
-        "cycle_occurrences": occurrences,
+        "cycle_free_interval": plain(found.cycle_free.interval),
+        "cycle_occurrences": found.cycle_occurrences,
         "attractors": [_attractor_data(a, occurrences) for a in found.attractors],
-        "samples": found.samples,
-        "effective_samples": found.effective_samples,
-        "inexact_classes": found.inexact_classes,
-        "stopped_by": found.stopped_by,
-        "notes": list(found.notes),
+        **fields(found, "samples", "effective_samples", "inexact_classes"),
     }
 
 
 def _attractor_data(attractor: CensusAttractor, occurrences: int) -> dict[str, Any]:
     return {
-        "states": list(attractor.states),
-        "size": attractor.size,
-        "count": attractor.count,
-        "share": attractor.share.value,
-        "interval": interval_data(attractor.interval),
+        **fields(attractor, "states", "size", "count", "share", "interval"),
         "share_of_cycles": attractor.count / occurrences if attractor.size > 1 else None,
-        "basin_mean": attractor.basin_mean,
-        "basin_sd": attractor.basin_sd,
-        "basin_interval": interval_data(attractor.basin_interval),
-        "basin_min": attractor.basin_min,
-        "basin_max": attractor.basin_max,
-        "phenotypes": list(attractor.phenotypes),
-        "oscillating": list(attractor.oscillating),
+        **fields(attractor, "basin_mean", "basin_sd", "basin_interval", "basin_min"),
+        **fields(attractor, "basin_max", "phenotypes", "oscillating"),
         "example": update(attractor.example),
     }
 
@@ -243,7 +225,7 @@ def class_lines(found: Census) -> Iterator[str]:
     yield f"Each class: a schedule; the number and basin of each attractor, * for a cycle{weight}"
     for row, numbers in numbered_classes(found):
         basins = zip(numbers, row.basins.items(), strict=True)
-        cells = [f"#{n or '?'}{'*' * (len(states) > 1)}:{basin}" for n, (states, basin) in basins]
+        cells = [f"#{n or '?'}{'*' if states[1:] else ''}:{basin}" for n, (states, basin) in basins]
         weight = f"  weight {count(row.weight)}" if found.samples else ""
         yield f"{update(row.schedule)}  {' '.join(cells)}{weight}"
 

@@ -21,7 +21,8 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
-from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+from boolsift.report.values import fields, intervals, plain, share_cells, share_header
+from boolsift.report.views.attractors import attractor_data, kind, phenotype_label
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 _ORDER = {"fail": 0, "open": 1, "pass": 2, None: 3}
@@ -34,7 +35,7 @@ def failures_first(result: Check) -> list[CheckedCondition]:
 
 
 def main_phenotypes(result: Check, most: int) -> list[str]:
-    """If there are too many to show: those that the table names, then those that vary most."""
+    """Choose `most` phenotypes: those that the table names, then those that vary most."""
     named = " ".join(row.expect or "" for row in result)
 
     def interest(name: str) -> tuple[bool, float]:
@@ -56,8 +57,9 @@ def findings(result: Check) -> Iterator[str]:
             f"{where} meets {f'all {judged:,} expectations' if judged > 1 else 'the expectation'}."
         )
     else:
-        rest = [f"{result.failed:,} fail{'s' * (result.failed == 1)}"] * bool(result.failed)
-        rest += [f"{result.open:,} could not be decided"] * bool(result.open)
+        verb = "fails" if result.failed == 1 else "fail"
+        rest = [f"{result.failed:,} {verb}"] if result.failed else []
+        rest += [f"{result.open:,} could not be decided"] if result.open else []
         yield (
             f"{where} is shown to meet {result.passed:,} of {plural(judged, 'expectation')}; "
             f"{' and '.join(rest)}."
@@ -132,7 +134,7 @@ def _shown_by(result: Check, row: CheckedCondition) -> str:
         return ""
     label = f" ({label})" if (label := phenotype_label(attractor)) else ""
     return (
-        f" For example, {percent(attractor.share, attractor.interval)} of runs end in this "
+        f" For example, {percent(*attractor.share)} of runs end in this "
         f"attractor: {kind(attractor.size, result.base.update)}{label}. "
         f"{_values(result.network, attractor.pattern)}"
     )
@@ -143,7 +145,7 @@ def _values(network: Network, pattern: str) -> str:
     steady = by_level({n: int(mark) for n, mark in marks.items() if mark != "*"}, network.levels)
     on = [f"{n}={level}" if n in network.levels else n for n, level in steady.items() if level]
     varying = [node for node, mark in marks.items() if mark == "*"]
-    return f"On: {listing(on, 30)}." + f" Varying: {listing(varying, 30)}." * bool(varying)
+    return f"On: {listing(on, 30)}." + (f" Varying: {listing(varying, 30)}." if varying else "")
 
 
 def data(result: Check) -> dict[str, Any]:
@@ -151,30 +153,20 @@ def data(result: Check) -> dict[str, Any]:
         "nodes": list(result.network.nodes),
         **condition_data(result.network, result.base),
         "conditions": [_row_data(row) for row in result],
-        "passed": result.passed,
-        "failed": result.failed,
-        "open": result.open,
-        "complete": result.complete,
-        "exact": result.exact,
-        "stopped_by": result.stopped_by,
-        "notes": list(result.notes),
+        **fields(result, "passed", "failed", "open"),
     }
 
 
 def _row_data(row: CheckedCondition) -> dict[str, Any]:
     return {
-        "name": row.name,
-        "fix": dict(row.fix),
+        **fields(row, "name", "fix"),
         "from": row.experiment.start or None,
-        "shares": {name: share.value for name, share in row.shares.items()},
-        "intervals": {name: interval_data(share.interval) for name, share in row.shares.items()},
-        "expect": row.expect,
-        "verdict": row.verdict,
+        "shares": plain(row.shares),
+        "intervals": intervals(row.shares),
+        **fields(row, "expect", "verdict"),
         "reason": reason(row),
         "attractor": row.attractor and attractor_data(row.attractor),
-        "attractors": row.attractors,
-        "complete": row.complete,
-        "exact": row.exact,
+        **fields(row, "attractors", "complete", "exact"),
     }
 
 
@@ -183,12 +175,9 @@ def rows(result: Check) -> Iterator[list[Any]]:
     names = result.network.phenotypes
     yield [
         *("name", "fix", "from", "expect", "verdict", "reason", "attractors", "complete", "exact"),
-        *(f"{figure}_{name}" for name in names for figure in ("share", "low", "high")),
+        *share_header(names),
     ]
     for row in result:
         cells = [row.name, spell_holds(row.fix), row.experiment.start, row.expect, row.verdict]
-        figures: list[Any] = [reason(row), row.attractors, row.complete, row.exact]
-        for name in names:
-            value, bounds = row.shares.get(name, (None, None))
-            figures += [value, *(bounds or (None, None))]
-        yield [*cells, *figures]
+        details = [reason(row), row.attractors, row.complete, row.exact]
+        yield [*cells, *details, *share_cells(row.shares, names)]

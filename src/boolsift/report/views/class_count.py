@@ -9,6 +9,9 @@ from typing import Any
 from boolsift.analysis.schedules.counting import ClassCount
 from boolsift.model.network import Network
 from boolsift.report.blocks import Block, Note, Text, count, plural
+from boolsift.report.values import fields, low_high, plain
+
+STATUS_KEYS = ("exact", "stopped_by", "notes")
 
 
 def estimate(number: int) -> str:
@@ -39,15 +42,11 @@ def blocks(counted: ClassCount) -> Iterator[Block]:
 
 def data(counted: ClassCount) -> dict[str, Any]:
     return {
-        "schedules": counted.schedules,
-        "classes": counted.classes,
-        "classes_interval": list(counted.interval) if counted.interval else None,
-        "exact": counted.exact,
-        "stopped_by": counted.stopped_by,
-        "notes": list(counted.notes),
+        **fields(counted, "schedules", "classes"),
+        "classes_interval": plain(counted.interval),
     }
 
 
 def rows(counted: ClassCount) -> Iterator[list[Any]]:
     yield ["schedules", "classes", "classes_low", "classes_high", "exact"]
-    yield [counted.schedules, counted.classes, *(counted.interval or (None, None)), counted.exact]
+    yield [counted.schedules, counted.classes, *low_high(counted.interval), counted.exact]

@@ -20,7 +20,8 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
-from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+from boolsift.report.values import fields, low_high
+from boolsift.report.views.attractors import attractor_data, kind, phenotype_label
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 Line = tuple[str, int | None, int | None]
@@ -87,12 +88,11 @@ def shift_sentences(result: Comparison, second: str, where: str = "") -> Iterato
         times = count(round(factor)) if factor >= 20 else f"{float(factor):.1f}"
     label = f" ({listing(one.phenotypes, 3)})" if one.phenotypes else ""
     rest = len(result.shifts) - 1
-    more = f" {plural(rest, 'other share')} also change{'s' * (rest == 1)} over tenfold." * bool(
-        rest
-    )
+    verb = "changes" if rest == 1 else "change"
+    more = f" {plural(rest, 'other share')} also {verb} over tenfold." if rest else ""
     yield (
         f"Attractor #{i + 1}{label}{where} is {times} times {direction} in {second}: "
-        f"{percent(other.share, other.interval)} against {percent(one.share, one.interval)}.{more}"
+        f"{percent(*other.share)} against {percent(*one.share)}.{more}"
     )
 
 
@@ -142,9 +142,9 @@ def table(result: Comparison, first: str, second: str) -> Table:
     for fate, i, j in lines[:MAX_ROWS]:
         sides = _sides(result, i, j)
         attractor = next(filter(None, sides))
-        shares: list[Cell] = [percent(a.share, a.interval) if a else "" for a in sides]
+        shares: list[Cell] = [percent(*a.share) if a else "" for a in sides]
         number = "" if i is None else i + 1
-        fate += ", share changed over tenfold" * (i in shifted)
+        fate += ", share changed over tenfold" if i in shifted else ""
         shape = kind(attractor.size, result.first.update)
         body.append([number, shape, phenotype_label(attractor), *shares, fate])
     columns = ["#", "Kind", "Phenotypes", first, second, "Fate"]
@@ -158,12 +158,8 @@ def table(result: Comparison, first: str, second: str) -> Table:
 def outcome_data(result: Comparison) -> dict[str, Any]:
     first, second = result.first, result.second
     return {
-        "attractors_preserved": result.attractors_preserved,
-        "drift": result.drift.value,
-        "drift_interval": interval_data(result.drift_interval),
-        "proven": result.proven,
-        "complete": result.complete,
-        "exact": result.exact,
+        **fields(result, "attractors_preserved", "drift", "drift_interval"),
+        **fields(result, "proven", "complete", "exact"),
         "lost": [attractor_data(a) for a in result.lost],
         "gained": [attractor_data(a) for a in result.gained],
         "undecided": sum(fate == "undecided" for fate, _, _ in _lines(result)),
@@ -193,21 +189,20 @@ def data(result: Comparison) -> dict[str, Any]:
             for i, j in result.pairs
             if (i, j) not in result.matching.doubtful
         ],
-        "notes": list(result.notes),
     }
 
 
 def rows(result: Comparison) -> Iterator[list[Any]]:
-    fields = ("attractor", "basin", "share", "share_low", "share_high", "phenotypes")
-    yield ["fate", "size", *fields, *(f"other_{field}" for field in fields), "proven"]
+    columns = ("attractor", "basin", "share", "share_low", "share_high", "phenotypes")
+    yield ["fate", "size", *columns, *(f"other_{name}" for name in columns), "proven"]
     for fate, i, j in _lines(result):
         sides = _sides(result, i, j)
         row: list[Any] = [fate, next(filter(None, sides)).size]
         for at, a in zip((i, j), sides, strict=True):
             if a is None or at is None:
-                row += [None] * len(fields)
+                row += [None] * len(columns)
             else:
-                row += [at + 1, a.basin, a.share, *(a.interval or (None, None))]
+                row += [at + 1, a.basin, a.share, *low_high(a.interval)]
                 row.append(";".join(a.phenotypes))
         yield [*row, result.proven]
 

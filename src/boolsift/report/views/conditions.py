@@ -33,7 +33,7 @@ def condition_blocks(network: Network, conditions: Conditions) -> Iterator[Block
 
 
 def condition_data(network: Network, conditions: Conditions) -> dict[str, Any]:
-    """The JSON keys of those results. `provenance` has the arguments in full."""
+    """The JSON keys of a result that takes conditions. Its provenance has them in full."""
     return {
         "update": str(conditions.update),
         "held": network.held_levels,
@@ -55,7 +55,8 @@ def start_words(network: Network, conditions: Conditions) -> str:
             groups.setdefault(_how(factor, bool(name)), []).append(name or "/".join(factor.nodes))
     rest = max(("off", "at random"), key=lambda how: len(groups.get(how, ())))
     parts = [f"{listing(nodes, 10)} {how}" for how, nodes in groups.items() if how != rest]
-    parts = parts[:8] + [f"{plural(len(parts) - 8, 'more group')} as given"] * (len(parts) > 8)
+    if len(parts) > 8:
+        parts[8:] = [f"{plural(len(parts) - 8, 'more group')} as given"]
     if rest in groups:
         parts.append(f"the rest {rest}" if parts else f"every free node {rest}")
     origin = f"from the stored start '{start.name}', " if start.name else ""

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
+from boolsift import report
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
 from boolsift.analysis.fitting.levels import unlevelled
 from boolsift.model.network import Arc, Network
@@ -23,19 +24,12 @@ from boolsift.report.blocks import (
     listing,
     percent,
 )
-from boolsift.report.views import attractors, fit_table, next_experiments
-from boolsift.report.views.attractors import attractor_data, interval_data, kind, phenotype_label
+from boolsift.report.values import fields, low_high
+from boolsift.report.views import fit_table, next_experiments
+from boolsift.report.views.attractors import attractor_data, kind, phenotype_label
 from boolsift.report.views.conditions import condition_blocks
-from boolsift.report.views.fit_findings import (
-    cycle_findings,
-    differences,
-    moves_far,
-    outcome,
-    repair_cautions,
-)
+from boolsift.report.views.fit_findings import cycle_findings, differences, moves_far, outcome
 from boolsift.report.views.proof import witness_data
-
-__all__ = ["blocks", "data", "findings", "repair_cautions", "rows"]
 
 _SHOWN = 10
 _LEGEND = {
@@ -100,7 +94,7 @@ def _funnel(fit: Fit) -> Iterator[Block]:
     if fit.every_schedule or (fit.proven is not None and not fit.keeps_cycle):
         earlier: list[Cell] = [0] * (len(searched) - 1)
         body[-1][-1] = fit.synchronous_repairs
-        proven = "And no cycle under any schedule" + " (at least)" * (not fit.proofs_complete)
+        proven = "And no cycle under any schedule" + ("" if fit.proofs_complete else " (at least)")
         body.append([proven, *earlier, fit.proven or 0])
     state = "all decided" if fit.complete else "incomplete"
     yield Table(f"Candidates of the {fit.grammar} grammar ({state})", ["Test", *searched], body)
@@ -171,7 +165,7 @@ def _caution(repair: Repair, network: Network) -> str:
     cautions = [f"reverses {arc.source}" for arc in repair.reverses]
     cautions += [f"reads output {arc.source}" for arc in repair.added if arc.source in outputs]
     cautions += [f"breaks the levels of {name}" for name in unlevelled(repair, network)]
-    cautions += ["moves shares far"] * moves_far(repair)
+    cautions += ["moves shares far"] if moves_far(repair) else []
     return ", ".join(dict.fromkeys(cautions))
 
 
@@ -184,15 +178,14 @@ def _attractors(fit: Fit) -> Table:
     elif len(fit.network.nodes) <= 24:
         columns["State (* varies)"] = [a.pattern for a in listed]
     columns["Aim"] = ["keep" if a in wanted else "remove" for a in listed]
-    columns["Share"] = [percent(a.share, a.interval) for a in listed]
+    columns["Share"] = [percent(*a.share) for a in listed]
     if fit.after:
         # Every wanted attractor is proven to stay, even if a sample does not reach it.
-        after = {a.states: percent(a.share, a.interval) for a in fit.after}
+        after = {a.states: percent(*a.share) for a in fit.after}
         columns["After #1"] = [
             after.get(a.states, "rare" if a in wanted else "gone") for a in listed
         ]
-    body = list(zip(*columns.values(), strict=True))
-    return Table("Attractors", list(columns), body, total=len(fit.before))
+    return Table.by_column("Attractors", columns, len(fit.before))
 
 
 def _carried(carried: Sequence[CarriedRepair]) -> Iterator[Block]:
@@ -206,7 +199,7 @@ def _carried(carried: Sequence[CarriedRepair]) -> Iterator[Block]:
     yield from (Note(f"{full.name}: {note}") for note in dict.fromkeys(notes))
     fates = {a.states: "kept" for a in first.kept} | {a.states: "remains" for a in first.remaining}
     after: list[list[Cell]] = [
-        [kind(a.size), phenotype_label(a), fates.get(a.states, "new"), percent(a.share, a.interval)]
+        [kind(a.size), phenotype_label(a), fates.get(a.states, "new"), percent(*a.share)]
         for a in first.after.attractors[:MAX_ROWS]
     ]
     title = f"Attractors of {full.name} with repair #1"
@@ -216,25 +209,13 @@ def _carried(carried: Sequence[CarriedRepair]) -> Iterator[Block]:
 def _repair_data(repair: Repair) -> dict[str, Any]:
     arcs = ("added", "removed", "resigned", "reverses")
     return {
-        "node": repair.node,
-        "rule": repair.rule,
-        "rules": dict(repair.rules),
-        "proven_cycle_free": repair.proven_cycle_free,
+        **fields(repair, "node", "rule", "rules", "proven_cycle_free"),
         "edits": [edit._asdict() for edit in repair.edits],
-        "passed": repair.passed,
-        **{name: list(getattr(repair, name)) for name in ("mends", "breaks", "undecided")},
-        "robustness": None if repair.robustness is None else repair.robustness.value,
-        "interval": interval_data(repair.interval),
-        "classes": repair.classes,
-        "cycle_free_classes": repair.cycle_free_classes,
-        "classes_interval": interval_data(repair.classes_interval),
-        "samples": repair.samples,
-        "inexact_classes": repair.inexact_classes,
-        "exact": repair.exact,
-        "changes": repair.changes,
+        **fields(repair, "passed", "mends", "breaks", "undecided", "robustness", "interval"),
+        **fields(repair, "classes", "cycle_free_classes", "classes_interval", "samples"),
+        **fields(repair, "inexact_classes", "exact", "changes"),
         **{name: [arc._asdict() for arc in getattr(repair, name)] for name in arcs},
-        "drift": None if repair.drift is None else repair.drift.value,
-        "drift_interval": interval_data(repair.drift_interval),
+        **fields(repair, "drift", "drift_interval"),
     }
 
 
@@ -244,12 +225,11 @@ def _carried_data(carried: CarriedRepair) -> dict[str, Any]:
         "model": carried.network.name,
         "node": carried.repair.node,
         "rule": carried.repair.rule,
-        "holds": carried.holds,
-        "proven_cycle_free": carried.proven_cycle_free,
+        **fields(carried, "holds", "proven_cycle_free"),
         "witness": witness_data(carried.proof.witness if carried.proof else None),
         **{name: [list(a.states) for a in getattr(carried, name)] for name in fates},
         "overwritten": list(carried.overwritten),
-        "after": attractors.data(carried.after),
+        "after": report.own_data(carried.after),
     }
 
 
@@ -261,18 +241,11 @@ def data(fit: Fit) -> dict[str, Any]:
     wanted, aimed = set(fit.wanted), fit.wanted or not fit.observed
     return {
         "nodes": list(fit.network.nodes),
-        "grammar": fit.grammar,
-        "status": fit.status,
-        "complete": fit.complete,
-        "exact": fit.exact,
+        **fields(fit, "grammar", "status"),
         **fit.counts._asdict(),
         "pairs": fit.pair_counts._asdict() if fit.pair_counts else None,
-        "found": fit.found,
-        "ranked": fit.ranked,
-        "every_schedule": fit.every_schedule,
-        "synchronous_repairs": fit.synchronous_repairs,
-        "proven": fit.proven,
-        "proofs_complete": fit.proofs_complete,
+        **fields(fit, "found", "ranked", "every_schedule"),
+        **fields(fit, "synchronous_repairs", "proven", "proofs_complete"),
         "witness": witness_data(fit.witness),
         "by_node": dict(fit.by_node),
         "rules": [_repair_data(repair) | {"rank": rank} for repair, rank in _with_ranks(fit)],
@@ -284,8 +257,6 @@ def data(fit: Fit) -> dict[str, Any]:
         "observed": fit_table.data(fit, fit.observed) if fit.observed else None,
         "next_experiments": next_experiments.data(fit),
         "compared": fit.compared,
-        "stopped_by": fit.stopped_by,
-        "notes": list(fit.notes),
     }
 
 
@@ -298,15 +269,11 @@ def rows(fit: Fit) -> Iterator[list[Any]]:
         *(("passed", "mends", "breaks", "undecided") if fit.observed else ()),
     ]
     for r, rank in _with_ranks(fit):
+        met = (r.passed, *map("; ".join, (r.mends, r.breaks, r.undecided))) if fit.observed else ()
         arcs = ("; ".join(_arcs(each)) for each in (r.added, r.removed, r.resigned, r.reverses))
         yield [
             *(rank, r.node, r.rule, r.robustness),
-            *(*(r.interval or (None, None)), r.classes, r.cycle_free_classes, r.changes, *arcs),
-            *(r.drift, *(r.drift_interval or (None, None)), r.exact, fit.found, fit.complete),
-            *(r.proven_cycle_free, differences(r)),
-            *(
-                (r.passed, *map("; ".join, (r.mends, r.breaks, r.undecided)))
-                if fit.observed
-                else ()
-            ),
+            *(*low_high(r.interval), r.classes, r.cycle_free_classes, r.changes, *arcs),
+            *(r.drift, *low_high(r.drift_interval), r.exact, fit.found, fit.complete),
+            *(r.proven_cycle_free, differences(r), *met),
         ]

@@ -10,6 +10,7 @@ from boolsift.analysis.reduction.evidence import REASONS
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing
+from boolsift.report.values import fields
 from boolsift.report.views.reduction import core_data, rule_blocks, sizes
 
 _REASONS = REASONS | {"propagate": "constant at every fixed point, so the value is put in"}
@@ -55,15 +56,10 @@ def data(result: FixedPointCore) -> dict[str, Any]:
         "fixed_points_preserved": True,
         "attractors_preserved": None,
         "drift": None,
-        "proven": result.proven,
-        "complete": result.complete,
-        "exact": result.exact,
-        "accepted": result.accepted,
+        **fields(result, "proven", "accepted"),
         "interventions": [],
         "steps": list(_steps(result)),
         "source_nodes": list(result.source.nodes),
-        "stopped_by": result.stopped_by,
-        "notes": list(result.notes),
     }
 
 

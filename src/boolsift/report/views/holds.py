@@ -8,11 +8,10 @@ from typing import Any
 from boolsift.analysis.comparison.drift import largest
 from boolsift.analysis.reduction import HoldGap, Reduction
 from boolsift.analysis.reduction.holds import TOLERATED_GAP
-from boolsift.engines.estimates import Estimate
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing, percent, plural
-from boolsift.report.views.attractors import interval_data
+from boolsift.report.values import estimate_data
 
 _POINTS = f"{100 * TOLERATED_GAP:g} points"
 
@@ -21,7 +20,7 @@ def sentence(result: Reduction, name: str) -> str:
     rows = result.interventions
     holds = plural(len(rows) + len(result.untested), "single hold")
     if misleading := [row for row in rows if row.misleads]:
-        least = "at least " * (bool(result.untested) or not all(row.gap.exact for row in rows))
+        least = "at least " if result.untested or not all(row.gap.exact for row in rows) else ""
         return (
             f"{name} must not be used to predict mutants: {_example(misleading[0])}. It is over "
             f"{_POINTS} off under {least}{len(misleading):,} of the {holds} of a kept node."
@@ -94,19 +93,14 @@ def data(result: Reduction) -> dict[str, Any]:
         "interventions": [
             {
                 "fix": dict(row.fix),
-                **_figure("gap", row.gap),
+                **estimate_data("gap", row.gap),
                 "phenotype": row.phenotype,
-                **_figure("source_share", row.source_share),
-                **_figure("core_share", row.core_share),
-                **_figure("drift", row.drift),
+                **estimate_data("source_share", row.source_share),
+                **estimate_data("core_share", row.core_share),
+                **estimate_data("drift", row.drift),
                 "attractors_preserved": row.attractors_preserved,
             }
             for row in result.interventions
         ],
         "untested": [{"fix": dict(fix)} for fix in result.untested],
     }
-
-
-def _figure(key: str, figure: Estimate | None) -> dict[str, Any]:
-    value, interval = (None, None) if figure is None else figure
-    return {key: value, f"{key}_interval": interval_data(interval)}

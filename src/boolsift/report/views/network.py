@@ -9,6 +9,7 @@ from boolsift.model.expression import Expression
 from boolsift.model.network import Network
 from boolsift.options import command, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, listing, plural
+from boolsift.report.values import fields
 
 _LONGEST = 300
 
@@ -63,8 +64,7 @@ def blocks(network: Network) -> Iterator[Block]:
 
 def data(network: Network) -> dict[str, Any]:
     return {
-        "name": network.name,
-        "nodes": list(network.nodes),
+        **fields(network, "name", "nodes"),
         "free_nodes": len(network.free),
         "held": dict(network.held),
         "rules": network.to_rules(),

@@ -8,11 +8,11 @@ from typing import Any
 from boolsift.analysis.fitting import Fit, Prediction
 from boolsift.model.perturbation import spell_holds
 from boolsift.report.blocks import Block, Cell, Table, Text, percent
-from boolsift.report.views.attractors import interval_data
+from boolsift.report.values import fields, plain
 
 
 def blocks(fit: Fit) -> Iterator[Block]:
-    first = "first " * (fit.compared < max(fit.found, len(fit.rules)))
+    first = "first " if fit.compared < max(fit.found, len(fit.rules)) else ""
     repairs = f"the {first}{fit.compared} repairs"
     if not fit.next_experiments:
         if fit.compared:
@@ -48,7 +48,6 @@ def data(fit: Fit) -> list[dict[str, Any]]:
 
 def _group_data(group: Prediction) -> dict[str, Any]:
     return {
-        "repairs": list(group.repairs),
-        "shares": [share.value for share in group.shares],
-        "intervals": [interval_data(share.interval) for share in group.shares],
+        **fields(group, "repairs", "shares"),
+        "intervals": [plain(share.interval) for share in group.shares],
     }

@@ -125,8 +125,6 @@ def data(result: Reproduction) -> dict[str, Any]:
     header, *body = rows(result)
     return {
         "reproduced": result.reproduced,
-        "complete": result.complete,
-        "exact": result.exact,
         "figures": [dict(zip(header, row, strict=True)) for row in body],
         "networks": {name: network.to_rules() for name, network in result.networks.items()},
     }

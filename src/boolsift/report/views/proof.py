@@ -13,6 +13,7 @@ from boolsift.model.perturbation import spell_holds
 from boolsift.model.schedule import Schedule
 from boolsift.options import on_command_line, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Code, Note, Table, Text, listing, plural
+from boolsift.report.values import fields
 
 _OBSTACLES = {
     "no fixed point": "the model has no fixed point",
@@ -115,7 +116,7 @@ def _reasons(proof: Proof) -> Iterator[Block]:
         [
             len(reason.states),
             listing(varying(proof.network, reason.states), 5),
-            f"It {_reason_words(reason)}" + " (fewer pairs may do)" * (not reason.smallest),
+            f"It {_reason_words(reason)}{'' if reason.smallest else ' (fewer pairs may do)'}",
         ]
         for reason in proof.reasons[:MAX_ROWS]
     ]
@@ -137,39 +138,19 @@ def data(proof: Proof) -> dict[str, Any]:
     return {
         "nodes": list(proof.network.nodes),
         "held": proof.network.held_levels,
-        "cycle_free": proof.cycle_free,
-        "steps": proof.steps,
+        **fields(proof, "cycle_free", "steps"),
         "witness": witness_data(proof.witness),
         "cycle_free_schedule": None if clear is None else str(clear) or "sync",
-        "has_cycle_free_schedule": proof.has_cycle_free_schedule,
-        "obstacle": proof.obstacle,
-        "reasons": [
-            {
-                "states": list(reason.states),
-                "condition": reason.condition and [list(pair) for pair in reason.condition],
-                "smallest": reason.smallest,
-            }
-            for reason in proof.reasons
-        ],
-        "reasons_complete": proof.reasons_complete,
-        "settled": dict(proof.settled),
-        "complete": proof.complete,
-        "exact": proof.exact,
-        "stopped_by": proof.stopped_by,
-        "notes": list(proof.notes),
+        **fields(proof, "has_cycle_free_schedule", "obstacle"),
+        "reasons": [fields(reason, "states", "condition", "smallest") for reason in proof.reasons],
+        **fields(proof, "reasons_complete", "settled"),
     }
 
 
 def rows(proof: Proof) -> Iterator[list[Any]]:
     yield ["finding", "cycle_free", "steps", "schedule", "states", "reason"]
-    yield [
-        "verdict",
-        proof.cycle_free,
-        proof.steps,
-        None,
-        None,
-        _OBSTACLES.get(proof.obstacle or ""),
-    ]
+    obstacle = _OBSTACLES.get(proof.obstacle or "")
+    yield ["verdict", proof.cycle_free, proof.steps, None, None, obstacle]
     if witness := proof.witness:
         yield ["witness", False, None, str(witness.schedule), " ".join(witness.states), None]
     if clear := proof.cycle_free_schedule:

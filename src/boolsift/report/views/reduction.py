@@ -14,8 +14,9 @@ from boolsift.model.network import Network
 from boolsift.model.simplify import length
 from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Code, Note, Table, Text, listing, percent, plural
+from boolsift.report.values import fields, plain
 from boolsift.report.views import comparison, holds
-from boolsift.report.views.attractors import attractor_data, interval_data
+from boolsift.report.views.attractors import attractor_data
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 _COMPARED = 8
@@ -35,7 +36,7 @@ def findings(result: Reduction) -> Iterator[str]:
         )
         return
     yield comparison.verdict(result.comparison, source.name, name) + _under_rows(result)
-    subject = f"The {'worst ' * bool(result.conditions)}drift in basin shares"
+    subject = f"The {'worst ' if result.conditions else ''}drift in basin shares"
     found = result.source_attractors
     if (
         result.attractors_preserved
@@ -69,7 +70,7 @@ def _under_rows(result: Reduction) -> str:
     for answer, words in ((False, "it changes the attractors"), (None, "it is not proven")):
         if names[answer]:
             return f" Of the table's conditions, {words} under {listing(names[answer], 3)}."
-    return " It preserves the attractors under the table's conditions." * bool(names[True])
+    return " It preserves the attractors under the table's conditions." if names[True] else ""
 
 
 def file_comment(result: Reduction | FixedPointCore) -> str:
@@ -155,16 +156,15 @@ def _brief(rule: Expression) -> str:
 
 
 def _frontier(result: Reduction) -> Table:
-    """Of the sizes that drift alike, only the smallest is news."""
+    """List each size with its drift. Of several with the same drift, list only the smallest."""
     points, size = result.frontier, len(result.core.free)
     body: list[list[Cell]] = []
     for i, point in enumerate(points):
         if i in (0, len(points) - 1) or point.size == size or point.drift < points[i + 1].drift:
             remark = "the core" if point.size == size else "the source" if i == 0 else ""
-            drift = point.drift
-            if point.drift_interval and not within(drift, result.max_drift):
-                remark = f"{'' if exceeds(drift, result.max_drift) else 'perhaps '}over the limit"
-            elif exceeds(drift, result.max_drift):
+            if point.drift_interval and not within(point.drift, result.max_drift):
+                remark = "perhaps over the limit"
+            if exceeds(point.drift, result.max_drift):
                 remark = "over the limit"
             body.append([point.size, percent(point.drift, point.drift_interval), remark])
     title = f"Size against drift (limit {100 * result.max_drift:g}%)"
@@ -203,45 +203,27 @@ def data(result: Reduction) -> dict[str, Any]:
         **condition_data(result.source, result.source_attractors.conditions),
         "preserve": "attractors",
         **comparison.outcome_data(result.comparison),
-        "attractors_preserved": result.attractors_preserved,
-        "drift": result.drift.value,
-        "drift_interval": interval_data(result.drift_estimate.interval),
+        **fields(result, "attractors_preserved", "drift"),
+        "drift_interval": plain(result.drift_estimate.interval),
         "proven": result.proven,
         "complete": all(compared.complete for compared in result.comparisons),
-        "exact": result.exact,
         "conditions": [
             {"name": row.name, "fix": dict(row.fix), **comparison.outcome_data(compared)}
             for row, compared in result.conditions
         ],
         **holds.data(result),
-        "accepted": result.accepted,
-        "max_drift": result.max_drift,
+        **fields(result, "accepted", "max_drift"),
         "steps": [
-            {
-                "move": step.move,
-                "removed": list(step.removed),
-                "reason": step.reason,
-                "size": step.size,
-                "drift": step.drift.value,
-                "drift_interval": interval_data(step.drift_interval),
-            }
+            fields(step, "move", "removed", "reason", "size", "drift", "drift_interval")
             for step in result.steps
         ],
         "frontier": [
-            {
-                "size": point.size,
-                "drift": point.drift.value,
-                "drift_interval": interval_data(point.drift_interval),
-                "nodes": list(point.nodes),
-            }
-            for point in result.frontier
+            fields(point, "size", "drift", "drift_interval", "nodes") for point in result.frontier
         ],
         "attractors": [attractor_data(a) for a in result.core_attractors],
         "source_nodes": list(result.source.nodes),
         "source_attractors": [attractor_data(a) for a in result.source_attractors],
-        "removed": {node: list(values) for node, values in result.removed.items()},
-        "stopped_by": result.stopped_by,
-        "notes": list(result.notes),
+        "removed": plain(result.removed),
     }
 
 

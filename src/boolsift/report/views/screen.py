@@ -34,8 +34,8 @@ def blocks(found: Screen) -> Iterator[Block]:
     yield from condition_blocks(found.network, found.conditions)
     if found.complete and found.exact:
         levels = any(target in found.network.levels for target in found.targets)
-        key = " 0 is a knock-out, and 1 an over-expression" + " or a level" * levels + "."
-        yield Text("Complete and exact." + key * (not found.drugs))
+        key = f" 0 is a knock-out, and 1 an over-expression{' or a level' if levels else ''}."
+        yield Text("Complete and exact." + ("" if found.drugs else key))
     yield from map(Note, found.notes)
     best = found.interventions[:_TABLED]
     by_attractor = found.by_attractor and not found.weights
@@ -66,7 +66,7 @@ def blocks(found: Screen) -> Iterator[Block]:
 
 def _untreated(found: Screen, *, compared: bool) -> Iterator[Block]:
     body: list[list[Cell]] = [
-        [f"A{i}", kind(a.size, found.update), phenotype_label(a), percent(a.share, a.interval)]
+        [f"A{i}", kind(a.size, found.update), phenotype_label(a), percent(*a.share)]
         for i, a in enumerate(found.attractors[:_ATTRACTORS], 1)
     ]
     columns = ["Name", "Kind", "Phenotypes", "Share"]
@@ -96,7 +96,7 @@ def _unit(found: Screen) -> str:
 
 
 def _share(row: Intervention, name: str | None = None) -> Number:
-    """Where runs did not settle, only the bounds mean anything."""
+    """Spell an outcome's share, or only its bounds if many runs did not settle."""
     share = row.oscillation if name is None else share_of(row, name)
     if share.interval and row.unsettled > 0.005:
         return Number(share.value, "{} to {}".format(*map(percent, share.interval)))
@@ -120,7 +120,9 @@ def _levers(found: Screen) -> Table:
 def _activities(found: Screen, best: Sequence[Intervention]) -> Table:
     def cell(row: Intervention, name: str) -> Cell:
         figure = row.activity_of(name)
-        return "" if figure is None else Number(figure, f"{'~' * (not figure.exact)}{figure:.3g}")
+        if figure is None:
+            return ""
+        return Number(figure, f"{'' if figure.exact else '~'}{figure:.3g}")
 
     names = list(found.weights)[:_COLUMNS]
     body: list[list[Cell]] = [
@@ -188,16 +190,14 @@ def _scores(found: Screen, best: Sequence[Intervention]) -> Table:
     untreated = score_text(found, found.untreated.score, found.untreated.score_interval)
     title = f"Scores{_unit(found)} (untreated: {untreated}"
     title += "; gain is over the best part)" if "Gain" in columns else ")"
-    return Table(
-        title, list(columns), list(zip(*columns.values(), strict=True)), _SHOWN, len(found)
-    )
+    return Table.by_column(title, columns, len(found), _SHOWN)
 
 
 def _gain(found: Screen, row: Intervention) -> Cell:
     if row.gain is None:
         return ""
     spelt = score_text(found, round(row.gain, 3) if row.gain_interval else row.gain, sign="+")
-    return Number(row.gain, f"{'~' * bool(row.gain_interval)}{spelt}")
+    return Number(row.gain, f"{'~' if row.gain_interval else ''}{spelt}")
 
 
 def _gains(found: Screen) -> Table:
@@ -218,8 +218,8 @@ def _gains(found: Screen) -> Table:
 def _turnover(row: Intervention) -> str:
     if row.appeared_count is None or row.vanished is None:
         return f"{'' if row.complete else 'at least '}{row.attractors:,}"
-    parts = [f"{row.appeared_count:,} new"] * bool(row.appeared_count)
-    parts += [f"{len(row.vanished):,} gone"] * bool(row.vanished)
+    parts = [f"{row.appeared_count:,} new"] if row.appeared_count else []
+    parts += [f"{len(row.vanished):,} gone"] if row.vanished else []
     return ", ".join(parts) or "the same"
 
 
@@ -241,24 +241,18 @@ def _robustness(found: Screen) -> Table:
     words = {True: "holds", False: "fails", None: "unclear"}
     body: list[list[Cell]] = []
     for check in found.robustness:
-        under, share = check.asynchronous, check.holding
+        under = check.asynchronous
         verdicts = [effect.holds for effect in check.schedules]
         unclear = f", {verdicts.count(None)} unclear" if None in verdicts else ""
         values = [effect.value for effect in check.schedules]
-        body.append(
-            [
-                check.rank,
-                found[check.rank - 1].label,
-                score_text(found, check.effect),
-                f"{words[under.holds]}: {score_text(found, under.value, under.interval)}"
-                if under
-                else "untried",
-                f"holds in {verdicts.count(True)} of {len(verdicts)}{unclear}"
-                if share
-                else "untried",
-                score_text(found, min(values)) if values else "",
-            ]
-        )
+        asynchronous = schedules = "untried"
+        if under is not None:
+            asynchronous = f"{words[under.holds]}: {score_text(found, under.value, under.interval)}"
+        if verdicts:
+            schedules = f"holds in {verdicts.count(True)} of {len(verdicts)}{unclear}"
+        label, effect = found[check.rank - 1].label, score_text(found, check.effect)
+        worst = score_text(found, min(values)) if values else ""
+        body.append([check.rank, label, effect, asynchronous, schedules, worst])
     seed = found.provenance.parameters["seed"]
     title = f"Effects under other updates{_unit(found)} (one holds if half remains; seed {seed})"
     columns = ["#", _heading(found), "Effect", "Asynchronous", "Random schedules", "Worst"]
@@ -268,9 +262,7 @@ def _robustness(found: Screen) -> Table:
 def _new_attractors(found: Screen) -> Table:
     def new(attractor: Attractor) -> str:
         label = phenotype_label(attractor)
-        spelt = (
-            f"{kind(attractor.size, found.update)}, {percent(attractor.share, attractor.interval)}"
-        )
+        spelt = f"{kind(attractor.size, found.update)}, {percent(*attractor.share)}"
         return f"{spelt}: {label}" if label else spelt
 
     body: list[list[Cell]] = []
@@ -281,7 +273,7 @@ def _new_attractors(found: Screen) -> Table:
         )
         appeared = "unknown"
         if row.appeared is not None and row.appeared_count is not None:
-            rest = [f"and {row.appeared_count - 3:,} more"] * (row.appeared_count > 3)
+            rest = [f"and {row.appeared_count - 3:,} more"] if row.appeared_count > 3 else []
             appeared = "; ".join([*map(new, row.appeared[:3]), *rest]) or "none"
             appeared += "" if row.complete else ", of those seen"
         body.append([check.rank, row.label, gone, appeared])

@@ -9,7 +9,8 @@ from typing import Any
 from boolsift.analysis.screening.result import Effect, Intervention, Robustness, Screen
 from boolsift.engines.estimates import Estimate
 from boolsift.model.perturbation import spell_holds
-from boolsift.report.views.attractors import attractor_data, interval_data, within
+from boolsift.report.values import estimate_data, fields, low_high, plain
+from boolsift.report.views.attractors import attractor_data, within
 from boolsift.report.views.conditions import condition_data
 from boolsift.report.views.screen_findings import ranked_by
 
@@ -36,17 +37,10 @@ def data(found: Screen) -> dict[str, Any]:
     return {
         "nodes": list(found.network.nodes),
         **condition_data(found.network, found.conditions),
-        "outcomes": list(found.outcomes),
-        "by_attractor": found.by_attractor,
-        "avoid": list(found.avoid),
-        "promote": list(found.promote),
-        "weights": dict(found.weights),
+        **fields(found, "outcomes", "by_attractor", "avoid", "promote", "weights"),
         "ranked_by": ranked_by(found),
-        "rank": found.rank,
-        "targets": list(found.targets),
-        "drugs": {name: dict(fix) for name, fix in found.drugs.items()},
-        "complete": found.complete,
-        "exact": found.exact,
+        **fields(found, "rank", "targets"),
+        "drugs": plain(found.drugs),
         "left": found.left,
         "verdicts": {
             **asdict(found.verdicts),
@@ -58,38 +52,21 @@ def data(found: Screen) -> dict[str, Any]:
         "attractors_left_out": len(found.attractors) - len(listed),
         "interventions": [_row_data(found, row, room) for row in found],
         "robustness": [_check_data(check) for check in found.robustness],
-        "stopped_by": found.stopped_by,
-        "notes": list(found.notes),
     }
 
 
 def _row_data(found: Screen, row: Intervention, room: _Room) -> dict[str, Any]:
     return {
-        "fix": dict(row.fix),
-        "drugs": list(row.drugs),
-        "shares": {name: share.value for name, share in row.shares.items()},
-        "changes": dict(row.changes),
-        "intervals": row.intervals and {k: interval_data(v) for k, v in row.intervals.items()},
+        **fields(row, "fix", "drugs", "shares", "changes", "intervals"),
         "rises": [name for name, move in row.moves.items() if move == 1],
         "falls": [name for name, move in row.moves.items() if move == -1],
         **_activity_data(found, row, room),
-        "oscillation": row.oscillation.value,
-        "oscillation_interval": interval_data(row.oscillation.interval),
-        "unsettled": row.unsettled.value,
-        "runs": row.runs,
-        "score": row.score,
-        "score_interval": interval_data(row.score_interval),
-        "better": row.better,
-        "best_part": row.best_part and dict(row.best_part),
-        "best_part_drugs": list(row.best_part_drugs),
-        "gain": row.gain,
-        "gain_interval": interval_data(row.gain_interval),
-        "redundant": row.redundant,
-        "direct": list(row.direct),
+        **estimate_data("oscillation", row.oscillation),
+        **fields(row, "unsettled", "runs", "score", "score_interval", "better", "best_part"),
+        **fields(row, "best_part_drugs", "gain", "gain_interval", "redundant", "direct"),
         "attractors": row.attractors,
         **_turnover_data(row, room),
-        "complete": row.complete,
-        "exact": row.exact,
+        **fields(row, "complete", "exact"),
     }
 
 
@@ -103,7 +80,7 @@ def _activity_data(found: Screen, row: Intervention, room: _Room) -> dict[str, A
         sampled = {name: list(f.interval) for name, f in kept.items() if f.interval}
         given[key] = None if figures is None else {name: f.value for name, f in kept.items()}
         given[f"{key}_intervals"] = {name: sampled.get(name) for name in kept} if sampled else None
-        room.activity -= (35 + 25 * bool(sampled)) * len(kept) + 80 * len(sampled)
+        room.activity -= (60 if sampled else 35) * len(kept) + 80 * len(sampled)
         left_out += len(figures or ()) - len(kept)
     return {**given, "activity_left_out": left_out}
 
@@ -126,33 +103,24 @@ def _turnover_data(row: Intervention, room: _Room) -> dict[str, Any]:
 
 
 def _check_data(check: Robustness) -> dict[str, Any]:
-    share = check.holding
     return {
-        "rank": check.rank,
-        "fix": dict(check.fix),
-        "effect": check.effect,
+        **fields(check, "rank", "fix", "effect"),
         "asynchronous": check.asynchronous and _effect_data(check.asynchronous),
         "schedules": [_effect_data(effect) for effect in check.schedules],
-        "holding": share and share.value,
-        "holding_interval": share and interval_data(share.interval),
+        **estimate_data("holding", check.holding),
     }
 
 
 def _effect_data(effect: Effect) -> dict[str, Any]:
-    def values(shares: Mapping[str, Estimate]) -> dict[str, float]:
-        return {name: share.value for name, share in shares.items()}
-
-    def intervals(shares: Mapping[str, Estimate]) -> dict[str, Any] | None:
+    def sampled(shares: Mapping[str, Estimate]) -> dict[str, Any] | None:
         return {k: list(s.interval) for k, s in shares.items() if s.interval} or None
 
     return {
         "effect": effect.value,
-        "interval": interval_data(effect.interval),
-        "holds": effect.holds,
-        "shares": values(effect.shares),
-        "intervals": intervals(effect.shares),
-        "untreated": values(effect.untreated),
-        "untreated_intervals": intervals(effect.untreated),
+        **fields(effect, "interval", "holds", "shares"),
+        "intervals": sampled(effect.shares),
+        "untreated": plain(effect.untreated),
+        "untreated_intervals": sampled(effect.untreated),
     }
 
 
@@ -170,7 +138,7 @@ def rows(found: Screen) -> Iterator[list[Any]]:
     ]
 
     def bounds(interval: tuple[float, float] | None) -> Sequence[float | None]:
-        return (interval or (None, None))[: len(ends)]
+        return low_high(interval)[: len(ends)]
 
     for rank, row in enumerate(found, 1):
         cells: list[Any] = [rank, spell_holds(row.fix), row.size, row.score]

@@ -9,7 +9,10 @@ from typing import Any
 from boolsift.analysis.structure import Structure
 from boolsift.options import option
 from boolsift.report.blocks import Block, Note, plural
+from boolsift.report.values import fields
 from boolsift.report.views import network as network_view
+
+STATUS_KEYS = ("stopped_by",)
 
 
 def findings(structure: Structure) -> Iterator[str]:
@@ -36,8 +39,7 @@ def blocks(structure: Structure) -> Iterator[Block]:
 def data(structure: Structure) -> dict[str, Any]:
     return {
         **network_view.data(structure.network),
-        "inputs": list(structure.inputs),
-        "outputs": list(structure.outputs),
+        **fields(structure, "inputs", "outputs"),
         "arcs": [arc._asdict() for arc in structure.arcs],
         "circuits": dataclasses.asdict(structure.circuits),
     }

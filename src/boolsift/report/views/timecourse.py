@@ -8,7 +8,7 @@ from typing import Any
 
 from boolsift.analysis.timecourse.result import Curve, Curves, TimeCourse
 from boolsift.analysis.timecourse.treatments import TimedHold, spell_time
-from boolsift.engines.estimates import Estimate, differs, exceeds
+from boolsift.engines.estimates import differs, exceeds
 from boolsift.options import option
 from boolsift.report.blocks import (
     MAX_ROWS,
@@ -22,6 +22,8 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
+from boolsift.report.values import fields, plain
+from boolsift.report.views.attractors import activity_cell
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 _NAMED = 8
@@ -89,18 +91,13 @@ def blocks(course: TimeCourse) -> Iterator[Block]:
 def data(course: TimeCourse) -> dict[str, Any]:
     return {
         **condition_data(course.network, course.conditions),
-        "times": list(course.times),
-        "runs": course.runs,
+        **fields(course, "times", "runs"),
         "treatments": [
             hold._asdict() | {"end": hold.end if hold.end < math.inf else None}
             for hold in course.treatments
         ],
         **_curve_data(course, course.exact),
         "untreated": course.untreated and _curve_data(course.untreated, course.exact),
-        "complete": course.complete,
-        "exact": course.exact,
-        "stopped_by": course.stopped_by,
-        "notes": list(course.notes),
     }
 
 
@@ -197,18 +194,12 @@ def _by_last(curves: Mapping[str, Curve]) -> list[str]:
 
 def _figure(course: TimeCourse, curves: Mapping[str, Curve], name: str, index: int) -> Number:
     """One figure of the `leading` curves."""
-    return _cell(curves[name].estimate(index), not course.phenotypes and _graded(course, name))
+    graded = not course.phenotypes and _graded(course, name)
+    return activity_cell(curves[name].estimate(index), graded)
 
 
 def _graded(course: TimeCourse, node: str) -> bool:
     return node in course.network.levels
-
-
-def _cell(figure: Estimate, level: bool = False) -> Number:
-    if not level:
-        return percent(*figure)
-    bounds = " ({:.2f}–{:.2f})".format(*figure.interval) if figure.interval else ""
-    return Number(figure.value, f"mean level {figure.value:.3g}{bounds}")
 
 
 def _over_time(
@@ -228,7 +219,7 @@ def _over_time(
         for i in sorted({*range(0, last, gap), last})
     ]
     title = f"{'Phenotypes' if course.phenotypes else 'Nodes'} over time"
-    title += f" ({len(shown)} of {len(curves)})" * (len(shown) < len(curves))
+    title += f" ({len(shown)} of {len(curves)})" if len(shown) < len(curves) else ""
     header = [time_word(course).capitalize(), *(name for name, _ in columns)]
     return Table(title, header, body, total=len(course.times))
 
@@ -251,10 +242,10 @@ def _reaching(course: TimeCourse) -> Table:
 
 def _nodes(course: TimeCourse) -> Table:
     ends = [(course, 0), (course, -1), *([(course.untreated, -1)] if course.untreated else [])]
-    body: list[list[Cell]] = [
-        [name, *(_cell(arm.activity[name].estimate(i), _graded(course, name)) for arm, i in ends)]
-        for name in by_movement(course)[:MAX_ROWS]
-    ]
+    body: list[list[Cell]] = []
+    for name in by_movement(course)[:MAX_ROWS]:
+        figures = (arm.activity[name].estimate(i) for arm, i in ends)
+        body.append([name, *(activity_cell(each, _graded(course, name)) for each in figures)])
     header = ["Node", "At the start", "At the end", "At the end, untreated"][: len(ends) + 1]
     return Table("Nodes, those that move most first", header, body, 10, len(course.network.names))
 
@@ -262,18 +253,15 @@ def _nodes(course: TimeCourse) -> Table:
 def _curve_data(arm: Curves, exact: bool) -> dict[str, Any]:
     groups = {"activity": arm.activity, "phenotypes": arm.phenotypes, "reached": arm.reached}
     medians = arm.time_to_reach.items()
-    intervals: dict[str, Any] = {
+    bounds: dict[str, Any] = {
         key: {name: list(map(list, curve.intervals or ())) for name, curve in curves.items()}
         for key, curves in groups.items()
     }
-    intervals["time_to_reach"] = {
+    bounds["time_to_reach"] = {
         name: None if time is None else list(time.interval or ()) for name, time in medians
     }
     return {
-        **{
-            key: {n: list(curve.values) for n, curve in curves.items()}
-            for key, curves in groups.items()
-        },
-        "time_to_reach": {name: None if time is None else time.value for name, time in medians},
-        "intervals": None if exact else intervals,
+        **{key: {n: list(c.values) for n, c in curves.items()} for key, curves in groups.items()},
+        "time_to_reach": plain(arm.time_to_reach),
+        "intervals": None if exact else bounds,
     }

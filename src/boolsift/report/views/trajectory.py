@@ -7,8 +7,11 @@ from typing import Any
 
 from boolsift.analysis.simulation import Trajectory
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Note, Table, Text, listing, plural
+from boolsift.report.values import fields
 from boolsift.report.views.attractors import kind
 from boolsift.report.views.conditions import update_name
+
+STATUS_KEYS = ("stopped_by", "notes")
 
 
 def findings(run: Trajectory) -> Iterator[str]:
@@ -32,14 +35,7 @@ def blocks(run: Trajectory) -> Iterator[Block]:
 
 
 def data(run: Trajectory) -> dict[str, Any]:
-    return {
-        "nodes": list(run.nodes),
-        "update": run.update,
-        "states": list(run.states),
-        "settled_at": run.settled_at,
-        "period": run.period,
-        "notes": list(run.notes),
-    }
+    return fields(run, "nodes", "update", "states", "settled_at", "period")
 
 
 def rows(run: Trajectory) -> Iterator[list[Any]]:

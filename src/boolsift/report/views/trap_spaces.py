@@ -7,6 +7,7 @@ from typing import Any
 
 from boolsift.analysis.trap_spaces import TrapSpaces
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Note, Table, Text, listing, plural
+from boolsift.report.values import fields
 from boolsift.report.views.attractors import COMPARED, node_comparison
 
 
@@ -41,19 +42,10 @@ def data(found: TrapSpaces) -> dict[str, Any]:
     return {
         "nodes": list(found.nodes),
         "free_nodes": len(found.network.free),
-        "complete": found.complete,
         "exact": True,
         "trap_spaces": [
-            {
-                "pattern": space.pattern,
-                "size": space.size,
-                "phenotypes": list(space.phenotypes),
-                "undecided": list(space.undecided),
-            }
-            for space in found
+            fields(space, "pattern", "size", "phenotypes", "undecided") for space in found
         ],
-        "stopped_by": found.stopped_by,
-        "notes": list(found.notes),
     }
 
 

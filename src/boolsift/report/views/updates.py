@@ -9,6 +9,7 @@ from boolsift import report
 from boolsift.analysis.analyze.updates import UpdateComparison
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.report.blocks import Block, Cell, Note, Table, percent, plural
+from boolsift.report.values import fields, low_high
 from boolsift.report.views import attractors
 from boolsift.report.views.attractors import share_words
 from boolsift.report.views.conditions import update_name
@@ -65,12 +66,8 @@ def blocks(both: UpdateComparison) -> Iterator[Block]:
 
 def data(both: UpdateComparison) -> dict[str, Any]:
     return {
-        "agree": both.agree,
-        "disagreeing": list(both.disagreeing),
-        "differences": {name: gap.value for name, gap in both.differences.items()},
+        **fields(both, "agree", "disagreeing", "differences"),
         "other": report.data(both.other),
-        "complete": both.complete,
-        "exact": both.exact,
     }
 
 
@@ -78,4 +75,4 @@ def rows(both: UpdateComparison) -> Iterator[list[Any]]:
     yield ["phenotype", "update", "share", "share_low", "share_high"]
     for side in (both.deterministic, both.asynchronous):
         for name, share in side.phenotype_shares.items():
-            yield [name, side.update, share.value, *(share.interval or (None, None))]
+            yield [name, side.update, share.value, *low_high(share.interval)]
