@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from boolsift.analysis.shared.arguments import check_network, whole_number
 from boolsift.analysis.shared.attractor_set import read_phenotypes, spell_pattern
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.result import ListResult
 from boolsift.engines.gates.compile import compile_network
 from boolsift.model import logic
 from boolsift.model.expression import constant
@@ -43,7 +42,7 @@ class TrapSpace:
 
 
 @dataclass(frozen=True, repr=False)
-class TrapSpaces(Result):
+class TrapSpaces(ListResult[TrapSpace]):
     """A network's minimal trap spaces, smallest first.
 
     `complete` says that none is missing. Otherwise `stopped_by` is ``"limit"`` or ``"time"``.
@@ -51,6 +50,7 @@ class TrapSpaces(Result):
 
     view = "trap_spaces"
     function = "trap_spaces"
+    _listed = "spaces"
     exact = True
 
     network: Network
@@ -63,15 +63,6 @@ class TrapSpaces(Result):
     @property
     def nodes(self) -> tuple[str, ...]:
         return self.network.nodes
-
-    def __iter__(self) -> Iterator[TrapSpace]:
-        return iter(self.spaces)
-
-    def __len__(self) -> int:
-        return len(self.spaces)
-
-    def __getitem__(self, index: int) -> TrapSpace:
-        return self.spaces[index]
 
     def __repr__(self) -> str:
         return f"<TrapSpaces of {self.network.name}: {len(self)} minimal, complete={self.complete}>"

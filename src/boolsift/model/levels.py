@@ -67,5 +67,6 @@ def _compare(parts: tuple[str, ...], sign: str, level: int) -> Expression:
         return negate(reached) if sign == "<" else reached
     if sign in (">", "<=", "≤"):
         return passed if sign == ">" else negate(passed)
-    equal = all_of([reached] * (level > 0) + [negate(passed)] * (level < len(parts)))
+    ends = {0: negate(passed), len(parts): reached}
+    equal = ends.get(level, all_of([reached, negate(passed)]))
     return negate(equal) if sign in ("!=", "≠") else equal

@@ -125,9 +125,14 @@ class Network(Displayable):
     @cached_property
     def names(self) -> Mapping[str, tuple[str, ...]]:
         """The nodes as the file names them, each with the Boolean nodes that stand for it."""
-        whole = {part: name for name, parts in self.levels.items() for part in parts}
-        names = (whole.get(node, node) for node in self._rules)
+        names = self.name_of.values()
         return MappingProxyType({name: self.levels.get(name, (name,)) for name in names})
+
+    @cached_property
+    def name_of(self) -> Mapping[str, str]:
+        """For each Boolean node, the one of `names` that it stands for."""
+        whole = {part: name for name, parts in self.levels.items() for part in parts}
+        return MappingProxyType({node: whole.get(node, node) for node in self._rules})
 
     @cached_property
     def held(self) -> Mapping[str, int]:
@@ -180,6 +185,11 @@ class Network(Displayable):
             arcs += [Arc(s, target, signs[s]) for s in sorted(signs, key=self.position.__getitem__)]
         return tuple(arcs)
 
+    @property
+    def named_arcs(self) -> list[tuple[str, str]]:
+        """The source and target of each of the `arcs`, as the file names them."""
+        return [(self.name_of[arc.source], self.name_of[arc.target]) for arc in self.arcs]
+
     @cached_property
     def phenotypes(self) -> Mapping[str, Expression]:
         """The defined phenotypes, or else the default ones."""
@@ -194,9 +204,7 @@ class Network(Displayable):
         So is a node that ends the run: once on it stays on, and switches off nearly all others.
         A multi-valued one is a phenotype by its own name, which is true from level 1 up.
         """
-        whole = {part: name for name, parts in self.names.items() for part in parts}
-        arcs = [(whole[a.source], whole[a.target]) for a in self.arcs]
-        arcs = [(source, target) for source, target in arcs if source != target]
+        arcs = [(source, target) for source, target in self.named_arcs if source != target]
         last = {target for _, target in arcs} - {source for source, _ in arcs}
         fanning = Counter(source for source, _ in arcs)
         nearly_all = max(_FEWEST_STOPPED, 0.8 * (len({target for _, target in arcs}) - 1))
@@ -331,10 +339,8 @@ class Network(Displayable):
             name=self._name,
             annotations=self._annotations,
         )
-        network._fixed, network._freed = (
-            self._fixed.difference(rules),
-            self._freed.difference(rules),
-        )
+        network._fixed = self._fixed.difference(rules)
+        network._freed = self._freed.difference(rules)
         return network
 
 

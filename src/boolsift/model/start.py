@@ -68,8 +68,9 @@ def parse_start(text: str) -> dict[str, str]:
     values: dict[str, str] = {}
     for node, value in split_values(text):
         if not node or not value:
+            item = f"{node}={value}" if node else value
             raise InputError(
-                f"cannot read '{node + '=' * bool(node) + value}' in the start; write NODE=1, "
+                f"cannot read '{item}' in the start; write NODE=1, "
                 "NODE=0.3 or NODE=random, with a decimal point"
             )
         if values.setdefault(node, value) != value:

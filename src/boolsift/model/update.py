@@ -51,6 +51,11 @@ class Update(str):
         """What an attractor that is no fixed point is called under this update."""
         return "complex attractor" if self.asynchronous else "limit cycle"
 
+    @property
+    def one_way(self) -> dict[str, Rate]:
+        """The nodes that cannot switch on, or cannot switch off, with their rates."""
+        return {node: rate for node, rate in self.rates if not all(rate)}
+
     def on(self, network: Network) -> Update:
         """The same order and the same rates, for the nodes that are free in `network`."""
         free = set(network.free)
@@ -59,7 +64,7 @@ class Update(str):
         return Update(Schedule(tuple(filter(None, blocks))), self.asynchronous, rates)
 
     def blocks(self, network: Network) -> tuple[tuple[str, ...], ...]:
-        """The free nodes of `network`, in the blocks of a deterministic update."""
+        """The blocks of the schedule; without one, the free nodes of `network` as one block."""
         if self.schedule:
             return self.schedule.blocks
         return (network.free,) if network.free else ()

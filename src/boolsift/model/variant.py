@@ -30,7 +30,7 @@ class Variant(NamedTuple):
     conditions: Conditions | None = None
     watched: tuple[Expression, ...] = ()
 
-    def apply(self, network: Network) -> Network:
-        """Give the variant as a network of its own."""
+    def apply(self, network: Network, conditions: Conditions) -> tuple[Network, Conditions]:
+        """Give the variant of a base model as a network of its own, with its conditions."""
         changed = network.with_rules(dict(self.rules)) if self.rules else network
-        return changed.fix(self.perturbation)
+        return changed.fix(self.perturbation), self.conditions or conditions

@@ -23,7 +23,8 @@ from boolsift.analysis.reduction import Reduction
 from boolsift.analysis.reduction.reduce import DEFAULT_DRIFT, Options, find_core, under_holds
 from boolsift.analysis.schedules.census import census
 from boolsift.analysis.schedules.prove import prove
-from boolsift.analysis.screening.screen import check_goal, screen
+from boolsift.analysis.screening.goal import Objective
+from boolsift.analysis.screening.screen import screen
 from boolsift.analysis.shared.arguments import name_list, whole_number
 from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.shared.cancelling import mark_cancelled
@@ -110,7 +111,7 @@ def analyze(
         "promote": name_list("promote", promote),
     }
     reducing = Options.checked(network, (), name_list("keep", keep), max_drift, False, seed, table)
-    check_goal(network, *goal.values())
+    Objective.of(network, **goal)  # An unknown name is refused before any long work.
     run = _Pipeline(
         network, conditions, given, table, _less_rendering(budget, network), seed, count_jobs(jobs)
     )

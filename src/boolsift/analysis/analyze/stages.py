@@ -47,9 +47,9 @@ STAGES = {
 
 @dataclass(frozen=True, repr=False)
 class Analysis(Result):
-    """The result of each stage, or None: with the reason in `skipped`, unless there was no call
-    for it, as for `check` without experiments.
+    """The result of each stage, or None for a stage that did not run.
 
+    `skipped` gives the reason, unless the stage had nothing to do, as `check` without experiments.
     `schedules` and `fit` are of the core, or of the whole network where there is no core for them.
     With experiments, `fit` is always of the whole network.
     `failed` names the skipped stages that met a fault in boolsift itself. `stopped_by` is

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
+from boolsift.analysis.checking.verdicts import lies_between
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.analysis.shared.result import Result
-from boolsift.engines.estimates import Estimate, among, exceeds, weighted_sum
+from boolsift.analysis.shared.result import Result, all_hold
+from boolsift.engines.estimates import Estimate, among, weighted_sum
 from boolsift.model.network import Network
 
 LARGE = Fraction(1, 20)
@@ -64,20 +65,15 @@ class UpdateComparison(Result):
     @property
     def disagreeing(self) -> tuple[str, ...]:
         """The phenotypes whose shares are shown to differ by over 5 points."""
-        return tuple(name for name, large in self._large().items() if large)
+        return tuple(name for name, small in self._small().items() if small is False)
 
     @property
     def agree(self) -> bool | None:
         """Whether no phenotype's shares differ by over 5 points; None if sampling cannot tell."""
-        answers = set(self._large().values())
-        return False if True in answers else None if None in answers else True
+        return all_hold(self._small().values())
 
-    def _large(self) -> dict[str, bool | None]:
-        found = {}
-        for name, gap in self.differences.items():
-            answers = {exceeds(gap, LARGE), exceeds(-LARGE, gap)}
-            found[name] = True if True in answers else None if None in answers else False
-        return found
+    def _small(self) -> dict[str, bool | None]:
+        return {name: lies_between(gap, -LARGE, LARGE) for name, gap in self.differences.items()}
 
     def __repr__(self) -> str:
         return f"<UpdateComparison of {self.network.name}: agree={self.agree}>"

@@ -8,7 +8,6 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from boolsift.analysis.checking.experiments import (
-    applied,
     as_rows,
     as_variant,
     read_experiments,
@@ -181,7 +180,7 @@ def _checked(
     shown = min(answer.listed, key=lambda pair: bool(pair[0].always & own) == more)
     if expectation.kind in ("always", "never") and shown[0].always & own:
         return row  # The failure is proven, but no run came upon it.
-    model = applied(network, question.conditions, experiment)
+    model = as_variant(network, question.conditions, experiment).apply(network, question.conditions)
     (attractor,) = spell_attractors(*model, answer._replace(listed=(shown,)).outcome(*model))
     return replace(row, attractor=attractor)
 

@@ -59,14 +59,6 @@ def as_variant(network: Network, conditions: Conditions, experiment: Experiment)
     return Variant(Perturbation(experiment.fix), (), own, watched)
 
 
-def applied(
-    network: Network, conditions: Conditions, experiment: Experiment
-) -> tuple[Network, Conditions]:
-    """Give an experiment as a network of its own, with its conditions."""
-    variant = as_variant(network, conditions, experiment)
-    return variant.apply(network), variant.conditions or conditions
-
-
 def as_rows(experiments: Iterable[Experiment]) -> list[dict[str, object]]:
     """Plain values, for a provenance, that `read_experiments` takes back."""
     return [experiment.to_row() for experiment in experiments]

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from boolsift.analysis.checking.verdicts import Verdict
 from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.result import ListResult
 from boolsift.engines.estimates import Estimate
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
@@ -61,7 +61,7 @@ class CheckedCondition:
 
 
 @dataclass(frozen=True, repr=False)
-class Check(Result):
+class Check(ListResult[CheckedCondition]):
     """A model under each condition of a table, in the table's order.
 
     `passed`, `failed` and `open` count rows. `base` is what the rows add to or replace.
@@ -69,6 +69,7 @@ class Check(Result):
 
     view = "check"
     function = "check"
+    _listed = "conditions"
 
     network: Network
     base: Conditions
@@ -105,15 +106,6 @@ class Check(Result):
     @property
     def methods(self) -> tuple[str, ...]:
         return ("aeon",) if self.base.update.asynchronous else ("sat",)
-
-    def __iter__(self) -> Iterator[CheckedCondition]:
-        return iter(self.conditions)
-
-    def __len__(self) -> int:
-        return len(self.conditions)
-
-    def __getitem__(self, index: int) -> CheckedCondition:
-        return self.conditions[index]
 
     def __repr__(self) -> str:
         counts = f"{self.passed} passed, {self.failed} failed, {self.open} open"

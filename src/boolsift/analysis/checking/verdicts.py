@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from boolsift.analysis.shared.variants.answer import Evidence
-from boolsift.engines.estimates import Estimate, exceeds
+from boolsift.engines.estimates import Estimate, Real, exceeds
 from boolsift.model.experiment import Expectation
 
 Verdict = Literal["pass", "fail", "open"]
@@ -19,14 +19,18 @@ def decide(expectation: Expectation, evidence: Evidence, before: Estimate | None
     elif kind in ("always", "never"):
         holds = None if evidence.lacking is None else not evidence.lacking
     elif kind == "range":
-        low, high = expectation.bounds
-        outside = {exceeds(low, share), exceeds(share, high)}
-        holds = False if True in outside else None if None in outside else True
+        holds = lies_between(share, *expectation.bounds)
     elif before is None:
         holds = None
     else:
         holds = exceeds(share, before) if kind == "up" else exceeds(before, share)
     return "open" if holds is None else "pass" if holds else "fail"
+
+
+def lies_between(figure: Estimate, low: Real, high: Real) -> bool | None:
+    """Tell whether a figure is from `low` to `high`; None if its interval leaves that open."""
+    outside = {exceeds(low, figure), exceeds(figure, high)}
+    return False if True in outside else None if None in outside else True
 
 
 def wants_more(expectation: Expectation, share: Estimate) -> bool:

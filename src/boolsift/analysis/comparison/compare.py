@@ -132,12 +132,7 @@ class Comparison(Result):
 
     def by_construction(self) -> Comparison:
         """Say that the attractors and shares are the same, however little a sample shows."""
-        return replace(
-            self,
-            attractors_preserved=True,
-            drift=Estimate(0),
-            drift_interval=None,
-        )
+        return replace(self, attractors_preserved=True, drift=Estimate(0), drift_interval=None)
 
     def __repr__(self) -> str:
         return (

@@ -161,7 +161,8 @@ def _set_keys(
             kinds: list[tuple[_Side, int]] = []
             for member in group:
                 same = next((kind for kind in kinds if _same_set(*kind, *member)), member)
-                kinds += [member] * (same is member)
+                if same is member:
+                    kinds.append(member)
                 keys[member] = shape, kinds.index(same)
         except OverBudget:
             for side in sides:

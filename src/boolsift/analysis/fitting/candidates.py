@@ -125,7 +125,7 @@ class Candidates:
 
 
 def _spell(signs: dict[str, int], shape: tuple[str, int | None]) -> str:
-    literals = ["!" * (sign < 0) + quote(source) for source, sign in signs.items()]
+    literals = [f"!{quote(n)}" if sign < 0 else quote(n) for n, sign in signs.items()]
     operator, outer = shape
     join, inner = (" & ", " | ") if operator == "and" else (" | ", " & ")
     if outer is None:

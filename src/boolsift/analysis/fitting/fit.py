@@ -12,7 +12,13 @@ from boolsift.analysis.checking.experiments import as_rows, read_experiments
 from boolsift.analysis.fitting.carrying import carry_best, check_core
 from boolsift.analysis.fitting.constraints import Constraints, Names, free_nodes
 from boolsift.analysis.fitting.results import Fit
-from boolsift.analysis.fitting.wanted import Choices, decided, synchronous_attractors, with_aim
+from boolsift.analysis.fitting.wanted import (
+    Choices,
+    decided,
+    out_of_time,
+    synchronous_attractors,
+    with_aim,
+)
 from boolsift.analysis.shared.arguments import check_network, whole_number
 from boolsift.analysis.shared.conditions import (
     RatesArgument,
@@ -196,8 +202,7 @@ def fit(
     try:
         candidates = Candidates(network, grammar, open_nodes, constraints, own)
     except OverBudget:
-        late = f"Time ran out before the search began. Raise {option('time_limit')}."
-        return replace(result, stopped_by="time", notes=(*result.notes, late))
+        return out_of_time(result)
     identity = _identity(network, result.provenance.parameters)
     with Runner(identity, jobs, executor, checkpoint) as runner:
         result = find_repairs(

@@ -156,10 +156,8 @@ def _caveats(fit: Fit, uncounted: int, max_rules: int) -> Iterator[str]:
             f"are marked as proven. {option('every_schedule')} looks for all of those."
         )
     if fit.found > max_rules:
-        which = "with the fewest changes"
-        which = (
-            "that are proven or change least" if fit.proven and not fit.every_schedule else which
-        )
+        proven_first = fit.proven and not fit.every_schedule
+        which = "that are proven or change least" if proven_first else "with the fewest changes"
         yield (
             f"Of the {fit.found:,} repairs, only the {max_rules:,} {which} are listed. Raise "
             f"{option('max_rules')} for more."

@@ -65,6 +65,12 @@ def decided(fit: Fit) -> bool:
     return fit.complete or not fit.before.complete or not (fit.unwanted or fit.witness)
 
 
+def out_of_time(fit: Fit) -> Fit:
+    note = f"Time ran out before the search began. Raise {option('time_limit')}."
+    notes = (*fit.notes, note)
+    return replace(fit, status="cut short", complete=False, stopped_by="time", notes=notes)
+
+
 def as_cycles(network: Network, chosen: Iterable[Attractor]) -> tuple[Cycle, ...]:
     return tuple(sorted(as_cycle([from_text(network, s) for s in a.states]) for a in chosen))
 

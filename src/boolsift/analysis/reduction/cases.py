@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from boolsift.analysis.checking.experiments import applied
+from boolsift.analysis.checking.experiments import as_variant
 from boolsift.analysis.comparison.restriction import attractors_under, rebuilt, restricted
 from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.moves import Rules
@@ -96,7 +96,7 @@ def cases_of(
     own = found.network, found.conditions
     rows: dict[tuple[Network, Conditions], Experiment] = {}
     for experiment in experiments:
-        rows.setdefault(applied(*own, experiment), experiment)
+        rows.setdefault(as_variant(*own, experiment).apply(*own), experiment)
     rows.pop(own, None)
     with progress.task("Solving the conditions", len(rows)) as advance:
         for done, ((network, conditions), experiment) in enumerate(rows.items()):

@@ -100,9 +100,8 @@ def comparison_of(core: Network, trial: CaseTrial, seed: int, *, inherited: bool
         outcome = replace(outcome, weights=weights, basins=basins, watched=watched, activity=())
     else:
         outcome = _watching(core, trial.conditions, outcome)
-    if (
-        inherited and not outcome.exact
-    ):  # The source's runs, whose attractors may not all be listed.
+    if inherited and not outcome.exact:
+        # These are the source's runs, whose attractors may not all be listed.
         source = found.outcome
         same = list(core.phenotypes) == list(found.network.phenotypes)
         outcome = replace(

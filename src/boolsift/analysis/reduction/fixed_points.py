@@ -90,7 +90,8 @@ def eliminate(
     """
     edits, generator, tried = _Edits(), random.Random(seed), list[Eliminated]()
     while not tried or (len(tried) < _ORDERS and edits.work < _ENOUGH_WORK and not budget.expired):
-        luck = {node: 1 + 3 * generator.random() * bool(tried) for node in network.nodes}
+        noise = 3 if tried else 0
+        luck = {node: 1 + noise * generator.random() for node in network.nodes}
         tried.append(_Elimination(network, keep, edits, luck, budget).run())
     best = min(tried, key=lambda e: (len(e.rules), sum(map(length, e.rules.values()))))
     return best, budget.expired

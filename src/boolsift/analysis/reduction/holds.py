@@ -130,7 +130,7 @@ def _only_trimmed(found: AttractorSet, core: Network, budget: Budget) -> bool:
     return (
         core.held.keys() <= source.held.keys()
         and outputs.keys() <= set(downstream(source.rules, (), core.rules))
-        and all(all(rate) for node, rate in found.conditions.update.rates if node in outputs)
+        and outputs.keys().isdisjoint(found.conditions.update.one_way)
         and all(same(source.rules[node], rule) for node, rule in core.rules.items())
         and all(reads_alike(name, phenotype) for name, phenotype in source.phenotypes.items())
     )
@@ -138,7 +138,7 @@ def _only_trimmed(found: AttractorSet, core: Network, budget: Budget) -> bool:
 
 def _gap(fix: Mapping[str, int], full: AttractorSet, own: AttractorSet, budget: Budget) -> HoldGap:
     comparison = compare_attractors(full, own, budget=budget.part(0.05))
-    drift, preserved = comparison.drift_estimate, comparison.attractors_preserved
+    drift, preserved = comparison.drift, comparison.attractors_preserved
     ones, others = full.phenotype_shares, own.phenotype_shares
     names = [name for name in ones if name in others]
     if not names:

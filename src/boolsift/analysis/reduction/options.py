@@ -9,7 +9,7 @@ from boolsift.analysis.checking.experiments import as_rows, read_experiments
 from boolsift.analysis.comparison.restriction import kept_annotations, rebuilt
 from boolsift.analysis.shared.arguments import name_list, real_number, whole_number
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.errors import InputError, unknown
+from boolsift.errors import InputError
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
@@ -60,11 +60,7 @@ class Options(NamedTuple):
     def needed(self, network: Network, conditions: Conditions) -> set[str]:
         """The nodes that must stay. One with a rate of 0 remembers, whatever its rule says."""
         held = (node for row in self.experiments for node in network.in_bits(row.fix))
-        return {
-            *self.keep,
-            *held,
-            *(node for node, rate in conditions.update.rates if not all(rate)),
-        }
+        return {*self.keep, *held, *conditions.update.one_way}
 
     def provenance(
         self, network: Network, conditions: Conditions, engine: str, **more: Any
@@ -95,9 +91,5 @@ def core_network(
 
 def _nodes(network: Network, names: Iterable[str]) -> list[str]:
     """Put names in node order, with its Boolean nodes in place of a multi-valued one."""
-    nodes: set[str] = set()
-    for name in names:
-        if name not in network.rules and name not in network.levels:
-            raise unknown("node", name, network.names)
-        nodes.update(network.levels.get(name, (name,)))
+    nodes = {part for name in names for part in network.parts_of(name)}
     return [node for node in network.nodes if node in nodes]

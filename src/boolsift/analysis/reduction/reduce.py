@@ -190,10 +190,10 @@ def _reduction(
     cases: Sequence[Case],
     compared: Sequence[Comparison],
     options: Options,
-    *,
     steps: tuple[Step, ...],
     frontier: tuple[FrontierPoint, ...],
     notes: tuple[str, ...],
+    *,
     timed_out: bool = False,
 ) -> Reduction:
     found = compared[0].first
@@ -255,9 +255,8 @@ def _erasure(
             )
             yield compare_attractors(case.found, after, seed=seed, budget=solving)
 
-    if (
-        conditions.update.asynchronous
-    ):  # Only the solver can read a phenotype on a complex attractor.
+    if conditions.update.asynchronous:
+        # Only the solver can read a phenotype on a complex attractor.
         known = [attractor for case in cases for attractor in case.found]
         written = phenotypes.rewrite(source, known, rules, guess=guess)
         core = core_network(source, conditions, rules, written)
@@ -271,22 +270,13 @@ def _erasure(
             compare_attractors(c.first, evidence.relabel(c.second, core.fix(case.holds)), seed=seed)
             for case, c in zip(cases, compared, strict=True)
         ]
-    size, drift = len(core.free), largest(each.drift_estimate for each in compared)
+    size, drift = len(core.free), largest(each.drift for each in compared)
     frontier = [FrontierPoint(len(source.free), Estimate(0), source.nodes)]
     if _accepted(compared, options.allow_lost_cycles) and size < len(source.free):
         frontier.append(FrontierPoint(size, drift, core.nodes, drift.interval))
-    return _reduction(
-        cases,
-        compared,
-        options,
-        steps=(
-            Step(
-                "erase", tuple(options.erase), "erased as asked", core, size, drift, drift.interval
-            ),
-        ),
-        frontier=tuple(frontier),
-        notes=(*compared[0].notes, *_erasure_notes(compared, options, written)),
-    )
+    step = Step("erase", tuple(options.erase), "erased as asked", core, size, drift, drift.interval)
+    notes = (*compared[0].notes, *_erasure_notes(compared, options, written))
+    return _reduction(cases, compared, options, (step,), tuple(frontier), notes)
 
 
 def _erasure_notes(
@@ -299,7 +289,7 @@ def _erasure_notes(
             f"All fixed points stay and nothing new appears; {option('allow_lost_cycles')} "
             "accepts that."
         )
-    if not within(drift := largest(each.drift_estimate for each in compared), options.max_drift):
+    if not within(drift := largest(each.drift for each in compared), options.max_drift):
         yield f"The drift {'is' if exceeds(drift, options.max_drift) else 'may be'} above {limit}."
     if held := [node for node in source.held if node not in comparison.shared]:
         yield (

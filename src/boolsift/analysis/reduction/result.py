@@ -11,7 +11,7 @@ from boolsift.analysis.comparison.drift import largest
 from boolsift.analysis.reduction.holds import HoldGap, predicts_mutants
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.result import Result, all_hold
 from boolsift.engines.estimates import Estimate
 from boolsift.model.experiment import Experiment
 from boolsift.model.network import Network
@@ -123,16 +123,15 @@ class Reduction(Result):
 
     @property
     def attractors_preserved(self) -> bool | None:
-        answers = {comparison.attractors_preserved for comparison in self.comparisons}
-        return False if False in answers else None if None in answers else True
-
-    @property
-    def drift_estimate(self) -> Estimate:
-        return largest(comparison.drift_estimate for comparison in self.comparisons)
+        return all_hold(comparison.attractors_preserved for comparison in self.comparisons)
 
     @property
     def drift(self) -> Estimate:
-        return self.drift_estimate
+        return largest(comparison.drift for comparison in self.comparisons)
+
+    @property
+    def drift_estimate(self) -> Estimate:
+        return self.drift
 
     @property
     def proven(self) -> bool:

@@ -17,11 +17,8 @@ class Verifier:
     """Only what has been measured is ever reported. Methods raise OverBudget when time is up."""
 
     def __init__(self, cases: Sequence[Case], seed: int) -> None:
-        kind = (
-            AsynchronousCheck
-            if cases[0].found.conditions.update.asynchronous
-            else DeterministicCheck
-        )
+        update = cases[0].found.conditions.update
+        kind = AsynchronousCheck if update.asynchronous else DeterministicCheck
         self._checks: list[Check] = [kind(case.found, seed) for case in cases]
 
     @property

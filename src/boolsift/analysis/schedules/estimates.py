@@ -50,8 +50,8 @@ class Weight(NamedTuple):
         if not sampled:
             return Estimate(value)
         size = self.effective
-        if spread := part.squares * rest**2 + (self.squares - part.squares) * part.total**2:
-            size = float(min(Fraction(size), Fraction(part.total * rest * self.total**2, spread)))
+        if scatter := part.squares * rest**2 + (self.squares - part.squares) * part.total**2:
+            size = float(min(Fraction(size), Fraction(part.total * rest * self.total**2, scatter)))
         runs = max(1, int(size))
         hits, remainder = divmod(part.total * runs, self.total)
         low, high = interval(hits, runs, int(remainder > 0))

@@ -11,7 +11,7 @@ from boolsift.model.network import Network
 
 
 class RowActivities(Mapping[str, Estimate]):
-    """`by_name` picks and names them: those of the nodes, or of the phenotypes."""
+    """The activities of a row's nodes or of its phenotypes, whichever `by_name` picks out."""
 
     def __init__(
         self,

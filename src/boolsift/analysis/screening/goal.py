@@ -24,7 +24,11 @@ _AFTER = re.compile(rf"(?:\s*([*×/])\s*({_NUMBER}))?\s*(?=[-+−–]|$)")
 
 @dataclass(frozen=True)
 class Objective:
-    """`weights` are those of a score's activities, and `attractors` are named by the goal."""
+    """What a screen ranks by: the shares to `avoid` and `promote`, or activities with `weights`.
+
+    `attractors` are those of the names that stand for untreated attractors, such as A1. Whether
+    they exist can be checked only once the attractors are found.
+    """
 
     avoid: tuple[str, ...]
     promote: tuple[str, ...]
@@ -76,11 +80,6 @@ class Objective:
             for place in places:
                 terms[place] = terms.get(place, Fraction()) + Fraction(str(given))
         return terms
-
-
-def check_goal(network: Network, avoid: Sequence[str], promote: Sequence[str]) -> None:
-    """Refuse unknown names. Those of attractors can be checked only once these are found."""
-    Objective.of(network, avoid, promote)
 
 
 def means_node(network: Network, name: str) -> bool:

@@ -2,24 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple, overload
 
 from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.goal import means_node
+from boolsift.analysis.screening.plan import ScreenPlan
 from boolsift.analysis.screening.readout import Readout
 from boolsift.analysis.screening.result import Intervention
 from boolsift.analysis.screening.scoring import Scorer, difference, places
-from boolsift.analysis.screening.trials import Trial
+from boolsift.analysis.screening.trials import Trials
 from boolsift.analysis.shared.activity import node_activity, phenotype_activity
 from boolsift.analysis.shared.attractor_set import Attractor, spell_attractors
-from boolsift.analysis.shared.treatments import Choice, Treatments
+from boolsift.analysis.shared.result import all_hold
+from boolsift.analysis.shared.treatments import Choice
 from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.engines.gates.circuit import members
 from boolsift.model import logic
-from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 
 RANKS = ("score", "gain")
@@ -34,30 +35,23 @@ class Gain(NamedTuple):
 
 
 class Ranking(Sequence[Intervention]):
-    """Best score first, then fewest agents, then their order. `trials` includes the empty one.
+    """The rows by best score, then by fewest agents, then in the order in which they were tried.
 
-    `by_gain` puts the combinations first, by their gain. `scored` names the score's activities.
+    If the plan ranks by gain, the combinations come first, by their gain. `trials` includes the
+    untreated row, and `order` does not.
     """
 
     def __init__(
-        self,
-        treatments: Treatments,
-        conditions: Conditions,
-        outcomes: Sequence[str],
-        scorer: Scorer,
-        trials: Mapping[Choice, Trial],
-        *,
-        scored: Iterable[str] = (),
-        by_gain: bool = False,
+        self, plan: ScreenPlan, outcomes: Sequence[str], scorer: Scorer, trials: Trials
     ) -> None:
-        self.treatments, self.conditions, self.outcomes = treatments, conditions, outcomes
+        self.treatments, self.conditions, self.outcomes = plan.treatments, plan.conditions, outcomes
         self.scorer, self.trials = scorer, trials
-        self.readers = _readers(treatments.network, scored)
+        self._readers = _readers(plan.network, plan.goal.weights)
         self._gains: dict[tuple[Readout, ...], tuple[Estimate, bool | None]] = {}
         readouts = list(dict.fromkeys(trial.readout for trial in trials.values()))
         self._places = dict(zip(readouts, places(list(map(scorer.score, readouts))), strict=True))
         self.order = sorted(filter(None, trials), key=lambda c: (self.place(c), len(c), c))
-        if by_gain:
+        if plan.rank == "gain":
             self.order = self.by_gain(self.order) + [c for c in self.order if len(c) == 1]
 
     def __len__(self) -> int:
@@ -104,7 +98,7 @@ class Ranking(Sequence[Intervention]):
             best_part=dict(treatments.fix(gain.part)) if gain else None,
             gain=gain.size.value if gain else None,
             redundant=(None if gain.shown is None else not gain.shown) if gain else False,
-            direct=self._direct(choice),
+            direct=tuple(name for name in self._readers if self.is_direct(name, choice)),
             attractors=trial.attractors,
             appeared=self._appeared(choice) if known else None,
             appeared_count=trial.attractors - trial.kept.bit_count() if known else None,
@@ -121,9 +115,9 @@ class Ranking(Sequence[Intervention]):
             runs=0 if readout.exact else readout.total,
         )
 
-    def _direct(self, choice: Choice) -> tuple[str, ...]:
-        fix = self.treatments.fix(choice)
-        return tuple(name for name, read in self.readers.items() if not read.isdisjoint(fix))
+    def is_direct(self, outcome: str, choice: Choice) -> bool:
+        """Tell whether an outcome reads one of the row's held nodes directly."""
+        return not self._readers.get(outcome, set()).isdisjoint(self.treatments.fix(choice))
 
     def gain(self, choice: Choice) -> Gain | None:
         if len(choice) < 2:
@@ -134,8 +128,7 @@ class Ranking(Sequence[Intervention]):
         key = tuple(self.trials[each].readout for each in (choice, best, *parts))
         if key not in self._gains:
             whole = score(key[0], wary=True)
-            beats = {exceeds(whole, score(part, wary=True)) for part in key[2:]}
-            shown = False if False in beats else None if None in beats else True
+            shown = all_hold(exceeds(whole, score(part, wary=True)) for part in key[2:])
             self._gains[key] = difference(score(key[0]), score(key[1])), shown
         return Gain(best, *self._gains[key])
 
@@ -174,8 +167,7 @@ class Ranking(Sequence[Intervention]):
 
 def _readers(network: Network, scored: Iterable[str]) -> dict[str, set[str]]:
     """The nodes that each read-out reads, itself or through a node that regulates no other."""
-    whole = {part: name for name, parts in network.names.items() for part in parts}
-    arcs = {(whole[arc.source], whole[arc.target]) for arc in network.arcs}
+    whole, arcs = network.name_of, network.named_arcs
     regulators = {source for source, target in arcs if source != target}
     read = {name: {whole[n] for n in logic.signs(r)} for name, r in network.phenotypes.items()}
     read |= {name: {whole.get(name, name)} for name in scored if means_node(network, name)}

@@ -59,6 +59,5 @@ class Readout(NamedTuple):
 @functools.lru_cache(maxsize=1 << 14)
 def estimate(portion: Portion) -> Estimate:
     weight, total, unsure, exact, error = portion
-    return Outcome({}, total, (), 0, "", exact=exact, unsettled=unsure, error=error).estimate(
-        weight
-    )
+    outcome = Outcome({}, total, (), 0, "", exact=exact, unsettled=unsure, error=error)
+    return outcome.estimate(weight)

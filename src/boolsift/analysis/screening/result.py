@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.result import ListResult
 from boolsift.engines.estimates import Estimate
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
@@ -193,7 +193,7 @@ class Robustness:
 
 
 @dataclass(frozen=True, repr=False)
-class Screen(Result):
+class Screen(ListResult[Intervention]):
     """Interventions, best first.
 
     Attributes
@@ -220,6 +220,7 @@ class Screen(Result):
 
     view = "screen"
     function = "screen"
+    _listed = "interventions"
 
     network: Network
     update: str
@@ -249,18 +250,9 @@ class Screen(Result):
         """Whether there is a goal."""
         return bool(self.avoid or self.promote or self.weights)
 
-    def __iter__(self) -> Iterator[Intervention]:
-        return iter(self.interventions)
-
-    def __len__(self) -> int:
-        return len(self.interventions)
-
-    def __getitem__(self, index: int) -> Intervention:
-        return self.interventions[index]
-
     @property
     def methods(self) -> tuple[str, ...]:
-        return ("aeon",) if self.update == "async" else ()
+        return ("aeon",) if self.conditions.update.asynchronous else ()
 
     def __repr__(self) -> str:
         flags = f"complete={self.complete}, exact={self.exact}"

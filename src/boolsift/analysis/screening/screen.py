@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 
 from boolsift.analysis.screening.caveats import caveats
-from boolsift.analysis.screening.goal import Objective, check_goal
+from boolsift.analysis.screening.goal import Objective
 from boolsift.analysis.screening.plan import ScreenPlan
 from boolsift.analysis.screening.ranking import RANKS
 from boolsift.analysis.screening.result import Screen
@@ -31,8 +31,6 @@ from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, allowed_seconds
 from boolsift.runtime.chunks import Runner
-
-__all__ = ["check_goal", "screen"]
 
 _WORKING = 0.95
 """The share of the time for solving. The rest is for the last chunks to end, and for judging."""

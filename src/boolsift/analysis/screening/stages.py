@@ -113,15 +113,8 @@ class ScreenRun:
         weights: list[Real] = [*plan.goal.signs(self.outcomes), *self._terms.values()]
         rivals = sum(trial.readout.sampled for trial in self.trials.values())
         aimed = bool(plan.goal.weights) or any(weights)
-        return Ranking(
-            plan.treatments,
-            plan.conditions,
-            self.outcomes,
-            Scorer(weights, self.trials[()].readout, rivals, aimed),
-            self.trials,
-            scored=plan.goal.weights,
-            by_gain=plan.rank == "gain",
-        )
+        scorer = Scorer(weights, self.trials[()].readout, rivals, aimed)
+        return Ranking(plan, self.outcomes, scorer, self.trials)
 
     def _spelt(self, answer: Answer) -> list[Attractor]:
         model = self.plan.network, self.plan.conditions

@@ -47,8 +47,7 @@ def _levers(ranking: Ranking, readouts: Sequence[Readout], groups: Groups) -> It
         return weighted_sum([(sign, among(estimate(portion), ranking.scorer.rivals))])
 
     def direct(outcome: str, rank: int) -> bool:
-        read = ranking.readers.get(outcome, set())
-        return not read.isdisjoint(ranking.treatments.fix(ranking.order[rank - 1]))
+        return ranking.is_direct(outcome, ranking.order[rank - 1])
 
     def gentlest(outcome: str, rank: int) -> tuple[bool, int]:
         """Of equal levers, take one that is not read directly, and changes least else."""

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from boolsift.analysis.attractors.by_input import InputSetting
 from boolsift.analysis.shared.activity import node_activity, of_every_node, phenotype_activity
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.result import ListResult
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.gates.compile import to_text
@@ -54,7 +54,7 @@ class Attractor:
 
 
 @dataclass(frozen=True, repr=False)
-class AttractorSet(Result):
+class AttractorSet(ListResult[Attractor]):
     """A network's attractors under one update, largest basin first.
 
     From a chosen start, they are those that it can reach, likeliest first.
@@ -82,6 +82,7 @@ class AttractorSet(Result):
 
     view = "attractors"
     function = "attractors"
+    _listed = "attractors"
 
     network: Network
     conditions: Conditions
@@ -133,15 +134,6 @@ class AttractorSet(Result):
     def cycles(self) -> tuple[Attractor, ...]:
         """The attractors of more than one state."""
         return tuple(a for a in self.attractors if a.size != 1)
-
-    def __iter__(self) -> Iterator[Attractor]:
-        return iter(self.attractors)
-
-    def __len__(self) -> int:
-        return len(self.attractors)
-
-    def __getitem__(self, index: int) -> Attractor:
-        return self.attractors[index]
 
     @property
     def arguments(self) -> Mapping[str, Any]:

@@ -15,14 +15,11 @@ _FEW_HITS = 5
 def caveats(network: Network, conditions: Conditions, outcome: Outcome, seed: int) -> Iterator[str]:
     if outcome.stopped_by:
         yield _limit(network, outcome.stopped_by)
-    if (
-        conditions.update.asynchronous
-        and outcome.complete
-        and not (outcome.basins or conditions.start)
-    ):
+    asynchronous = conditions.update.asynchronous
+    if asynchronous and outcome.complete and not (outcome.basins or conditions.start):
         yield "The weak basins were not counted."
     if not outcome.exact:
-        yield from _sampled(outcome, seed, asynchronous=conditions.update.asynchronous)
+        yield from _sampled(outcome, seed, asynchronous=asynchronous)
 
 
 def too_many_inputs(network: Network) -> str:

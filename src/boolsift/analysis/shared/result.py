@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.display import Displayable
 from boolsift.model.network import Network
+
+Row = TypeVar("Row")
 
 
 class Result(Displayable):
@@ -61,5 +63,30 @@ class Result(Displayable):
         yield self.view.replace("_", " ").capitalize(), self
 
 
+class ListResult(Result, Generic[Row]):
+    """A result that can be read like the list of its rows. `_listed` names the field with them."""
+
+    _listed: ClassVar[str]
+
+    def __iter__(self) -> Iterator[Row]:
+        rows: Sequence[Row] = getattr(self, self._listed)
+        return iter(rows)
+
+    def __len__(self) -> int:
+        return len(getattr(self, self._listed))
+
+    def __getitem__(self, index: int) -> Row:
+        rows: Sequence[Row] = getattr(self, self._listed)
+        return rows[index]
+
+
 def standing(*, exact: bool, complete: bool) -> str:
-    return ", ".join(["sampled"] * (not exact) + ["incomplete"] * (not complete)) or "exact"
+    if exact:
+        return "exact" if complete else "incomplete"
+    return "sampled" if complete else "sampled, incomplete"
+
+
+def all_hold(verdicts: Iterable[bool | None]) -> bool | None:
+    """Like `all`, where None is undecided: that is the answer too, unless some verdict is False."""
+    found = set(verdicts)
+    return False if False in found else None if None in found else True

@@ -153,7 +153,7 @@ def _letters(text: str) -> str:
 
 
 def _is_kind(network: Network, fix: Mapping[str, int], only: str) -> bool:
-    wanted = {name: len(network.names[name]) * (only == KINDS[1]) for name in fix}
+    wanted = {name: len(network.names[name]) if only == KINDS[1] else 0 for name in fix}
     return not only or fix == wanted
 
 
@@ -169,7 +169,7 @@ def _levels(network: Network, name: str) -> Iterator[int]:
 def _choose_nodes(
     network: Network, targets: Sequence[str] | None, exclude: Sequence[str]
 ) -> list[str]:
-    whole = {part: name for name, parts in network.names.items() for part in parts}
+    whole = network.name_of
 
     def by_name(given: Iterable[str], choices: Iterable[str]) -> set[str]:
         for name in given:
@@ -177,7 +177,7 @@ def _choose_nodes(
                 raise unknown("node", name, choices)
         return {whole.get(name, name) for name in given}
 
-    arcs = [(whole[arc.source], whole[arc.target]) for arc in network.arcs]
+    arcs = network.named_arcs
     regulators = {source for source, _ in arcs}
     acting = {source for source, target in arcs if source != target or source not in network.levels}
     eligible = [name for name in network.names if name in acting]

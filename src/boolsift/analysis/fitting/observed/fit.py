@@ -20,19 +20,14 @@ from boolsift.analysis.fitting.observed.search import (
     judge_model,
 )
 from boolsift.analysis.fitting.observed.sifting import TableJob
-from boolsift.analysis.fitting.observed.table import (
-    FAIL,
-    OPEN,
-    PASS,
-    UNTREATED,
-    CompiledTable,
-)
+from boolsift.analysis.fitting.observed.table import FAIL, OPEN, PASS, UNTREATED, CompiledTable
 from boolsift.analysis.fitting.ranking import RankingJob, rank_repairs
 from boolsift.analysis.fitting.results import Counts, Fit, Observations, Repair, Status
 from boolsift.analysis.fitting.wanted import (
     Choices,
     as_cycles,
     decided,
+    out_of_time,
     synchronous_attractors,
     with_aim,
 )
@@ -133,21 +128,20 @@ def _searched(runner: Runner, fit: Fit, job: TableJob, request: Request, budget:
     try:
         once = Candidates(loose, fit.grammar, nodes, constraints, budget)
     except OverBudget:
-        late = f"Time ran out before the search began. Raise {option('time_limit')}."
-        return replace(
-            fit, status="cut short", complete=False, stopped_by="time", notes=(*fit.notes, late)
-        )
+        return out_of_time(fit)
     exhaustive = "exhaustive" in request.options
     search = TableSearch(runner, job, once, budget, exhaustive=exhaustive).run()
     best, outputs = search.best, set(loose.outputs)
     rules = sorted((_repair(job, judged) for judged in best), key=lambda r: _merit(r, outputs))
     changes = best[0].tier.changes if best and not best[0].missed else 0
     single, pair = (
-        Counts(search.tried[n], valid=len(best) * (changes == n), undecided=search.undecided(n))
+        Counts(
+            search.tried[n], valid=len(best) if changes == n else 0, undecided=search.undecided(n)
+        )
         for n in (1, 2)
     )
     tiers = SINGLES if changes == 1 else (*SINGLES, DROPS, *PAIRS)
-    undecided = single.undecided + pair.undecided * (changes != 1)
+    undecided = single.undecided if changes == 1 else single.undecided + pair.undecided
     proven = search.exhausted.issuperset(tiers) and not undecided and not once.skipped
     stopped_by = search.stopped_by or (None if proven else "size" if once.skipped else "effort")
     status: Status = "repaired" if changes else "nothing works" if proven else "cut short"
@@ -161,7 +155,7 @@ def _searched(runner: Runner, fit: Fit, job: TableJob, request: Request, budget:
         pair_counts=pair if changes != 1 and pair.tried else None,
         rules=tuple(rules),
         by_node={loose.free[i]: repaired[loose.free[i]] for i in once.spaces},
-        proven=len(rules) * bool(changes) if job.every_schedule else None,
+        proven=(len(rules) if changes else 0) if job.every_schedule else None,
         proofs_complete=job.every_schedule and stopped_by is None,
     )
     caveats = _caveats(fit, search, undecided, request.options["max_rules"])
@@ -198,7 +192,7 @@ def _ranked(runner: Runner, fit: Fit, rank: int | None, seed: int, budget: Budge
 
 
 def _caveats(fit: Fit, search: TableSearch, undecided: int, max_rules: int) -> Iterator[str]:
-    singles = "Every single change was tried. " * search.exhausted.issuperset(SINGLES)
+    singles = "Every single change was tried. " if search.exhausted.issuperset(SINGLES) else ""
     if search.stopped_by == "time":
         missing = "a better partial repair" if fit.status == "nothing works" else "repairs"
         yield (

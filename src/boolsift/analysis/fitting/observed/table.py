@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from boolsift.analysis.checking.experiments import applied
+from boolsift.analysis.shared.conditions import resolve_start
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.fitting.variant_runs import Dynamics, RuleChoices, VariantRuns
 from boolsift.engines.gates.bits import read_rows, unpack_rows
@@ -22,6 +21,7 @@ from boolsift.model import expression
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Expectation, Experiment
 from boolsift.model.network import Network
+from boolsift.model.start import Start
 from boolsift.runtime.keys import tagged
 
 PASS, FAIL, OPEN, UNKNOWN = "pfo?"
@@ -144,9 +144,7 @@ class CompiledTable:
         return {output: place for place, output in enumerate(sorted(outputs))}
 
     def checkpoint_key(self) -> object:
-        starts = [
-            applied(self.network, self.conditions, s.experiment)[1].start for s in self.setups
-        ]
+        starts = [_start(self.network, self.conditions, s.experiment) for s in self.setups]
         rows = [(sorted(e.fix.items()), e.start) for e in self.experiments]
         claims = [(e.kind, *map(str, e.bounds)) for e in self.expectations]
         given = self.conditions.parameters, [start and start.values for start in starts], self.seed
@@ -159,7 +157,7 @@ def dynamics_of(network: Network, conditions: Conditions, watch: Circuit) -> Dyn
         tuple(number[node] for node in block if node in number)
         for block in conditions.update.blocks(network)
     )
-    one_way = {number[n]: (r.up > 0, r.down > 0) for n, r in conditions.rates if not all(r)}
+    one_way = {number[n]: (r.up > 0, r.down > 0) for n, r in conditions.update.one_way.items()}
     return Dynamics(
         compile_network(network), watch, None if conditions.asynchronous else blocks, one_way
     )
@@ -171,5 +169,9 @@ def setup_of(
     fix: Mapping[str, int] = {**network.held, **network.in_bits(experiment.fix)}
     held = sum(1 << i for i, node in enumerate(loose.free) if node in fix)
     state = sum(fix.get(node, 0) << i for i, node in enumerate(loose.free))
-    start = applied(network, conditions, replace(experiment, fix={}))[1].start
+    start = _start(network, conditions, experiment)
     return Setup(experiment, held, state, Distribution.of(loose, start) if start else None, [])
+
+
+def _start(network: Network, conditions: Conditions, experiment: Experiment) -> Start | None:
+    return resolve_start(network, experiment.start) if experiment.start else conditions.start

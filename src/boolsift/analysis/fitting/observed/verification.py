@@ -14,14 +14,7 @@ from typing import Any, NamedTuple
 from boolsift.analysis.checking.experiments import as_variant
 from boolsift.analysis.checking.verdicts import decide
 from boolsift.analysis.fitting.observed.sifting import Probe, TableJob
-from boolsift.analysis.fitting.observed.table import (
-    FAIL,
-    OPEN,
-    PASS,
-    UNIVERSAL,
-    UNKNOWN,
-    UNTREATED,
-)
+from boolsift.analysis.fitting.observed.table import FAIL, OPEN, PASS, UNIVERSAL, UNKNOWN, UNTREATED
 from boolsift.analysis.shared.variants import attempts
 from boolsift.analysis.shared.variants.answer import Evidence
 from boolsift.analysis.shared.variants.question import Question

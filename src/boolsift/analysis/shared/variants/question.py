@@ -145,7 +145,7 @@ def _compile(question: Question, variant: Variant) -> _Compiled:
 def _shared(
     question: Question, variant: Variant
 ) -> tuple[Network, System, dict[str, int], list[list[int]]]:
-    network, conditions = variant.apply(question.network), variant.conditions or question.conditions
+    network, conditions = variant.apply(question.network, question.conditions)
     number, blocks = {node: i for i, node in enumerate(network.free)}, []
     if schedule := conditions.update.schedule:  # Its blocks are joined once the holds are known.
         blocks = [[number[node] for node in block if node in number] for block in schedule.blocks]
