@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from boolsift.errors import InputError
 from boolsift.model.expression import quote
 from boolsift.model.network import Network
+from boolsift.model.syntax import unquote
 
 _NAME = r'"(?:[^"]|"")+"|[^\s(),"](?:[^(),"]*[^\s(),"])?'
 _BLOCK = re.compile(rf"\s*\(\s*((?:{_NAME})(?:\s*,\s*(?:{_NAME}))*)\s*\)\s*")
@@ -38,10 +40,17 @@ class Schedule:
                     f"cannot read the update '{text}' at column {at + 1}; "
                     "use sync, async, or blocks such as '(A,B)(C)'"
                 )
-            names = re.findall(_NAME, match.group(1))
-            blocks.append(tuple(n[1:-1].replace('""', '"') if n[0] == '"' else n for n in names))
+            blocks.append(tuple(map(unquote, re.findall(_NAME, match.group(1)))))
             at = match.end()
         return cls(tuple(blocks))
+
+    @classmethod
+    def of_levels(cls, nodes: Iterable[str], levels: Iterable[int]) -> Schedule:
+        """Make a block of the nodes that have the same level. The lowest level updates first."""
+        blocks: dict[int, list[str]] = {}
+        for node, level in zip(nodes, levels, strict=True):
+            blocks.setdefault(level, []).append(node)
+        return cls(tuple(tuple(blocks[level]) for level in sorted(blocks)))
 
     def __str__(self) -> str:
         return "".join("(" + ",".join(map(quote, block)) + ")" for block in self.blocks)

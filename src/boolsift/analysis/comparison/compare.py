@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from boolsift.analysis.comparison.drift import Pair, drift_between
 from boolsift.analysis.comparison.matching import Matching, match
-from boolsift.analysis.comparison.matching import courses_of as courses_of
 from boolsift.analysis.comparison.restriction import attractors_under, restricted
 from boolsift.analysis.shared.arguments import check_network, whole_number
 from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from boolsift.analysis.comparison.compare import compare_attractors, courses_of
+from boolsift.analysis.comparison.compare import compare_attractors
+from boolsift.analysis.comparison.matching import courses_of
 from boolsift.analysis.fitting.results import CarriedRepair, Fit, Repair
 from boolsift.analysis.fitting.wanted import synchronous_attractors
 from boolsift.analysis.schedules.prove import prove

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from boolsift.analysis.fitting.constraints import Constraints
@@ -76,16 +76,17 @@ class NodeEdits:
                 self._signs[members, template] = signs
             return allowed
 
-        for edit in inner_edits(rule, regulators):
-            if admit(self._table(edit.rule), (self._old + 1 + len(self._variants), -1, -1), 0):
-                self._variants.append(edit)
+        def admit_all(edits: Iterable[Edit]) -> None:
+            for edit in edits:
+                if admit(self._table(edit.rule), (self._old + 1 + len(self._variants), -1, -1), 0):
+                    self._variants.append(edit)
+
+        admit_all(inner_edits(rule, regulators))
         for members, template in self._terms():
             admit(self._with_term(old, members, template), members, template)
         if twice:
             self._variants, self._signs = [], {}
-            for edit in _two_drops(rule, regulators):
-                if admit(self._table(edit.rule), (self._old + 1 + len(self._variants), -1, -1), 0):
-                    self._variants.append(edit)
+            admit_all(_two_drops(rule, regulators))
 
     @cached_property
     def space(self) -> EditSpace:

@@ -213,7 +213,8 @@ def _scored(fit: Fit, job: RankingJob, repair: Repair, measured: dict[str, Any])
     repair = replace(repair, drift=comparison.drift, drift_interval=comparison.drift_interval)
     if not (census := measured["census"]):
         return repair
-    share, interval = census["share"]
+    share, ends = census["share"]
+    interval = (ends[0], ends[1]) if ends else None
     drawn = Drawn(census["classes"], census["samples"], census["effective_samples"])
     repair = replace(
         repair,
@@ -227,21 +228,18 @@ def _scored(fit: Fit, job: RankingJob, repair: Repair, measured: dict[str, Any])
     decided = share < 1 or census["exact"]
     return replace(
         repair,
-        robustness=Estimate(share, _pair(interval)),
-        interval=_pair(interval),
+        robustness=Estimate(share, interval),
+        interval=interval,
         inexact_classes=census["inexact_classes"],
         proven_cycle_free=share == 1 if decided else repair.proven_cycle_free,
     )
 
 
-def _pair(bounds: Sequence[Any] | None) -> tuple[Any, Any] | None:
-    return (bounds[0], bounds[1]) if bounds else None
-
-
 def _merit(repair: Repair, by_robustness: bool) -> tuple[float, ...]:
     drift = math.inf if repair.drift is None else repair.drift
     standing = not repair.proven_cycle_free, repair.edit_size
-    return *standing, -(repair.robustness or 0) * by_robustness, repair.changes, drift
+    robustness = (repair.robustness or 0) if by_robustness else 0
+    return *standing, -robustness, repair.changes, drift
 
 
 def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:

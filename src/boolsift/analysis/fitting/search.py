@@ -118,7 +118,7 @@ class RepairSearch:
 
         promising = influence(self.job.goal)
         possible = list(filter(promising, itertools.combinations(bounds, self.size)))
-        # The paper's counts cover every node, so others ones are counted too while that is cheap.
+        # The paper's counts cover every node, so the others are counted too while that is cheap.
         others = [(v,) for v in bounds if self.size == 1 and not promising((v,))]
         if chunks(others) > MAX_COUNTING_CHUNKS:
             self.uncounted, others = len(others), []

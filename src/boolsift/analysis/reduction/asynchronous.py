@@ -7,24 +7,29 @@ from dataclasses import replace
 from boolsift.analysis.comparison.drift import drift_between
 from boolsift.analysis.comparison.matching import match
 from boolsift.analysis.reduction.candidates import CaseTrial
-from boolsift.analysis.reduction.cases import CandidateSolver
-from boolsift.analysis.shared.attractor_set import AttractorSet
+from boolsift.analysis.shared.attractor_set import AttractorSet, describe
+from boolsift.engines.estimates import SOLVER_ERROR
 from boolsift.engines.gates.narrowing import project
-from boolsift.engines.outcome import Terminal
-from boolsift.engines.solve import DEFAULT_SAMPLES
-from boolsift.runtime.budget import Budget, Limits
+from boolsift.engines.outcome import Outcome, Terminal
+from boolsift.engines.solve import DEFAULT_SAMPLES, solve
+from boolsift.engines.system import System
+from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.calls import CALL
 
 _ROUGH = 1e5, 1 << 13
 _THOROUGH = 5e5, DEFAULT_SAMPLES
 """The effort and the runs of an estimate, and of a measurement."""
+
+_BRIEF = 40
+"""A fixed effort does not read the clock. Past so many asynchronous nodes, it may take seconds."""
 
 
 class AsynchronousCheck:
     """See `Verifier` for the methods. Only complete lists of attractors verify a move."""
 
     def __init__(self, found: AttractorSet, seed: int) -> None:
-        self.found, self.work = found, 0.0
-        self._solver = CandidateSolver(seed)
+        self.found, self.seed, self.work = found, seed, 0.0
+        self._longest = 0.0
 
     def inherit(self, first: CaseTrial) -> None:
         """The kept nodes move as they did, so their attractors are the source's, projected."""
@@ -60,8 +65,15 @@ class AsynchronousCheck:
         return trial.outcome is not None
 
     def _solve(self, trial: CaseTrial, budget: Budget, effort: float, runs: int) -> bool:
-        """Record what is shown, and tell whether the attractors may be the ones wanted."""
-        own = self._solver.solve(trial.network, trial.conditions, budget, effort, runs)
+        """Record what is shown, and tell whether the attractors may be the ones wanted.
+
+        Raise OverBudget unless there is time for a network as slow as the slowest so far.
+        """
+        if budget.remaining <= self._longest:
+            raise OverBudget("time")
+        model, began = (trial.network, trial.conditions), CALL.get().clock.now()
+        own = describe(*model, self._outcome(System.of(*model), budget, effort, runs))
+        self._longest = max(self._longest, CALL.get().clock.now() - began)
         matching = match(self.found, own, own.nodes, Limits(budget, effort))
         budget.check()
         self.work += 2000 + 300 * trial.size + min(effort, 2 << min(trial.size, 20))
@@ -77,3 +89,12 @@ class AsynchronousCheck:
                 ordered = dict(weights[partner[i]] for i in trial.alive)
                 trial.outcome = replace(own.outcome, weights=ordered)
         return True
+
+    def _outcome(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:
+        if system.circuit.size <= _BRIEF:
+            outcome = solve(system, Limits(effort=effort), samples=runs, seed=self.seed)
+            return replace(outcome, error=max(outcome.error, SOLVER_ERROR))
+        budget.check()
+        # The first round of runs is never cut short, so a larger network gets fewer.
+        runs = min(runs, max(1024, runs * (2 * _BRIEF) ** 2 // system.circuit.size**2))
+        return solve(system, Limits(budget.part(0.3)), precision=runs**-0.5, seed=self.seed)

@@ -16,6 +16,7 @@ from boolsift.analysis.comparison.restriction import restricted
 from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.cases import Alive, Case
 from boolsift.analysis.reduction.moves import Rules, downstream, downstream_groups, simplified
+from boolsift.analysis.shared.result import all_hold
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import Outcome
 from boolsift.model import logic
@@ -103,8 +104,7 @@ class Candidate:
 
     @property
     def sound(self) -> bool | None:
-        answers = {trial.sound for trial in self.trials}
-        return False if False in answers else None if None in answers else True
+        return all_hold(trial.sound for trial in self.trials)
 
     @property
     def lost(self) -> int:

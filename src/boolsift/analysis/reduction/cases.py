@@ -1,34 +1,26 @@
-"""The conditions under which a core must stand for its source, and how to solve under them."""
+"""The conditions under which a core must stand for its source."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from boolsift.analysis.checking.experiments import as_variant
 from boolsift.analysis.comparison.restriction import attractors_under, rebuilt, restricted
 from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.moves import Rules
-from boolsift.analysis.shared.attractor_set import AttractorSet, describe
-from boolsift.engines.estimates import SOLVER_ERROR
+from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.gates.circuit import Cycle, as_cycle
-from boolsift.engines.outcome import Outcome
-from boolsift.engines.solve import solve
-from boolsift.engines.system import System
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
 from boolsift.model.expression import constant
 from boolsift.model.network import Network
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, Limits, OverBudget
-from boolsift.runtime.calls import CALL
+from boolsift.runtime.budget import Budget
 
 Alive = tuple[int, ...]
 """The positions of those attractors of the source that a smaller network still has."""
-
-_BRIEF = 40
-"""A fixed effort does not read the clock. Past so many asynchronous nodes, it may take seconds."""
 
 
 @dataclass(eq=False)
@@ -104,31 +96,3 @@ def cases_of(
             under = restricted(conditions, network)
             yield Case(attractors_under(network, under, share, seed, jobs), experiment)
             advance(1)
-
-
-class CandidateSolver:
-    """Solves candidates under asynchronous update, each within a fixed effort, by a deadline."""
-
-    def __init__(self, seed: int) -> None:
-        self.seed = seed
-        self._longest = 0.0
-
-    def solve(
-        self, network: Network, conditions: Conditions, budget: Budget, effort: float, runs: int
-    ) -> AttractorSet:
-        """Raise OverBudget unless there is time for a network as slow as the slowest so far."""
-        if budget.remaining <= self._longest:
-            raise OverBudget("time")
-        began, system = CALL.get().clock.now(), System.of(network, conditions)
-        found = describe(network, conditions, self._outcome(system, budget, effort, runs))
-        self._longest = max(self._longest, CALL.get().clock.now() - began)
-        return found
-
-    def _outcome(self, system: System, budget: Budget, effort: float, runs: int) -> Outcome:
-        if system.circuit.size <= _BRIEF:
-            outcome = solve(system, Limits(effort=effort), samples=runs, seed=self.seed)
-            return replace(outcome, error=max(outcome.error, SOLVER_ERROR))
-        budget.check()
-        # The first round of runs is never cut short, so a larger network gets fewer.
-        runs = min(runs, max(1024, runs * (2 * _BRIEF) ** 2 // system.circuit.size**2))
-        return solve(system, Limits(budget.part(0.3)), precision=runs**-0.5, seed=self.seed)

@@ -15,7 +15,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from boolsift.analysis.reduction.candidates import Move
-from boolsift.analysis.reduction.moves import Rules, simplified
+from boolsift.analysis.reduction.moves import Rules, simplified, targets_of
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
 from boolsift.model.expression import Expression
@@ -136,10 +136,7 @@ class _Elimination:
         self.position = network.position
         self.rules = simplified(network, budget.part(0.5))
         self.phenotypes = dict(network.phenotypes)
-        self.targets: dict[str, set[str]] = {node: set() for node in self.rules}
-        for node, rule in self.rules.items():
-            for name in rule.names:
-                self.targets[name].add(node)
+        self.targets = targets_of(self.rules)
 
     def run(self) -> Eliminated:
         removed: list[tuple[str, str]] = []

@@ -74,7 +74,7 @@ def downstream(
     rules: Rules, states: Sequence[AttractorStates], keep: Collection[str] = ()
 ) -> tuple[str, ...]:
     """As `downstream_group`. Without `states`, only nodes that no feedback loop follows."""
-    targets = _targets(rules)
+    targets = targets_of(rules)
     waiting = [node for node in rules if not targets[node]]
     while waiting and len(targets) > 1:
         if (node := waiting.pop()) not in keep:
@@ -95,10 +95,11 @@ def downstream(
 
 def downstream_groups(rules: Rules) -> list[tuple[str, ...]]:
     """List each node together with all that it reaches, once, and the smallest groups first."""
-    return [tuple(n for n in rules if n in group) for group in _groups(rules, _targets(rules))]
+    return [tuple(n for n in rules if n in group) for group in _groups(rules, targets_of(rules))]
 
 
-def _targets(rules: Rules) -> dict[str, set[str]]:
+def targets_of(rules: Rules) -> dict[str, set[str]]:
+    """For each node, the nodes whose rules name it."""
     targets: dict[str, set[str]] = {node: set() for node in rules}
     for node, rule in rules.items():
         for name in rule.names:

@@ -97,14 +97,10 @@ class CoreSearch:
         if conditions.update.asynchronous:
             return max(0, sum(1 if a.size == 1 else 2 for a in needed) - 1).bit_length()
         size = max(0, sum(len(a.states) for a in needed) - 1).bit_length()
-        while (
-            size < self.best.size
-            and not conditions.start
-            and (
-                sum(max(0, len(a.states) / (1 << size) - a.share) for a in needed)
-                > self.max_drift + 1e-12
-            )
-        ):
+        while size < self.best.size and not conditions.start:
+            least_drift = sum(max(0, len(a.states) / (1 << size) - a.share) for a in needed)
+            if least_drift <= self.max_drift + 1e-12:
+                break
             size += 1
         return size
 

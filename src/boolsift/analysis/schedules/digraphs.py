@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from boolsift.analysis.shared.arguments import check_network
 from boolsift.engines.census.wiring import numbered_arcs
@@ -12,6 +12,7 @@ from boolsift.model.schedule import Schedule
 from boolsift.model.update import Update
 
 _ROWS = 1024
+schedule_of = Schedule.of_levels
 
 
 def update_digraph(network: Network, schedule: Schedule | str) -> dict[tuple[str, str], str]:
@@ -82,12 +83,4 @@ def _classes(network: Network) -> Iterator[Schedule]:
     for levels in tree.walk():
         for start in range(0, len(levels), _ROWS):
             for row in tree.lowered(levels[start : start + _ROWS]).tolist():
-                yield schedule_of(network.free, row)
-
-
-def schedule_of(nodes: Sequence[str], levels: Sequence[int]) -> Schedule:
-    """Build the schedule of levels that run from 0 with no gap."""
-    blocks: list[tuple[str, ...]] = [()] * (max(levels, default=-1) + 1)
-    for node, level in zip(nodes, levels, strict=True):
-        blocks[level] += (node,)
-    return Schedule(tuple(blocks))
+                yield Schedule.of_levels(network.free, row)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from boolsift.analysis.schedules.proof import CycleReason, Proof, Witness
@@ -65,7 +65,7 @@ def prove(network: Network, *, explain: bool = True, time_limit: float | None = 
         stopped_by=found.stopped_by,
     )
     if proof.cycle_free:
-        together = _schedule(network, [0] * wiring.size)
+        together = Schedule.of_levels(network.free, [0] * wiring.size)
         return replace(proof, cycle_free_schedule=together, reasons_complete=True)
     if explain:
         proof = _explained(proof, wiring, found.witness, budget)
@@ -73,14 +73,8 @@ def prove(network: Network, *, explain: bool = True, time_limit: float | None = 
 
 
 def spell_witness(network: Network, found: ScheduledCycle) -> Witness:
-    return Witness(_schedule(network, found.levels), tuple(to_text(network, found.cycle)))
-
-
-def _schedule(network: Network, levels: Sequence[int]) -> Schedule:
-    blocks: dict[int, list[str]] = {level: [] for level in sorted(levels)}
-    for node, level in zip(network.free, levels, strict=True):
-        blocks[level].append(node)
-    return Schedule(tuple(map(tuple, blocks.values())))
+    schedule = Schedule.of_levels(network.free, found.levels)
+    return Witness(schedule, tuple(to_text(network, found.cycle)))
 
 
 def _explained(
@@ -107,9 +101,10 @@ def _explained(
     if escape.levels is not None and not any(escape.levels):
         stopped_by = None  # The synchronous update has no cycle to list.
     stopped_by = stopped_by or ("size" if len(reasons) < len(cycles) else None)
+    schedule = None if escape.levels is None else Schedule.of_levels(network.free, escape.levels)
     proof = replace(
         proof,
-        cycle_free_schedule=None if escape.levels is None else _schedule(network, escape.levels),
+        cycle_free_schedule=schedule,
         obstacle=escape.obstacle,
         reasons=tuple(reasons),
         reasons_complete=stopped_by is None,

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from boolsift.analysis.schedules.digraphs import schedule_of
 from boolsift.analysis.schedules.estimates import Weight, basin_figures
 from boolsift.analysis.shared.attractor_set import read_phenotypes, spell_cycles
 from boolsift.analysis.shared.provenance import Provenance
@@ -179,7 +178,7 @@ class Census(Result):
                         spelt.update(zip(new, spell_cycles(network, cycles), strict=True))
                     ranked = sorted([(-basin, spelt[cycle]) for cycle, basin in one.basins.items()])
                     basins = {states: -basin for basin, states in ranked}
-                    schedule = schedule_of(network.free, levels)
+                    schedule = Schedule.of_levels(network.free, levels)
                     yield ClassRow(schedule, basins, one.cycles, 1 << k, one.exact)
 
     @property
@@ -216,7 +215,7 @@ def describe_attractors(
     distinct = list(dict.fromkeys(examples))
     levels = np.frombuffer(b"".join(distinct), "<i4").astype(np.int32).reshape(len(distinct), size)
     lowered = zip(distinct, tree.lowered(levels).tolist(), strict=True)
-    schedules = {example: schedule_of(network.free, row) for example, row in lowered}
+    schedules = {example: Schedule.of_levels(network.free, row) for example, row in lowered}
     rows = zip(
         found.values(),
         spell_cycles(network, cycles),

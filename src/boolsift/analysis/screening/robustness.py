@@ -98,10 +98,7 @@ def random_schedule(nodes: Sequence[str], generator: random.Random) -> Schedule:
     left, urns = generator.random() * sum(weights), 1
     while urns < len(weights) and (left := left - weights[urns - 1]) > 0:
         urns += 1
-    blocks: dict[int, list[str]] = {}
-    for node in nodes:
-        blocks.setdefault(int(generator.random() * urns), []).append(node)
-    return Schedule(tuple(tuple(blocks[urn]) for urn in sorted(blocks)))
+    return Schedule.of_levels(nodes, [int(generator.random() * urns) for _ in nodes])
 
 
 def _change(treated: Readout, untreated: Readout, weights: Sequence[Real]) -> Estimate:

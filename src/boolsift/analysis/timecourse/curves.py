@@ -45,8 +45,10 @@ def _curve(rows: Any) -> Curve:
 
 
 def _median(times: Sequence[float], reached: Any, runs: int | None) -> Estimate | None:
-    """The interval runs from the first time by which half may have arrived, to that by which half
-    surely have."""
+    """The listed time by which half of the runs that ever arrive have done so.
+
+    Its interval is from the first time by which half may have, to that by which half surely have.
+    """
     began, reached = reached[0], reached - reached[0]
     if reached[-1] <= _ROUNDING * began:
         return None

@@ -218,10 +218,8 @@ class _Sieve:
         missed = np.zeros(count, np.int64)
         for number in [n for n in self.failing if count and self._unrefuted(n)][:_SAMPLED_SETUPS]:
             rows = self._unrefuted(number)
-            claims, outputs = (
-                [table.expectations[r] for r in rows],
-                [table.outputs[r] for r in rows],
-            )
+            claims = [table.expectations[row] for row in rows]
+            outputs = [table.outputs[row] for row in rows]
             shares = before = self._shares(number, outputs)
             if any(claim.relative for claim in claims):
                 before = self._shares(UNTREATED, outputs)
