@@ -11,7 +11,7 @@ from boolsift.cli import options as o
 
 def analyze(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: o.OutputWithPage,
     run: o.Run,
     keep: o.Repeated = o.option("A,B", "Nodes that the core must keep."),

@@ -8,7 +8,7 @@ from boolsift.cli import options as o
 
 def attractors(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: o.Output,
     run: o.LongRun,
     by_input: bool = o.switch(

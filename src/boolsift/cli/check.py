@@ -10,7 +10,7 @@ from boolsift.cli import options as o
 
 def check(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: o.OutputWithPage,
     run: o.LongRun,
     table: Path | None = Argument(

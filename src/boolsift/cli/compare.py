@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def compare(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: o.Output,
     run: o.Run,
     other: str = Argument(metavar="OTHER", help="The model to compare it with."),

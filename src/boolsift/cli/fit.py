@@ -17,7 +17,7 @@ _WHICH = "its number in the table of `attractors`, one of its states, or all"
 
 def fit(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: o.Output,
     run: o.LongRun,
     observed: Path | None = o.option(

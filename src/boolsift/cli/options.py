@@ -104,7 +104,7 @@ class Model(BareModel):
 
 
 @dataclass
-class Conditions:
+class ConditionOptions:
     """How the model runs. Each field is passed to the analysis as the keyword of its name."""
 
     update: str | None = UPDATE

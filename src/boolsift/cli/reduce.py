@@ -14,7 +14,7 @@ _KEPT = "What the core must preserve"
 
 def reduce(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: o.Output,
     run: o.LongRun,
     table: Path | None = o.option(

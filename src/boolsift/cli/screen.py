@@ -12,7 +12,7 @@ _TRIED = "What is tried"
 
 def screen(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: o.Output,
     run: o.LongRun,
     avoid: o.Repeated = o.option("A,B", "Phenotypes or nodes that count against a hit."),

@@ -10,7 +10,7 @@ class _Output(o.OutputWithPage):
 
 def timecourse(
     model: o.Model,
-    conditions: o.Conditions,
+    conditions: o.ConditionOptions,
     output: _Output,
     run: o.Run,
     until: float | None = o.option("T", "The last time; by default the model file's own, or 30."),

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from boolsift.analysis.schedules import schedule_classes, update_digraph
-from boolsift.analysis.schedules.digraphs import schedule_of
 from boolsift.engines.gates.compile import compile_network, from_text, to_text
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
@@ -37,7 +36,7 @@ def classes_in_full(network: Network) -> list[ScheduleClass]:
     size = len(network.free)
     states = ["".join(bits) for bits in itertools.product("01", repeat=size)]
     schedules = [
-        schedule_of(network.free, levels)
+        Schedule.of_levels(network.free, levels)
         for levels in itertools.product(range(size), repeat=size)
         if len(set(levels)) == max(levels) + 1
     ]

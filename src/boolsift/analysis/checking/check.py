@@ -16,7 +16,7 @@ from boolsift.analysis.checking.experiments import (
 from boolsift.analysis.checking.result import Check, CheckedCondition
 from boolsift.analysis.checking.verdicts import decide, wants_more
 from boolsift.analysis.shared import older_checkpoints
-from boolsift.analysis.shared.arguments import whole_number
+from boolsift.analysis.shared.arguments import runs_of_each, whole_number
 from boolsift.analysis.shared.attractor_set import spell_attractors
 from boolsift.analysis.shared.conditions import (
     RatesArgument,
@@ -90,7 +90,7 @@ def check(
     """
     budget = Budget(allowed_seconds(time_limit, executor, checkpoint))
     seed = whole_number("the seed", seed)
-    samples = None if samples is None else whole_number("the number of samples", samples, 1)
+    samples = runs_of_each(samples, None)
     network, base = prepare(network, update=update, start=start, constants=constants, rates=rates)
     if table is None and not stored:
         raise InputError(

@@ -12,7 +12,6 @@ from boolsift.model.schedule import Schedule
 from boolsift.model.update import Update
 
 _ROWS = 1024
-schedule_of = Schedule.of_levels
 
 
 def update_digraph(network: Network, schedule: Schedule | str) -> dict[tuple[str, str], str]:

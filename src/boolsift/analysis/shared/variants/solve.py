@@ -63,17 +63,16 @@ def solve_many(
     if not variants:
         return
     work, first = _Work(question, variants, answers, runner), next(iter(variants))
-    known = 0
-    if baseline and variants[first] == Variant():
+    known = int(baseline is not None and variants[first] == Variant())
+    if baseline and known:
         work.take(first, baseline)
-        known = 1
-    if verdicts:
+    if verdicts:  # check, and the holds of reduce
         ladder = attempts.for_verdicts(baseline)
-    elif settled is None:
+    elif settled is None:  # predictions, and the retests of a screen's hits
         ladder = [attempts.for_a_glance(work.system, baseline)]
-    elif len(variants) == 1 and not known:
+    elif len(variants) == 1 and not known:  # the untreated model of a screen
         ladder = attempts.for_one(work.system)
-    else:
+    else:  # the rows of a screen, and the settings of the inputs
         counted = first in work.open and settled(first)
         ladder = attempts.for_figures(work.system, len(variants), baseline, counted=counted)
     ladder = [attempt._replace(runs=question.samples or attempt.runs) for attempt in ladder]
