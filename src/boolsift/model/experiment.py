@@ -72,17 +72,23 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Experiment:
-    """One row of a table of conditions. `start` is as for ``--from``; if empty, that applies."""
+    """One row of a table of conditions.
+
+    `start` is as for ``--from``; if empty, that applies. `time` is when the row is read; None is
+    the long run.
+    """
 
     name: str
     fix: Mapping[str, int]
     start: str = ""
     expectation: Expectation | None = None
+    time: float | None = None
 
     def to_row(self) -> dict[str, object]:
         """Plain values that `check` takes back as a row."""
         expect = self.expectation.text if self.expectation else ""
-        return {"name": self.name, "fix": dict(self.fix), "from": self.start, "expect": expect}
+        row = {"name": self.name, "fix": dict(self.fix), "from": self.start, "expect": expect}
+        return {**row} if self.time is None else {**row, "time": self.time}
 
 
 def readout(network: Network, name: str) -> Expression:

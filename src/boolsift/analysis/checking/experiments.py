@@ -22,12 +22,18 @@ _HEADINGS = {
     "fix": ("fixed", "hold", "held"),
     "from": ("start",),
     "expect": ("expected", "expectation", "expects"),
+    "time": ("times", "at", "t", "time point", "timepoint"),
 }
 _NOTHING = ("-", "–", "—", "none", "wt", "wild type", "wild-type")
 
 
-def read_experiments(network: Network, table: TableArgument) -> tuple[Experiment, ...]:
-    """Read and check every row. An error names its cell."""
+def read_experiments(
+    network: Network, table: TableArgument, *, times: bool = False
+) -> tuple[Experiment, ...]:
+    """Read and check every row. An error names its cell.
+
+    A row with a time is refused, unless the caller can use `times`.
+    """
     rows = read_table(table, _HEADINGS, free_text=["name"])
     if not any(row.text(column) for row in rows for column in ("fix", "from", "expect")):
         raise InputError(
@@ -37,7 +43,7 @@ def read_experiments(network: Network, table: TableArgument) -> tuple[Experiment
     holding = (cell for row in rows for cell in row.ignored if _held_node(network, cell.text))
     if not any("fix" in row.cells for row in rows) and (cell := next(holding, None)):
         raise cell.error(f"'{cell.text}' holds nothing here; name its column fix", rows[0].source)
-    return tuple(_experiment(network, row) for row in rows)
+    return tuple(_experiment(network, row, times) for row in rows)
 
 
 def stored_experiments(network: Network) -> tuple[Experiment, ...]:
@@ -64,7 +70,7 @@ def as_rows(experiments: Iterable[Experiment]) -> list[dict[str, object]]:
     return [experiment.to_row() for experiment in experiments]
 
 
-def _experiment(network: Network, row: Record) -> Experiment:
+def _experiment(network: Network, row: Record, times: bool) -> Experiment:
     _refuse_overflow(network, row)
     with row.reading("fix") as text:
         fix = Perturbation.parse("" if text.lower() in _NOTHING else text)
@@ -78,7 +84,20 @@ def _experiment(network: Network, row: Record) -> Experiment:
     with row.reading("expect") as text:
         expectation = None if text in ("", *_NOTHING[:3]) else Expectation.parse(network, text)
     name = row.text("name") or str(fix) or (f"from {start}" if start else "as it is")
-    return Experiment(name, dict(fix), start, expectation)
+    return Experiment(name, dict(fix), start, expectation, _time(row, times))
+
+
+def _time(row: Record, allowed: bool) -> float | None:
+    if row.text("time").casefold() in ("", *_NOTHING[:3], "inf", "end", "steady state"):
+        return None
+    time = row.number("time", "the time")
+    if not allowed:
+        raise row.error(
+            "time",
+            "this analysis judges only where runs end, so it cannot use a time; leave the time "
+            "out, or use check",
+        )
+    return time
 
 
 def _refuse_overflow(network: Network, row: Record) -> None:

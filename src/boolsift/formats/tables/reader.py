@@ -5,9 +5,10 @@ from __future__ import annotations
 import contextlib
 import csv
 import io
+import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from boolsift.errors import InputError, ParseError, nearest
@@ -35,6 +36,17 @@ class Record(NamedTuple):
     def text(self, column: str) -> str:
         return self.cells[column].text if column in self.cells else ""
 
+    def number(self, column: str, what: str) -> float:
+        """Read a number from 0 up, which an error calls `what`."""
+        try:
+            number = float(with_point(self.text(column)))
+        except ValueError:
+            number = math.nan
+        if not 0 <= number < math.inf:
+            reason = f"cannot read {what} '{self.text(column)}'; give a number from 0 up"
+            raise self.error(column, reason)
+        return number
+
     def error(self, column: str, reason: str) -> ParseError:
         cell = self.cells.get(column)
         place = f"cell {cell.label}, column '{column}'" if cell else f"column '{column}'"
@@ -57,6 +69,7 @@ def read_table(
     required: Sequence[str] = (),
     unheaded: Sequence[str] = (),
     free_text: Sequence[str] = (),
+    nodes: Collection[str] = (),
 ) -> list[Record]:
     """Read the rows below the header. Titles above it, blank rows and ``#`` comments are dropped.
 
@@ -68,7 +81,10 @@ def read_table(
         The columns, in order, of a table without a header. By default a header is needed.
     free_text
         The columns in which something that looks like a date is no spreadsheet's damage.
+    nodes
+        The nodes that may head a column. Such a column has the node's name.
     """
+    headings = {**dict.fromkeys(nodes, ()), **headings}
     known = _known(headings)
     source, rows = read_rows(table, headings)
     scores = [len({known.get(_folded(cell.text)) for cell in row} - {None}) for row in rows[:20]]
@@ -88,6 +104,11 @@ def read_table(
     if not rows:
         raise ParseError("the table has no rows below its header", source)
     return [_record(row, names, source, free_text) for row in rows]
+
+
+def with_point(text: str) -> str:
+    """Turn a decimal comma into a point."""
+    return re.sub(r"^(\d+),(?=\d+(?:[eE][-+]?\d+)? ?%?$)", r"\1.", text)
 
 
 def read_rows(

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterator
+from fractions import Fraction
 
 from boolsift.errors import InputError
-from boolsift.formats.tables.reader import Record, TableArgument, read_table
-from boolsift.model.annotations import Rate
+from boolsift.formats.tables.reader import Record, TableArgument, read_rows, read_table, with_point
+from boolsift.model.annotations import Rate, StartValues
 from boolsift.model.network import Network
 from boolsift.model.start import Start
 
 _NODE = ("name", "gene", "species", "variable", "nodes")
 
 
-def read_start(network: Network, table: TableArgument) -> dict[str, str]:
-    """Read the columns ``node`` and ``probability``; the latter may also hold a level."""
+def read_start(network: Network, table: TableArgument) -> StartValues:
+    """Read the columns ``node`` and ``probability``, or a table of whole states."""
+    _, rows = read_rows(table, dict.fromkeys(network.names, ()))
+    if rows and all(cell.text in (*network.names, "weight") for cell in rows[0]):
+        return _states(network, read_table(table, {"weight": ()}, nodes=network.names))
     columns = ("node", "probability")
     others = ("prob", "p", "value", "level", "start", "state", "initial", "istate")
     headings = {"node": _NODE, "probability": others}
@@ -27,7 +30,7 @@ def read_start(network: Network, table: TableArgument) -> dict[str, str]:
         with row.reading("probability") as text:
             if not text:
                 raise InputError(f"'{node}' has no probability; give one, or leave out the row")
-            values[node] = _with_point(text)
+            values[node] = with_point(text)
             Start.of(network, {node: values[node]})
     return values
 
@@ -62,6 +65,27 @@ def read_rates(network: Network, table: TableArgument) -> dict[str, Rate]:
     return rates
 
 
+def _states(network: Network, rows: list[Record]) -> StartValues:
+    """Join a table's whole states, one in each row, into one start of all its nodes."""
+    names = [name for name in network.names if any(name in row.cells for row in rows)]
+    parts = [part for name in names for part in network.names[name]]
+    weights: dict[str, Fraction] = {}
+    for row in rows:
+        bits = "".join(_bits(network, row, name) for name in names)
+        weight = row.number("weight", "the weight") if "weight" in row.cells else 1
+        weights[bits] = weights.get(bits, 0) + Fraction(str(weight))
+    if len(parts) == 1:
+        return {parts[0]: str(weights.get("1", 0) / (sum(weights.values()) or 1))}
+    return {",".join(parts): {bits: str(weight) for bits, weight in weights.items()}}
+
+
+def _bits(network: Network, row: Record, name: str) -> str:
+    top = len(network.names[name])
+    if (level := row.number(name, "the level")) not in range(top + 1):
+        raise row.error(name, f"a whole state needs a level from 0 to {top}")
+    return ("1" * int(level)).ljust(top, "0")
+
+
 def _by_node(network: Network, rows: list[Record]) -> Iterator[tuple[str, Record]]:
     lines: dict[str, int] = {}
     for row in rows:
@@ -74,15 +98,4 @@ def _by_node(network: Network, rows: list[Record]) -> Iterator[tuple[str, Record
 
 
 def _rate(row: Record, column: str, default: float) -> float:
-    text = row.text(column)
-    try:
-        rate = float(_with_point(text)) if text else default
-    except ValueError:
-        rate = math.nan
-    if not 0 <= rate < math.inf:
-        raise row.error(column, f"cannot read the rate '{text}'; give a number from 0 up")
-    return rate
-
-
-def _with_point(text: str) -> str:
-    return re.sub(r"^(\d+),(?=\d+(?:[eE][-+]?\d+)? ?%?$)", r"\1.", text)
+    return row.number(column, "the rate") if row.text(column) else default
