@@ -55,7 +55,7 @@ def _with_phenotypes(networks: list[Network], texts: dict[str, str]) -> list[Net
     return [x.with_phenotypes(each) if each else x for x, each in zip(networks, own, strict=True)]
 
 
-def _fixed(networks: list[Network], holds: dict[str, int]) -> list[Network]:
+def _fixed(networks: list[Network], holds: dict[str, int | str]) -> list[Network]:
     """A model that lacks a multi-valued node may still have some of its Boolean nodes."""
     bits: dict[str, int] = {}
     for name, value in holds.items():

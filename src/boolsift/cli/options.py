@@ -235,7 +235,7 @@ def split_list(values: Iterable[str] | None) -> list[str]:
     return [item.strip() for value in values or () for item in value.split(",") if item.strip()]
 
 
-def parse_fix(values: list[str] | None) -> dict[str, int]:
+def parse_fix(values: list[str] | None) -> dict[str, int | str]:
     if values and not split_list(values):
         raise InputError("--fix is empty; write NODE=0 or NODE=1")
     from boolsift.model.perturbation import Perturbation

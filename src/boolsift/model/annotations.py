@@ -56,6 +56,6 @@ class Annotations(NamedTuple):
 
     levels: Mapping[str, tuple[str, ...]] = {}
     starts: Mapping[str, StartValues] = {}
-    holds: Mapping[str, Mapping[str, int]] = {}
+    holds: Mapping[str, Mapping[str, int | str]] = {}
     rates: Mapping[str, Rate] = {}
     defaults: Defaults = Defaults()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -12,6 +11,7 @@ from boolsift.errors import InputError, nearest, unknown
 from boolsift.model.expression import Expression, negate, variable
 from boolsift.model.levels import parse_with_levels
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Holds
 from boolsift.model.syntax import unquote
 
 Kind = Literal["always", "never", "sometimes", "up", "down", "range"]
@@ -79,7 +79,7 @@ class Experiment:
     """
 
     name: str
-    fix: Mapping[str, int]
+    fix: Holds
     start: str = ""
     expectation: Expectation | None = None
     time: float | None = None

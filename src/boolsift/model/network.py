@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 from boolsift.display import Displayable
 from boolsift.errors import InputError, unknown
-from boolsift.model import logic
+from boolsift.model import logic, perturbing
 from boolsift.model.annotations import Annotations, Defaults, Rate
 from boolsift.model.expression import Expression, constant, variable
 from boolsift.model.levels import Levels, by_level, parse_with_levels, pattern
+from boolsift.model.perturbation import Holds
 from boolsift.model.syntax import parse_expression
 
 Rule = Expression | str | int
@@ -63,6 +64,9 @@ class Network(Displayable):
     _fixed: frozenset[str] = frozenset()
     _freed: frozenset[str] = frozenset()
     """Nodes held by `fix`, and nodes with a constant rule that are not held."""
+    _arcs_and_ranges: Holds = MappingProxyType({})
+    _intact: Mapping[str, Expression] = MappingProxyType({})
+    """The rules that `fix` replaced. A later `fix` starts from them, and so overrides it."""
 
     def __init__(
         self,
@@ -154,6 +158,16 @@ class Network(Displayable):
     def fixed(self) -> dict[str, int]:
         """The nodes that `fix` holds, as opposed to those that are constant in the file."""
         return {node: value for node, value in self.held.items() if node in self._fixed}
+
+    @property
+    def arcs_and_ranges(self) -> dict[str, int | str]:
+        """The arcs and ranges that `fix` holds. The `rules` have them built in."""
+        return dict(self._arcs_and_ranges)
+
+    @property
+    def intact_rules(self) -> dict[str, Expression]:
+        """The rules as they were before `fix`."""
+        return {**self._rules, **self._intact}
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -247,15 +261,37 @@ class Network(Displayable):
         network._freed = self._freed | (self.held.keys() - self._fixed)
         return network
 
-    def fix(self, values: Mapping[str, int] | None = None, /, **more: int) -> Network:
-        """Hold nodes at 0 or 1, or multi-valued ones at a level. No other rule changes."""
+    def fix(self, values: Holds | None = None, /, **more: int | str) -> Network:
+        """Hold nodes at a value or a level, within a range of levels, or arcs at a value.
+
+        With ``{"X": "0..1"}``, the level that the rule of X calls for is kept within that range.
+        With ``{"A->B": 0}``, the rule of B reads A as 0. Neither holds a node, so X and B start
+        like any other. A later `fix` of the same node or arc overrides an earlier one.
+        """
         _check_mapping("the values to fix", values or {})
-        fixed = self.in_bits({**(values or {}), **more})
-        if not fixed:
-            return self
-        network = self._edited({n: constant(v) for n, v in fixed.items()}, self.phenotypes)
-        network._fixed |= fixed.keys()
-        return network
+        bits, others = self.split_holds({**(values or {}), **more})
+        network = self._with_arcs_and_ranges(others) if others else self
+        if not bits:
+            return network
+        held = network._edited({n: constant(v) for n, v in bits.items()}, self.phenotypes)
+        held._fixed |= bits.keys()
+        held._intact = {node: self._rules[node] for node in bits} | dict(network._intact)
+        held._arcs_and_ranges = {
+            key: value
+            for key, value in network._arcs_and_ranges.items()
+            if not isinstance(value, str) or not bits.keys() >= set(self.parts_of(key))
+        }
+        return held
+
+    def split_holds(self, holds: Holds) -> tuple[dict[str, int], dict[str, int | str]]:
+        """Check holds. Give the values of the held Boolean nodes, and the arcs and ranges."""
+        levels, others = perturbing.split(self, holds)
+        return self.in_bits(levels), others
+
+    def targets_of(self, holds: Holds) -> set[str]:
+        """Check holds, and give the Boolean nodes whose rules they replace or change."""
+        bits, others = self.split_holds(holds)
+        return {*bits, *(node for key in others for node in perturbing.targets(self, key))}
 
     def parts_of(self, name: str) -> tuple[str, ...]:
         """Check a node's name, and give the Boolean nodes that stand for it."""
@@ -263,12 +299,14 @@ class Network(Displayable):
             raise unknown("node", name, self.names)
         return self.levels.get(name, (name,))
 
-    def in_bits(self, values: Mapping[str, int]) -> dict[str, int]:
+    def in_bits(self, values: Holds) -> dict[str, int]:
         """Check the values or levels of some nodes, and give those of their Boolean nodes."""
         bits: dict[str, int] = {}
         for name, value in values.items():
+            if perturbing.is_arc(self, name) or ".." in str(value):
+                raise InputError(f"only nodes at one level can be held here, not '{name}={value}'")
             parts = self.parts_of(name)
-            if value not in range(len(parts) + 1):
+            if isinstance(value, str) or value not in range(len(parts) + 1):
                 choices = f"use a level from 0 to {len(parts)}" if parts[1:] else "use 0 or 1"
                 raise InputError(f"cannot fix '{name}' at {value!r}; {choices}")
             for part, bit in zip(parts, pattern(value, len(parts)), strict=True):
@@ -332,6 +370,23 @@ class Network(Displayable):
         after = {target: self._rules[target].substitute({node: constant(1)}) for target in targets}
         return all(logic.constant_value(after[target]) == (target == node) for target in targets)
 
+    def _with_arcs_and_ranges(self, given: Holds) -> Network:
+        earlier = {key: value for key, value in self._arcs_and_ranges.items() if key not in given}
+        in_force, intact = {**earlier, **given}, self.intact_rules
+        ranged = self.targets_of({k: v for k, v in given.items() if isinstance(v, str)})
+        changed = self.targets_of(given) - (self._fixed - ranged)
+        rules = {node: perturbing.rule_under(self, intact, node, in_force) for node in changed}
+        network = self._edited(rules, self.phenotypes)
+        network._freed |= {
+            node
+            for node, rule in rules.items()
+            if logic.constant_value(rule) is not None
+            and (node in self._freed or logic.constant_value(intact[node]) is None)
+        }
+        network._intact = {**self._intact, **{node: intact[node] for node in rules}}
+        network._arcs_and_ranges = in_force
+        return network
+
     def _edited(self, rules: Mapping[str, Expression], phenotypes: Mapping[str, Rule]) -> Network:
         network = Network(
             {**self._rules, **rules},
@@ -341,6 +396,12 @@ class Network(Displayable):
         )
         network._fixed = self._fixed.difference(rules)
         network._freed = self._freed.difference(rules)
+        network._intact = {n: rule for n, rule in self._intact.items() if n not in rules}
+        network._arcs_and_ranges = {
+            key: value
+            for key, value in self._arcs_and_ranges.items()
+            if rules.keys().isdisjoint(perturbing.targets(self, key))
+        }
         return network
 
 

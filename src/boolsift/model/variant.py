@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from boolsift.errors import InputError
 from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
@@ -33,4 +34,12 @@ class Variant(NamedTuple):
     def apply(self, network: Network, conditions: Conditions) -> tuple[Network, Conditions]:
         """Give the variant of a base model as a network of its own, with its conditions."""
         changed = network.with_rules(dict(self.rules)) if self.rules else network
-        return changed.fix(self.perturbation), self.conditions or conditions
+        perturbed = changed.fix(self.perturbation)
+        # The conditions have no rate or place in the schedule for a node that the base holds.
+        if released := [node for node in changed.held if node not in perturbed.held]:
+            name = network.name_of[released[0]]
+            raise InputError(
+                f"'{name}' is held throughout, so '{self.perturbation}' cannot let it move within "
+                f"a range; hold '{name}' in the other rows instead"
+            )
+        return perturbed, self.conditions or conditions

@@ -74,7 +74,7 @@ def _experiment(network: Network, row: Record, times: bool) -> Experiment:
     _refuse_overflow(network, row)
     with row.reading("fix") as text:
         fix = Perturbation.parse("" if text.lower() in _NOTHING else text)
-        network.in_bits(fix)
+        network.split_holds(fix)
     with row.reading("from") as start:
         start = "" if start in _NOTHING[:3] else start
         beside = os.path.join(os.path.dirname(row.source), start)

@@ -50,7 +50,7 @@ class CheckedCondition:
         return self.experiment.name
 
     @property
-    def fix(self) -> Mapping[str, int]:
+    def fix(self) -> Mapping[str, int | str]:
         """What the row holds, besides what the network does."""
         return self.experiment.fix
 

@@ -58,7 +58,7 @@ class Intervention:
         Whether neither the shares nor the score were sampled. Other activities may still be.
     """
 
-    fix: Mapping[str, int]
+    fix: Mapping[str, int | str]
     shares: Mapping[str, Estimate]
     changes: Mapping[str, float]
     intervals: Mapping[str, tuple[float, float] | None] | None
@@ -66,7 +66,7 @@ class Intervention:
     unsettled: Estimate
     score: float
     score_interval: tuple[float, float] | None
-    best_part: Mapping[str, int] | None
+    best_part: Mapping[str, int | str] | None
     gain: float | None
     redundant: bool | None
     direct: tuple[str, ...]
@@ -178,7 +178,7 @@ class Robustness:
     """
 
     rank: int
-    fix: Mapping[str, int]
+    fix: Mapping[str, int | str]
     effect: float
     asynchronous: Effect | None
     schedules: tuple[Effect, ...]
@@ -242,7 +242,7 @@ class Screen(ListResult[Intervention]):
     conditions: Conditions = field(default_factory=Conditions)
     weights: Mapping[str, float] = field(default_factory=dict)
     rank: str = "score"
-    drugs: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    drugs: Mapping[str, Mapping[str, int | str]] = field(default_factory=dict)
     verdicts: Verdicts = Verdicts()
 
     @property

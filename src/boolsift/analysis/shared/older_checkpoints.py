@@ -231,7 +231,7 @@ class _OlderScreen:
         job = tagged("Bench", *circuits, self.plan.seed, reference, by_attractor, *more.items())
         return fingerprint((stage, job))
 
-    def _holds(self, fix: Mapping[str, int]) -> list[int]:
+    def _holds(self, fix: Mapping[str, int | str]) -> list[int]:
         bits = self.loose.in_bits(fix)
         return sorted(2 * self.number[node] + bits[node] for node in bits if node in self.number)
 

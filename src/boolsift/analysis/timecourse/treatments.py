@@ -21,7 +21,7 @@ class TimedHold(NamedTuple):
     """A node is put at `value` at time `begin`, and may change again after `end`."""
 
     node: str
-    value: int
+    value: int | str
     begin: float = 0.0
     end: float = math.inf
 

@@ -128,13 +128,14 @@ def _compile(question: Question, variant: Variant) -> _Compiled:
     """Hold the variant's free nodes in a circuit that is compiled once for all that share it.
 
     A held variable keeps its place, as a constant that nothing reads. So all variants number their
-    states alike, and draw the same starts.
+    states alike, and draw the same starts. Arcs and ranges change rules, so they need a circuit of
+    their own.
     """
     base = question.network
-    bits = base.in_bits(variant.perturbation)
+    bits, arcs_and_ranges = base.split_holds(variant.perturbation)
     overridden = {node: bit for node, bit in bits.items() if base.held.get(node, bit) != bit}
     network, system, bit_of, blocks = _shared(
-        question, variant._replace(perturbation=Perturbation(overridden))
+        question, variant._replace(perturbation=Perturbation.joined([arcs_and_ranges, overridden]))
     )
     mask = sum(bit_of.get(node, 0) for node in bits)
     state = sum(bit_of.get(node, 0) * bit for node, bit in bits.items())

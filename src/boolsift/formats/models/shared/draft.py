@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from boolsift.errors import ParseError, nearest
@@ -29,7 +29,7 @@ class Draft:
         self.phenotypes: dict[str, tuple[Expression, int]] | None = None
         self.levels: dict[str, tuple[str, ...]] = {}
         self.starts: dict[str, StartValues] = {}
-        self.holds: dict[str, dict[str, int]] = {}
+        self.holds: dict[str, Mapping[str, int | str]] = {}
         self.rates: dict[str, Rate] = {}
         self.defaults = Defaults()
         self.fixed: dict[str, int] = {}

@@ -80,7 +80,7 @@ def adopt(draft: Draft, rules: Mapping[str, Expression]) -> None:
     network = Network(rules, annotations=Annotations(levels=draft.levels))
     uses: dict[str, tuple[dict[str, Any], Callable[[Any], object]]] = {
         "start": (draft.starts, lambda values: Start.of(network, values)),
-        "hold": (draft.holds, network.in_bits),
+        "hold": (draft.holds, network.split_holds),
     }
     for kind, name, values in draft.stored:
         if kind in uses:
