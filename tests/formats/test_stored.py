@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 import pytest
-from model_files import GINML, apply, archive, sbml, transition
+from model_files import GINML, apply, archive, ginml, sbml, transition
 
-from boolsift import Network, save
+from boolsift import Network, attractors, check, info, save
 from boolsift.model.annotations import Annotations
 from boolsift.model.start import Start
 
@@ -20,6 +20,9 @@ MUTANTS = """<perturbationConfig><listOfPerturbations>
 <annotation><link xlink:href="x"/></annotation></mutant>
 <mutant name="range"><change target="A" min="0" max="1"/></mutant>
 <mutant name="arc"><regulatorChange target="A" regulator="C" value="0"/></mutant>
+<mutant name="arcs"><regulatorChange target="A" regulator="B-1" value="1"/>
+<regulatorChange target="B-1" regulator="A" value="2"/>
+<regulatorChange target="E" regulator="A" value="0"/></mutant>
 <mutant name="if"><change target="A" min="1" max="1" condition="C"/></mutant>
 </listOfPerturbations></perturbationConfig>"""
 HALF = Fraction(1, 2)
@@ -41,11 +44,16 @@ def start(network, name="initial"):
 
 def test_ginsim_states_and_mutants(read):
     network = read(zginml())
-    assert "'some' (several levels of A), 'range' (a range of A)" in read.notices
-    assert "and 1 more" in read.notices
+    assert "'some' (several levels of A), 'if' (a conditional change of A)" in read.notices
     assert network.digest == read(GINML).digest
     assert network.levels == {"A": ("A_b1", "A_b2")}
-    assert network.annotations.holds == {"fed": {"C": 1}, "A E2, D KO": {"A": 2, "D": 0}}
+    assert network.annotations.holds == {
+        "fed": {"C": 1},
+        "A E2, D KO": {"A": 2, "D": 0},
+        "range": {"A": "0..1"},
+        "arc": {"C->A": 0},
+        "arcs": {"B-1->A": 1, "A->B-1": 2},
+    }
     assert list(network.annotations.starts) == ["rest", "start_1", "rest_2"]
     rest = start(network, "rest")
     assert (rest["A_b1,A_b2"], rest["B-1"]) == ({"11": 1}, {"0": 1})
@@ -91,7 +99,10 @@ def test_writers_keep_levels_starts_and_mutants(read, tmp_path, suffix):
     back = read.path(path)
     assert not read.notices
     assert (back.levels, list(back.phenotypes)) == (network.levels, list(network.phenotypes))
-    assert back.annotations.holds == network.annotations.holds
+    assert list(back.annotations.holds) == list(network.annotations.holds)
+    for name, holds in network.annotations.holds.items():
+        pair = back.fix(back.annotations.holds[name]), network.fix(holds)
+        assert len({tuple(x.states for x in attractors(mutant)) for mutant in pair}) == 1
     for name in network.annotations.starts:
         assert list(start(back, name).values()) == list(start(network, name).values())
 
@@ -119,3 +130,47 @@ def test_stored_items_that_an_edit_has_outdated_are_left_out(read):
 @pytest.mark.parametrize("name", ["zhang2008.zginml", "zanudo2015.txt", "remy2015.zginml"])
 def test_apoptosis_is_a_phenotype_of_the_studies(read, shared, name):
     assert "Apoptosis" in read.path(shared / "studies" / name).phenotypes
+
+
+@pytest.mark.parametrize("suffix", ["bnet", "booleannet", "sbml", "aeon", "bnd"])
+def test_traynards_mutants_of_arcs_and_ranges_are_read_and_written(read, shared, tmp_path, suffix):
+    network = read.path(shared / "studies" / "traynard2016.zginml")
+    mutants = [str(holds) for holds in network.annotations.holds.values()]
+    assert [sum(sign in x for x in mutants) for sign in ("", "->", "..")] == [48, 14, 2]
+    save(network, path := tmp_path / f"m.{suffix}")
+    assert read.path(path).annotations.holds == network.annotations.holds
+
+
+def test_stored_mutants_of_arcs_and_ranges_run(read):
+    rows = check(read(zginml()), stored=True, update="async")
+    assert [row.name for row in rows] == ["fed", "A E2, D KO", "range", "arc", "arcs"]
+    assert rows.complete
+
+
+def test_the_layout_of_a_ginsim_file_is_kept(read):
+    body = """<node id="A" maxvalue="2" input="true"><nodevisualsetting x="10" y="-2.5"/></node>
+    <node id="B"><nodevisualsetting><rect x="3" y="4" width="9"/></nodevisualsetting></node>
+    <node id="C"><nodevisualsetting x="nan" y="1"/></node><node id="D"/>"""
+    network = read(ginml("A B C D", body), "m.ginml").fix(A=1)
+    assert network.annotations.layout == {"A": (10, -2.5), "B": (3, 4)}
+    again = Network(network.rules, annotations=network.plain_annotations())
+    assert again.annotations == network.annotations
+
+
+@pytest.mark.parametrize(
+    ("simulation", "names", "warning"),
+    [
+        ('updating="Asynchronous">', ("fast",), None),
+        ('updating="fast">', ("fast",), "'run' uses 'fast'"),
+        ('mode="x"><priorityClass ref="fast"/>', ("fast",), "'run' uses 'fast'"),
+        ('mode="x"><priorityClass><class/></priorityClass>', ("fast", "run"), "'run' uses 'run'"),
+    ],
+)
+def test_priority_classes_are_listed_and_their_use_is_told(read, simulation, names, warning):
+    settings = f"""<simulationParameters><priorityClassList id="fast"><class content="A"/>
+    </priorityClassList><parameter name="run" {simulation}</parameter></simulationParameters>"""
+    members = {"regulatoryGraph.ginml": GINML, "reg2dyn_parameters": settings}
+    network = read(archive({f"GINsim-data/{k}": v for k, v in members.items()}), "m.zginml")
+    assert network.annotations.priority_classes == names
+    assert "priority classes, which boolsift does not apply: fast" in str(info(network))
+    assert warning in read.notices if warning else "stored simulations" not in read.notices

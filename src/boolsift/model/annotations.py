@@ -52,6 +52,10 @@ class Annotations(NamedTuple):
         The stored mutants and input conditions, by name: the value or level of each held node.
     rates
         The rates that are not 1.
+    layout
+        Where the author drew each node, by its name in the file: (x, y), with y growing downwards.
+    priority_classes
+        The names of the sets of priority classes that a GINsim file stores. None is applied.
     """
 
     levels: Mapping[str, tuple[str, ...]] = {}
@@ -59,3 +63,5 @@ class Annotations(NamedTuple):
     holds: Mapping[str, Mapping[str, int | str]] = {}
     rates: Mapping[str, Rate] = {}
     defaults: Defaults = Defaults()
+    layout: Mapping[str, tuple[float, float]] = {}
+    priority_classes: tuple[str, ...] = ()

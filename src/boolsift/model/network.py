@@ -341,6 +341,8 @@ class Network(Displayable):
             "holds": {name: dict(values) for name, values in stored.holds.items()},
             "rates": {node: list(rate) for node, rate in stored.rates.items()},
             "defaults": {k: v for k, v in stored.defaults._asdict().items() if v is not None},
+            "layout": {name: list(place) for name, place in stored.layout.items()},
+            "priority_classes": list(stored.priority_classes),
         }
 
     def to_networkx(self) -> Any:
@@ -423,6 +425,8 @@ def _from_plain(plain: Mapping[str, Any]) -> Annotations:
         holds=plain.get("holds", {}),
         rates={node: Rate(*rate) for node, rate in plain.get("rates", {}).items()},
         defaults=Defaults(**plain.get("defaults", {})),
+        layout={name: tuple(place) for name, place in plain.get("layout", {}).items()},
+        priority_classes=tuple(plain.get("priority_classes", ())),
     )
 
 

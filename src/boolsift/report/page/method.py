@@ -121,10 +121,11 @@ def _build(network: Network) -> str:
             held = f".fix({dict(network.held)!r})" if network.held else ""
             return f"boolsift.load({network.name!r}){held}"
     rules = "".join(f"        {node!r}: {rule!r},\n" for node, rule in network.to_rules().items())
+    stored = network.plain_annotations() | {"layout": None}  # No result depends on the drawing.
     arguments: dict[str, object] = {
         "phenotypes": {name: str(rule) for name, rule in network.phenotypes.items()},
         "name": network.name,
-        "annotations": {key: value for key, value in network.plain_annotations().items() if value},
+        "annotations": {key: value for key, value in stored.items() if value},
     }
     lines = "".join(f"    {k}={v!r},\n" for k, v in arguments.items() if v or k == "phenotypes")
     held = f".fix({network.fixed!r})" if network.fixed else ""

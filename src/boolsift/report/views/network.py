@@ -50,6 +50,9 @@ def summary(network: Network) -> Iterator[Block]:
             f"Stored mutants and input conditions, for {command('check')} with "
             f"{option('stored')}: {listing(stored.holds, 40, '; ')}."
         )
+    if stored.priority_classes:
+        names = listing(stored.priority_classes, 40, "; ")
+        yield Text(f"Stored priority classes, which boolsift does not apply: {names}.")
     if stored.rates:
         yield Text(f"Rates differ from 1 for {plural(len(stored.rates), 'node')}.")
     if own := [f"{key} {value}" for key, value in stored.defaults._asdict().items() if value]:

@@ -45,6 +45,7 @@ def read_ginml(root: Element) -> Draft:
     draft = Draft(root.source)
     nodes = booleanise(tops, draft)
     incoming = _interactions(graph, nodes)
+    draft.layout = {name: place for name, x in elements.items() if (place := _place(x))}
 
     silent, overlapping = [], []
     regulations: list[Regulation] = []
@@ -81,6 +82,14 @@ def read_ginml(root: Element) -> Draft:
         )
     check_regulations(draft, regulations)
     return draft
+
+
+def _place(node: Element) -> tuple[float, float] | None:
+    """The top left corner of a node's shape. Older files give it in an element for the shape."""
+    for drawn in (x for setting in node.find("nodevisualsetting") for x in setting.walk()):
+        if all(re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]*)?", drawn.get(axis)) for axis in "xy"):
+            return float(drawn.get("x")), float(drawn.get("y"))
+    return None
 
 
 def _settle(parameters: list[Term], formulas: list[Term]) -> list[Term]:

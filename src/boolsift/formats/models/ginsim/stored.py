@@ -1,4 +1,4 @@
-"""The initial states, input conditions and mutants that a ``.zginml`` archive stores."""
+"""The initial states, input conditions, mutants and priority classes that a ``.zginml`` stores."""
 
 from __future__ import annotations
 
@@ -9,8 +9,10 @@ from boolsift.errors import ParseError
 from boolsift.formats.decoding.text import decode, listing, notice
 from boolsift.formats.decoding.xmltree import Element, parse_xml
 from boolsift.formats.models.shared.draft import Draft
+from boolsift.model import logic
+from boolsift.model.perturbation import ARROW, Holds
 
-MEMBERS = ("initialState", "mutant")
+MEMBERS = ("initialState", "mutant", "reg2dyn_parameters")
 
 
 def read_stored(draft: Draft, members: Mapping[str, bytes], source: str) -> None:
@@ -19,7 +21,9 @@ def read_stored(draft: Draft, members: Mapping[str, bytes], source: str) -> None
     tops = {node: 1 for node in draft.rules if node not in parts}
     tops |= {name: len(parts) for name, parts in draft.levels.items()}
     left_out = []
-    for element in (x for name in MEMBERS for x in _elements(members, name, source)):
+    starts, mutants, simulations = (_elements(members, name, source) for name in MEMBERS)
+    _read_priority_classes(draft, simulations, source)
+    for element in starts + mutants:
         if element.tag == "initialState":
             # A node that is not named takes every level.
             start: dict[str, Any] = {
@@ -29,14 +33,35 @@ def read_stored(draft: Draft, members: Mapping[str, bytes], source: str) -> None
             draft.starts[_name(element, "start", draft.starts)] = start | {"*": "random"}
         elif element.tag in ("input", "mutant"):
             name = _name(element, element.tag, draft.holds)
-            held = _input(element, tops) if element.tag == "input" else _mutant(element, tops)
+            is_input = element.tag == "input"
+            held = _input(element, tops) if is_input else _mutant(element, draft, tops)
             if isinstance(held, str):
                 left_out.append(f"'{name}' ({held})")
             else:
                 draft.holds[name] = held
     if left_out:
-        message = "stored mutants and input conditions that are no plain holds were left out"
+        message = "stored mutants and input conditions that cannot be held were left out"
         notice(source, f"{message}: {listing(left_out, most=3)}")
+
+
+def _read_priority_classes(draft: Draft, elements: list[Element], source: str) -> None:
+    """Name the sets of priority classes, and tell of the stored simulations that use one."""
+    names, users = draft.priority_classes, []
+    names += [x.get("id") for x in elements if x.tag == "priorityClassList"]
+    for simulation in (x for x in elements if x.tag == "parameter"):
+        title, settings = simulation.get("name"), simulation.find("priorityClass")
+        used = [simulation.get("updating"), *(x.get("ref") for x in settings)]
+        if any(x.find("class") for x in settings):  # The oldest files keep the classes here.
+            names.append(title)
+            used.append(title)
+        if name := next((x for x in used if x and x in names), None):
+            users.append(f"'{title}' uses '{name}'")
+    if users:
+        notice(
+            source,
+            f"stored simulations use priority classes ({listing(users, most=3)}), which are not "
+            "applied. Fixed points are the same, but other attractors and all shares may differ",
+        )
 
 
 def _elements(members: Mapping[str, bytes], name: str, source: str) -> list[Element]:
@@ -81,21 +106,32 @@ def _input(element: Element, tops: Mapping[str, int]) -> dict[str, int] | str:
     return {node: levels[0] for node, levels in found.items()}
 
 
-def _mutant(element: Element, tops: Mapping[str, int]) -> dict[str, int] | str:
-    """The held levels, or the reason why there are none."""
-    held: dict[str, int] = {}
-    for change in element.children:
-        node, low = change.get("target"), change.get("min")
-        if change.tag == "annotation":
-            continue
-        if node not in tops:
-            return f"unknown node {node}"
-        if change.tag != "change" or change.get("condition"):
-            return f"a change to the rule of {node}"
-        if low != change.get("max"):
-            return f"a range of {node}"
-        if low not in map(str, range(tops[node] + 1)):
-            return f"{node} has no level {low}"
-        if held.setdefault(node, int(low)) != int(low):
-            return f"two levels of {node}"
+def _mutant(element: Element, draft: Draft, tops: Mapping[str, int]) -> Holds | str:
+    """The held levels, ranges and arcs, or the reason why they cannot be held."""
+    held: dict[str, int | str] = {}
+    for change in (x for x in element.children if x.tag != "annotation"):
+        key = node = target = change.get("target")
+        ends = [change.get("min"), change.get("max")]
+        if change.tag == "regulatorChange":
+            node, ends = change.get("regulator"), [change.get("value")] * 2
+            key = f"{node}{ARROW}{target}"
+        elif change.tag != "change" or change.get("condition"):
+            return f"a conditional change of {node}"
+        if lost := [name for name in (node, target) if name not in tops]:
+            return f"unknown node {lost[0]}"
+        levels = [str(level) for level in range(tops[node] + 1)]
+        if not set(ends) <= set(levels) or int(ends[0]) > int(ends[1]):
+            return f"{node} has no level {'..'.join(dict.fromkeys(ends))}"
+        if key != node and node == target and node in draft.levels:
+            return f"the arc from the multi-valued {node} to itself"
+        if key != node and not _regulates(draft, node, target):
+            continue  # Holding an arc that has no effect changes nothing.
+        value = int(ends[0]) if ends[0] == ends[1] else "..".join(ends)
+        if held.setdefault(key, value) != value:
+            return f"two levels of {key}"
     return held
+
+
+def _regulates(draft: Draft, source: str, target: str) -> bool:
+    sources, parts = (draft.levels.get(name, (name,)) for name in (source, target))
+    return any(name in sources for part in parts for name in logic.signs(draft.rules[part]))

@@ -32,6 +32,8 @@ class Draft:
         self.holds: dict[str, Mapping[str, int | str]] = {}
         self.rates: dict[str, Rate] = {}
         self.defaults = Defaults()
+        self.layout: dict[str, tuple[float, float]] = {}
+        self.priority_classes: list[str] = []
         self.fixed: dict[str, int] = {}
         """Nodes that the file holds in spite of their rules."""
         self.free_constants = False
@@ -102,6 +104,9 @@ class Draft:
 
             adopt(self, nodes)
         annotations = Annotations(self.levels, self.starts, self.holds, self.rates, self.defaults)
+        annotations = annotations._replace(
+            layout=self.layout, priority_classes=tuple(self.priority_classes)
+        )
         network = Network(nodes, phenotypes=phenotypes, name=name, annotations=annotations)
         network = network.fix(self.fixed)
         return network.with_free_constants() if self.free_constants else network

@@ -15,6 +15,7 @@ from boolsift.formats.models.shared.draft import Draft
 from boolsift.model.annotations import INITIAL, Annotations
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
+from boolsift.model.perturbation import ARROW
 from boolsift.model.start import Start
 
 VERSION = "1"
@@ -28,7 +29,8 @@ def stored_items(network: Network, names: Mapping[str, str], told: str | None) -
     def key(name: str) -> str:
         if name in names or name in stored.levels or name == "*":
             return names.get(name, name)
-        return ",".join(names.get(node.strip(), node) for node in name.split(","))
+        joint = ARROW if ARROW in name else ","
+        return joint.join(names.get(node.strip(), node) for node in name.split(joint))
 
     for name, parts in stored.levels.items():
         yield json.dumps(["levels", name, [names[part] for part in parts]])

@@ -53,6 +53,8 @@ def report_losses(network: Network, place: str) -> None:
         lost.append(f"its start as the default (give {option('start', defaults.start)})")
     if defaults.until or defaults.step or defaults.runs:
         lost.append("its times and number of runs")
+    if names := listing(network.annotations.priority_classes, most=5):
+        lost.append(f"the priority classes {names}")
     constants = (x for x in network.free if logic.constant_value(network.rules[x]) is not None)
     if freed := listing(constants, most=5):
         lost.append(
