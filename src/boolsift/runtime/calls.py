@@ -8,6 +8,8 @@ from collections.abc import Callable
 from contextvars import Context, ContextVar
 from typing import Any, NamedTuple, TypeVar
 
+from boolsift.runtime.ahead import KernelsAhead
+
 R = TypeVar("R")
 
 
@@ -40,15 +42,27 @@ class Call(NamedTuple):
     """A call's clock, and two tests of whether it should stop.
 
     Once it is `cancelled` its deadlines have all passed, and it makes its best answer so far. Once
-    it is `abandoned`, even work that has no deadline ends.
+    it is `abandoned`, even work that has no deadline ends. `ahead` has the kernels that it expects
+    to need, and `announced` the task that a monitor is being told of, if there is one.
     """
 
     clock: Clock
     cancelled: Callable[[], bool] = lambda: False
     abandoned: Callable[[], bool] = lambda: False
+    ahead: KernelsAhead | None = None
+    announced: list[Any] | None = None
 
 
 CALL: ContextVar[Call] = ContextVar("call", default=Call(Clock()))  # noqa: B039
+
+
+def compile_ahead(*modules: str, jobs: int) -> None:
+    """Name modules, such as ``"census.tree_kernels"``, whose lean kernels this call may run.
+
+    On first use, and with more than one job, another process then compiles them meanwhile.
+    """
+    if jobs > 1 and (ahead := CALL.get().ahead):
+        ahead.modules += modules
 
 
 def in_this_call(
@@ -59,7 +73,9 @@ def in_this_call(
     Work that is given its own test of `abandoned` ignores cancelling, so it ends either with its
     full result or with none. Chunks need that, since a checkpoint keeps their results.
     """
-    call = CALL.get() if abandoned is None else Call(CALL.get().clock, abandoned=abandoned)
+    call = CALL.get()
+    if abandoned is not None:
+        call = call._replace(cancelled=lambda: False, abandoned=abandoned)
 
     def run(*arguments: Any) -> R:
         context = Context()

@@ -10,6 +10,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from boolsift.runtime import progress
+from boolsift.runtime.calls import CALL
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -24,7 +27,7 @@ def cached_jit(function: F, **options: Any) -> F:
         return cast(F, numba.njit(**options)(function))
     with contextlib.suppress(AttributeError, ImportError):  # These reach into numba.
         _seal(compiled._cache._cache_file)
-        _forgive(compiled._cache)
+        _forgive(compiled)
     return cast(F, compiled)
 
 
@@ -53,14 +56,16 @@ def _seal(files: Any) -> None:
     files.load, files.save = load, save
 
 
-def _forgive(cache: Any) -> None:
+def _forgive(kernel: Any) -> None:
     """Take a failed read for a miss, and ignore a failed write.
 
     Cached code needs only numba's memory runtime, so it is first tried without the whole compiler,
-    whose imports take a third of a second.
+    whose imports take a third of a second. A kernel that is missing may be on its way from another
+    process (see `ahead`).
     """
     from numba.core.runtime import rtsys
 
+    cache = kernel._cache
     read, usual, write = cache._load_overload, cache.load_overload, cache.save_overload
 
     def load_overload(signature: Any, context: Any) -> Any:
@@ -68,6 +73,9 @@ def _forgive(cache: Any) -> None:
             rtsys.initialize(context)
             if (found := read(signature, context)) is not None:
                 return found
+        if ahead := CALL.get().ahead:
+            with progress.compiling():
+                ahead.make_way_for(kernel)
         with contextlib.suppress(Exception):
             return usual(signature, context)
         return None

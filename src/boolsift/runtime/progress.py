@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, NamedTuple, Self
 
+from boolsift.runtime.ahead import KernelsAhead
 from boolsift.runtime.calls import CALL, Call, Clock
 
 Advance = Callable[[float], None]
+
+COMPILING = "Compiling for this computer, which happens only once"
 
 _REPORT_SECONDS = 0.1
 _GRACE_SECONDS = 0.7
@@ -83,8 +87,9 @@ class _Task:
     """Keeps a task's `Progress`, and passes it to the caller's function, if there is one."""
 
     def __init__(self, progress: Progress, report: Callable[[Progress], object] | None) -> None:
-        self._progress, self._report = progress, report
+        self.progress, self._report = progress, report
         self._done, self._due = 0.0, 0.0
+        self._lock = threading.RLock()  # Any thread of the call may report that it is compiling.
 
     def advance(self, amount: float) -> None:
         if self._report:
@@ -93,10 +98,11 @@ class _Task:
                 self.update()
 
     def update(self, **changes: Any) -> None:
-        if self._report:
-            self._progress = self._progress._replace(done=self._done, **changes)
-            self._report(self._progress)
-            self._due = time.monotonic() + _REPORT_SECONDS
+        with self._lock:
+            if self._report and not self.progress.finished:
+                self.progress = self.progress._replace(done=self._done, **changes)
+                self._report(self.progress)
+                self._due = time.monotonic() + _REPORT_SECONDS
 
 
 _MONITORS: ContextVar[tuple[Monitor, ...]] = ContextVar("monitors", default=())
@@ -111,14 +117,18 @@ def monitored_call() -> Iterator[Call]:
     def cancelled_for(seconds: float) -> bool:
         return any(time.monotonic() >= monitor._cancelled_at + seconds for monitor in monitors)
 
-    call = Call(Clock())
+    ahead = KernelsAhead()
+    call = Call(Clock(), ahead=ahead, announced=[])
     if monitors:
-        call = Call(call.clock, lambda: cancelled_for(0), lambda: cancelled_for(_GRACE_SECONDS))
+        call = call._replace(
+            cancelled=lambda: cancelled_for(0), abandoned=lambda: cancelled_for(_GRACE_SECONDS)
+        )
     token = CALL.set(call)
     try:
         yield call
     finally:
         CALL.reset(token)
+        ahead.close()
 
 
 def status(text: str) -> None:
@@ -136,10 +146,29 @@ def task(label: str, total: float | None = None) -> Iterator[Advance]:
     monitors = _MONITORS.get()
     report = monitors[-1]._on_progress if monitors and _TASK.get() is None else None
     current = _Task(Progress(label, total), report)
-    token = _TASK.set(current)
+    token, announced = _TASK.set(current), CALL.get().announced
+    if report and announced is not None:
+        announced[:] = [current]
     try:
         current.update()
         yield current.advance
     finally:
         _TASK.reset(token)
         current.update(finished=True)
+
+
+@contextlib.contextmanager
+def compiling() -> Iterator[None]:
+    """Say that kernels are compiling: as the announced task's status, or else as a task."""
+    (current,) = CALL.get().announced or [None]
+    if current is None or current.progress.finished:
+        with task(COMPILING):
+            yield
+    elif COMPILING in (current.progress.task, before := current.progress.status):
+        yield
+    else:
+        current.update(status=COMPILING)
+        try:
+            yield
+        finally:
+            current.update(status=before)

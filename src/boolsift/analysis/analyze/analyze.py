@@ -44,7 +44,7 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Abandoned, Budget
-from boolsift.runtime.calls import CALL
+from boolsift.runtime.calls import CALL, compile_ahead
 from boolsift.runtime.chunks import Runner
 from boolsift.runtime.threads import count_jobs
 
@@ -115,6 +115,8 @@ def analyze(
     run = _Pipeline(
         network, conditions, given, table, _less_rendering(budget, network), seed, count_jobs(jobs)
     )
+    late = "census.basin_kernels", "census.tree_kernels", "fitting.unknown_rules_kernels"
+    compile_ahead(*late, jobs=run.jobs)
     run.stage("info", 0.02, lambda seconds: info(network, time_limit=seconds))
     found = run.stage("attractors", 0.3, run.find_attractors)
     synchronous = run.compare_updates(found)

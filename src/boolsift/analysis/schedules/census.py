@@ -22,7 +22,9 @@ from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
+from boolsift.runtime.calls import compile_ahead
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.threads import count_jobs
 
 if TYPE_CHECKING:
     from boolsift.analysis.schedules.proof import Proof
@@ -110,6 +112,7 @@ def census(
     with Runner(identity, jobs, executor, checkpoint) as runner:
         from boolsift.engines.census.plan import CensusPlan
 
+        compile_ahead("census.basin_kernels", "census.tree_kernels", jobs=count_jobs(jobs))
         plan = CensusPlan.of(Wiring.of(network), seed)
         if sample is None:
             if executor is not None or checkpoint is not None or plan.fits(_EXACT_SHARE * seconds):

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.gates.lanes import helper, kernel, lowest_bit
+from boolsift.engines.gates.lanes import helper, kernel, lean_kernel, lowest_bit
 
 
-@kernel
+@lean_kernel("i4[::1], i4[::1], u2[::1]")
 def spell_out(flips: Any, targets: Any, moves: Any) -> None:
     """List the transitions of all states. ``flips[s]`` masks the variables that can change in s."""
     edge = 0
@@ -47,23 +47,32 @@ def _slot(states: Any, table: Any, row: int) -> int:
     return int(slot)
 
 
-@kernel
+@lean_kernel("i8[:, ::1], i8, i4[::1]")
 def index(states: Any, count: int, table: Any) -> None:
     """Enter the first `count` of ``int64[states, words]``, which differ, in an empty table."""
     for row in range(count):
         table[_slot(states, table, row)] = row
 
 
-@kernel
 def expand(
     gates: Any, outputs: Any, states: Any, table: Any, graph: Any, done: int, stop: int, count: int
 ) -> tuple[int, int]:
     """List the transitions of the states from `done` to `stop`, and add their targets to the
     `count` that are known. Return `done` and `count`, early if the arrays might overflow."""
-    starts, targets, moves = graph
-    size = outputs.size
-    value = np.zeros(1 + size + gates.shape[0], np.int64)
+    value = np.zeros(1 + outputs.size + len(gates), np.int64)
     flips = np.empty((64, states.shape[1]), np.int64)
+    return _expand((gates, outputs), states, table, graph, (value, flips), done, stop, count)
+
+
+@lean_kernel(
+    "Tuple((i8[:, ::1], i8[::1])), i8[:, ::1], i4[::1], Tuple((i4[::1], i4[::1], u2[::1])),"
+    "Tuple((i8[::1], i8[:, ::1])), i8, i8, i8"
+)
+def _expand(
+    circuit: Any, states: Any, table: Any, graph: Any, work: Any, done: int, stop: int, count: int
+) -> tuple[int, int]:
+    (gates, outputs), (starts, targets, moves), (value, flips) = circuit, graph, work
+    size = outputs.size
     while done < min(count, stop):
         lanes = min(64, count - done)
         if count + 64 * size >= states.shape[0] or starts[done] + 64 * size >= targets.size:
@@ -78,7 +87,9 @@ def expand(
             then = value[gates[g, 1] >> 1] ^ -(gates[g, 1] & 1)
             other = value[gates[g, 2] >> 1] ^ -(gates[g, 2] & 1)
             value[1 + size + g] = select & then | ~select & other
-        flips[:] = 0
+        for lane in range(64):
+            for word in range(states.shape[1]):
+                flips[lane, word] = 0
         for i in range(size):
             change = value[1 + i] ^ value[outputs[i] >> 1] ^ -(outputs[i] & 1)
             while change:
@@ -107,17 +118,20 @@ def expand(
     return done, count
 
 
-@kernel
 def components(starts: Any, targets: Any) -> tuple[Any, Any, Any]:
     """Tarjan's algorithm. Return the states with sinks first, each state's component, and for each
     component whether a transition leaves it."""
     total = starts.size - 1
-    rank = np.zeros(total, np.int32)
-    low = np.empty(total, np.int32)
-    component = np.full(total, -1, np.int32)
-    order, waiting = np.empty(total, np.int32), np.empty(total, np.int32)
-    path, untried = np.empty(total, np.int32), starts.copy()
-    leaks = np.zeros(total, np.bool_)
+    order, component = np.empty(total, np.int32), np.full(total, -1, np.int32)
+    leaks, work = np.zeros(total, np.bool_), (*np.zeros((4, total), np.int32), starts.copy())
+    return order, component, leaks[: _components(starts, targets, order, component, leaks, work)]
+
+
+@lean_kernel("i4[::1], i4[::1], i4[::1], i4[::1], b1[::1], UniTuple(i4[::1], 5)")
+def _components(
+    starts: Any, targets: Any, order: Any, component: Any, leaks: Any, work: Any
+) -> int:
+    total, (rank, low, waiting, path, untried) = order.size, work
     ranked = done = found = pending = 0
     for root in range(total):
         if rank[root]:
@@ -153,7 +167,7 @@ def components(starts: Any, targets: Any) -> tuple[Any, Any, Any]:
             if leaks[component[state]]:
                 break
             leaks[component[state]] = component[targets[edge]] != component[state]
-    return order, component, leaks[:found]
+    return found
 
 
 @helper
@@ -222,7 +236,6 @@ def sojourns(graph: Any, states: Any, mass: Any) -> Any:
     return times[1:]
 
 
-@kernel
 def average(graph: Any, order: Any, values: Any, first: bool) -> None:
     """One Gauss-Seidel sweep backwards in time, on ``float64[states, figures]``, in an attractor.
 
@@ -230,9 +243,15 @@ def average(graph: Any, order: Any, values: Any, first: bool) -> None:
     moves against `order`. Later ones average those, and leave their long-run sum as it is. So the
     ratio of two columns in the long run always lies between its least and greatest over the rows.
     """
+    swept, row = np.zeros(len(values), np.bool_), np.empty(values.shape[1])
+    _average(tuple(graph), order, values, first, swept, row)
+
+
+@lean_kernel(
+    "Tuple((i4[::1], i4[::1], u2[::1], f8[::1])), i4[::1], f8[:, ::1], b1, b1[::1], f8[::1]"
+)
+def _average(graph: Any, order: Any, values: Any, first: bool, swept: Any, row: Any) -> None:
     starts, targets, moves, rates = graph
-    swept = np.zeros(values.shape[0], np.bool_)
-    row = np.empty(values.shape[1])
     for state in order:
         for j in range(row.size):
             row[j] = values[state, j] if first else 0.0
@@ -247,7 +266,7 @@ def average(graph: Any, order: Any, values: Any, first: bool) -> None:
         swept[state] = True
 
 
-@kernel
+@lean_kernel("i4[::1], i8, i8, i4[::1], i4[::1]")
 def count_ancestors(flips: Any, size: int, start: int, seen: Any, queue: Any) -> int:
     """Count the states that can reach `start`. They are marked with `start` in `seen`."""
     seen[start], queue[0] = start, start

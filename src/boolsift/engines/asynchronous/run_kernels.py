@@ -15,12 +15,14 @@ from boolsift.engines.gates.lanes import (
     Words,
     any_lane,
     helper,
-    kernel,
+    lean_kernel,
     load,
     splat,
     store,
 )
 from boolsift.engines.gates.tape import bank, run
+
+_NONE = np.uint64(0)
 
 
 @helper
@@ -47,7 +49,6 @@ def _decode(draws: Words, first: int, bits: int, masks: Words) -> None:
             store(masks, at, mask & ~draw)
 
 
-@kernel
 def wander(code: Ints, size: int, bits: int, memory: Words, steps: int, counter: Any) -> None:
     """Take `steps` asynchronous steps in bank 0, or stop once every lane is at a fixed point.
 
@@ -58,6 +59,14 @@ def wander(code: Ints, size: int, bits: int, memory: Words, steps: int, counter:
     draws = np.empty(bits * WORDS, np.uint64)
     low = np.empty(WORDS << low_bits, np.uint64)
     high = np.empty(WORDS << bits - low_bits, np.uint64)
+    _wander(code, size, bits, memory, steps, counter, (draws, low, high))
+
+
+@lean_kernel("i8[:, ::1], i8, i8, u8[::1], i8, u8, UniTuple(u8[::1], 3)")
+def _wander(
+    code: Ints, size: int, bits: int, memory: Words, steps: int, counter: Any, work: Any
+) -> None:
+    (draws, low, high), low_bits = work, bits // 2
     for _ in range(steps):
         run(code, memory)
         counter = _fill_random(draws, counter)
@@ -90,26 +99,27 @@ def _transpose(block: Words) -> None:
         mask ^= mask << np.uint64(width)
 
 
-@kernel
 def distinct(columns: Words, runs: int) -> tuple[Any, Any]:
     """Number the runs' states as they first occur. Return each run's number, and the states as
     ``uint64[states, words]``."""
-    size = columns.shape[0]
-    width = size // 64 + 1
-    states = np.empty((runs + 1, width), np.uint64)
-    blocks = np.empty((width, 64), np.uint64)
-    numbers = np.empty(runs, np.int64)
-    shift = 63
-    while 1 << 64 - shift < 2 * runs:
-        shift -= 1
-    slots = np.full(1 << 64 - shift, -1, np.int32)
+    width = columns.shape[0] // 64 + 1
+    numbers, states = np.empty(runs, np.int64), np.empty((runs + 1, width), np.uint64)
+    bits = max(1, int(2 * runs - 1).bit_length())
+    blocks, slots = np.empty((width, 64), np.uint64), np.full(1 << bits, -1, np.int32)
+    return numbers, states[: _distinct(columns, numbers, states, blocks, slots, 64 - bits)]
+
+
+@lean_kernel("u8[:, ::1], i8[::1], u8[:, ::1], u8[:, ::1], i4[::1], i8")
+def _distinct(
+    columns: Words, numbers: Ints, states: Words, blocks: Words, slots: Any, shift: int
+) -> int:
+    size, width = columns.shape[0], states.shape[1]
     found = 0
-    for lane in range(runs):
+    for lane in range(numbers.size):
         if lane % 64 == 0:
             for w in range(width):
-                blocks[w] = 0
-                for i in range(min(64, size - 64 * w)):
-                    blocks[w, i] = columns[64 * w + i, lane // 64]
+                for i in range(64):
+                    blocks[w, i] = columns[64 * w + i, lane // 64] if 64 * w + i < size else _NONE
                 _transpose(blocks[w])
         mixed = np.uint64(0)
         for w in range(width):
@@ -127,14 +137,18 @@ def distinct(columns: Words, runs: int) -> tuple[Any, Any]:
             slots[slot] = found
             found += 1
         numbers[lane] = slots[slot]
-    return numbers, states[:found]
+    return found
 
 
-@kernel
 def gather(states: Words, chosen: Ints, size: int) -> Words:
     """The columns of some of ``uint64[states, words]``, repeated to fill whole vectors."""
     columns = np.empty((size, -(-chosen.size // (64 * WORDS)) * WORDS), np.uint64)
-    block = np.empty(64, np.uint64)
+    _gather(states, chosen, columns, np.empty(64, np.uint64))
+    return columns
+
+
+@lean_kernel("u8[:, ::1], i8[::1], u8[:, ::1], u8[::1]")
+def _gather(states: Words, chosen: Ints, columns: Words, block: Words) -> None:
     for w in range(states.shape[1]):
         at = 0
         for word in range(columns.shape[1]):
@@ -142,9 +156,8 @@ def gather(states: Words, chosen: Ints, size: int) -> Words:
                 block[lane] = states[chosen[at], w]
                 at = at + 1 if at + 1 < chosen.size else 0
             _transpose(block)
-            for i in range(min(64, size - 64 * w)):
+            for i in range(min(64, columns.shape[0] - 64 * w)):
                 columns[64 * w + i, word] = block[i]
-    return columns
 
 
 def as_columns(states: Words, size: int) -> list[int]:

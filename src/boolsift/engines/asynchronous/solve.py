@@ -25,6 +25,7 @@ from boolsift.errors import Interrupted, LimitError
 from boolsift.options import option
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
+from boolsift.runtime.calls import compile_ahead
 
 SMALL = 20
 """Up to this many variables, the whole transition graph is the quickest way."""
@@ -55,6 +56,7 @@ def by_deadline(system: System, budget: Budget, options: SolveOptions) -> Outcom
     simulates the probabilities of a large circuit, since nothing else can give them.
     """
     runs = max(_AVERAGED_RUNS, (options.samples or 0) * _AVERAGED_RUNS // DEFAULT_SAMPLES)
+    compile_ahead("asynchronous.graph_kernels", "asynchronous.run_kernels", jobs=options.jobs)
     work = _Alone(system, budget, options)
     try:
         work.best = work.solve()

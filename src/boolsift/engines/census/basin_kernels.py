@@ -20,9 +20,10 @@ from boolsift.engines.gates.lanes import (
     WORDS,
     Ints,
     Words,
+    aligned,
     count,
     helper,
-    kernel,
+    lean_kernel,
     load,
     lowest_bit,
     popcount,
@@ -146,13 +147,26 @@ def _intern(trail: Ints, start: int, length: int, index: Any, states: Ints, ends
     return listed
 
 
-@kernel
+def workspace(code: Ints, size: int, arcs: int, registers: int, room: int) -> tuple[Any, ...]:
+    """The working memory for one call of `solve`, which may list up to `room` cycles."""
+    tape, level = np.empty_like(code), np.full(registers + 1, size, np.int64)
+    blocks, labels = np.zeros(size, np.int64), np.zeros(arcs, np.int64)
+    trail, known = np.empty(_MAX_TRAIL, np.int64), np.zeros((4 << min(size, 14), 3), np.int64)
+    index = np.zeros(2 * room, np.int32)
+    return aligned(REGISTER * (registers + 1)), tape, level, blocks, labels, trail, known, index
+
+
+@lean_kernel(
+    "i8[:, ::1], i8[::1], i8[:, ::1], u8[::1],"
+    "Tuple((u8[::1], i8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[:, ::1], i4[::1])),"
+    "i4[:, ::1], i8, i8[::1], i8[::1], i4[:, ::1], i4[::1]"
+)
 def solve(
     code: Ints,
     firsts: Ints,
     arcs: Ints,
     patterns: Words,
-    memory: Words,
+    work: Any,
     levels: Any,
     allowance: int,
     states: Ints,
@@ -164,17 +178,12 @@ def solve(
 
     Class c gets the rows ``bounds[c]:bounds[c + 1]`` of ``found``, each (cycle, basin), or no row
     if it alone needs more than `allowance` or than the room given. Cycle k is
-    ``states[ends[k]:ends[k + 1]]``. Vector b of `patterns` has the lanes with bit b set, and the
-    last vector of `memory` is spare. `arcs` has the self-loops and every arc whose label matters; a
-    class that labels them as the one before it did shares its answer.
+    ``states[ends[k]:ends[k + 1]]``. Vector b of `patterns` has the lanes with bit b set, and `work`
+    is a `workspace`. `arcs` has the self-loops and every arc whose label matters; a class that
+    labels them as the one before it did shares its answer.
     """
+    memory, tape, level, blocks, labels, trail, known, index = work
     size, spare = firsts.size - 1, memory.size - WORDS
-    tape = np.empty_like(code)
-    level = np.full(memory.size // REGISTER, size, np.int64)
-    blocks, labels = np.zeros(size, np.int64), np.zeros(arcs.shape[0], np.int64)
-    trail = np.empty(_MAX_TRAIL, np.int64)
-    known = np.zeros((4 << min(size, 14), 3), np.int64)
-    index = np.zeros(2 * (ends.size - 2), np.int32)
     spent = rows = 0
     bounds[0] = ends[0] = ends[-1] = 0
     for c in range(levels.shape[0]):
@@ -269,7 +278,6 @@ def solve(
     return levels.shape[0], spent
 
 
-@kernel
 def tally(found: Any, bounds: Any, ends: Ints, chosen: Ints) -> tuple[Ints, Ints]:
     """Sum over the solved classes among `chosen`.
 
@@ -279,6 +287,14 @@ def tally(found: Any, bounds: Any, ends: Ints, chosen: Ints) -> tuple[Ints, Ints
     """
     figures = np.zeros((ends.size - 1, 7), np.int64)
     by_cycle_count = np.zeros(ends.size, np.int64)
+    _tally(found, bounds, ends, chosen, figures, by_cycle_count)
+    return figures, by_cycle_count
+
+
+@lean_kernel("i4[:, ::1], i4[::1], i8[::1], i8[::1], i8[:, ::1], i8[::1]")
+def _tally(
+    found: Any, bounds: Any, ends: Ints, chosen: Ints, figures: Ints, by_cycle_count: Ints
+) -> None:
     for c in chosen:
         cycles = 0
         for row in range(bounds[c], bounds[c + 1]):
@@ -293,4 +309,3 @@ def tally(found: Any, bounds: Any, ends: Ints, chosen: Ints) -> tuple[Ints, Ints
             figures[k, 4] = min(figures[k, 4], basin)
             figures[k, 5] = max(figures[k, 5], basin)
         by_cycle_count[cycles] += bounds[c + 1] > bounds[c]
-    return figures, by_cycle_count

@@ -16,7 +16,7 @@ from boolsift.engines.census.basin_kernels import LANE_BITS, MAX_MEMORY, MAX_NOD
 from boolsift.engines.census.tree import Levels, stream
 from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.gates.circuit import Circuit, Cycle, as_cycle
-from boolsift.engines.gates.lanes import LANES, WORDS, Ints, aligned
+from boolsift.engines.gates.lanes import LANES, WORDS, Ints
 from boolsift.engines.gates.tape import assemble
 from boolsift.runtime.budget import Limits, OverBudget
 
@@ -121,13 +121,13 @@ class Solver:
         bounds = np.zeros(len(levels) + 1, np.int32)
         if self._program:
             code, firsts, arcs, registers = self._program
-            memory = aligned(REGISTER * (registers + 1))
+            work = kernels.workspace(code, size, len(arcs), registers, room)
             done, spent = kernels.solve(
                 code,
                 firsts,
                 arcs,
                 _PATTERNS,
-                memory,
+                work,
                 levels,
                 _ALLOWANCE,
                 states,

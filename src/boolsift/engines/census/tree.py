@@ -65,9 +65,10 @@ class Tree:
         root = bytes(len(self.arcs))
         path, stop = (np.frombuffer(p, np.uint8).copy() for p in (span or (root, root))[:2])
         closures, done = self._closures(kernels.UNDONE_ARCS + 1), False
+        pending = np.empty_like(self.arcs)
         while not done:
             levels = np.empty((self.batch, self.size), np.int32)
-            written, done = kernels.walk(self.arcs, path, stop, closures, levels)
+            written, done = kernels.walk(self.arcs, path, stop, closures, pending, levels)
             yield levels[:written]
 
     def spans(self, classes: float) -> Iterator[Span]:
@@ -75,7 +76,7 @@ class Tree:
         path, closures = np.zeros(len(self.arcs), np.uint8), self._closures(2)
         while True:
             start = path.tobytes()
-            estimate = kernels.skip(self.arcs, path, max(1.0, classes), closures)
+            estimate = kernels.skip(self.arcs, path, max(1.0, float(classes)), closures)
             yield Span(start, path.tobytes(), estimate)
             if not path.any():
                 return
@@ -92,7 +93,8 @@ class Tree:
         The mean weight is an unbiased estimate of the number of classes.
         """
         levels, exponents = np.empty((count, self.size), np.int32), np.empty(count, np.int64)
-        kernels.draw(self.arcs, key, first, self._closures(particles), levels, exponents)
+        closures, (kept, spare) = self._closures(particles), np.empty((2, particles), np.int64)
+        kernels.draw(self.arcs, key, first, closures, kept, spare, levels, exponents)
         return levels, exponents
 
     def pilot(self) -> tuple[Levels, int]:
@@ -104,7 +106,8 @@ class Tree:
 
     def lowered(self, levels: Levels) -> Levels:
         """The same classes, each with the fewest blocks."""
-        least: Levels = kernels.lower(self.arcs, levels)
+        least = np.zeros_like(levels)
+        kernels.lower(self.arcs, levels, least)
         return least
 
     def _closures(self, count: int) -> Ints:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.gates.lanes import Ints, helper, kernel, popcount
+from boolsift.engines.gates.lanes import Ints, helper, lean_kernel, popcount
 
 UNDONE_ARCS = 32
 """The last so many arcs keep their closures for backtracking; earlier ones are replayed."""
@@ -79,6 +79,14 @@ def _write_levels(closures: Ints, at: int, levels: Any, row: int) -> None:
 
 
 @helper
+def _same(path: Any, other: Any) -> bool:
+    d = 0
+    while d < path.size and path[d] == other[d]:
+        d += 1
+    return bool(d == path.size)
+
+
+@helper
 def _mix(key: Any) -> Any:
     """The SplitMix64 generator's next state, hashed."""
     z = np.uint64(key) + np.uint64(0x9E3779B97F4A7C15)
@@ -100,18 +108,20 @@ def _descend(arcs: Ints, depth: int, closures: Ints, key: int) -> int:
     return forks
 
 
-@kernel
-def walk(arcs: Ints, path: Any, stop: Any, closures: Ints, levels: Any) -> tuple[int, bool]:
+@lean_kernel("i8[:, ::1], u1[::1], u1[::1], i8[:, :, ::1], i8[:, ::1], i4[:, ::1]")
+def walk(
+    arcs: Ints, path: Any, stop: Any, closures: Ints, pending: Ints, levels: Any
+) -> tuple[int, bool]:
     """Write the classes from `path` on to ``int32[classes, nodes]``, and move `path` past them.
 
     Return their number, and whether the path `stop` or the end of the tree has been reached.
+    `pending` is working memory of the shape of `arcs`.
     """
     total = arcs.shape[0]
     last = -1
     for d in range(total):
         if stop[d]:
             last = d
-    pending = np.empty((total, 2), np.int64)
     _reset(closures)
     written = depth = at = top = 0
     while True:
@@ -133,13 +143,13 @@ def walk(arcs: Ints, path: Any, stop: Any, closures: Ints, levels: Any) -> tuple
         path[depth] = 1
         for d in range(depth + 1, total):
             path[d] = 0
-        if depth == last and (path == stop).all():
+        if depth == last and _same(path, stop):
             return written, True
         if written == levels.shape[0] or depth < total - UNDONE_ARCS:
             return written, False
 
 
-@kernel
+@lean_kernel("i8[:, ::1], u1[::1], f8, i8[:, :, ::1]")
 def skip(arcs: Ints, path: Any, wanted: float, closures: Ints) -> float:
     """Move `path` past about `wanted` classes, by whole subtrees whose sizes are estimated.
 
@@ -170,25 +180,34 @@ def skip(arcs: Ints, path: Any, wanted: float, closures: Ints) -> float:
             depth = min(total, depth + max(1, int(np.log2(size / wanted) / 2)))
             continue
         passed += size
-        path[turn + 1 :] = 0
+        for d in range(turn + 1, total):
+            path[d] = 0
         if turn < 0:
             break
         path[turn], depth = 1, turn + 1
     return passed
 
 
-@kernel
-def draw(arcs: Ints, key: int, first: int, closures: Ints, levels: Any, exponents: Ints) -> None:
+@lean_kernel("i8[:, ::1], i8, i8, i8[:, :, ::1], i8[::1], i8[::1], i4[:, ::1], i8[::1]")
+def draw(
+    arcs: Ints,
+    key: int,
+    first: int,
+    closures: Ints,
+    kept: Ints,
+    spare: Ints,
+    levels: Any,
+    exponents: Ints,
+) -> None:
     """Draw the classes numbered from `first` of the stream `key`, with weights 2^exponent.
 
     A weight times its class's probability is 1 on average. With one closure this is Knuth's (1975)
     descent, weighted by the product of the branching factors. With more, that many *particles*
     descend together and as many of their children are kept, each equally likely (Rubinstein's
-    stochastic enumeration, 2013), which keeps the weights even in deep trees.
+    stochastic enumeration, 2013), which keeps the weights even in deep trees. `kept` and `spare`
+    are working memory, with a place for each particle.
     """
     particles = closures.shape[0]
-    kept = np.empty(particles, np.int64)
-    spare = np.empty(particles, np.int64)
     for row in range(exponents.size):
         state = _mix(key ^ _mix(first + row))
         _reset(closures)
@@ -231,10 +250,9 @@ def draw(arcs: Ints, key: int, first: int, closures: Ints, levels: Any, exponent
         _write_levels(closures, (state >> 32 & 0xFFFFFF) % particles, levels, row)
 
 
-@kernel
-def lower(arcs: Ints, levels: Any) -> Any:
-    """Return the least levels of the same classes: their schedules have the fewest blocks."""
-    least = np.zeros_like(levels)
+@lean_kernel("i8[:, ::1], i4[:, ::1], i4[:, ::1]")
+def lower(arcs: Ints, levels: Any, least: Any) -> None:
+    """Raise `least` from zeros to the least levels of the same classes: the fewest blocks."""
     for row in range(levels.shape[0]):
         moved = True
         while moved:
@@ -246,4 +264,3 @@ def lower(arcs: Ints, levels: Any) -> Any:
                         least[row, j], moved = least[row, i] + 1, True
                 elif least[row, i] < least[row, j]:
                     least[row, i], moved = least[row, j], True
-    return least

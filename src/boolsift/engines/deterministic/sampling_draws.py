@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import members
-from boolsift.engines.gates.lanes import WORDS, Ints, aligned, helper, kernel
+from boolsift.engines.gates.lanes import WORDS, Ints, aligned, helper, lean_kernel
 
 _LOW = 0xFFFFFFFF
 _MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
@@ -50,8 +50,8 @@ class StartDraws:
         columns = aligned(count * self._size * WORDS).view(np.int64).reshape(shape)
         if self._always_on:
             columns[:, self._always_on] = -1
-        bounds, firsts, on = self._cases
-        _draw(self._seed, first, self._uniform, self._chances, bounds, firsts, on, columns)
+        (bounds, firsts, on), pool = self._cases, np.empty(8, np.int64)
+        _draw(self._seed, first, self._uniform, self._chances, bounds, firsts, on, pool, columns)
         return columns
 
 
@@ -117,7 +117,7 @@ def _seeded(seed: Ints, number: int, pool: Ints) -> tuple[tuple[int, int], tuple
     return _step((pool[4], pool[5]), _step(increment, increment)), increment
 
 
-@kernel
+@lean_kernel()
 def _draw(
     seed: Ints,
     first: int,
@@ -126,6 +126,7 @@ def _draw(
     bounds: Ints,
     firsts: Ints,
     on: Ints,
+    pool: Ints,
     columns: Ints,
 ) -> None:
     """Group g has the cases from ``bounds[g]`` on, and case c turns on those from ``firsts[c]`` on.
@@ -133,7 +134,6 @@ def _draw(
     A case takes each lane that is left with its chance, a binary fraction. The lane reads random
     bits up to its first 1, which is at place k once in 2^k times, and is taken if digit k is 1.
     """
-    pool = np.empty(8, np.int64)
     for batch in range(columns.shape[0]):
         state, increment = _seeded(seed, first + batch, pool)
         for i in range(columns.shape[1] if uniform else 0):

@@ -14,7 +14,7 @@ from boolsift.engines.deterministic.sampling_lanes import FEWEST_STEPS, PLACE, L
 from boolsift.engines.deterministic.sampling_table import StateTable, spelt
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import Circuit, transpose
-from boolsift.engines.gates.lanes import LANES, WORDS, Ints, Words, aligned, kernel
+from boolsift.engines.gates.lanes import LANES, WORDS, Ints, Words, aligned, lean_kernel
 from boolsift.engines.gates.tape import Tape, assemble, bank, run
 from boolsift.runtime.budget import Limits
 from boolsift.runtime.threads import thread_map
@@ -100,7 +100,7 @@ class Sampler:
             raw = b"".join(c.to_bytes(8 * WORDS, "little") for c in transpose(starts, tape.size))
             memory[WORDS : WORDS * (1 + tape.size)] = np.frombuffer(raw, "<u8")
             bits = np.empty((sum(lengths), tape.size), np.uint8)
-            _record(tape.code, memory, np.array(lengths, np.int64), bits)
+            _record(tape.code, memory, np.array(lengths, np.int64), max(lengths), bits)
             states = iter(read_rows(bits))
             listed += [[next(states) for _ in range(length)] for length in lengths]
         return listed
@@ -174,11 +174,11 @@ def step_work(circuit: Circuit, watch: Circuit) -> int:
     return len(circuit.gates) + len(watch.gates) + 4 * circuit.size + 1
 
 
-@kernel
-def _record(code: Ints, memory: Words, lengths: Ints, bits: Any) -> None:
+@lean_kernel()
+def _record(code: Ints, memory: Words, lengths: Ints, longest: int, bits: Any) -> None:
     """Write the first ``lengths[lane]`` states of each lane to ``uint8[states, variables]``."""
     size = bits.shape[1]
-    for step in range(lengths.max()):
+    for step in range(longest):
         row = step
         for lane in range(lengths.size):
             if step < lengths[lane]:

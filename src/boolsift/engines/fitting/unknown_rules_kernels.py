@@ -8,7 +8,7 @@ import numpy as np
 
 from boolsift.engines.fitting.rule_space import Bits, TemplateRules
 from boolsift.engines.fitting.unknown_rules import ChoiceGraph
-from boolsift.engines.gates.lanes import Ints, kernel
+from boolsift.engines.gates.lanes import Ints, lean_kernel
 
 _REMEMBERED = 16
 
@@ -18,24 +18,37 @@ def acyclic(graph: ChoiceGraph, rules: TemplateRules, picks: Ints, steps: int = 
 
     The answer covers the first candidates only, at least one, if they take up all the `steps`.
     """
-    if not len(graph.bits):
-        return np.ones(len(picks), np.bool_)
-    regulators = np.maximum(rules.regulators, 0)
-    return _walk(
-        graph.bits, graph.after, regulators, rules.tables, np.ascontiguousarray(picks), steps
-    )
-
-
-@kernel
-def _walk(bits: Bits, after: Any, regulators: Ints, tables: Bits, picks: Ints, steps: int) -> Any:
-    """Walk from every state, starting with those on the cycles that earlier candidates closed."""
     clear = np.ones(len(picks), np.bool_)
-    visited = np.zeros(len(bits), np.int64)
-    suspects = np.zeros(_REMEMBERED, np.int64)
+    if not len(graph.bits):
+        return clear
+    regulators, picks = np.maximum(rules.regulators, 0), np.ascontiguousarray(picks)
+    work = np.zeros(len(graph.bits), np.int64), np.zeros(_REMEMBERED, np.int64)
+    done = _walk(graph.bits, graph.after, regulators, rules.tables, picks, steps, clear, work)
+    return clear[:done]
+
+
+@lean_kernel(
+    "u1[:, ::1], i4[:, ::1], i8[:, ::1], u1[::1], i8[:, ::1], i8, b1[::1], UniTuple(i8[::1], 2)"
+)
+def _walk(
+    bits: Bits,
+    after: Any,
+    regulators: Ints,
+    tables: Bits,
+    picks: Ints,
+    steps: int,
+    clear: Any,
+    work: Any,
+) -> int:
+    """Walk from every state, starting with those on the cycles that earlier candidates closed.
+
+    Return how many candidates were decided.
+    """
+    visited, suspects = work
     walk = 0
     for candidate in range(len(picks)):
         if steps < 0:
-            return clear[:candidate]
+            return candidate
         first = walk + 1
         for start in range(-_REMEMBERED, len(bits)):
             state = suspects[start + _REMEMBERED] if start < 0 else start
@@ -57,4 +70,4 @@ def _walk(bits: Bits, after: Any, regulators: Ints, tables: Bits, picks: Ints, s
                     suspects[i] = suspects[i - 1]
                 suspects[0] = state
                 break
-    return clear
+    return len(picks)

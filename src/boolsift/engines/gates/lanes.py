@@ -8,17 +8,21 @@ the processor's widest instructions without relying on the loop vectoriser. They
 
 from __future__ import annotations
 
+import functools
+import inspect
 import operator
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, event, types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core import cgutils, codegen, compiler, event, imputils, sigutils, types
+from numba.core.registry import cpu_target
+from numba.core.types.misc import VarArg, unliteral
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
+from boolsift.runtime import progress
 from boolsift.runtime.calls import CALL
 from boolsift.runtime.kernel_cache import cached_jit
 
@@ -43,15 +47,88 @@ class _Compiling(event.Listener):  # type: ignore[misc]
 event.register("numba:compiler_lock", _Compiling())
 
 
+class _Lean(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """LLVM code that counts no references, and so can skip the passes that prune such counts."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self.codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self.codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _Inlined(_Lean):
+    """A helper's code, which is optimised and becomes machine code only as part of a kernel."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Pipeline(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        if not self.state.flags.nrt:
+            self.state.library = _Lean(self.state.targetctx.codegen(), function.__qualname__)
+            self.state.library.enable_object_caching()
+        with progress.compiling():
+            return super().compile_extra(function)
+
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
 def kernel(function: F) -> F:
     """Compile once, cache on disk where that is possible, and release the interpreter lock."""
-    return cached_jit(function, nogil=True, error_model="numpy")
+    return cached_jit(function, pipeline_class=_Pipeline, **_OPTIONS)
+
+
+def lean_kernel(argument_types: str = "") -> Callable[[F], F]:
+    """Make a `kernel` that cannot allocate, and so compiles faster.
+
+    Given its types, it can be compiled ahead (see `runtime.ahead`). They are in numba's notation:
+    ``"i8[:, ::1], f8"`` is a table of int64, and a float.
+    """
+
+    def decorate(function: F) -> F:
+        made: Any = cached_jit(function, pipeline_class=_Pipeline, _nrt=False, **_OPTIONS)
+        if argument_types:
+            made.declared_types = lambda: sigutils.normalize_signature(f"{argument_types},")[0]
+        return cast(F, made)
+
+    return decorate
 
 
 def helper(function: F) -> F:
-    """Compile a function that only kernels call. It cannot allocate, and counts no references."""
-    bare: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(error_model="numpy", forceinline=True, **bare)(function))
+    """Let kernels call a function, which is inlined. It cannot allocate, and takes no keywords."""
+
+    @functools.cache
+    def compiled(*kinds: Any) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.forceinline, flags.nrt, flags.error_model = True, False, "numpy"
+        target = cpu_target.target_context
+        library = _Inlined(target.codegen(), function.__name__)
+        return compiler.compile_extra(
+            cpu_target.typing_context, target, function, kinds, None, flags, {}, library
+        )
+
+    def typer(*kinds: Any) -> Any:
+        # Otherwise a helper would be compiled again for each constant that it is given.
+        return compiled(*map(unliteral, kinds)).signature
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        found = compiled(*signature.args)
+        context.add_linking_libs([found.library])
+        result = context.call_internal(builder, found.fndesc, signature, args)
+        return imputils.impl_ret_borrowed(context, builder, signature.return_type, result)
+
+    typer.pysig = inspect.signature(function)  # type: ignore[attr-defined]
+    type_callable(function)(lambda _: typer)
+    lower_builtin(function, VarArg(types.Any))(emit)
+    return function
 
 
 def aligned(words: int) -> Words:
@@ -178,15 +255,17 @@ def call_piece(_: Any, address: Any, memory: Any, source: Any, target: Any, scra
 def _define(symbol: Callable[..., Any], instruction: str) -> None:
     """Give the vectors an operator. A plain integer on the right is spread over the words."""
 
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def emit(_context: Any, builder: Any, _signature: Any, args: Any) -> Any:
-            operand = args[1] if right == _lanes else _spread(builder, args[1])
-            return getattr(builder, instruction)(args[0], operand)
+    def typer(left: Any, right: Any) -> Any:
+        return (
+            _lanes(_lanes, _lanes if right == _lanes else types.int64) if left == _lanes else None
+        )
 
-        return _lanes(_lanes, _lanes if right == _lanes else types.int64), emit
+    def emit(_context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        operand = args[1] if signature.args[1] == _lanes else _spread(builder, args[1])
+        return getattr(builder, instruction)(args[0], operand)
 
-    primitive = _primitive(apply)
-    overload(symbol)(lambda a, b: (lambda a, b: primitive(a, b)) if a == _lanes else None)
+    type_callable(symbol)(lambda _: typer)
+    lower_builtin(symbol, LanesType, types.Any)(emit)
 
 
 for _symbols, _instruction in (
@@ -198,4 +277,5 @@ for _symbols, _instruction in (
 ):
     for _symbol in _symbols:
         _define(_symbol, _instruction)
-overload(operator.invert)(lambda a: (lambda a: a ^ -1) if a == _lanes else None)
+type_callable(operator.invert)(lambda _: lambda value: _lanes if value == _lanes else None)
+lower_builtin(operator.invert, LanesType)(lambda _c, builder, _s, args: builder.not_(args[0]))
