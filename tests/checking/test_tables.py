@@ -5,6 +5,8 @@ import pytest
 import boolsift
 from boolsift import BoolsiftWarning, InputError, Network
 
+pytestmark = pytest.mark.filterwarnings("ignore::boolsift.BoolsiftWarning")
+
 RULES = "p, !q; q, !p; Growth, p"
 SWITCH = Network({"p": "!q", "q": "!p", "Growth": "p"})
 ROWS = [("KO #1", {"p": 0, "q": 1}, "pass"), ("OE", {"p": 1}, "fail")]
@@ -65,9 +67,10 @@ def test_a_table_of_one_column_is_not_split(tmp_path):
         ("fix,from\np=1,q=2", "cell B2, column 'from'"),
         ("name,fix\na,p=1,q=0", "double quotes"),
         ("fix,note\np=1,q=0", "'q=0' is in the next column"),
-        ("mutant,expect\np=1,never q", "name its column fix"),
+        ("what,expect\np=1,never q", "'what' is not known, and could change the result"),
+        ("fix,expcet\np=1,never q", "did you mean 'expect'"),
         ('fix,name\np=1,"KO\nq=1,OE', "t.csv:2: a cell runs on"),
-        ("fix,fix\np=1,q=0", "second column 'fix'"),
+        ("expect,expect\nnever p,never q", "second column 'expect'"),
         ("p=1,never Growth", "found no header"),
         ("name,fix,expect", "no rows"),
         ("name,result\na,b", "no row holds"),
@@ -77,11 +80,6 @@ def test_an_error_names_the_cell(cli, bnet, tmp_path, text, complaint):
     (tmp_path / "t.csv").write_text(text)
     run = cli("check", bnet(RULES), tmp_path / "t.csv")
     assert (run.status, run.out) == (2, "") and complaint in run.err
-
-
-def test_a_misspelt_heading_is_not_ignored_in_silence():
-    with pytest.warns(BoolsiftWarning, match="'expcet' is ignored; did you mean 'expect'"):
-        summary([{"fix": "p=1", "expcet": "never Growth"}])
 
 
 def test_the_exit_status_is_the_verdict_and_failures_come_first(cli, bnet, tmp_path):

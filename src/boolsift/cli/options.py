@@ -121,8 +121,8 @@ class ConditionOptions:
         CONDITIONS,
         default="held",
     )
-    rates: Path | None = option(
-        "TABLE", "Asynchronous rates: a table of node, up and down.", CONDITIONS
+    rates: Repeated = option(
+        "TABLE", "Asynchronous rates: a table of node, up and down. Repeatable.", CONDITIONS
     )
 
     def keywords(self) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """The ``screen`` command."""
 
-from pathlib import Path
-
 from typer import Exit
 
 import boolsift
@@ -22,8 +20,8 @@ def screen(
     rank: str = o.option(
         "score|gain", "gain ranks combinations by gain over their best part.", default="score"
     ),
-    drugs: Path | None = o.option(
-        "TABLE", "Screen these drugs: a table of drug, target and effect.", _TRIED
+    drugs: o.Repeated = o.option(
+        "TABLE", "Screen these drugs: a table of drug, target and effect. Repeatable.", _TRIED
     ),
     only: str | None = o.option("KIND", "Try only knock-outs, or only over-expressions.", _TRIED),
     targets: o.Repeated = o.option("A,B", "Try only these nodes or drugs.", _TRIED),

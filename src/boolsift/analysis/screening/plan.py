@@ -66,7 +66,7 @@ class ScreenPlan:
             "seed": self.seed,
             **chosen(
                 score=dict(self.goal.weights) or None,
-                drugs=drug_rows(self.treatments.drugs) or None,
+                drugs=drug_rows(self.treatments.network, self.treatments.drugs) or None,
                 only=self.only or None,
                 samples=self.samples,
                 rank=None if self.rank == "score" else self.rank,

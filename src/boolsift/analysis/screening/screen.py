@@ -26,7 +26,7 @@ from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.treatments import Treatments, check_kind
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.drugs import read_drugs
-from boolsift.formats.tables.reader import TableArgument
+from boolsift.formats.tables.rows import Tables
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, allowed_seconds
@@ -48,7 +48,7 @@ def screen(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
-    drugs: TableArgument | None = None,
+    drugs: Tables | None = None,
     only: str | None = None,
     targets: Iterable[str] | None = None,
     exclude: Iterable[str] = (),
@@ -82,7 +82,7 @@ def screen(
         As in `attractors`. Held nodes drop out of a schedule's blocks.
     drugs
         A table of ``drug``, ``target`` and ``effect`` (``inhibits`` or ``activates``), with one row
-        for each target: a file, a data frame, or a list of dicts.
+        for each target: a file, a data frame, or a list of dicts. Or a list of such tables.
     only
         ``"knock-outs"`` or ``"over-expressions"``.
     targets, exclude

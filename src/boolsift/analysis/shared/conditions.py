@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 from boolsift.analysis.shared.arguments import check_network
-from boolsift.errors import InputError, unknown
+from boolsift.errors import InputError, unknown, without_warnings
 from boolsift.model.annotations import Rate, StartValues
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
@@ -19,8 +19,8 @@ from boolsift.model.update import Update
 from boolsift.options import option
 
 UpdateArgument = Schedule | str | None
-StartArgument = StartValues | str | os.PathLike[str] | None
-RatesArgument = Mapping[str, Any] | str | os.PathLike[str] | None
+StartArgument = StartValues | str | os.PathLike[str] | Iterable[Mapping[str, Any]] | None
+RatesArgument = Mapping[str, Any] | str | os.PathLike[str] | Iterable[Any] | None
 
 
 def prepare(
@@ -81,15 +81,15 @@ def resolve_start(network: Network, start: StartArgument) -> Start | None:
     return None if all(factor.fair for factor in moving) else chosen
 
 
-def _start_values(network: Network, start: object) -> StartValues:
+def _start_values(network: Network, start: Any) -> StartValues:
     if isinstance(start, Mapping):
         return start
-    if not isinstance(start, str | os.PathLike):
+    if not isinstance(start, str | os.PathLike) and not _is_table(start):
         raise InputError(
             "a start is a mapping from nodes to probabilities, its text, the name of a stored "
             f"start, or a table; not {start!r}"
         )
-    if isinstance(start, os.PathLike) or os.path.isfile(start):
+    if not isinstance(start, str) or os.path.isfile(start):
         from boolsift.formats.tables.starts_and_rates import read_start
 
         return read_start(network, start)
@@ -111,12 +111,18 @@ def _start_values(network: Network, start: object) -> StartValues:
     )
 
 
+def _is_table(given: object) -> bool:
+    """Whether this is a data frame, or a list of rows or of tables."""
+    return hasattr(given, "columns") or (isinstance(given, list | tuple) and bool(given))
+
+
 def _start_notes(network: Network, given: StartArgument) -> Iterator[str]:
     """Tell of held nodes that were expressly given another start."""
     stored = isinstance(given, str) and given in network.annotations.starts
     if given is None or stored or not network.held:
         return
-    named, held = _start_values(network, given), network.held
+    with without_warnings():  # A table gave its warnings when it was first read.
+        named, held = _start_values(network, given), network.held
     cases = dict(Start.of(network, named).factors)
     for name, level in network.held_levels.items():
         parts = network.names.get(name, (name,))
@@ -125,9 +131,9 @@ def _start_notes(network: Network, given: StartArgument) -> Iterator[str]:
             yield f"{name} is held at {level}, so it starts there, whatever the start says."
 
 
-def _rates(network: Network, given: RatesArgument) -> tuple[tuple[str, Rate], ...]:
+def _rates(network: Network, given: Any) -> tuple[tuple[str, Rate], ...]:
     """The given rates go over the model file's own, and ``*`` over all of those."""
-    if isinstance(given, str | os.PathLike):
+    if isinstance(given, str | os.PathLike) or _is_table(given):
         from boolsift.formats.tables.starts_and_rates import read_rates
 
         given = read_rates(network, given)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, product
@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.drugs import Drugs
+from boolsift.formats.tables.holds import spell_hold
 from boolsift.model.levels import pattern
 from boolsift.model.network import Network
-from boolsift.model.perturbation import Perturbation
+from boolsift.model.perturbation import Holds, Perturbation
 from boolsift.options import option
 
 KINDS = ("knock-outs", "over-expressions")
@@ -25,7 +26,7 @@ class Agent(NamedTuple):
     """One node at one level, or one drug. `name` is the node's or the drug's."""
 
     name: str
-    fix: Mapping[str, int]
+    fix: Holds
 
 
 @dataclass(frozen=True)
@@ -152,9 +153,9 @@ def _letters(text: str) -> str:
     return "".join(filter(str.isalpha, text.casefold())).removesuffix("s")
 
 
-def _is_kind(network: Network, fix: Mapping[str, int], only: str) -> bool:
-    wanted = {name: len(network.names[name]) if only == KINDS[1] else 0 for name in fix}
-    return not only or fix == wanted
+def _is_kind(network: Network, fix: Holds, only: str) -> bool:
+    gain = only == KINDS[1]
+    return not only or all(f"{n}={v}" == spell_hold(network, n, gain) for n, v in fix.items())
 
 
 def _levels(network: Network, name: str) -> Iterator[int]:

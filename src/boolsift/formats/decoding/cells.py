@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from boolsift.errors import ParseError
@@ -61,7 +62,13 @@ def plain_number(text: str) -> str:
     return str(int(number)) if number.is_integer() else text
 
 
-def is_comment(row: Row) -> bool:
+def column_letters(column: int) -> str:
+    """A spreadsheet's name for a column: 1 is A, and 27 is AA."""
+    rest, last = divmod(column - 1, 26)
+    return (column_letters(rest) if rest else "") + chr(ord("A") + last)
+
+
+def is_comment(row: Sequence[Cell]) -> bool:
     text = row[0].text or next(cell.text for cell in row if cell.text)
     return text.startswith("#") and text not in _FAILED_FORMULAS
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import io
 import os
 import re
@@ -18,6 +19,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# A code page is taken only if all its letters are of its own script. The first that fits wins.
+_SYMBOLS = "\x00-\u03ff\u2010-\u303f\uff01-\uff5e"
+_ASIAN = (
+    ("Shift JIS", "cp932", "\u3040-\u30ff\u4e00-\u9fff"),
+    ("EUC-KR", "euc_kr", "\uac00-\ud7a3"),
+    ("GB 2312", "gb2312", "\u4e00-\u9fff"),
+    ("EUC-JP", "euc_jp", "\u3040-\u30ff\u4e00-\u9fff"),
+    ("Big5", "cp950", "\u4e00-\u9fff"),
 )
 # What word processors and web pages put in place of the character that was typed.
 _TYPED = str.maketrans(
@@ -84,22 +94,22 @@ def unpack(data: bytes, source: str, wanted: Callable[[str], bool]) -> dict[str,
     raise ParseError(f"the archive unpacks to over the limit of {MAX_BYTES // 10**6} MB", source)
 
 
-def decode(data: bytes, source: str, *, quiet: bool = False) -> str:
-    """Decode a text file, with every line ending as a line feed."""
+def decode(data: bytes, source: str, *, quiet: bool = False, kind: str = "model") -> str:
+    """Decode a text file, with every line ending as a line feed. Advice calls it a `kind`."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         reason = "this is an old or encrypted Office file; save it as .xlsx or .csv, unprotected"
         raise ParseError(reason, source)
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide(data)
     try:
-        text, guessed = data.decode(marked or "utf-8"), False
+        text, guessed = data.decode(marked or "utf-8"), ""
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*.((?!utf)[\w-]+)", data, re.IGNORECASE)
         encoding = marked or (declared[1].decode() if declared else None)
         try:
-            text, guessed = data.decode(encoding) if encoding else _mixed(data), not encoding
+            text, guessed = (data.decode(encoding), "") if encoding else _guess(data)
         except (LookupError, ValueError):
-            reason = f"this is not text in {marked or 'a known encoding'}; save the model as UTF-8"
+            reason = f"this is not text in {marked or 'a known encoding'}; save the {kind} as UTF-8"
             raise ParseError(reason, source, line) from None
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.rstrip("\x1a\x00").replace("\f", " ").replace("\x85", "\n")
@@ -107,7 +117,8 @@ def decode(data: bytes, source: str, *, quiet: bool = False) -> str:
         reason = f"control character U+{ord(control[0]):04X}: is this a text file?"
         raise ParseError(reason, source, text.count("\n", 0, control.start()) + 1)
     if guessed and not quiet:
-        notice(source, f"line {line} is not UTF-8, so its odd bytes were read as Windows-1252")
+        advice = f"if names look wrong, save the {kind} as UTF-8"
+        notice(source, f"line {line} is not UTF-8, so it was read as {guessed}; {advice}")
     return text
 
 
@@ -118,6 +129,17 @@ def tidy(text: str) -> str:
     import unicodedata
 
     return unicodedata.normalize("NFC", text.translate(_TYPED))
+
+
+def _guess(data: bytes) -> tuple[str, str]:
+    """Decode what is not UTF-8, and name the code page that was taken."""
+    # Western text seldom has odd bytes so close together, and never has the five single ones.
+    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\x83-\x9f][@-~][\x81-\x9f]", data):
+        for name, codec, letters in _ASIAN:
+            with contextlib.suppress(UnicodeDecodeError):
+                if re.fullmatch(f"[{_SYMBOLS}{letters}]*", text := data.decode(codec)):
+                    return text, name
+    return _mixed(data), "Windows-1252"
 
 
 def _mixed(data: bytes) -> str:

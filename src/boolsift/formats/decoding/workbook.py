@@ -7,9 +7,9 @@ import io
 import re
 
 from boolsift.errors import ParseError
-from boolsift.formats.decoding.cells import Cell, Row, trimmed
+from boolsift.formats.decoding.cells import Cell, Row, column_letters, trimmed
 from boolsift.formats.decoding.limits import MAX_CELLS
-from boolsift.formats.decoding.text import CONTROL, decode, tidy, unpack
+from boolsift.formats.decoding.text import CONTROL, decode, notice, tidy, unpack
 from boolsift.formats.decoding.xmltree import parse_xml
 
 _TAG = re.compile(rb"<(?:\w+:)?(c|row)(?=[\s/>])([^<>]*)>")
@@ -68,6 +68,8 @@ def _visible(parts: dict[str, bytes], source: str) -> dict[str, bytes]:
             if targets[sheet.get("id")] not in parts:
                 raise ParseError("a sheet of the workbook is missing; save it again", source)
             found[sheet.attributes.get("name", "")] = parts.pop(targets[sheet.get("id")])
+        elif sheet.get("id") in targets and source:
+            notice(source, f"the hidden sheet '{sheet.get('name')}' was not read")
     return found
 
 
@@ -98,10 +100,7 @@ def _inspect(part: bytes, source: str) -> list[tuple[int, int]]:
 def _cell(value: object, line: int, column: int) -> Cell:
     if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
         value = int(value)
-    label, rest = str(line), column
-    while rest:
-        rest, letter = divmod(rest - 1, 26)
-        label = chr(ord("A") + letter) + label
+    label = f"{column_letters(column)}{line}"
     is_date = isinstance(value, datetime.date | datetime.time | datetime.timedelta)
     text = " ".join(CONTROL.sub(" ", tidy(str(value))).split())
     return Cell(text, line, column, label=label, is_date=is_date)

@@ -1,28 +1,32 @@
-"""Tables of drugs: one row for each target of each drug."""
+"""Tables of drugs: one row for each target of each drug, or for all its targets."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
 
-from boolsift.errors import InputError, unknown
-from boolsift.formats.tables.reader import TableArgument, read_table
+from boolsift.errors import InputError
+from boolsift.formats.decoding.text import notice
+from boolsift.formats.tables.holds import is_gain, spell_hold, spell_holds_of
+from boolsift.formats.tables.reader import Column, Record, Table, TableArgument, folded
+from boolsift.formats.tables.rows import Tables, each_table
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Holds, Perturbation
 
-Drugs = Mapping[str, Mapping[str, int]]
-"""For each drug, the level at which it holds each of its targets."""
+Drugs = Mapping[str, Holds]
+"""For each drug, what it holds."""
 
 _HEADINGS = {
     "drug": ("drugs", "drug name", "name", "compound", "treatment"),
     "target": ("targets", "node", "nodes", "gene"),
     "effect": ("effects", "action", "mode"),
 }
-_INHIBITS = ("inhibits", "inhibit", "inhibitor", "inhibition", "blocks", "antagonist", "off")
-_ACTIVATES = ("activates", "activate", "activator", "activation", "agonist", "on")
+_EFFECTS = ("inhibits", "activates")
+_FURTHER_TARGETS = r"(first|second|third|other|primary|secondary|additional) targets?|targets? ?\d+"
 
 
-def read_drugs(network: Network, table: TableArgument) -> Drugs:
-    """Read the columns ``drug``, ``target`` and ``effect``.
+def read_drugs(network: Network, tables: Tables) -> Drugs:
+    """Read the columns ``drug``, ``target`` and ``effect`` of one table or of several.
 
     A drug holds a target that it inhibits at 0, and one that it activates at its highest level.
 
@@ -30,44 +34,75 @@ def read_drugs(network: Network, table: TableArgument) -> Drugs:
     >>> read_drugs(Network({"p": "!q", "q": "!p"}), table)
     {'both': {'p': 0, 'q': 0}}
     """
-    drugs: dict[str, dict[str, int]] = {}
-    columns = tuple(_HEADINGS)
-    for row in read_table(table, _HEADINGS, required=columns, unheaded=columns):
-        if not (name := row.text("drug")):
+    drugs: dict[str, dict[str, int | str]] = {}
+    spellings: dict[str, str] = {}
+    for row in (row for table in each_table(tables) for row in _rows(network, table)):
+        if not (given := row.text("drug")):
             raise row.error("drug", "there is no drug; repeat its name in the row of each target")
-        with row.reading("target") as text:
-            targets = _targets(network, text)
-        with row.reading("effect") as text:
-            activates = _activates(text)
-            for target in targets:
-                level = len(network.names[target]) * activates
-                if drugs.setdefault(name, {}).setdefault(target, level) != level:
-                    raise InputError(f"'{name}' both inhibits and activates '{target}'; keep one")
+        name = spellings.setdefault(folded(given), given)
+        if name != given:
+            notice(f"{row.source}:{row.line}", f"'{given}' is read as the same drug as '{name}'")
+        for target, value in _holds(network, row):
+            if (first := drugs.setdefault(name, {}).setdefault(target, value)) != value:
+                clash = "both inhibits and activates" if {first, value} == {0, 1} else "twice holds"
+                raise row.error("effect", f"'{name}' {clash} '{target}'; keep one")
     return drugs
 
 
-def drug_rows(drugs: Drugs) -> list[dict[str, str]]:
+def drug_rows(network: Network, drugs: Drugs) -> list[dict[str, str]]:
     """The plain rows that `read_drugs` takes back."""
-    return [
-        {"drug": name, "target": target, "effect": "activates" if level else "inhibits"}
-        for name, targets in drugs.items()
-        for target, level in targets.items()
-    ]
+    rows = []
+    for name, holds in drugs.items():
+        for target, value in holds.items():
+            hold = f"{target}={value}"
+            effects = {spell_hold(network, target, bool(is_gain(e))): e for e in _EFFECTS}
+            effect = effects.get(hold, "")
+            rows.append({"drug": name, "target": target if effect else hold, "effect": effect})
+    return rows
 
 
-def _targets(network: Network, text: str) -> list[str]:
-    names = [text] if text in network.names else re.split("[,;]", text)
-    names = [name.strip() for name in names if name.strip()]
-    if not names:
-        raise InputError("there is no target; name a node, or leave out the row")
-    for name in names:
-        if name not in network.names:
-            raise unknown("node", name, network.names)
-    return names
+def _rows(network: Network, given: TableArgument) -> list[Record]:
+    table = Table.read(network, given, _HEADINGS, unheaded=tuple(_HEADINGS))
+    second = table.column("target")
+    if not table.header_line and second and all(is_gain(v) is not None for v in second.values):
+        table.name_in_order(("drug", "effect", "target"))  # That is DrugLogics' order.
+    in_targets = False
+    for column in table.columns:
+        further = re.fullmatch(_FURTHER_TARGETS, folded(column.heading))
+        in_targets = bool(
+            further
+            or column.name == "target"
+            or (in_targets and not column.heading and not column.name)
+        )
+        if in_targets:
+            first = table.column("target") in (None, column)
+            column.name = "target" if first else f"target {column.index + 1}"
+    return table.records(required=tuple(_HEADINGS), matters=_has_effects)
 
 
-def _activates(effect: str) -> bool:
-    if effect.casefold() not in (*_INHIBITS, *_ACTIVATES):
+def _has_effects(column: Column) -> bool:
+    return "effect" in column.heading.casefold() or any(
+        v.casefold() in _EFFECTS for v in column.values
+    )
+
+
+def _holds(network: Network, row: Record) -> list[tuple[str, int | str]]:
+    """A target that gives its own level, as ``X=0..1`` does, needs no effect."""
+    effect, columns = row.text("effect"), [name for name in row.cells if name.startswith("target")]
+    gain, holds = is_gain(effect), list[tuple[str, int | str]]()
+    if gain is None and (effect or not all("=" in (row.text(c) or "=") for c in columns)):
         problem = f"cannot read the effect '{effect}'" if effect else "there is no effect"
-        raise InputError(f"{problem}; write inhibits or activates")
-    return effect.casefold() in _ACTIVATES
+        raise row.error("effect", f"{problem}; write inhibits or activates")
+    for column in columns:
+        with row.reading(column) as text:
+            found = Perturbation.parse(*spell_holds_of(network, text, gain))
+            network.split_holds(found)
+            for target, value in found.items():
+                if gain is not None and f"{target}={value}" == spell_hold(
+                    network, target, not gain
+                ):
+                    raise InputError(f"'{target}={value}' is the opposite of '{effect}'; keep one")
+            holds += found.items()
+    if not holds:
+        raise row.error("target", "there is no target; name a node, or leave out the row")
+    return holds

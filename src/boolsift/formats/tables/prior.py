@@ -7,7 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from boolsift.errors import InputError, ParseError, nearest
-from boolsift.formats.tables.reader import TableArgument, read_rows
+from boolsift.formats.decoding.cells import Cell, drop_margin, is_comment
+from boolsift.formats.tables.reader import Column, Record, Table, TableArgument
+from boolsift.formats.tables.rows import Cells, read_rows
 from boolsift.model.logic import DUAL, NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network
 
@@ -33,13 +35,13 @@ def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
     Rows are source, target and sign, or source, sign and target as in SIF. A header may name the
     columns in any order. A missing sign allows both.
     """
-    source, rows, headed = _rows(prior)
-    columns = _header(network, rows[0][1]) if rows else None
+    table, in_order = _table(network, prior)
+    source = table.source
     arcs: set[Arc] = set()
     strangers: dict[str, None] = {}
     skipped = 0
-    for line, cells in rows[1:] if columns or headed else rows:
-        arc = _arc(network, cells, columns, source, line)
+    for row in table.records(matters=_has_signs):
+        arc = _arc(network, row, in_order)
         if missing := [name for name in arc[:2] if name not in network.rules]:
             strangers |= dict.fromkeys(missing)
             skipped += 1
@@ -57,23 +59,42 @@ def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
     return sorted(arcs), notes if skipped else []
 
 
-def _rows(prior: Any) -> tuple[str, list[tuple[int, list[str]]], bool]:
-    """Return the table's name, each row's line and cells, and whether the first is a header."""
+def _table(network: Network, prior: Any) -> tuple[Table, bool]:
+    """Name the table's columns, and say whether they go by their order, for want of a header."""
     in_file = isinstance(prior, str | os.PathLike)
     if not in_file and not hasattr(prior, "columns"):
         prior = list(prior) if isinstance(prior, Iterable) else [prior]
-        if not any(isinstance(row, Mapping) for row in prior):
-            return "prior", [(line, _cells(row, line)) for line, row in enumerate(prior, 1)], False
-    source, rows = read_rows(prior, _HEADINGS, words=True)
-    for cell in (cell for row in rows if len(row) > 1 for cell in row[:3]):
-        cell.check(source)
-    return source, [(row[0].line, [cell.text for cell in row]) for row in rows], not in_file
+    if plain := isinstance(prior, list) and not any(isinstance(row, Mapping) for row in prior):
+        source, rows = "prior", [_cells(row, line) for line, row in enumerate(prior, 1)]
+    else:
+        known = {word for name, more in _HEADINGS.items() for word in (name, *more)}
+        source, rows = read_rows(
+            prior, lambda row: known & {c.text.casefold() for c in row}, words=True
+        )
+        rows = [*drop_margin([list(row) for row in rows])]
+    at = next((i for i, row in enumerate(rows) if not is_comment(row)), 0)
+    columns = _header(network, [cell.text for cell in rows[at]]) if rows else None
+    header = rows.pop(at) if columns or (rows and not in_file and not plain) else []
+    table = Table(network, source, header, rows, {})
+    for name, index in zip(_HEADINGS, columns or range(3), strict=True):
+        if index < len(table.columns):
+            table.columns[index].name = name
+    return table, not columns
 
 
-def _cells(row: Sequence[object], line: int) -> list[str]:
-    if isinstance(row, str) or not isinstance(row, Iterable):
+def _has_signs(column: Column) -> bool:
+    """Whether an unused column may be the true sign, where the one in use has no such heading."""
+    sign = column.table.column("sign")
+    guessed = sign and sign.heading and sign.heading.casefold() not in ("sign", *_HEADINGS["sign"])
+    return bool(guessed and column.values) and all(_sign(v) is not None for v in column.values)
+
+
+def _cells(row: Sequence[object], line: int) -> Cells:
+    if isinstance(row, str) or not isinstance(row, Iterable) or not any(row):
         raise ParseError(f"expected (source, target, sign), not {row!r}", "prior", line)
-    return ["" if cell is None else str(cell).strip() for cell in row]
+    return [
+        Cell("" if cell is None else str(cell).strip(), line, i) for i, cell in enumerate(row, 1)
+    ]
 
 
 def _header(network: Network, cells: list[str]) -> list[int] | None:
@@ -91,12 +112,11 @@ def _header(network: Network, cells: list[str]) -> list[int] | None:
     return found
 
 
-def _arc(
-    network: Network, cells: list[str], columns: list[int] | None, source: str, line: int
-) -> Arc:
-    first, second, third = (cells[i] if i < len(cells) else "" for i in columns or range(3))
+def _arc(network: Network, row: Record, in_order: bool) -> Arc:
+    source, line = row.source, row.line
+    first, second, third = map(row.text, _HEADINGS)
     in_sif_order = second not in network.rules and _sign(second) is not None
-    if not columns and in_sif_order and (third in network.rules or _sign(third) is None):
+    if in_order and in_sif_order and (third in network.rules or _sign(third) is None):
         second, third = third, second
     if not first or not second:
         raise ParseError("expected source, target and sign", source, line)

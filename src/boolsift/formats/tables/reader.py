@@ -1,48 +1,55 @@
-"""Tables whose columns are known by their headings: of conditions, drugs, starts, rates or arcs."""
+"""The one way to the cells of a user's table, and the rule that none is dropped in silence.
+
+A reader names the columns that it uses, and then asks for `Table.records`. That refuses any other
+column that could change the result, and names the rest in a warning. Titles, rows that are
+commented out and the other sheets of a workbook are treated likewise.
+"""
 
 from __future__ import annotations
 
 import contextlib
-import csv
-import io
 import math
-import os
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 from boolsift.errors import InputError, ParseError, nearest
-from boolsift.formats.decoding.cells import Cell, Row, drop_margin, is_comment, split_any, trimmed
-from boolsift.formats.decoding.text import decode, is_archive, notice, read_bytes, tidy
+from boolsift.formats.decoding.cells import Cell, column_letters, is_comment, plain_number
+from boolsift.formats.decoding.text import listing, notice
+from boolsift.formats.tables.rows import HEADER_WITHIN, Cells, read_rows
+from boolsift.formats.tables.rows import TableArgument as TableArgument
+from boolsift.model.network import Network
 
-TableArgument = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
-"""A CSV, TSV or XLSX file, a data frame, or a mapping from heading to value for each row."""
 Headings = Mapping[str, Sequence[str]]
 """Each column's name, with the other headings that it may have."""
 
-_END = "#end"
-"""A last line, which a quote that is never closed would swallow with all the rows before it."""
-_RUNS_ON = "a cell runs on; close its quotes"
+BLANKS = ("", "-", "–", "—", "na", "n/a", "nan", "nd", "n.d.", "?")
+"""What people write in a cell that has no value."""
+NOTE = "If it is only a remark, put 'note' before its heading."
+_TRUTHS = dict.fromkeys(("+", "yes", "true", "on", "active", "present"), 1)
+_TRUTHS |= dict.fromkeys(("no", "false", "off", "inactive", "absent"), 0)
+_REMARK = re.compile(
+    r"(note|comment|remark|description|ref|reference|citation|source|evidence|pmid|pubmed|doi|url"
+    r"|link|author|year|fig|figure|id|index|no|number|replicate|unnamed)s?\b"
+)
 
 
 class Record(NamedTuple):
-    """One row: its cells by the name of their column, and those of columns that are ignored."""
+    """One row: its cells, by the name of their column."""
 
     source: str
     line: int
     cells: Mapping[str, Cell]
-    ignored: Sequence[Cell]
 
     def text(self, column: str) -> str:
         return self.cells[column].text if column in self.cells else ""
 
     def number(self, column: str, what: str) -> float:
         """Read a number from 0 up, which an error calls `what`."""
-        try:
-            number = float(with_point(self.text(column)))
-        except ValueError:
-            number = math.nan
-        if not 0 <= number < math.inf:
+        number = as_number(self.text(column))
+        if number is None or not 0 <= number < math.inf:
             reason = f"cannot read {what} '{self.text(column)}'; give a number from 0 up"
             raise self.error(column, reason)
         return number
@@ -62,48 +69,251 @@ class Record(NamedTuple):
             raise self.error(column, reason) from None
 
 
-def read_table(
-    table: TableArgument,
-    headings: Headings,
-    *,
-    required: Sequence[str] = (),
-    unheaded: Sequence[str] = (),
-    free_text: Sequence[str] = (),
-    nodes: Collection[str] = (),
-) -> list[Record]:
-    """Read the rows below the header. Titles above it, blank rows and ``#`` comments are dropped.
+@dataclass(eq=False)
+class Column:
+    """`name` is empty until a reader uses the column. `harmless` says that it cannot matter."""
 
-    Parameters
-    ----------
-    required
-        The columns that the table must have.
-    unheaded
-        The columns, in order, of a table without a header. By default a header is needed.
-    free_text
-        The columns in which something that looks like a date is no spreadsheet's damage.
-    nodes
-        The nodes that may head a column. Such a column has the node's name.
+    table: Table
+    index: int
+    heading: str
+    name: str = ""
+    harmless: bool = False
+
+    def cells(self) -> Iterator[Cell]:
+        """The cells that are not empty."""
+        cells = (row[self.index] for row in self.table.rows if self.index < len(row))
+        return (cell for cell in cells if cell.text)
+
+    @cached_property
+    def values(self) -> list[str]:
+        return [cell.text for cell in self.cells() if cell.text.casefold() not in BLANKS]
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether it has values, and all are numbers, or words such as yes and off."""
+        return bool(self.values) and all(map(_is_value, self.values))
+
+    def error(self, reason: str) -> ParseError:
+        line = self.table.header_line or self.table.rows[0][0].line
+        return ParseError(f"the column {self} {reason}", self.table.source, line)
+
+    def __str__(self) -> str:
+        return f"'{self.heading}'" if self.heading else column_letters(self.index + 1)
+
+
+class Table:
+    """The columns of a table, of which those with one of the `headings` already have their names.
+
+    `header` is empty if the table has none.
     """
-    headings = {**dict.fromkeys(nodes, ()), **headings}
-    known = _known(headings)
-    source, rows = read_rows(table, headings)
-    scores = [len({known.get(_folded(cell.text)) for cell in row} - {None}) for row in rows[:20]]
-    if any(scores):
-        at = scores.index(max(scores))
-        if lost := [row for row in rows[:at] if len(row) > 1 and len(row) >= len(rows[at])]:
-            notice(f"{source}:{lost[0][0].line}", "the rows above the header were left out")
-        names, rows = _columns(rows[at], known, source), rows[at + 1 :]
-    elif unheaded and rows:
-        names = list(unheaded)
-    else:
-        raise ParseError(f"found no header; name the columns {', '.join(headings)}", source)
-    if missing := [name for name in required if name not in names]:
-        raise ParseError(
-            f"there is no column '{missing[0]}'; it needs {', '.join(required)}", source
-        )
-    if not rows:
-        raise ParseError("the table has no rows below its header", source)
-    return [_record(row, names, source, free_text) for row in rows]
+
+    def __init__(
+        self, network: Network, source: str, header: Cells, rows: list[Cells], headings: Headings
+    ) -> None:
+        self.network, self.source, self.headings = network, source, headings
+        self.header_line, self._headed = header[0].line if header else 0, len(header)
+        self.rows = [row for row in rows if not is_comment(row)]
+        if not self.rows:
+            raise ParseError("the table has no rows below its header", source)
+        commented = (row for row in rows if len(row) > 1 and is_comment(row))
+        self._left_out([row for row in commented if self._is_data(row)], "a comment, after #")
+        texts = _texts(header) + [""] * (max(map(len, self.rows)) - len(header))
+        self.columns = [Column(self, index, text) for index, text in enumerate(texts)]
+        known, words = _known(headings), list(map(folded, texts))
+        for column, word in zip(self.columns, words, strict=True):
+            name = known.get(word, "")
+            if word == name or name not in words:  # A column's own name beats its others.
+                column.name = name
+
+    @classmethod
+    def read(
+        cls,
+        network: Network,
+        table: TableArgument,
+        headings: Headings,
+        *,
+        unheaded: Sequence[str] = (),
+        is_heading: Callable[[str], object] | None = None,
+    ) -> Table:
+        """Find a table's header.
+
+        Parameters
+        ----------
+        unheaded
+            The columns, in order, of a table without a header. By default a header is needed.
+        is_heading
+            A test for further headings, such as the names of nodes.
+        """
+        known = _known(headings)
+
+        def headed(row: Cells) -> set[str]:
+            # Only a header is read to its end, since a row may have 20,000 cells.
+            texts = _texts(row, 50)
+            of_values = is_heading is None or any(map(_is_value, texts))
+            found = {known.get(folded(text), "") for text in texts} - {""}
+            if is_heading and not of_values:
+                found |= {t for t in _texts(row) if folded(t) not in known and is_heading(t)}
+            return set() if is_comment(row) and len(found) < max(2, len(unheaded)) else found
+
+        source, rows = read_rows(table, headed)
+        scores = [(len(headed(row)), not is_comment(row)) for row in rows[:HEADER_WITHIN]]
+        if any(score for score, _ in scores):
+            at = scores.index(max(scores))
+            found = cls(network, source, rows[at], rows[at + 1 :], headings)
+            found._leave_out_titles([row for row in rows[:at] if not is_comment(row)])
+            return found
+        if not unheaded or not rows:
+            raise ParseError(f"found no header; name the columns {', '.join(headings)}", source)
+        found = cls(network, source, [], rows, headings)
+        found.name_in_order(unheaded)
+        return found
+
+    def name_in_order(self, names: Sequence[str]) -> None:
+        """Name the first columns, after any empty margin."""
+        margin = next(column.index for column in self.columns if any(column.cells()))
+        for column, name in zip(self.columns[margin:], names, strict=False):
+            column.name = name
+
+    def column(self, name: str) -> Column | None:
+        return next((column for column in self.columns if column.name == name), None)
+
+    @property
+    def unused(self) -> list[Column]:
+        """The columns that no reader has named, except for remarks such as ``notes``."""
+        return [c for c in self.columns if not c.name and not _REMARK.match(folded(c.heading))]
+
+    def records(
+        self,
+        *,
+        required: Sequence[str] = (),
+        free_text: Sequence[str] = (),
+        matters: Callable[[Column], bool] | None = None,
+        advice: str = "",
+    ) -> list[Record]:
+        """Account for every column, and give the rows.
+
+        Parameters
+        ----------
+        required
+            The columns that the table must have.
+        free_text
+            The columns in which something that looks like a date is no spreadsheet's damage.
+        matters
+            A test for unused columns that could change the result although they name no node.
+        advice
+            How to make the reader use a column that it refuses.
+        """
+        used: dict[str, Column] = {}
+        for column in self.columns:
+            if column.name and used.setdefault(column.name, column) is not column:
+                raise column.error(f"is a second column '{column.name}'; keep one")
+        if missing := [name for name in required if name not in used]:
+            reason = f"there is no column '{missing[0]}'; it needs {', '.join(required)}"
+            raise ParseError(reason, self.source)
+        for column in self.unused:
+            if not column.harmless and any(column.cells()):
+                self._refuse_if_it_matters(column, bool(matters and matters(column)), advice)
+        if ignored := [str(c) for c in self.columns if not c.name and any(c.cells())]:
+            what = "the column {} is" if len(ignored) == 1 else "the columns {} are"
+            notice(self.source, f"{what.format(listing(ignored, most=20))} ignored")
+        records = []
+        for row in self.rows:
+            cells = {name: row[c.index] for name, c in used.items() if c.index < len(row)}
+            for name in cells.keys() - free_text:
+                cells[name].check(self.source)
+            records.append(Record(self.source, row[0].line, cells))
+        return records
+
+    def speaks_of_model(self, text: str) -> bool:
+        """Whether text is about nodes, as ``MEK``, ``MEKi`` or ``PTEN null`` are, and not prose."""
+        words = re.findall(r"[^\s,;:=%&|!()/]+", text)
+        hits = sum(map(self._is_a_node, words))
+        return text in self._names or (hits > 0 and (4 * hits >= len(words) or "=" in text))
+
+    def _is_a_node(self, word: str) -> bool:
+        forms = {word, re.sub(r"^(si|sh|Δ)|i$", "", word), *re.split("[-+_>]", word)}
+        return not self._names.isdisjoint({*forms, *(f.casefold() for f in forms if len(f) > 2)})
+
+    @cached_property
+    def _names(self) -> set[str]:
+        names = {*self.network.nodes, *self.network.names, *self.network.phenotypes}
+        return names | {name.casefold() for name in names if len(name) > 2}
+
+    def _refuse_if_it_matters(self, column: Column, matters: bool, advice: str) -> None:
+        first = next(column.cells())
+        if 0 < self._headed <= column.index:
+            raise first.error(
+                f"'{first.text}' is in a column without a heading; give the column one, or put "
+                "double quotes around a cell that holds commas",
+                self.source,
+            )
+        word = folded(column.heading)
+        guess = nearest(word, set(self.headings) - {c.name for c in self.columns})
+        if guess and abs(len(guess) - len(word)) <= 2 and len(set(guess) ^ set(word)) <= 2:
+            raise column.error(f"is not known; did you mean '{guess}'? {NOTE}")
+        if matters or any(map(self.speaks_of_model, [column.heading, *column.values])):
+            advice = advice or f"The columns that are read are {', '.join(self.headings)}."
+            raise column.error(f"is not known, and could change the result. {advice} {NOTE}")
+
+    def _is_data(self, row: Cells) -> bool:
+        return any(self.speaks_of_model(text) or _is_value(text) for text in _texts(row, 50))
+
+    def _leave_out_titles(self, rows: list[Cells]) -> None:
+        for row in rows:
+            filled = sum(bool(cell.text) for cell in row)
+            if filled >= max(2, self._headed) and any(map(self.speaks_of_model, _texts(row))):
+                reason = "this row is above the header; move it below, or start it with #"
+                raise ParseError(reason, self.source, row[0].line)
+        self._left_out(rows, "a title, above the header")
+
+    def _left_out(self, rows: list[Cells], what: str) -> None:
+        if rows:
+            shown = (f"line {row[0].line} ('{next(filter(None, _texts(row)))}')" for row in rows)
+            notice(self.source, f"left out as {what}: {listing(shown, most=5)}")
+
+
+def node_finder(network: Network) -> Callable[[str], str | None]:
+    """Find the node or phenotype that a heading names, whatever its case and punctuation."""
+    names = dict.fromkeys((*network.names, *network.nodes, *network.phenotypes))
+    loose: dict[str, str | None] = {}
+    for name in names:
+        loose[folded(name)] = None if folded(name) in loose else name
+    return lambda text: text if text in names else loose.get(folded(text))
+
+
+def read_by_node(network: Network, table: TableArgument) -> tuple[list[str], list[Record]]:
+    """Read a table that has each row's name first, and then a column for each node.
+
+    Give the nodes that have a column, and the rows, whose first column is called ``#name``. Any
+    other columns, such as the thousands of genes that the model lacks, are named in one warning.
+    """
+    find = node_finder(network)
+    found = Table.read(network, table, {}, is_heading=find)
+    exact = {column.heading for column in found.columns}
+    for column in found.columns:
+        node = find(column.heading) or ""
+        if node in network.rules or node in network.levels:
+            column.name = node if node == column.heading or node not in exact else ""
+        column.harmless = bool(column.heading)
+    first = found.columns[0]
+    if first.name:
+        raise first.error("is a node's, but the first column must have the name of each row")
+    first.name = "#name"
+    return [c.name for c in found.columns[1:] if c.name], found.records(free_text=["#name"])
+
+
+def as_number(text: str) -> float | None:
+    try:
+        number = float(with_point(text))
+    except ValueError:
+        return None
+    return None if math.isnan(number) else number
+
+
+def as_level(text: str) -> int | None:
+    """Read a whole number, or a word for 0 or 1."""
+    digits = plain_number(text)
+    return int(digits) if re.fullmatch("[0-9]{1,6}", digits) else _TRUTHS.get(text.casefold())
 
 
 def with_point(text: str) -> str:
@@ -111,120 +321,19 @@ def with_point(text: str) -> str:
     return re.sub(r"^(\d+),(?=\d+(?:[eE][-+]?\d+)? ?%?$)", r"\1.", text)
 
 
-def read_rows(
-    table: TableArgument, headings: Headings, *, words: bool = False
-) -> tuple[str, list[Row]]:
-    """Return a table's name and its rows, any header among them, without blanks and comments.
-
-    If the cells are single `words`, any blanks may separate them, and ``#`` may end any line.
-    """
-    if not isinstance(table, str | os.PathLike):
-        return "table", _from_values(table)
-    source, data, known = str(table), read_bytes(table), _known(headings)
-    if not is_archive(data):
-        text = tidy(decode(data, source))
-        rows = split_any(text) if words else _from_text(text, known, source)
-    else:
-        from boolsift.formats.decoding.workbook import read_sheets
-
-        sheets = read_sheets(data, source)
-        name = max(sheets, key=lambda name: _most_headings(sheets[name], known))
-        if len(sheets) > 1:
-            notice(source, f"only the sheet '{name}' was read")
-        rows = sheets[name]
-    return source, drop_margin([row for row in rows if not is_comment(row)])
+def folded(heading: str) -> str:
+    return re.sub(r"[\s_.-]+", " ", heading.casefold()).strip(" :*")
 
 
-def _from_text(text: str, known: Mapping[str, str], source: str) -> list[Row]:
-    """Split at the delimiter that shows the most headings; a header of one word has none."""
-    text = re.sub(r'\A"?sep=."?(?=\n)', "", text)
-    text = re.sub(r"(?m)^(```|~~~).*", "", text) + f"\n{_END}"
-    splits = {mark: _split(text, mark, source) for mark in "\t;, "}
-    scores = {mark: _most_headings(rows, known) for mark, rows in splits.items()}
-    if not any(scores.values()):
-        scores = {mark: sum(len(row) > 1 for row in rows) for mark, rows in splits.items()}
-    *rows, last = splits[max(scores, key=scores.__getitem__)]
-    if last[0].text != _END:
-        raise ParseError(_RUNS_ON, source, rows[-1][0].line + 1 if rows else 1)
-    return rows
+def _is_value(text: str) -> bool:
+    return as_number(text.rstrip("% ")) is not None or text.casefold() in (*_TRUTHS, "random")
 
 
-def _split(text: str, delimiter: str, source: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [_cells(values, reader.line_num) for values in reader]
-    except csv.Error:
-        raise ParseError(_RUNS_ON, source, reader.line_num) from None
-    return [row for row in rows if row]
-
-
-def _from_values(table: Any) -> list[Row]:
-    if hasattr(table, "columns") and hasattr(table, "to_dict"):
-        table = table.astype(object).where(table.notna(), None).to_dict("records")
-    records = list(table) if isinstance(table, Iterable) else [table]
-    if not all(isinstance(record, Mapping) for record in records):
-        raise InputError("a table is a file, a data frame, or a list of dicts, one for each row")
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    lines = [keys, *([record.get(key) for key in keys] for record in records)]
-    rows = [_cells(map(_as_text, values), line) for line, values in enumerate(lines, 1)]
-    return [row for row in rows if row]
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, Mapping):
-        return ",".join(f"{key}={item}" for key, item in value.items())
-    return "" if value is None else str(value)
-
-
-def _cells(values: Iterable[str], line: int) -> Row:
-    texts = (value.replace("\n", " ").strip() for value in values)
-    return trimmed([Cell(t, line, i, label=f"{_letters(i)}{line}") for i, t in enumerate(texts, 1)])
-
-
-def _letters(column: int) -> str:
-    rest, last = divmod(column - 1, 26)
-    return (_letters(rest) if rest else "") + chr(ord("A") + last)
+def _texts(row: Cells, most: int | None = None) -> list[str]:
+    """The texts of a row's first cells, without the ``#`` with which a header may begin."""
+    texts = [row[index].text for index in range(len(row))[:most]]
+    return [text.lstrip("# ") for text in texts[:1]] + texts[1:]
 
 
 def _known(headings: Headings) -> dict[str, str]:
-    return {_folded(text): name for name, more in headings.items() for text in (name, *more)}
-
-
-def _folded(heading: str) -> str:
-    return re.sub(r"[\s_-]+", " ", heading.casefold()).strip(" :*")
-
-
-def _most_headings(rows: list[Row], known: Mapping[str, str]) -> int:
-    return max((sum(_folded(cell.text) in known for cell in row) for row in rows[:20]), default=0)
-
-
-def _columns(header: Row, known: Mapping[str, str], source: str) -> list[str]:
-    """Name each column, with "" for one that is ignored. A column's own name beats its others."""
-    words = [_folded(cell.text) for cell in header]
-    names = [known.get(word, "") for word in words]
-    names = [n if word == n or n not in words else "" for n, word in zip(names, words, strict=True)]
-    for i, (cell, name) in enumerate(zip(header, names, strict=True)):
-        if name and name in names[:i]:
-            raise cell.error(f"this is a second column '{name}'; keep one", source)
-        guess = None if name else nearest(words[i], set(known.values()).difference(names))
-        if guess and abs(len(guess) - len(words[i])) <= 2:
-            notice(
-                f"{source}:{cell.line}",
-                f"the column '{cell.text}' is ignored; did you mean '{guess}'?",
-            )
-    return names
-
-
-def _record(row: Row, names: Sequence[str], source: str, free_text: Sequence[str]) -> Record:
-    if len(row) > len(names):
-        raise row[-1].error(
-            f"'{row[-1].text}' is in a column without a heading; give the column one, or put "
-            "double quotes around a cell that holds commas",
-            source,
-        )
-    cells = {name: cell for name, cell in zip(names, row, strict=False) if name}
-    for name, cell in cells.items():
-        if name not in free_text:
-            cell.check(source)
-    ignored = [cell for name, cell in zip(names, row, strict=False) if not name]
-    return Record(source, row[0].line, cells, ignored)
+    return {folded(text): name for name, more in headings.items() for text in (name, *more)}
