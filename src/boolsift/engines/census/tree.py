@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from boolsift.engines.census import tree_kernels as kernels
 from boolsift.engines.census.wiring import Pair, labeling_order
-from boolsift.engines.gates.lanes import Ints
+from boolsift.engines.gates.lanes import WORDS, Ints, aligned
 from boolsift.runtime.keys import tagged_state
 
 Levels = NDArray[np.int32]
@@ -111,4 +111,5 @@ class Tree:
         return least
 
     def _closures(self, count: int) -> Ints:
-        return np.empty((count, self.size, 2 * max(1, -(-self.size // 64))), np.int64)
+        rows, columns = 2 * max(1, -(-self.size // 64)), self.size + -self.size % WORDS
+        return aligned(count * rows * columns).view(np.int64).reshape(count, rows, columns)

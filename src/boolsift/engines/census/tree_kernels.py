@@ -1,8 +1,9 @@
 """Kernels that walk the labeling tree.
 
-`arcs` is ``int64[arcs, 2]``. A *closure* is ``int64[nodes, 2 * words]``: for each node, the bit set
-of the nodes that update no later than it, then of those that update strictly earlier. An arc that
-the closure decides adds nothing to it; any other is *open*, and both its labels can be completed.
+`arcs` is ``int64[arcs, 2]``. A *closure* is ``int64[2 * words, nodes]``: a node's column has the bit
+set of the nodes that update no later than it, then of those that update strictly earlier. Its rows
+are padded to whole vectors (see `lanes`). An arc that the closure decides adds nothing to it; any
+other is *open*, and both its labels can be completed.
 A *path* is ``uint8[arcs]``: 1 where an open arc takes ``-``, and otherwise 0.
 """
 
@@ -12,7 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.gates.lanes import Ints, helper, lean_kernel, popcount
+from boolsift.engines.gates.lanes import (
+    WORDS,
+    Ints,
+    helper,
+    lean_kernel,
+    load,
+    popcount,
+    splat,
+    spread_bit,
+    store,
+)
 
 UNDONE_ARCS = 32
 """The last so many arcs keep their closures for backtracking; earlier ones are replayed."""
@@ -22,60 +33,58 @@ _PROBES = 24
 
 @helper
 def _reset(closures: Ints) -> None:
-    for v in range(closures.shape[1]):
-        for w in range(closures.shape[2]):
-            closures[0, v, w] = 0
-        closures[0, v, v >> 6] = 1 << (v & 63)
+    for offset in range(0, closures.shape[1] * closures.shape[2], WORDS):
+        store(closures, offset, splat(0))
+    for v in range(closures.shape[2]):
+        closures[0, v >> 6, v] = 1 << (v & 63)
 
 
 @helper
 def _copy(closures: Ints, at: int, to: int) -> None:
-    for v in range(closures.shape[1]):
-        for w in range(closures.shape[2]):
-            closures[to, v, w] = closures[at, v, w]
+    length = closures.shape[1] * closures.shape[2]
+    for offset in range(0, length, WORDS):
+        store(closures, to * length + offset, load(closures, at * length + offset))
 
 
 @helper
 def _is_open(closures: Ints, at: int, i: int, j: int) -> Any:
-    words = closures.shape[2] >> 1
+    words = closures.shape[1] >> 1
     i, j = np.uint32(i), np.uint32(j)  # type: ignore[assignment]
-    earlier = closures[at, j, words + (i >> 6)] >> (i & 63)
-    return (earlier | closures[at, i, j >> 6] >> (j & 63)) & 1 == 0
+    earlier = closures[at, words + (i >> 6), j] >> (i & 63)
+    return (earlier | closures[at, j >> 6, i] >> (j & 63)) & 1 == 0
 
 
 @helper
 def _label(closures: Ints, at: int, to: int, i: int, j: int, minus: int) -> None:
-    """Write to closure `to`, which may be `at`, the closure with one more arc labelled."""
+    """Write to closure `to`, which may be `at`, the closure with one more arc labelled.
+
+    The nodes that follow `then` now follow all that `first` does. A vector has a word a node.
+    """
     first, then = (i, j) if minus else (j, i)
-    size, words = closures.shape[1], closures.shape[2] >> 1
-    if words == 1:
-        up_to, before = closures[at, first, 0], closures[at, first, 1 - minus]
-        for v in range(size):
-            weak, strict = closures[at, v, 0], closures[at, v, 1]
-            follows = -(weak >> then & 1)
-            closures[to, v, 0] = weak | (follows & up_to)
-            closures[to, v, 1] = strict | (follows & before) | (-(strict >> then & 1) & up_to)
-        return
-    for v in range(size):
-        if to != at:
-            for w in range(2 * words):
-                closures[to, v, w] = closures[at, v, w]
-        if closures[at, v, then >> 6] >> (then & 63) & 1:
-            gap = minus | (closures[at, v, words + (then >> 6)] >> (then & 63) & 1)
-            for w in range(words):
-                closures[to, v, w] |= closures[at, first, w]
-                closures[to, v, words + w] |= closures[at, first, w if gap else words + w]
+    words, row = closures.shape[1] >> 1, closures.shape[2]
+    half = words * row
+    for v in range(0, row, WORDS):
+        source, target = 2 * half * at + v, 2 * half * to + v
+        follows = spread_bit(load(closures, source + (then >> 6) * row), then & 63)
+        strictly = spread_bit(load(closures, source + half + (then >> 6) * row), then & 63)
+        strictly |= follows & -minus
+        for w in range(words):
+            up_to, before = closures[at, w, first], closures[at, words + w, first]
+            weak, strict = load(closures, source), load(closures, source + half)
+            store(closures, target, weak | (follows & up_to))
+            store(closures, target + half, strict | (follows & before) | (strictly & up_to))
+            source, target = source + row, target + row
 
 
 @helper
 def _write_levels(closures: Ints, at: int, levels: Any, row: int) -> None:
     """The number of strictly earlier nodes is a valid level."""
-    words = closures.shape[2] >> 1
-    for v in range(closures.shape[1]):
-        level = popcount(closures[at, v, words])
-        for w in range(1, words):
-            level += popcount(closures[at, v, words + w])
-        levels[row, v] = level
+    words = closures.shape[1] >> 1
+    for v in range(levels.shape[1]):
+        levels[row, v] = popcount(closures[at, words, v])
+    for w in range(words + 1, 2 * words):
+        for v in range(levels.shape[1]):
+            levels[row, v] += popcount(closures[at, w, v])
 
 
 @helper
