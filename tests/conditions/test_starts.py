@@ -217,6 +217,12 @@ def test_the_provenance_and_the_page_repeat_the_result(network, options):
     assert scope["result"].attractors == found.attractors
 
 
+def test_a_run_that_its_time_limit_stops_is_not_complete():
+    run = boolsift.simulate(COPIES, steps=500_000, time_limit=0.01)
+    assert (run.complete, run.to_dict()["complete"], run.stopped_by) == (False, False, "time")
+    assert "incomplete" in run.standing and boolsift.simulate(COPIES, steps=5).complete
+
+
 def test_simulate_draws_its_state_from_a_start():
     firsts = [boolsift.simulate(COPIES, start="a=1,b=0.25", seed=s).states[0] for s in range(200)]
     assert set(firsts) == {"1000", "1100"}

@@ -1,14 +1,17 @@
 """MaBoSS's files, against the definition of a Markov chain and against MaBoSS itself."""
 
 import itertools
+import json
 import random
 from pathlib import Path
+from unittest import mock
 
 import naive
 import numpy as np
 import pytest
 from scipy.linalg import expm
 
+import boolsift
 from boolsift import BoolsiftWarning, InputError, Network, convert, load, save
 from boolsift.model.annotations import Annotations, Defaults, Rate
 from boolsift.model.start import Start
@@ -65,10 +68,24 @@ def activities(network, time):
 def run_maboss(path):
     """The activities in the last window of time, in node order."""
     cmaboss = pytest.importorskip("cmaboss", reason="cmaboss is not installed")
-    run = cmaboss.MaBoSSSim(network=str(path), config=str(path.with_suffix(".cfg"))).run()
+    settings = path.with_suffix(".cfg").read_text() + "use_mtrandgen = 1;"  # The default is biased.
+    run = cmaboss.MaBoSSSim(network_str=path.read_text(), config_str=settings).run()
     values, _, names = run.get_last_nodes_probtraj()[:3]
     found = dict(zip(names, values[0], strict=True))
     return [found.get(node, 0) for node in load(path).nodes]
+
+
+def through_pymaboss(path):
+    """Load a model in pyMaBoSS, and have it write the files that it would give MaBoSS."""
+    pymaboss = pytest.importorskip("maboss", reason="pyMaBoSS is not installed")
+    # Its check calls the MaBoSS program, which PyPI lacks. `run_maboss` makes that check instead.
+    with mock.patch.object(pymaboss.Simulation, "check", return_value=[]):
+        simulation = pymaboss.load(str(path))
+    again = path.with_name("again.bnd")
+    with again.open("w") as bnd, again.with_suffix(".cfg").open("w") as cfg:
+        simulation.print_bnd(bnd)
+        simulation.print_cfg(cfg)
+    return again
 
 
 def test_the_whole_grammar(maboss, read):
@@ -109,13 +126,99 @@ def test_written_files_run_to_the_same_answer(tmp_path, seed):
     save(network, path := tmp_path / "m.bnd", comment="A {note}; /*")
     assert activities(load(path), 1) == pytest.approx(activities(network, 1))
     assert run_maboss(path) == pytest.approx(activities(network, 1), abs=0.02)
+    assert activities(load(through_pymaboss(path)), 1) == pytest.approx(activities(network, 1))
 
 
 def test_maboss_takes_the_names_and_comments_that_are_written(tmp_path):
-    names = ["node", "TRUE", "NF-κB", "max_time", "istate", "log", "rate", "logic", "14_3_3"]
+    names = ["node", "TRUE", "NF-κB", "max_time", "istate", "log", "rate", "logic", "14_3_3", "_x"]
     network = Network(dict.fromkeys(names, 1))
     save(network.with_phenotypes({"All": " & ".join(f'"{x}"' for x in names)}), tmp_path / "m.bnd")
     assert run_maboss(tmp_path / "m.bnd") == pytest.approx([1] * len(names))
+    assert load(through_pymaboss(tmp_path / "m.bnd")).nodes == load(tmp_path / "m.bnd").nodes
+    assert list(load(tmp_path / "m.bnd").phenotypes) == ["All"]
+
+
+def test_only_marked_comments_define_phenotypes(maboss):
+    comments = "# phenotype: Old = A\n//# phenotype: New = !A\n// phenotype: Prose = cell death"
+    assert list(maboss(f"node A {{}}\n{comments}").phenotypes) == ["Old", "New"]
+
+
+def test_several_configs_apply_in_order(tmp_path, cli):
+    (model := tmp_path / "m.bnd").write_text("node A {} node B {} node C {rate_up = $u;}")
+    texts = ["$u = 2; [A, B].istate = 1 [0, 1], 3 [1, 0]; C.istate = 1; max_time = 20;"]
+    texts += ["$u = 3 * $u; A.istate = 1;", "sample_count = 7; C.istate = 0;"]
+    paths = [tmp_path / f"{i}.cfg" for i in range(3)]
+    for path, text in zip(paths, texts, strict=True):
+        path.write_text(text)
+    stored = load(model, config=paths).annotations
+    assert stored.starts["istate"] == {"A": 1, "B": 0.25, "C": 0, "*": "random"}
+    assert (stored.rates["C"].up, stored.defaults.until, stored.defaults.runs) == (6, 20, 7)
+    assert load(model, config=paths[2::-2]).annotations.starts["istate"]["C"] == 1
+    shown = cli("info", str(model), "--json", *(f"--config={path}" for path in paths))
+    assert '"runs": 7' in shown.out and '"until": 20' in shown.out
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "told"),
+    [("model.upp", "", True), ("x.UPP", "death = A;", True), ("x.upp", "death = Other;", False)],
+)
+def test_a_population_file_beside_the_model_is_told(maboss, read, name, text, told):
+    (read.folder / name).write_text(text)
+    maboss("node A {}")
+    assert (f"which {name} sets up for UPMaBoSS, are not simulated" in read.notices) == told
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "message"),
+    [
+        ("sample_count = 20000;\nthread_count = 1;", "run.cfg", "run.cfg:1: this is the .cfg file"),
+        ("A.istate = 1;\nB.istate = 0;", "start.txt", "this is the .cfg file"),
+        ("// run\nuse_physrandgen = FALSE;", "run.txt", "run.txt:2: this is the .cfg file"),
+        ("death = A;\ndivision = B;", "m.upp", "this is the .upp file"),
+        ("death = A;\ndivision = B;\nsteps = 48;", "m.txt", "m.txt:3: this is the .upp file"),
+    ],
+)
+def test_settings_are_no_model(read, text, name, message):
+    assert message in read.error(text, name)
+
+
+@pytest.mark.parametrize(
+    ("rates", "rule", "plain"),
+    [
+        ("rate_up = B ? 2 : 0.5; rate_down = 0;", "1", [None, 1]),
+        ("rate_up = 3; rate_down = B + C;", "!A | !B & !C", [3, None]),
+        ("rate_up = !B; rate_down = B ? 1E+300 : 0;", "!B", [1, None]),
+        ("rate_up = B ? 1e308 : 1; rate_down = 0;", "1", [None, 1]),
+    ],
+)
+def test_a_varying_rate_stops_only_what_depends_on_it(maboss, read, tmp_path, rates, rule, plain):
+    network = maboss(f"node A {{ {rates} }} node B {{}} node C {{}}")
+    assert "a rate of 'A' changes with the state" in read.notices
+    assert network.equivalent(Network({"A": rule, "B": "B", "C": "C"})) and not network.held
+    stored = json.loads(json.dumps(network.plain_annotations(), allow_nan=False))
+    assert stored["rates"] == {"A": plain}
+    assert boolsift.info(network).complete and len(boolsift.trap_spaces(network)) == 4
+    assert boolsift.simulate(network).complete
+    assert len(boolsift.attractors(network, update="sync")) == 4
+    assert len(boolsift.attractors(network, rates={"A": 2})) == 4
+    assert len(boolsift.attractors(network.fix(A=0))) == 4
+    (table := tmp_path / "rates.csv").write_text("node,up,down\nA," + ("1," if plain[0] else ",1"))
+    core = boolsift.reduce(network, update="sync", keep=["A"]).core
+    for refused in (
+        lambda: boolsift.attractors(network),
+        lambda: boolsift.attractors(network, rates=table),
+        lambda: boolsift.timecourse(network),
+        lambda: boolsift.screen(network),
+        lambda: boolsift.compare(network, network),
+        lambda: boolsift.attractors(core, update="async"),
+        lambda: boolsift.attractors(
+            Network(network.rules, annotations=stored).with_free_constants()
+        ),
+    ):
+        with pytest.raises(InputError, match="one finite rate up and one down for A"):
+            refused()
+    with pytest.warns(BoolsiftWarning, match="Lost: the varying or infinite rates of A"):
+        save(network, tmp_path / "out.bnd")
 
 
 @pytest.mark.parametrize(("ko", "up", "held"), [(0, 0, {}), (1, 0, {"A": 0}), (0, 1, {"A": 1})])
@@ -141,9 +244,7 @@ def test_the_nodes_that_are_not_internal_are_the_phenotypes(maboss):
 @pytest.mark.parametrize(
     ("bnd", "cfg", "message"),
     [
-        ("node A {rate_up = B ? 2 : 1;} node B {}", "", "bnd:1:6: the rate_up of 'A' is 1 in some"),
-        ("node A {rate_down = B + C;} B: B C: C", "", "rate_down of 'A' is 1 in some states and 2"),
-        ("node A {rate_up = B ? 1e308 : 0;} node B {}", "", "'A' switches at a practically inf"),
+        ("node A {}", "death = A;", "belongs in the .upp file"),
         ("node A {rate_up = -1;}", "", "can be -1, which is no rate"),
         ("node A {rate_up = 0/0;}", "", "can be nan"),
         ("node A {rate_up = $u;}", "$v = 1;", "1:19: '$u' has no value in"),
@@ -178,6 +279,7 @@ def test_what_has_no_effect_is_reported(maboss, read):
     network = maboss("node A {Logic = 1; istate = 1;}", "discrete_time = 1;")
     assert network.inputs == ("A",) and network.annotations.defaults.discrete_time
     assert all(x in read.notices for x in ("mean 'logic'", "in the .cfg file", "continuous time"))
+    assert "so do the activities" in read.notices
 
 
 def test_deep_nesting(maboss):

@@ -368,3 +368,34 @@ def test_truth_table_details(read):
     assert "left open" in read.error("u,t*\n0,0\n1,-")
     with pytest.raises(InputError, match="another gives 1"):
         read("u,t*\n0,0\n1,1\n1,0")
+
+
+@pytest.mark.parametrize("suffix", ["txt", "tsv", "CSV"])
+def test_a_truth_table_for_each_node_in_a_folder_or_its_archive(read, tmp_path, suffix):
+    tables = {"b": "c\tb\n0\t1\n1\t0", "c": "a\tb\tc\n0\t0\t0\n0\t1\t0\n1\t0\t0\n1\t1\t1"}
+    files = {f"tables/{node}.{suffix}": text for node, text in tables.items()}
+    (folder := tmp_path / "tables").mkdir()
+    with pytest.raises(InputError, match="it is a folder of nothing; give the model's own file"):
+        read.path(folder)
+    for name, text in (files | {"tables/notes.pdf": "%PDF-"}).items():
+        (tmp_path / name).write_text(text)
+    for network in (read(archive(files), "tables.zip"), read.path(folder)):
+        assert network.to_rules() == {"b": "!c", "c": "a & b", "a": "a"}
+    assert "were ignored: notes.pdf" in read.notices
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("## p, q\n# p (q)\n0\n# q (p, q)\n1 0\n0 1", ":2: this is a truth table of Neet's"),
+        ("a,b,t*\n0,0,0\n0,1,1\n1,0,?\n1,1,1", ":4: '?' under 't*' is neither 0 nor 1"),
+        ("a t*\n0 NA\n1 1", ":2: 'na' under 't*'"),
+        ("a;b;t*\n0;0;0\n0;l;1\n1;0;0\n1;1;1", ":3: 'l' under 'b'"),
+        ("a = ( b )\nb = ( a OR ( ) )", ":2:12: these parentheses are empty"),
+        (".v 2\n.l 1 X\n.l 2 X\n.n 1 0\n.n 2 0", ":3: nodes 1 and 2 are both labelled 'X'"),
+        (".v 2\n# 1 = x2\n.n 1 0\n.n 2 0", ":2: nodes 1 and 2 are both labelled 'x2'"),
+        (".v 1\n.l 1 X\n.l 1 Y\n.n 1 0", ":3: node 1 has two labels, on lines 2 and 3"),
+    ],
+)
+def test_an_error_gives_the_cause_and_the_place(read, text, message):
+    assert read.error(text, "m.txt").startswith(f"m.txt{message}")

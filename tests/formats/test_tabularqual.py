@@ -127,3 +127,12 @@ def test_a_threshold_out_of_reach_says_that_it_holds_its_node(read):
     book = workbook(Species=SPECIES, Transitions=[["Target", "Rule"], ["s1", "s2:3"]])
     assert read(book).held["s1"] == 0
     assert "can change 's2:3'" in read.notices and "held at 0" in read.notices
+
+
+@pytest.mark.parametrize(("rule", "value"), [("A <= 1", 1), ("A > 1", 0), ("A:2", 0)])
+@pytest.mark.parametrize("species", ["Species_ID\nA\nB", "Species_ID,MaxLevel\nA,\nB,1"])
+def test_a_blank_max_level_is_one(read, species, rule, value):
+    (read.folder / "m_Species.csv").write_text(species)
+    network = read(f"Target,Level,Rule\nB,1,{rule}", "m_Transitions.csv")
+    assert not network.levels and network.held == {"B": value}
+    assert "is its MaxLevel right?" in read.notices

@@ -135,7 +135,7 @@ def test_names_that_differ_in_case_stay_distinct(read):
         ("targets, factors, probabilities\na, b, 0.3\na, !b, 0.7", ":2:7: probabilistic"),
         ("a, b, 0.5\na, !b, 0.5", "probabilistic"),
         ("a* = b and Random", "probabilistic"),
-        ("a, a[-2]", "temporal"),
+        ("a, timeis(2)", "temporal"),
         ("a -> b\nb -| a\n$a: !b", ":1: 'b' has regulators but no rule, and partly specified"),
         ("a -> b", "partly specified"),
         ("a -> b\n$b: f(a)", ":2:5: 'f' is an unknown function; partly specified"),

@@ -32,7 +32,7 @@ class Trajectory(Result):
 
     view = "trajectory"
     function = "simulate"
-    complete = exact = True
+    exact = True
 
     network: Network
     update: str
@@ -48,8 +48,13 @@ class Trajectory(Result):
         return self.network.nodes
 
     @property
+    def complete(self) -> bool:
+        return self.stopped_by is None
+
+    @property
     def standing(self) -> str:
-        return "one random run" if self.update == "async" else "exact"
+        kind = "one random run" if self.update == "async" else "exact"
+        return kind if self.complete else f"{kind}, incomplete"
 
     def __repr__(self) -> str:
         return f"<Trajectory of {self.network.name}: {len(self.states) - 1} steps>"
@@ -87,7 +92,7 @@ def simulate(
     check_network(network)
     if start is None and not network.annotations.defaults.start:
         start = {}
-    _, conditions = prepare(network, update=update, start=start)
+    _, conditions = prepare(network, update=update, start=start, needs_rates=False)
     most = min(10**6, _MAX_VALUES // max(1, len(network.nodes)))
     if steps is not None and not (hasattr(steps, "__index__") and 0 <= steps <= most):
         raise InputError(

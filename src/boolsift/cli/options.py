@@ -75,8 +75,8 @@ class BareModel:
     fix: Repeated = option(
         "A=1", "Hold a node at 0, 1 or a level. Repeat it, or use commas.", MODEL
     )
-    config: Path | None = option(
-        "FILE", "A MaBoSS model's .cfg; by default, the one beside it.", MODEL
+    config: list[Path] | None = option(
+        "FILE", "A MaBoSS model's .cfg, or several in order; by default, the one beside it.", MODEL
     )
 
     def load(self) -> "Network":

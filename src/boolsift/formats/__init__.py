@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import importlib
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from boolsift.errors import InputError, nearest
@@ -16,6 +17,8 @@ from boolsift.options import option
 from boolsift.runtime.files import atomic_file, check_destination, write_atomically
 
 __all__ = ["check_writable", "convert", "load", "save"]
+
+Configs = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
 
 _WRITERS = {
     ".bnet": ("rules.writer", "write_bnet"),
@@ -31,7 +34,7 @@ _WRITERS = {
 }
 
 
-def load(model: str | os.PathLike[str], *, config: str | os.PathLike[str] | None = None) -> Network:
+def load(model: str | os.PathLike[str], *, config: Configs = None) -> Network:
     """Read a model file, or one of the bundled models by name.
 
     The format is recognised by content: ``.bnet``, BooleanNet and other rule lists, CSV, TSV or
@@ -43,6 +46,7 @@ def load(model: str | os.PathLike[str], *, config: str | os.PathLike[str] | None
     ----------
     config
         The ``.cfg`` file of a MaBoSS model; by default, the one of the same name beside it.
+        A list of files is applied in order, so a later one overrides an earlier.
 
     Raises
     ------
@@ -58,8 +62,7 @@ def load(model: str | os.PathLike[str], *, config: str | os.PathLike[str] | None
     """
     if not isinstance(model, str | os.PathLike):
         raise InputError(f"a model is a file or a bundled name, not {type(model).__name__}")
-    if not isinstance(config, str | os.PathLike | None):
-        raise InputError(f"{option('config')} is a .cfg file, not {type(config).__name__}")
+    configs = _config_paths(config)
     path = Path(model)
     if not os.path.isfile(path) and str(model) in EXAMPLES:
         path = example_path(str(model))
@@ -71,7 +74,9 @@ def load(model: str | os.PathLike[str], *, config: str | os.PathLike[str] | None
     if collecting:  # Otherwise another thread may be about to turn it on again.
         gc.disable()
     try:
-        return detect.read(read_bytes(path), str(path), path.suffix.lower(), config).finish(name)
+        if os.path.isdir(path) and not configs:
+            return detect.read_folder(path).finish(name)
+        return detect.read(read_bytes(path), str(path), path.suffix.lower(), configs).finish(name)
     finally:
         if collecting:
             gc.enable()
@@ -135,7 +140,7 @@ def convert(
     model: Network | str | os.PathLike[str],
     out: str | os.PathLike[str],
     *,
-    config: str | os.PathLike[str] | None = None,
+    config: Configs = None,
 ) -> Network:
     """Write a network, a model file or a bundled model to `out`, as `save` does.
 
@@ -154,11 +159,21 @@ def convert(
     True
     """
     check_writable(out)
-    if isinstance(model, Network) and config is not None:
+    if isinstance(model, Network) and _config_paths(config):
         raise InputError(f"{option('config')} goes with a model file; give it to load")
     network = model if isinstance(model, Network) else load(model, config=config)
     save(network, out)
     return network
+
+
+def _config_paths(config: Configs) -> list[str]:
+    paths = []
+    for item in config if isinstance(config, list | tuple) else [] if config is None else [config]:
+        if not isinstance(item, str | os.PathLike):
+            kind = type(item).__name__
+            raise InputError(f"{option('config')} is a .cfg file or a list of them, not {kind}")
+        paths.append(os.fspath(item))
+    return paths
 
 
 def _transitions(path: Path) -> Path | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -18,11 +19,21 @@ StartValues = Mapping[str, Any]
 """
 
 
+VARYING = math.nan
+"""Stands for a rate of MaBoSS's that no one number gives: it changes with the state, or is
+practically infinite. An analysis that needs rates refuses it."""
+
+
 class Rate(NamedTuple):
     """How fast a node that disagrees with its rule switches on, and off."""
 
     up: float = 1.0
     down: float = 1.0
+
+    @property
+    def varies(self) -> bool:
+        """Whether either is `VARYING`."""
+        return math.isnan(self.up) or math.isnan(self.down)
 
 
 class Defaults(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 from boolsift.display import Displayable
 from boolsift.errors import InputError, unknown
 from boolsift.model import logic, perturbing
-from boolsift.model.annotations import Annotations, Defaults, Rate
+from boolsift.model.annotations import VARYING, Annotations, Defaults, Rate
 from boolsift.model.expression import Expression, constant, variable
 from boolsift.model.levels import Levels, by_level, parse_with_levels, pattern
 from boolsift.model.perturbation import Holds
@@ -339,7 +340,10 @@ class Network(Displayable):
             "levels": {name: list(parts) for name, parts in stored.levels.items()},
             "starts": {name: _plain(values) for name, values in stored.starts.items()},
             "holds": {name: dict(values) for name, values in stored.holds.items()},
-            "rates": {node: list(rate) for node, rate in stored.rates.items()},
+            "rates": {
+                node: [None if math.isnan(x) else x for x in rate]
+                for node, rate in stored.rates.items()
+            },
             "defaults": {k: v for k, v in stored.defaults._asdict().items() if v is not None},
             "layout": {name: list(place) for name, place in stored.layout.items()},
             "priority_classes": list(stored.priority_classes),
@@ -423,7 +427,10 @@ def _from_plain(plain: Mapping[str, Any]) -> Annotations:
         levels={name: tuple(parts) for name, parts in plain.get("levels", {}).items()},
         starts=plain.get("starts", {}),
         holds=plain.get("holds", {}),
-        rates={node: Rate(*rate) for node, rate in plain.get("rates", {}).items()},
+        rates={
+            node: Rate(*(VARYING if x is None else x for x in rate))
+            for node, rate in plain.get("rates", {}).items()
+        },
         defaults=Defaults(**plain.get("defaults", {})),
         layout={name: tuple(place) for name, place in plain.get("layout", {}).items()},
         priority_classes=tuple(plain.get("priority_classes", ())),

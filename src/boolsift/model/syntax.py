@@ -42,7 +42,10 @@ _FUNCTION = "function"
 _LOOSEST_FIRST = ("<=>", "=>", "|", "&", "^")
 _XOR_AFTER_AND = ("|", "^", "&")
 _CLOSERS = {"(": ")", "{": "}", "[": "]"}
-_TEMPORAL = "temporal models are not supported: a rule may read only the current state"
+_TEMPORAL = (
+    "temporal rules are not supported, but for delays in a file of rules, as in 'A[-2]' or "
+    "'all[t=1..3](A[-t])'"
+)
 
 
 def parse_expression(
@@ -124,6 +127,9 @@ def _parse(
             elif meaning == _FUNCTION:
                 operands.append(negate(variable(token)) if negated else variable(token))
                 negated = want_operand = False
+            elif meaning == ")" and outer and outer[-1][4] == index - 1:
+                reason = "these parentheses are empty, as where Cell Collective exports an empty "
+                raise _Mistake(reason + "condition; fill them in, or remove them", index - 1)
             else:
                 raise _Mistake(f"expected a name, found '{token}'", index)
         elif isinstance(meaning, Expression):

@@ -30,10 +30,12 @@ def prepare(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    needs_rates: bool = True,
 ) -> tuple[Network, Conditions]:
     """Check an analysis's arguments, and give the network to analyse with its conditions.
 
-    Where an argument is None, the model file's own default applies, if it has one.
+    Where an argument is None, the model file's own default applies, if it has one. An analysis
+    whose answer is the same at any speeds above 0 turns off `needs_rates`.
     """
     check_network(network)
     if constants not in ("held", "free"):
@@ -49,6 +51,13 @@ def prepare(
         )
     if order.asynchronous:
         order = Update(asynchronous=True, rates=_rates(network, rates))
+    if needs_rates and (varying := [node for node, rate in order.rates if rate.varies]):
+        raise InputError(
+            f"this needs one finite rate up and one down for {', '.join(varying)}, which the model "
+            f"file does not give. Set them with {option('rates')}, a table of node, up and down, "
+            f"or use {option('update', 'sync')}. Any rates above 0 give the same attractors, but "
+            "other shares and time courses"
+        )
     own = {
         "update": update is None and defaults.update,
         "start": start is None and defaults.start,
@@ -148,6 +157,8 @@ def _rates(network: Network, given: Any) -> tuple[tuple[str, Rate], ...]:
 
 
 def _rate(node: str, value: Any) -> Rate:
+    if isinstance(value, Rate) and value.varies:  # A table's blank cell kept the model's own.
+        return value
     try:
         up, down = map(float, (value, value) if hasattr(value, "__float__") else value)
     except (TypeError, ValueError):

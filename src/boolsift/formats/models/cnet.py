@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from boolsift.errors import ParseError
@@ -16,6 +15,10 @@ class _Node(NamedTuple):
     line: int
     regulators: list[int]
     entries: list[Entry]
+
+
+_Labels = dict[int, tuple[str, int]]
+"""For each node's number, its name and the line that gives it."""
 
 
 def read_cnet(text: str, source: str) -> Draft:
@@ -43,15 +46,15 @@ def read_cnet(text: str, source: str) -> Draft:
     return draft
 
 
-def _scan(text: str, source: str) -> tuple[int, dict[int, _Node], dict[int, str], dict[int, str]]:
+def _scan(text: str, source: str) -> tuple[int, dict[int, _Node], _Labels, _Labels]:
     """Find the number of nodes, each node, and the names in ``.l`` lines and in comments."""
     count, node = 0, None
     nodes: dict[int, _Node] = {}
-    labels: dict[int, str] = {}
-    remarks: dict[int, str] = {}
+    labels: _Labels = {}
+    remarks: _Labels = {}
     for number, whole in enumerate(text.split("\n"), 1):
         if named := re.fullmatch(r"#\s*(\d{1,9})\s*=\s*(\S+)", whole.strip()):
-            remarks.setdefault(int(named[1]), named[2])
+            remarks.setdefault(int(named[1]), (named[2], number))
         if not (line := " ".join(whole.partition("#")[0].strip(" \t,;").split())):
             continue
         if line.startswith(".e"):
@@ -61,7 +64,9 @@ def _scan(text: str, source: str) -> tuple[int, dict[int, _Node], dict[int, str]
         if not count and (match := re.fullmatch(r"\.v (\d{1,9})", line)):
             check_count(count := int(match[1]), source, number)
         elif match := re.fullmatch(r"\.l (\d{1,9}) ?(.*)", line):
-            labels |= {int(match[1]): match[2]} if match[2] else {}
+            if match[2] and labels.setdefault(int(match[1]), (match[2], number))[0] != match[2]:
+                lines = f"lines {labels[int(match[1])][1]} and {number}"
+                raise ParseError(f"node {match[1]} has two labels, on {lines}", source, number)
         elif re.fullmatch(r"\.n( \d{1,9}){2,}", line):
             index, size, *regulators = map(int, line.split()[1:])
             if size != len(regulators) or not all(0 < i <= count for i in (index, *regulators)):
@@ -79,8 +84,11 @@ def _scan(text: str, source: str) -> tuple[int, dict[int, _Node], dict[int, str]
     return count, nodes, labels, remarks
 
 
-def _names(count: int, labels: dict[int, str], source: str) -> dict[int, str]:
-    names = {index: labels.get(index, f"x{index}") for index in range(1, count + 1)}
-    if twice := [name for name, uses in Counter(names.values()).items() if uses > 1]:
-        raise ParseError(f"several nodes are labelled '{twice[0]}'; tell them apart", source)
-    return names
+def _names(count: int, labels: _Labels, source: str) -> dict[int, str]:
+    numbers: dict[str, int] = {}
+    for index in range(1, count + 1):
+        name = labels[index][0] if index in labels else f"x{index}"
+        if (first := numbers.setdefault(name, index)) != index:
+            reason = f"nodes {first} and {index} are both labelled '{name}'; tell them apart"
+            raise ParseError(reason, source, (labels.get(index) or labels[first])[1])
+    return {index: name for name, index in numbers.items()}

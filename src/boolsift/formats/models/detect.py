@@ -5,21 +5,24 @@ Readers are imported when chosen, so that a small ``.bnet`` file pays for no oth
 
 from __future__ import annotations
 
-import os
 import re
+from collections.abc import Sequence
+from pathlib import Path
 
 from boolsift.errors import InputError, ParseError
-from boolsift.formats.decoding.limits import MAX_LINES, MAX_NODES
-from boolsift.formats.decoding.text import decode, is_archive, tidy, unpack
+from boolsift.formats.decoding.limits import MAX_BYTES, MAX_LINES, MAX_NODES
+from boolsift.formats.decoding.text import decode, is_archive, listing, read_bytes, tidy, unpack
 from boolsift.formats.models.rules.reader import read_text, read_workbook
 from boolsift.formats.models.shared.draft import Draft
 from boolsift.options import option
 
+_TABLES = (".csv", ".tsv", ".tab")
 
-def read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] | None) -> Draft:
+
+def read(data: bytes, source: str, suffix: str, configs: Sequence[str]) -> Draft:
     """Read a file's bytes. The lower-case `suffix` matters only where content cannot tell."""
     try:
-        return _read(data, source, suffix, config)
+        return _read(data, source, suffix, configs)
     except ParseError as error:
         from boolsift.formats.models.foreign import explain
 
@@ -27,14 +30,32 @@ def read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] |
         raise explain(error, data, suffix) if error.source == source else error from None
 
 
-def _read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] | None) -> Draft:
+def read_folder(folder: Path) -> Draft:
+    """Read a folder that has a truth table for each node."""
+    from boolsift.formats.models.truth_tables import read_files
+
+    files = sorted(x for x in folder.glob("[!.]*") if x.is_file())
+    tables = [file for file in files if _may_be_truth_table(file.name)]
+    if sum(file.stat().st_size for file in tables) <= MAX_BYTES:
+        contents = {x.name: b"" for x in files} | {x.name: read_bytes(x) for x in tables}
+        if draft := read_files(contents, str(folder)):
+            return draft
+    inside = listing(sorted(x.name for x in folder.glob("[!.]*")), most=5) or "nothing"
+    raise InputError(f"cannot read {folder}: it is a folder of {inside}; give the model's own file")
+
+
+def _may_be_truth_table(name: str) -> bool:
+    return name.lower().endswith((*_TABLES, ".txt")) and "/._" not in name
+
+
+def _read(data: bytes, source: str, suffix: str, configs: Sequence[str]) -> Draft:
     text = "" if is_archive(data) else decode(data, source)
     is_xml = text.lstrip("\ufeff \t\n\xa0").startswith("<")
     if text and not is_xml and _is_maboss(text, suffix):
         from boolsift.formats.models.maboss.reader import read_maboss
 
-        return read_maboss(text, source, config)
-    if config is not None:
+        return read_maboss(text, source, configs)
+    if configs:
         raise InputError(f"{option('config')} is for a MaBoSS model, and {source} is none")
     if is_archive(data):
         return _read_archive(data, source)
@@ -43,7 +64,11 @@ def _read(data: bytes, source: str, suffix: str, config: str | os.PathLike[str] 
     if text.count("\n") > MAX_LINES:
         limits = f"{MAX_LINES:,} lines; a model may have {MAX_NODES:,} nodes"
         raise ParseError(f"the file is over the limit of {limits}", source)
-    return _read_plain(tidy(text), source, suffix in (".csv", ".tsv", ".tab"))
+    if (";" in text and "=" in text) or text.lstrip().startswith("##"):
+        from boolsift.formats.models.foreign import refuse_lookalikes
+
+        refuse_lookalikes(text, source, suffix)
+    return _read_plain(tidy(text), source, suffix in _TABLES)
 
 
 def _read_plain(text: str, source: str, table: bool) -> Draft:
@@ -88,10 +113,10 @@ def _read_archive(data: bytes, source: str) -> Draft:
             members = unpack(data, source, wanted.__contains__)
             read_stored(draft, {wanted[key]: members[key] for key in members}, source)
             return draft
-    if tables := unpack(data, source, lambda name: name.endswith(".csv") and "/._" not in name):
-        from boolsift.formats.models.truth_tables import read_archived
+    if tables := unpack(data, source, _may_be_truth_table):
+        from boolsift.formats.models.truth_tables import read_files
 
-        if archived := read_archived(tables, source):
+        if archived := read_files(tables, source):
             return archived
     from boolsift.formats.decoding.workbook import read_sheets
 

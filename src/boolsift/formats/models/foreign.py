@@ -70,9 +70,6 @@ _TEXTS = {
         "a BoolSi input file (YAML); copy the lines under 'update rules' into a file of their own. "
         "Its fixed nodes, perturbations and initial states must be given as options"
     ),
-    r"^[ \t]*+(\S+\.(istate|is_internal)|\$\w+|max_time|time_tick) *=.*;": (
-        "the .cfg file of a MaBoSS model; give its .bnd file"
-    ),
     r"(?i:^\W?Species_ID\b)": (
         "the Species table of a TabularQual model; give its Transitions table, with this one "
         "beside it, named as X_Transitions.csv and X_Species.csv"
@@ -95,6 +92,20 @@ _TEXTS = {
         "write each * as &, and each + as xor, in parentheses"
     ),
 }
+_UPP = "the .upp file of UPMaBoSS, whose division and death are not simulated; give the .bnd file"
+_LOOKALIKES = {
+    r"(?i)(?:^|;)[ \t]*+(?:(?:\w++|\[[\w, ]++\])\.(?:istate|is_internal|refstate|in_graph)|\$\w++"
+    r"|max_time|time_tick|discrete_time|(?:sample|thread)_count|use_\w++(?<=randgen)|statdist_\w++"
+    r"|seed_pseudorandom|display_traj)[ \t]*+=[^;\n]*+;": (
+        "the .cfg file of a MaBoSS model; give its .bnd file"
+    ),
+    r"^[ \t]*+(?:MaBoSS *=|steps *= *(?![01] *;)\d|\$?\w++ ++u *=)[^;\n]*+;": _UPP,
+    r"^#(?!#) *+\w++ *+\([\w, ]*+\)[ \t]*+\n(?=[01](?: ++[01])*+ *+$)": (
+        "a truth table of Neet's, which lists only the states that switch a node on; write each "
+        "table in full under a row of names, as in 'p q q*', or write the rules"
+    ),
+}
+"""Files that would pass for rules, or be blamed for the wrong thing."""
 _NAME = r'"?\w[\w+\-./]*+"?'
 _GAP = r"[ \t]*+[,;\t]?[ \t]*+"
 _ARCS = rf"{_NAME}{_GAP}(?:{SIGN}(?:[ \t,;]++{_NAME})++|{_NAME}[ \t,;]++{SIGN}(?:[,;\t].*)?)[,;]*"
@@ -112,9 +123,20 @@ _LINES = {
 }
 
 
+def refuse_lookalikes(text: str, source: str, suffix: str) -> None:
+    """Refuse a file that is no model, although lines such as ``max_time = 20;`` read as rules."""
+    if suffix == ".upp":
+        raise ParseError(f"this is {_UPP}", source)
+    for pattern, kind in _LOOKALIKES.items():
+        if match := re.search(pattern, text, re.MULTILINE):
+            raise ParseError(f"this is {kind}", source, text.count("\n", 0, match.start()) + 1)
+
+
 def explain(error: ParseError, data: bytes, suffix: str) -> ParseError:
     """Replace the `error` that reading gave, if the file is recognisably something else."""
     source = error.source or ""
+    if error.reason.removeprefix("this is ") in _LOOKALIKES.values():
+        return error
     kind = next((x for mark, x in _MARKS.items() if re.match(mark, data, re.DOTALL)), None)
     if kind is None and is_archive(data):
         kind = _archive(data) or _sheet(data, error)

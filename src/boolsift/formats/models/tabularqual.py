@@ -140,6 +140,7 @@ def read_tabularqual(
         species = _species(others["species"], labels)
     else:
         aliases, species = {}, _species(table, used[: len(body)])
+    listed = set(species) if "species" in others or "maxlevel" in table.columns else set()
 
     rules: dict[str, list[_Rule]] = {}
     names = [aliases.get(name, name) for name in used[: len(body)]]
@@ -157,7 +158,7 @@ def read_tabularqual(
         if not (rules[name] or aliases or name in read_names):
             reason = f"'{name}' has no rule and no rule uses it; give it one, or start it with #"
             raise target.error(reason, draft.source)
-    nodes = booleanise(_tops(rules, species), draft)
+    nodes = booleanise(_tops(rules, species, listed), draft)
     for name, node in nodes.items():
         if name in species or node.top > 1:
             _define(draft, node, species.get(name, _Species(1)), rules.get(name, []), nodes)
@@ -191,8 +192,10 @@ def _labels(table: QualSheet, used: set[str]) -> tuple[list[str], dict[str, str]
         seen[cell.text] += bool(cell.text)
     first, second = (names, ids) if len(used & {*names}) > len(used & {*ids}) else (ids, names)
     labels = [one or other for one, other in zip(first, second, strict=True)]
-    if twice := [label for label, uses in Counter(labels).items() if label and uses > 1]:
-        raise ParseError(f"the species '{twice[0]}' is listed twice; keep one row", table.source)
+    rows: dict[str, Cell] = {}
+    for label, cell in zip(labels, table.cells("speciesid", "name"), strict=True):
+        if label and rows.setdefault(label, cell) is not cell:
+            raise cell.error(f"the species '{label}' is listed twice; keep one row", table.source)
     return labels, dict(zip([*second, *labels], labels * 2, strict=True))
 
 
@@ -240,13 +243,19 @@ def _rule(
     return _Rule(cell, 1 if level is None else level, level is not None, condition, atoms)
 
 
-def _tops(rules: Mapping[str, list[_Rule]], species: Mapping[str, _Species]) -> dict[str, int]:
-    """Each node's highest level, in node order; if it is not stated, the highest that is used."""
+def _tops(
+    rules: Mapping[str, list[_Rule]], species: Mapping[str, _Species], listed: set[str]
+) -> dict[str, int]:
+    """Each node's highest level, in node order.
+
+    For the `listed` species a blank MaxLevel is 1, unless the file gives them a higher level.
+    Any other input has the levels that rules ask of it.
+    """
     tops = {name: max([1, *(rule.level for rule in own)]) for name, own in rules.items()}
     copies = {name for name, own in rules.items() if not own}
     for name, sign, level in (x for own in rules.values() for r in own for x in r.atoms.values()):
         if name not in rules or name in copies:
-            tops[name] = max(tops.get(name, 1), level + (sign in ("gt", "leq")))
+            tops[name] = max(tops.get(name, 1), 1 if name in listed else level + (sign == "gt"))
     for name, one in species.items():
         tops[name] = max(tops.get(name, 1), one.initial or 0) if one.top is None else one.top
     return tops
@@ -271,7 +280,9 @@ def _define(
         }
         terms.append((rule.condition.substitute(meanings), rule.level))
         if fixed := [f"'{key}'" for key, meaning in meanings.items() if not meaning.names]:
-            message = f"no level that the node has can change {listing(fixed)}"
+            message = (
+                f"no level that the node has can change {listing(fixed)}; is its MaxLevel right?"
+            )
             draft.remark(rule.cell.line, message)
     line = rules[0].cell.line if rules else species.line
     copies = all(

@@ -20,6 +20,7 @@ from boolsift.model.logic import satisfiable
 from boolsift.model.simplify import simplify
 
 _BITS = {"0": "0", "1": "1", "false": "0", "true": "1", "-": "-", "*": "-"}
+_UNKNOWN = {"?", "na", "n/a", "nan"}
 _NEXT = re.compile(r"(.+?)\s*(?:\*|'|[(\[_]t ?\+ ?1[)\]]?|[_ ]next)|next[_ ](.+)|f\((.+)\)", re.I)
 _MOST_OPEN = 20
 """Of the regulators in a table whose rows leave some of them open."""
@@ -60,7 +61,11 @@ def read_truth_tables(text: str, source: str) -> Draft | None:
         if not line:
             continue
         words = list(map(plain_number, re.split(r"[\s,;|]+", line.replace('"', "").lower())))
-        if not all(x in _BITS or re.fullmatch(r"[\d\-]+", x) for x in words):
+        odd = [x for x in words if not (x in _BITS or re.fullmatch(r"[\d\-]+", x))]
+        # A row with a bad cell is still a row, so that the error can name that cell.
+        among_rows = bool(tables and tables[-1][2]) and 2 * len(odd) < len(words)
+        mistyped = (among_rows or set(odd) <= _UNKNOWN) and words[0] in (*_BITS, "?")
+        if odd and (has_rules or not mistyped):
             if tables and not tables[-1][2]:
                 tables.pop()  # A title.
                 if has_rules:
@@ -81,8 +86,8 @@ def read_truth_tables(text: str, source: str) -> Draft | None:
     return draft
 
 
-def read_archived(members: Mapping[str, bytes], source: str) -> Draft | None:
-    """Read an archive with a file for each node. None if it has no truth table."""
+def read_files(members: Mapping[str, bytes], source: str) -> Draft | None:
+    """Read an archive or a folder with a file for each node. None if it has no truth table."""
     whole, others = Draft(source), []
     for name, data in members.items():
         place = f"{source}/{name}"
@@ -107,6 +112,11 @@ def _read_table(
         heading = heading * 2  # As bioLQM writes it: each state, and the next one.
     for number, words in lines:
         bits = "".join(_BITS.get(word, word) for word in words)
+        for name, word in zip(heading, words, strict=False):
+            if word not in _BITS and word.strip("0123456789-"):
+                reason = f"'{word[:20]}' under '{name}' is neither 0 nor 1; fill in this value of "
+                reason += "the truth table, as partly specified models are not supported"
+                raise ParseError(reason, source, number)
         if bits.strip("01-") or len(bits) != len(heading):
             reason = (
                 f"expected {len(heading)} values of 0 or 1, as in a truth table; numbered rows, "

@@ -11,7 +11,7 @@ from boolsift.report.values import fields
 from boolsift.report.views.attractors import kind
 from boolsift.report.views.conditions import update_name
 
-STATUS_KEYS = ("stopped_by", "notes")
+STATUS_KEYS = ("complete", "stopped_by", "notes")
 
 
 def findings(run: Trajectory) -> Iterator[str]:

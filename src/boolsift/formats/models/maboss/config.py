@@ -23,7 +23,7 @@ _ATTRIBUTES = ("istate", "is_internal", "refstate", "in_graph")
 
 
 class Config:
-    """The statements of a file, run from the top.
+    """The statements of one or more files, run from the top. A later file overrides an earlier.
 
     Attributes
     ----------
@@ -31,14 +31,17 @@ class Config:
         For each group of nodes that has an ``istate``, the probability of each of its patterns.
     """
 
-    def __init__(self, text: str, source: str, nodes: Collection[str]) -> None:
-        self.source = source
+    def __init__(self, nodes: Collection[str]) -> None:
         self.variables: dict[str, float] = {}
         self.start: dict[tuple[str, ...], dict[str, Fraction]] = {}
         self.internal: set[str] = set()
         self._settings: dict[str, float] = {}
+        self._group_of: dict[str, tuple[str, ...]] = {}
+        self._nodes = nodes
+
+    def read(self, text: str, source: str) -> None:
+        self._tokens = Tokens(text, source)
         self._started: dict[str, int] = {}
-        self._nodes, self._tokens = nodes, Tokens(text, source)
         while self._tokens.next.text:
             if not self._tokens.skip(";"):
                 self._statement()
@@ -69,6 +72,8 @@ class Config:
         key = name.text.lower()
         if key not in _SETTINGS:
             advice = hint(key, _SETTINGS) or "; is this the model's .cfg file?"
+            if key in ("death", "division", "steps", "maboss"):
+                advice = "; it belongs in the .upp file of UPMaBoSS, which is not simulated"
             raise self._tokens.error(f"'{name.text}' is no setting of MaBoSS's{advice}", name)
         self._tokens.expect("=")
         value = self._settings[key] = self._number()
@@ -137,7 +142,23 @@ class Config:
         if not (total := sum(weights.values())):
             raise self._tokens.error("the weights of this istate are all 0", nodes[0])
         group = tuple(node.text for node in nodes)
-        self.start[group] = {bits: weight / total for bits, weight in weights.items() if weight}
+        self._forget(group)
+        self._store(group, {bits: weight / total for bits, weight in weights.items() if weight})
+
+    def _forget(self, nodes: tuple[str, ...]) -> None:
+        """Drop an earlier file's istates of `nodes`. The rest of a joint one keeps its odds."""
+        for group in dict.fromkeys(self._group_of[x] for x in nodes if x in self._group_of):
+            kept = [i for i, node in enumerate(group) if node not in nodes]
+            rest: dict[str, Fraction] = {}
+            for bits, weight in self.start.pop(group).items():
+                pattern = "".join(bits[i] for i in kept)
+                rest[pattern] = rest.get(pattern, 0) + weight
+            if kept:
+                self._store(tuple(group[i] for i in kept), rest)
+
+    def _store(self, group: tuple[str, ...], probabilities: dict[str, Fraction]) -> None:
+        self.start[group] = probabilities
+        self._group_of |= dict.fromkeys(group, group)
 
     def _require(self, node: Token) -> None:
         if node.text not in self._nodes:

@@ -10,7 +10,7 @@ from boolsift.errors import ParseError
 NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 NUMBER = re.compile(r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?")
 _TOKEN = re.compile(
-    r"(?P<skip>\s+|//[^\n]*|/\*.*?\*/)|(?P<remark>\#[^\n]*)|/\*"
+    r"(?P<skip>\s+|//(?!\#)[^\n]*|//|/\*.*?\*/)|(?P<remark>\#[^\n]*)|/\*"
     rf'|"(?:[^"\\]|\\.)*+"|{NUMBER.pattern}(?!\w)'
     r"|[$@]?\w+|[=!<>]=|&&|\|\||.",
     re.DOTALL,
@@ -41,7 +41,7 @@ Formula = list[Operation]
 
 
 class Tokens:
-    """A file, taken token by token. `remarks` are its ``#`` comments."""
+    """A file, taken token by token. `remarks` are its comments that start ``#`` or ``//#``."""
 
     def __init__(self, text: str, source: str) -> None:
         self.source = source

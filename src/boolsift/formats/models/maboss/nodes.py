@@ -20,7 +20,7 @@ from boolsift.formats.models.maboss.values import (
 )
 from boolsift.formats.models.shared.draft import check_count, hint
 from boolsift.model import logic
-from boolsift.model.annotations import Rate
+from boolsift.model.annotations import VARYING, Rate
 from boolsift.model.connectives import conjoin, disjoin, spelt_size
 from boolsift.model.expression import FALSE, TRUE, Expression, constant, negate, variable
 from boolsift.model.syntax import MAX_SPELT
@@ -93,15 +93,10 @@ def behaviour(node: NodeBlock, resolve: Callable[[Token], Value], tokens: Tokens
         raise tokens.error(reason, node.name)
     if (value := logic.constant_value(rule)) is not None:
         rule = constant(value)
-    elif max(up, down) >= INSTANT:
-        raise tokens.error(
-            f"'{name}' switches at a practically infinite rate in some states only, which cannot "
-            f"be represented; give it a rate below {INSTANT:g}",
-            node.name,
-        )
     stated = stated if "logic" in values else rule
-    switched = max(up, down) >= INSTANT
-    return Behaviour(rule, stated, Rate() if switched else Rate(up, down), switched)
+    switched = value is not None and (up >= INSTANT or down >= INSTANT)
+    rate = Rate(*(speed if speed < INSTANT else VARYING for speed in (up, down)))
+    return Behaviour(rule, stated, Rate() if switched else rate, switched)
 
 
 def _block(tokens: Tokens) -> NodeBlock:
@@ -166,13 +161,9 @@ def _flips(node: NodeBlock, key: str, rate: Value, tokens: Tokens) -> tuple[Expr
         raise tokens.error(
             f"the {key} of '{name}' can be {wrong[0]:g}, which is no rate", node.name
         )
-    if speeds and not math.isclose(speeds[0], speeds[-1], rel_tol=1e-12):
-        raise tokens.error(
-            f"the {key} of '{name}' is {speeds[0]:g} in some states and {speeds[-1]:g} in others, "
-            "which cannot be represented: a node has one rule, one rate up and one rate down",
-            node.name,
-        )
-    return disjoin(whens[speed] for speed in speeds), speeds[0] if speeds else 1.0
+    slowest, fastest = min(speeds, default=1.0), max(speeds, default=1.0)
+    steady = slowest >= INSTANT or math.isclose(slowest, fastest, rel_tol=1e-12)
+    return disjoin(whens[speed] for speed in speeds), slowest if steady else VARYING
 
 
 def _rule(itself: Expression, rises: Expression, stays: Expression) -> Expression:

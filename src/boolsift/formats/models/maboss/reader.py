@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from boolsift.errors import InputError
 from boolsift.formats.decoding.text import decode, listing, notice, read_bytes
 from boolsift.formats.models.maboss.config import Config
 from boolsift.formats.models.maboss.grammar import Token, Tokens
@@ -25,13 +26,15 @@ FEW = 20
 """Up to this many nodes can all be read-outs."""
 
 
-def read_maboss(text: str, source: str, config_path: str | os.PathLike[str] | None) -> Draft:
+def read_maboss(text: str, source: str, configs: Sequence[str]) -> Draft:
+    """Apply the `configs` in order, or without any, the one beside the model."""
     tokens, draft = Tokens(text, source), Draft(source)
     nodes = read_nodes(tokens)
     for remark in tokens.remarks:
         read_comment(draft, remark.text, remark.line, remark.column)
-    path = _config_beside(source) if config_path is None else os.fspath(config_path)
-    config = Config("" if path is None else decode(read_bytes(path), path), path or "", nodes)
+    paths, config = configs or _config_beside(source), Config(nodes)
+    for path in paths:
+        config.read(decode(read_bytes(path), path), path)
     variables = {name: variable(name) for name in nodes}
 
     def resolve(token: Token) -> Value:
@@ -44,10 +47,10 @@ def read_maboss(text: str, source: str, config_path: str | os.PathLike[str] | No
             advice = hint(name, nodes) or f"; for an input, add 'Node {name} {{}}'"
             advice = "; write 1 or 0" if name.lower() in ("true", "false") else advice
             raise tokens.error(f"unknown node '{name}'{advice}", token)
-        if path is None:
+        if not paths:
             raise tokens.error(f"'{name}' has no value, as {_no_config(source)}", token)
-        advice = f"set it there, or name another file with {option('config')}"
-        raise tokens.error(f"'{name}' has no value in {path}; {advice}", token)
+        advice = f"set it there, or add another file with {option('config')}"
+        raise tokens.error(f"'{name}' has no value in {listing(paths)}; {advice}", token)
 
     overruled = []
     for name, node in nodes.items():
@@ -65,18 +68,31 @@ def read_maboss(text: str, source: str, config_path: str | os.PathLike[str] | No
     draft.defaults = config.defaults
     _store_start(draft, config)
 
-    if path is None and nodes:
+    if not paths and nodes:
         notice(source, f"every node starts at random, as {_no_config(source)}")
     if draft.fixed:
         held = listing(f"{name}={value}" for name, value in draft.fixed.items())
         notice(source, f"mutant switches are on, so these nodes are held: {held}")
     if overruled:
         notice(source, f"the rates overrule the logic, and give the rule of {listing(overruled)}")
+    if varying := listing(f"'{node}'" for node, rate in draft.rates.items() if rate.varies):
+        notice(
+            source,
+            f"a rate of {varying} changes with the state, or is practically infinite. The rules "
+            "are unaffected, but asynchronous shares and time courses need a finite rate each way",
+        )
     if draft.defaults.discrete_time:
         notice(
-            path,
-            "discrete_time makes each flip take one tick. Attractors and their shares are the "
-            "same, but time courses here run in continuous time, and differ from MaBoSS's",
+            listing(paths),
+            "discrete_time makes each flip take one tick, but boolsift runs in continuous time. "
+            "Attractors and their shares are the same. Time courses differ from MaBoSS's, and so "
+            "do the activities of nodes and phenotypes in a complex attractor",
+        )
+    if populations := listing(_population_files(source, paths, nodes), most=5):
+        notice(
+            source,
+            f"the division and death of cells, which {populations} sets up for UPMaBoSS, are not "
+            "simulated, nor are its updates between steps. Results are those of MaBoSS alone",
         )
     return draft
 
@@ -87,10 +103,25 @@ def read_outs(nodes: Collection[str], internal: Collection[str]) -> Mapping[str,
     return shown if internal and 0 < len(shown) <= max(FEW, len(internal)) else None
 
 
-def _config_beside(source: str) -> str | None:
+def _population_files(source: str, configs: Sequence[str], nodes: Collection[str]) -> list[str]:
+    """The ``.upp`` files beside a model that share its name or a config's, or name its nodes."""
+    own = [Path(name) for name in (source, *configs)]
+    found = []
+    for path in sorted({x for file in own for x in file.parent.glob("*.[uU][pP][pP]")}):
+        try:
+            text = read_bytes(path).decode(errors="replace")
+        except InputError:
+            text = ""
+        named = re.findall(r"(?i)\b(?:death|division)\s*=\s*(\w+)", text)
+        if any(path.stem == file.stem for file in own) or any(node in nodes for node in named):
+            found.append(path.name)
+    return found
+
+
+def _config_beside(source: str) -> list[str]:
     path = Path(source)
     names = (path.stem + ".cfg", path.stem + ".CFG", path.name + ".cfg")
-    return next((str(x) for x in map(path.with_name, names) if x.is_file() and x != path), None)
+    return [str(x) for x in map(path.with_name, names) if x.is_file() and x != path][:1]
 
 
 def _no_config(source: str) -> str:

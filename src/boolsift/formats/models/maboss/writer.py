@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 
+from boolsift.formats.decoding.text import listing, notice
 from boolsift.formats.models.maboss.reader import FEW, read_outs
 from boolsift.formats.models.shared.names import KEYWORDS, distinct, identifier, report
 from boolsift.formats.models.shared.phenotypes import comment_lines, own_phenotypes
@@ -17,7 +21,7 @@ _WORDS = KEYWORDS | {"node", "single_expression"}
 
 def write_maboss(network: Network, place: str) -> tuple[str, str]:
     """The text of both files."""
-    names = distinct(network.nodes, identifier, reserved=_WORDS)
+    names = distinct(network.nodes, _from_a_letter, reserved=_WORDS)
     report(names, place)
     # MaBoSS tallies every state of the nodes that it reports, so a large model shows only a few.
     shown = {node for rule in network.phenotypes.values() for node in rule.names}
@@ -40,7 +44,8 @@ def write_maboss(network: Network, place: str) -> tuple[str, str]:
     implied = read_outs(network.nodes, internal)
     if implied is not None:
         implied = {names[node]: rule for node, rule in implied.items()}
-    bnd += comment_lines(network, names, told=stored.defaults.start, implied=implied)
+    comments = comment_lines(network, names, told=stored.defaults.start, implied=implied)
+    bnd += [f"//{line}" for line in comments]  # pyMaBoSS knows no other comment.
 
     cfg = [
         f"max_time = {stored.defaults.until or 50};",
@@ -50,11 +55,19 @@ def write_maboss(network: Network, place: str) -> tuple[str, str]:
         "",
     ]
     for node, name in names.items():
-        up, down = map(float, stored.rates.get(node, Rate()))
+        up, down = (1.0 if math.isnan(x) else float(x) for x in stored.rates.get(node, Rate()))
         cfg += [f"$u_{name} = {up!r};", f"$d_{name} = {down!r};"]
+    if varying := listing(x for x in network.free if stored.rates.get(x, Rate()).varies):
+        notice(place, f"Lost: the varying or infinite rates of {varying}, which were written as 1")
     cfg += ["", *_istates(network, names), ""]
     cfg += [f"{name}.is_internal = {int(node in internal)};" for node, name in names.items()]
     return "\n".join([*bnd, ""]), "\n".join([*cfg, ""])
+
+
+def _from_a_letter(name: str) -> str:
+    """pyMaBoSS takes no name that starts with a digit or an underscore."""
+    spelt = identifier(name)
+    return f"n{spelt}" if spelt.startswith("_") else spelt
 
 
 def _istates(network: Network, names: Mapping[str, str]) -> Iterator[str]:
@@ -66,8 +79,12 @@ def _istates(network: Network, names: Mapping[str, str]) -> Iterator[str]:
     for nodes, cases in Start.of(network, stored.starts[stored.defaults.start]).factors:
         free = [i for i, node in enumerate(nodes) if node not in held]
         group = ", ".join(names[nodes[i]] for i in free)
-        if len(free) == len(cases) == 1:
-            yield f"{group}.istate = {cases[0][0][free[0]]};"
+        # Of a pattern that is listed twice, pyMaBoSS keeps only the last weight.
+        weights: dict[tuple[int, ...], Fraction] = defaultdict(Fraction)
+        for bits, probability in cases:
+            weights[tuple(bits[i] for i in free)] += probability
+        if len(free) == len(weights) == 1:
+            yield f"{group}.istate = {next(iter(weights))[0]};"
         elif free:
-            options = (f"{float(p)!r} {[bits[i] for i in free]}" for bits, p in cases)
+            options = (f"{float(p)!r} {list(bits)}" for bits, p in weights.items())
             yield f"[{group}].istate = {', '.join(options)};"

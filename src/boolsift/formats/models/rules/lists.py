@@ -7,6 +7,7 @@ import re
 from boolsift.errors import ParseError
 from boolsift.formats.decoding.cells import Cell
 from boolsift.formats.decoding.text import notice
+from boolsift.formats.models.rules.delays import add_delay_nodes, parse_rule
 from boolsift.formats.models.rules.doubts import check_meaning
 from boolsift.formats.models.rules.headers import REACTIONS, TITLE, columns_of, is_title
 from boolsift.formats.models.rules.initial_values import InitialValues
@@ -14,7 +15,7 @@ from boolsift.formats.models.rules.tables import PROBABILISTIC, target_of
 from boolsift.formats.models.shared.draft import Draft
 from boolsift.formats.models.shared.phenotypes import read_comment, without_comment
 from boolsift.model.expression import quote
-from boolsift.model.syntax import NAME, QUOTED, parse_expression, unquote
+from boolsift.model.syntax import NAME, QUOTED, unquote
 from boolsift.options import option
 
 
@@ -64,11 +65,14 @@ def read_list(lines: list[str], source: str, separator: str) -> Draft:
             continue
         if match[3] and match[3] != "*":
             text = text.replace("(t)", "   ")
+        if match[3] and "t" in match[3]:  # Beside A(t+1), B(t-1) is two steps back.
+            text = re.sub(r"(?<=[\w+\"])\(t ?- ?(\d+)\)", r"[-1-\1]", text)
         ranks.add(int((match[1] or "1")[:9]))
-        rule = parse_expression(text, source, number, match.end() + 1)
+        rule = parse_rule(text, draft, number, match.end() + 1)
         draft.define(target_of(name, source, False), rule, number, name.column)
         texts[name.text] = text
 
+    add_delay_nodes(draft)
     for word, number in draft.undefined().items():
         if word == "Random" or (starred and word.lower() == "random"):
             raise ParseError(f"'{word}' in a rule: {PROBABILISTIC}", source, number)

@@ -8,12 +8,13 @@ from collections.abc import Mapping
 
 from boolsift.errors import ParseError
 from boolsift.formats.decoding.cells import Cell, Row, drop_margin, is_comment
+from boolsift.formats.models.rules.delays import add_delay_nodes, parse_rule
 from boolsift.formats.models.rules.doubts import check_meaning
 from boolsift.formats.models.rules.headers import GRAPH, Columns, body_of, find_header, heads_arcs
 from boolsift.formats.models.shared.draft import Draft, check_count
 from boolsift.formats.models.shared.phenotypes import read_comment
 from boolsift.model.expression import Expression, quote
-from boolsift.model.syntax import NAME, QUOTED, parse_expression, unquote
+from boolsift.model.syntax import NAME, QUOTED, unquote
 
 PROBABILISTIC = "probabilistic models are not supported; give each node one certain rule"
 _NAME = re.compile(NAME)
@@ -51,7 +52,7 @@ def read_table(
         _read_rules(draft, columns, body, table, headless=False)
         further = set(range(len(heading))) - {columns.node, columns.rule, columns.probability}
         cells = {index: [cell_at(row, index) for row in body] for index in sorted(further)}
-        account_for(draft, heading, cells, list(draft.rules))
+        account_for(draft, heading, cells, list(draft.rules)[: len(body)])
     else:
         _read_rules(draft, columns, body, table, headless=header is None)
     return draft
@@ -65,8 +66,9 @@ def _read_rules(
     targets = [target_of(cell, source, table) for cell, _ in pairs]
     odd = {target for target in targets if quote(target) != target}
     for target, (name, cell) in zip(targets, pairs, strict=True):
-        rule = None if table and not cell.text else _rule(cell, target, odd, source)
+        rule = None if table and not cell.text else _rule(cell, target, odd, draft)
         draft.define(target, rule, name.line, name.column)
+    add_delay_nodes(draft)
     if table:
         _check_table(draft, [name for name, _ in pairs], headless)
     check_meaning(draft, {x: cell.text for x, (_, cell) in zip(targets, pairs, strict=True)})
@@ -127,7 +129,7 @@ def target_of(cell: Cell, source: str, table: bool) -> str:
     return name
 
 
-def _rule(cell: Cell, target: str, odd: set[str], source: str) -> Expression:
+def _rule(cell: Cell, target: str, odd: set[str], draft: Draft) -> Expression:
     text, column = cell.text, cell.column
     if text.startswith(target) and (own := re.match(r"\s*\*?\s*=", text[len(target) :])):
         column += len(target) + own.end()
@@ -141,12 +143,12 @@ def _rule(cell: Cell, target: str, odd: set[str], source: str) -> Expression:
             for p in pieces
         )
     try:
-        return parse_expression(text, source, cell.line, column)
+        return parse_rule(text, draft, cell.line, column)
     except ParseError as error:
         if not cell.label:
             raise
         offset = (error.column or column) - cell.column + 1
-        raise cell.error(f"{error.reason} (character {offset})", source) from None
+        raise cell.error(f"{error.reason} (character {offset})", draft.source) from None
 
 
 def _check_table(draft: Draft, names: list[Cell], headless: bool) -> None:
@@ -160,7 +162,7 @@ def _check_table(draft: Draft, names: list[Cell], headless: bool) -> None:
     used = Counter(
         name for node, rule in draft.rules.items() for name in rule.names if name != node
     )
-    for cell, (node, rule) in zip(names, draft.rules.items(), strict=True):
+    for cell, (node, rule) in zip(names, draft.rules.items(), strict=False):
         if node in draft.ruleless and not used[node]:
             reason = f"'{node}' has no rule and no rule uses it; give it one, or start it with #"
             raise cell.error(reason, draft.source)

@@ -26,6 +26,8 @@ class Draft:
         """Names that the file lists without a rule."""
         self.declared: dict[str, int] = {}
         """Names that are nodes even if no rule defines or uses them."""
+        self.delays: dict[str, tuple[int, int]] = {}
+        """The longest delay with which a rule reads each node, and that rule's line."""
         self.phenotypes: dict[str, tuple[Expression, int]] | None = None
         self.levels: dict[str, tuple[str, ...]] = {}
         self.starts: dict[str, StartValues] = {}

@@ -39,7 +39,7 @@ def with_comment(text: str, comment: str) -> str:
             f"<!-- {re.sub('-(?=-)', '- ', x).replace('<', '&lt;')} -->\n" for x in lines
         )
         return f"{declaration}\n{notes}{rest}"
-    mark = "//" if text.startswith('digraph "') else "#"
+    mark = "//" if text.startswith(('digraph "', "Node ")) else "#"
     return "".join(f"{mark} {line}\n" for line in lines) + text
 
 
