@@ -18,11 +18,11 @@ import numpy as np
 from boolsift.engines.asynchronous.standalone import BytePointer, IntPointer, RealPointer
 from boolsift.engines.gates.lanes import helper, lowest_bit, popcount
 
-_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 
 @helper
-def _mix(z: Any) -> Any:
+def mix(z: Any) -> Any:
     """SplitMix64."""
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -32,7 +32,7 @@ def _mix(z: Any) -> Any:
 @helper
 def _uniform(counter: Any) -> Any:
     """A number strictly between 0 and 1."""
-    return (np.int64(_mix(counter) >> np.uint64(12)) + 0.5) * 2.0**-52
+    return (np.int64(mix(counter) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @helper
@@ -142,7 +142,7 @@ def follow(
     for at in range(2 * size):
         equal &= rates[at] == rates[0]
     for run in range(runs):
-        counter = _mix(np.uint64(key) + np.uint64(run) * _GAMMA)
+        counter = mix(np.uint64(key) + np.uint64(run) * GAMMA)
         changes = 0
         for i in range(size):  # Starts are mostly alike, so each is reached from the one before.
             candidates[changes] = i
@@ -177,7 +177,7 @@ def follow(
                             seen[i] = run + 1
                             reached[row * (width - size) + i - size] += 1
                     w, outputs = w + 1, -1
-                counter += _GAMMA
+                counter += GAMMA
                 draw = _uniform(counter)
                 if not equal:
                     scratch = (candidates, sums, rates, wires)
@@ -188,7 +188,7 @@ def follow(
                     i, total = _choose_evenly(state, holds, hold, words, draw, rates[0])
                 if not total:
                     break
-                counter += _GAMMA
+                counter += GAMMA
                 time -= math.log(_uniform(counter)) * unit / total
                 if time >= end:
                     break

@@ -7,7 +7,7 @@ rate. This lays a system out for `event_kernel`.
 from __future__ import annotations
 
 import bisect
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,16 @@ class Events:
         ``float[runs, read-outs]``. None if some run needs more `flips`."""
         cut, tally, _ = self._follow(columns, runs, [Period(0)], time, (), flips, key)
         return None if cut else np.clip(tally / time, 0, 1)
+
+    def states_at(
+        self, columns: Any, runs: int, holds: Period, time: float, key: int, check: Callable[[], None]
+    ) -> Any:
+        """The columns after a time. `check` is called between ever longer tries."""
+        flips = 1 << 12
+        while self._follow(ends := columns.copy(), runs, [holds], time, (), flips, key)[0]:
+            check()
+            flips *= 2
+        return ends
 
     def count(
         self, columns: Any, runs: int, periods: Sequence[Period], times: Sequence[float], key: int

@@ -57,9 +57,10 @@ def _engine(module: str, name: str) -> Any:
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         cpu, features, opt=3, jit=True
     )
-    # The kernel inlines helpers from lanes.py. numba's version is read from its file, since
-    # importing numba, or even importlib.metadata, would slow every short run.
-    files = [_HERE / f"{module}.py", _HERE.parent / "gates" / "lanes.py", Path(__file__)]
+    # The kernel inlines helpers from lanes.py and event_kernel.py. numba's version is read from
+    # its file, since importing numba, or even importlib.metadata, would slow every short run.
+    files = [_HERE / f"{module}.py", _HERE / "event_kernel.py", _HERE.parent / "gates" / "lanes.py"]
+    files.append(Path(__file__))
     if (numba := importlib.util.find_spec("numba")) and numba.origin:
         files += Path(numba.origin).parent.glob("_version.py")
     tools = sys.version, llvmlite.__version__, np.__version__, cpu, features
