@@ -14,9 +14,12 @@ def check(
     output: o.OutputWithPage,
     run: o.LongRun,
     table: Path | None = Argument(
-        None, metavar="[TABLE]", help="Conditions, with the columns name, fix, from and expect."
+        None,
+        metavar="[TABLE]",
+        help="Conditions, with the columns name, fix, from, time and expect.",
     ),
     stored: bool = o.switch("--stored", "Run the mutants and input conditions in a GINsim file."),
+    at: float | None = o.AT,
     samples: int | None = o.SAMPLES,
 ) -> None:
     """Run the model under each row of a table of experiments, and judge what is expected.
@@ -29,7 +32,13 @@ def check(
     network = model.open()
     with run.connect() as running:
         result = boolsift.check(
-            network, table, stored=stored, samples=samples, **conditions.keywords(), **running
+            network,
+            table,
+            stored=stored,
+            at=at,
+            samples=samples,
+            **conditions.keywords(),
+            **running,
         )
     output.emit(result)
     if not result.ok:

@@ -60,6 +60,7 @@ UPDATE = option(
     "sync, async, or blocks such as '(A,B)(C)'. By default sync, or the model file's own.",
     CONDITIONS,
 )
+AT = option("T", "Read the runs at this time, and not in the long run.", CONDITIONS)
 SAMPLES = option("N", "Random runs, where shares are sampled; by default, as needed.", EFFORT)
 PRECISION = option("P", "The half-width wanted of sampled shares; 0.001 is 0.1 points.", EFFORT)
 SEED = option("N", "The seed of anything sampled.", EFFORT, default=0)

@@ -26,6 +26,7 @@ def screen(
     only: str | None = o.option("KIND", "Try only knock-outs, or only over-expressions.", _TRIED),
     targets: o.Repeated = o.option("A,B", "Try only these nodes or drugs.", _TRIED),
     exclude: o.Repeated = o.option("A,B", "Leave out these nodes or drugs.", _TRIED),
+    at: float | None = o.AT,
     samples: int | None = o.SAMPLES,
     precision: float | None = o.PRECISION,
 ) -> None:
@@ -49,6 +50,7 @@ def screen(
             only=only,
             targets=o.split_list(targets) if targets else None,
             exclude=o.split_list(exclude),
+            at=at,
             samples=samples,
             precision=precision,
             **conditions.keywords(),

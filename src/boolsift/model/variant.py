@@ -24,15 +24,24 @@ class Variant(NamedTuple):
         Its own start, update and rates, or None for those of the base model.
     watched
         Expressions that are read from its runs, besides the phenotypes.
+    network
+        A whole model of its own, which takes the place of the base model, with its `conditions`.
+    controls, score
+        Where runs are read at a time, it is compared with each control run by run: in every
+        read-out, and in the score, which is a sum of expressions with their weights.
     """
 
     perturbation: Perturbation = Perturbation()
     rules: tuple[tuple[str, Expression], ...] = ()
     conditions: Conditions | None = None
     watched: tuple[Expression, ...] = ()
+    network: Network | None = None
+    controls: tuple[Variant, ...] = ()
+    score: tuple[tuple[Expression, float], ...] = ()
 
     def apply(self, network: Network, conditions: Conditions) -> tuple[Network, Conditions]:
         """Give the variant of a base model as a network of its own, with its conditions."""
+        network = self.network or network
         changed = network.with_rules(dict(self.rules)) if self.rules else network
         perturbed = changed.fix(self.perturbation)
         # The conditions have no rate or place in the schedule for a node that the base holds.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -25,12 +25,14 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.read_time import check_time
 from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Estimate
 from boolsift.errors import InputError
 from boolsift.formats.tables.reader import TableArgument
+from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
 from boolsift.model.network import Network
 from boolsift.model.variant import Variant
@@ -48,6 +50,7 @@ def check(
     table: TableArgument | None = None,
     *,
     stored: bool = False,
+    at: float | None = None,
     update: UpdateArgument = None,
     start: StartArgument = None,
     constants: str = "held",
@@ -68,9 +71,12 @@ def check(
     ----------
     table
         A CSV, TSV or XLSX file, a data frame, or a list of dicts. The columns are ``name``,
-        ``fix``, ``from`` and ``expect``, each optional.
+        ``fix``, ``from``, ``time`` and ``expect``, each optional.
     stored
         Run the mutants and input conditions that the model's file holds, before the table's rows.
+    at
+        Read the rows that have no time of their own at this time, as `timecourse` does, and not in
+        the long run. An expectation is then about the runs at that time.
     update, start, constants, rates
         As in `attractors`. A row's ``from`` replaces `start`.
     samples
@@ -97,7 +103,9 @@ def check(
             f"give a table of conditions, or use {option('stored')} for those in the model's file"
         )
     experiments = stored_experiments(network) if stored else ()
-    experiments += () if table is None else read_experiments(network, table)
+    experiments += () if table is None else read_experiments(network, table, times=True)
+    at = check_time(at, base)
+    experiments = tuple(_timed(experiment, at, base) for experiment in experiments)
     provenance = Provenance.of(
         network, "check", table=as_rows(experiments), **base.parameters, samples=samples, seed=seed
     )
@@ -105,22 +113,35 @@ def check(
     phenotypes = [str(rule) for rule in network.phenotypes.values()]
     job = tagged("Check", network.digest, phenotypes, base.parameters, seed)
     with Runner({"command": "check", "job": job}, jobs, executor, checkpoint) as runner:
-        question = Question(network, base, seed, samples)
-        rows, timed_out = _solve_rows(runner, question, experiments, budget)
+        found, timed_out = dict[int, CheckedCondition](), False
+        for time in dict.fromkeys(experiment.time for experiment in experiments):
+            some = {n: e for n, e in enumerate(experiments) if e.time == time}
+            question = Question(network, base, seed, samples, at=time)
+            part = budget.part(len(some) / (len(experiments) - len(found)))
+            solved, late = _solve_rows(runner, question, some, part)
+            found, timed_out = found | solved, timed_out or late
+    rows = tuple(found[number] for number in sorted(found))
     stopped_by = "time" if timed_out else None
     return Check(network, base, rows, provenance, stopped_by, tuple(_notes(rows, seed, timed_out)))
 
 
+def _timed(experiment: Experiment, at: float | None, conditions: Conditions) -> Experiment:
+    own = check_time(experiment.time, conditions, f"the time of '{experiment.name}'")
+    return replace(experiment, time=at if own is None else own)
+
+
 def _solve_rows(
-    runner: Runner, question: Question, experiments: Sequence[Experiment], budget: Budget
-) -> tuple[tuple[CheckedCondition, ...], bool]:
-    """Give the rows, and whether time ran out."""
-    claims = {n: e.expectation for n, e in enumerate(experiments) if e.expectation}
+    runner: Runner, question: Question, experiments: Mapping[int, Experiment], budget: Budget
+) -> tuple[dict[int, CheckedCondition], bool]:
+    """Give the rows that are read at one time, and whether the time limit came."""
+    claims = {n: e.expectation for n, e in experiments.items() if e.expectation}
     relative = [number for number, claim in claims.items() if claim.relative]
     compared = tuple(dict.fromkeys(claims[number].watched for number in relative))
     variants = {_BASE: Variant(watched=compared)} if compared else {}
-    for number, experiment in enumerate(experiments):
+    for number, experiment in experiments.items():
         variants[number] = as_variant(question.network, question.conditions, experiment)
+        if question.at is not None and number in relative:
+            variants[number] = variants[number]._replace(controls=(Variant(),))
     answers: dict[int, Answer] = {}
     asked: set[int] = set()
 
@@ -138,11 +159,12 @@ def _solve_rows(
         answer, first = answers[number], number not in asked
         asked.add(number)
         nearly_exact = answer.complete and len(answer.counted) < len(answer.watched)
-        if first and nearly_exact and not question.conditions.update.asynchronous:
+        if first and nearly_exact and question.at is None and not question.conditions.asynchronous:
             return False
         return row(number).verdict != "open"
 
-    older_checkpoints.adopt_check(runner, question, variants.values())
+    if question.at is None:
+        older_checkpoints.adopt_check(runner, question, variants.values())
     timed_out = False
     try:
         label = "Checking"
@@ -151,7 +173,7 @@ def _solve_rows(
         )
     except OverBudget:
         timed_out = True
-    return tuple(map(row, range(len(experiments)))), timed_out
+    return {number: row(number) for number in experiments}, timed_out
 
 
 def _checked(
@@ -164,16 +186,18 @@ def _checked(
         experiment,
         dict(zip(network.phenotypes, answer.shares, strict=False)),
         None,
-        attractors=answer.attractors,
+        attractors=answer.attractors if question.at is None else None,
         complete=answer.complete,
         exact=answer.exact,
     )
     if expectation is None:
         return row
     (evidence,) = answer.evidence
-    row = replace(
-        row, verdict=decide(expectation, evidence, before), share=evidence.share, before=before
-    )
+    change = answer.paired[0][len(network.phenotypes)].estimate() if answer.paired else None
+    if evidence.share.exact and before is not None and before.exact:
+        change = None
+    verdict = decide(expectation, evidence, before, change)
+    row = replace(row, verdict=verdict, share=evidence.share, before=before, change=change)
     if row.verdict != "fail" or not answer.listed:
         return row
     own, more = 1 << len(network.phenotypes), wants_more(expectation, evidence.share)
@@ -187,7 +211,7 @@ def _checked(
 
 def _notes(rows: Sequence[CheckedCondition], seed: int, timed_out: bool) -> Iterator[str]:
     more = f"Raise {option('time_limit')}, or use {option('checkpoint')}, which has no time limit."
-    if left := sum(row.attractors is None for row in rows):
+    if left := sum(not row.was_run for row in rows):
         yield f"Time ran out with {left:,} of the {len(rows):,} conditions not run. {more}"
     elif timed_out:
         yield f"Time ran out while the hardest conditions were tried again. {more}"
@@ -196,5 +220,5 @@ def _notes(rows: Sequence[CheckedCondition], seed: int, timed_out: bool) -> Iter
             f"In {sampled:,} of the {len(rows):,} conditions, shares are estimates from random "
             f"runs (seed {seed}), with 95% intervals."
         )
-    if partial := sum(row.attractors is not None and not row.complete for row in rows):
+    if partial := sum(row.was_run and not row.complete for row in rows):
         yield f"In {partial:,} of the {len(rows):,} conditions, rare attractors may be missing."

@@ -32,7 +32,10 @@ class CheckedCondition:
     attractor
         For a failure, an attractor that shows it.
     attractors
-        The number of attractors in reach; a lower bound unless `complete`.
+        The number of attractors in reach; a lower bound unless `complete`. None at a time.
+    change
+        For a change at a time that is sampled, `share` less `before`, from runs with the same
+        random draws.
     """
 
     experiment: Experiment
@@ -44,6 +47,16 @@ class CheckedCondition:
     attractors: int | None = None
     complete: bool = False
     exact: bool = False
+    change: Estimate | None = None
+
+    @property
+    def time(self) -> float | None:
+        """When the row is read, or None for the long run."""
+        return self.experiment.time
+
+    @property
+    def was_run(self) -> bool:
+        return self.attractors is not None or self.complete
 
     @property
     def name(self) -> str:
@@ -105,6 +118,8 @@ class Check(ListResult[CheckedCondition]):
 
     @property
     def methods(self) -> tuple[str, ...]:
+        if all(row.time is not None for row in self):
+            return ()
         return ("aeon",) if self.base.update.asynchronous else ("sat",)
 
     def __repr__(self) -> str:

@@ -11,8 +11,16 @@ from boolsift.model.experiment import Expectation
 Verdict = Literal["pass", "fail", "open"]
 
 
-def decide(expectation: Expectation, evidence: Evidence, before: Estimate | None = None) -> Verdict:
-    """`before` is the share under no experiment, which ``up`` and ``down`` compare with."""
+def decide(
+    expectation: Expectation,
+    evidence: Evidence,
+    before: Estimate | None = None,
+    change: Estimate | None = None,
+) -> Verdict:
+    """`before` is the share under no experiment, which ``up`` and ``down`` compare with.
+
+    `change` is the difference of the two, if runs were compared in pairs.
+    """
     share, kind = evidence.share, expectation.kind
     if kind == "sometimes":
         holds = evidence.having
@@ -20,6 +28,8 @@ def decide(expectation: Expectation, evidence: Evidence, before: Estimate | None
         holds = None if evidence.lacking is None else not evidence.lacking
     elif kind == "range":
         holds = lies_between(share, *expectation.bounds)
+    elif change is not None:
+        holds = exceeds(change, 0) if kind == "up" else exceeds(0, change)
     elif before is None:
         holds = None
     else:

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 from boolsift.analysis.screening.stages import ScreenRun
 from boolsift.analysis.shared.caveats import too_many_inputs
+from boolsift.analysis.shared.read_time import advise_time
 from boolsift.options import option
 
 
-def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
+def caveats(run: ScreenRun, left: int, undecided: int, *, checked: bool) -> Iterator[str]:
     more = (
         f"Raise {option('time_limit')}, or use {option('checkpoint')}, which has no time limit "
         "and can resume."
@@ -37,6 +38,8 @@ def caveats(run: ScreenRun, left: int, *, checked: bool) -> Iterator[str]:
             f"In {_rows(unsure)}, some runs reached no known attractor. They count towards no "
             "share and against the score, and they widen the intervals."
         )
+        if undecided:
+            yield advise_time(run.plan.network, run.plan.conditions)
     if partial := sum(not trial.complete for trial in trials):
         yield f"In {_rows(partial)}, attractors that no run reached may be missing."
     if not checked:
@@ -84,6 +87,14 @@ def _sampling(run: ScreenRun) -> Iterator[str]:
         rows.append("the untreated model")
     totals = sorted({readout.total for readout in sampled.values()})
     runs = f"{totals[0]:,} to {totals[-1]:,}" if len(totals) > 1 else f"{totals[0]:,}"
+    if run.plan.at is not None:
+        yield (
+            f"Figures for {' and '.join(rows)} are estimates from {runs} random runs each (seed "
+            f"{run.plan.seed}), with 95% intervals. All rows have the same random draws and are "
+            "compared run by run, so a change is often known better than the two figures are; "
+            f"{option('samples')} sets the runs."
+        )
+        return
     if all(len(readout.counted) == len(readout.weights) for readout in sampled.values()):
         yield (
             f"The shares are exact. Oscillation and activities for {' and '.join(rows)} are "

@@ -11,7 +11,7 @@ from fractions import Fraction
 from boolsift.analysis.shared.arguments import name_list, real_number
 from boolsift.errors import InputError, unknown
 from boolsift.model.experiment import readout
-from boolsift.model.expression import variable
+from boolsift.model.expression import Expression, variable
 from boolsift.model.network import Network
 from boolsift.options import option
 
@@ -80,6 +80,13 @@ class Objective:
             for place in places:
                 terms[place] = terms.get(place, Fraction()) + Fraction(str(given))
         return terms
+
+    def expressions(self, network: Network) -> tuple[tuple[Expression, float], ...]:
+        """The score of one state, as a sum of expressions with their weights."""
+        figures = [*map(variable, network.nodes), *network.phenotypes.values()]
+        signs = enumerate(self.signs(list(network.phenotypes)), len(network.nodes))
+        terms = (*signs, *self.terms(network).items())
+        return tuple((figures[place], float(weight)) for place, weight in terms if weight)
 
 
 def means_node(network: Network, name: str) -> bool:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 from typing import NamedTuple, overload
 
 from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.goal import means_node
-from boolsift.analysis.screening.plan import ScreenPlan
+from boolsift.analysis.screening.plan import ScreenPlan, parts_of
 from boolsift.analysis.screening.readout import Readout
 from boolsift.analysis.screening.result import Intervention
 from boolsift.analysis.screening.scoring import Scorer, difference, places
@@ -45,7 +44,7 @@ class Ranking(Sequence[Intervention]):
         self, plan: ScreenPlan, outcomes: Sequence[str], scorer: Scorer, trials: Trials
     ) -> None:
         self.treatments, self.conditions, self.outcomes = plan.treatments, plan.conditions, outcomes
-        self.scorer, self.trials = scorer, trials
+        self.scorer, self.trials, self.at = scorer, trials, plan.at
         self._readers = _readers(plan.network, plan.goal.weights)
         self._gains: dict[tuple[Readout, ...], tuple[Estimate, bool | None]] = {}
         readouts = list(dict.fromkeys(trial.readout for trial in trials.values()))
@@ -81,7 +80,10 @@ class Ranking(Sequence[Intervention]):
         shares = dict(zip(outcomes, readout.shares, strict=True))
         score = scorer.score(readout) if choice else scorer.baseline
         shifts = dict(zip(outcomes, scorer.shifts(readout), strict=True))
-        known = untreated.complete
+        long_run = self.at is None
+        known = untreated.complete and long_run
+        effect = scorer.effect(readout) if choice else Estimate(0)
+        paired = scorer.shifts(readout, wary=False) if readout.paired else []
         nodes, phenotypes = (
             RowActivities(treatments.network, trial.activity, by_name) if trial.activity else None
             for by_name in (node_activity, phenotype_activity)
@@ -89,9 +91,9 @@ class Ranking(Sequence[Intervention]):
         return Intervention(
             fix=dict(treatments.fix(choice)),
             shares=shares,
-            changes={name: shift.change for name, shift in shifts.items()},
+            changes={name: shift.change.value for name, shift in shifts.items()},
             intervals=None if readout.exact else {name: s.interval for name, s in shares.items()},
-            oscillation=readout.estimate(readout.oscillating),
+            oscillation=readout.estimate(readout.oscillating) if long_run else None,
             unsettled=Estimate(readout.unsettled),
             score=score.value,
             score_interval=score.interval,
@@ -99,10 +101,12 @@ class Ranking(Sequence[Intervention]):
             gain=gain.size.value if gain else None,
             redundant=(None if gain.shown is None else not gain.shown) if gain else False,
             direct=tuple(name for name in self._readers if self.is_direct(name, choice)),
-            attractors=trial.attractors,
+            attractors=trial.attractors if long_run else None,
             appeared=self._appeared(choice) if known else None,
             appeared_count=trial.attractors - trial.kept.bit_count() if known else None,
-            vanished=tuple(members(untreated.kept & ~trial.kept)) if trial.complete else None,
+            vanished=tuple(members(untreated.kept & ~trial.kept))
+            if trial.complete and long_run
+            else None,
             complete=trial.complete,
             exact=not readout.sampled,
             drugs=treatments.drug_names(choice),
@@ -113,6 +117,10 @@ class Ranking(Sequence[Intervention]):
             best_part_drugs=treatments.drug_names(gain.part) if gain else (),
             gain_interval=gain.size.interval if gain else None,
             runs=0 if readout.exact else readout.total,
+            effect=effect.value,
+            effect_interval=effect.interval,
+            change_intervals={n: s.change.interval for n, s in zip(outcomes, paired, strict=False)}
+            or None,
         )
 
     def is_direct(self, outcome: str, choice: Choice) -> bool:
@@ -123,8 +131,12 @@ class Ranking(Sequence[Intervention]):
         if len(choice) < 2:
             return None
         # Smaller interventions are tried first, so every part is there even in a cut-short screen.
-        parts = [part for size in range(1, len(choice)) for part in combinations(choice, size)]
+        parts = parts_of(choice)
         best, score = min(parts, key=self.place), self.scorer.score
+        if self.scorer.aimed and (paired := self.trials[choice].readout.paired):
+            over = {part: changes[-1] for part, changes in zip(parts, paired[1:], strict=True)}
+            shown = all_hold(exceeds(c.estimate(self.scorer.rivals), 0) for c in over.values())
+            return Gain(best, over[best].estimate(), shown)
         key = tuple(self.trials[each].readout for each in (choice, best, *parts))
         if key not in self._gains:
             whole = score(key[0], wary=True)
@@ -159,7 +171,7 @@ class Ranking(Sequence[Intervention]):
         trial = self.trials[choice]
         if not trial.appeared:
             return ()
-        total, _, _, unsure, exact, error, _, _ = trial.readout
+        total, _, _, unsure, exact, error, *_ = trial.readout
         answer = Answer(total, (), 0, unsure, exact, False, error, (), 0, 0, trial.appeared)
         model = self.treatments.network.fix(self.treatments.fix(choice)), self.conditions
         return tuple(spell_attractors(*model, answer.outcome(*model)))

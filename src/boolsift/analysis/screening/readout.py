@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from typing import NamedTuple
 
+from boolsift.analysis.shared.variants.paired import PairedChange
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import Outcome
 
@@ -17,6 +18,7 @@ class Readout(NamedTuple):
 
     `error` is a linear solver's. `counted` has an outcome's number, numerator and denominator where
     its share is exact in a sampled row. `scored` packs the activities that a score reads.
+    `paired` is as in `Answer`, with no treatment as the first control and then the row's parts.
     """
 
     total: int
@@ -27,6 +29,7 @@ class Readout(NamedTuple):
     error: float = 0.0
     counted: tuple[tuple[int, int, int], ...] = ()
     scored: bytes = b""
+    paired: tuple[tuple[PairedChange, ...], ...] = ()
 
     def estimate(self, weight: int) -> Estimate:
         return estimate((weight, self.total, self.unsure, self.exact, self.error))

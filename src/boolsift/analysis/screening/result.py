@@ -56,13 +56,21 @@ class Intervention:
         Positions in `Screen.attractors` of those that are gone. None unless `complete`.
     exact
         Whether neither the shares nor the score were sampled. Other activities may still be.
+    effect, effect_interval
+        The score less that of no treatment, and its 95% interval if it is sampled.
+    change_intervals
+        The 95% intervals of `changes`, if runs were sampled and read at a time. Like that of the
+        effect, they then come from treated and untreated runs that had the same random draws.
+
+    At a time, a share or an activity is the share of runs that are on at that time. `oscillation`
+    and the fields about attractors are then None.
     """
 
     fix: Mapping[str, int | str]
     shares: Mapping[str, Estimate]
     changes: Mapping[str, float]
     intervals: Mapping[str, tuple[float, float] | None] | None
-    oscillation: Estimate
+    oscillation: Estimate | None
     unsettled: Estimate
     score: float
     score_interval: tuple[float, float] | None
@@ -70,7 +78,7 @@ class Intervention:
     gain: float | None
     redundant: bool | None
     direct: tuple[str, ...]
-    attractors: int
+    attractors: int | None
     appeared: tuple[Attractor, ...] | None
     appeared_count: int | None
     vanished: tuple[int, ...] | None
@@ -84,6 +92,9 @@ class Intervention:
     best_part_drugs: tuple[str, ...] = ()
     gain_interval: tuple[float, float] | None = None
     runs: int = 0
+    effect: float = 0.0
+    effect_interval: tuple[float, float] | None = None
+    change_intervals: Mapping[str, tuple[float, float] | None] | None = None
 
     @property
     def label(self) -> str:
@@ -216,6 +227,8 @@ class Screen(ListResult[Intervention]):
         The number of interventions that a limit left untried.
     complete, exact
         Whether no intervention and no attractor is missing, and whether no row was sampled.
+    at
+        The time at which runs were read, or None for the long run.
     """
 
     view = "screen"
@@ -244,6 +257,7 @@ class Screen(ListResult[Intervention]):
     rank: str = "score"
     drugs: Mapping[str, Mapping[str, int | str]] = field(default_factory=dict)
     verdicts: Verdicts = Verdicts()
+    at: float | None = None
 
     @property
     def aimed(self) -> bool:
@@ -252,7 +266,7 @@ class Screen(ListResult[Intervention]):
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return ("aeon",) if self.conditions.update.asynchronous else ()
+        return ("aeon",) if self.conditions.update.asynchronous and self.at is None else ()
 
     def __repr__(self) -> str:
         flags = f"complete={self.complete}, exact={self.exact}"

@@ -43,8 +43,11 @@ def other_updates(plan: ScreenPlan) -> list[Conditions]:
 def retest(
     run: ScreenRun, ranking: Ranking, runner: Runner, budget: Budget
 ) -> tuple[tuple[Robustness, ...], bool]:
-    """Try the hits under the other updates, and tell whether there was time for all of those."""
-    if not (hits := ranking.hits(HITS)):
+    """Try the hits under the other updates, and tell whether there was time for all of those.
+
+    A time means something else under each update, so hits at a time are not tried again.
+    """
+    if run.plan.at is not None or not (hits := ranking.hits(HITS)):
         return (), True
     updates, answers = other_updates(run.plan), dict[tuple[int, Choice], Answer]()
     variants = {

@@ -22,7 +22,7 @@ class ShareChange(NamedTuple):
     `move` is 1 if the share is shown to rise, -1 to fall, 0 to stay, and otherwise None.
     """
 
-    change: float
+    change: Estimate
     move: int | None
     distance: Estimate
 
@@ -58,11 +58,21 @@ class Scorer:
 
     def better(self, readout: Readout) -> bool | None:
         """Tell whether a row does better than no treatment, or with no aim changes anything."""
+        if self.aimed and readout.paired:
+            return exceeds(self.effect(readout, wary=True), 0)
         return exceeds(self.score(readout, wary=True), self.baseline)
+
+    def effect(self, readout: Readout, *, wary: bool = False) -> Estimate:
+        """The score less that of no treatment, from paired runs if the row has those."""
+        if self.aimed and readout.paired:
+            return readout.paired[0][-1].estimate(self.rivals if wary else 1)
+        return difference(self.score(readout, wary=wary), self.baseline)
 
     def shifts(self, readout: Readout, *, wary: bool = True) -> list[ShareChange]:
         """How each share differs from the untreated one."""
         count = self.rivals * len(readout.weights) if wary else 1
+        if readout.paired:
+            return [_paired_shift(change.estimate(count)) for change in readout.paired[0][:-1]]
         return list(map(_shift, readout.portions, self._before, repeat(count)))
 
     def moves(self, readout: Readout) -> list[int | None]:
@@ -97,12 +107,20 @@ def _shift(treated: Portion, untreated: Portion, count: int) -> ShareChange:
     move = 1 if up else -1 if down else None if None in (up, down) else 0
     change = difference(now, old)
     if change.exact:
-        return ShareChange(change.value, move, weighted_sum([(move, change)]) if move else _NOTHING)
+        return ShareChange(change, move, weighted_sum([(move, change)]) if move else _NOTHING)
     # Unsettled runs could add to either share, so they can close the gap from below.
     _, total, unsure, _, _ = untreated if change > 0 else treated
+    return ShareChange(change, move, _size(change, unsure / total))
+
+
+def _paired_shift(change: Estimate) -> ShareChange:
+    move = 1 if exceeds(change, 0) else -1 if exceeds(0, change) else None
+    return ShareChange(change, move, _size(change))
+
+
+def _size(change: Estimate, unsure: float = 0) -> Estimate:
     least, most = max(0.0, change.low, -change.high), max(change.high, -change.low)
-    size = Estimate(max(abs(change) - unsure / total, least), (float(least), float(most)))
-    return ShareChange(change.value, move, size)
+    return Estimate(max(abs(change) - unsure, least), (float(least), float(most)))
 
 
 def figures(readout: Readout) -> list[Estimate]:

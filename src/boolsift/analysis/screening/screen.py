@@ -23,6 +23,7 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.read_time import check_time
 from boolsift.analysis.shared.treatments import Treatments, check_kind
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.drugs import read_drugs
@@ -44,6 +45,7 @@ def screen(
     score: str | Mapping[str, float] | None = None,
     size: int = 1,
     rank: str = "score",
+    at: float | None = None,
     update: UpdateArgument = None,
     start: StartArgument = None,
     constants: str = "held",
@@ -78,6 +80,10 @@ def screen(
         The most nodes, or drugs, at once.
     rank
         With ``"gain"``, combinations come first, by what they gain over their best part.
+    at
+        Read the runs at this time, as `timecourse` does, and not in the long run. Treatments begin
+        at time 0. All rows get the same random draws, 8,192 runs by default, and are compared run
+        by run. No other update is tried.
     update, start, constants, rates
         As in `attractors`. Held nodes drop out of a schedule's blocks.
     drugs
@@ -129,7 +135,8 @@ def screen(
             treatments = Treatments.of_nodes(model, wanted, unwanted, kind)
         else:
             treatments = Treatments.of_drugs(model, table, wanted, unwanted, kind)
-        return ScreenPlan(model, conditions, goal, treatments, size, seed, runs, kind, rank)
+        time = check_time(at, conditions)
+        return ScreenPlan(model, conditions, goal, treatments, size, seed, runs, kind, rank, time)
 
     plan, notes = older_checkpoints.plan_as_begun(checkpoint, network, make_plan)
     with Runner(plan.identity, jobs, executor, checkpoint) as runner:
@@ -138,7 +145,7 @@ def screen(
         run.try_all(runner, budget.part(0.85))
         ranking = run.ranking()
         robustness, checked = retest(run, ranking, runner, budget)
-    left = run.planned - len(ranking)
+    left, verdicts = run.planned - len(ranking), conclude(ranking)
     return Screen(
         network=plan.network,
         update=str(plan.conditions.update),
@@ -156,10 +163,11 @@ def screen(
         exact=not any(trial.readout.sampled for trial in run.trials.values()),
         provenance=Provenance.of(plan.network, "screen", **plan.parameters),
         stopped_by=run.stopped_by or (None if checked else "time"),
-        notes=(*notes, *caveats(run, left, checked=checked)),
+        notes=(*notes, *caveats(run, left, verdicts.undecided, checked=checked)),
         conditions=plan.conditions,
         weights=plan.goal.weights,
         rank=rank,
         drugs=plan.treatments.drugs,
-        verdicts=conclude(ranking),
+        verdicts=verdicts,
+        at=plan.at,
     )

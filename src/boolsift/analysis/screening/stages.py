@@ -11,7 +11,7 @@ from boolsift.analysis.screening.ranking import Ranking
 from boolsift.analysis.screening.scoring import Scorer
 from boolsift.analysis.screening.trials import Trials
 from boolsift.analysis.shared.attractor_set import Attractor, spell_attractors
-from boolsift.analysis.shared.treatments import Choice, Treatments
+from boolsift.analysis.shared.treatments import Choice
 from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Real
@@ -77,7 +77,7 @@ class ScreenRun:
             ranking = self.ranking()
             return sorted(choices, key=lambda c: (bool(c) and ranking.place(c), len(c), c))
 
-        rows = _Rows(self.plan.treatments, self.plan.size, min(self.planned, MAX_ROWS))
+        rows = _Rows(self.plan, min(self.planned, MAX_ROWS))
         self.stopped_by = "size" if self.planned > MAX_ROWS else None
         try:
             solve_many(
@@ -139,14 +139,14 @@ class ScreenRun:
 class _Rows(Mapping[Choice, Variant]):
     """No treatment, and then the first `count` interventions. None is made until it is read."""
 
-    def __init__(self, treatments: Treatments, size: int, count: int) -> None:
-        self._treatments, self._size, self._count = treatments, size, count
+    def __init__(self, plan: ScreenPlan, count: int) -> None:
+        self._plan, self._count = plan, count
 
     def __getitem__(self, choice: Choice) -> Variant:
-        return Variant(self._treatments.fix(choice))
+        return self._plan.variant(choice)
 
     def __iter__(self) -> Iterator[Choice]:
-        return chain([()], islice(self._treatments.choices(self._size), self._count))
+        return chain([()], islice(self._plan.treatments.choices(self._plan.size), self._count))
 
     def __len__(self) -> int:
         return self._count + 1

@@ -62,12 +62,14 @@ class Trials(dict[Choice, Trial]):
             answer.error,
             answer.counted,
             pack(unpack(answer.activity, self.scored)) if self.scored else b"",
+            answer.paired,
         )
 
     def add(self, choice: Choice, answer: Answer) -> None:
         """Raise OverBudget once the rows fill their memory."""
         readout = self.readout(answer)
-        readout = self._once(readout, 1000 + 50 * len(readout.weights) + len(readout.scored))
+        size = 50 * len(readout.weights) + len(readout.scored) + 200 * sum(map(len, readout.paired))
+        readout = self._once(readout, 1000 + size)
         appeared = tuple(
             (self._once(t, 200 + len(t.states) * (40 + t.least.bit_length() // 8)), weight)
             for t, weight in answer.listed

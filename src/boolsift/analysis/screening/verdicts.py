@@ -25,7 +25,8 @@ def conclude(ranking: Ranking) -> Verdicts:
     for rank, choice in enumerate(ranking.order, 1):
         ranks.setdefault(ranking.trials[choice].readout, []).append(rank)
     groups, better = dict(enumerate(ranks.values())), list(map(scorer.better, ranks))
-    scores = {g: scorer.score(readout, wary=True) for g, readout in enumerate(ranks)}
+    measure = scorer.effect if all(readout.paired for readout in ranks) else scorer.score
+    scores = {g: measure(readout, wary=True) for g, readout in enumerate(ranks)}
     pairs: dict[Choice, int] = {c: rank for rank, c in enumerate(ranking.order, 1) if len(c) == 2}
     gains = {choice: gain.shown for choice in pairs if (gain := ranking.gain(choice))}
     return Verdicts(

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from boolsift.analysis.shared.arguments import real_number, whole_number
+from boolsift.analysis.shared.read_time import not_whole
 from boolsift.analysis.timecourse.treatments import TimedHold, spell_time
 from boolsift.engines.solve import DEFAULT_SAMPLES
 from boolsift.errors import InputError
@@ -49,7 +50,7 @@ def choose_timing(
     if until is None:
         until = max(DEFAULT_UNTIL, 2 * max(marks, default=0))
     if not continuous and (odd := [h for h in holds if h.begin % 1 or 0 < h.end % 1 < 1]):
-        raise InputError(_not_whole(f"the times of the treatment '{odd[0]}'"))
+        raise InputError(not_whole(f"the times of the treatment '{odd[0]}'"))
     until = _time("until", until, continuous)
     if step is None and continuous and stored.step and 2 <= until / stored.step <= most:
         step, own["step"] = stored.step, f"time step ({spell_time(stored.step)})"
@@ -77,15 +78,8 @@ def _time(name: str, value: Any, continuous: bool) -> float:
     if not 1e-200 < time < 1e200:
         raise InputError(f"{option(name)} must be a finite time above 0, not {value!r}")
     if not continuous and time % 1:
-        raise InputError(_not_whole(f"{option(name)} ({spell_time(time)})"))
+        raise InputError(not_whole(f"{option(name)} ({spell_time(time)})"))
     return time if continuous else int(time)
-
-
-def _not_whole(what: str) -> str:
-    return (
-        f"a deterministic update counts whole steps, which {what} must be too; for continuous "
-        f"time, add {option('update', 'async')}"
-    )
 
 
 def _round_step(until: float, continuous: bool) -> float:

@@ -59,7 +59,13 @@ class Events:
         return None if cut else np.clip(tally / time, 0, 1)
 
     def states_at(
-        self, columns: Any, runs: int, holds: Period, time: float, key: int, check: Callable[[], None]
+        self,
+        columns: Any,
+        runs: int,
+        holds: Period,
+        time: float,
+        key: int,
+        check: Callable[[], None],
     ) -> Any:
         """The columns after a time. `check` is called between ever longer tries."""
         flips = 1 << 12

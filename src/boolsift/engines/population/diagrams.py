@@ -28,11 +28,11 @@ _WEIGHING = 8
 """How much dearer a node is to weigh under a chosen start than to make."""
 
 
-def by_diagrams(plan: Plan, budget: Budget) -> Any:
+def by_diagrams(plan: Plan, budget: Budget, effort: float = _EFFORT) -> Any:
     """The exact shares of a `Population`. Raises OverBudget if the diagrams grow too large."""
     try:
         with progress.task("Following every start"):
-            functions = _Functions(plan, Limits(budget, _EFFORT))
+            functions = _Functions(plan, Limits(budget, effort))
             return np.array([list(functions.follow(arm)) for arm in plan.arms])
     except MemoryError:
         raise OverBudget("memory") from None

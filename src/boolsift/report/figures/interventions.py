@@ -15,6 +15,7 @@ from boolsift.report.figures import bars
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.synergy import brief_score, synergy_panel
+from boolsift.report.views.conditions import time_words
 from boolsift.report.views.screen_findings import formula, ranked_by, share_of
 
 _SHOWN = 12
@@ -39,7 +40,8 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
     rows = [found.untreated, *best]
     columns = _activities(found, rows) if found.weights else _shares(found, rows)
     hidden = len(found.weights or found.outcomes) - len(columns)
-    columns.append(_Column("oscillation", [row.oscillation for row in rows], s.ORANGE))
+    if oscillating := [row.oscillation for row in rows if row.oscillation is not None]:
+        columns.append(_Column("oscillation", oscillating, s.ORANGE))
     names = ["untreated", *(f"#{i} {s.label(row.label, 34)}" for i, row in enumerate(best, 1))]
     left = s.MARGIN + s.inches(names) + 0.15
     slot, height = (s.WIDTH - s.MARGIN - _SCORE - left) / len(columns), bars.ROW * len(rows)
@@ -53,11 +55,14 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
         _draw(sheet.axes(left + k * slot, slot - 0.16, height), column, int(slot * 14))
     sheet.y += height + 0.35
     what = f"Shares of {'runs' if found.conditions.start else 'starting states'}"
-    note = f"{'Activities' if found.weights else what}, for the first {len(best)} of "
+    what = "Activities" if found.weights else what
+    if found.at is not None:
+        what = f"Shares of runs {time_words(found.at)}"
+    note = f"{what}, for the first {len(best)} of "
     note += f"{len(found):,} interventions"
     note += f" ({found.left:,} more were not tried)." if found.left else "."
     if found.weights:
-        note += f" The score is {s.label(formula(found), 120)}."
+        note += f" The score is {s.label(formula(found.weights), 120)}."
     else:
         note += f" The score, in points, goes by {s.label(ranked_by(found), 120)}."
     note += " Combinations come first, by their gain." * (found.rank == "gain")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift.analysis.checking.result import Check, CheckedCondition
+from boolsift.engines.estimates import Estimate
 from boolsift.model.levels import by_level
 from boolsift.model.network import Network
 from boolsift.model.perturbation import spell_holds
@@ -21,9 +22,22 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
-from boolsift.report.values import fields, intervals, plain, share_cells, share_header
+from boolsift.report.values import (
+    estimate_data,
+    fields,
+    intervals,
+    plain,
+    share_cells,
+    share_header,
+)
 from boolsift.report.views.attractors import attractor_data, kind, phenotype_label
-from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
+from boolsift.report.views.conditions import (
+    condition_blocks,
+    condition_data,
+    time_words,
+    update_name,
+)
+from boolsift.report.views.screen_findings import points
 
 _ORDER = {"fail": 0, "open": 1, "pass": 2, None: 3}
 _COLUMNS = 6
@@ -50,7 +64,7 @@ def findings(result: Check) -> Iterator[str]:
     where = f"Under {update_name(result.base.update)}, {result.network.name}"
     judged = result.passed + result.failed + result.open
     if not judged:
-        run = sum(row.attractors is not None for row in result)
+        run = sum(row.was_run for row in result)
         yield f"{where} was run under {plural(run, 'condition')}. None has an expectation to judge."
     elif result.ok:
         yield (
@@ -77,6 +91,8 @@ def blocks(result: Check) -> Iterator[Block]:
         columns["Also held"] = [spell_holds(row.fix) for row in ordered]
     if any(row.experiment.start for row in ordered):
         columns["Own start"] = [row.experiment.start for row in ordered]
+    if any(row.time is not None for row in ordered):
+        columns["Time"] = ["long run" if r.time is None else f"{r.time:.12g}" for r in ordered]
     if any(row.verdict for row in ordered):
         columns["Expected"] = [row.expect or "" for row in ordered]
         columns["Verdict"] = [row.verdict or "" for row in ordered]
@@ -115,8 +131,13 @@ def reason(row: CheckedCondition) -> str | None:
                 "the experiment"
             )
         doubt = "; the runs cannot tell" if row.verdict == "open" else ""
-        return f"the share of {name} is {share}, where {against}{doubt}"
+        when = "" if row.time is None else f" {time_words(row.time)}"
+        if row.change is not None:
+            against += f", a change of {points(row.change, row.change.interval, '+')} points run by run"
+        return f"the share of {name}{when} is {share}, where {against}{doubt}"
     truth = "false" if expectation.kind == "never" else "true"
+    if row.time is not None:
+        return f"{time_words(row.time)}, '{name}' is {truth} in {_runs(row, row.share)}"
     if expectation.kind == "sometimes":
         some = {"pass": "some", "fail": "no", "open": "no known"}[row.verdict or "open"]
         doubt = ", but some may be missing" if row.verdict == "open" else ""
@@ -127,6 +148,20 @@ def reason(row: CheckedCondition) -> str | None:
     if row.verdict == "open":
         return f"no run ended against '{expectation.text}', but some attractors may be missing"
     return f"'{name}' is {truth} in every state of every attractor in reach"
+
+
+def _runs(row: CheckedCondition, share: Estimate) -> str:
+    """Say in which runs a row's watched expression holds at its time."""
+    if share.exact and share in (0, 1):
+        return "every run" if share else "no run"
+    if share not in (0, 1):
+        return f"{percent(*share)} of runs"
+    sampled = "every" if share else "no"
+    if row.verdict == "open":
+        return f"{sampled} sampled run, but nothing proves that of all runs"
+    if row.verdict == ("pass" if share else "fail"):
+        return f"{sampled} sampled run"
+    return f"{sampled} sampled run, yet a rare run is proven to differ"
 
 
 def _shown_by(result: Check, row: CheckedCondition) -> str:
@@ -163,7 +198,8 @@ def _row_data(row: CheckedCondition) -> dict[str, Any]:
         "from": row.experiment.start or None,
         "shares": plain(row.shares),
         "intervals": intervals(row.shares),
-        **fields(row, "expect", "verdict"),
+        **fields(row, "time", "expect", "verdict"),
+        **estimate_data("change", row.change),
         "reason": reason(row),
         "attractor": row.attractor and attractor_data(row.attractor),
         **fields(row, "attractors", "complete", "exact"),
@@ -171,13 +207,14 @@ def _row_data(row: CheckedCondition) -> dict[str, Any]:
 
 
 def rows(result: Check) -> Iterator[list[Any]]:
-    """The first four columns are a table of conditions again."""
-    names = result.network.phenotypes
+    """The first four columns are a table of conditions again, with the last if that is the time."""
+    names, timed = result.network.phenotypes, any(row.time is not None for row in result)
     yield [
         *("name", "fix", "from", "expect", "verdict", "reason", "attractors", "complete", "exact"),
         *share_header(names),
+        *(["time"] if timed else []),
     ]
     for row in result:
         cells = [row.name, spell_holds(row.fix), row.experiment.start, row.expect, row.verdict]
         details = [reason(row), row.attractors, row.complete, row.exact]
-        yield [*cells, *details, *share_cells(row.shares, names)]
+        yield [*cells, *details, *share_cells(row.shares, names), *([row.time] if timed else [])]

@@ -17,6 +17,10 @@ def update_name(update: str) -> str:
     return names.get(update, f"the schedule {update}")
 
 
+def time_words(time: float | None) -> str:
+    return "in the long run" if time is None else f"at time {time:.12g}"
+
+
 def condition_blocks(network: Network, conditions: Conditions) -> Iterator[Block]:
     """What every result that takes conditions shows first."""
     held = [f"{node}={value}" for node, value in network.held_levels.items()]

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
 from boolsift.analysis.shared.attractor_set import Attractor
+from boolsift.engines.estimates import Estimate
 from boolsift.model.perturbation import spell_holds
 from boolsift.report.blocks import Block, Cell, Note, Number, Table, Text, listing, percent
 from boolsift.report.views.attractors import COMPARED, kind, node_comparison, phenotype_label
-from boolsift.report.views.conditions import condition_blocks
+from boolsift.report.views.conditions import condition_blocks, time_words
 from boolsift.report.views.screen_data import data, rows
 from boolsift.report.views.screen_findings import (
     LEVERS,
@@ -61,7 +62,8 @@ def blocks(found: Screen) -> Iterator[Block]:
     if found.drugs:
         held: list[list[Cell]] = [[name, spell_holds(fix)] for name, fix in found.drugs.items()]
         yield Table("Drugs", ["Drug", "Holds"], held)
-    yield from _untreated(found, compared=by_attractor)
+    if found.at is None:
+        yield from _untreated(found, compared=by_attractor)
 
 
 def _untreated(found: Screen, *, compared: bool) -> Iterator[Block]:
@@ -95,9 +97,17 @@ def _unit(found: Screen) -> str:
     return "" if found.weights else ", in points"
 
 
-def _share(row: Intervention, name: str | None = None) -> Number:
-    """Spell an outcome's share, or only its bounds if many runs did not settle."""
-    share = row.oscillation if name is None else share_of(row, name)
+def _share(row: Intervention, name: str) -> Number:
+    return _spell_share(row, share_of(row, name))
+
+
+def _oscillation(row: Intervention) -> list[Number]:
+    """A cell for the share that oscillates, which a row that is read at a time does not have."""
+    return [] if row.oscillation is None else [_spell_share(row, row.oscillation)]
+
+
+def _spell_share(row: Intervention, share: Estimate) -> Number:
+    """Spell a share, or only its bounds if many runs did not settle."""
     if share.interval and row.unsettled > 0.005:
         return Number(share.value, "{} to {}".format(*map(percent, share.interval)))
     return Number(share.value, f"{'' if share.exact else '~'}{percent(share)}")
@@ -134,13 +144,18 @@ def _activities(found: Screen, best: Sequence[Intervention]) -> Table:
         for row in (found.untreated, *best)
     ]
     key = "" if found.exact else "; ~ is sampled"
-    title = f"Activities, {_order(found)} (time on, or mean level; score = {formula(found)}{key})"
+    meaning = "time on" if found.at is None else f"share of runs on {time_words(found.at)}"
+    score = formula(found.weights)
+    title = f"Activities, {_order(found)} ({meaning}, or mean level; score = {score}{key})"
     return Table(title, [_heading(found), *names, "Score"], body, _SHOWN + 1, len(found) + 1)
 
 
 def _shares(found: Screen, best: Sequence[Intervention]) -> Iterator[Block]:
     key = "" if found.exact else "; ~ is sampled"
     what = f"Shares of {'runs' if found.conditions.start else 'starting states'}, {_order(found)}"
+    last = ["Oscillation"]
+    if found.at is not None:
+        what, last = f"Shares of runs {time_words(found.at)}, {_order(found)}", []
     if len(found.outcomes) > _COLUMNS:
 
         def courses(row: Intervention) -> str:
@@ -151,12 +166,13 @@ def _shares(found: Screen, best: Sequence[Intervention]) -> Iterator[Block]:
             return listing([*spelt, *names[8:]], 8)
 
         changes: list[list[Cell]] = [
-            [rank, row.label, courses(row), _share(row)] for rank, row in enumerate(best, 1)
+            [rank, row.label, courses(row), *_oscillation(row)] for rank, row in enumerate(best, 1)
         ]
-        columns = ["#", _heading(found), "Shares that change", "Oscillation"]
+        columns = ["#", _heading(found), "Shares that change", *last]
         yield Table(what + key, columns, changes, _SHOWN, len(found))
         before = (f"{name} {_share(found.untreated, name)}" for name in found.outcomes)
-        yield Text(f"Untreated: {listing(before, 40)}; oscillation {_share(found.untreated)}.")
+        rest = "".join(f"; oscillation {share}" for share in _oscillation(found.untreated))
+        yield Text(f"Untreated: {listing(before, 40)}{rest}.")
         return
 
     def cell(row: Intervention, name: str) -> Number:
@@ -167,11 +183,15 @@ def _shares(found: Screen, best: Sequence[Intervention]) -> Iterator[Block]:
         return Number(share.value, f"{share}\n({points(row.changes[name], sign='+')})")
 
     body: list[list[Cell]] = [
-        [row.label or "untreated", *(cell(row, name) for name in found.outcomes), _share(row)]
+        [
+            row.label or "untreated",
+            *(cell(row, name) for name in found.outcomes),
+            *_oscillation(row),
+        ]
         for row in (found.untreated, *best)
     ]
     title = f"{what} (and {'their change' if found.exact else 'any clear change'}, in points{key})"
-    columns = [_heading(found), *found.outcomes, "Oscillation"]
+    columns = [_heading(found), *found.outcomes, *last]
     yield Table(title, columns, body, _SHOWN + 1, len(found) + 1)
 
 
@@ -183,7 +203,10 @@ def _scores(found: Screen, best: Sequence[Intervention]) -> Table:
     }
     if any(row.gain is not None for row in best):
         columns["Gain"] = [_gain(found, row) for row in best]
-    columns["Attractors"] = [_turnover(row) for row in best]
+    if found.at is None:
+        columns["Attractors"] = [_turnover(row) for row in best]
+    elif found.aimed:
+        columns["Change"] = [score_text(found, r.effect, r.effect_interval, "+") for r in best]
     remarks = [_remarks(found, row) for row in best]
     if any(remarks):
         columns["Remarks"] = list(remarks)

@@ -39,7 +39,7 @@ def data(found: Screen) -> dict[str, Any]:
         **condition_data(found.network, found.conditions),
         **fields(found, "outcomes", "by_attractor", "avoid", "promote", "weights"),
         "ranked_by": ranked_by(found),
-        **fields(found, "rank", "targets"),
+        **fields(found, "rank", "targets", "at"),
         "drugs": plain(found.drugs),
         "left": found.left,
         "verdicts": {
@@ -64,6 +64,7 @@ def _row_data(found: Screen, row: Intervention, room: _Room) -> dict[str, Any]:
         **estimate_data("oscillation", row.oscillation),
         **fields(row, "unsettled", "runs", "score", "score_interval", "better", "best_part"),
         **fields(row, "best_part_drugs", "gain", "gain_interval", "redundant", "direct"),
+        **fields(row, "effect", "effect_interval", "change_intervals"),
         "attractors": row.attractors,
         **_turnover_data(row, room),
         **fields(row, "complete", "exact"),
@@ -135,22 +136,27 @@ def rows(found: Screen) -> Iterator[list[Any]]:
         *("redundant", "direct", "attractors", "appeared", "vanished", "complete", "exact"),
         *("drugs", "better", *(f"gain_{end}" for end in ends)),
         *(f"activity_{part}{name}" for name in active for part in ("", *(f"{e}_" for e in ends))),
+        *(() if found.at is None else ("time", "effect", *(f"effect_{end}" for end in ends))),
     ]
 
     def bounds(interval: tuple[float, float] | None) -> Sequence[float | None]:
         return low_high(interval)[: len(ends)]
+
+    def with_bounds(figure: Estimate | None) -> Sequence[float | None]:
+        return (None, *bounds(None)) if figure is None else (figure.value, *bounds(figure.interval))
 
     for rank, row in enumerate(found, 1):
         cells: list[Any] = [rank, spell_holds(row.fix), row.size, row.score]
         cells += bounds(row.score_interval)
         for name in found.outcomes:
             cells += (row.shares[name], row.changes[name], *bounds((row.intervals or {}).get(name)))
-        cells += (row.oscillation.value, *bounds(row.oscillation.interval), row.unsettled)
+        cells += (*with_bounds(row.oscillation), row.unsettled)
         cells += (row.best_part_label, row.gain, row.redundant, ";".join(row.direct))
         cells += (row.attractors, row.appeared_count)
         cells += (None if row.vanished is None else len(row.vanished), row.complete, row.exact)
         cells += (";".join(row.drugs), row.better, *bounds(row.gain_interval))
         for name in active:
-            figure = row.activity_of(name)
-            cells += (None, *bounds(None)) if figure is None else (figure.value, *bounds(figure[1]))
+            cells += with_bounds(row.activity_of(name))
+        if found.at is not None:
+            cells += (found.at, row.effect, *bounds(row.effect_interval))
         yield cells

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.options import option
 from boolsift.report.blocks import Number, listing, percent, plural
 from boolsift.report.views.attractors import share_words
-from boolsift.report.views.conditions import update_name
+from boolsift.report.views.conditions import time_words, update_name
 
 LEVERS = 6
 """The most outcomes that get a sentence each."""
@@ -30,10 +30,12 @@ def findings(found: Screen) -> Iterator[str]:
     order = ranked_by(found)
     if found.rank == "gain":
         order = f"the gain of a combination over its best part, in {order}"
+    if found.at is not None:
+        order += f" {time_words(found.at)}"
     one = len(found) == 1 and not found.left
     yield (
         f"Under {update_name(found.update)}, {len(found):,}{planned} "
-        f"intervention{'s' * (not one)} {means} {found.network.name} {'was' if one else 'were'} "
+        f"intervention{'' if one else 's'} {means} {found.network.name} {'was' if one else 'were'} "
         f"ranked by {order}."
     )
     if not found.interventions:
@@ -50,7 +52,7 @@ def findings(found: Screen) -> Iterator[str]:
 
 def ranked_by(found: Screen) -> str:
     if found.weights:
-        return f"the activity score {formula(found)}"
+        return f"the activity score {formula(found.weights)}"
     if not found.aimed:
         kind = "attractor" if found.by_attractor else "phenotype"
         return f"the total change in the {kind} shares"
@@ -59,10 +61,10 @@ def ranked_by(found: Screen) -> str:
     return " minus ".join([f"the share of {' + '.join(found.promote)}", *found.avoid])
 
 
-def formula(found: Screen) -> str:
+def formula(weights: Mapping[str, float]) -> str:
     terms = (
-        f"{'-' if weight < 0 else '+'} {f'{abs(weight):g}*' * (abs(weight) != 1)}{name}"
-        for name, weight in found.weights.items()
+        f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):g}*'}{name}"
+        for name, weight in weights.items()
     )
     return " ".join(terms).removeprefix("+ ")
 
@@ -106,7 +108,7 @@ def _cautions(found: Screen, row: Intervention, wanted: Collection[str]) -> list
         for name in moved(found, row)
         if name in found.network.phenotypes and name not in welcome and _soars(found, row, name)
     ]
-    return remarks + [listing(soaring, 2)] * bool(soaring)
+    return [*remarks, listing(soaring, 2)] if soaring else remarks
 
 
 def _soars(found: Screen, row: Intervention, name: str) -> bool:
@@ -142,11 +144,15 @@ def _score_words(found: Screen, row: Intervention) -> str:
 def _nothing(found: Screen) -> str:
     claim = "does better than no treatment" if found.aimed else "changes any share"
     if not found.verdicts.undecided:
-        return f"None{' of those tried' * bool(found.left)} {claim}."
+        return f"None{_tried(found)} {claim}."
     return (
         f"Whether any {claim} is undecided: for {found.verdicts.undecided:,} of them, "
         f"{_why_open(found)}."
     )
+
+
+def _tried(found: Screen) -> str:
+    return " of those tried" if found.left else ""
 
 
 def _why_open(found: Screen) -> str:
@@ -156,8 +162,8 @@ def _why_open(found: Screen) -> str:
 
 
 def _company(leader: Leader) -> list[str]:
-    tied = [f"tied with {leader.tied:,} more"] * bool(leader.tied)
-    return tied + [f"sampling cannot tell it from {leader.unclear:,} more"] * bool(leader.unclear)
+    counts = {"tied with": leader.tied, "sampling cannot tell it from": leader.unclear}
+    return [f"{words} {count:,} more" for words, count in counts.items() if count]
 
 
 def _first(found: Screen, leader: Leader) -> str:
@@ -173,6 +179,11 @@ def _first(found: Screen, leader: Leader) -> str:
     elif leader.rank > 1 and found[0].better is None:
         opening = "The first that is shown to do better than no treatment is"
     sentence = f"{opening} {best.label}{company}: it takes {listing(effects, 5)}."
+    if best.change_intervals is not None:
+        effect = score_text(found, best.effect, best.effect_interval)
+        sentence += (
+            f" Run by run, it raises the score by {effect}{'' if found.weights else ' points'}."
+        )
     if not (remarks := _cautions(found, best, wanted)):
         return sentence
     sentence += f" Caution: {'; '.join(remarks)}."
@@ -203,13 +214,12 @@ def _lever(found: Screen, lever: Lever) -> str:
         if leader
     ]
     if ways:
-        return f"{'Of those tried: ' * bool(found.left)}{opening} {', and '.join(ways)}."
+        return f"{'Of those tried: ' if found.left else ''}{opening} {', and '.join(ways)}."
     if lever.undecided:
         return f"Whether anything moves {opening} is undecided: {_why_open(found)}."
-    own = f", short of holding {name} itself" * any(
-        name in (target, *found.network.names[target]) for target in found.targets
-    )
-    return f"{opening} is changed by none{' of those tried' * bool(found.left)}{own}."
+    held = any(name in (node, *found.network.names.get(node, ())) for node in found.targets)
+    own = f", short of holding {name} itself" if held else ""
+    return f"{opening} is changed by none{_tried(found)}{own}."
 
 
 def lever_words(found: Screen, outcome: str, leader: Leader) -> str:
@@ -218,25 +228,26 @@ def lever_words(found: Screen, outcome: str, leader: Leader) -> str:
     if leader.indirect:
         other = found[leader.indirect - 1]
         remarks.append(f"the strongest indirect one is {other.label}, to {_words(other, outcome)}")
-    return f"{row.label}, to {_words(row, outcome)}" + f" ({'; '.join(remarks)})" * bool(remarks)
+    words = f"{row.label}, to {_words(row, outcome)}"
+    return f"{words} ({'; '.join(remarks)})" if remarks else words
 
 
 def _pairs(found: Screen) -> str:
     verdicts = found.verdicts
     part = f"better {'drug' if found.drugs else 'part'}"
     pairs = plural(verdicts.pairs, "pair")
-    unclear = f" Sampling leaves {verdicts.open_pairs:,} undecided." * bool(verdicts.open_pairs)
+    unclear = f" Sampling leaves {verdicts.open_pairs:,} undecided." if verdicts.open_pairs else ""
     if not verdicts.gaining:
         verb = "is shown to gain" if unclear else "gains"
         return f"Of {pairs}, none {verb} over its {part}.{unclear}"
     count, rows = len(verdicts.gaining), (found[rank - 1] for rank in verdicts.gaining[:5])
     gains = [
-        f"{row.label} by {'about ' * bool(row.gain_interval)}"
+        f"{row.label} by {'about ' if row.gain_interval else ''}"
         f"{_spell(row.gain or 0, None, '', 1 if found.weights else 100, '.2f')}"
-        f"{' points' * (not found.weights)}"
-        f"{' (yet no better than no treatment)' * (row.better is False)}"
+        f"{'' if found.weights else ' points'}"
+        f"{' (yet no better than no treatment)' if row.better is False else ''}"
         for row in rows
     ]
     verb = "gains over its" if count == 1 else "gain over their"
-    rest = f"; and {count - 5:,} more" * (count > 5)
+    rest = f"; and {count - 5:,} more" if count > 5 else ""
     return f"Of {pairs}, {count:,} {verb} {part}: {'; '.join(gains)}{rest}.{unclear}"

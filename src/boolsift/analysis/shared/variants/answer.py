@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from boolsift.analysis.shared.variants.paired import PairedChange
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.model.conditions import Conditions
@@ -37,7 +38,8 @@ class Evidence(NamedTuple):
         The probability of ending where it is always true.
     having, lacking
         Whether some attractor in reach has it throughout, and whether some does not. None is
-        unknown: a sample can show that there is one, but never that there is none.
+        unknown: a sample can show that there is one, but never that there is none. At a time,
+        all three are about the runs at that time.
     """
 
     share: Estimate
@@ -80,6 +82,9 @@ class Answer(NamedTuple):
         For each expression that the variant itself watches, the last two fields of its `Evidence`.
     attempt, spent
         How hard the solver was allowed to try, and the effort that it spent.
+    paired
+        If runs were sampled and read at a time: for each of the variant's controls, the change in
+        every watched expression, and then in the score.
     """
 
     total: int
@@ -98,6 +103,7 @@ class Answer(NamedTuple):
     seen: tuple[tuple[bool | None, bool | None], ...] = ()
     attempt: Attempt = Attempt(0, 0)
     spent: float = 0.0
+    paired: tuple[tuple[PairedChange, ...], ...] = ()
 
     @classmethod
     def of(cls, outcome: Outcome, **details: Any) -> Answer:
@@ -127,6 +133,7 @@ class Answer(NamedTuple):
             kept=_tuples(raw.kept),
             seen=_tuples(raw.seen),
             attempt=Attempt(*raw.attempt),
+            paired=tuple(tuple(PairedChange(*c) for c in changes) for changes in raw.paired),
         )
 
     @property

@@ -17,6 +17,7 @@ FOR_VERDICTS = (Attempt(4e5, 1 << 14), Attempt(1e7, 1 << 18), Attempt(2e8, 1 << 
 SMALL = 28
 """Up to this many nodes with feedback (half as many if asynchronous), every variant is quick."""
 MOST_RUNS = 1 << 16
+RUNS_AT_A_TIME = 1 << 13
 
 _SOLVABLE = 20
 """Past this many nodes with feedback, no effort gives exact asynchronous shares."""
@@ -29,6 +30,13 @@ _RUN_WORK = 1 << 35
 def for_verdicts(baseline: Answer | None) -> list[Attempt]:
     first, *later = FOR_VERDICTS
     return [first if baseline is None or baseline.exact else first._replace(effort=QUICK), *later]
+
+
+def for_a_time(baseline: Answer | None, *, verdicts: bool) -> list[Attempt]:
+    """All variants get the same runs, so that each pairs up with the baseline's."""
+    if verdicts:
+        return [Attempt(4e5, RUNS_AT_A_TIME), Attempt(HARD, 1 << 16), Attempt(HARD, 1 << 19)]
+    return [Attempt(HARD / 4 if baseline is None or baseline.exact else 0, RUNS_AT_A_TIME)]
 
 
 def for_a_glance(system: System, baseline: Answer | None) -> Attempt:
@@ -77,6 +85,11 @@ def chunk_width(system: System, attempt: Attempt, compared: int) -> int:
     weight = (system.circuit.size + len(system.circuit.gates)) * (4 if system.asynchronous else 1)
     width = min(64, 2400 // (weight + compared + 1))
     return max(1, width // max(1, attempt.runs // (8 * _first_runs(system))))
+
+
+def width_at_a_time(*, own_rules: bool) -> int:
+    """Asynchronous variants that share their rules run side by side: 63, and their control."""
+    return 8 if own_rules else 63
 
 
 def _first_runs(system: System) -> int:

@@ -43,6 +43,9 @@ class Question:
         shares matter, and those that can be are counted exactly even if the rest is sampled.
     reference
         Attractors of the base model. An answer tells which of them remain, and lists only others.
+    at
+        The time at which runs are read, or None for the long run. At a time, a share or an activity
+        is the share of runs in which something is on, and an answer has no attractors.
     """
 
     network: Network
@@ -52,25 +55,29 @@ class Question:
     activity: bool = False
     listed: int | None = 0
     reference: tuple[Terminal, ...] = ()
+    at: float | None = None
 
     def checkpoint_key(self) -> object:
         phenotypes = [str(rule) for rule in self.network.phenotypes.values()]
         model = self.network.digest, phenotypes, self.conditions.parameters, self.seed
         reference = [tuple(terminal) for terminal in self.reference]
-        more = chosen(samples=self.samples, listed=self.listed, reference=reference or None)
+        more = chosen(
+            samples=self.samples, listed=self.listed, reference=reference or None, at=self.at
+        )
         return tagged("Question", *model, self.activity, *more.items())
 
     @functools.cached_property
     def too_many_inputs(self) -> bool:
         """Whether the base model's free inputs give it too many attractors to list."""
-        return has_too_many_inputs(self.system(Variant()))
+        return self.at is None and has_too_many_inputs(self.system(Variant()))
 
     def system(self, variant: Variant) -> System:
-        return _compile(self, variant).system
+        return compile_variant(self, variant).system
 
     def answer(self, variant: Variant, attempt: Attempt) -> Answer:
-        """Solve one variant on one core. The answer does not depend on the clock."""
-        network, system, mask, state = _compile(self, variant)
+        """Solve one variant in the long run, on one core and without reading the clock."""
+        network, _, mask, state, _ = compiled = compile_variant(self, variant)
+        system = compiled.system
         counting = attempt.effort >= COUNTING_EFFORT and self.too_many_inputs
 
         def solved(part: System) -> Outcome:
@@ -115,31 +122,37 @@ class Question:
         ]
 
 
-class _Compiled(NamedTuple):
-    """The variables of `system` are the free nodes of `network`. Those of `mask` are held."""
+class Compiled(NamedTuple):
+    """The variables of `unheld` are the free nodes of `network`; see `System.holding`."""
 
     network: Network
-    system: System
+    unheld: System
     mask: int
     state: int
+    blocks: list[list[int]]
+
+    @property
+    def system(self) -> System:
+        return self.unheld.holding(self.mask, self.state, self.blocks)
 
 
-def _compile(question: Question, variant: Variant) -> _Compiled:
+def compile_variant(question: Question, variant: Variant) -> Compiled:
     """Hold the variant's free nodes in a circuit that is compiled once for all that share it.
 
     A held variable keeps its place, as a constant that nothing reads. So all variants number their
     states alike, and draw the same starts. Arcs and ranges change rules, so they need a circuit of
     their own.
     """
-    base = question.network
+    base = variant.network or question.network
     bits, arcs_and_ranges = base.split_holds(variant.perturbation)
     overridden = {node: bit for node, bit in bits.items() if base.held.get(node, bit) != bit}
+    rest = Perturbation.joined([arcs_and_ranges, overridden])
     network, system, bit_of, blocks = _shared(
-        question, variant._replace(perturbation=Perturbation.joined([arcs_and_ranges, overridden]))
+        question, variant._replace(perturbation=rest, controls=(), score=())
     )
     mask = sum(bit_of.get(node, 0) for node in bits)
     state = sum(bit_of.get(node, 0) * bit for node, bit in bits.items())
-    return _Compiled(network, system.holding(mask, state, blocks), mask, state)
+    return Compiled(network, system, mask, state, blocks)
 
 
 @functools.lru_cache(maxsize=16)

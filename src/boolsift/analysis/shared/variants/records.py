@@ -51,10 +51,17 @@ class AnswerRecords:
         )
 
     def _key(self, variant: Variant, number: int) -> bytes:
-        changes = chosen(
-            fix=sorted(variant.perturbation.items()) or None,
-            rules=[(node, str(rule)) for node, rule in variant.rules] or None,
-            conditions=variant.conditions and variant.conditions.parameters,
-            watched=list(map(str, variant.watched)) or None,
-        )
-        return fingerprint((self._question, changes, number))
+        return fingerprint((self._question, _changes(variant), number))
+
+
+def _changes(variant: Variant) -> dict[str, object]:
+    own = variant.network
+    return chosen(
+        fix=sorted(variant.perturbation.items()) or None,
+        rules=[(node, str(rule)) for node, rule in variant.rules] or None,
+        conditions=variant.conditions and variant.conditions.parameters,
+        watched=list(map(str, variant.watched)) or None,
+        network=own and (own.digest, list(map(str, own.phenotypes.values()))),
+        controls=list(map(_changes, variant.controls)) or None,
+        score=[(str(term), weight) for term, weight in variant.score] or None,
+    )

@@ -66,7 +66,9 @@ def solve_many(
     known = int(baseline is not None and variants[first] == Variant())
     if baseline and known:
         work.take(first, baseline)
-    if verdicts:  # check, and the holds of reduce
+    if question.at is not None:
+        ladder = attempts.for_a_time(baseline, verdicts=verdicts)
+    elif verdicts:  # check, and the holds of reduce
         ladder = attempts.for_verdicts(baseline)
     elif settled is None:  # predictions, and the retests of a screen's hits
         ladder = [attempts.for_a_glance(work.system, baseline)]
@@ -105,7 +107,12 @@ def solve_here(question: Question, variant: Variant, retries: int | None = None)
 
 
 def run_chunk(question: Question, task: Batch) -> list[Answer]:
-    return [question.answer(variant, task.attempt) for variant, _ in task.variants]
+    variants = [variant for variant, _ in task.variants]
+    if question.at is None:
+        return [question.answer(variant, task.attempt) for variant in variants]
+    from boolsift.analysis.shared.variants.at_time import answers_at
+
+    return answers_at(question, question.at, variants, task.attempt)
 
 
 class _SoFar(NamedTuple):
@@ -164,6 +171,17 @@ class _Work(Generic[K]):
             (key, (self.variants[key], self.open[key].answers if key in self.open else 0))
             for key in keys
         )
-        for _, alike in groupby(numbered, lambda each: self.records and self.records.has(*each[1])):
-            while batch := dict(islice(alike, width)):
+
+        def kind(each: tuple[K, tuple[Variant, int]]) -> tuple[int, object]:
+            """The width of a batch, and what its variants have in common."""
+            variant, recorded = each[1][0], self.records and self.records.has(*each[1])
+            if not (self.question.at and self.system.asynchronous):
+                return width, recorded
+            network = variant.network or self.question.network
+            own_rules = bool(network.split_holds(variant.perturbation)[1])
+            common = recorded, variant.network, variant.conditions, variant.watched
+            return attempts.width_at_a_time(own_rules=own_rules), common
+
+        for (most, _), alike in groupby(numbered, kind):
+            while batch := dict(islice(alike, most)):
                 yield list(batch), Batch(attempt, tuple(batch.values()))
