@@ -87,3 +87,21 @@ class Population:
             else:
                 now = now @ expm(self.generator(held) * allowed * (later - time))
         return np.array([found[time] for time in times])
+
+
+def random_update(rng, rules, kind):
+    """The keywords for an update of a `kind`, and its blocks and rates for a `Population`."""
+    if kind in ("async", "rates"):
+        rates = random_rates(rng, rules) if kind == "rates" else None
+        return {"update": "async", "rates": rates}, None, rates
+    nodes = naive.free(rules)
+    blocks = naive.random_blocks(rng, nodes) if kind == "schedule" and nodes else [nodes]
+    return {"update": naive.spell(blocks) if nodes else "sync"}, blocks, None
+
+
+def at_time(rules, start, rates, blocks, time, holds):
+    """Give a function that tells the probability of an expression at a time, under some holds."""
+    population = Population(rules, start, rates)
+    treatments = [(node, value, 0, math.inf) for node, value in holds.items()]
+    _, now = population.course([0, time], treatments, blocks)
+    return lambda text: float(now @ population.truth(text))

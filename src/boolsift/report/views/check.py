@@ -133,7 +133,9 @@ def reason(row: CheckedCondition) -> str | None:
         doubt = "; the runs cannot tell" if row.verdict == "open" else ""
         when = "" if row.time is None else f" {time_words(row.time)}"
         if row.change is not None:
-            against += f", a change of {points(row.change, row.change.interval, '+')} points run by run"
+            against += (
+                f", a change of {points(row.change, row.change.interval, '+')} points run by run"
+            )
         return f"the share of {name}{when} is {share}, where {against}{doubt}"
     truth = "false" if expectation.kind == "never" else "true"
     if row.time is not None:
