@@ -1,9 +1,9 @@
 """Kernels that walk the labeling tree.
 
-`arcs` is ``int64[arcs, 2]``. A *closure* is ``int64[2 * words, nodes]``: a node's column has the bit
-set of the nodes that update no later than it, then of those that update strictly earlier. Its rows
-are padded to whole vectors (see `lanes`). An arc that the closure decides adds nothing to it; any
-other is *open*, and both its labels can be completed.
+`arcs` is ``int64[arcs, 2]``. A *closure* is ``int64[2 * words, nodes]``: a node's column has the
+bit set of the nodes that update no later than it, then of those that update strictly earlier. Its
+rows are padded to whole vectors (see `lanes`). An arc that the closure decides adds nothing to it;
+any other is *open*, and both its labels can be completed.
 A *path* is ``uint8[arcs]``: 1 where an open arc takes ``-``, and otherwise 0.
 """
 
