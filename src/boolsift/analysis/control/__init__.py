@@ -1,0 +1,1 @@
+"""Every smallest treatment that is proven to work."""
