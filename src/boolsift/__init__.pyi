@@ -13,6 +13,12 @@ from boolsift.analysis.checking.result import CheckedCondition as CheckedConditi
 from boolsift.analysis.comparison.compare import Comparison as Comparison
 from boolsift.analysis.comparison.compare import Shift as Shift
 from boolsift.analysis.comparison.compare import compare as compare
+from boolsift.analysis.control.control import control as control
+from boolsift.analysis.control.result import Control as Control
+from boolsift.analysis.control.result import ControlSet as ControlSet
+from boolsift.analysis.control.result import ControlVerdict as ControlVerdict
+from boolsift.analysis.control.result import Escape as Escape
+from boolsift.analysis.control.result import Family as Family
 from boolsift.analysis.fitting.fit import fit as fit
 from boolsift.analysis.fitting.results import CarriedRepair as CarriedRepair
 from boolsift.analysis.fitting.results import Counts as Counts

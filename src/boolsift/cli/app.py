@@ -30,7 +30,10 @@ SECTIONS = {
     "Start here": ("analyze", "info"),
     "See what the model does": ("attractors", "simulate", "timecourse", "trap-spaces", "schedules"),
     "Test it against experiments, and repair it": ("check", "fit"),
-    "Find treatments": ("screen",),
+    "Find treatments": (
+        "screen",
+        "control",
+    ),
     "Simplify, compare or convert it": ("reduce", "compare", "convert"),
     "Reproduce published results": ("paper",),
 }

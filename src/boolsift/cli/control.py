@@ -18,7 +18,9 @@ def control(
     goal: str = o.option("EXPR", "What every attractor must have, such as 'A & !B'.", default=...),
     explain: o.Repeated = o.option("'A=0,B=1'", "Judge only this set, or these drugs."),
     size: int = o.option("N", "The most holds, or drugs, in a set.", _TRIED, default=3),
-    drugs: Path | None = o.option("TABLE", "Use drugs: a table of drug, target and effect.", _TRIED),
+    drugs: Path | None = o.option(
+        "TABLE", "Use drugs: a table of drug, target and effect.", _TRIED
+    ),
     only: str | None = o.option("KIND", "Try only knock-outs, or only over-expressions.", _TRIED),
     targets: o.Repeated = o.option("A,B", "Try only these nodes or drugs.", _TRIED),
     exclude: o.Repeated = o.option("A,B", "Leave out these nodes or drugs.", _TRIED),
@@ -54,6 +56,6 @@ def control(
     if isinstance(found, boolsift.ControlVerdict):
         found = replace(found, source=model.source)
     output.emit(found)
-    if not found.complete and not (isinstance(found, boolsift.Control) and found.complete_to_size):
-        if not getattr(found, "sets", ()):
-            raise Exit(1)
+    partly = isinstance(found, boolsift.Control) and (found.sets or found.complete_to_size)
+    if not (found.complete or partly):
+        raise Exit(1)

@@ -108,7 +108,7 @@ def control(  # type: ignore[misc]
     parameters = {
         "goal": goal,
         **({"every_schedule": True} if every_schedule else own),
-        "drugs": table and drug_rows(network, table),
+        "drugs": table and drug_rows(table),
         "seed": seed,
     }
     notes = conditions.notes
@@ -253,4 +253,6 @@ def _limit_note(reason: str) -> str:
         return f"Time ran out before the work was done. Raise {option('time_limit')} for the rest."
     if reason == "interrupt":
         return "Ctrl-C stopped the work. This is the best answer so far."
-    return f"Part of the question was too hard to decide. Holding inputs with {option('fix')} helps."
+    return (
+        f"Part of the question was too hard to decide. Holding inputs with {option('fix')} helps."
+    )

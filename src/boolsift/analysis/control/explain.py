@@ -87,11 +87,10 @@ def _escape(question: ControlQuestion, limits: Limits) -> Escape:
     if witness is None:
         raise OverBudget("effort")
     state = sum((witness.state >> v & 1) << whole for v, whole in enumerate(problem.keep))
-    held = {network.position[node]: value for node, value in network.held.items()}
-    mask, values = sum(1 << v for v in held), sum(x << v for v, x in held.items())
-    state, size = state & ~mask | values, len(network.nodes)
+    system = question.system(question.asynchronous if witness.levels is None else SYNCHRONOUS)
+    state |= sum(1 << v for v, rule in enumerate(system.circuit.outputs) if rule == 1)
+    size = len(network.nodes)
     if witness.levels is None:
-        system = question.system(question.asynchronous)
         still = (1 << size) - 1 ^ trap_space_around(system.circuit, state, 0)
         found = solve(system.holding(still, state), limits, attractors_only=True).weights
         schedule, terminal = None, next(each for each in found if not each.always)
@@ -102,7 +101,7 @@ def _escape(question: ControlQuestion, limits: Limits) -> Escape:
         if isinstance(question.update, Update):
             schedule = Schedule(question.update.on(network).blocks(network))
         blocks = [[network.position[node] for node in block] for block in schedule.blocks]
-        system = question.system(SYNCHRONOUS).holding(mask, values, blocks)
+        system = system.holding(0, 0, blocks)
         (terminal,) = terminals_of([follow(system.circuit, state, limits)[1]], system.watch)
     states = [format(each, f"0{size}b")[::-1] for each in terminal.states]
     states = sorted(states) if schedule is None else states

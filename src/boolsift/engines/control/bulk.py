@@ -49,7 +49,10 @@ class Bulk:
             if not len(choices) or idle == 2:
                 break
             failed = np.concatenate(
-                [_by_set(bad, lanes, len(part)).any(0) for part, lanes, bad in self._runs(choices, number)]
+                [
+                    _by_set(bad, lanes, len(part)).any(0)
+                    for part, lanes, bad in self._runs(choices, number)
+                ]
             )
             choices, idle = choices[~failed], 0 if failed.any() else idle + 1
             if number == 1 and len(choices):

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boolsift.engines.control.bulk import Bulk
 from boolsift.engines.census.wiring import Wiring
+from boolsift.engines.control.bulk import Bulk
 from boolsift.engines.control.problem import Choice, Problem
 from boolsift.engines.gates.circuit import Builder, Circuit, transpose, variable
 from boolsift.engines.gates.percolation import percolate

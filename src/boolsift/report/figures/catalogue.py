@@ -11,6 +11,7 @@ from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.display import Displayable
 from boolsift.report.figures import (
     basins,
+    control,
     grids,
     interventions,
     proof,
@@ -115,4 +116,6 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
         schedules.cycle_checks,
     ),
     "screen": interventions.screen_panels,
+    "control": control.control_panels,
+    "control_verdict": control.verdict_panels,
 }

@@ -50,7 +50,7 @@ def attractor_states(sheet: s.Sheet, found: AttractorSet) -> None:
         groups.append(
             StateGroup(name, a.states if whole else [a.pattern], a.phenotypes, a.oscillating)
         )
-    _heat_map(sheet, found.network, groups, len(found), "attractor")
+    heat_map(sheet, found.network, groups, len(found), "attractor")
     if not found.complete:
         sheet.note("The list of attractors is not proven complete.")
 
@@ -60,12 +60,12 @@ def trap_space_states(sheet: s.Sheet, found: TrapSpaces) -> None:
         StateGroup(f"#{number}", [space.pattern], space.phenotypes, space.undecided)
         for number, space in enumerate(found.spaces[:_ROWS], 1)
     ]
-    _heat_map(sheet, found.network, groups, len(found), "trap space")
+    heat_map(sheet, found.network, groups, len(found), "trap space")
     if not found.complete:
         sheet.note("A limit cut the list of trap spaces short.")
 
 
-def _heat_map(
+def heat_map(
     sheet: s.Sheet, network: Network, groups: list[StateGroup], total: int, noun: str
 ) -> None:
     if not groups:

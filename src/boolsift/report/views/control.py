@@ -111,7 +111,9 @@ def blocks(found: Control) -> Iterator[Block]:
         columns = ["Size", "Sets", "Drugs" if found.drugs else "Holds"]
         yield Table("Minimal sets, smallest first", columns, body, total=len(families))
         if direct:
-            yield Text("* acts directly on the goal: on a node that it names, or a regulator of one.")
+            yield Text(
+                "* acts directly on the goal: on a node that it names, or a regulator of one."
+            )
     if best := [each for each in found if each.updates]:
         yield update_table("Do the smallest sets work under other updates?", best)
     if best and families:
@@ -127,7 +129,10 @@ def blocks(found: Control) -> Iterator[Block]:
 
 
 def set_data(found: ControlSet) -> dict[str, Any]:
-    return {**fields(found, "fix", "drugs", "direct", "updates", "forces"), "size": len(found.parts)}
+    return {
+        **fields(found, "fix", "drugs", "direct", "updates", "forces"),
+        "size": len(found.parts),
+    }
 
 
 def data(found: Control) -> dict[str, Any]:

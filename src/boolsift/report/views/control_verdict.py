@@ -15,7 +15,10 @@ from boolsift.report.views.proof import replay_command
 
 def findings(verdict: ControlVerdict) -> Iterator[str]:
     treatment = verdict.treatment
-    label, aim = treatment.label or "no treatment", f"{verdict.goal} {control.under(verdict.update)}"
+    label, aim = (
+        treatment.label or "no treatment",
+        f"{verdict.goal} {control.under(verdict.update)}",
+    )
     if verdict.works is None:
         yield f"Undecided: it is not known whether {label} forces {aim}."
     elif not verdict.works:
