@@ -16,6 +16,7 @@ KINDS = (
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
     *("artefacts", "analysis", "paper", "check", "by_input", "proof", "witness"),
     *("timecourse", "stepped", "updates", "fixed_point_core", "observed_fit"),
+    *("control", "control_verdict"),
 )
 
 
@@ -80,5 +81,7 @@ def results():
             observed=[{"name": CLOSE, "fix": {FORMULA: 1}, "expect": "always p53_A"}],
             jobs=1,
         ),
+        "control": boolsift.control(network, goal=f"!{quote(IMG)}", size=2, jobs=1),
+        "control_verdict": boolsift.control(network, goal=quote(IMG), explain={CLOSE: 0}),
         "paper": boolsift.reproduce_paper(jobs=1),
     }

@@ -156,3 +156,27 @@ def test_experiments_are_checked_and_reach_the_core_and_the_repairs():
     assert (unmet.check.failed, unmet.failed, unmet.proven_fit) == (1, (), None)
     assert boolsift.check(unmet.fit.fitted, rows, jobs=1).ok
     assert "1 fails" in str(unmet)
+
+
+def test_a_goal_adds_the_proven_treatments():
+    network = boolsift.Network({"p": "!q", "q": "!p", "Growth": "p", "Rest": "q"})
+    result = boolsift.analyze(network, avoid=["Growth"], promote=["Rest"], jobs=1)
+    assert result.control.goal == "Rest & !Growth"
+    assert [each["fix"] for each in result.to_dict()["control"]["sets"]] == [{"p": 0}, {"q": 1}]
+    assert "attractors" in boolsift.analyze(network, avoid=["A1"], jobs=1).skipped["control"]
+
+
+def test_a_cycle_that_the_rates_never_leave_is_no_artefact():
+    toggle = boolsift.Network({"p": "!q", "q": "!p"})
+    (cycle,) = boolsift.analyze(toggle, update="async", rates={"*": (0, 1)}, jobs=1).cycles.cycles
+    assert (cycle.in_async_attractor, cycle.artefact) == ("partly", False)
+
+
+def test_levels_that_regulate_only_each_other_are_a_readout(tmp_path):
+    rules = {"a": "a", "X_b1": "a | X_b2", "X_b2": "X_b1 & b", "b": "!b", "Out": "a"}
+    network, file = boolsift.Network(rules), tmp_path / "screen.db"
+    assert list(network.phenotypes) == ["X_b1", "X_b2", "Out"]
+    assert list(boolsift.Network(rules | {"Out": "X_b2"}).phenotypes) == ["Out"]
+    begun = boolsift.screen(network.with_phenotypes({"Out": "Out"}).fix(b=1), checkpoint=file)
+    with pytest.warns(boolsift.BoolsiftWarning, match="without X_b1, X_b2 among the phenotypes"):
+        assert boolsift.screen(network.fix(b=1), checkpoint=file).to_dict() == begun.to_dict()

@@ -38,6 +38,7 @@ LONG = {
     "fit": lambda: boolsift.fit(boolsift.load("nsclc31"), grammar="complete"),
     "fit observed": lambda: boolsift.fit(HARD, observed=ROWS),
     "screen": lambda: boolsift.screen(boolsift.load("nsclc31"), size=3),
+    "control": lambda: boolsift.control(HARD, goal="Goal", size=4),
     "analyze": lambda: boolsift.analyze(HARD),
     "reproduce_paper": lambda: boolsift.reproduce_paper(),
 }

@@ -30,8 +30,9 @@ def __getattr__(name: str) -> Any:
     value = getattr(importlib.import_module(_MODULE[name]), name)
     if "time_limit" in (getattr(value, "__kwdefaults__", None) or ()):
         from boolsift.analysis.shared.cancelling import cancellable
+        from boolsift.analysis.shared.older_phenotypes import as_begun
 
-        value = cancellable(value)
+        value = cancellable(as_begun(value))
         value.__module__ = __name__  # Where pickle finds it.
     return value
 

@@ -21,6 +21,10 @@ class InputError(BoolsiftError, ValueError):
     """A model, an option or a path cannot be used. The command line exits with 2."""
 
 
+class OtherJob(InputError):
+    """A checkpoint belongs to another command, model or option."""
+
+
 class ParseError(InputError):
     """A model's text cannot be read. Lines and columns count from 1."""
 

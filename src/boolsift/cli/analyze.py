@@ -18,8 +18,8 @@ def analyze(
     max_drift: float = o.option(
         "SHARE", "How far the core's basin shares may move, 0 to 1.", default=0.02
     ),
-    avoid: o.Repeated = o.option("P,Q", "Phenotypes that the screen should lower."),
-    promote: o.Repeated = o.option("P,Q", "Phenotypes that the screen should raise."),
+    avoid: o.Repeated = o.option("P,Q", "Phenotypes that treatments should lower."),
+    promote: o.Repeated = o.option("P,Q", "Phenotypes that treatments should raise."),
     observed: Path | None = o.option(
         "TABLE", "Experiments to check, and for the core and repairs to respect."
     ),

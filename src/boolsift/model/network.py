@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -217,7 +218,8 @@ class Network(Displayable):
         """The outputs, and the regulated nodes that regulate only themselves.
 
         So is a node that ends the run: once on it stays on, and switches off nearly all others.
-        A multi-valued one is a phenotype by its own name, which is true from level 1 up.
+        A multi-valued one is a phenotype by its own name, which is true from level 1 up. The
+        `level_readouts` are phenotypes too.
         """
         arcs = [(source, target) for source, target in self.named_arcs if source != target]
         last = {target for _, target in arcs} - {source for source, _ in arcs}
@@ -226,11 +228,24 @@ class Network(Displayable):
         last |= {
             name for name in fanning if fanning[name] >= nearly_all and self._ends_the_run(name)
         }
-        outputs, found = set(self.outputs), dict[str, Expression]()
+        outputs, found = {*self.outputs, *self.level_readouts}, dict[str, Expression]()
         for name, parts in self.names.items():
             found |= {name: variable(parts[0])} if name in last else {}
             found |= {part: variable(part) for part in parts if part in outputs}
         return MappingProxyType(found)
+
+    @cached_property
+    def level_readouts(self) -> tuple[str, ...]:
+        """Nodes such as ``X_b1`` and ``X_b2``, if they are regulated and regulate only each other.
+
+        That is how a multi-valued output looks in a file that was exported without its levels.
+        """
+        stem = {name: re.sub(r"(?<=_b)[1-9]$", "*", name) for name in self.names}
+        arcs = [(source, target) for source, target in self.named_arcs if source != target]
+        outer = [(stem[u], stem[v]) for u, v in arcs if stem[u] != stem[v]]
+        last = {target for _, target in outer} - {source for source, _ in outer}
+        inner = {source for source, _ in arcs if stem[source] in last}
+        return tuple(node for node in self.free if node in inner)
 
     @cached_property
     def digest(self) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 from urllib.parse import quote
 
 from boolsift import __version__
-from boolsift.errors import InputError, warn
+from boolsift.errors import InputError, OtherJob, warn
 from boolsift.options import option
 from boolsift.runtime.files import check_destination
 from boolsift.runtime.keys import fingerprint
@@ -142,7 +142,7 @@ class Checkpoint:
             )
         identity, writer = self._verified(db.execute("SELECT * FROM job").fetchone() or ())
         if identity != self._identity:
-            raise InputError(
+            raise OtherJob(
                 f"the checkpoint {self._name} belongs to another job: the command, the model or "
                 f"an option differs; repeat the command that began it, or {_elsewhere()}"
             )

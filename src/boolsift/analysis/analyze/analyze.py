@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -16,6 +16,7 @@ from boolsift.analysis.attractors.attractors import attractors, with_inputs
 from boolsift.analysis.attractors.by_input import by_influence, input_levels, leading_inputs
 from boolsift.analysis.checking.check import check
 from boolsift.analysis.checking.experiments import as_rows, read_experiments
+from boolsift.analysis.control.control import control
 from boolsift.analysis.fitting import Fit
 from boolsift.analysis.fitting.carrying import carry_best
 from boolsift.analysis.fitting.fit import fit
@@ -41,6 +42,7 @@ from boolsift.engines.solve import DEFAULT_SAMPLES
 from boolsift.errors import BoolsiftError, Cancelled, Interrupted, without_warnings
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
+from boolsift.model.expression import quote
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Abandoned, Budget
@@ -87,7 +89,8 @@ def analyze(
     keep, max_drift
         As in `reduce`.
     avoid, promote
-        As in `screen`.
+        As in `screen`. They also make the goal of `control`: all that is promoted and nothing that
+        is avoided.
     time_limit
         Seconds for all the stages together; by default, 120.
 
@@ -124,6 +127,7 @@ def analyze(
     cycles = run.judge_cycles(synchronous)
     run.repair_full_model(synchronous, cycles)
     run.repair_core(run.reduce(found, reducing), cycles)
+    run.find_treatments(**goal)
     run.stage("screen", 1, lambda seconds: screen(network, **goal, **given, **run.limits(seconds)))
     provenance = Provenance.of(
         network,
@@ -254,7 +258,7 @@ class _Pipeline:
         elif not found.cycles:
             self.skip("No limit cycle was found, so there is none to check.", "cycles")
         else:
-            return self.stage("cycles", 0.12, lambda t: check_cycles(found, **self.limits(t)))
+            return self.stage("cycles", 0.12, lambda t: self._check_cycles(found, t))
         return None
 
     def repair_full_model(self, found: AttractorSet | None, cycles: Artefacts | None) -> None:
@@ -321,12 +325,29 @@ class _Pipeline:
             self.skipped.pop("fit", None)
         self.stage("fit", 0.45, repair)
 
+    def find_treatments(self, avoid: Sequence[str], promote: Sequence[str]) -> None:
+        network = self.network
+        known = {*network.phenotypes, *network.names, *network.nodes}
+        if not known.issuperset([*avoid, *promote]):
+            self.skip("Its goal must be of phenotypes or nodes, and not of attractors.", "control")
+        if avoid or promote:
+            goal = " & ".join([*map(quote, promote), *(f"!{quote(name)}" for name in avoid)])
+            given = {name: self.given[name] for name in ("update", "rates")}
+            self.stage(
+                "control", 0.25, lambda t: control(network, goal=goal, **given, **self.limits(t))
+            )
+
+    def _check_cycles(self, found: AttractorSet, seconds: float | None) -> Artefacts:
+        """The asynchronous update has the rates that were given, or else the model's own."""
+        _, conditions = prepare(self.network, update="async", rates=self.given["rates"])
+        return check_cycles(found, conditions.update, **self.limits(seconds))
+
     def _real_cycles(self, budget: Budget, cycles: Artefacts | None) -> list[Attractor]:
         """The synchronous cycles from every start, but for those shown to be artefacts."""
         found: AttractorSet | None = self.results.get("attractors")
         if found is None or replace(self.conditions, free_constants=False) != Conditions():
             found = self._attractors(budget.seconds(0.3), update="sync", start="random")
-            cycles = check_cycles(found, **self.limits(budget.seconds(0.2)))
+            cycles = self._check_cycles(found, budget.seconds(0.2))
         artefacts = _artefacts(cycles)
         return [cycle for cycle in found.cycles if cycle not in artefacts]
 

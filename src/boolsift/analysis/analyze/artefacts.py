@@ -11,6 +11,7 @@ from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
+from boolsift.model.update import ASYNCHRONOUS, Update
 from boolsift.options import option
 
 _MAX_CYCLES = 200
@@ -73,9 +74,14 @@ class Artefacts(Result):
 
 
 def check_cycles(
-    found: AttractorSet, *, seed: int = 0, jobs: int | None = None, time_limit: float | None = None
+    found: AttractorSet,
+    update: Update = ASYNCHRONOUS,
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    time_limit: float | None = None,
 ) -> Artefacts:
-    """Check the cycles of `found` under the other schedules and under asynchronous update."""
+    """Check the cycles of `found` under the other schedules and an asynchronous `update`."""
     network, room = found.network, _MAX_STATES
     chosen: dict[int, Attractor] = {}
     for number, attractor in enumerate(found, 1):
@@ -83,7 +89,9 @@ def check_cycles(
             chosen[number], room = attractor, room - len(attractor.states)
     states = [attractor.states for attractor in chosen.values()]
     classes = cycle_shares(network, states, effort=5e5, seed=seed)
-    verdicts = in_async_attractor(network, states, seed=seed, jobs=jobs, time_limit=time_limit)
+    verdicts = in_async_attractor(
+        network, states, update=update, seed=seed, jobs=jobs, time_limit=time_limit
+    )
     notes = []
     if unchecked := len(found.cycles) - len(chosen):
         notes.append(f"The {unchecked:,} cycles with the smallest basins were not checked.")

@@ -8,8 +8,11 @@ from typing import Literal
 
 from boolsift.analysis.shared.arguments import whole_number
 from boolsift.engines.gates.circuit import Circuit
-from boolsift.engines.gates.compile import compile_network, from_text
+from boolsift.engines.gates.compile import from_text
+from boolsift.engines.system import System
+from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
+from boolsift.model.update import ASYNCHRONOUS, Update
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.threads import count_jobs
@@ -21,6 +24,7 @@ def in_async_attractor(
     network: Network,
     cycles: Sequence[Sequence[str]],
     *,
+    update: Update = ASYNCHRONOUS,
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -29,7 +33,8 @@ def in_async_attractor(
 
     ``"yes"`` (all do), ``"no"`` (none does) and ``"partly"`` are proven: a run from each state is
     followed into an attractor, which either holds that state or shows that it is transient. The
-    other attractors are never needed. ``"unknown"`` means that a limit came first.
+    other attractors are never needed. ``"unknown"`` means that a limit came first. A move whose
+    rate is 0 in `update` is never made.
 
     Examples
     --------
@@ -45,7 +50,7 @@ def in_async_attractor(
     from boolsift.engines.asynchronous.catalogue import Catalogue
     from boolsift.engines.asynchronous.simulation import SEARCH_EFFORT, Simulator
 
-    circuit = compile_network(network)
+    circuit = System.of(network, Conditions(update)).circuit
     catalogue = Catalogue(circuit, Circuit(circuit.size, (), ()))
     simulator = Simulator(catalogue, budget, effort=SEARCH_EFFORT, seed=seed, jobs=cores)
     with progress.task("Following cycles asynchronously"):

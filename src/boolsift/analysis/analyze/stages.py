@@ -9,6 +9,7 @@ from typing import NamedTuple
 from boolsift.analysis.analyze.artefacts import Artefacts
 from boolsift.analysis.analyze.updates import UpdateComparison
 from boolsift.analysis.checking.result import Check
+from boolsift.analysis.control.result import Control
 from boolsift.analysis.fitting import Fit
 from boolsift.analysis.reduction import Reduction
 from boolsift.analysis.schedules import Census
@@ -42,6 +43,7 @@ STAGES = {
     "schedules": Stage("The core under every update schedule", "schedules", "census"),
     "fit": Stage("Repairs", "fit", "fit"),
     "screen": Stage("Single-node screen", "screen", "screen"),
+    "control": Stage("Treatments that are proven to work", "control", "control"),
 }
 
 
@@ -76,6 +78,7 @@ class Analysis(Result):
     fit: Fit | None = None
     screen: Screen | None = None
     stopped_by: str | None = None
+    control: Control | None = None
 
     def stages(self) -> Iterator[tuple[str, Result | None]]:
         """Yield the name and result of each stage that ran or was skipped, in order."""

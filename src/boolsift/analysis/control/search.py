@@ -90,6 +90,7 @@ class Search:
     def run(self, size: int, runner: Runner, budget: Budget) -> None:
         problem = self.question.problem(self.question.update)
         while self.searched < size and not self.exhausted:
+            budget.check()
             job = _Job(problem, self.searched + 1, (*self.working, *self.undecided))
             goes_on = self._in_bulk(job, runner, budget)
             self.searched = job.size
@@ -127,7 +128,7 @@ class Search:
         return goes_on
 
     def _one_by_one(self, job: _Job, runner: Runner, budget: Budget) -> None:
-        records = runner.store and _Verdicts(runner.store)
+        records = None if runner.store is None else _Verdicts(runner.store)
         for attempt, (width, _) in enumerate(_ATTEMPTS):
             left = sorted(choice for choice in self.undecided if len(choice) == job.size)
             if not left:

@@ -80,7 +80,10 @@ class Bulk:
                 failed.append(_by_set(bad, lanes, len(part)).any(0))
                 unknown = bad ^ lanes.ones
                 bits = bits_of([each | unknown for each in lanes.breakers()], lanes.count)
-                bits = bits.reshape(len(bits), -1, len(part)) & allowed[rows].T[:, None]
+                bits = (
+                    bits.reshape(len(bits), lanes.count // len(part), len(part))
+                    & allowed[rows].T[:, None]
+                )
                 if last:
                     found[rows] = bits.all(1).T
                 else:
@@ -91,7 +94,7 @@ class Bulk:
         return found
 
     def replay(self, choices: Any, state: int, levels: Sequence[int] | None) -> Any:
-        """Tell which sets fail in the run from one state, under a schedule or else asynchronously."""
+        """Tell which sets fail when run from one state, by a schedule or else asynchronously."""
         lanes = self._lanes(choices)
         lanes.start([lanes.ones * (state >> v & 1) for v in range(self.problem.size)])
         blocks = lanes.schedule(range(self.problem.size) if levels is None else levels)
@@ -104,7 +107,7 @@ class Bulk:
         return bits_of([bad], lanes.count)[0]
 
     def doomed(self, choice: Sequence[int]) -> int | None:
-        """Seek a state from which asynchronous runs can reach only attractors that miss the goal."""
+        """Seek a state from which asynchronous runs reach only attractors that miss the goal."""
         for number in range(1, _ROUNDS // 2):
             for _, lanes, bad in self._runs(np.array([choice], int), number):
                 if bad:

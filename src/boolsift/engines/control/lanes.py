@@ -44,7 +44,7 @@ class Lanes:
         self.problem, self.count, self.draw, self.limits = problem, len(choices), draw, limits
         self.ones = ones = (1 << self.count) - 1
         self._programs = problem.programs
-        scratch = max(len(steps) for program in self._programs for steps in program[:2])
+        scratch = max(len(steps) for program in self._programs for steps, _ in program)
         self.may = may = [0, *[ones] * (2 * problem.size + 1 + scratch)]
         chosen = agent_lanes(choices, len(problem.agents))
         for agent, lanes in zip(problem.agents, chosen, strict=True):
@@ -62,10 +62,10 @@ class Lanes:
 
     def rule(self, v: int, negated: int = 0) -> int:
         """The lanes in which v's rule may be 1, or if `negated`, may be 0."""
-        may, program = self.may, self._programs[v]
-        for a, b, target, both in program[negated]:
+        may, (steps, result) = self.may, self._programs[v][negated]
+        for a, b, target, both in steps:
             may[target] = may[a] & may[b] if both else may[a] | may[b]
-        return may[program[2 + negated]]
+        return may[result]
 
     def goal_is(self, value: int) -> int:
         """The lanes in which the goal has this value throughout."""

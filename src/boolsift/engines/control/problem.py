@@ -134,17 +134,19 @@ class Problem:
         return readers
 
     @cached_property
-    def programs(self) -> list[tuple[list[Step], list[Step], int, int]]:
-        """For each rule, the steps to where it may be 1 and to where it may be 0, and those places.
+    def programs(self) -> list[list[tuple[list[Step], int]]]:
+        """For each rule and then its negation, the steps that compute it and the result's place.
 
         The first places are those of the variables' literals, and scratch places follow.
         """
-        programs = []
-        for sources, rule in zip(self.wiring.regulators, self.wiring.rules, strict=True):
-            on, at_on = _program(rule, sources, rule.outputs[0], variable(self.size))
-            off, at_off = _program(rule, sources, rule.outputs[0] ^ 1, variable(self.size))
-            programs.append((on, off, at_on, at_off))
-        return programs
+        rules, scratch = (
+            zip(self.wiring.rules, self.wiring.regulators, strict=True),
+            variable(self.size),
+        )
+        return [
+            [_program(rule, sources, rule.outputs[0] ^ negated, scratch) for negated in (0, 1)]
+            for rule, sources in rules
+        ]
 
 
 def _separate(circuit: Circuit) -> tuple[list[list[int]], list[Circuit]]:

@@ -81,7 +81,7 @@ def find_witness(problem: Problem, limits: Limits) -> Witness | None:
 
 
 class _Judge:
-    """Judges sets of the agents in some `choices`. What `formula` learns from one helps the next."""
+    """Judges sets of the agents in some `choices`. What the solver learns helps the next set."""
 
     def __init__(self, problem: Problem, choices: Sequence[Choice], formula: SatFormula) -> None:
         self.problem, self.formula, size = problem, formula, problem.size

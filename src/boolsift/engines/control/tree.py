@@ -37,10 +37,10 @@ class _Level(NamedTuple):
 
 
 class Tree:
-    """The sets of one `size` that contain none of the smaller sets that are known to be `working`."""
+    """The sets of one `size` that contain none of some `excluded` smaller sets."""
 
-    def __init__(self, problem: Problem, size: int, working: Sequence[Choice]) -> None:
-        self.problem, self.size, self.working = problem, size, working
+    def __init__(self, problem: Problem, size: int, excluded: Sequence[Choice]) -> None:
+        self.problem, self.size, self.excluded = problem, size, excluded
         self.bulk, self.agents = Bulk(problem, Limits()), len(problem.agents)
         self._goes_on = size == 0
         self.partners = ~np.eye(self.agents, dtype=bool)
@@ -50,7 +50,7 @@ class Tree:
     def split(self) -> list[list[Branch]]:
         """Give groups of branches, each a chunk's worth, which hold every set that could work."""
         useful = np.array([[bool(agent) for agent in self.problem.agents]], bool)
-        useful[0, [choice[0] for choice in self.working if len(choice) == 1]] = False
+        useful[0, [choice[0] for choice in self.excluded if len(choice) == 1]] = False
         level = _Level(np.zeros((1, 0), np.int32), useful)
         while True:
             more = self.size - level.choices.shape[1]
@@ -99,14 +99,14 @@ class Tree:
         for at in range(0, len(all_parents) or 1, step):
             parents, agents = all_parents[at : at + step], all_agents[at : at + step]
             choices = np.column_stack([level.choices[parents], agents.astype(np.int32)])
-            new = self._without_working(choices)
+            new = self._new(choices)
             parents, agents = (parents[:0], agents[:0]) if last else (parents[new], agents[new])
             earlier = breakers[parents] & (np.arange(self.agents) < agents[:, None])
             yield _Level(choices[new], level.allowed[parents] & self.partners[agents] & ~earlier)
 
-    def _without_working(self, choices: Any) -> Any:
-        """Tell which sets contain no working set."""
+    def _new(self, choices: Any) -> Any:
+        """Tell which sets contain no excluded set."""
         lanes, spoilt = agent_lanes(choices, self.agents), 0
-        for choice in self.working:
+        for choice in self.excluded:
             spoilt |= functools.reduce(operator.and_, map(lanes.__getitem__, choice))
         return ~bits_of([spoilt], len(choices))[0]

@@ -43,6 +43,7 @@ _DIGESTS = {
     "schedules": Digest(0, 1),
     "fit": Digest(None, 2),
     "screen": Digest(None, 1),
+    "control": Digest(None, 1),
 }
 _ROWS = 8
 _JSON_BYTES = 8_000_000

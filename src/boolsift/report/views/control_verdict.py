@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from boolsift.analysis.control.question import EVERY_SCHEDULE
 from boolsift.analysis.control.result import ControlVerdict, Escape
 from boolsift.analysis.schedules.proof import Witness
 from boolsift.report.blocks import Block, Code, Note, Text, listing
@@ -22,7 +23,8 @@ def findings(verdict: ControlVerdict) -> Iterator[str]:
     if verdict.works is None:
         yield f"Undecided: it is not known whether {label} forces {aim}."
     elif not verdict.works:
-        yield f"Proven: {treatment.label or 'the untreated model'} does not force {aim}."
+        aim = aim.replace(f"under {EVERY_SCHEDULE}", "under at least one schedule")
+        yield f"Proven: {treatment.label or 'the untreated model'} fails to force {aim}."
         if verdict.escape:
             yield f"What escapes is {_escape_words(verdict.escape)}."
     else:
