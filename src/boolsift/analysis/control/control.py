@@ -108,7 +108,7 @@ def control(  # type: ignore[misc]
     parameters = {
         "goal": goal,
         **({"every_schedule": True} if every_schedule else own),
-        "drugs": table and drug_rows(table),
+        "drugs": table and drug_rows(network, table),
         "seed": seed,
     }
     notes = conditions.notes
