@@ -1,7 +1,8 @@
 """What an expression means: its real dependences, and whether two are the same function.
 
-A rule that names each regulator once is read off its spelling. Others go through a binary
-decision diagram, or through SAT when the diagram outgrows its table.
+A rule that names each regulator once is read off its spelling, and one with few regulators off
+its truth table. Others go through a binary decision diagram, or through SAT when the diagram
+outgrows its table.
 """
 
 from __future__ import annotations
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 POSITIVE, NEGATIVE, DUAL = 1, -1, 0
 MAX_TANGLED = 5_000
 """Names in one diagram. Its operations recurse that deep, on a stack that may be small."""
+_TABULATED = 12
+"""Up to so many names, a truth table is quicker to make than a diagram."""
 _THIRD, _PROBED = (1 << 256) - 1, (1 << 768) - 1
 
 
@@ -42,6 +45,8 @@ def equivalent(left: Expression, right: Expression) -> bool:
 
 
 def satisfiable(expression: Expression) -> bool:
+    if len(expression.names) <= _TABULATED:
+        return bool(expression.cached(_truth_table))
     function = diagram(expression)
     return _solve(expression) if function is None else function.satisfiable()
 
@@ -106,17 +111,30 @@ def _read_once(expression: Expression) -> dict[str, int] | None:
     return found
 
 
+@functools.cache
+def _columns(size: int) -> tuple[int, tuple[int, ...]]:
+    """A bit for each state of `size` names, and for each name the states in which it is on."""
+    ones = (1 << (1 << size)) - 1
+    return ones, tuple(ones // ((1 << (1 << i)) + 1) << (1 << i) for i in range(size))
+
+
+def _truth_table(expression: Expression) -> int:
+    ones, columns = _columns(len(expression.names))
+    return expression.evaluate(dict(zip(expression.names, columns, strict=True)), ones)
+
+
 def _constant_value(expression: Expression) -> int | None:
     if is_read_once(expression):
         return None
+    if len(expression.names) <= _TABULATED:
+        table = expression.cached(_truth_table)
+        return table & 1 if table in (0, _columns(len(expression.names))[0]) else None
     # Most rules take both values within a few states, which spares them a diagram.
     probes = {name: _probe(index) for index, name in enumerate(expression.names)}
     values = expression.evaluate(probes, _PROBED)
     if values not in (0, _PROBED):
         return None
     value = values & 1
-    if not expression.names:
-        return value
     function = diagram(expression)
     if function is None:
         return None if _solve(negate(expression) if value else expression) else value
@@ -180,6 +198,10 @@ def _literal(part: Expression) -> tuple[str, int] | None:
 
 def _effects(expression: Expression, index: int) -> tuple[bool, bool]:
     """Can switching one name on raise the value, and can it lower it?"""
+    if len(expression.names) <= _TABULATED:
+        table, named = expression.cached(_truth_table), _columns(len(expression.names))[1][index]
+        changed = (table ^ table << (1 << index)) & named
+        return bool(changed & table), bool(changed & ~table)
     function = diagram(expression)
     if function is not None:
         try:

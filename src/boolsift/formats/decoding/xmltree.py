@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections.abc import Collection, Iterator
 from xml.parsers import expat
@@ -19,7 +20,9 @@ class Element:
 
     def __init__(self, name: str, attributes: dict[str, str], source: str, line: int) -> None:
         self.namespace, _, self.tag = name.rpartition(" ")
-        self.attributes = {key.rpartition(" ")[2]: value for key, value in attributes.items()}
+        if " " in "".join(attributes):
+            attributes = {key.rpartition(" ")[2]: value for key, value in attributes.items()}
+        self.attributes = attributes
         self.source, self.line = source, line
         self.children: list[Element] = []
         self.text = ""
@@ -36,7 +39,8 @@ class Element:
         stack = [self]
         while stack:
             yield (element := stack.pop())
-            stack += [child for child in reversed(element.children) if child.tag not in skip]
+            if element.children:
+                stack += [child for child in reversed(element.children) if child.tag not in skip]
 
     def get(self, key: str) -> str:
         return label(self.attributes.get(key, ""))
@@ -53,6 +57,7 @@ class Element:
         return ParseError(reason, self.source, self.line)
 
 
+@functools.lru_cache(maxsize=1024)
 def label(text: str) -> str:
     """A name as it is read: trimmed, on one line, without typography."""
     return " ".join((text if text.isascii() else one_line(tidy(text))).split())

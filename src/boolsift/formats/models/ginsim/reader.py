@@ -17,6 +17,8 @@ from boolsift.model.connectives import conjoin, disjoin
 from boolsift.model.expression import Expression, negate, quote
 from boolsift.model.syntax import MAX_SPELT, parse_expression
 
+_COORDINATE = re.compile(r"-?[0-9]{1,9}(\.[0-9]*)?")
+
 
 class _Interaction(NamedTuple):
     """One threshold of an edge, active from that level of its source until the next."""
@@ -87,7 +89,7 @@ def read_ginml(root: Element) -> Draft:
 def _place(node: Element) -> tuple[float, float] | None:
     """The top left corner of a node's shape. Older files give it in an element for the shape."""
     for drawn in (x for setting in node.find("nodevisualsetting") for x in setting.walk()):
-        if all(re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]*)?", drawn.get(axis)) for axis in "xy"):
+        if _COORDINATE.fullmatch(drawn.get("x")) and _COORDINATE.fullmatch(drawn.get("y")):
             return float(drawn.get("x")), float(drawn.get("y"))
     return None
 
@@ -134,32 +136,35 @@ def _interactions(graph: Element, nodes: Mapping[str, NodeLevels]) -> dict[str, 
 
 def _parameters(element: Element, node: NodeLevels, incoming: list[_Interaction]) -> list[Term]:
     """Each parameter applies when exactly the interactions that it lists are active."""
+    parameters = element.find("parameter")
+    if not parameters and not element.get("basevalue"):
+        return []
     known = {key: item for item in incoming for key in item.references}
     idle = {source: negate(condition) for source, condition in _any_active(incoming).items()}
-    parameters = element.find("parameter")
     if len(parameters) * len(idle) > MAX_SPELT:
         raise element.error(
             f"the parameters of '{node.name}' spell out to over {MAX_SPELT:,} names"
         )
     base = read_level(element, element.get("basevalue") or "0", node.top)
     terms = [(conjoin(idle.values()), base)] if base else []
-    decided = {frozenset[tuple[str, int]](): base} if base else {}
+    decided = {frozenset[str](): base} if base else {}
     counts = Counter(item.source for item in incoming)
     for parameter in parameters:
         place = f"{parameter.source}:{parameter.line}"
         active: list[_Interaction] = []
         for key in parameter.get("idActiveInteractions").split():
-            edge = key if key in known else re.sub(r"[:#]\d+$", "", key)
-            if key not in known and edge in known and counts[known[edge].source] == 1:
+            if key not in known:
+                edge = re.sub(r"[:#]\d+$", "", key)
+                if edge not in known or counts[known[edge].source] > 1:
+                    reason = f"'{node.name}' has no interaction '{key}'{hint(key, known)}"
+                    raise parameter.error(reason)
                 notice(place, f"as in GINsim, '{key}' was read as '{edge}', its only threshold")
                 key = edge
-            if key not in known:
-                raise parameter.error(f"'{node.name}' has no interaction '{key}'{hint(key, known)}")
             active.append(known[key])
         sources = {item.source for item in active}
         absent = [condition for source, condition in idle.items() if source not in sources]
         level = read_level(parameter, parameter.require("val"), node.top)
-        listed = frozenset((item.source, item.threshold) for item in active)
+        listed = frozenset([item.references[0] for item in active])
         if (first := decided.setdefault(listed, level)) != level:
             message = f"two parameters of '{node.name}' have the same interactions; as in GINsim, "
             notice(place, message + f"the first counts, with level {first}")
@@ -177,13 +182,15 @@ def _any_active(incoming: list[_Interaction]) -> dict[str, Expression]:
 
 def _formulas(element: Element, node: NodeLevels, incoming: list[_Interaction]) -> list[Term]:
     """In a formula, ``A`` is any interaction from A, ``A:2`` that at level 2, ``A#1`` the first."""
+    if not (values := element.find("value")):
+        return []
     meanings = _any_active(incoming) | {f"{x.source}:{x.threshold}": x.active for x in incoming}
     counts: Counter[str] = Counter()
     for item in incoming:
         counts[item.source] += 1
         meanings[f"{item.source}#{counts[item.source]}"] = item.active
     terms = []
-    for value in element.find("value"):
+    for value in values:
         level = read_level(value, value.require("val"), node.top)
         for formula in value.find("exp"):
             text = re.sub(r"[^\s!&|()]+", lambda match: quote(match[0]), formula.get("str"))

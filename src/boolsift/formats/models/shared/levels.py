@@ -107,7 +107,7 @@ def store_initial(draft: Draft, levels: Mapping[NodeLevels, int]) -> None:
 
 def read_level(element: Element, text: str, top: int = MAX_LEVEL) -> int:
     """Read a level that `element` gives."""
-    digits = re.sub(r"\A\+|\.0*\Z", "", text.strip())
+    digits = text if text.isdigit() else re.sub(r"\A\+|\.0*\Z", "", text.strip())
     if not (digits.isascii() and digits.isdigit() and len(digits) < 9 and int(digits) <= top):
         bound = f"the limit of {top}" if top == MAX_LEVEL else f"the node's maximum of {top}"
         raise element.error(f"the level '{text[:20]}' is not a whole number from 0 to {bound}")
