@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -16,12 +17,15 @@ def decide(
     """Solve in short calls, with `pause` between them, which may raise to give up.
 
     On the main thread PySAT takes over Ctrl-C, raises an error of its own for it, and leaves the
-    signal blocked for good. So the calls run on another thread.
+    signal blocked for good. So there the calls run on another thread.
     """
     with ThreadPoolExecutor(1) as thread:
         while True:
             solver.conf_budget(CONFLICTS)
-            answer = thread.submit(solver.solve_limited, list(assumptions)).result()
+            if threading.current_thread() is threading.main_thread():
+                answer = thread.submit(solver.solve_limited, list(assumptions)).result()
+            else:
+                answer = solver.solve_limited(list(assumptions))
             if answer is not None:
                 return bool(answer)
             pause()
