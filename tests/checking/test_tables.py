@@ -73,7 +73,7 @@ def test_a_table_of_one_column_is_not_split(tmp_path):
         ("expect,expect\nnever p,never q", "second column 'expect'"),
         ("p=1,never Growth", "found no header"),
         ("name,fix,expect", "no rows"),
-        ("name,result\na,b", "no row holds"),
+        ("name,author\na,b", "no row holds"),
     ],
 )
 def test_an_error_names_the_cell(cli, bnet, tmp_path, text, complaint):

@@ -81,9 +81,7 @@ def _rows(network: Network, given: TableArgument) -> list[Record]:
 
 
 def _has_effects(column: Column) -> bool:
-    return "effect" in column.heading.casefold() or any(
-        v.casefold() in _EFFECTS for v in column.values
-    )
+    return any(is_gain(value) is not None for value in column.values)
 
 
 def _holds(network: Network, row: Record) -> list[tuple[str, int | str]]:

@@ -34,6 +34,7 @@ _PREFIX = re.compile(r"(?i)(?:(fix|hold|held)|expect|expected|measured|observed)
 _LIST = re.compile(
     r"(fix|hold|mutation|mutant|genotype|perturbation|intervention|treatment|drug|input)s?"
 )
+_GENETIC = re.compile(r"(?i)(wt|ko|kd|oe)$|knock|over-?express")
 _MIDAS = re.compile("(TR|DA|DV):")
 _CHANGES = {"↑": "up", "increased": "up", "↓": "down", "decreased": "down"}
 _ADVICE = (
@@ -55,14 +56,16 @@ class ExperimentTable:
         self._held: dict[str, str] = {}
         self._switched: dict[str, list[str]] = {}
         self._measured: dict[str, str] = {}
+        self._names_hold = False
         self._name_columns()
         self._signs = any("+" in column.values for column in table.columns if column.name)
         self._refuse_overflow()
         self.rows = table.records(free_text=["name"], advice=_ADVICE, matters=_is_a_condition)
 
     def holds(self, row: Record) -> Perturbation:
-        holds: list[str] = []
-        for column in (*self._lists, *self._held, *self._switched):
+        holds = self._spelt_holds(row.text("name")) if self._names_hold else []
+        holding = {*self._lists, *self._held, *self._switched}
+        for column in filter(holding.__contains__, row.cells):
             with row.reading(column) as text:
                 holds += self._holds_in(column, text)
                 self._network.split_holds(Perturbation.parse(*holds))
@@ -88,7 +91,6 @@ class ExperimentTable:
 
     def _name_columns(self) -> None:
         table = self._table
-        own_results = {"verdict", "reason"} <= {column.heading for column in table.columns}
         for column in table.columns:
             if column.heading in self._network.names and column.heading != column.name:
                 column.name = "" if column.is_numeric else column.name
@@ -96,39 +98,46 @@ class ExperimentTable:
                 column.name = ""
         if table.column("fix"):
             self._lists["fix"] = None
-        bare = []
-        for column in table.columns:
-            if own_results and not column.name:  # `check --csv` wrote the table.
+        for column in table.unused:
+            if not self._find(column.heading):
+                self._name_by_heading(column)
+        self._name_nodes([c for c in table.columns if not c.name and self._find(c.heading)])
+        if {"complete", "exact"} <= {column.heading for column in table.columns}:
+            for column in table.unused:  # These are results, in a table that we wrote.
                 column.harmless = True
-            elif not column.name and (self._find(column.heading) or column in table.unused):
-                bare += [column] if self._name_column(column) else []
-        self._name_nodes(bare)
-        names = table.column("name")
-        holding = self._lists or self._held or self._switched or table.column("from")
-        if names and not holding and any(map(self._spelt_holds, names.values)):
-            self._lists["name"] = None
+        if table.column("name") and not self._lists and not table.column("from"):
+            self._read_names()
 
-    def _name_column(self, column: Column) -> bool:
-        """Use a column whose heading says what it is. Return whether it is just a node's name."""
+    def _read_names(self) -> None:
+        """Without a list of holds, a name such as ``MEK KO`` is all that says what was done."""
+        table = self._table
+        names, claims = (
+            {cell.line: cell.text for cell in column.cells()} if column else {}
+            for column in (table.column("name"), table.column("expect"))
+        )
+        self._names_hold = True
+        for line, name in names.items() if not (self._held or self._switched) else ():
+            # "p53 pulses" only describes "sometimes p53", but "no p53" may be a lost hold.
+            unclaimed = set(name.split()) - set(re.split(r"[\s!&|()]", claims.get(line, "")))
+            if table.speaks_of_model(" ".join(unclaimed - {*self._measured.values()})):
+                self._lists["name"] = None
+
+    def _name_by_heading(self, column: Column) -> None:
         heading, table = column.heading, self._table
-        if self._find(heading):
-            return True
         if prefixed := _PREFIX.fullmatch(heading):
             meaning = self._held if prefixed[1] else self._measured
             meaning[heading] = self._find(prefixed[2]) or prefixed[2]
+            column.name = heading
         elif _lists_holds(heading):
             label = table.column("fix") and not table.column("name") and not column.index
             if label and not any(map(table.speaks_of_model, column.values)):
                 column.name = "name"
-                return False
-            heading += f" {column.index + 1}" if table.column(heading) else ""
-            self._lists[heading] = is_gain(_without_number(column.heading))
-        elif column.is_numeric and (holds := self._spelt_holds(heading)):
+            else:
+                column.name = f"{heading} {column.index + 1}" if table.column(heading) else heading
+                self._lists[column.name] = is_gain(_without_number(heading))
+        elif (column.is_numeric or not column.values) and (holds := self._spelt_holds(heading)):
             self._switched[heading] = holds
-        else:
-            return False
-        column.name = heading
-        return False
+            column.name = heading
 
     def _name_nodes(self, columns: list[Column]) -> None:
         """Tell held nodes from measured ones, where the headings are just their names."""
@@ -136,9 +145,11 @@ class ExperimentTable:
         expects, listed = self._table.column("expect"), bool(self._lists)
         for column in columns:
             node = self._find(column.heading) or ""
-            words = [text for text in column.values if as_level(text) is None]
-            if words:
-                held = all(is_gain(word) is not None for word in words)
+            words = [v for v in column.values if as_level(v) is None and is_gain(v) is None]
+            if any(map(_GENETIC.match, column.values)):
+                held = True
+            elif words:
+                held = False
             elif node in network.phenotypes and node not in network.inputs:
                 held = False
                 unclear += [column] if expects and column.values else []
@@ -166,15 +177,15 @@ class ExperimentTable:
         return holds
 
     def _holds_in(self, column: str, text: str) -> list[str]:
+        if column == "fix":
+            return spell_holds_of(self._network, text)
         if column in self._lists:
             try:
                 return spell_holds_of(self._network, text, self._lists[column])
             except InputError as error:
-                if column == "fix":
-                    raise
-                raise InputError(
-                    f"{str(error).rstrip('.')}. This column is read as holds. {NOTE}"
-                ) from None
+                remedy = "If it has only names, add a column fix." if column == "name" else NOTE
+                reason = f"{str(error).rstrip('.')}. This column is read as holds. {remedy}"
+                raise InputError(reason) from None
         level = self._level(text)
         if level is None and text.casefold() in (*BLANKS, "wt"):
             return []
@@ -211,11 +222,8 @@ class ExperimentTable:
             own = {cell.line: cell.text for cell in column.cells()}
             for cell in after.cells():
                 held = re.match(r"([^=]+?)\s*=\s*([\d.]+|random)\s*($|[,;])", cell.text)
-                if (
-                    held
-                    and held[1] in self._network.names
-                    and held[1] not in own.get(cell.line, held[1])
-                ):
+                node = held[1] if held and held[1] in self._network.names else ""
+                if node not in own.get(cell.line, node):
                     raise cell.error(
                         f"'{cell.text}' is in the next column after '{column.name}', where it "
                         "holds nothing; put double quotes around a list with commas",
@@ -233,11 +241,7 @@ def _refuse_other_tools(table: Table) -> None:
             table.source,
         )
     first = table.columns[0]
-    if (
-        first.heading == "Condition"
-        and first.values
-        and {"Response", "Observation"} & {*first.values[:2]}
-    ):
+    if first.heading == "Condition" and {"Response", "Observation"} & {*first.values[:2]}:
         raise ParseError(
             "this is training data of DrugLogics. To use it, make a table with a row for each "
             "Condition: its holds, such as A:0, in a column 'fix', and each node X of its Response "
@@ -271,11 +275,16 @@ def _lists_holds(heading: str) -> bool:
 
 def _is_a_condition(column: Column) -> bool:
     """Whether a column that names no node still looks like a treatment, a measurement or a time."""
-    if re.search(r"\b(time|hours?|min|minutes|days?|dose|conc\w*)\b", folded(column.heading)):
+    heading = folded(column.heading)
+    if re.search(r"\b(time|hours?|min|minutes|days?|dose|conc\w*|[nuµμm]m|[nuµμm]g)\b", heading):
+        return True
+    if re.fullmatch("(phenotype|outcome|result|response|observation|readout)s?", heading):
+        return not column.table.column("expect")
+    if column.is_numeric and heading and 0 in map(as_number, column.values):
         return True
     words = {"up", "down", "always", "never", *_CHANGES}
     marks = [
         as_level(v) in (0, 1) or v.casefold() in words or is_gain(v) is not None
         for v in column.values
     ]
-    return bool(column.heading and marks) and all(marks) and folded(column.heading) != "weight"
+    return bool(heading and marks) and all(marks) and heading != "weight"

@@ -19,6 +19,7 @@ _GAIN = (
 )
 _UNTREATED = (*BLANKS, "none", "wt", "wild type", "wildtype", "control", "untreated", "dmso")
 _SHORT_FORMS = (
+    (r"(.+)=\s*(\d.*)", r"\1=\2"),
     (r"(.+?)\s*[%:]\s*(\d+)(?:\.0)?", r"\1=\2"),
     (r"(.+?) E(\d+)", r"\1=\2"),
     (r"(.+?)%(\d+):(\d+)", r"\1=\2..\3"),
@@ -56,6 +57,8 @@ def spell_holds_of(network: Network, text: str, gain: bool | None = None) -> lis
             holds.append(hold)
         elif len(parts := re.split(_BETWEEN_HOLDS, item)) > 1:
             holds += spell_holds_of(network, ",".join(parts), gain)
+        elif item and all(_is_target(network, word) for word in item.split()):
+            holds += spell_holds_of(network, ",".join(item.split()), gain)
         elif "=" in item:
             holds.append(item)  # The parser says what is wrong with it.
         elif item.casefold() not in _UNTREATED and folded(item) not in _UNTREATED:
@@ -73,7 +76,7 @@ def _one_hold(network: Network, item: str, gain: bool | None) -> str | None:
                 f"'{item}=1', or name the column knockout or overexpression"
             )
         return spell_hold(network, item, gain)
-    for pattern, ours in ((r"(.+)=(.+)", r"\1=\2"), *_SHORT_FORMS):
+    for pattern, ours in _SHORT_FORMS:
         hold = match.expand(ours) if (match := re.fullmatch(pattern, item)) else ""
         if _is_target(network, hold.rpartition("=")[0].strip()) and hold.count("=") == 1:
             return hold

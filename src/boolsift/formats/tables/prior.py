@@ -36,11 +36,11 @@ def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
     columns in any order. A missing sign allows both.
     """
     table, in_order = _table(network, prior)
-    source = table.source
+    source, advice = table.source, "Each row is one arc, in the columns source, target and sign."
     arcs: set[Arc] = set()
     strangers: dict[str, None] = {}
     skipped = 0
-    for row in table.records(matters=_has_signs):
+    for row in table.records(matters=_has_signs, advice=advice):
         arc = _arc(network, row, in_order)
         if missing := [name for name in arc[:2] if name not in network.rules]:
             strangers |= dict.fromkeys(missing)

@@ -31,8 +31,8 @@ NOTE = "If it is only a remark, put 'note' before its heading."
 _TRUTHS = dict.fromkeys(("+", "yes", "true", "on", "active", "present"), 1)
 _TRUTHS |= dict.fromkeys(("no", "false", "off", "inactive", "absent"), 0)
 _REMARK = re.compile(
-    r"(note|comment|remark|description|ref|reference|citation|source|evidence|pmid|pubmed|doi|url"
-    r"|link|author|year|fig|figure|id|index|no|number|replicate|unnamed)s?\b"
+    r"(note|comment|remark|description)s?\b.*|(ref|reference|citation|source|evidence|pmid"
+    r"|pubmed|doi|url|link|author|year|fig|figure|id|index|no|number|replicate)s?( ?(id|no|\d+))?"
 )
 
 
@@ -115,14 +115,20 @@ class Table:
         self.rows = [row for row in rows if not is_comment(row)]
         if not self.rows:
             raise ParseError("the table has no rows below its header", source)
+        last = self.rows[-1][0]
+        if last.text.casefold() in ("total", "sum", "mean") and last.text not in network.names:
+            raise last.error(f"'{last.text}' looks like a summary; delete or rename the row", source)
         commented = (row for row in rows if len(row) > 1 and is_comment(row))
         self._left_out([row for row in commented if self._is_data(row)], "a comment, after #")
         texts = _texts(header) + [""] * (max(map(len, self.rows)) - len(header))
+        texts = ["" if re.fullmatch(r"Unnamed: \d+", text) else text for text in texts]  # pandas
         self.columns = [Column(self, index, text) for index, text in enumerate(texts)]
         known, words = _known(headings), list(map(folded, texts))
         for column, word in zip(self.columns, words, strict=True):
             name = known.get(word, "")
-            if word == name or name not in words:  # A column's own name beats its others.
+            if (
+                word == name or not name or name not in words
+            ):  # A column's own name beats its others.
                 column.name = name
 
     @classmethod
@@ -171,6 +177,7 @@ class Table:
     def name_in_order(self, names: Sequence[str]) -> None:
         """Name the first columns, after any empty margin."""
         margin = next(column.index for column in self.columns if any(column.cells()))
+        self._headed = margin + len(names)
         for column, name in zip(self.columns[margin:], names, strict=False):
             column.name = name
 
@@ -180,7 +187,7 @@ class Table:
     @property
     def unused(self) -> list[Column]:
         """The columns that no reader has named, except for remarks such as ``notes``."""
-        return [c for c in self.columns if not c.name and not _REMARK.match(folded(c.heading))]
+        return [c for c in self.columns if not c.name and not _REMARK.fullmatch(folded(c.heading))]
 
     def records(
         self,
@@ -268,7 +275,9 @@ class Table:
 
     def _left_out(self, rows: list[Cells], what: str) -> None:
         if rows:
-            shown = (f"line {row[0].line} ('{next(filter(None, _texts(row)))}')" for row in rows)
+            shown = (
+                f"line {row[0].line} ('{next(c.text for c in row if c.text)}')" for row in rows
+            )
             notice(self.source, f"left out as {what}: {listing(shown, most=5)}")
 
 

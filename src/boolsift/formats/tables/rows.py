@@ -90,8 +90,9 @@ def _from_workbook(data: bytes, headed: Headed, source: str) -> list[Cells]:
 def _from_text(text: str, headed: Headed, source: str) -> list[Cells]:
     """Split at the delimiter that shows the most headings; a header of one word has none."""
     text = re.sub(r'\A"?sep=."?(?=\n)', "", text)
-    text = re.sub(r"(?m)^(```|~~~).*", "", text) + f"\n{_END}"
-    heads = {mark: _head(text, mark) for mark in "\t;, "}
+    fences = ("```", "~~~")
+    lines = ["\n" if line.startswith(fences) else f"{line}\n" for line in [*text.split("\n"), _END]]
+    heads = {mark: _head(lines, mark) for mark in "\t;, "}
     heads[" "] = [row for row in heads[" "] if not is_comment(row)]
     scores = {mark: len(_headings(rows, headed)) for mark, rows in heads.items()}
     if scores[" "] < 2 or max(scores[mark] for mark in "\t;,") > 1:
@@ -100,7 +101,7 @@ def _from_text(text: str, headed: Headed, source: str) -> list[Cells]:
         scores = {mark: sum(len(row) > 1 for row in rows) for mark, rows in heads.items()}
     rows: list[Cells] = []
     try:
-        rows.extend(_split(text, max(scores, key=scores.__getitem__)))
+        rows.extend(_split(lines, max(scores, key=scores.__getitem__)))
     except csv.Error:
         raise ParseError(_RUNS_ON, source, rows[-1][0].line + 1 if rows else 1) from None
     if rows.pop()[0].text != _END:
@@ -108,15 +109,14 @@ def _from_text(text: str, headed: Headed, source: str) -> list[Cells]:
     return rows
 
 
-def _head(text: str, delimiter: str) -> list[Cells]:
+def _head(lines: list[str], delimiter: str) -> list[Cells]:
     try:
-        return list(itertools.islice(_split(text, delimiter), HEADER_WITHIN))
+        return list(itertools.islice(_split(lines, delimiter), HEADER_WITHIN))
     except csv.Error:  # Under the wrong delimiter, a very long line is too long for one cell.
         return []
 
 
-def _split(text: str, delimiter: str) -> Iterator[Cells]:
-    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+def _split(lines: list[str], delimiter: str) -> Iterator[Cells]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     return filter(None, (_Line(values, reader.line_num) for values in reader))
 

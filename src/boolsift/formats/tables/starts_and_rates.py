@@ -31,6 +31,8 @@ _START = {
     "node": _NODE,
     "probability": ("prob", "p", "value", "level", "start", "state", "initial", "istate"),
 }
+_WEIGHT = "(weight)"
+"""The name of that column, in brackets so that it is no node's."""
 _WEIGHTS = "weights?|counts?|cells|freq(uency)?|prob(ability)?|fraction|proportion"
 _RATES = {
     "node": _NODE,
@@ -125,7 +127,7 @@ def _states(table: Table) -> StartValues:
     for column in table.columns:
         node = find(column.heading) or column.heading
         is_weight = re.fullmatch(_WEIGHTS, column.heading.casefold())
-        column.name = node if node in nodes else "#weight" if is_weight else ""
+        column.name = node if node in nodes else _WEIGHT if is_weight else ""
     names = [column.name for column in table.columns if column.name in nodes]
     missing, others = network.names.keys() - names, table.unused
     for column in others:
@@ -134,15 +136,15 @@ def _states(table: Table) -> StartValues:
         if len(others) < 20 and column.is_numeric and (guess := nearest(column.heading, missing)):
             raise column.error(f"is no node; did you mean '{guess}'? {NOTE}")
         graded = column.is_numeric and any(as_level(v) not in (0, 1) for v in column.values)
-        if graded and column.index and not table.column("#weight"):
+        if graded and column.index and not table.column(_WEIGHT):
             raise column.error(f"could be each state's weight; if so, name it weight. {NOTE}")
     rows = table.records()
     weights = [
-        Fraction(str(row.number("#weight", "the weight"))) if table.column("#weight") else 1
+        Fraction(str(row.number(_WEIGHT, "the weight"))) if table.column(_WEIGHT) else 1
         for row in rows
     ]
     if not any(weights):
-        raise rows[0].error("#weight", "every weight is 0; give some state a higher one")
+        raise rows[0].error(_WEIGHT, "every weight is 0; give some state a higher one")
     if len(rows) == 1:
         return {name: _start_of(network, name, rows[0], name) for name in names}
     levels = {name: [_level(network, name, row) for row in rows] for name in names}
