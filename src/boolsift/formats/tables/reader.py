@@ -117,7 +117,9 @@ class Table:
             raise ParseError("the table has no rows below its header", source)
         last = self.rows[-1][0]
         if last.text.casefold() in ("total", "sum", "mean") and last.text not in network.names:
-            raise last.error(f"'{last.text}' looks like a summary; delete or rename the row", source)
+            raise last.error(
+                f"'{last.text}' looks like a summary; delete or rename the row", source
+            )
         commented = (row for row in rows if len(row) > 1 and is_comment(row))
         self._left_out([row for row in commented if self._is_data(row)], "a comment, after #")
         texts = _texts(header) + [""] * (max(map(len, self.rows)) - len(header))
