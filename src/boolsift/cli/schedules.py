@@ -83,5 +83,5 @@ def _json_lines(result: Any) -> Iterable[str]:
     line, comma = '  "by_class": [', ""
     for row in result.by_class():
         yield line + comma
-        line, comma = "    " + json.dumps(class_data(row)), ","
+        line, comma = "    " + json.dumps(class_data(result, row)), ","
     yield line + "\n  ]\n}"

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import bisect
+import functools
+import itertools
+import math
+import random
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from boolsift.errors import InputError
@@ -54,6 +59,30 @@ class Schedule:
 
     def __str__(self) -> str:
         return "".join("(" + ",".join(map(quote, block)) + ")" for block in self.blocks)
+
+
+def random_schedule(nodes: Sequence[str], generator: random.Random) -> Schedule:
+    """Draw a schedule, each equally likely."""
+    return Schedule.of_levels(nodes, random_levels(len(nodes), generator))
+
+
+def random_levels(size: int, generator: random.Random) -> list[int]:
+    """Draw an ordered partition uniformly, as the levels that `Schedule.of_levels` takes.
+
+    Throw the nodes into k urns, with k weighted by ``k**size / 2**k``, and drop the empty ones.
+    Only ``random()`` is used, since it alone stays the same from release to release.
+    """
+    totals, draw = _urn_totals(size), generator.random
+    urns = 1 + bisect.bisect_left(totals, draw() * totals[-1])
+    return [int(draw() * urns) for _ in range(size)]
+
+
+@functools.lru_cache(maxsize=8)
+def _urn_totals(size: int) -> list[float]:
+    """The running total of the weights of 1, 2, 3 and more urns."""
+    logs = [size * math.log(k) - k * math.log(2) for k in range(1, 4 * size + 64)]
+    top = max(logs)
+    return list(itertools.accumulate(math.exp(log - top) for log in logs))
 
 
 def resolve_schedule(network: Network, update: Schedule | str) -> Schedule:

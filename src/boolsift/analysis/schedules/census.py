@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Literal, overload
 
+from boolsift.analysis.schedules.by_schedule import ScheduleShares, schedule_shares
 from boolsift.analysis.schedules.counting import count_exactly, count_schedules
 from boolsift.analysis.schedules.estimates import FEW, Drawn, Weight, estimate_classes
 from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
@@ -72,6 +73,9 @@ def census(
     time runs out. Basins count all states: an update or a start that the model's file stores plays
     no part.
 
+    Classes differ in size, so the shares of *schedules* with each number of limit cycles are given
+    too. They are exact in a small network, and otherwise come from uniformly drawn schedules.
+
     Parameters
     ----------
     sample, seed
@@ -91,6 +95,8 @@ def census(
     >>> found = census(Network({"A": "C", "B": "C", "C": "A & B"}))
     >>> found.classes, dict(found.by_cycle_count)
     (9, {0: 8, 1: 1})
+    >>> found.schedules, found.schedules_by_cycle_count
+    (13, {0: 12, 1: 1})
     >>> [(a.states, a.count, str(a.example)) for a in found.cycles]
     [(('001', '110'), 1, '(A,B,C)')]
     """
@@ -109,16 +115,19 @@ def census(
     for note in notes:
         warn(note)
     identity = {"command": "schedules", "model": network.digest, "sample": sample, "seed": seed}
-    with Runner(identity, jobs, executor, checkpoint) as runner:
+    with Runner(identity, jobs, executor, checkpoint) as runner, Runner(identity, jobs) as here:
         from boolsift.engines.census.plan import CensusPlan
 
+        # The shares of schedules take seconds at most, so they are never sent to a cluster.
+        local = runner if executor is None else here
         compile_ahead("census.basin_kernels", "census.tree_kernels", jobs=count_jobs(jobs))
         plan = CensusPlan.of(Wiring.of(network), seed)
         if sample is None:
             if executor is not None or checkpoint is not None or plan.fits(_EXACT_SHARE * seconds):
                 with contextlib.suppress(OverBudget):
                     tally = _solve_all(plan, runner, budget.part(_EXACT_SHARE))
-                    return _describe(network, plan, tally, tally.classes, notes)
+                    shares = schedule_shares(plan, tally, local, budget, sampled=False)
+                    return _describe(network, plan, tally, shares, tally.classes, notes)
                 kept = " The checkpoint keeps the finished work." if checkpoint is not None else ""
                 notes.append(
                     f"Time ran out before every class was solved.{kept} Raise "
@@ -128,12 +137,15 @@ def census(
                 notes.append(_too_many(plan))
         known, hard = count_exactly(network, runner, budget.part(0.25), _COUNT_SECONDS)
         wanted = sample or _default_sample(plan)
-        tally = _solve_sample(plan, runner, budget.part(0.95), wanted)
+        tally = _solve_sample(plan, runner, budget.part(0.88), wanted)
+        shares = schedule_shares(plan, tally, local, budget.part(0.7), sampled=True)
     if tally.classes < wanted:
         notes.append(f"Time ran out after {tally.classes:,} of {wanted:,} sampled classes.")
     stopped_by = None if tally.classes == sample else "time"
     classes = None if hard else known
-    return _describe(network, plan, tally, classes, notes, sampled=True, stopped_by=stopped_by)
+    return _describe(
+        network, plan, tally, shares, classes, notes, sampled=True, stopped_by=stopped_by
+    )
 
 
 def _default_sample(plan: CensusPlan) -> int:
@@ -195,6 +207,7 @@ def _describe(
     network: Network,
     plan: CensusPlan,
     tally: CensusTally,
+    shares: ScheduleShares,
     classes: int | None,
     notes: list[str],
     *,
@@ -208,7 +221,7 @@ def _describe(
         classes, interval = estimate_classes([Drawn.of(tally.by_weight())], most=schedules)
     seed, samples = plan.job.seed, tally.classes if sampled else 0
     attractors = describe_attractors(network, tally, plan.job.tree, classes, sampled=sampled)
-    notes = [*notes, *_caveats(tally, whole, seed, len(attractors), sampled)]
+    notes = [*notes, *_caveats(tally, whole, seed, len(attractors), sampled), *shares.notes]
     exact = not sampled and not tally.inexact
     engine = "sampling" if sampled else "census"
     return Census(
@@ -233,6 +246,11 @@ def _describe(
         provenance=Provenance.of(network, engine, sample=samples or None, seed=seed),
         _plan=plan,
         crowded=tally.list_full,
+        schedules_by_cycle_count=shares.counts,
+        cycle_count_schedule_shares=shares.shares,
+        cycle_free_schedule_share=shares.cycle_free,
+        schedule_samples=shares.samples,
+        _sizes=shares.sizes,
     )
 
 
@@ -243,9 +261,9 @@ def _caveats(
 
     if sampled:
         yield (
-            f"The figures are estimates, with 95% intervals, from {tally.classes:,} weighted "
-            f"random classes (seed {seed}; effective sample size {whole.effective:,.0f}). Cycles "
-            "that few classes have may be missing."
+            f"The figures on classes are estimates, with 95% intervals, from {tally.classes:,} "
+            f"weighted random classes (seed {seed}; effective sample size {whole.effective:,.0f}). "
+            "Cycles that few classes have may be missing."
         )
         if whole.effective < FEW:
             yield (

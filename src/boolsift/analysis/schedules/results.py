@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from boolsift.analysis.schedules.estimates import Weight, basin_figures
@@ -12,10 +12,11 @@ from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
 from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
-from boolsift.model.schedule import Schedule
+from boolsift.model.schedule import Schedule, resolve_schedule
 
 if TYPE_CHECKING:
     from boolsift.engines.census.plan import CensusPlan
+    from boolsift.engines.census.sizes import ClassSizes
     from boolsift.engines.census.tally import CensusTally, Sums
     from boolsift.engines.census.tree import Tree
 
@@ -71,7 +72,8 @@ class ClassRow(NamedTuple):
     cycles
         The number of limit cycles.
     weight
-        1, or in a sample the weight to give it in any mean.
+        1, or in a sample the weight to give it in a mean over classes. For a mean over
+        schedules, use `Census.class_size`.
     exact
         False if the basins come from random starts, which may miss attractors.
     """
@@ -97,9 +99,17 @@ class Census(Result):
         The classes that have each number of limit cycles, as counts and as shares.
     cycle_free
         The share of classes with no limit cycle.
+    schedules_by_cycle_count
+        As `by_cycle_count`, with each class counted by its number of schedules; None where that
+        was not counted exactly.
+    cycle_count_schedule_shares, cycle_free_schedule_share
+        The shares of schedules that have each number of limit cycles, and that have none. They
+        are empty and None if no time was left for them.
+    schedule_samples
+        The number of schedules that were drawn for those shares; 0 if they are exact.
     complete, exact
-        Whether no attractor of any class is missing, and whether no figure was sampled. In a
-        sample, every count of classes is an estimate.
+        Whether no attractor of any class is missing, and whether no figure on classes was sampled.
+        In a sample, every count of classes is an estimate.
     samples, effective_samples
         The number of classes drawn, and how many of equal weight they are worth; else 0.
     inexact_classes
@@ -133,6 +143,11 @@ class Census(Result):
     provenance: Provenance
     _plan: CensusPlan
     crowded: bool = False
+    schedules_by_cycle_count: Mapping[int, int] | None = None
+    cycle_count_schedule_shares: Mapping[int, Estimate] = field(default_factory=dict)
+    cycle_free_schedule_share: Estimate | None = None
+    schedule_samples: int = 0
+    _sizes: ClassSizes | None = field(default=None, compare=False)
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -155,6 +170,14 @@ class Census(Result):
     def cycles(self) -> tuple[CensusAttractor, ...]:
         """The attractors of more than one state."""
         return tuple(a for a in self.attractors if a.size > 1)
+
+    def class_size(self, schedule: Schedule | str) -> int | None:
+        """The number of schedules in the class of `schedule`; None if they were not counted."""
+        if self._sizes is None:
+            return None
+        blocks = resolve_schedule(self.network, schedule).blocks
+        level = {node: i for i, block in enumerate(blocks) for node in block}
+        return int(self._sizes.of([[level[node] for node in self.network.free]])[0])
 
     def by_class(self) -> Iterator[ClassRow]:
         """Yield each class of the census, or of its sample, by solving it again.

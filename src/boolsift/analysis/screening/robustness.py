@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -21,7 +20,7 @@ from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.engines.estimates import Estimate, Real, exceeds, weighted_sum
 from boolsift.model.conditions import Conditions
-from boolsift.model.schedule import Schedule
+from boolsift.model.schedule import random_schedule
 from boolsift.model.update import ASYNCHRONOUS, Update
 from boolsift.model.variant import Variant
 from boolsift.runtime.budget import Budget, OverBudget
@@ -86,22 +85,6 @@ def _robustness(
         effects.insert(0, replace(own, holds=True))
     first, fix = effects[0] if effects else None, dict(ranking.treatments.fix(choice))
     return Robustness(rank, fix, size.value, first, tuple(effects[1:]))
-
-
-def random_schedule(nodes: Sequence[str], generator: random.Random) -> Schedule:
-    """Draw an ordered partition uniformly.
-
-    Throw the nodes into k urns, with k weighted by ``k**size / 2**k``, and drop the empty ones.
-    Only ``random()`` is used, since it alone stays the same from release to release.
-    """
-    size = len(nodes)
-    logs = [size * math.log(k) - k * math.log(2) for k in range(1, 4 * size + 64)]
-    top = max(logs)
-    weights = [math.exp(log - top) for log in logs]
-    left, urns = generator.random() * sum(weights), 1
-    while urns < len(weights) and (left := left - weights[urns - 1]) > 0:
-        urns += 1
-    return Schedule.of_levels(nodes, [int(generator.random() * urns) for _ in nodes])
 
 
 def _change(treated: Readout, untreated: Readout, weights: Sequence[Real]) -> Estimate:

@@ -26,16 +26,24 @@ def classes_by_cycles(sheet: s.Sheet, found: Census) -> None:
     shares = found.cycle_count_shares
     if not shares:
         raise s.NothingToDraw("No class was solved within the limits.")
+    series = [("Share of classes", s.GREY, shares, None if found.samples else found.by_cycle_count)]
+    if of_schedules := found.cycle_count_schedule_shares:
+        series += [("Share of schedules", s.GREEN, of_schedules, found.schedules_by_cycle_count)]
+    numbers = {n: shares.get(n, 0.0) + of_schedules.get(n, 0.0) for n in {*shares, *of_schedules}}
     rows = []
-    for cycles in sorted(sorted(shares, key=lambda n: -shares[n].value)[:SHOWN]):
-        bar = bars.estimate_bar(shares[cycles], s.ORANGE if cycles else s.BLUE)
-        if not found.samples:
-            bar = bar._replace(text=f"{bar.text} ({count(found.by_cycle_count[cycles])})")
-        rows.append((plural(cycles, "limit cycle") if cycles else "no limit cycle", [bar]))
-    bars.bar_chart(sheet, rows, "Share of schedule classes")
-    if len(rows) < len(shares):
-        sheet.note(f"Showing the {len(rows)} commonest of {len(shares):,} numbers of cycles.")
-    if found.samples:
+    for cycles in sorted(sorted(numbers, key=lambda n: -numbers[n])[:SHOWN]):
+        group = []
+        for _, colour, own, counts in series:
+            bar = bars.Bar(0, colour, "none drawn")
+            if cycles in own:
+                bar = bars.estimate_bar(own[cycles], colour)
+            group += [bar._replace(text=f"{bar.text} ({count(counts[cycles])})") if counts else bar]
+        rows.append((plural(cycles, "limit cycle") if cycles else "no limit cycle", group))
+    sheet.legend([(name, colour) for name, colour, _, _ in series])
+    bars.bar_chart(sheet, rows, "Share")
+    if len(rows) < len(numbers):
+        sheet.note(f"Showing the {len(rows)} commonest of {len(numbers):,} numbers of cycles.")
+    if found.samples or found.schedule_samples:
         sheet.note(SAMPLED)
     if found.inexact_classes:
         sheet.note("Some classes were only run from random starts, which can miss cycles.")
@@ -121,8 +129,9 @@ def cycle_checks(sheet: s.Sheet, checked: Artefacts) -> None:
 
 def census_panels(found: Census) -> Iterator[Panel]:
     yield panel(
-        f"Schedule classes of {found.network.name}, by their number of limit cycles",
-        "The schedules of one class have the same dynamics, and each class counts once.",
+        f"Classes and schedules of {found.network.name}, by their number of limit cycles",
+        "The schedules of one class have the same dynamics. Classes differ in size, so a share of "
+        "classes is not a share of schedules.",
         classes_by_cycles,
         found,
     )

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from boolsift.analysis.schedules.results import Census, CensusAttractor, ClassRow
-from boolsift.engines.estimates import Real, exceeds, to_float
+from boolsift.engines.estimates import Estimate, Real, exceeds, to_float
 from boolsift.model.schedule import Schedule
 from boolsift.options import option
 from boolsift.report.blocks import (
@@ -27,7 +27,7 @@ from boolsift.report.blocks import (
     percent,
     plural,
 )
-from boolsift.report.values import fields, intervals, plain
+from boolsift.report.values import estimate_data, fields, intervals, plain
 from boolsift.report.views.attractors import kind
 from boolsift.report.views.class_count import count_sentence, estimate
 from boolsift.runtime import progress
@@ -40,6 +40,7 @@ _SPELT_STATES = 8
 def findings(found: Census) -> Iterator[str]:
     yield count_sentence(found.network, found.schedules, found.classes, found.classes_interval)
     yield _cycle_free_sentence(found)
+    yield from _schedules_sentence(found)
     if found.fixed_points:
         points = plural(len(found.fixed_points), "fixed point")
         same = "the same" if len(found.fixed_points) > 1 else "just"
@@ -68,6 +69,23 @@ def _cycle_free_sentence(found: Census) -> str:
     return f"About {share} of the classes have no limit cycle."
 
 
+def _schedules_sentence(found: Census) -> Iterator[str]:
+    """Nothing is said where every schedule has a limit cycle, or none has."""
+    share, counts = found.cycle_free_schedule_share, found.schedules_by_cycle_count
+    if share is None or (share.exact and share.value in (0, 1)):
+        return
+    opening = "Counting each schedule instead of each class,"
+    if counts:
+        yield (
+            f"{opening} {count(counts[0])} of the schedules ({percent(*share)}) have no limit "
+            f"cycle, and {count(found.schedules - counts[0])} ({percent(1 - share.value)}) have "
+            "one or more."
+        )
+    else:
+        lacking = "show no limit cycle" if found.inexact_classes else "have no limit cycle"
+        yield f"{opening} about {percent(*share)} of the schedules {lacking}."
+
+
 def _cycles_sentence(found: Census) -> str:
     """The largest of several sampled shares tends to be too high, unless it leads clearly."""
     first, *others = (a.share for a in found.cycles)
@@ -81,7 +99,7 @@ def _cycles_sentence(found: Census) -> str:
     opening = (
         f"Of {'' if found.complete else 'at least '}{len(found.cycles):,} different limit cycles"
     )
-    listed = " listed" * found.crowded
+    listed = " listed" if found.crowded else ""
     if found.samples and not all(exceeds(first, other) for other in others):
         most = percent(max(float(share.high) for share in (first, *others)))
         return (
@@ -93,14 +111,12 @@ def _cycles_sentence(found: Census) -> str:
 
 def blocks(found: Census) -> Iterator[Block]:
     if found.complete:
-        yield Text("Complete and exact. The schedules of one class all have the same dynamics.")
+        but = "" if found.schedules_by_cycle_count else ", but for the shares of schedules"
+        yield Text(
+            f"Complete and exact{but}. The schedules of one class all have the same dynamics."
+        )
     yield from map(Note, found.notes)
-    by_count: list[list[Cell]] = [
-        [cycles, _classes(found, classes), percent(*found.cycle_count_shares[cycles])]
-        for cycles, classes in found.by_cycle_count.items()
-    ]
-    columns = ["Limit cycles" + (", at least" if found.inexact_classes else ""), "Classes", "Share"]
-    yield Table("Classes by their number of limit cycles", columns, by_count, shown=_SHOWN)
+    yield _by_cycle_count(found)
     listed = found.attractors[:MAX_ROWS]
     table: dict[str, list[Cell]] = {"#": list(range(1, len(listed) + 1))}
     table["Kind"] = [kind(a.size) for a in listed]
@@ -128,6 +144,27 @@ def blocks(found: Census) -> Iterator[Block]:
         yield Code("\n".join(_spelt(n, a) for n, a in enumerate(listed[:_SHOWN], 1)))
     elif listed:
         yield Text(f"{option('json')} gives each attractor's states, and a schedule that has it.")
+
+
+def _by_cycle_count(found: Census) -> Table:
+    """In a sample, a number of cycles may have been met among only the classes or the schedules."""
+    of_classes, of_schedules = found.cycle_count_shares, found.cycle_count_schedule_shares
+    numbers, classes = sorted({*of_classes, *of_schedules}), found.by_cycle_count
+
+    def cells(shares: Mapping[int, Estimate]) -> list[Cell]:
+        return [percent(*shares[n]) if n in shares else "none drawn" for n in numbers]
+
+    table: dict[str, list[Cell]] = {
+        "Limit cycles, at least" if found.inexact_classes else "Limit cycles": list(numbers),
+        "Classes": [_classes(found, classes[n]) if n in classes else "" for n in numbers],
+        "Share of classes": cells(of_classes),
+    }
+    if counts := found.schedules_by_cycle_count:
+        table["Schedules"] = [counts[n] for n in numbers]
+    if of_schedules:
+        table["Share of schedules"] = cells(of_schedules)
+    title = "Classes and schedules by their number of limit cycles"
+    return Table.by_column(title, table, len(numbers), _SHOWN)
 
 
 def _classes(found: Census, classes: int) -> Cell:
@@ -183,6 +220,7 @@ def _spell_block(block: tuple[str, ...]) -> str:
 
 def data(found: Census) -> dict[str, Any]:
     shares, occurrences = found.cycle_count_shares.items(), found.cycle_occurrences
+    schedules, of_schedules = found.schedules_by_cycle_count, found.cycle_count_schedule_shares
     return {
         "nodes": list(found.nodes),
         "free_nodes": len(found.network.free),
@@ -193,9 +231,13 @@ def data(found: Census) -> dict[str, Any]:
         "cycle_free_classes": found.cycle_free_classes,
         "cycle_free_share": found.cycle_free.value,
         "cycle_free_interval": plain(found.cycle_free.interval),
+        "schedules_by_cycle_count": schedules and {str(n): k for n, k in schedules.items()},
+        "cycle_count_schedule_shares": {str(n): x.value for n, x in of_schedules.items()},
+        "cycle_count_schedule_intervals": intervals(of_schedules),
+        **estimate_data("cycle_free_schedule_share", found.cycle_free_schedule_share),
         "cycle_occurrences": found.cycle_occurrences,
         "attractors": [_attractor_data(a, occurrences) for a in found.attractors],
-        **fields(found, "samples", "effective_samples", "inexact_classes"),
+        **fields(found, "samples", "effective_samples", "inexact_classes", "schedule_samples"),
     }
 
 
@@ -230,23 +272,29 @@ def class_lines(found: Census) -> Iterator[str]:
         yield f"{update(row.schedule)}  {' '.join(cells)}{weight}"
 
 
-def class_data(row: ClassRow) -> dict[str, Any]:
+def class_data(found: Census, row: ClassRow) -> dict[str, Any]:
     return {
         "schedule": update(row.schedule),
         "cycles": row.cycles,
         "attractors": [{"states": states, "basin": basin} for states, basin in row.basins.items()],
         "weight": row.weight,
         "exact": row.exact,
+        "schedules": found.class_size(row.schedule),
     }
 
 
 def rows(found: Census) -> Iterator[list[Any]]:
-    """One row a class. Lists are joined by ``;``, and a cycle's states by ``>``."""
-    yield ["class", "schedule", "weight", "exact", "cycles", "attractors", "basins", "cycle_states"]
+    """One row a class. Lists are joined by ``;``, and a cycle's states by ``>``.
+
+    ``weight`` makes a mean over classes, and ``schedules`` one over schedules.
+    """
+    header = ["class", "schedule", "weight", "exact", "cycles", "attractors", "basins"]
+    yield [*header, "cycle_states", "schedules"]
     for number, (row, numbers) in enumerate(numbered_classes(found), 1):
         yield [
             *(number, update(row.schedule), row.weight, row.exact, row.cycles),
             ";".join([str(n or "") for n in numbers]),
             ";".join(map(str, row.basins.values())),
             ";".join([">".join(states) for states in row.basins if len(states) > 1]),
+            found.class_size(row.schedule),
         ]
