@@ -80,7 +80,7 @@ def test_no_reader_escapes_these_tests():
         text = path.read_text(encoding="utf-8")
         if "models" in path.parts[len(root.parts) :] or "decoding" in path.parts:
             continue
-        if re.search(r"\b(read_rows|read_sheets|csv\.reader|DictReader|read_csv)\(", text):
+        if re.search(r"\b(split_table|read_sheets|csv\.reader|DictReader|read_csv)\(", text):
             splitting.add(path.name)
         for item in ast.parse(text).body if "formats.tables" in text else ():
             code = ast.unparse(item)

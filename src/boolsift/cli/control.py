@@ -18,8 +18,8 @@ def control(
     goal: str = o.option("EXPR", "What every attractor must have, such as 'A & !B'.", default=...),
     explain: o.Repeated = o.option("'A=0,B=1'", "Judge only this set, or these drugs."),
     size: int = o.option("N", "The most holds, or drugs, in a set.", _TRIED, default=3),
-    drugs: Path | None = o.option(
-        "TABLE", "Use drugs: a table of drug, target and effect.", _TRIED
+    drugs: o.Repeated = o.option(
+        "TABLE", "Use drugs: a table of drug, target and effect. Repeatable.", _TRIED
     ),
     only: str | None = o.option("KIND", "Try only knock-outs, or only over-expressions.", _TRIED),
     targets: o.Repeated = o.option("A,B", "Try only these nodes or drugs.", _TRIED),

@@ -20,7 +20,7 @@ from boolsift.analysis.shared.treatments import Agent, Treatments, check_kind
 from boolsift.engines.control.problem import Choice
 from boolsift.errors import InputError, Interrupted, unknown
 from boolsift.formats.tables.drugs import Drugs, drug_rows, read_drugs
-from boolsift.formats.tables.reader import TableArgument
+from boolsift.formats.tables.rows import Tables
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds, Perturbation
 from boolsift.options import option
@@ -45,7 +45,7 @@ def control(  # type: ignore[misc]
     update: UpdateArgument = None,
     every_schedule: bool = False,
     rates: RatesArgument = None,
-    drugs: TableArgument | None = None,
+    drugs: Tables | None = None,
     only: str | None = None,
     targets: Iterable[str] | None = None,
     exclude: Iterable[str] = (),

@@ -9,7 +9,7 @@ from typing import Any
 from boolsift.errors import InputError, ParseError, nearest
 from boolsift.formats.decoding.cells import Cell, drop_margin, is_comment
 from boolsift.formats.tables.reader import Column, Record, Table, TableArgument
-from boolsift.formats.tables.rows import Cells, read_rows
+from boolsift.formats.tables.rows import Cells, split_table
 from boolsift.model.logic import DUAL, NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network
 
@@ -68,7 +68,7 @@ def _table(network: Network, prior: Any) -> tuple[Table, bool]:
         source, rows = "prior", [_cells(row, line) for line, row in enumerate(prior, 1)]
     else:
         known = {word for name, more in _HEADINGS.items() for word in (name, *more)}
-        source, rows = read_rows(
+        source, rows = split_table(
             prior, lambda row: known & {c.text.casefold() for c in row}, words=True
         )
         rows = [*drop_margin([list(row) for row in rows])]

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from boolsift.errors import InputError, ParseError, nearest
 from boolsift.formats.decoding.cells import Cell, column_letters, is_comment, plain_number
 from boolsift.formats.decoding.text import listing, notice
-from boolsift.formats.tables.rows import HEADER_WITHIN, Cells, read_rows
+from boolsift.formats.tables.rows import HEADER_WITHIN, Cells, split_table
 from boolsift.formats.tables.rows import TableArgument as TableArgument
 from boolsift.model.network import Network
 
@@ -163,7 +163,7 @@ class Table:
                 found |= {t for t in _texts(row) if folded(t) not in known and is_heading(t)}
             return set() if is_comment(row) and len(found) < max(2, len(unheaded)) else found
 
-        source, rows = read_rows(table, headed)
+        source, rows = split_table(table, headed)
         scores = [(len(headed(row)), not is_comment(row)) for row in rows[:HEADER_WITHIN]]
         if any(score for score, _ in scores):
             at = scores.index(max(scores))

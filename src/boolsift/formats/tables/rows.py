@@ -50,7 +50,7 @@ def each_table(tables: Any) -> list[TableArgument]:
     return list(tables) if several else [tables]
 
 
-def read_rows(table: Any, headed: Headed, *, words: bool = False) -> tuple[str, list[Cells]]:
+def split_table(table: Any, headed: Headed, *, words: bool = False) -> tuple[str, list[Cells]]:
     """Return a table's name and all its rows that are not blank.
 
     If the cells are single `words`, any blanks may separate them, and ``#`` may end any line.
