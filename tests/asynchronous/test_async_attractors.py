@@ -161,7 +161,7 @@ def test_runs_that_do_not_settle_are_reported():
     assert 200 < outcome.unsettled < 300  # The quarter that start with neither a nor b.
     assert outcome.unsettled + sum(outcome.weights.values()) == outcome.total == 1000
     found = attractors(network, samples=500)
-    assert found.unsettled and "count towards no share" in " ".join(found.notes)
+    assert found.unsettled and "reached no attractor" in " ".join(found.notes)
     assert all(a.interval[1] > a.share + found.unsettled / 500 for a in found)
 
 

@@ -59,6 +59,7 @@ def test_every_attractor_holds_a_candidate_however_they_are_merged(thinned, monk
         circuit = compile_network(network)
         with rules_of(circuit, Limits()) as diagrams:
             candidates = CandidateStates(circuit, diagrams)
+        candidates.gather()
         first = len(candidates.states)
         candidates.merge(candidates.states, 3)
         merged += len(candidates.states) < first

@@ -58,7 +58,7 @@ def test_activity_is_by_time_and_its_intervals_cover():
     for seed in range(40):
         runs = simulator(network, rates=rates, seed=seed)
         on, off = sorted(runs.sample(64).weights, key=lambda terminal: -terminal.least)
-        p, s = runs.activities({on: 3 << 80, off: 1 << 80}, 128)
+        (p, s), _ = runs.activities({on: 3 << 80, off: 1 << 80}, 128)
         assert (s.value, s.exact) == (0.75, True)
         assert p.high - p.low < 0.25
         covered += p.low <= 0.75 <= p.high
@@ -79,7 +79,7 @@ def test_a_switch_that_is_never_seen_to_flip_has_no_narrow_interval():
     every = " & ".join(noise)
     runs = simulator(Network({"x": f"x & !({every}) | !x & {every}", **noise}), "*=0")
     (terminal,) = runs.sample(64).weights
-    x, n0, *_ = runs.activities({terminal: 1}, 128)
+    (x, n0, *_), _ = runs.activities({terminal: 1}, 128)
     assert x.interval == (0, 1)
     assert near(n0, 0.5) and n0.high - n0.low < 0.15
 
@@ -103,7 +103,7 @@ def test_the_cores_do_not_change_the_outcome():
 
 
 def test_runs_stop_at_the_precision_wanted():
-    outcome = simulator(Network({"p": "!q", "q": "!p"})).sample(10**9, precision=0.004)
+    outcome = simulator(Network({"p": "!q", "q": "!p"}), precision=0.004).sample(10**9)
     assert 60_000 <= outcome.total < 80_000
     assert outcome.stopped_by is None
 

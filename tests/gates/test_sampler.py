@@ -125,7 +125,7 @@ def test_refining_stops_soon_after_the_precision_is_reached():
     runs.refine(1e-3, Budget(), report=lambda so_far: stages.append(so_far.runs))
     found = runs.outcome()
     shares = [*found.shares, *map(found.estimate, [found.oscillating, *found.weights.values()])]
-    assert 0.97e-3 < max(max(s.high - s, s - s.low) for s in shares) == runs.half_width <= 1e-3
+    assert 0.97e-3 < max(s.reach for s in [*shares, *found.activity]) == runs.half_width <= 1e-3
     assert len(stages) > 1 and stages[-1] == found.total and found.stopped_by is None
     runs.refine(1e-7, Budget(0.05))
     assert runs.outcome().stopped_by == "time"

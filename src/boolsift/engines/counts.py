@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -23,7 +24,8 @@ _QUICK_EFFORT = 1e6
 class ExactFigures:
     """What has been counted of one system. A limit leaves a figure out, and raises nothing."""
 
-    def __init__(self, moving: Subsystem) -> None:
+    def __init__(self, moving: Subsystem, patience: float = math.inf) -> None:
+        self._patience = patience
         self.system, self.moving = moving.whole, moving
         self.shares = Shares(self.moving.part)
         self._activities: dict[int, Fraction] = {}
@@ -33,10 +35,10 @@ class ExactFigures:
     def quickly(self, budget: Budget) -> None:
         """Count what takes a moment, in this process."""
         with progress.task("Counting what is easy"):
-            self.from_inputs(Limits(budget.part(0.4), _QUICK_EFFORT))
+            self.from_inputs(Limits(budget.part(0.4), min(self._patience, _QUICK_EFFORT)))
             self.fixed_points(budget.part(0.4))
             if not self.system.asynchronous:
-                self.shares.quickly(budget)
+                self.shares.quickly(budget, self._patience)
 
     def from_inputs(self, limits: Limits) -> None:
         """Count what follows from the inputs alone, and from what the start fixes for good."""
@@ -52,7 +54,7 @@ class ExactFigures:
         """Try for a moment in this process, and then, if asked to, in another. Each once."""
         circuit = self.system.circuit
         if not self._tried_here:
-            self._tried_here, limits = True, Limits(budget, _QUICK_EFFORT / 5)
+            self._tried_here, limits = True, Limits(budget, min(self._patience, _QUICK_EFFORT / 5))
             with contextlib.suppress(OverBudget):
                 self._fixed_points = count_fixed_points(circuit, limits)
         if isolate and self._fixed_points is None and not self._tried_apart:

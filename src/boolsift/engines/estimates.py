@@ -67,6 +67,11 @@ class Estimate(float):
     def exact(self) -> bool:
         return self.interval is None
 
+    @property
+    def reach(self) -> float:
+        """How far the true figure may lie from this one, on the side where that is further."""
+        return float(max(self.high - self.value, self.value - self.low))
+
     # Indexing is enough for unpacking. With a length or an iterator, pandas and pytest would take
     # a share for a list.
     if TYPE_CHECKING:
@@ -151,6 +156,11 @@ def differs(first: Real, second: Real) -> bool | None:
     """Tell whether two figures differ; None if sampling leaves that open."""
     answers = {exceeds(first, second), exceeds(second, first)}
     return True if True in answers else None if None in answers else False
+
+
+def runs_for(precision: float) -> int:
+    """Enough runs for any share's 95% interval to reach no further than `precision`."""
+    return math.ceil(min(0.98 / precision, 1e9) ** 2 + 2 / max(precision, 1e-9))
 
 
 @functools.lru_cache(maxsize=4096)

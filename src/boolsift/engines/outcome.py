@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from boolsift.engines.estimates import Estimate
@@ -52,6 +53,11 @@ class Outcome:
     watched, oscillating
         The weight of the attractors on which each watch output is always true, and of those that
         are no fixed point. Both include attractors that were too many to list.
+    unmapped
+        The runs in complex attractors that are not listed, since too little is proven of them.
+    undecided
+        For each watch output, the unsettled runs that may yet end with it or without; by default
+        all. Those that are sure to end with it count in `watched`.
     basins
         The number of states that can reach each attractor, if those were counted.
     complete
@@ -65,6 +71,8 @@ class Outcome:
     activity
         If the system asks for it: for each variable and then each watch output, the long-run share
         of time for which it is on.
+    averaged
+        In an `exact` outcome, the runs whose time averages gave some of those activities.
     spent
         What a solve within a fixed effort spent, in units of effort, sampling included. It depends
         neither on the clock nor on what was solved before.
@@ -79,10 +87,13 @@ class Outcome:
     exact: bool = True
     complete: bool = True
     unsettled: int = 0
+    unmapped: int = 0
+    undecided: tuple[int, ...] = ()
     stopped_by: str | None = None
     error: float = 0.0
     counted: Mapping[int, Fraction] = field(default_factory=dict)
     activity: tuple[Estimate, ...] = ()
+    averaged: int = 0
     fixed_point_count: int | None = None
     spent: float = field(default=0.0, compare=False)
 
@@ -145,10 +156,10 @@ class Outcome:
         known = dict(self.counted)
         if self.complete and not self.exact and self.weights:
             known |= self.unanimous
-        return [
-            Estimate(known[i]) if i in known else self.estimate(weight)
-            for i, weight in enumerate(self.watched)
-        ]
+        shares = map(self.estimate, self.watched)
+        if self.undecided:
+            shares = map(Estimate.sampled, self.watched, repeat(self.total), self.undecided)
+        return [Estimate(known[i]) if i in known else share for i, share in enumerate(shares)]
 
     @property
     def by_cycle(self) -> dict[Cycle, int]:
@@ -157,7 +168,7 @@ class Outcome:
 
     @property
     def unlisted(self) -> int:
-        """The runs that settled in attractors which were too many to list."""
+        """The runs that settled in attractors which were too many to list, or are `unmapped`."""
         return self.total - self.unsettled - sum(self.weights.values())
 
 
@@ -199,6 +210,11 @@ def _lanes(weights: Sequence[int], length: int) -> list[tuple[int, int]]:
         return [(weight, (1 << length) - 1 << i * length) for i, weight in enumerate(weights)]
     planes = transpose([weight for weight in weights for _ in range(length)], digits)
     return [(1 << i, lanes) for i, lanes in enumerate(planes) if lanes]
+
+
+def most_listed(precision: float | None) -> int:
+    """How many attractors a sample lists. Any further one is rarer than the `precision` asked."""
+    return math.ceil(min(1 << 12, 2 / precision)) if precision else 1 << 12
 
 
 def check_size(attractors: int, states: int) -> None:

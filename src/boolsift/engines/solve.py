@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from boolsift.engines.counts import ExactFigures
 from boolsift.engines.effort import Account
+from boolsift.engines.estimates import runs_for
 from boolsift.engines.gates.circuit import Cycle, members
 from boolsift.engines.inputs import inputs_of
 from boolsift.engines.outcome import Outcome
@@ -25,6 +26,7 @@ DEFAULT_PRECISION = 2e-4
 MAX_FREE_INPUTS = 16
 """Past this, attractors are too many to list, and no engine tries to."""
 
+_EFFORT_PER_RUN = 3.0
 _SMALL_GRAPH = 16
 """An asynchronous system of so few variables is solved exactly, so nothing is counted first."""
 
@@ -37,6 +39,13 @@ class SolveOptions(NamedTuple):
     precision: float | None
     seed: int
     jobs: int
+
+    @property
+    def patience(self) -> float:
+        """The effort of one exact attempt: given a precision, about what sampling would take."""
+        if not self.precision or self.engine != "auto":
+            return math.inf
+        return _EFFORT_PER_RUN * runs_for(min(self.precision, 0.01))
 
 
 def solve(
@@ -91,7 +100,7 @@ def solve(
     too_many_inputs = has_too_many_inputs(system)
     if too_many_inputs and engine in ("symbolic", "exhaustive"):
         raise OverBudget("inputs")
-    part, budget, counts = moving.part, limits.budget, ExactFigures(moving)
+    part, budget, counts = moving.part, limits.budget, ExactFigures(moving, options.patience)
     limit = budget.remaining
     if system.asynchronous:
         from boolsift.engines.asynchronous.solve import by_deadline
@@ -117,7 +126,9 @@ def solve(
     if too_many_inputs:
         outcome = replace(outcome, stopped_by="inputs")
     try:
-        counts.fixed_points(budget.part(most=limit / 3), isolate=too_many_inputs)
+        counts.fixed_points(
+            budget.part(most=limit / 3), isolate=too_many_inputs and not options.precision
+        )
     except KeyboardInterrupt:
         raise Interrupted(replace(counts.added_to(outcome), stopped_by="interrupt")) from None
     return counts.added_to(outcome)

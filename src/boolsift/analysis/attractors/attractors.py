@@ -119,7 +119,7 @@ def attractors(
         provenance = Provenance.of(
             network, outcome.engine, **conditions.parameters, **amount, seed=seed
         )
-        notes = list(caveats(network, conditions, outcome, seed))
+        notes = list(caveats(network, conditions, outcome, seed, precision))
         return describe(network, conditions, outcome, provenance, notes)
 
     def solved(time: Budget) -> AttractorSet:

@@ -110,7 +110,7 @@ class Comparison(Result):
 
     @property
     def exact(self) -> bool:
-        return self.first.exact and self.second.exact
+        return self.first.outcome.exact and self.second.outcome.exact
 
     @cached_property
     def shifts(self) -> tuple[Shift, ...]:
@@ -235,7 +235,7 @@ def compare_attractors(
         drift=drift,
         stopped_by=first.stopped_by or second.stopped_by,
         drift_interval=drift.interval,
-        proven=decided and first.exact and second.exact,
+        proven=decided and first.outcome.exact and second.outcome.exact,
         provenance=Provenance.of(first.network, engines, seed=seed),
         notes=(
             *_notes(first, matching.first.twins, shared),

@@ -225,7 +225,7 @@ def _search_notes(
             "The attractors are too many, too rare or too slow to reach to check moves against. "
             "Only held and downstream nodes could be removed, which changes no attractor or share."
         )
-    elif not all(each.first.exact for each in compared):
+    elif not all(each.first.outcome.exact for each in compared):
         yield (
             "Since shares were sampled, a core was taken only if the whole interval of its drift "
             f"is within the limit. A larger {option('max_drift')} may give a smaller one."

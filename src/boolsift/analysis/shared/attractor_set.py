@@ -32,7 +32,7 @@ class Attractor:
         A cycle's states in order of time, from the smallest. A complex (asynchronous) attractor
         lists all its states, sorted, or none if they are too many.
     size
-        The number of states; None for a complex attractor that is too large to count.
+        The number of states; None for a complex attractor whose states were not counted.
     pattern
         For each node, ``0`` or ``1`` if it never changes here, and ``*`` if it does.
     basin
@@ -222,11 +222,11 @@ def describe(
         outcome=replace(outcome, weights={t: outcome.weights[t] for t, _ in rows}),
         attractors=tuple(attractor for _, attractor in rows),
         complete=outcome.complete,
-        exact=outcome.exact,
+        exact=outcome.exact and not outcome.averaged,
         phenotype_shares=dict(zip(network.phenotypes, outcome.shares, strict=True)),
         oscillation=outcome.estimate(outcome.oscillating),
         provenance=provenance or Provenance.of(network, outcome.engine, **conditions.parameters),
-        samples=0 if outcome.exact else outcome.total,
+        samples=outcome.averaged if outcome.exact else outcome.total,
         unsettled=outcome.unsettled,
         stopped_by=outcome.stopped_by,
         notes=tuple(notes),

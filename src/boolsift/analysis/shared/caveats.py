@@ -2,24 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
+from boolsift.analysis.shared.activity import (
+    is_graded,
+    node_activity,
+    of_every_node,
+    phenotype_activity,
+)
+from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES, Outcome
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.options import command, option
 
 _FEW_HITS = 5
+_NAMED = 4
+_UNCONVERGED = 0.1
+"""Noise alone does not make the interval of a time average reach so far."""
 
 
-def caveats(network: Network, conditions: Conditions, outcome: Outcome, seed: int) -> Iterator[str]:
-    if outcome.stopped_by:
+def caveats(
+    network: Network, conditions: Conditions, outcome: Outcome, seed: int, precision: float | None
+) -> Iterator[str]:
+    if precision and outcome.stopped_by == "effort":
+        yield (
+            f"With {option('precision')}, only what takes a moment is tried exactly. Leave it out "
+            "for a full search for attractors."
+        )
+    elif outcome.stopped_by:
         yield _limit(network, outcome.stopped_by)
     asynchronous = conditions.update.asynchronous
     if asynchronous and outcome.complete and not (outcome.basins or conditions.start):
         yield "The weak basins were not counted."
     if not outcome.exact:
         yield from _sampled(outcome, seed, asynchronous=asynchronous)
+    figures = of_every_node(network, outcome.activity)
+    nodes, phenotypes = node_activity(network, figures), phenotype_activity(network, figures)
+    if outcome.averaged:
+        yield from _averaged(nodes | phenotypes, outcome.averaged, seed)
+    if precision:
+        shares = dict(zip(network.phenotypes, outcome.shares, strict=True))
+        for figure, named in (("share", shares), ("activity", phenotypes)):
+            if rough := [
+                name for name in named if _is_rough(network, name, named[name], precision)
+            ]:
+                yield (
+                    f"The precision of {precision:g} was not reached for the {figure} of "
+                    f"{_some(rough)}. Go by the intervals."
+                )
+
+
+def _is_rough(network: Network, phenotype: str, figure: Estimate, precision: float) -> bool:
+    levels = len(network.levels[phenotype]) if is_graded(network, phenotype) else 1
+    return not figure.exact and figure.reach > precision * levels
+
+
+def _averaged(activity: Mapping[str, Estimate], runs: int, seed: int) -> Iterator[str]:
+    sampled = [name for name, figure in activity.items() if not figure.exact]
+    yield (
+        f"The shares are exact, but the activities of {_some(sampled)} are sampled: they are time "
+        f"averages over {runs:,} random runs (seed {seed}), with 95% intervals."
+    )
+    if unknown := [name for name in sampled if activity[name].reach > _UNCONVERGED]:
+        yield (
+            f"The averages of {_some(unknown)} did not converge: these nodes, or nodes upstream of "
+            "them, change too seldom. Their intervals allow for any value."
+        )
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return ", ".join(names[:_NAMED]) + more
 
 
 def too_many_inputs(network: Network) -> str:
@@ -77,10 +131,16 @@ def _sampled(outcome: Outcome, seed: int, *, asynchronous: bool) -> Iterator[str
             )
         yield (
             f"{outcome.unsettled:,} runs reached no attractor before they were stopped. They count "
-            f"towards no share, and the intervals allow for wherever they might end.{doubt}"
+            "towards a share only where that is already certain, and the intervals allow for "
+            f"wherever they might end.{doubt}"
         )
-    if outcome.unlisted:
+    if outcome.unmapped:
+        yield (
+            f"{outcome.unmapped:,} runs ended in complex attractors that were not mapped, and are "
+            "not listed. Which phenotypes last in them is proven, so those runs count in full."
+        )
+    if rest := outcome.unlisted - outcome.unmapped:
         yield (
             f"Only the {len(outcome.weights):,} attractors reached most often are listed; "
-            f"{outcome.unlisted:,} runs ended in others. Phenotype shares count every run."
+            f"{rest:,} runs ended in others. Phenotype shares count every run."
         )

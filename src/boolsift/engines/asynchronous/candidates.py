@@ -8,10 +8,10 @@ network, where they are few.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from boolsift.engines.asynchronous.rules import RuleDiagrams, rules_of
+from boolsift.engines.asynchronous.rules import RuleDiagrams, Subspace, rules_of, within_table
 from boolsift.engines.asynchronous.walks import Walker
 from boolsift.engines.gates.circuit import Builder, Circuit, members, transpose, variable
 from boolsift.engines.gates.ordering import by_locality
@@ -28,7 +28,7 @@ _SETTLING_SWEEPS = 30
 
 
 class CandidateStates:
-    """`states` has one or more in every attractor of `circuit`, and so every fixed point."""
+    """After `gather`, `states` has one or more in every attractor, and so every fixed point."""
 
     def __init__(self, circuit: Circuit, rules: RuleDiagrams) -> None:
         self._limits = rules.limits
@@ -43,9 +43,17 @@ class CandidateStates:
         self._walker, self._reduced = Walker(circuit, self._limits), Walker(reduced, self._limits)
         order = by_locality(reduced, 4) if reduced.size > _FEW_VARIABLES else None
         with rules_of(reduced, self._limits, order) as narrow:
-            resting, self._kept = _resting_states(narrow)
+            self._narrow = narrow
+            self._resting, self._kept = _resting_states(narrow)
+
+    def gather(self, within: Iterable[Subspace] | None = None) -> None:
+        """Start afresh with the candidates of the whole circuit, or of some of its trap spaces."""
+        narrow, resting, circuit = self._narrow, self._resting, self._walker.circuit
+        with within_table():
+            if within is not None:
+                resting = narrow.checked(resting & narrow.union(within, self._keep))
             states = narrow.states(_thinned(narrow, resting))
-        self.states = self._lifted(transpose(states, reduced.size), len(states))
+        self.states = self._lifted(transpose(states, narrow.size), len(states))
         after = circuit.successors(self.states)
         self.fixed = [
             state for state, then in zip(self.states, after, strict=True) if state == then

@@ -22,17 +22,23 @@ from boolsift.runtime.budget import Limits, OverBudget
 if TYPE_CHECKING:
     from biodivine_aeon import Bdd
 
-_ALWAYS_COUNTED = 16
+ALWAYS_COUNTED = 16
 """An attractor in which at most this many variables change is counted whatever the effort."""
 
 
 class Catalogue:
-    """Attractors of `circuit` by their `least` state. Methods work under the `limits` given."""
+    """Attractors of `circuit` by their `least` state. Methods work under the `limits` given.
+
+    Those in `outlined` are each proven to be alone in a trap space, and to have just the watch
+    outputs `always` throughout. That gives the phenotypes' shares. Their `varying` and `ever` may
+    hold too much, so no result lists them.
+    """
 
     def __init__(self, circuit: Circuit, watch: Circuit) -> None:
         self.circuit, self.watch = circuit, watch
         self.feedback = without_outputs(circuit)
         self.found: dict[int, Terminal] = {}
+        self.outlined: list[Terminal] = []
         self._sets: dict[int, Bdd] = {}
         self._sole: dict[tuple[int, int], int] = {}
         self._spans: set[tuple[int, int]] = set()
@@ -59,7 +65,7 @@ class Catalogue:
         """Build the sets of the uncounted attractors, smallest first, as far as `limits` allow."""
         uncounted = [terminal for terminal in self.found.values() if terminal.size is None]
         for terminal in sorted(uncounted, key=lambda t: t.varying.bit_count()):
-            small = terminal.varying.bit_count() <= _ALWAYS_COUNTED
+            small = terminal.varying.bit_count() <= ALWAYS_COUNTED
             try:
                 space = self._under(Limits(limits.budget) if small else limits)
                 states = space.descendants(space.cube(terminal.least), terminal.varying)
@@ -137,7 +143,7 @@ class Catalogue:
         }
 
     def complex_attractors(self) -> list[Terminal]:
-        return [self.found[least] for least in (*self._sets, *self._sole.values())]
+        return [self.found[least] for least in (*self._sets, *self._sole.values())] + self.outlined
 
     def contains(self, terminal: Terminal, bits: Any) -> Any:
         """Tell which columns of ``uint8[variables, states]`` lie in a complex attractor.
@@ -197,6 +203,9 @@ class Catalogue:
         elif (span := _span(least, varying)) in self._sole:
             return self.found[self._sole[span]]
         elif least not in self.found:
+            for terminal in self.outlined:
+                if not (terminal.least ^ least) & ~terminal.varying:
+                    return terminal
             self.found[least] = self._counted(states, varying, least)
         return self.found[least]
 

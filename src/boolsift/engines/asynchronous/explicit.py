@@ -23,7 +23,9 @@ TOLERANCE = 1e-10
 MAX_ELIMINATED = 1 << 10
 """The largest component that is solved directly, in cubic time."""
 
-_SCALE = 2.0**40
+_DIGITS = 36
+"""The leading bits kept of each probability, so that those which are equal tie in a list."""
+_LEAST = 2.0**-200
 _PLAIN_SWEEPS = 40
 _SLOW = 0.8
 """Sweeps that leave more than this part of the mass are worth speeding up."""
@@ -86,7 +88,9 @@ class Chain:
         absorbed = np.add.reduceat(mass[self._members], self._starts)
         if not residual + rounding + abs(absorbed.sum() / mass.size - 1) <= TOLERANCE:
             raise OverBudget("precision")
-        return [max(1, round(weight * _SCALE)) for weight in absorbed.tolist()]
+        parts = [math.frexp(max(weight, _LEAST)) for weight in absorbed.tolist()]
+        lowest = min(exponent for _, exponent in parts)
+        return [round(digits * 2**_DIGITS) << exponent - lowest for digits, exponent in parts]
 
     def _push(self, mass: Any) -> None:
         self.limits.spend(self._sweep_effort)

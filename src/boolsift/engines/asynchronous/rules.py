@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import heapq
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -14,6 +14,8 @@ from boolsift.runtime.budget import Limits, OverBudget
 from boolsift.runtime.diagrams import new_manager
 
 T = TypeVar("T")
+Subspace = tuple[int, int]
+"""The values of the variables that are fixed, and the mask of those that are free."""
 
 _CAPACITY = 1 << 22
 _MAX_NODES = 1 << 17
@@ -31,16 +33,23 @@ def _manager(_process: int) -> Any:
 
 
 @contextmanager
+def within_table() -> Iterator[None]:
+    """Inside, a full table of nodes raises OverBudget."""
+    try:
+        yield
+    except MemoryError:
+        raise OverBudget("memory") from None
+
+
+@contextmanager
 def rules_of(
     circuit: Circuit, limits: Limits, order: list[int] | None = None
 ) -> Iterator[RuleDiagrams]:
-    """The diagrams of a circuit's outputs. Inside, a full table of nodes raises OverBudget."""
-    try:
+    """The diagrams of a circuit's outputs, to be used `within_table`."""
+    with within_table():
         manager = _manager(os.getpid())
         manager.add_vars(max(0, circuit.size - manager.num_vars()))
         yield RuleDiagrams(manager, circuit, order or _as_read(circuit), limits)
-    except MemoryError:
-        raise OverBudget("memory") from None
 
 
 class RuleDiagrams:
@@ -95,6 +104,19 @@ class RuleDiagrams:
             self._fold(function, built, lambda i, high, low: builder.ite(inputs[i], high, low))
             for function in functions
         ]
+
+    def union(self, spaces: Iterable[Subspace], places: Sequence[int]) -> Any:
+        """The states in any of `spaces`, whose bit ``places[i]`` stands for variable i."""
+        literals = [(1 << places[i], self.on[i], ~self.on[i]) for i in reversed(self.order)]
+        union = self.false
+        for values, free in spaces:
+            cube = self.true
+            for bit, on, off in literals:
+                if not free & bit:
+                    cube &= on if values & bit else off
+            union |= cube
+            self.limits.spend(5 + self.size / 2)
+        return union
 
     def count(self, function: Any) -> int:
         """The number of states in which `function` is true."""

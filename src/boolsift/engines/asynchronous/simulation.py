@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,15 @@ import numpy as np
 from boolsift.engines.asynchronous import run_kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.events import Events, packed
+from boolsift.engines.asynchronous.search import TrapSpaceSearch
 from boolsift.engines.asynchronous.shapes import lift_columns
 from boolsift.engines.asynchronous.time_averages import Activities
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.estimates import Estimate, interval
+from boolsift.engines.estimates import Estimate, runs_for
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import transpose
 from boolsift.engines.gates.lanes import LANES, WORDS
-from boolsift.engines.gates.percolation import may_change
+from boolsift.engines.gates.percolation import evaluate, may_change, subspaces
 from boolsift.engines.gates.tape import Tape
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.errors import Interrupted
@@ -45,14 +47,21 @@ _CALL_WORK = 1 << 27
 _FLIP_WORK = 1 << 14
 """A flip in each of 1,024 runs takes about as long as this many instructions."""
 _AVERAGED = 2048
-"""The most runs that go on for time averages, of those that end in no fixed point."""
+_MOST_AVERAGED = 1 << 15
+"""The runs for time averages by default, and the most that a precision may call for."""
+_PATIENT_PART = 1 / 8
+"""The part of their work that even hopelessly slow runs get."""
+_LEFT_TO_SHARES = 0.8
+"""The part of a precision that sampling may use up, where time averages add their own error."""
 
 
 class Simulator:
     """Follows runs. `effort` bounds the search for complex attractors; 0 turns it off.
 
     `work` is the number of instructions that each 1,024 runs may use. `start` and `rates` are those
-    of a `System`. `spent` estimates the effort of the runs and the searches so far.
+    of a `System`. `precision` is the half-width wanted of shares and of the watch outputs'
+    activities. With `counting`, the states of small complex attractors are counted. `spent`
+    estimates the effort of the runs and the searches so far.
     """
 
     def __init__(
@@ -66,7 +75,12 @@ class Simulator:
         jobs: int = 1,
         start: Distribution | None = None,
         rates: Sequence[Rate] | None = None,
+        precision: float | None = None,
+        counting: bool = True,
     ) -> None:
+        self.precision, self.counting = precision, counting
+        self._search_limits = Limits(budget, effort)
+        self._by_trap_space: TrapSpaceSearch | None = None
         self.catalogue, self.budget, self.effort = catalogue, budget, effort
         self.work, self.seed, self.jobs = work, seed, jobs
         self.spent = 0.0
@@ -83,30 +97,30 @@ class Simulator:
             self._step_work = self._tape.code.shape[1] + self._size + 8 * self._bits
             self._first_steps = _FIRST_SWEEPS << self._bits
 
-    def sample(
-        self, samples: int, *, activity: bool = False, precision: float | None = None
-    ) -> Outcome:
+    def sample(self, samples: int, *, activity: bool = False) -> Outcome:
         """Make `samples` runs, or as many as time allows; always at least one group.
 
         They stop sooner once every share has the half-width `precision`, unsettled runs apart.
         Ctrl-C raises `Interrupted` with the outcome of the groups that were finished.
         """
         hits: Counter[Terminal | None] = Counter()
-        moving: list[tuple[Terminal | None, int]] = []
-        stopped_by, due = None, 0.0
+        unsettled = np.zeros(
+            (3, self.catalogue.circuit.size + len(self.catalogue.watch.outputs)), int
+        )
+        stopped_by, due, precision = None, 0.0, self.precision
+        group = min(_GROUP, runs_for(_LEFT_TO_SHARES * precision)) if precision else _GROUP
         if activity:  # The time averages come last, and keep the whole budget.
             self.budget = self._activities.budget.part(0.8)
         try:
             with progress.task("Simulating", samples) as advance:
-                for first in range(0, samples, _GROUP):
-                    runs = min(_GROUP, samples - first)
+                for first in range(0, samples, group):
+                    runs = min(group, samples - first)
                     ends, kinds, last = self._follow(self._draw(first, runs), runs, first)
                     counts = np.bincount(ends, minlength=1).tolist()
                     if self.budget.expired and (counts[0] or first + runs < samples):
                         stopped_by = "time"
                     if not (stopped_by and first and counts[0]):
-                        if activity:
-                            moving += _still_moving(ends, kinds, last, _AVERAGED - len(moving))
+                        unsettled += self._tally_unsettled(last[ends == 0])
                         hits.update(dict(zip(kinds, counts, strict=False)))
                     if first + runs == samples:
                         break
@@ -125,17 +139,21 @@ class Simulator:
                 raise
             stopped_by, self._activities.budget = "interrupt", Budget(0)
         outcome = replace(self._outcome(hits), stopped_by=stopped_by)
+        if outcome.unsettled:
+            surely, _, possibly = unsettled[:, self.catalogue.circuit.size :]
+            watched = tuple(map(add, outcome.watched, surely.tolist()))
+            outcome = replace(outcome, watched=watched, undecided=(*(possibly - surely).tolist(),))
         if activity:
-            outcome = replace(outcome, activity=self._activities.of_runs(hits, moving))
+            outcome = replace(outcome, activity=self._activities.of_runs(hits, unsettled))
         if stopped_by == "interrupt":
             raise Interrupted(outcome)
         return outcome
 
     def activities(
-        self, weights: Mapping[Terminal, int], runs: int = _AVERAGED
-    ) -> tuple[Estimate, ...]:
-        """The activity of each variable and watch output, as a weighted mean over attractors."""
-        return self._activities.of_attractors(weights, runs)
+        self, weights: Mapping[Terminal, int], runs: int
+    ) -> tuple[tuple[Estimate, ...], int]:
+        """The activities as a weighted mean over attractors, and the runs that were made for it."""
+        return self._activities.of_attractors(weights, runs), self._activities.made
 
     def recurrent(self, states: Sequence[int]) -> list[bool | None]:
         """Tell whether each state lies in an attractor, or None if its run reached none.
@@ -166,8 +184,13 @@ class Simulator:
 
     @cached_property
     def _activities(self) -> Activities:
-        flips = max(self.work >> 12, 1 << 12)
-        return Activities(self.catalogue, self._rates, self.budget, flips, self._key(2), self.jobs)
+        flips, runs = max(self.work >> 12, 1 << 12), _AVERAGED
+        if self.precision:
+            runs = min(runs_for(2 * self.precision), _MOST_AVERAGED)
+        chance = self._key(2), self.jobs
+        return Activities(
+            self.catalogue, self._rates, self.budget, flips, runs, self.precision, *chance
+        )
 
     def _draw(self, first: int, runs: int) -> Any:
         # Raw bits, unlike numpy's distributions, stay the same from release to release.
@@ -180,8 +203,10 @@ class Simulator:
         return int(np.random.PCG64([self.seed, *stream]).random_raw())
 
     def _outcome(self, hits: Counter[Terminal | None]) -> Outcome:
-        return Outcome.of(
-            {terminal: hits[terminal] for terminal in self.catalogue.found.values()},
+        listed = {terminal: hits[terminal] for terminal in self.catalogue.found.values()}
+        outlined = {terminal: hits[terminal] for terminal in self.catalogue.outlined}
+        outcome = Outcome.of(
+            listed | outlined,
             hits.total(),
             self.catalogue.watch,
             "sampling",
@@ -189,14 +214,36 @@ class Simulator:
             exact=False,
             unsettled=hits[None],
         )
+        return replace(outcome, weights=listed, unmapped=sum(outlined.values()))
 
     def _half_width(self, hits: Counter[Terminal | None], activity: bool) -> float:
+        """How far any interval reaches from its figure. More runs do not help unsettled ones."""
         outcome = self._outcome(hits)
-        counts = [*hits.values(), *outcome.watched, outcome.oscillating]
+        total, counts = outcome.total, [*hits.values(), *outcome.watched, outcome.oscillating]
         if activity:
             counts += self._activities.counts(hits)[0]
-        low, high = interval(min(counts, key=lambda n: abs(2 * n - outcome.total)), outcome.total)
-        return (high - low) / 2
+        if activity and any(end.ever != end.always for end in hits if end):
+            return float(Estimate.sampled(total // 2, total).high - 0.5) / _LEFT_TO_SHARES
+        share = Estimate.sampled(min(counts, key=lambda n: abs(2 * n - total)), total)
+        return share.reach
+
+    def _tally_unsettled(self, last: Any) -> Any:
+        """Count the runs in which each variable and then each watch output will surely stay on, is
+        on in the `last` state, and may yet be on: three rows."""
+        if not len(last):
+            return 0
+        catalogue, size, ones = self.catalogue, self.catalogue.circuit.size, (1 << len(last)) - 1
+        now = lift_columns(catalogue.feedback, run_kernels.as_columns(last, self._size), ones)
+        if self._by_trap_space:
+            spaces = self._by_trap_space.bounds(transpose(now, len(last)))
+            values, free = (transpose(side, size) for side in zip(*spaces, strict=True))
+        else:
+            values, free = now, may_change(catalogue.circuit, now, ones)
+        may = subspaces(values, ones, free)
+        may += evaluate(catalogue.watch, ones, may)
+        now += catalogue.watch.step(now, ones)
+        rows = [ones & ~off for _, off in may], now, [on for on, _ in may]
+        return [[lanes.bit_count() for lanes in row] for row in rows]
 
     def _escaped(self, begun: Sequence[int], last: Any) -> int:
         """The mask of the runs that are in a trap space which lacks their start."""
@@ -218,7 +265,7 @@ class Simulator:
         places: dict[Terminal | None, int] = {None: 0}
         ends, going = np.zeros(runs, np.int64), np.arange(runs)
         last = np.zeros((runs, self._size // 64 + 1), np.uint64)
-        allowance = self.work * -(-runs // LANES)
+        allowance = granted = self.work * -(-runs // LANES)
         steps, rounds, stalled = self._first_steps, 0, False
         while going.size and (allowance > 0 or rounds < _FEWEST_ROUNDS):
             if rounds and self.budget.expired:
@@ -236,6 +283,10 @@ class Simulator:
             ends[going] = arrived = arrived[numbers]
             waiting = np.flatnonzero(arrived == 0)
             stalled = 2 * waiting.size > going.size
+            # A quick answer does not wait for runs of which, at this pace, most would not arrive.
+            slow = 2 * (going.size - waiting.size) * allowance < waiting.size * work
+            if self.precision and slow and allowance < (1 - _PATIENT_PART) * granted:
+                allowance = 0
             going, columns = (
                 going[waiting],
                 run_kernels.gather(states, numbers[waiting], self._size),
@@ -301,6 +352,12 @@ class Simulator:
                 restless = read_rows((ends == 0)[None])[0]
             return int(lanes.size)
 
+        if restless and (self._by_trap_space or search) and self._search_limits.effort > 0:
+            lanes = np.flatnonzero(moving)
+            found = self._trapped(read_rows(bits[:, lanes].T), search=search or bool(self._events))
+            ends[lanes] = [places.setdefault(terminal, len(places)) for terminal in found]
+            restless = read_rows((ends == 0)[None])[0]
+            search &= 2 * restless.bit_count() > lanes.size
         for terminal in catalogue.complex_attractors():
             if restless:
                 claim(terminal)
@@ -310,6 +367,22 @@ class Simulator:
             if terminal_below is None or not claim(terminal_below):
                 break  # That run is still on its way: more steps are cheaper than more searches.
         return ends, moving
+
+    def _trapped(self, states: list[int], *, search: bool) -> list[Terminal | None]:
+        """The attractor of each state whose trap space leaves it no choice."""
+        limits, before = self._search_limits, self._search_limits.effort
+        try:
+            if self._by_trap_space is None:
+                limits.budget = self.budget.part(0.7)
+                self._by_trap_space = TrapSpaceSearch(
+                    self.catalogue, limits, counting=self.counting
+                )
+            return self._by_trap_space.ends(states, search=search)
+        except OverBudget:
+            limits.effort = 0
+            return [None] * len(states)
+        finally:
+            self.spent += before - limits.effort
 
     def _search(self, state: int) -> Terminal | None:
         """Spend at most half of what is left, since a later run may be a far easier start."""
@@ -327,12 +400,3 @@ def _so_far(hits: Counter[Terminal | None]) -> str:
     total, most = hits.total(), max((n for end, n in hits.items() if end), default=0)
     margin = 1.96 * math.sqrt((most + 1) * (total - most + 1) / total**3)
     return f"the largest share is about {most / total:.2%} ± {100 * margin:.2f}"
-
-
-def _still_moving(
-    ends: Any, kinds: list[Terminal | None], last: Any, most: int
-) -> list[tuple[Terminal | None, int]]:
-    """The attractors and last states of the first runs that are in no fixed point."""
-    unfixed = np.array([not terminal or terminal.varying > 0 for terminal in kinds])
-    runs = np.flatnonzero(unfixed[ends])[:most]
-    return [(kinds[ends[run]], int.from_bytes(last[run].tobytes(), "little")) for run in runs]

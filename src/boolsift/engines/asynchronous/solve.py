@@ -18,7 +18,7 @@ from boolsift.engines.asynchronous.starts import find_reachable, solve_reachable
 from boolsift.engines.effort import Account
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.gates.narrowing import project
-from boolsift.engines.outcome import Outcome, Terminal
+from boolsift.engines.outcome import Outcome, Terminal, most_listed
 from boolsift.engines.solve import DEFAULT_SAMPLES, SolveOptions
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted, LimitError
@@ -35,8 +35,8 @@ _LARGE_EFFORT = 6e6
 """Past `SMALL`, a chain that settles slowly is better simulated than solved."""
 _ACTIVITY_EFFORT = 2e5
 _COUNTING_EFFORT = 1e6
-_HASTY_EFFORT = 1e6
-"""What each exact attempt may spend where a precision is all that is asked for."""
+_HASTY_SEARCH = 50
+"""Given a precision, the search for where runs end may spend so many exact attempts' effort."""
 _AVERAGED_RUNS = 2048
 _AVERAGING_EFFORT = 5e3
 """Roughly what the time averages over those runs take, for each variable."""
@@ -44,9 +44,6 @@ _TINY = 15
 _FEW_REACHED = 1 << 19
 """The states explored from a start, where the variables are too many to hope for an end soon."""
 _MOST_SAMPLES = 1 << 40
-_MAX_SAMPLED = 1 << 12
-_SOLVED_TOTAL = 1 << 32
-"""Solved probabilities are rounded to this grid, so that equal ones compare equal."""
 
 
 def by_deadline(system: System, budget: Budget, options: SolveOptions) -> Outcome:
@@ -60,7 +57,8 @@ def by_deadline(system: System, budget: Budget, options: SolveOptions) -> Outcom
     work = _Alone(system, budget, options)
     try:
         work.best = work.solve()
-        return work.with_activity(work.best, Limits(budget.part(0.3), _ACTIVITY_EFFORT), runs)
+        limits = Limits(budget.part(0.3), min(_ACTIVITY_EFFORT, work.patience))
+        return work.with_activity(work.best, limits, runs)
     except KeyboardInterrupt:
         if (best := work.best_so_far()) is None:
             raise
@@ -71,16 +69,6 @@ def within_effort(system: System, account: Account, options: SolveOptions) -> Ou
     """Solve one of many networks. This counts no weak basins."""
     work = _OneOfMany(system, account, options)
     outcome = work.solve()
-    if outcome.exact:
-        total = outcome.total
-        weights = {
-            terminal: max(1, (2 * weight * _SOLVED_TOTAL + total) // (2 * total))
-            for terminal, weight in outcome.weights.items()
-        }
-        weights[max(weights, key=weights.__getitem__)] += _SOLVED_TOTAL - sum(weights.values())
-        outcome = Outcome.of(
-            weights, _SOLVED_TOTAL, system.watch, outcome.engine, error=outcome.error
-        )
     limits = account.limits(_ACTIVITY_EFFORT)
     outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, work.samples))
     if system.activity and outcome.oscillating and not all(a.exact for a in outcome.activity):
@@ -122,6 +110,7 @@ class _Strategy:
             jobs=self.jobs,
             start=start,
             rates=rates,
+            precision=self.precision,
             **options,
         )
 
@@ -129,11 +118,17 @@ class _Strategy:
         """Add or sharpen the activities, and mark the figures of a sample that are certain."""
         system = self.system
 
-        def simulate(weights: Mapping[Terminal, int]) -> Sequence[Estimate]:
-            return self.simulator(self.budget.part(0.9), effort=0).activities(weights, runs)
-
         if system.activity and outcome.exact:
-            outcome = replace(outcome, activity=exact_mean(system, outcome, limits, simulate))
+            averaged = 0
+
+            def simulate(weights: Mapping[Terminal, int]) -> Sequence[Estimate]:
+                nonlocal averaged
+                simulator = self.simulator(self.budget.part(0.9), effort=0)
+                figures, averaged = simulator.activities(weights, runs)
+                return figures
+
+            activity = exact_mean(system, outcome, limits, simulate)
+            outcome = replace(outcome, activity=activity, averaged=averaged)
         elif system.activity:
             outcome = replace(outcome, activity=sampled_mean(system, outcome, limits))
         if outcome.complete and not outcome.exact:
@@ -198,11 +193,12 @@ class _OneOfMany(_Strategy):
         if listed and len(self.catalogue.found) == 1:
             return self.certain(*self.catalogue.found.values())
         searching = 0 if listed else max(effort, 2e5)
-        simulator = self.simulator(self.budget, effort=searching, work=1 << 23)
+        simulator = self.simulator(self.budget, effort=searching, work=1 << 23, counting=False)
         outcome = self.reached(simulator.sample(self.samples, activity=system.activity))
         self.account.charge(simulator.spent)
         with contextlib.suppress(OverBudget):
-            if effort and (listed or not outcome.unsettled or self.width <= SMALL):
+            hopeful = listed or not outcome.unsettled or self.width <= SMALL
+            if effort and hopeful and not self.catalogue.outlined:
                 outcome = self.completed(outcome, limits(), listed=listed)
                 if not (outcome.exact or system.start) and self.width <= SMALL:
                     return self.weigh(limits(), alone=False)
@@ -227,7 +223,7 @@ class _Alone(_Strategy):
         self.solvable, self.listed = self.engine != "sampling", False
         self.basins: dict[Terminal, int] | None = None
         self.best: Outcome | None = None
-        self.patience = _HASTY_EFFORT if self.precision and self.engine == "auto" else math.inf
+        self.patience = options.patience
 
     def solve(self) -> Outcome:
         if outcome := self._on_the_graph():
@@ -236,19 +232,19 @@ class _Alone(_Strategy):
             self._list()
         if self.listed and (outcome := self._without_runs()):
             return outcome
-        effort = 0 if self.listed else SEARCH_EFFORT
+        effort = 0 if self.listed else min(SEARCH_EFFORT, _HASTY_SEARCH * self.patience)
         # Time is left for ruling out what a start cannot reach, and for the last runs to end.
         budget = self.budget.part(0.6 if self.system.start and self.solvable else 0.9)
         try:
-            runs = self.simulator(budget, effort=effort).sample(
-                self.samples, activity=self.system.activity, precision=self.precision
-            )
+            simulator = self.simulator(budget, effort=effort, counting=not self.precision)
+            runs = simulator.sample(self.samples, activity=self.system.activity)
         except Interrupted as stop:
             self._keep(stop.best)
             raise
         outcome = self._keep(runs)
         too_many = self.stopped_by == "size" and self.system.start is None
-        may_complete = self.engine == "auto" and not too_many and not outcome.unsettled
+        named = not (outcome.unsettled or self.catalogue.outlined)
+        may_complete = self.engine == "auto" and not too_many and named and not self.precision
         if self.listed or may_complete:
             # With the likely attractors in hand, ruling out others can be easier than the search.
             try:
@@ -310,13 +306,15 @@ class _Alone(_Strategy):
         share = 0.9 if self.engine == "symbolic" else 0.5
         with progress.task("Finding attractors"):
             try:
-                find_all(self.catalogue, Limits(self.budget.part(share)))
+                find_all(self.catalogue, Limits(self.budget.part(share), self.patience))
                 self.listed = True
             except OverBudget as limit:
                 if self.engine == "symbolic":
                     raise
                 self.stopped_by = limit.reason
-            self.catalogue.count(Limits(self.budget.part(0.3), _COUNTING_EFFORT))
+            if self.listed or not self.precision:
+                effort = min(_COUNTING_EFFORT, self.patience / 4)
+                self.catalogue.count(Limits(self.budget.part(0.3), effort))
 
     def _without_runs(self) -> Outcome | None:
         """Solve for the probabilities of a complete catalogue, or else try to count its basins."""
@@ -332,8 +330,10 @@ class _Alone(_Strategy):
                     return self.weigh(Limits(self.budget.part(0.6), patience), alone=True)
                 except OverBudget as limit:
                     self.stopped_by = limit.stopped_by
+            if self.patience < math.inf:
+                return None
             try:
-                limits = Limits(self.budget.part(0.4), self.patience)
+                limits = Limits(self.budget.part(0.4))
                 self.basins = basins = self.catalogue.weak_basins(limits)
             except OverBudget as limit:
                 self.stopped_by = limit.stopped_by
@@ -346,7 +346,7 @@ class _Alone(_Strategy):
         weights = sampled.weights
         if not sampled.complete:
             commonest = sorted(weights.items(), key=lambda pair: (-pair[1], pair[0].least))
-            weights = dict(commonest[:_MAX_SAMPLED])
+            weights = dict(commonest[: most_listed(self.precision)])
         return replace(
             sampled,
             weights=weights,

@@ -1,44 +1,59 @@
-"""Activities from runs: read off where they are constant, and else averaged over time."""
+"""Activities from runs: read off where they are constant, and else averaged over time.
+
+A run can rest for ages in one part of its attractor, and its average then looks steady and is
+wrong. So each run has a *twin*, which starts with some of the attractor's varying variables
+inverted. An average counts as converged only once the two have forgotten that difference.
+"""
 
 from __future__ import annotations
 
-import bisect
 import math
+import random
 import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.events import Events, packed
-from boolsift.engines.asynchronous.shapes import lift_states
 from boolsift.engines.estimates import Estimate, interval
-from boolsift.engines.gates.bits import unpack_rows
-from boolsift.engines.gates.circuit import transpose
+from boolsift.engines.gates.bits import read_rows, unpack_rows
+from boolsift.engines.gates.circuit import members
 from boolsift.engines.outcome import Terminal
 from boolsift.model.annotations import Rate
 from boolsift.runtime.budget import Budget
 from boolsift.runtime.threads import thread_map
 
 _WINDOW = 16.0
-"""The shortest window that counts, in mean waiting times of the slowest variable."""
+"""The first window of time, in mean waiting times of a typical variable."""
 _STAGES = 40
 _GRACE_SECONDS = 1.0
 """What the averages may take even past the deadline, which the runs may have used up."""
-_FEWEST_RUNS = 30
-"""A read-out that flips in fewer runs may be rarely on, or just slow to switch."""
-_PATIENCE = 4
-"""The most windows that agree, while such a read-out is waited for."""
-_STUDENT = 2.05
-"""The 97.5% point of Student's distribution for the fewest runs."""
-_DRIFT = 3.5
-"""Standard errors by which two windows must differ to show that the runs are still settling."""
+_MOST_ATTRACTORS = 1 << 14
+"""Of more complex attractors than this, a random sample is averaged."""
+_INVERTED = (1, 1 / 2, 1, 1 / 4, 1, 1 / 16)
+"""The share of the varying variables that one twin after another starts with inverted."""
+_APART = 0.9
+"""A variable whose averages in a run and its twin differ by more has kept its start."""
+_OVERLOOKED = 4
+"""For each attractor whose twins stay apart, so many are assumed to be as slow."""
+_ERRORS, _SLIGHT = 3.5, 0.01
+"""Runs and twins disagree as a whole if they differ by so many standard errors, plus so much."""
+_TOLERATED = 0.001
+"""The weight of unconverged averages that is not worth longer windows, unless a precision says."""
+
+
+class _Mean(NamedTuple):
+    """A read-out's mean where it varies, the 95% reach of its `noise`, and its greatest `bias`."""
+
+    value: float
+    noise: float
+    bias: float
 
 
 def always_on(terminal: Terminal, size: int) -> int:
@@ -54,15 +69,20 @@ def changing(terminal: Terminal, size: int) -> int:
 class Activities:
     """Estimates the activity of each *read-out*: the variables, and then the watch outputs.
 
-    One run may make so many `flips` in one window of time.
+    One run may make so many `flips` in one window of time, and about so many `runs` are asked
+    for; `made` tells how many there were. With a `precision`, longer windows are spent only on the
+    watch outputs.
     """
 
     catalogue: Catalogue
     rates: Sequence[Rate] | None
     budget: Budget
     flips: int
+    runs: int
+    precision: float | None
     key: int
     jobs: int
+    made: int = 0
 
     def counts(self, weights: Mapping[Any, int]) -> list[list[int]]:
         """For each read-out, the weight of the attractors where it is always on, and varies."""
@@ -76,40 +96,34 @@ class Activities:
         ]
 
     def of_attractors(self, weights: Mapping[Terminal, int], runs: int) -> tuple[Estimate, ...]:
-        """Share out the `runs` among the complex attractors, by their exact weights."""
-        total, moving = sum(weights.values()), [t for t in weights if t.varying and weights[t]]
-        bounds = list(accumulate(weights[terminal] for terminal in moving))
-        marks = [(2 * run + 1) * bounds[-1] // (2 * runs) for run in range(runs)] if moving else []
-        chosen = [moving[bisect.bisect(bounds, mark)] for mark in marks]
-        means = self._means([t.least for t in chosen], [self._varying(t) for t in chosen])
-        figures = []
-        for on, varies, *mean in zip(*self.counts(weights), *means, strict=True):
-            value, low, high = ((on + varies * Fraction(end)) / total for end in mean)
+        """The activities where the `weights` are exact."""
+        total, figures = sum(weights.values()), []
+        means = self._means(weights, total, self.runs if self.precision else runs)
+        for on, varies, (mean, noise, bias) in zip(*self.counts(weights), means, strict=True):
+            ends = mean, max(0, mean - noise - bias), min(1, mean + noise + bias)
+            value, low, high = ((on + varies * Fraction(end)) / total for end in ends)
             figures.append(Estimate(value, (float(low), float(high)) if varies else None))
         return tuple(figures)
 
-    def of_runs(
-        self, hits: Counter[Terminal | None], moving: Sequence[tuple[Terminal | None, int]]
-    ) -> tuple[Estimate, ...]:
-        """`moving` has the attractor and the feedback state of some runs in no fixed point.
+    def of_runs(self, hits: Counter[Terminal | None], unsettled: Any) -> tuple[Estimate, ...]:
+        """The activities of a sample. `unsettled` is as `Simulator` tallies those runs.
 
-        Unsettled runs count by their average so far, and widen the interval in full.
+        They count as they stand, and widen the interval by all that is still open for them.
         """
-        total, unsettled, feedback = hits.total(), hits[None], self.catalogue.feedback
-        states = lift_states(feedback, [state for _, state in moving]) if moving else []
-        runs = [(end, state) for (end, _), state in zip(moving, states, strict=True)]
-        inside = self._means(
-            [state for end, state in runs if end], [self._varying(end) for end, _ in runs if end]
-        )
-        lost = [state for end, state in runs if not end]
-        guesses = self._means(lost, [(1 << self._width) - 1] * len(lost), stages=2)[0]
+        total = hits.total()
+        means = self._means({end: n for end, n in hits.items() if end}, total, self.runs)
         figures = []
-        for on, varies, mean, low, high, guess in zip(
-            *self.counts(hits), *inside, guesses, strict=True
+        for on, varies, (mean, noise, bias), surely, now, possibly in zip(
+            *self.counts(hits), means, *unsettled.tolist(), strict=True
         ):
-            least, most = math.floor(varies * low), math.ceil(varies * high) + unsettled
-            value = (on + varies * mean + unsettled * guess) / total
-            figures.append(Estimate(value, interval(on + least, total, most - least)))
+            least = on + varies * max(0, mean - bias) + surely
+            most = on + varies * min(1, mean + bias) + possibly
+            low, high = interval(math.floor(least), total, math.ceil(most) - math.floor(least))
+            if varies:  # The errors of the sample and of the averages are independent.
+                low = max(0, least - math.hypot(least - low * total, varies * noise)) / total
+                high = min(1, (most + math.hypot(high * total - most, varies * noise)) / total)
+            value = on + varies * mean + min(max(now, surely), possibly)
+            figures.append(Estimate(value / total, (low, high)))
         return tuple(figures)
 
     @property
@@ -120,73 +134,103 @@ class Activities:
     def _events(self) -> Events:
         return Events(self.catalogue.circuit, self.rates, self.catalogue.watch)
 
-    def _varying(self, terminal: Terminal) -> int:
-        return changing(terminal, self.catalogue.circuit.size)
-
     def _unpacked(self, masks: Sequence[int]) -> Any:
         return unpack_rows(packed(masks, self._width), self._width)
 
-    def _means(
-        self, states: Sequence[int], varying: Sequence[int], stages: int = _STAGES
-    ) -> list[list[float]]:
-        """Each read-out's long-run mean, and the ends of its 95% interval.
+    def _means(self, weights: Mapping[Terminal, int], total: int, runs: int) -> list[_Mean]:
+        """Each read-out's long-run mean, over those of the attractors in which it varies.
 
-        A run starts from each of `states`, and counts for the read-outs in its mask of `varying`.
-        Windows of time double until the last two agree. All before the last is burn-in, and their
-        difference widens the interval. That is from 0 to 1 if anything still drifts when the flips
-        or the time run out, and for a read-out that too few runs were seen to flip.
+        Windows of time double, for each attractor until its runs agree with their twins or the
+        flips or the time run out. Only the last window counts. Where they never agree on a
+        variable, the bias allows for any value of all that lies downstream of it.
         """
-        mean, margin = np.full(self._width, 0.5), np.ones(self._width)
-        if not states:
-            return [mean.tolist(), [0.0] * self._width, margin.tolist()]
-        size, counted = self.catalogue.circuit.size, self._unpacked(varying)
-        counts = np.maximum(counted.sum(axis=0), 1)
-        movers = np.flatnonzero(counted[:, :size].any(axis=0)).tolist()
+        shares = {end: weight / total for end, weight in weights.items() if end.varying and weight}
+        if not shares:
+            return [_Mean(0.5, 0, 1)] * self._width
+        size, moving, thinning = self.catalogue.circuit.size, math.fsum(shares.values()), 0.0
+        generator = random.Random(self.key)
+        if len(shares) > _MOST_ATTRACTORS:
+            drawn = Counter(generator.choices([*shares], [*shares.values()], k=_MOST_ATTRACTORS))
+            shares = {end: moving * n / _MOST_ATTRACTORS for end, n in drawn.items()}
+            thinning = _MOST_ATTRACTORS**-0.5
+        each = np.maximum([*shares.values()], 1e-300)
+        pairs = np.ceil(each / each.sum() * runs / 2).astype(np.int64)
+        home = np.repeat(np.arange(len(shares)), pairs)  # The attractor of each pair.
+        self.made = 2 * home.size
+        varies = self._unpacked([changing(end, size) for end in shares]) > 0
+        states = self._twins(self._unpacked([end.least for end in shares])[home], varies[home])
+        weight = (each / pairs)[home, None] * varies[home]
+        mass = np.maximum(weight.sum(axis=0), 1e-300)
+        weight /= mass
+        movers = np.flatnonzero(varies[:, :size].any(axis=0)).tolist()
         rates = [rate for i in movers for rate in self.rates[i]] if self.rates else [1.0]
-        columns = packed(transpose(states, size), len(states))
-
-        def mean_and_error(values: Any) -> tuple[Any, Any]:
-            mean = (values * counted).sum(axis=0) / counts
-            squares = ((values - mean) ** 2 * counted).sum(axis=0)
-            return mean, np.sqrt(squares / np.maximum(counts - 1, 1) / counts)
-
-        window, before = min(_WINDOW / statistics.median(rates), 1e280), None
-        patience, grace = _PATIENCE, Budget(_GRACE_SECONDS)
-        for stage in range(stages):
-            if before is None:  # How far a failed window moved the runs depends on the cores.
-                parts = [
-                    (columns[:, first // 64, None].copy(), min(64, len(states) - first))
-                    for first in range(0, len(states), 64)
-                ]
-            after = self._window(parts, window, stage, grace)
-            if after is None and before is not None:
-                break
-            if after is None:
-                window /= 8
+        window, grace = min(_WINDOW / statistics.median(rates), 1e280), Budget(_GRACE_SECONDS)
+        averages = np.zeros((home.size, 2, self._width))
+        averages[:, 1] = 1  # Until a pair has been run, it disagrees on everything.
+        able, going, warm = np.ones(home.size, bool), np.arange(home.size), False
+        wanted = slice(size if self.precision else 0, None)
+        for stage in range(_STAGES):
+            failed = self._window(states, averages, going, window, stage, grace)
+            if not warm and stage < _STAGES - 1:  # The first window only lets the runs settle.
+                window, warm = (window / 8, False) if failed.size else (2 * window, True)
                 continue
-            mean, error = mean_and_error(after)
-            if before is not None and window * min(rates) >= _WINDOW:
-                drift, noise = mean_and_error(after - before)
-                margin = np.ones(self._width)
-                if (np.abs(drift) <= _DRIFT * noise + 1e-9).all():
-                    unseen = -math.log(0.025) / counts  # A kind of run too rare to have been drawn.
-                    flipped = ((after > 0) & (after < 1) & counted).sum(axis=0) >= _FEWEST_RUNS
-                    margin[flipped] = (_STUDENT * error + np.abs(drift) + unseen)[flipped]
-                    patience -= 1
-                    if not patience or (flipped | (counts < 2 * _FEWEST_RUNS)).all():
-                        break
-            window, before = 2 * window, after
-        return [np.clip(end, 0, 1).tolist() for end in (mean, mean - margin, mean + margin)]
+            able[failed] = False
+            apart = averages[:, 0] - averages[:, 1]
+            gap = np.abs(np.einsum("pi,pi->i", weight, apart))
+            error = np.sqrt(np.einsum("pi,pi,pi,pi->i", weight, weight, apart, apart))
+            slow = np.logical_or.reduceat(np.abs(apart) > _APART, np.cumsum(pairs) - pairs)
+            slow = self._downstream(slow | (gap > _ERRORS * error + _SLIGHT), varies)
+            doubt = np.minimum(1, _OVERLOOKED * (each[:, None] * slow).sum(axis=0) / mass)
+            open_ = (doubt * mass)[wanted] > (self.precision / 10 if self.precision else _TOLERATED)
+            going = np.flatnonzero(slow[:, wanted][:, open_].any(axis=1)[home] & able)
+            if not going.size:
+                break
+            window *= 2
+        mean = np.clip(np.einsum("pi,pki->i", weight, averages) / 2, 0, 1)
+        unseen = -math.log(0.025) / 2 * weight.max(axis=0)  # A kind of run too rare to be drawn.
+        columns = mean, error + unseen + thinning, gap / 2 + np.where(weight.any(axis=0), doubt, 1)
+        return list(map(_Mean, *(column.tolist() for column in columns)))
 
-    def _window(self, parts: list[tuple[Any, int]], time: float, stage: int, grace: Budget) -> Any:
-        """Move the runs on, and give their averages; None if the flips or the time run out."""
-        events, key, found = self._events, self.key ^ stage << 32, []
-        for means in thread_map(
-            lambda at: events.average(parts[at][0], parts[at][1], time, self.flips, key ^ at),
-            range(len(parts)),
-            self.jobs,
-        ):
-            if means is None or (stage and self.budget.expired and grace.expired):
-                return None
-            found.append(means)
-        return np.concatenate(found)
+    def _twins(self, starts: Any, varies: Any) -> Any:
+        """The states of each run and its twin, as ``uint8[pairs, 2, variables]``."""
+        size = self.catalogue.circuit.size
+        draws = np.random.PCG64(self.key).random_raw((len(starts), size)) >> np.uint64(56)
+        inverted = draws < 256 * np.resize(_INVERTED, len(starts))[:, None]
+        return np.stack([starts[:, :size], starts[:, :size] ^ inverted & varies[:, :size]], axis=1)
+
+    def _downstream(self, marked: Any, varies: Any) -> Any:
+        """Spread marks along the arcs between read-outs that vary, in one attractor a row."""
+        if not marked.any():
+            return marked
+        sources = [
+            *map(members, (*self.catalogue.circuit.supports, *self.catalogue.watch.supports))
+        ]
+        marks, free, before = read_rows((marked & varies).T), read_rows(varies.T), None
+        while marks != before:
+            before = list(marks)
+            for i, regulators in enumerate(sources):
+                for regulator in regulators:
+                    marks[i] |= marks[regulator] & free[i]
+        return unpack_rows(packed(marks, len(marked)), len(marked)).T > 0
+
+    def _window(
+        self, states: Any, averages: Any, going: Any, time: float, stage: int, grace: Budget
+    ) -> Any:
+        """Move some pairs on, and note their averages. Return those that the limits stopped."""
+        events, key, size = self._events, self.key ^ stage << 32, states.shape[2]
+
+        def follow(first: int) -> bool:
+            if stage and self.budget.expired and grace.expired:
+                return False
+            part = going[first : first + 32]
+            bits = np.zeros((size, 64), np.uint8)
+            bits[:, : 2 * part.size] = states[part].reshape(-1, size).T
+            columns = np.packbits(bits, axis=1, bitorder="little").view(np.uint64)
+            means = events.average(columns, 2 * part.size, time, self.flips, key ^ first)
+            if means is not None:
+                averages[part] = means.reshape(part.size, 2, -1)
+                states[part] = unpack_rows(columns, 2 * part.size).T.reshape(-1, 2, size)
+            return means is not None
+
+        done = list(thread_map(follow, range(0, going.size, 32), self.jobs))
+        return going[~np.repeat(done, 32)[: going.size]]

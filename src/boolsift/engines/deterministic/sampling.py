@@ -13,9 +13,9 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from boolsift.engines.estimates import Estimate, interval
+from boolsift.engines.estimates import Estimate, interval, runs_for
 from boolsift.engines.gates.circuit import Cycle, as_cycle
-from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES, Outcome, terminals_of
+from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES, Outcome, most_listed, terminals_of
 from boolsift.engines.system import System
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from boolsift.engines.deterministic.sampling_kernels import Runs
     from boolsift.engines.gates.lanes import Ints
 
-_MAX_LISTED = 1 << 12
 _MAX_STEPS = 1 << 17
 _MAX_WORK = 1 << 27
 """At first a run has so many steps to settle, or fewer if a batch would take more work."""
@@ -86,7 +85,7 @@ class Sample:
     @property
     def half_width(self) -> float:
         """How far an interval reaches from its share, at the most: of an attractor, of a watch
-        output, or of oscillation."""
+        output, or of oscillation. Activities count as shares."""
         tally = self._tally
         if not tally.runs:
             return 1.0
@@ -96,7 +95,8 @@ class Sample:
         second = int(tally.counts[tally.counts < commonest].max(initial=0))
         hits = {commonest, second, tally.oscillating, *watched}
         shares = [Estimate.sampled(n, tally.runs, self.unsettled) for n in hits]
-        return max(float(max(share.high - share, share - share.low)) for share in shares)
+        shares += map(self._activity, tally.sums[len(watched) :])
+        return max(share.reach for share in shares)
 
     def extend(self, runs: int, budget: Budget, jobs: int = 1, expected: float = 0) -> None:
         """Go on until there are `runs` in all, or to the deadline; always for at least one batch.
@@ -156,7 +156,7 @@ class Sample:
 
         It also ends if too many runs stay unsettled, since more runs would not mend that.
         """
-        goal, needed = max(self.runs, _FIRST_STAGE), 0.0
+        goal, needed = max(self.runs, min(_FIRST_STAGE, runs_for(precision))), 0.0
         while True:
             self.extend(goal, budget, jobs, needed)
             self.settle(budget, jobs)
@@ -168,14 +168,16 @@ class Sample:
             needed = self.runs * 1.01 * min((width - slack) / (precision - slack), 1e6) ** 2
             goal = math.ceil(min(needed, 4 * self.runs))
 
-    def outcome(self, known: Sequence[Cycle] | None = None) -> Outcome:
+    def outcome(
+        self, known: Sequence[Cycle] | None = None, precision: float | None = None
+    ) -> Outcome:
         """The estimate so far. `known`, if given, lists all the attractors."""
         from boolsift.engines.deterministic.sampling_table import spelt
 
         tally, watches = self._tally, len(self._watch.outputs)
         rows, counts = self._table.rows[: len(tally.counts)], tally.counts
         if known is None:
-            chosen = _commonest(rows, counts, self._watch.size)
+            chosen = _commonest(rows, counts, self._watch.size)[: most_listed(precision)]
             rows, counts = rows[chosen], counts[chosen]
         hits = dict(zip(spelt(rows), counts.tolist(), strict=True))
         cycles = list(map(as_cycle, self._sampler.unroll(list(hits))) if known is None else known)
@@ -243,7 +245,7 @@ def _commonest(rows: Ints, counts: Ints, size: int) -> Ints:
     """Choose the attractors to list, within a bounded amount of text."""
     import numpy as np
 
-    order = np.lexsort((*rows[:, :-1].view(np.uint64).T, -counts))[:_MAX_LISTED]
+    order = np.lexsort((*rows[:, :-1].view(np.uint64).T, -counts))[: most_listed(None)]
     order = order[counts[order] > 0]
     room = min(MAX_STATES, (1 << 26) // (size + 1))
     return order[np.cumsum(rows[order, -1]) <= room]

@@ -56,8 +56,8 @@ class Shares:
     def missing(self) -> list[int]:
         return [i for i in range(len(self.system.watch.outputs)) if i not in self.counted]
 
-    def quickly(self, budget: Budget) -> None:
-        left = _QUICK_EFFORT
+    def quickly(self, budget: Budget, most: float) -> None:
+        left = min(_QUICK_EFFORT, most)
         for task in self._tasks():
             if left > 0 and not budget.expired and self._is_open(task):
                 effort = min(left / 2, _EASY_EFFORT * len(task.outputs))

@@ -12,6 +12,7 @@ from boolsift.engines.deterministic import exhaustive, sat
 from boolsift.engines.deterministic.running import Sweep, exhaust, reached
 from boolsift.engines.deterministic.sampling import Sample
 from boolsift.engines.deterministic.symbolic import IN_PROCESS_EFFORT, Symbolic
+from boolsift.engines.estimates import runs_for
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.outcome import Outcome, Terminal, terminals_of
 from boolsift.engines.solve import DEFAULT_PRECISION, DEFAULT_SAMPLES, SolveOptions
@@ -118,12 +119,12 @@ class ByDeadline:
         fits = sweep.count <= 1 << exhaustive.MAX_SIZE and seconds < budget.remaining
         effort = _KERNEL_LOAD_EFFORT + seconds * 1e6 / 10 if fits else math.inf
         try:
-            trial = Limits(budget, min(effort, IN_PROCESS_EFFORT))
+            trial = Limits(budget, min(effort, IN_PROCESS_EFFORT, self.options.patience))
             return _symbolic(system, self.symbolic, trial)
         except OverBudget as stop:
             if not fits and stop.reason in ("size", "time"):
                 raise
-        if not fits or seconds > _MOMENT:
+        if not fits or seconds > min(_MOMENT, self.options.patience / 1e6):
             if self.precision:
                 raise OverBudget("effort")
             self._first_runs()
@@ -140,7 +141,8 @@ class ByDeadline:
     def _first_runs(self) -> Sample:
         if self.runs is None:
             self.runs = Sample(self.system, seed=self.seed)
-            first = min(self.samples or DEFAULT_SAMPLES, DEFAULT_SAMPLES)
+            wanted = runs_for(self.precision) if self.precision else self.samples
+            first = min(wanted or DEFAULT_SAMPLES, DEFAULT_SAMPLES)
             self.runs.extend(first, self.budget.part(0.1), self.jobs)
         return self.runs
 
@@ -159,7 +161,8 @@ class ByDeadline:
         return self._outcome(runs, reason)
 
     def _outcome(self, runs: Sample, reason: str | None) -> Outcome:
-        outcome = reached(runs.outcome(self.known or self.symbolic.cycles), self.system.start)
+        sampled = runs.outcome(self.known or self.symbolic.cycles, self.precision)
+        outcome = reached(sampled, self.system.start)
         return replace(outcome, stopped_by=reason or outcome.stopped_by)
 
     def _show(self) -> None:
@@ -175,7 +178,7 @@ def _so_far(outcome: Outcome, names: Sequence[str]) -> str:
     shown = [pair for pair in zip(names, outcome.shares, strict=False) if not pair[1].exact]
     commonest = ("commonest attractor", outcome.estimate(max(outcome.weights.values(), default=0)))
     return "so far: " + ", ".join(
-        f"{name} {100 * share:.2f} ± {100 * max(share.high - share, share - share.low):.2f}%"
+        f"{name} {100 * share:.2f} ± {100 * share.reach:.2f}%"
         for name, share in shown[:2] or [commonest]
     )
 

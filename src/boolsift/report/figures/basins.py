@@ -58,7 +58,7 @@ def basin_shares(sheet: s.Sheet, found: AttractorSet) -> None:
         bar_chart(sheet, rows, _TITLE, "log")
     else:
         _by_rank(sheet, found)
-    if not found.exact:
+    if not found.outcome.exact:
         sheet.note(SAMPLED if len(found) <= SHOWN else "Shares are sampled; grey is 95% intervals.")
 
 

@@ -102,16 +102,15 @@ def _mean_level(found: AttractorSet, phenotype: str) -> str:
 def count_sentence(found: AttractorSet) -> str:
     where = f"Under {update_name(found.update)}, {found.network.name}"
     fixed, start = found.fixed_point_count, found.conditions.start
+    if not found.attractors and found.outcome.unmapped:
+        return f"{where} reached only complex attractors that were not mapped."
     if not found.attractors:
         return f"{where} reached no attractor within the limits."
     cycle = found.conditions.update.oscillation
     more = "" if found.complete else "at least "
     if not found.complete and not start and fixed is not None:
-        others = (
-            f"at least {plural(len(found.cycles), cycle)}"
-            if found.cycles
-            else f"perhaps {cycle}s too"
-        )
+        cycles = len(found.cycles) + bool(found.outcome.unmapped)
+        others = f"at least {plural(cycles, cycle)}" if cycles else f"perhaps {cycle}s too"
         return f"{where} has {plural(fixed, 'fixed point')}, and {others}."
     verb = "can reach, from this start," if start else "has"
     kinds = ((len(found.fixed_points), "fixed point"), (len(found.cycles), cycle))
@@ -122,7 +121,9 @@ def count_sentence(found: AttractorSet) -> str:
 def _likeliest(found: AttractorSet) -> Estimate | None:
     """The largest share, or None if sampling cannot tell it from the second largest."""
     weights = heapq.nlargest(2, found.outcome.weights.values())
-    first, second = map(found.outcome.estimate, weights)
+    first, second = map(
+        found.outcome.estimate, (weights[0], max(weights[1], found.outcome.unmapped))
+    )
     return first if first.exact or exceeds(first, second) else None
 
 
