@@ -181,6 +181,12 @@ def test_layouts_of_starts(table, text, share):
     assert shares(PATH, start=table(text)) == pytest.approx({"Growth": share})
 
 
+def test_a_node_may_be_called_no(table):
+    guard = Network({"NO": "NO", "Closure": "NO"})
+    assert shares(guard, start=table("NO,Closure|1,0")) == {"Closure": 1}
+    assert checked(guard, table("NO,Closure|no,no")) == [({"NO": 0}, "never Closure", "pass")]
+
+
 def test_whole_states_keep_their_nodes_together(table):
     memory = Network({"x1": "x1", "x2": "x2", "s": "s"}, annotations=GRADED.annotations)
     memory = memory.with_phenotypes({"Both": "s & X = 2", "Low": "X = 1"})

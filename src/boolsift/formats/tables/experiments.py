@@ -51,7 +51,8 @@ class ExperimentTable:
         table = Table.read(network, given, _HEADINGS, is_heading=self._is_heading)
         self._table = table
         _refuse_other_tools(table)
-        # Each of these has the names of some columns, and says what they are about.
+        # By the name of a column: whether a list's bare nodes are gains, the node that is held,
+        # the holds that a 1 switches on, and the node that is measured.
         self._lists: dict[str, bool | None] = {}
         self._held: dict[str, str] = {}
         self._switched: dict[str, list[str]] = {}
@@ -116,7 +117,9 @@ class ExperimentTable:
             for column in (table.column("name"), table.column("expect"))
         )
         self._names_hold = True
-        for line, name in names.items() if not (self._held or self._switched) else ():
+        if self._held or self._switched:
+            return
+        for line, name in names.items():
             # "p53 pulses" only describes "sometimes p53", but "no p53" may be a lost hold.
             unclaimed = set(name.split()) - set(re.split(r"[\s!&|()]", claims.get(line, "")))
             if table.speaks_of_model(" ".join(unclaimed - {*self._measured.values()})):

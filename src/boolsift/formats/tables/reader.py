@@ -125,13 +125,12 @@ class Table:
         texts = _texts(header) + [""] * (max(map(len, self.rows)) - len(header))
         texts = ["" if re.fullmatch(r"Unnamed: \d+", text) else text for text in texts]  # pandas
         self.columns = [Column(self, index, text) for index, text in enumerate(texts)]
-        known, words = _known(headings), list(map(folded, texts))
-        for column, word in zip(self.columns, words, strict=True):
+        known, words = _known(headings), set(map(folded, texts))
+        for column in self.columns:
+            word = folded(column.heading)
             name = known.get(word, "")
-            if (
-                word == name or not name or name not in words
-            ):  # A column's own name beats its others.
-                column.name = name
+            # A column's own name beats its other headings.
+            column.name = name if word == name or name not in words else ""
 
     @classmethod
     def read(
@@ -157,9 +156,9 @@ class Table:
         def headed(row: Cells) -> set[str]:
             # Only a header is read to its end, since a row may have 20,000 cells.
             texts = _texts(row, 50)
-            of_values = is_heading is None or any(map(_is_value, texts))
             found = {known.get(folded(text), "") for text in texts} - {""}
-            if is_heading and not of_values:
+            # A row with values is no header, though a node may be called NO.
+            if is_heading and not any(_is_value(t) and t not in network.names for t in texts):
                 found |= {t for t in _texts(row) if folded(t) not in known and is_heading(t)}
             return set() if is_comment(row) and len(found) < max(2, len(unheaded)) else found
 
@@ -277,9 +276,8 @@ class Table:
 
     def _left_out(self, rows: list[Cells], what: str) -> None:
         if rows:
-            shown = (
-                f"line {row[0].line} ('{next(c.text for c in row if c.text)}')" for row in rows
-            )
+            firsts = (next(cell for cell in row if cell.text) for row in rows)
+            shown = (f"line {cell.line} ('{cell.text}')" for cell in firsts)
             notice(self.source, f"left out as {what}: {listing(shown, most=5)}")
 
 
