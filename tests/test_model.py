@@ -12,8 +12,10 @@ from boolsift.model.schedule import resolve_schedule
 from boolsift.model.syntax import parse_expression as parse
 
 
-@pytest.fixture(params=["diagrams", "sat"])
+@pytest.fixture(params=["truth tables", "diagrams", "sat"])
 def reasoning(request, monkeypatch):
+    if request.param != "truth tables":
+        monkeypatch.setattr(logic, "MAX_TABULATED", 0)
     if request.param == "sat":
         monkeypatch.setattr(logic, "diagram", lambda _: None)
 

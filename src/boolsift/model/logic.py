@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 POSITIVE, NEGATIVE, DUAL = 1, -1, 0
 MAX_TANGLED = 5_000
 """Names in one diagram. Its operations recurse that deep, on a stack that may be small."""
-_TABULATED = 12
+MAX_TABULATED = 12
 """Up to so many names, a truth table is quicker to make than a diagram."""
 _THIRD, _PROBED = (1 << 256) - 1, (1 << 768) - 1
 
@@ -45,7 +45,7 @@ def equivalent(left: Expression, right: Expression) -> bool:
 
 
 def satisfiable(expression: Expression) -> bool:
-    if len(expression.names) <= _TABULATED:
+    if len(expression.names) <= MAX_TABULATED:
         return bool(expression.cached(_truth_table))
     function = diagram(expression)
     return _solve(expression) if function is None else function.satisfiable()
@@ -126,7 +126,7 @@ def _truth_table(expression: Expression) -> int:
 def _constant_value(expression: Expression) -> int | None:
     if is_read_once(expression):
         return None
-    if len(expression.names) <= _TABULATED:
+    if len(expression.names) <= MAX_TABULATED:
         table = expression.cached(_truth_table)
         return table & 1 if table in (0, _columns(len(expression.names))[0]) else None
     # Most rules take both values within a few states, which spares them a diagram.
@@ -198,7 +198,7 @@ def _literal(part: Expression) -> tuple[str, int] | None:
 
 def _effects(expression: Expression, index: int) -> tuple[bool, bool]:
     """Can switching one name on raise the value, and can it lower it?"""
-    if len(expression.names) <= _TABULATED:
+    if len(expression.names) <= MAX_TABULATED:
         table, named = expression.cached(_truth_table), _columns(len(expression.names))[1][index]
         changed = (table ^ table << (1 << index)) & named
         return bool(changed & table), bool(changed & ~table)
