@@ -35,6 +35,11 @@ def test_held_variables_stay_put_while_the_blocks_take_turns():
             assert naive_circuits.step(held, start) == state
 
 
+def test_what_is_upstream_of_each_variable_is_the_same_found_together_or_alone():
+    for _, size, circuit in cases():
+        assert circuit.upstreams() == [circuit.upstream(1 << i) for i in range(size)]
+
+
 def test_what_percolates_holds_in_every_attractor():
     followed = 0
     for rng, size, circuit in cases():

@@ -200,7 +200,8 @@ def _activity(weights: Mapping[Cycle, int], watch: Circuit) -> tuple[Estimate, .
             scale = weight * (period // length)
             sums = [s + scale * (c & lanes).bit_count() for s, c in zip(sums, columns, strict=True)]
     total = sum(weights.values()) * period
-    return tuple(Estimate.of(weight, total) for weight in sums)
+    estimates = {weight: Estimate.of(weight, total) for weight in set(sums)}  # Most are 0 or 1.
+    return tuple(estimates[weight] for weight in sums)
 
 
 def _lanes(weights: Sequence[int], length: int) -> list[tuple[int, int]]:

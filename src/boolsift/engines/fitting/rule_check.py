@@ -53,7 +53,7 @@ def influence(goal: Goal) -> Callable[[Sequence[int]], bool]:
     It could not if something unwanted goes on among the variables that they do not influence.
     """
     size = goal.circuit.size
-    downstream = transpose([goal.circuit.upstream(1 << i) for i in range(size)], size)
+    downstream = transpose(goal.circuit.upstreams(), size)
 
     @functools.cache
     def suffices(reached: int) -> bool:

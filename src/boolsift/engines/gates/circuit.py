@@ -78,6 +78,21 @@ class Circuit:
             variables |= fresh
         return variables
 
+    def upstreams(self) -> list[int]:
+        """`upstream` of each variable by itself. Later ones build on the earlier ones."""
+        found: list[int] = []
+        for own in range(self.size):
+            reached = waiting = 1 << own
+            while waiting:
+                i = (waiting & -waiting).bit_length() - 1
+                if i < own:
+                    reached, waiting = reached | found[i], waiting & ~found[i]
+                else:
+                    fresh = self.supports[i] & ~reached
+                    reached, waiting = reached | fresh, waiting ^ 1 << i | fresh
+            found.append(reached)
+        return found
+
     def restrict(
         self, keep: Sequence[int], state: int = 0, outputs: Iterable[int] | None = None
     ) -> Circuit:

@@ -61,7 +61,7 @@ def long_run(circuit: Circuit) -> Narrowed:
 
 def deciding_variables(circuit: Circuit, cycles: Collection[Cycle]) -> list[int]:
     """Find a small set of variables that reads no others and tells all `cycles` apart."""
-    above = [circuit.upstream(1 << i) for i in range(circuit.size)]
+    above = circuit.upstreams()
     kept = sum(1 << i for i in with_feedback(circuit)[0])
     for component in sorted({above[i] for i in members(kept)}, key=lambda m: (-m.bit_count(), m)):
         fewer = sum(1 << i for i in members(kept) if above[i] & component != component)

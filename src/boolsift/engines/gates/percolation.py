@@ -34,12 +34,24 @@ class Percolated(NamedTuple):
 def percolate(circuit: Circuit) -> Percolated:
     """Find the variables that end at one value from every start. Hold any with `holding` first."""
     constants, keep = dict[int, int](), list(range(circuit.size))
-    while fresh := {i: output for i, output in enumerate(circuit.outputs) if output < 2}:
+    while fresh := _plain_constants(circuit):
         constants |= {keep[i]: value for i, value in fresh.items()}
         free = [i for i in range(circuit.size) if i not in fresh]
         circuit = circuit.restrict(free, sum(value << i for i, value in fresh.items()))
         keep = [keep[i] for i in free]
     return Percolated(constants, keep, circuit)
+
+
+def _plain_constants(circuit: Circuit) -> dict[int, int]:
+    """What percolates in three-valued logic, which is much quicker than folding the circuit."""
+    found = {i: output for i, output in enumerate(circuit.outputs) if output < 2}
+    values, known = [(1, 1)] * circuit.size, 0
+    while known < len(found):
+        known = len(found)
+        for i, value in found.items():
+            values[i] = value, 1 - value
+        found |= {i: on for i, (on, off) in enumerate(evaluate(circuit, 1, values)) if on != off}
+    return found
 
 
 def subspaces(columns: Sequence[int], ones: int, free: Sequence[int] = ()) -> list[Ternary]:
