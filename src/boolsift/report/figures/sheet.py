@@ -89,11 +89,15 @@ def render(figure: Figure, form: str) -> bytes:
 
 
 class _BrowserText(RendererSVG):
-    """A browser draws the text in its own fonts, so a character that ours lacks is no fault."""
+    """A browser draws the text in its own fonts, so the sizes of the characters are exact enough.
+
+    That is much quicker than setting each text, and a character that our font lacks is no fault.
+    """
 
     def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
-        known = "".join(c if _font().get_char_index(ord(c)) else "—" for c in s)
-        return super().get_text_width_height_descent(known, prop, ismath)
+        scale = prop.get_size_in_points()
+        widths, tops, bottoms = zip(*map(_extent, s or " "), strict=True)
+        return scale * sum(widths), scale * (max(tops) - min(bottoms)), -scale * min(bottoms)
 
 
 def page_svg(figure: Figure) -> str:
@@ -181,15 +185,18 @@ def label(text: str, most: int = 30) -> str:
 
 def inches(texts: Sequence[str], size: float = FONT) -> float:
     """The width of the widest text. A browser that lacks our font falls back on narrower ones."""
-    return max((sum(map(_advance, text)) for text in texts), default=0) * size / 72
+    return max((sum(_extent(c)[0] for c in text) for text in texts), default=0) * size / 72
 
 
 @functools.cache
-def _advance(character: str) -> float:
+def _extent(character: str) -> tuple[float, float, float]:
+    """A character's width, top and bottom, in units of the font's size."""
     font = _font()
     if not font.get_char_index(ord(character)):
-        return 1.0
-    return font.load_char(ord(character)).linearHoriAdvance / 65536 / 100
+        return 1.0, 0.75, 0.0
+    glyph = font.load_char(ord(character))
+    _, bottom, _, top = glyph.bbox
+    return glyph.linearHoriAdvance / 65536 / 100, top / 64 / 100, bottom / 64 / 100
 
 
 @functools.cache
