@@ -14,6 +14,7 @@ from boolsift.errors import BoolsiftError, InputError
 from boolsift.runtime import chunks, pool
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.progress import monitored_call
 
 
 class Immediate(Executor):
@@ -145,3 +146,19 @@ def test_a_chunk_that_nobody_waits_for_stops():
     with pytest.raises(OverBudget), Runner({}, jobs=1) as runner:
         list(runner.map("spin", _spin, None, [turns], budget=Budget(0.1)))
     wait_until(lambda: not turns[0].is_alive())
+
+
+def test_one_call_s_runners_share_their_processes_which_end_with_the_call():
+    def first_other_process():
+        with Runner({}, jobs=2) as runner:
+            pids = set()
+            tasks = itertools.takewhile(lambda _: len(pids) < 2, itertools.count())
+            for _, pid in runner.map("", w.nap, 0.01, tasks, budget=Budget(60)):
+                pids.add(pid)
+        return pids - {os.getpid()}
+
+    with monitored_call():
+        pool.start_spare("chunk_work", jobs=2)
+        first, second = first_other_process(), first_other_process()
+    assert first & second
+    assert not any(map(psutil.pid_exists, first | second))

@@ -105,7 +105,7 @@ def run() -> None:
     """The installed command."""
     # Our own threads use the cores; a pool of idle BLAS threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # Imports make many objects and little garbage.
+    gc.set_threshold(100_000, 100)  # Imports make many objects and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

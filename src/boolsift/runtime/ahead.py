@@ -7,7 +7,6 @@ is started until a kernel is missing from that cache, so later runs pay nothing 
 from __future__ import annotations
 
 import contextlib
-import gc
 import importlib
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
@@ -58,6 +57,5 @@ class KernelsAhead:
 
 
 def _compile(module: str, name: str) -> None:
-    gc.set_threshold(100_000)  # Compiling makes many objects and little garbage.
     kernel = getattr(importlib.import_module(module), name)
     kernel.compile(kernel.declared_types())

@@ -6,9 +6,12 @@ import threading
 import time
 from collections.abc import Callable
 from contextvars import Context, ContextVar
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from boolsift.runtime.ahead import KernelsAhead
+
+if TYPE_CHECKING:
+    from boolsift.runtime.workers import Worker
 
 R = TypeVar("R")
 
@@ -43,13 +46,15 @@ class Call(NamedTuple):
 
     Once it is `cancelled` its deadlines have all passed, and it makes its best answer so far. Once
     it is `abandoned`, even work that has no deadline ends. `ahead` has the kernels that it expects
-    to need, and `announced` the task that a monitor is being told of, if there is one.
+    to need, `spares` its idle worker processes, and `announced` the last task that a monitor was
+    told of. All three are None outside any call.
     """
 
     clock: Clock
     cancelled: Callable[[], bool] = lambda: False
     abandoned: Callable[[], bool] = lambda: False
     ahead: KernelsAhead | None = None
+    spares: list[Worker] | None = None
     announced: list[Any] | None = None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import functools
 import importlib
 import queue
 import threading
@@ -13,7 +14,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from boolsift.runtime.budget import Budget, OverBudget
-from boolsift.runtime.calls import in_this_call
+from boolsift.runtime.calls import CALL, in_this_call
 from boolsift.runtime.executors import DEATHS, Workload, stopped
 from boolsift.runtime.places import run_chunk
 from boolsift.runtime.threads import CHUNK_THREAD
@@ -21,6 +22,9 @@ from boolsift.runtime.workers import Worker
 
 LONG_SECONDS = 0.7
 """Work that has taken this long is worth the start of processes."""
+_HAND_OVER = 12
+"""Processes take over all the work after so many times that long, divided by the jobs."""
+_SPARE_BYTES = 1 << 28
 _ATTEMPTS = 3
 _GRACE_SECONDS = 0.5
 
@@ -28,8 +32,9 @@ _GRACE_SECONDS = 0.5
 class Pool:
     """Threads that take chunks from one queue, so that the caller stays free to stop.
 
-    Chunks that release the interpreter lock get `jobs` threads. Others begin on one thread, which
-    hands over to `jobs` processes if the work proves long, and carries on while they start.
+    Chunks that release the interpreter lock get `jobs` threads. Others begin on one thread. If the
+    work proves long, processes join it, and in the end take over from it. Processes that the call
+    has to spare, from an earlier pool or from `start_spare`, join at once.
     """
 
     def __init__(self, jobs: int, releases_gil: bool) -> None:
@@ -39,17 +44,22 @@ class Pool:
         self._here: list[threading.Thread] = []
         self._away: list[threading.Thread] = []
         self._processes: list[Worker] = []
+        self._busy: set[Worker] = set()
+        self._spares = CALL.get().spares
         self._lock = threading.Lock()
         self._began = time.monotonic()
         self._module = __name__
         self._handed_over = self._closed = False
 
     def workers(self) -> int:
-        long = time.monotonic() - self._began > LONG_SECONDS
-        if long and self._size_here < self._jobs:
-            wanted = min(self._jobs, self._queue.qsize() + 1) if self._queue.qsize() else 0
-            while len(self._away) < wanted:
-                self._away.append(_spawn(self._serve_away))
+        age = time.monotonic() - self._began
+        if self._size_here < self._jobs and (waiting := self._queue.qsize()):
+            hand_over = age > _HAND_OVER * LONG_SECONDS / self._jobs
+            wanted = min(self._jobs if hand_over else self._jobs - 1, waiting + 1)
+            while len(self._away) < wanted and (self._spares or age > LONG_SECONDS):
+                spare = self._spares.pop() if self._spares else None
+                self._processes += [spare] if spare else []
+                self._away.append(_spawn(functools.partial(self._serve_away, spare)))
         return self._jobs
 
     def start(self, workload: Workload, task: object, whole: bool) -> Future[Any]:
@@ -64,7 +74,11 @@ class Pool:
         with self._lock:
             self._closed = True
             for process in self._processes:
-                process.close()
+                idle = process not in self._busy
+                if self._spares is not None and idle and 0 < process.memory() < _SPARE_BYTES:
+                    self._spares.append(process)
+                else:
+                    process.close()
         for _ in self._here + self._away:
             self._queue.put(None)
         # A thread cannot be killed: one that outlasts the grace ends with its native call.
@@ -78,10 +92,10 @@ class Pool:
         while not self._handed_over and self._serve(Workload.run):
             pass
 
-    def _serve_away(self) -> None:
+    def _serve_away(self, spare: Worker | None) -> None:
         try:
-            process = self._new_process()
-            process.submit(_preload, self._module).result()
+            process = spare or self._new_process()
+            self._ask(process, _preload, self._module)
         except (OSError, ImportError, OverBudget):
             return  # Where processes cannot start, the first thread does it all.
 
@@ -89,15 +103,25 @@ class Pool:
             nonlocal process
             for _ in range(_ATTEMPTS):
                 with contextlib.suppress(OverBudget):  # It died, or ran out of memory.
-                    return process.submit(_answer, *workload.arguments(task, False)).result() or (
-                        process.submit(_answer, *workload.arguments(task, True)).result()
+                    return self._ask(process, _answer, *workload.arguments(task, False)) or (
+                        self._ask(process, _answer, *workload.arguments(task, True))
                     )
                 process.close()
                 process = self._new_process()
             raise stopped(DEATHS)
 
         while self._serve(run):
-            self._handed_over = True
+            self._handed_over = len(self._away) == self._jobs
+
+    def _ask(self, process: Worker, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Have a process answer. One that fails to is never kept as a spare."""
+        with self._lock:
+            if self._closed:
+                raise OverBudget("time")
+            self._busy.add(process)
+        answer = process.submit(function, *arguments).result()
+        self._busy.remove(process)
+        return answer
 
     def _serve(self, run: Callable[[Workload, object], Any]) -> bool:
         """Run the next chunk, and say whether there may be more."""
@@ -121,6 +145,14 @@ class Pool:
                 raise OverBudget("time")
             self._processes.append(Worker())
             return self._processes[-1]
+
+
+def start_spare(module: str, jobs: int) -> None:
+    """Start a process now, and have it import `module`, for chunks that this call will run."""
+    if jobs > 1 and (spares := CALL.get().spares) is not None:
+        with contextlib.suppress(OSError):
+            spares.append(Worker())
+            spares[-1].submit(_preload, module)
 
 
 def _answer(*arguments: Any) -> bytes | OverBudget | None:

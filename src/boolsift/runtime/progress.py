@@ -118,7 +118,7 @@ def monitored_call() -> Iterator[Call]:
         return any(time.monotonic() >= monitor._cancelled_at + seconds for monitor in monitors)
 
     ahead = KernelsAhead()
-    call = Call(Clock(), ahead=ahead, announced=[])
+    call = Call(Clock(), ahead=ahead, spares=[], announced=[])
     if monitors:
         call = call._replace(
             cancelled=lambda: cancelled_for(0), abandoned=lambda: cancelled_for(_GRACE_SECONDS)
@@ -129,6 +129,8 @@ def monitored_call() -> Iterator[Call]:
     finally:
         CALL.reset(token)
         ahead.close()
+        for worker in call.spares or ():
+            worker.close()
 
 
 def status(text: str) -> None:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import os
 import pickle
 import queue
@@ -39,7 +40,7 @@ class Worker:
         self._child = _Child(functools.partial(serve, os.getpid()))
         self._guard: _Child | None = None
         self._pid: int | None = None
-        self._lock = threading.Lock()
+        self._lock, self._turn = threading.Lock(), threading.Lock()
 
     def submit(self, function: Callable[..., R], *args: Any) -> Future[R]:
         """Start a call. If the process dies, the future raises ``OverBudget("memory")``."""
@@ -83,10 +84,11 @@ class Worker:
 
     def _exchange(self, call: bytes, future: Future[Any]) -> None:
         try:
-            if self._pid is None:
-                self._greet()
-            self._child.send(call)
-            failed, value = self._child.receive()
+            with self._turn:
+                if self._pid is None:
+                    self._greet()
+                self._child.send(call)
+                failed, value = self._child.receive()
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             failed, value = True, OverBudget("memory")
         if failed:
@@ -188,6 +190,7 @@ def serve(parent: int) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What native libraries print must not land among the answers.
     share_heaps()
+    gc.set_threshold(100_000, 100)  # As in the installed command.
     pickle.dump((os.getpid(), lifelines.tie_to(parent)), answers)
     answers.flush()
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()

@@ -48,6 +48,7 @@ from boolsift.options import option
 from boolsift.runtime.budget import Abandoned, Budget
 from boolsift.runtime.calls import CALL, compile_ahead
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.pool import start_spare
 from boolsift.runtime.threads import count_jobs
 
 DEFAULT_SECONDS = 120.0
@@ -55,6 +56,8 @@ R = TypeVar("R")
 
 _SETTINGS = 32
 """The most rows in the table by input."""
+_QUICK_NODES = 16
+"""Up to so many nodes, the stages are over before a worker process could help."""
 _MOST_INPUTS = 10
 """With more free inputs, attractors number thousands, and no core, census or repair is of use."""
 
@@ -120,6 +123,8 @@ def analyze(
     )
     late = "census.basin_kernels", "census.tree_kernels", "fitting.unknown_rules_kernels"
     compile_ahead(*late, jobs=run.jobs)
+    if len(network.free) > _QUICK_NODES:
+        start_spare("boolsift.analysis.fitting.search", run.jobs)
     run.stage("info", 0.02, lambda seconds: info(network, time_limit=seconds))
     found = run.stage("attractors", 0.3, run.find_attractors)
     synchronous = run.compare_updates(found)
