@@ -10,6 +10,11 @@ from boolsift.analysis.attractors.by_input import InputSetting as InputSetting
 from boolsift.analysis.checking.check import check as check
 from boolsift.analysis.checking.result import Check as Check
 from boolsift.analysis.checking.result import CheckedCondition as CheckedCondition
+from boolsift.analysis.cohort.cohort import cohort as cohort
+from boolsift.analysis.cohort.result import Cohort as Cohort
+from boolsift.analysis.cohort.result import DrugSummary as DrugSummary
+from boolsift.analysis.cohort.result import Member as Member
+from boolsift.analysis.cohort.result import Response as Response
 from boolsift.analysis.comparison.compare import Comparison as Comparison
 from boolsift.analysis.comparison.compare import Shift as Shift
 from boolsift.analysis.comparison.compare import compare as compare

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from typing import Any
 
-_SILENT = ContextVar("silent", default=False)
+_SILENCED: ContextVar[list[str] | None] = ContextVar("silenced", default=None)
 
 
 class BoolsiftError(Exception):
@@ -71,18 +71,21 @@ def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("boolsift."):
         frame, level = frame.f_back, level + 1
-    if not _SILENT.get():
+    if (silenced := _SILENCED.get()) is None:
         warnings.warn(message, BoolsiftWarning, stacklevel=level)
+    else:
+        silenced.append(message)
 
 
 @contextlib.contextmanager
-def without_warnings() -> Iterator[None]:
-    """Silence `warn` in this thread alone; ``warnings.catch_warnings`` would affect them all."""
-    token = _SILENT.set(True)
+def without_warnings() -> Iterator[list[str]]:
+    """Collect what `warn` would say in this thread; ``warnings.catch_warnings`` affects all."""
+    silenced: list[str] = []
+    token = _SILENCED.set(silenced)
     try:
-        yield
+        yield silenced
     finally:
-        _SILENT.reset(token)
+        _SILENCED.reset(token)
 
 
 def nearest(name: str, choices: Iterable[str]) -> str | None:

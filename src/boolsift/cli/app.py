@@ -32,6 +32,7 @@ SECTIONS = {
     "Test it against experiments, and repair it": ("check", "fit"),
     "Find treatments": (
         "screen",
+        "cohort",
         "control",
     ),
     "Simplify, compare or convert it": ("reduce", "compare", "convert"),

@@ -8,11 +8,13 @@ from typer import Exit
 
 import boolsift
 from boolsift.cli import options as o
+from boolsift.errors import InputError
 
 _GOAL = "What a repair must do"
 _RULES = "Which rules are tried"
 _LIST = "Repeat it, or use commas."
 _WHICH = "its number in the table of `attractors`, one of its states, or all"
+_FOLDER = 20
 
 
 def fit(
@@ -57,6 +59,9 @@ def fit(
     destination: Path | None = o.option(
         "FILE", "Write MODEL with the best repair.", flags="-o --output"
     ),
+    folder: Path | None = o.option(
+        "FOLDER", f"Write MODEL with each of the {_FOLDER} best repairs, as a cohort."
+    ),
 ) -> None:
     """Find and rank new rules that remove the limit cycles, or meet a table of experiments.
 
@@ -68,6 +73,8 @@ def fit(
 
     if destination:
         check_writable(destination)
+    if folder:
+        _check_folder(folder)
     network, source = model.load(), None
     fixed = o.parse_fix(model.fix)
     if full is not None:  # The core may have lost a node that the full model must hold.
@@ -101,8 +108,32 @@ def fit(
             save(result.fitted, destination)
             caveat = ", which misses some rows" if partial else ""
             print(f"Wrote {destination}{caveat}", file=sys.stderr)
-    if destination and not result.fitted:
-        print(f"Did not write {destination}, as there is no repair.", file=sys.stderr)
+        if folder and result.rules:
+            _write_repairs(result, folder)
+    if unwritten := (not result.fitted and destination) or (not result.rules and folder):
+        print(f"Did not write {unwritten}, as there is no repair.", file=sys.stderr)
         raise Exit(1)
-    if result.status == "cut short" or (destination and partial):
+    if result.status == "cut short" or ((destination or folder) and partial):
         raise Exit(1)
+
+
+def _check_folder(folder: Path) -> None:
+    """Older files in the folder would pass for members of the cohort."""
+    if not folder.parent.is_dir() or folder.is_file() or any(folder.glob("[!.]*")):
+        raise InputError(f"cannot write to {folder}; name an empty folder, or a new one")
+
+
+def _write_repairs(result: "boolsift.Fit", folder: Path) -> None:
+    network, best = result.network, result.rules[:_FOLDER]
+    stored = network.annotations
+    suffix = "bnd" if stored.rates or stored.defaults.update == "async" else "bnet"
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make {folder}: {error.strerror}") from None
+    for rank, repair in enumerate(best, 1):
+        path, rules = folder / f"repair{rank:02}.{suffix}", repair.rules
+        comment = "; ".join(f"{node} = {rule}" for node, rule in rules.items())
+        boolsift.save(network.with_rules(rules), path, comment=f"Repair {rank}: {comment}")
+    caveat = "" if result.found else ", which miss some rows"
+    print(f"Wrote {len(best)} repaired models to {folder}{caveat}", file=sys.stderr)

@@ -110,15 +110,18 @@ def _shift(treated: Portion, untreated: Portion, count: int) -> ShareChange:
         return ShareChange(change, move, weighted_sum([(move, change)]) if move else _NOTHING)
     # Unsettled runs could add to either share, so they can close the gap from below.
     _, total, unsure, _, _ = untreated if change > 0 else treated
-    return ShareChange(change, move, _size(change, unsure / total))
+    return ShareChange(change, move, absolute(change, unsure / total))
 
 
 def _paired_shift(change: Estimate) -> ShareChange:
     move = 1 if exceeds(change, 0) else -1 if exceeds(0, change) else None
-    return ShareChange(change, move, _size(change))
+    return ShareChange(change, move, absolute(change))
 
 
-def _size(change: Estimate, unsure: float = 0) -> Estimate:
+def absolute(change: Estimate, unsure: float = 0) -> Estimate:
+    """The size of a change, less an `unsure` part that unsettled runs could account for."""
+    if change.exact:
+        return weighted_sum([(1 if change > 0 else -1, change)])
     least, most = max(0.0, change.low, -change.high), max(change.high, -change.low)
     return Estimate(max(abs(change) - unsure, least), (float(least), float(most)))
 

@@ -11,6 +11,7 @@ from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.display import Displayable
 from boolsift.report.figures import (
     basins,
+    cohort,
     control,
     grids,
     interventions,
@@ -76,6 +77,7 @@ _PANELS: dict[str, Callable[[Any], Any]] = {
     "structure": lambda structure: [wiring_panel(structure.network)],
     "attractors": attractor_panels,
     "check": grids.check_panels,
+    "cohort": cohort.cohort_panels,
     "proof": proof.proof_panels,
     "timecourse": timecourse.timecourse_panels,
     "census": schedules.census_panels,

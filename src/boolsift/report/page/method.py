@@ -51,6 +51,13 @@ _CITATIONS = {
         "Computation 29(129).",
         "10.1090/S0025-5718-1975-0373371-6",
     ),
+    "profile": Citation(
+        "Models of patients",
+        "Béal J, Montagud A, Traynard P, Barillot E, Calzone L (2019). Personalization of logical "
+        "models with multi-omics data allows clinical stratification of patients. Frontiers in "
+        "Physiology 9, 1965.",
+        "10.3389/fphys.2018.01965",
+    ),
     "aeon": Citation(
         "Asynchronous attractors and basins",
         "Beneš N, Brim L, Huvar O, Pastva S, Šafránek D, Šmijáková E (2022). AEON.py: Python "

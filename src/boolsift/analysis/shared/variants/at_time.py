@@ -13,7 +13,6 @@ from boolsift.analysis.shared.variants.paired import PairedChange
 from boolsift.analysis.shared.variants.question import Compiled, Question, compile_variant
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.population import instant
-from boolsift.engines.population.intervals import intervals
 from boolsift.model.variant import Variant
 
 _ERROR = 1e-12
@@ -100,11 +99,10 @@ class _Reading:
     def sampled_answer(self) -> Answer:
         runs, figures = self.attempt.runs, []
         if self.question.activity:
-            mask, (low, high) = self.arms[0].mask, intervals(self.hits, runs)
-            ends = zip(self.hits.tolist(), low.tolist(), high.tolist(), strict=True)
+            mask = self.arms[0].mask
             figures = [
-                Estimate(hits / runs, None if mask >> i & 1 else (least, most))
-                for i, (hits, least, most) in enumerate(ends)
+                Estimate.of(hits, runs) if mask >> i & 1 else Estimate.sampled(hits, runs)
+                for i, hits in enumerate(self.hits.tolist())
             ]
         watched = self.hits[self.size :].tolist()
         own = range(len(self.network.phenotypes), self.outputs)

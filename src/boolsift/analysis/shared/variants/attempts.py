@@ -32,11 +32,12 @@ def for_verdicts(baseline: Answer | None) -> list[Attempt]:
     return [first if baseline is None or baseline.exact else first._replace(effort=QUICK), *later]
 
 
-def for_a_time(baseline: Answer | None, *, verdicts: bool) -> list[Attempt]:
-    """All variants get the same runs, so that each pairs up with the baseline's."""
+def for_a_time(count: int, baseline: Answer | None, *, verdicts: bool) -> list[Attempt]:
+    """All `count` variants get the same runs as any baseline, so that their figures pair up."""
     if verdicts:
         return [Attempt(4e5, RUNS_AT_A_TIME), Attempt(HARD, 1 << 16), Attempt(HARD, 1 << 19)]
-    return [Attempt(HARD / 4 if baseline is None or baseline.exact else 0, RUNS_AT_A_TIME)]
+    runs = RUNS_AT_A_TIME if baseline or count <= 2000 else RUNS_AT_A_TIME // 4
+    return [Attempt(HARD / 4 if baseline is None or baseline.exact else 0, runs)]
 
 
 def for_a_glance(system: System, baseline: Answer | None) -> Attempt:

@@ -67,7 +67,7 @@ def solve_many(
     if baseline and known:
         work.take(first, baseline)
     if question.at is not None:
-        ladder = attempts.for_a_time(baseline, verdicts=verdicts)
+        ladder = attempts.for_a_time(len(variants), baseline, verdicts=verdicts)
     elif verdicts:  # check, and the holds of reduce
         ladder = attempts.for_verdicts(baseline)
     elif settled is None:  # predictions, and the retests of a screen's hits

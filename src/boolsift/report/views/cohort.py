@@ -1,0 +1,252 @@
+"""The view of a cohort."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from boolsift.analysis.cohort.result import Cohort, DrugSummary, Member, Response
+from boolsift.analysis.shared.activity import is_graded
+from boolsift.engines.estimates import Estimate
+from boolsift.model.perturbation import spell_holds
+from boolsift.options import option
+from boolsift.report.blocks import (
+    MAX_ROWS,
+    Block,
+    Cell,
+    Note,
+    Number,
+    Table,
+    Text,
+    listing,
+    percent,
+    plural,
+)
+from boolsift.report.values import estimate_data, fields, intervals, low_high, plain
+from boolsift.report.views.conditions import (
+    condition_blocks,
+    condition_data,
+    time_words,
+    update_name,
+)
+from boolsift.report.views.screen_findings import formula
+
+_COLUMNS, _NAMED = 6, 5
+_VERDICTS = {True: "responds", False: "resists", None: "undecided"}
+
+
+def findings(found: Cohort) -> Iterator[str]:
+    were = "was" if len(found) == 1 else "were"
+    under = f", untreated and under {plural(len(found.drugs), 'drug')}" if found.drugs else ""
+    how = "" if found.from_files else f" under {update_name(found.conditions.update)}"
+    yield (
+        f"{plural(len(found), 'member')} of {found.name} {were} run{how}, and read "
+        f"{time_words(found.at)}{under}."
+    )
+    if found.failed:
+        yield f"{len(found.failed):,} more could not be run: {listing(found.failed, _NAMED)}."
+    if found.drugs:
+        yield from _drug_findings(found)
+    elif len(found) > 1:
+        yield from (_spread(found, name) for name in main_phenotypes(found, 3))
+
+
+def main_phenotypes(found: Cohort, most: int) -> list[str]:
+    """Choose the phenotypes in the score, and then those in which the members differ most."""
+
+    def interest(name: str) -> tuple[bool, float]:
+        figures = _untreated(found, name).values()
+        return name not in found.weights, min(figures) - max(figures)
+
+    return sorted(found.phenotypes, key=interest)[:most]
+
+
+def measure(found: Cohort) -> str:
+    """What a drug's change is a change of."""
+    if found.weights:
+        return f"change in the score {formula(found.weights)}"
+    return "summed absolute change in the phenotypes"
+
+
+def _drug_findings(found: Cohort) -> Iterator[str]:
+    first, *others = found.by_drug
+    verb, everyone = "helps" if found.weights else "changes", len(found)
+    if found.weights:
+        yield f"A drug helps a member if it raises the score {formula(found.weights)}."
+    else:
+        yield (
+            "A member responds if any of its phenotypes changes, for better or worse. To say what "
+            f"counts as help, add {option('score')}."
+        )
+    if not first.responding:
+        doubt = any(summary.undecided for summary in found.by_drug)
+        yield f"No drug {'is shown to affect' if doubt else 'affects'} any member in that way."
+        return
+    level = [other.drug for other in others if len(other.responding) == len(first.responding)]
+    count = f"{len(first.responding):,} of {everyone:,}"
+    yield (
+        f"{first.drug} {verb} {f'the most members, {count}' if others else f'{count} members'}, "
+        f"with a mean change over all of {first.mean_change:+.2g}."
+        + (f" As many respond to {listing(level, _NAMED)}." if level else "")
+    )
+    yield _who(found, first)
+    if others and (lost := [member.name for member in found if not member.best_drugs]):
+        yield f"No drug is shown to work for {plural(len(lost), 'member')}: {listing(lost, _NAMED)}."
+
+
+def _who(found: Cohort, summary: DrugSummary) -> str:
+    place = list(found.drugs).index(summary.drug)
+    changes = {member.name: member.treatments[place].change for member in found}
+    strongest = sorted(summary.responding, key=changes.__getitem__, reverse=True)
+    groups = {
+        "Responding to it, most first": [f"{n} ({changes[n]:+.2g})" for n in strongest],
+        "Resisting it": summary.resisting,
+        "Undecided": summary.undecided,
+    }
+    return " ".join(f"{what}: {listing(names, _NAMED)}." for what, names in groups.items() if names)
+
+
+def _untreated(found: Cohort, phenotype: str) -> dict[str, Estimate]:
+    activities = {member.name: member.untreated.phenotype_activity for member in found}
+    return {name: own[phenotype] for name, own in activities.items() if phenotype in own}
+
+
+def _spread(found: Cohort, phenotype: str) -> str:
+    figures = _untreated(found, phenotype)
+    low, high = (pick(figures, key=figures.__getitem__) for pick in (min, max))
+    least, most = (_activity(found, phenotype, figures[name]) for name in (low, high))
+    if least == most:
+        return f"{phenotype} is {least} in every member."
+    return f"{phenotype} ranges from {least} in {low} to {most} in {high}."
+
+
+def blocks(found: Cohort) -> Iterator[Block]:
+    if not found.from_files:
+        yield Text("Before each member's profile is applied:")
+        yield from condition_blocks(found.network, found.conditions)
+    else:
+        yield Text("Each member runs as its own file says, but for the options that were given.")
+    if among := found.provenance.parameters.get("among"):
+        yield Text(f"Each member first settles, and starts from its cells that have {among}.")
+    if after := found.provenance.parameters.get("after"):
+        yield Text(f"Each member first settles under {spell_holds(after)}.")
+    yield from map(Note, found.notes)
+    shown = found.members[:MAX_ROWS]
+    if found.drugs:
+        yield _drugs(found)
+        yield _responses(found, shown)
+    names = main_phenotypes(found, _COLUMNS)
+    body: list[list[Cell]] = [
+        [m.name, *(_activity(found, n, m.untreated.phenotype_activity.get(n)) for n in names)]
+        for m in shown
+    ]
+    if names:
+        title = f"Untreated activities {time_words(found.at)}"
+        yield Table(title, ["Member", *names], body, total=len(found))
+    if hidden := len(found.phenotypes) - len(names):
+        yield Text(f"{option('csv')} also has the other {plural(hidden, 'phenotype')}.")
+    if found.failed:
+        reasons = list(found.failed.items())[:MAX_ROWS]
+        yield Table("Members that failed", ["Member", "Reason"], reasons, total=len(found.failed))
+
+
+def _drugs(found: Cohort) -> Table:
+    body: list[list[Cell]] = [
+        [
+            drug,
+            spell_holds(found.drugs[drug]),
+            *map(len, groups),
+            Number(mean, f"{'' if found.exact else '~'}{mean:+.3f}"),
+        ]
+        for drug, *groups, mean in found.by_drug
+    ]
+    columns = ["Drug", "Holds", "Respond", "Resist", "Undecided", "Mean change"]
+    return Table("Drugs, by the members that respond", columns, body)
+
+
+def _responses(found: Cohort, shown: Sequence[Member]) -> Table:
+    place = {drug: i for i, drug in enumerate(found.drugs)}
+    drugs = [summary.drug for summary in found.by_drug[: _COLUMNS - 1]]
+
+    def change(row: Response) -> Number:
+        mark = {True: "", False: " r", None: " ?"}[row.responds]
+        return Number(row.change, f"{'' if row.change.exact else '~'}{row.change:+.3f}{mark}")
+
+    def best(member: Member) -> str:
+        first, *level = member.best_drugs or ("none",)
+        return f"{first} (or {listing(level, 2)})" if level else first
+
+    body: list[list[Cell]] = [
+        [m.name, best(m), *(change(m.treatments[place[drug]]) for drug in drugs)] for m in shown
+    ]
+    title = f"Each member's {measure(found)} (r resists, ? is undecided)"
+    heading = "Best drug" if found.weights else "Strongest drug"
+    return Table(title, ["Member", heading, *drugs], body, total=len(found))
+
+
+def _activity(found: Cohort, name: str, figure: Estimate | None) -> Cell:
+    if figure is None:
+        return ""
+    graded = figure > 1 or (name in found.network.phenotypes and is_graded(found.network, name))
+    text = f"{figure:.3g}" if graded else percent(figure).text
+    return Number(figure, text if figure.exact else f"~{text}")
+
+
+def data(found: Cohort) -> dict[str, Any]:
+    return {
+        **({} if found.from_files else condition_data(found.network, found.conditions)),
+        **fields(found, "at", "phenotypes", "weights", "drugs"),
+        "by_drug": [plain(summary._asdict()) for summary in found.by_drug],
+        "members": [
+            {
+                **fields(member, "name", "fix", "best_drugs"),
+                "untreated": _response_data(member.untreated),
+                "treatments": list(map(_response_data, member.treatments)),
+            }
+            for member in found
+        ],
+        "failed": [{"name": name, "reason": reason} for name, reason in found.failed.items()],
+        "left": found.left,
+    }
+
+
+def _response_data(row: Response) -> dict[str, Any]:
+    treated = {**estimate_data("change", row.change), "responds": row.responds}
+    return {
+        **fields(row, "drugs", "phenotype_activity"),
+        "phenotype_activity_intervals": intervals(row.phenotype_activity),
+        **estimate_data("score", row.score),
+        **(treated if row.drugs else {}),
+        **fields(row, "runs", "unsettled", "exact"),
+    }
+
+
+def rows(found: Cohort) -> Iterator[list[Any]]:
+    """A row for each member and drug. The untreated rows have no drug."""
+    ends = ("", "_low", "_high")
+    yield [
+        *("member", "drug", "response", "best"),
+        *(f"{figure}{end}" for figure in ("score", "change") for end in ends),
+        *(f"activity{end}_{name}" for name in found.phenotypes for end in ends),
+        *("runs", "unsettled", "error"),
+    ]
+    for member in found:
+        for row in (member.untreated, *member.treatments):
+            cells: list[Any] = [member.name, "", None, None]
+            if row.drugs:
+                cells[1:] = (
+                    row.drugs[0],
+                    _VERDICTS[row.responds],
+                    row.drugs == member.best_drugs[:1],
+                )
+            for figure in (
+                row.score,
+                row.change,
+                *map(row.phenotype_activity.get, found.phenotypes),
+            ):
+                cells += (
+                    [None] * 3 if figure is None else (figure.value, *low_high(figure.interval))
+                )
+            yield [*cells, row.runs, row.unsettled, None]
+    for name, reason in found.failed.items():
+        yield [name, "", "failed", *[None] * (9 + 3 * len(found.phenotypes)), reason]
