@@ -15,7 +15,15 @@ KINDS = (
     *("network", "structure", "trajectory", "attractors", "sampled", "async", "trap_spaces"),
     *("census", "sampled_census", "class_count", "reduction", "comparison", "fit", "screen"),
     *("artefacts", "analysis", "paper", "check", "by_input", "proof", "witness"),
-    *("timecourse", "stepped", "updates", "fixed_point_core", "observed_fit"),
+    *(
+        "timecourse",
+        "stepped",
+        "updates",
+        "fixed_point_core",
+        "observed_fit",
+        "cohort",
+        "timed_screen",
+    ),
     *("control", "control_verdict"),
 )
 
@@ -83,5 +91,16 @@ def results():
         ),
         "control": boolsift.control(network, goal=f"!{quote(IMG)}", size=2, jobs=1),
         "control_verdict": boolsift.control(network, goal=quote(IMG), explain={CLOSE: 0}),
+        "cohort": boolsift.cohort(
+            network,
+            mutations=[{"": CLOSE, FORMULA: 1}, {"": FORMULA}, {"": MATHS, IMG: 0}],
+            drugs=[{"drug": n, "target": "p53_K", "effect": "inhibits"} for n in (IMG, FORMULA)],
+            score={MATHS: 1},
+            update="async",
+            at=2,
+            samples=256,
+            jobs=1,
+        ),
+        "timed_screen": boolsift.screen(network, update="async", at=2, samples=256, jobs=1),
         "paper": boolsift.reproduce_paper(jobs=1),
     }

@@ -30,6 +30,9 @@ LONG = {
         Network({f"n{i}": f"n{i}" for i in range(40)}), limit=10**9
     ),
     "check": lambda: boolsift.check(HARD, ROWS),
+    "cohort": lambda: boolsift.cohort(
+        HARD, mutations=[{"": i, f"n{i}": 1} for i in range(1, 100)], update="async", at=1000
+    ),
     "census": lambda: boolsift.census(boolsift.load("nsclc31"), sample=10**8),
     "count_classes": lambda: boolsift.count_classes(HARD),
     "prove": lambda: boolsift.prove(HARD),

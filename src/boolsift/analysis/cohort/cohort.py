@@ -115,8 +115,13 @@ def cohort(
     table = {} if drugs is None else read_drugs(every_node, drugs)
     if update is None and expression is not None:
         update = "async"
-    given = {"update": update, "start": start, "constants": constants, "rates": rates}
-    settling = chosen(among=among, after=after)
+    given: dict[str, Any] = {
+        "update": update,
+        "start": start,
+        "constants": constants,
+        "rates": rates,
+    }
+    settling: dict[str, Any] = chosen(among=among, after=after)
 
     # Equal rules can have different rates and starts, so a network counts as itself alone.
     @functools.lru_cache(maxsize=1)
@@ -144,7 +149,9 @@ def cohort(
         return Variant(holds, conditions=conditions, network=own_model), judge
 
     rows = _Rows(profiles, table, set_up, failed, budget)
-    first = profiles[next(iter(rows), ("", 0))[0] or _nobody(failed)].network
+    if (row := next(iter(rows), None)) is None:
+        raise _nobody(failed)
+    first = profiles[row[0]].network
     network, conditions, judge = shared(first, id(first))
     time = check_time(at, conditions)
     question, stopped_by = Question(network, conditions, seed, runs, activity=True, at=time), None
@@ -180,6 +187,7 @@ def cohort(
         drugs=table,
         at=time,
         weights=judge.weights,
+        threshold=judge.threshold,
         failed=failed,
         left=left,
         provenance=replace(Provenance.of(network, "cohort", **parameters), model=name),
@@ -213,7 +221,7 @@ def _members(
             raise InputError(f"each file of {models} is a member already; {tables} takes one model")
         profiles, failed = members.from_files(models, fix or {}, phenotypes, budget)
         if not profiles:
-            _nobody(failed)
+            raise _nobody(failed)
         source = {"models": str(models), "fix": fix or None, "phenotypes": phenotypes or None}
         return Path(models).resolve().stem, profiles, failed, source
     network = models if isinstance(models, Network) else load(models)
@@ -229,9 +237,9 @@ def _members(
     return network.name, profiles, {}, {key: table for key, table in rows.items() if table}
 
 
-def _nobody(failed: Mapping[str, str]) -> str:
+def _nobody(failed: Mapping[str, str]) -> InputError:
     name, reason = next(iter(failed.items()))
-    raise InputError(f"no member can be run. For '{name}': {reason}")
+    return InputError(f"no member can be run. For '{name}': {reason}")
 
 
 class _Rows(Mapping[Row, Variant]):
@@ -281,8 +289,8 @@ class _Rows(Mapping[Row, Variant]):
             variants = [untreated]
             for drug in self._drugs.values():
                 holds = _overridden(judge.network, untreated.perturbation, drug)
-                compared = {"controls": (untreated,), "score": judge.expressions}
-                variants.append(untreated._replace(perturbation=holds, **compared))  # type: ignore[arg-type]
+                treated = untreated._replace(perturbation=holds, controls=(untreated,))
+                variants.append(treated._replace(score=judge.expressions))
         except (InputError, LimitError) as error:
             self._budget.check()
             self._failed[name] = str(error)

@@ -30,8 +30,8 @@ class Profile(NamedTuple):
     """One member: its model, what its mutations hold, and the expression of its nodes."""
 
     network: Network
-    mutations: Holds = {}
-    expression: Mapping[str, float] = {}
+    mutations: Holds
+    expression: Mapping[str, float]
 
     def personalised(self, conditions: Conditions, amplitude: float) -> Conditions:
         """Let each expression set its node's start and rates, as in Béal et al. (2019)."""
@@ -83,7 +83,7 @@ def from_files(
                 continue
             remarks += said
             try:
-                profiles[name] = Profile(adjusted(network, fix, phenotypes))
+                profiles[name] = Profile(adjusted(network, fix, phenotypes), {}, {})
             except InputError as error:
                 failed[name] = str(error)
     for remark in remarks[:_WARNINGS]:

@@ -13,12 +13,12 @@ from boolsift.engines.estimates import Estimate, among, exceeds, weighted_sum
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds
 
-NEGLIGIBLE = 0.01
-"""A member resists a drug that raises its score by less than this share of the score's range."""
+LEAST_RESPONSE = 0.01
+"""A response raises the score by more than so much activity of its heaviest term would."""
 
 
 class Judge:
-    """Judges the members that have one `network`. Verdicts hold for so many `comparisons` at once."""
+    """Judges the members that have one `network`. Verdicts hold among so many `comparisons`."""
 
     def __init__(
         self, network: Network, score: str | Mapping[str, float] | None, comparisons: int
@@ -26,7 +26,7 @@ class Judge:
         goal = Objective.of(network, score=score)
         self.network, self.comparisons, self.weights = network, comparisons, goal.weights
         self.terms, self.expressions = goal.terms(network), goal.expressions(network)
-        self._range = sum(map(abs, self.terms.values())) or len(network.phenotypes)
+        self.threshold = LEAST_RESPONSE * max(map(abs, goal.weights.values()), default=1)
 
     def member(
         self, name: str, fix: Holds, drugs: Sequence[str], answers: Sequence[Answer]
@@ -37,7 +37,7 @@ class Judge:
         treatments, helping = [], {}
         for drug, answer, figures in zip(drugs, answers[1:], after, strict=True):
             change, wary = (self._change(answer, figures, before, n) for n in (1, self.comparisons))
-            responds = exceeds(wary, 0) or exceeds(wary, NEGLIGIBLE * self._range)
+            responds = exceeds(wary, self.threshold)
             treatments.append(self._response((drug,), answer, figures, change, responds))
             if responds:
                 helping[drug] = self._change(answer, figures, before, len(drugs))

@@ -30,9 +30,8 @@ class Response:
         The score, and that less the untreated member's. If no score was asked for, both are the
         summed absolute change of the activities.
     responds
-        True if the drug is shown to raise the score. False if the member resists: any rise is shown
-        to be under 1% of the score's range. None if sampling cannot tell. Each verdict allows for
-        the number of members and drugs.
+        Whether the change is above the cohort's `threshold`. If it is not, the member resists. None
+        if sampling cannot tell. Each verdict allows for the number of members and drugs.
     runs, unsettled
         The number of sampled runs, and the share of them that reached no known attractor.
     """
@@ -95,6 +94,8 @@ class Cohort(ListResult[Member]):
         Whether each member is a model file of its own.
     at, weights
         The time at which runs were read, or None for the long run; and the terms of the score.
+    threshold
+        The change in the score above which a member responds: 0.01 times the heaviest weight.
     failed, left
         The members that could not be run, each with the reason, and the number that time left out.
     """
@@ -111,6 +112,7 @@ class Cohort(ListResult[Member]):
     drugs: Mapping[str, Holds]
     at: float | None
     weights: Mapping[str, float]
+    threshold: float
     failed: Mapping[str, str]
     left: int
     provenance: Provenance

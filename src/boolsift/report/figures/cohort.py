@@ -35,7 +35,7 @@ def _responses(sheet: s.Sheet, found: Cohort) -> None:
     values = [[member.treatments[i].change for i in columns.values()] for member in found]
     key = f"The colour is the {s.label(measure(found), 100)} {time_words(found.at)}."
     if found.weights:
-        key += " Blue is better than no treatment, and red is worse."
+        key += " Blue is better than no treatment, and orange is worse."
     _heat_map(sheet, found, list(columns), values, key, len(found.drugs), bool(found.weights))
 
 
@@ -64,7 +64,7 @@ def _heat_map(
     size = 8.5 if len(rows) <= 40 else 6.5
     height = len(rows) * size / 72 * (2 if len(rows) <= 40 else 1.15) if names else 7.0
     left = s.MARGIN + _TREE
-    width = min(s.WIDTH - left - s.inches(names, size) - 0.3, 0.9 * len(columns))
+    width = min(s.WIDTH - left - s.inches(names, size) - 0.3, 1.2 * len(columns))
     if column_tree:
         _draw_tree(sheet.axes(left, width, _TREE / 2, bare=True), column_tree, len(columns), False)
         sheet.y += _TREE / 2 + 0.03

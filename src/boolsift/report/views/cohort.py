@@ -40,8 +40,8 @@ def findings(found: Cohort) -> Iterator[str]:
     under = f", untreated and under {plural(len(found.drugs), 'drug')}" if found.drugs else ""
     how = "" if found.from_files else f" under {update_name(found.conditions.update)}"
     yield (
-        f"{plural(len(found), 'member')} of {found.name} {were} run{how}, and read "
-        f"{time_words(found.at)}{under}."
+        f"{plural(len(found), 'member')} of {found.name} {were} run{how}{under}, and read "
+        f"{time_words(found.at)}."
     )
     if found.failed:
         yield f"{len(found.failed):,} more could not be run: {listing(found.failed, _NAMED)}."
@@ -71,16 +71,17 @@ def measure(found: Cohort) -> str:
 def _drug_findings(found: Cohort) -> Iterator[str]:
     first, *others = found.by_drug
     verb, everyone = "helps" if found.weights else "changes", len(found)
+    least = f"by more than {found.threshold:g}"
     if found.weights:
-        yield f"A drug helps a member if it raises the score {formula(found.weights)}."
+        yield f"A member responds to a drug that raises its score {formula(found.weights)} {least}."
     else:
         yield (
-            "A member responds if any of its phenotypes changes, for better or worse. To say what "
-            f"counts as help, add {option('score')}."
+            f"A member responds to a drug that changes its activities {least} in all, for better "
+            f"or worse. To say what counts as help, add {option('score')}."
         )
     if not first.responding:
         doubt = any(summary.undecided for summary in found.by_drug)
-        yield f"No drug {'is shown to affect' if doubt else 'affects'} any member in that way."
+        yield f"No member {'is shown to respond' if doubt else 'responds'} to any drug."
         return
     level = [other.drug for other in others if len(other.responding) == len(first.responding)]
     count = f"{len(first.responding):,} of {everyone:,}"
@@ -91,7 +92,8 @@ def _drug_findings(found: Cohort) -> Iterator[str]:
     )
     yield _who(found, first)
     if others and (lost := [member.name for member in found if not member.best_drugs]):
-        yield f"No drug is shown to work for {plural(len(lost), 'member')}: {listing(lost, _NAMED)}."
+        who = f"{plural(len(lost), 'member')}: {listing(lost, _NAMED)}"
+        yield f"No drug is shown to work for {who}."
 
 
 def _who(found: Cohort, summary: DrugSummary) -> str:
@@ -122,7 +124,7 @@ def _spread(found: Cohort, phenotype: str) -> str:
 
 def blocks(found: Cohort) -> Iterator[Block]:
     if not found.from_files:
-        yield Text("Before each member's profile is applied:")
+        yield Text("Each member's profile is applied to these conditions:")
         yield from condition_blocks(found.network, found.conditions)
     else:
         yield Text("Each member runs as its own file says, but for the options that were given.")
@@ -195,7 +197,7 @@ def _activity(found: Cohort, name: str, figure: Estimate | None) -> Cell:
 def data(found: Cohort) -> dict[str, Any]:
     return {
         **({} if found.from_files else condition_data(found.network, found.conditions)),
-        **fields(found, "at", "phenotypes", "weights", "drugs"),
+        **fields(found, "at", "phenotypes", "weights", "threshold", "drugs"),
         "by_drug": [plain(summary._asdict()) for summary in found.by_drug],
         "members": [
             {
