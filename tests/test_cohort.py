@@ -45,7 +45,12 @@ def test_members_agree_with_the_definition(seed, kind, timed):
         mutations=[{"": name, **row} for name, row in mutations.items()],
         expression=[{"": name, **row} for name, row in expression.items()],
         drugs=[{"drug": "x", "target": next(iter(drug)), "effect": "inhibits"}],
-        **{"amplitude": 5, "score": "P", "at": time, "start": start, "samples": RUNS, "jobs": 1},
+        amplitude=5,
+        score="P",
+        at=time,
+        start=start,
+        samples=RUNS,
+        jobs=1,
         **options,
     )
 

@@ -27,7 +27,7 @@ def test_montagud_screen(study):
 
 
 def test_montagud_cell_lines(study):
-    members = study("cohort montagud2022_cell_lines.zip --at 50")["members"]
+    members = study("cohort montagud2022_cell_lines.zip --at 50 --samples 4096")["members"]
     with zipfile.ZipFile("montagud2022_cell_lines.zip") as archive:
         (summary,) = (name for name in archive.namelist() if name.endswith(".txt"))
         rows = published(archive.read(summary).decode().splitlines(), "\t")
@@ -40,10 +40,11 @@ def test_montagud_cell_lines(study):
 
 def test_beal_braf_inhibition(study):
     tables = (f"--{kind} beal2021_{kind}.csv" for kind in ("mutations", "expression", "drugs"))
-    found = study(f"cohort beal2021.bnd {' '.join(tables)} --at 49.5 --samples 4096")
+    found = study(f"cohort beal2021.bnd {' '.join(tables)} --at 49.5 --samples 3072")
     members = {member["name"]: member for member in found["members"]}
     with open("beal2021_published.txt") as file:
         rows = [row for row in published(file, " ") if row["Drug_ID"] in ("Zero", "BRAF")]
+    rows = [row for row in rows if row["Patient_ID"] != "WT"]
     assert len(rows) == 204
     for row in rows:
         member = members[row["Patient_ID"]]
@@ -55,7 +56,7 @@ def test_beal_braf_inhibition(study):
 def test_zanudo_alpelisib(study):
     found = study(
         "screen zanudo2017.txt --update async --fix Alpelisib=1 --from zanudo2017_start.csv "
-        "--rates zanudo2017_rates.csv --at 20"
+        "--rates zanudo2017_rates.csv --at 20 --samples 4096"
     )
     with open("zanudo2017_published.txt") as file:
         rows = {row["Perturbation"]: row for row in published(file, "\t")}

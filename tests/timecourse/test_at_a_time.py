@@ -20,7 +20,7 @@ PATH = Network({"EGF": "EGF", "MEK": "EGF", "PI3K": "EGF", "Growth": "MEK & PI3K
 def random_case(seed, kind):
     rng = random.Random(seed)
     rules = naive.random_rules(rng, rng.randint(3, 5))
-    start = naive_time.random_start(rng, rules)
+    start = naive_time.random_start(rng, rules) if seed % 2 else dict.fromkeys(rules, 0.5)
     options, blocks, rates = naive_time.random_update(rng, rules, kind)
     time = rng.choice([0, 1, 2, 5] if blocks else [0, 0.3, 1, 2.5])
 
@@ -161,6 +161,13 @@ def test_rows_are_judged_at_their_times(cli, bnet, tmp_path):
     text = " ".join(cli("check", model, table, "--at", 0).out.split())
     assert "untimed fails: at time 0, 'Growth' is true in 50.00% of runs" in text
     assert "cannot use a time" in cli("fit", model, "--observed", table).err
+
+
+@pytest.mark.parametrize("update", ["sync", "async"])
+@pytest.mark.parametrize("time", [0, 1])
+def test_a_held_node_has_its_value_from_time_0(update, time):
+    table = [{"fix": "MEK=0", "expect": "never MEK"}]
+    assert boolsift.check(PATH, table, update=update, at=time, jobs=1).ok
 
 
 def test_always_at_a_time_needs_proof():

@@ -139,14 +139,14 @@ def cohort(
         network, conditions, judge = shared(profile.network, id(profile.network))
         conditions = profile.personalised(conditions, strength)
         if settling:
-            own = given | {"start": conditions.start or "random"}
+            own: dict[str, Any] = given | settling | {"start": conditions.start or "random"}
             own["rates"] = {"*": 1, **dict(conditions.rates)} if conditions.asynchronous else None
-            mutant, part = network.fix(profile.mutations), budget.part(1 / len(profiles) ** 0.5)
-            settled = prepare(mutant, **own, **settling, seed=seed, budget=part, jobs=jobs)[1]
+            own |= {"budget": budget.part(len(profiles) ** -0.5), "jobs": jobs, "seed": seed}
+            _, settled = prepare(network.fix(profile.mutations), **own)
             conditions = replace(conditions, start=settled.start)
         own_model = network if "models" in source else None
-        holds = Perturbation(profile.mutations)
-        return Variant(holds, conditions=conditions, network=own_model), judge
+        untreated = Variant(Perturbation(profile.mutations), conditions=conditions)
+        return untreated._replace(network=own_model, score=judge.expressions), judge
 
     rows = _Rows(profiles, table, set_up, failed, budget)
     if (row := next(iter(rows), None)) is None:
@@ -289,8 +289,7 @@ class _Rows(Mapping[Row, Variant]):
             variants = [untreated]
             for drug in self._drugs.values():
                 holds = _overridden(judge.network, untreated.perturbation, drug)
-                treated = untreated._replace(perturbation=holds, controls=(untreated,))
-                variants.append(treated._replace(score=judge.expressions))
+                variants.append(untreated._replace(perturbation=holds, controls=(untreated,)))
         except (InputError, LimitError) as error:
             self._budget.check()
             self._failed[name] = str(error)

@@ -170,7 +170,10 @@ class Table:
             found._leave_out_titles([row for row in rows[:at] if not is_comment(row)])
             return found
         if not unheaded or not rows:
-            raise ParseError(f"found no header; name the columns {', '.join(headings)}", source)
+            names = (
+                ", ".join(headings) or "by the model's nodes; transpose a table of genes in rows"
+            )
+            raise ParseError(f"found no header; name the columns {names}", source)
         found = cls(network, source, [], rows, headings)
         found.name_in_order(unheaded)
         return found

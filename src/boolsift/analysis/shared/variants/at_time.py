@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,8 +12,10 @@ from boolsift.analysis.shared.activity import of_every_node
 from boolsift.analysis.shared.variants.answer import Answer, Attempt, pack
 from boolsift.analysis.shared.variants.paired import PairedChange
 from boolsift.analysis.shared.variants.question import Compiled, Question, compile_variant
+from boolsift.engines.distribution import Distribution
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.population import instant
+from boolsift.engines.system import System
 from boolsift.model.variant import Variant
 
 _ERROR = 1e-12
@@ -73,10 +76,11 @@ class _Reading:
         self.changes = [[PairedChange()] * (self.outputs + 1) for _ in variant.controls]
 
     def exact_answer(self) -> Answer | None:
-        arm = self.arms[0]
-        if arm.unheld.asynchronous and self.time:
+        if self.arms[0].unheld.asynchronous and self.time:
             return None
-        if (shares := instant.exact_shares(arm.system, self.time, self.attempt.effort)) is None:
+        if (
+            shares := instant.exact_shares(self._held_system(), self.time, self.attempt.effort)
+        ) is None:
             return None
         watched = [Fraction(share) for share in shares[self.size : self.kept]]
         total = max((share.denominator for share in watched), default=1)
@@ -117,9 +121,15 @@ class _Reading:
         """Whether some run has an expression, and whether some lacks it. A sample cannot say no."""
         if 0 < hits < self.attempt.runs:
             return True, True
-        known = instant.possible(self.arms[0].system, output, self.time, self.attempt.effort)
+        known = instant.possible(self._held_system(), output, self.time, self.attempt.effort)
         known[hits > 0] = True
         return known.get(True), known.get(False)
+
+    def _held_system(self) -> System:
+        """Held variables are at their values from time 0, even in a uniform start."""
+        arm = self.arms[0]
+        start = arm.unheld.start or Distribution.uniform(self.size)
+        return arm._replace(unheld=replace(arm.unheld, start=start)).system
 
     def _answer(self, total: int, watched: Sequence[int], figures: Sequence[Estimate]) -> Answer:
         wanted = self.question.activity
