@@ -1,4 +1,5 @@
 import json
+import shutil
 import signal
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +25,16 @@ def shared():
 @pytest.fixture(scope="session")
 def answers(shared):
     return json.loads((shared / "corpus" / "answers.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    chromium = shutil.which("chromium")
+    if chromium is None:
+        pytest.skip("chromium is not on PATH (apt-get install chromium)")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
 
 
 class Run(NamedTuple):

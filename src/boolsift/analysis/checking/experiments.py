@@ -18,17 +18,17 @@ from boolsift.model.variant import Variant
 
 
 def read_experiments(
-    network: Network, table: TableArgument, *, times: bool = False
+    network: Network, table: TableArgument, *, times: bool = False, files: bool = True
 ) -> tuple[Experiment, ...]:
     """Read and check every row. An error names its cell.
 
     A row with several expectations gives an experiment for each. A row with a time is
-    refused, unless the caller can use `times`.
+    refused, unless the caller can use `times`. Without `files`, so is a start that names a file.
     """
     read = ExperimentTable(network, table)
     experiments = []
     for row in read.rows:
-        fix, start, time = read.holds(row), _start(network, row), _time(row, times)
+        fix, start, time = read.holds(row), _start(network, row, files), _time(row, times)
         name = row.text("name") or str(fix) or (f"from {start}" if start else "as it is")
         expected = read.expectations(row) or (None,)
         experiments += [Experiment(name, dict(fix), start, each, time) for each in expected]
@@ -66,13 +66,15 @@ def as_rows(experiments: Iterable[Experiment]) -> list[dict[str, object]]:
     return [experiment.to_row() for experiment in experiments]
 
 
-def _start(network: Network, row: Record) -> str:
+def _start(network: Network, row: Record, files: bool) -> str:
     with row.reading("from") as start:
         if start not in network.annotations.starts:
             beside = os.path.join(os.path.dirname(row.source), start)
             start = (
                 "" if start.casefold() in BLANKS else beside if os.path.isfile(beside) else start
             )
+            if not files and os.path.isfile(start):
+                raise InputError("an uploaded table may not name a file; write the start as A=1")
         resolve_start(network, start or None)
     return start
 

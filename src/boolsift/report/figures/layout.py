@@ -6,9 +6,10 @@ Graphviz sees only numbers and sizes, never a name. All lengths are in points.
 from __future__ import annotations
 
 import cmath
+import functools
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from boolsift.runtime.budget import Budget, OverBudget
@@ -56,16 +57,21 @@ class Layout(NamedTuple):
         return min(xs) - 4, min(ys) - 4, max(xs) + 4, max(ys) + 4
 
 
-def arrange(sizes: Sizes, arcs: Arcs, *, sideways: bool = False) -> Layout:
+def arrange(
+    sizes: Sizes, arcs: Arcs, *, sideways: bool = False, places: Sequence[Point] = ()
+) -> Layout:
     """Lay out boxes so that none overlap: in layers if the arcs are sparse, and else by springs.
 
+    Given `places`, the boxes stay there, and move only as far as they must to part.
     Graphviz heeds no deadline, so all but small graphs go to a process that can be stopped.
     """
     if sideways:
         return _graphviz(sizes, arcs, "dot", _SIDEWAYS)
     size, linked = max(len(arcs), len(sizes)), {end for arc in arcs for end in arc}
     dense = len(sizes) > 12 and sum(source != target for source, target in arcs) > 2 * len(linked)
-    best = _springs if dense or size > _CURVED else _layers
+    best: Callable[[Sizes, Arcs], Layout] = _springs if dense or size > _CURVED else _layers
+    if places:
+        best = functools.partial(_placed, places)
     if size <= _QUICK:
         return best(sizes, arcs)
     try:
@@ -96,6 +102,12 @@ def _springs(sizes: Sizes, arcs: Arcs) -> Layout:
         trials.append(list(zip(_even(xs, side), _even(ys, 0.85 * side), strict=True)))
     places = min(trials, key=lambda places: _clutter(places, arcs)) if curved else trials[0]
     routing = {"overlap": "vpsc", "sep": "+13", "esep": "+6", "splines": str(curved).lower()}
+    return _graphviz(sizes, arcs, "nop", routing, places)
+
+
+def _placed(places: Sequence[Point], sizes: Sizes, arcs: Arcs) -> Layout:
+    curved = max(len(arcs), len(sizes)) <= _CURVED
+    routing = {"overlap": "vpsc", "sep": "+5", "esep": "+2", "splines": str(curved).lower()}
     return _graphviz(sizes, arcs, "nop", routing, places)
 
 
