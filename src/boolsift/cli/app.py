@@ -27,7 +27,7 @@ from boolsift.runtime.progress import Monitor
 from boolsift.runtime.threads import CHUNK_THREAD
 
 SECTIONS = {
-    "Start here": ("analyze", "info"),
+    "Start here": ("analyze", "explore", "info"),
     "See what the model does": ("attractors", "simulate", "timecourse", "trap-spaces", "schedules"),
     "Test it against experiments, and repair it": ("check", "fit"),
     "Find treatments": (

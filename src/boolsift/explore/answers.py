@@ -1,0 +1,100 @@
+"""Work out answers in the background, first roughly and then in full."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from boolsift.errors import BoolsiftError, without_warnings
+from boolsift.explore.setup import Question
+from boolsift.options import command_line
+from boolsift.runtime.progress import Monitor, Progress
+
+_PAUSE_SECONDS = 0.05
+"""An analysis competes with the server for Python's lock, so it waits while an answer is sent."""
+
+
+class Found(NamedTuple):
+    """A result, with the very call that gave it."""
+
+    call: Question
+    result: Any
+
+
+@dataclass(eq=False)
+class Answer:
+    """The best that is known of one question. Once it is `final`, no better one will come."""
+
+    question: Question
+    found: Found | None = None
+    error: str = ""
+    final: bool = False
+
+    @property
+    def result(self) -> Any:
+        return self.found.result if self.found else None
+
+    @property
+    def state(self) -> object:
+        """A value that changes whenever there is something new to show."""
+        return self, self.found is not None, self.final
+
+
+class Step(NamedTuple):
+    """One attempt at an answer. With `rough` keywords, it is only a first, quick one."""
+
+    answer: Answer
+    rough: Mapping[str, Any] | None = None
+
+
+class Job:
+    """Takes steps one after another in a thread, and calls `notify` there whenever it has news.
+
+    A step that `cancel` cuts short leaves no result, unless the job is to `keep_partial` ones.
+    """
+
+    def __init__(
+        self, steps: Sequence[Step], notify: Callable[[], None], *, keep_partial: bool = False
+    ) -> None:
+        self.steps, self._notify, self._keep_partial = steps, notify, keep_partial
+        self.progress: Progress | None = None
+        self._monitor = Monitor(self._report)
+        self.cancel = self._monitor.cancel
+        self.thread = threading.Thread(target=self._run, daemon=True)
+        self.thread.start()
+
+    def _report(self, progress: Progress) -> None:
+        self.progress = None if progress.finished else progress
+
+    def _run(self) -> None:
+        # Results carry their warnings as notes, which the page shows.
+        with command_line(), without_warnings(), self._monitor:
+            for answer, rough in self.steps:
+                if not (answer.final or (rough and answer.found)):
+                    self._attempt(answer, rough)
+                    self._notify()
+                    time.sleep(_PAUSE_SECONDS)
+                if self._monitor.cancelled:
+                    return
+
+    def _attempt(self, answer: Answer, rough: Mapping[str, Any] | None) -> None:
+        call = answer.question._replace(keywords={**answer.question.keywords, **(rough or {})})
+        found, error = None, ""
+        try:
+            found = Found(call, call.ask())
+        except BoolsiftError as refusal:
+            error = str(refusal)
+        except MemoryError:
+            error = "out of memory; hold some nodes"
+        except Exception as fault:  # The page must not wait for ever for a thread that has died.
+            logging.exception("boolsift.%s failed", call.function)
+            error = f"boolsift.{call.function} failed unexpectedly: {fault!r}"
+        if self._monitor.cancelled and not self._keep_partial:
+            return
+        answer.found = found or answer.found
+        if not rough:
+            answer.error, answer.final = error, True

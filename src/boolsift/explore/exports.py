@@ -1,0 +1,109 @@
+"""What the user takes away: files, and the command or the Python that repeats an answer."""
+
+from __future__ import annotations
+
+import inspect
+import shlex
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import boolsift
+from boolsift import report
+from boolsift.explore.answers import Found
+from boolsift.explore.setup import Changes, Model, Question, Upload, changed, collected_warnings
+from boolsift.model.perturbation import spell_holds
+from boolsift.options import command_line, option
+from boolsift.report.figures import save_plot
+from boolsift.report.tables import write_csv
+
+MODEL_FORMATS = {".bnet": "BoolNet", ".sbml": "SBML-qual", ".aeon": "AEON", ".bnd": "MaBoSS"}
+
+
+def model_files(model: Model, changes: Changes, suffix: str) -> tuple[list[Upload], list[str]]:
+    """Give the files of a changed model, and warnings of what the format loses.
+
+    They are never named like the file that was opened.
+    """
+    with tempfile.TemporaryDirectory() as folder, collected_warnings() as messages:
+        boolsift.save(changed(model, changes), Path(folder, _name(model, changes) + suffix))
+        files = [(path.name, path.read_bytes()) for path in sorted(Path(folder).iterdir())]
+    return files, [message.replace(str(Path(folder, "_"))[:-1], "") for message in messages]
+
+
+def edited_suffix(model: Model) -> str:
+    """The format that keeps all of a model. Only MaBoSS has rates and its own way to run."""
+    stored = model.network.annotations
+    return ".bnd" if stored.rates or any(stored.defaults) else ".bnet"
+
+
+def result_file(found: Found, suffix: str) -> Upload:
+    """Give a result's page, its table, or its figure."""
+    name = f"{found.call.model.network.name}_{found.call.function}{suffix}"
+    with command_line(), tempfile.TemporaryDirectory() as folder:
+        if suffix == ".html":
+            from boolsift.report.page import page
+
+            return name, page(found.result, command=command(found.call)).encode()
+        path = Path(folder, name)
+        if suffix == ".csv":
+            write_csv(report.rows(found.result), path)
+        else:
+            save_plot(found.result, path)
+        return name, path.read_bytes()
+
+
+def command(call: Question) -> list[str]:
+    """The command line. It has no option for a rule, so edited rules come from `model_files`."""
+    model, changes = call.model, call.changes
+    source, given = model.source, {"config": model.config}
+    if changes.rules:
+        source, given = _name(model, Changes(rules=changes.rules)) + edited_suffix(model), {}
+    words = ["boolsift", call.function, source, *([call.table.source] if call.table else [])]
+    for name, rule in model.phenotypes.items():
+        words += ["--phenotype", f"{name}={rule}"]
+    with command_line():
+        for key, value in (given | {"fix": changes.holds} | _arguments(call)).items():
+            if isinstance(value, Mapping):
+                value = spell_holds(value).replace(", ", ",") or None
+            for item in value if isinstance(value, list) else [value]:
+                words += [] if item is None else [option(key), str(item)]
+    return words
+
+
+def command_text(call: Question) -> str:
+    needs = "# First download the edited model, without its holds.\n" if call.changes.rules else ""
+    return needs + shlex.join(command(call))
+
+
+def python(call: Question) -> str:
+    model, changes = call.model, call.changes
+    config = f", config={model.config!r}" if model.config else ""
+    lines = ["import boolsift", "", f"network = boolsift.load({model.source!r}{config})"]
+    edits: dict[str, Any] = {
+        "with_phenotypes": model.phenotypes,
+        "with_rules": changes.rules,
+        "fix": changes.holds,
+    }
+    lines += [
+        f"network = network.{name}({dict(given)!r})" for name, given in edits.items() if given
+    ]
+    arguments = ["network", *([repr(call.table.source)] if call.table else [])]
+    arguments += [f"{key}={value!r}" for key, value in _arguments(call).items()]
+    lines += [f"result = boolsift.{call.function}({', '.join(arguments)})", "print(result)"]
+    return "\n".join(lines)
+
+
+def _arguments(call: Question) -> dict[str, Any]:
+    """The keywords that differ from the analysis's defaults."""
+    known = inspect.signature(getattr(boolsift, call.function)).parameters
+    return {
+        key: value
+        for key, value in call.keywords.items()
+        if value not in (None, [], known[key].default)
+    }
+
+
+def _name(model: Model, changes: Changes) -> str:
+    return f"{model.network.name}_{'treated' if changes.holds else 'edited'}"

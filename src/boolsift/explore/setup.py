@@ -1,0 +1,140 @@
+"""What the user has opened and changed, and the questions that follow from it."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import boolsift
+from boolsift.analysis.checking.experiments import as_rows, read_experiments
+from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
+
+Upload = tuple[str, bytes]
+"""The name and the content of a file that the browser sent."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A model as it was opened. The other fields say how a command opens it again."""
+
+    network: Network
+    source: str
+    config: list[str] | None = None
+    phenotypes: Mapping[str, str] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+class Table(NamedTuple):
+    """A table of experiments, with its rows as `boolsift.check` takes them."""
+
+    source: str
+    rows: Sequence[Mapping[str, object]]
+    warnings: Sequence[str] = ()
+
+
+class Changes(NamedTuple):
+    """Holds, and edited rules as pairs of a node and its text."""
+
+    holds: Perturbation = Perturbation()
+    rules: tuple[tuple[str, str], ...] = ()
+
+
+class Setup(NamedTuple):
+    """All that undo and redo restore. `conditions` are keywords that every analysis takes."""
+
+    model: Model
+    treated: Changes
+    untreated: Changes
+    conditions: Mapping[str, Any]
+    table: Table | None = None
+
+    def question(self, function: str, *, untreated: bool = False, **keywords: Any) -> Question:
+        changes = self.untreated if untreated else self.treated
+        table = self.table if function == "check" else None
+        # What control proves holds from any start, so it takes none of the conditions about one.
+        taken = ("update", "rates") if function == "control" else self.conditions
+        keywords = {key: value for key, value in self.conditions.items() if key in taken} | keywords
+        if not keywords.get("update", "async").startswith("async"):
+            keywords.pop("rates", None)  # They wait until the update is asynchronous again.
+        return Question(function, self.model, changes, keywords, table)
+
+
+class Question(NamedTuple):
+    """One call of a public analysis."""
+
+    function: str
+    model: Model
+    changes: Changes
+    keywords: Mapping[str, Any]
+    table: Table | None = None
+
+    def ask(self) -> Any:
+        tables = [self.table.rows] if self.table else []
+        analysis = getattr(boolsift, self.function)
+        return analysis(changed(self.model, self.changes), *tables, **self.keywords)
+
+
+@functools.lru_cache(maxsize=16)
+def changed(model: Model, changes: Changes) -> Network:
+    network = model.network.with_rules(dict(changes.rules)) if changes.rules else model.network
+    return network.fix(changes.holds)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Yield a list that has, once the block ends, the warnings that boolsift gave in it."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", BoolsiftWarning)
+        yield messages
+    messages += [str(each.message) for each in caught if each.category is BoolsiftWarning]
+
+
+def read_model(files: Sequence[Upload]) -> Model:
+    """Read an uploaded model. A MaBoSS model may come with its ``.cfg``."""
+    config = next((name for name, _ in files if name.lower().endswith(".cfg")), None)
+    names = [name for name, _ in files if name != config]
+    if len(names) != 1:
+        raise InputError("open one model at a time; a MaBoSS .bnd and its .cfg go together")
+    with _on_disk(files) as (folder, messages):
+        network = boolsift.load(folder / names[0], config=folder / config if config else None)
+    return Model(network, names[0], [config] if config else None, warnings=messages)
+
+
+def read_table(network: Network, file: Upload | Path) -> Table:
+    """Read a table of experiments. Only one from the command line may name other files."""
+    if isinstance(file, Path):
+        with collected_warnings() as messages:
+            experiments = read_experiments(network, file, times=True)
+        return Table(str(file), as_rows(experiments), messages)
+    with _on_disk([file]) as (folder, messages):
+        experiments = read_experiments(network, folder / file[0], times=True, files=False)
+    return Table(file[0], as_rows(experiments), messages)
+
+
+@contextlib.contextmanager
+def _on_disk(files: Sequence[Upload]) -> Iterator[tuple[Path, list[str]]]:
+    """Put uploads in a folder of their own for the readers, and keep its path out of messages."""
+    with tempfile.TemporaryDirectory(prefix="boolsift-") as folder:
+        for name, content in files:
+            if name != Path(name).name or not name.strip(".") or not name.isprintable():
+                raise InputError(f"cannot open a file that is named {name!r}; rename it")
+            try:
+                Path(folder, name).write_bytes(content)
+            except OSError as error:
+                raise InputError(f"cannot open {name}: {error.strerror}") from None
+        try:
+            with collected_warnings() as messages:
+                yield Path(folder), messages
+        except BoolsiftError as error:
+            raise InputError(str(error).replace(folder + os.sep, "")) from None
+        messages[:] = [message.replace(folder + os.sep, "") for message in messages]
