@@ -199,6 +199,8 @@ def test_a_varying_rate_stops_only_what_depends_on_it(maboss, read, tmp_path, ra
     assert stored["rates"] == {"A": plain}
     assert boolsift.info(network).complete and len(boolsift.trap_spaces(network)) == 4
     assert boolsift.simulate(network).complete
+    controlled = boolsift.control(network, goal="A", size=2, jobs=1).to_dict()
+    assert json.dumps(controlled, allow_nan=False) and controlled["complete"] and controlled["sets"]
     assert len(boolsift.attractors(network, update="sync")) == 4
     assert len(boolsift.attractors(network, rates={"A": 2})) == 4
     assert len(boolsift.attractors(network.fix(A=0))) == 4

@@ -389,6 +389,8 @@ def test_a_truth_table_for_each_node_in_a_folder_or_its_archive(read, tmp_path, 
     [
         ("## p, q\n# p (q)\n0\n# q (p, q)\n1 0\n0 1", ":2: this is a truth table of Neet's"),
         ("a,b,t*\n0,0,0\n0,1,1\n1,0,?\n1,1,1", ":4: '?' under 't*' is neither 0 nor 1"),
+        ("a,b,t*\nO,0,0\n0,1,1\n1,0,0\n1,1,1", ":2: 'o' under 'a'"),
+        ("a,t*,note\n0,0,off\n1,1,on", ": this is a table of 0 and 1 with other cells"),
         ("a t*\n0 NA\n1 1", ":2: 'na' under 't*'"),
         ("a;b;t*\n0;0;0\n0;l;1\n1;0;0\n1;1;1", ":3: 'l' under 'b'"),
         ("a = ( b )\nb = ( a OR ( ) )", ":2:12: these parentheses are empty"),

@@ -35,6 +35,11 @@ class Rate(NamedTuple):
         """Whether either is `VARYING`."""
         return math.isnan(self.up) or math.isnan(self.down)
 
+    @property
+    def steady(self) -> Rate:
+        """The same, with 1 in place of `VARYING`."""
+        return Rate(*(1.0 if math.isnan(speed) else speed for speed in self))
+
 
 class Defaults(NamedTuple):
     """How a model's own format says that it runs. `start` names one of its stored starts.

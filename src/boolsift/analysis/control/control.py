@@ -97,8 +97,9 @@ def control(  # type: ignore[misc]
         other = option("rates" if update is None else "update")
         raise InputError(f"give {option('every_schedule')} or {other}, not both")
     given = "sync" if every_schedule else update
-    network, conditions = prepare(network, update=given, start="random", rates=rates)
-    asynchronous = prepare(network, update="async", start="random", rates=rates)[1].update
+    anywhere: dict[str, Any] = {"start": "random", "rates": rates, "needs_rates": False}
+    network, conditions = prepare(network, update=given, **anywhere)
+    asynchronous = prepare(network, update="async", **anywhere)[1].update
     order = EVERY_SCHEDULE if every_schedule else conditions.update
     question = ControlQuestion(network, read_goal(network, goal), (), order, asynchronous, seed)
     table = None if drugs is None else read_drugs(network, drugs)

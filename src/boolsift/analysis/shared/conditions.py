@@ -50,14 +50,7 @@ def prepare(
             f"rates apply only to the asynchronous update; add {option('update', 'async')}"
         )
     if order.asynchronous:
-        order = Update(asynchronous=True, rates=_rates(network, rates))
-    if needs_rates and (varying := [node for node, rate in order.rates if rate.varies]):
-        raise InputError(
-            f"this needs one finite rate up and one down for {', '.join(varying)}, which the model "
-            f"file does not give. Set them with {option('rates')}, a table of node, up and down, "
-            f"or use {option('update', 'sync')}. Any rates above 0 give the same attractors, but "
-            "other shares and time courses"
-        )
+        order = Update(asynchronous=True, rates=_steady(_rates(network, rates), needs_rates))
     own = {
         "update": update is None and defaults.update,
         "start": start is None and defaults.start,
@@ -154,6 +147,18 @@ def _rates(network: Network, given: Any) -> tuple[tuple[str, Rate], ...]:
     for name, value in named.items():
         rates |= dict.fromkeys(network.parts_of(name), _rate(name, value))
     return tuple((n, rates[n]) for n in network.free if rates.get(n, Rate()) != Rate())
+
+
+def _steady(rates: tuple[tuple[str, Rate], ...], needed: bool) -> tuple[tuple[str, Rate], ...]:
+    """Refuse a rate that varies with the state, or take it as 1 if speeds are not `needed`."""
+    if needed and (varying := [node for node, rate in rates if rate.varies]):
+        raise InputError(
+            f"this needs one finite rate up and one down for {', '.join(varying)}, which the model "
+            f"file does not give. Set them with {option('rates')}, a table of node, up and down, "
+            f"or use {option('update', 'sync')}. Any rates above 0 give the same attractors, but "
+            "other shares and time courses"
+        )
+    return tuple((node, rate.steady) for node, rate in rates)
 
 
 def _rate(node: str, value: Any) -> Rate:

@@ -209,7 +209,7 @@ def _text(text: str, suffix: str, error: ParseError) -> str | None:
         re.fullmatch(rf"{_NAME} *[,;\t=] *{_NAME}", line) for line in lines
     ):
         return f"either a model in which {error.reason.partition(';')[0]}, or {GRAPH}"
-    has_header = re.fullmatch(r'[\w\s",;]+', lines[0]) and "level" not in lines[0].lower()
+    has_header = re.fullmatch(r'[\w\s",;*]+', lines[0]) and "level" not in lines[0].lower()
     body = lines[1:] if has_header and lines[1:] else lines
     for pattern, kind in _LINES.items():
         if all(re.fullmatch(pattern, line) for line in body) and _is_telling(kind, text):

@@ -21,6 +21,7 @@ from boolsift.model.simplify import simplify
 
 _BITS = {"0": "0", "1": "1", "false": "0", "true": "1", "-": "-", "*": "-"}
 _UNKNOWN = {"?", "na", "n/a", "nan"}
+_FILL = "fill in the truth table, as partly specified models are not supported"
 _NEXT = re.compile(r"(.+?)\s*(?:\*|'|[(\[_]t ?\+ ?1[)\]]?|[_ ]next)|next[_ ](.+)|f\((.+)\)", re.I)
 _MOST_OPEN = 20
 """Of the regulators in a table whose rows leave some of them open."""
@@ -46,8 +47,8 @@ def rule_of(node: str, regulators: Sequence[str], entries: list[Entry], source: 
     zeros = [row for row in entries if row.value == "0"]
     if satisfiable(conjoin([rule, any_row(zeros)])):
         line = next(row.line for row in zeros if satisfiable(conjoin([rule, any_row([row])])))
-        reason = f"this row gives '{node}' 0 in a state where another gives 1; correct one of them"
-        raise ParseError(reason, source, line)
+        reason = f"this row gives '{node}' 0 in a state where another gives 1"
+        raise ParseError(f"{reason}; correct the truth table", source, line)
     return simplify(rule)
 
 
@@ -56,6 +57,7 @@ def read_truth_tables(text: str, source: str) -> Draft | None:
     tables: list[tuple[int, list[str], list[tuple[int, list[str]]]]] = []
     text = re.sub(r"\Asep=.", "", text)
     has_rules = re.search(r"(?m)^[^#\n]*[&!=]", text) is not None
+    has_rows = re.search(r'(?m)^(?:[ \t,;|"]*+[01]){2,}+[ \t,;|"]*+$', text) is not None
     for number, line in enumerate(text.split("\n"), 1):
         line = without_comment(line).strip(" \t,;|")
         if not line:
@@ -63,9 +65,9 @@ def read_truth_tables(text: str, source: str) -> Draft | None:
         words = list(map(plain_number, re.split(r"[\s,;|]+", line.replace('"', "").lower())))
         odd = [x for x in words if not (x in _BITS or re.fullmatch(r"[\d\-]+", x))]
         # A row with a bad cell is still a row, so that the error can name that cell.
-        among_rows = bool(tables and tables[-1][2]) and 2 * len(odd) < len(words)
-        mistyped = (among_rows or set(odd) <= _UNKNOWN) and words[0] in (*_BITS, "?")
-        if odd and (has_rules or not mistyped):
+        bits = sum(word in _BITS for word in words)
+        mistyped = bits > len(odd) or (bits and set(odd) <= _UNKNOWN)
+        if odd and not (mistyped and tables and has_rows and not has_rules):
             if tables and not tables[-1][2]:
                 tables.pop()  # A title.
                 if has_rules:
@@ -114,8 +116,7 @@ def _read_table(
         bits = "".join(_BITS.get(word, word) for word in words)
         for name, word in zip(heading, words, strict=False):
             if word not in _BITS and word.strip("0123456789-"):
-                reason = f"'{word[:20]}' under '{name}' is neither 0 nor 1; fill in this value of "
-                reason += "the truth table, as partly specified models are not supported"
+                reason = f"'{word[:20]}' under '{name}' is neither 0 nor 1; {_FILL}"
                 raise ParseError(reason, source, number)
         if bits.strip("01-") or len(bits) != len(heading):
             reason = (
@@ -130,10 +131,7 @@ def _read_table(
     for column, node in targets.items():
         entries = [Entry(x, bits[column], n) for x, (n, bits) in zip(patterns, rows, strict=True)]
         if open_rows := [entry.line for entry in entries if entry.value == "-"]:
-            reason = (
-                f"the value of '{node}' is left open; partly specified models are not supported"
-            )
-            raise ParseError(reason, source, open_rows[0])
+            raise ParseError(f"the value of '{node}' is left open; {_FILL}", source, open_rows[0])
         rule = rule_of(node, names, entries, source)
         draft.define(node, rule, line)
         if rule in (constant(0), constant(1)):

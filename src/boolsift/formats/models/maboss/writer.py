@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -55,7 +54,7 @@ def write_maboss(network: Network, place: str) -> tuple[str, str]:
         "",
     ]
     for node, name in names.items():
-        up, down = (1.0 if math.isnan(x) else float(x) for x in stored.rates.get(node, Rate()))
+        up, down = map(float, stored.rates.get(node, Rate()).steady)
         cfg += [f"$u_{name} = {up!r};", f"$d_{name} = {down!r};"]
     if varying := listing(x for x in network.free if stored.rates.get(x, Rate()).varies):
         notice(place, f"Lost: the varying or infinite rates of {varying}, which were written as 1")
