@@ -2,6 +2,8 @@
 
 import pytest
 
+import boolsift
+
 pytestmark = pytest.mark.filterwarnings("ignore::boolsift.errors.BoolsiftWarning")
 
 
@@ -84,3 +86,25 @@ def test_grieco_mapk(study):
     options = f"--update async --fix {inputs}"
     found = study("check", "grieco2013.zginml", options, "grieco2013_observed.csv")
     assert (found["passed"], found["failed"], found["open"]) == (13, 0, 0)
+
+
+@pytest.mark.parametrize(("then", "share"), [("IL2_e=0,IL6_e=1", 1), ("IL2_e=1,IL6_e=1", 0)])
+def test_abou_jaoude_reprogramming(study, then, share):
+    th17 = "--phenotype Th17=RORGT&IL17&!FOXP3&!TBET&!BCL6&!IFNG"
+    stages = f"--from TBET=0 --after IL2_e=1,IL6_e=0 --fix APC=1,TGFB_e=1,{then}"
+    found = study("attractors", "aboujaoude2015.zginml", f"--update async {stages} {th17}")
+    assert found["exact"] and found["phenotype_shares"] == {"Th17": share}
+
+
+def test_ikonomi_stem_cells(study):
+    assert [a["size"] for a in study("attractors", "ikonomi2020.txt")["attractors"]] == [1] * 4
+    found = study("attractors", "ikonomi2020.txt", "--fix ATM->MDM2=0,MEF->MDM2=0")
+    assert sorted(a["size"] for a in found["attractors"]) == [1, 4, 4, 4]
+
+
+def test_what_turns_resistant_lung_cancer_cells_around():
+    network = boolsift.load("nsclc31").fix(DNA_Damage=1)
+    found = boolsift.screen(network, among="Drug_Resistance", jobs=1)
+    ends = {row.label: {name: s for name, s in row.shares.items() if s} for row in found}
+    assert found.exact and ends["miR_145=1"]["Apoptosis"] == 1
+    assert ends["Sp1=0"] == ends["MALAT1=0"] == {"Senescence": 1}

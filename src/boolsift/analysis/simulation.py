@@ -9,6 +9,7 @@ from boolsift.analysis.shared.arguments import check_network, whole_number
 from boolsift.analysis.shared.conditions import StartArgument, prepare
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.compile import compile_network, to_text
 from boolsift.errors import InputError
@@ -64,6 +65,8 @@ def simulate(
     network: Network,
     *,
     start: StartArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     steps: int | None = None,
     update: Schedule | str | None = None,
     seed: int = 0,
@@ -77,6 +80,8 @@ def simulate(
         A string of 0 and 1 in node order, or any start that `attractors` takes, from
         which one state is drawn. By default all are 0.
         Held nodes have their value from the start.
+    among, after
+        As in `attractors`. Cells then begin at random, unless `start` says otherwise.
     steps
         How many steps to take. By default the run ends when it closes a cycle, or after 1,000.
     update
@@ -90,9 +95,18 @@ def simulate(
     budget = Budget.of(time_limit)
     seed = whole_number("the seed", seed)
     check_network(network)
-    if start is None and not network.annotations.defaults.start:
+    if (start, among, after) == (None, None, None) and not network.annotations.defaults.start:
         start = {}
-    _, conditions = prepare(network, update=update, start=start, needs_rates=False)
+    _, conditions = prepare(
+        network,
+        update=update,
+        start=start,
+        among=among,
+        after=after,
+        seed=seed,
+        budget=budget,
+        needs_rates=False,
+    )
     most = min(10**6, _MAX_VALUES // max(1, len(network.nodes)))
     if steps is not None and not (hasattr(steps, "__index__") and 0 <= steps <= most):
         raise InputError(
@@ -109,10 +123,10 @@ def simulate(
     last = _DEFAULT_STEPS if steps is None else steps
     while True:
         state, now = run[-1], len(run) - 1
-        after = circuit.successors([state])[0]
+        following = circuit.successors([state])[0]
         if period is None and not one_node and seen.setdefault(state, now) < now:
             settled_at, period = seen[state], now - seen[state]
-        elif period is None and after == state:
+        elif period is None and following == state:
             settled_at, period = now, 1
         if now == last or (steps is None and period):
             break
@@ -123,12 +137,18 @@ def simulate(
             stopped_by = "time"
             break
         if one_node and circuit.size:
-            after = state ^ (state ^ after) & 1 << generator.randrange(circuit.size)
-        run.append(after)
+            following = state ^ (state ^ following) & 1 << generator.randrange(circuit.size)
+        run.append(following)
     states, spelt = tuple(to_text(network, run)), str(conditions.update)
     drawn = not conditions.start or Distribution.of(network, conditions.start).groups
-    given = (conditions.start.values if conditions.start else "random") if drawn else states[0]
-    origin = Provenance.of(network, "simulation", start=given, steps=steps, update=spelt, seed=seed)
+    if conditions.settled:
+        given = {k: v for k, v in conditions.parameters.items() if k in ("start", "among", "after")}
+        notes.insert(0, f"This run starts from one of the cells that {conditions.settled.asked}.")
+    elif drawn:
+        given = {"start": conditions.start.values if conditions.start else "random"}
+    else:
+        given = {"start": states[0]}
+    origin = Provenance.of(network, "simulation", **given, steps=steps, update=spelt, seed=seed)
     return Trajectory(network, spelt, states, settled_at, period, origin, tuple(notes), stopped_by)
 
 

@@ -29,12 +29,15 @@ def compare(
 
     Example: boolsift compare nsclc31 nsclc9 --fix DNA_Damage=1
     """
+    from boolsift.analysis.comparison.restriction import holds_of_each
+
     for_other = other.lower().endswith(".bnd") and not model.source.lower().endswith(".bnd")
     first = replace(model, phenotype=None, config=None if for_other else model.config)
     second = replace(first, source=other, config=model.config if for_other else None)
     networks = [first.load(), second.load()]
     networks = _with_phenotypes(networks, o.parse_phenotypes(model.phenotype or []))
-    network, compared = _fixed(networks, o.parse_fix(model.fix))
+    holds = holds_of_each(networks, o.parse_fix(model.fix))
+    network, compared = (each.fix(own) for each, own in zip(networks, holds, strict=True))
     result = boolsift.compare(network, compared, **conditions.keywords(), **run.keywords())
     output.emit(result)
     if not result.attractors_preserved:
@@ -53,17 +56,3 @@ def _with_phenotypes(networks: list[Network], texts: dict[str, str]) -> list[Net
     if unused := [name for name in rules if not any(name in each for each in own)]:
         raise InputError(f"neither model has all the nodes of the phenotype '{unused[0]}'")
     return [x.with_phenotypes(each) if each else x for x, each in zip(networks, own, strict=True)]
-
-
-def _fixed(networks: list[Network], holds: dict[str, int | str]) -> list[Network]:
-    """A model that lacks a multi-valued node may still have some of its Boolean nodes."""
-    bits: dict[str, int] = {}
-    for name, value in holds.items():
-        owners = [x for x in networks if name in x.rules or name in x.levels]
-        if not owners:
-            raise unknown("node", name, {**networks[0].names, **networks[1].names})
-        for owner in owners:
-            for node, bit in owner.in_bits({name: value}).items():
-                if bits.setdefault(node, bit) != bit:
-                    raise InputError(f"'{node}' is set to both 0 and 1; keep one")
-    return [x.fix({node: bit for node, bit in bits.items() if node in x.rules}) for x in networks]

@@ -69,6 +69,7 @@ def fit(
 
     Example: boolsift fit nsclc9 --full nsclc29
     """
+    from boolsift.analysis.comparison.restriction import holds_of_each
     from boolsift.formats import check_writable, save
 
     if destination:
@@ -79,7 +80,7 @@ def fit(
     fixed = o.parse_fix(model.fix)
     if full is not None:  # The core may have lost a node that the full model must hold.
         source = replace(model, source=full, config=None).open()
-        fixed = {name: value for name, value in fixed.items() if name in network.rules}
+        fixed = holds_of_each([network, source], fixed)[0]
     with run.connect() as running:
         result = boolsift.fit(
             network.fix(fixed),

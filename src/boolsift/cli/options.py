@@ -61,6 +61,12 @@ UPDATE = option(
     CONDITIONS,
 )
 AT = option("T", "Read the runs at this time, and not in the long run.", CONDITIONS)
+AMONG = option(
+    "EXPR", "Let cells settle first, and start from those that end with this.", CONDITIONS
+)
+AFTER = option(
+    "A=1", "Let cells settle under these holds first, and start from where they end.", CONDITIONS
+)
 SAMPLES = option("N", "Random runs, where shares are sampled; by default, as needed.", EFFORT)
 PRECISION = option("P", "The half-width wanted of sampled shares; 0.001 is 0.1 points.", EFFORT)
 SEED = option("N", "The seed of anything sampled.", EFFORT, default=0)
@@ -74,7 +80,10 @@ class BareModel:
 
     source: str = Argument(metavar="MODEL", help=f"A model file, or one of {', '.join(EXAMPLES)}.")
     fix: Repeated = option(
-        "A=1", "Hold a node at 0, 1 or a level. Repeat it, or use commas.", MODEL
+        "A=1",
+        "Hold a node at 0, 1 or a level, within levels (X=0..1), or an arc ('A->B=0'). Repeat it, "
+        "or use commas.",
+        MODEL,
     )
     config: list[Path] | None = option(
         "FILE", "A MaBoSS model's .cfg, or several in order; by default, the one beside it.", MODEL
@@ -116,6 +125,8 @@ class ConditionOptions:
         CONDITIONS,
         flags="--from",
     )
+    among: str | None = AMONG
+    after: Repeated = AFTER
     constants: str = option(
         "held|free",
         "free lets nodes with a constant rule start like any other.",
@@ -127,7 +138,8 @@ class ConditionOptions:
     )
 
     def keywords(self) -> dict[str, Any]:
-        return vars(self) | {"start": joined(self.start)}
+        given = vars(self) | {"start": joined(self.start), "after": joined(self.after)}
+        return {name: value for name, value in given.items() if value is not None}
 
 
 @dataclass
@@ -244,9 +256,9 @@ def parse_fix(values: list[str] | None) -> dict[str, int | str]:
     return dict(Perturbation.parse(*values or ()))
 
 
-def joined(start: list[str] | None) -> str | None:
-    """The text of ``--from``, which may be repeated."""
-    return None if start is None else ",".join(start)
+def joined(values: list[str] | None) -> str | None:
+    """The text of a list that may be given in several parts, such as that of ``--from``."""
+    return None if values is None else ",".join(values)
 
 
 def parse_phenotypes(values: list[str]) -> dict[str, str]:

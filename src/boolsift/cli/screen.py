@@ -23,9 +23,10 @@ def screen(
     drugs: o.Repeated = o.option(
         "TABLE", "Screen these drugs: a table of drug, target and effect. Repeatable.", _TRIED
     ),
+    arcs: bool = o.switch("--arcs", "Cut arcs, in place of holding nodes.", _TRIED),
     only: str | None = o.option("KIND", "Try only knock-outs, or only over-expressions.", _TRIED),
-    targets: o.Repeated = o.option("A,B", "Try only these nodes or drugs.", _TRIED),
-    exclude: o.Repeated = o.option("A,B", "Leave out these nodes or drugs.", _TRIED),
+    targets: o.Repeated = o.option("A,B", "Try only these nodes, arcs or drugs.", _TRIED),
+    exclude: o.Repeated = o.option("A,B", "Leave out these nodes, arcs or drugs.", _TRIED),
     at: float | None = o.AT,
     samples: int | None = o.SAMPLES,
     precision: float | None = o.PRECISION,
@@ -47,6 +48,7 @@ def screen(
             size=size,
             rank=rank,
             drugs=drugs,
+            arcs=arcs,
             only=only,
             targets=o.split_list(targets) if targets else None,
             exclude=o.split_list(exclude),

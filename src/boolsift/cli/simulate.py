@@ -12,6 +12,8 @@ def simulate(
         "0s and 1s in node order, or a start as for attractors. By default, all 0.",
         flags="--from",
     ),
+    among: str | None = o.AMONG,
+    after: o.Repeated = o.AFTER,
     steps: int | None = o.option("N", "Steps to take. By default, until a cycle closes."),
     update: str | None = o.UPDATE,
     seed: int = o.SEED,
@@ -24,6 +26,8 @@ def simulate(
     run = boolsift.simulate(
         model.open(),
         start=o.joined(start),
+        among=among,
+        after=o.joined(after),
         steps=steps,
         update=update,
         seed=seed,

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from boolsift.engines.counts import ExactFigures
+from boolsift.engines.doubt import with_doubt
 from boolsift.engines.effort import Account
 from boolsift.engines.estimates import runs_for
 from boolsift.engines.gates.circuit import Cycle, members
@@ -16,6 +18,7 @@ from boolsift.engines.outcome import Outcome
 from boolsift.engines.subsystem import Subsystem
 from boolsift.engines.system import System
 from boolsift.errors import Interrupted
+from boolsift.model.settling import CERTAIN
 from boolsift.runtime.budget import Limits, OverBudget
 
 ENGINES = ("auto", "symbolic", "exhaustive", "sampling")
@@ -87,6 +90,14 @@ def solve(
     names
         Those of the watch outputs, for the progress line.
     """
+    if system.doubt != CERTAIN:
+        again = partial(solve, engine=engine, samples=samples, precision=precision, seed=seed)
+        again = partial(again, jobs=jobs, known=known, count=count, names=names)
+        try:
+            found = again(replace(system, doubt=CERTAIN), limits, attractors_only=attractors_only)
+        except Interrupted as stop:
+            raise Interrupted(with_doubt(stop.best, system.doubt)) from None
+        return with_doubt(found, system.doubt)
     if attractors_only:
         return _attractors_only(system, limits)
     moving = Subsystem.of(system)

@@ -12,6 +12,7 @@ from boolsift.engines.gates.restriction import holding, restricted
 from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
+from boolsift.model.settling import CERTAIN, Doubt
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class System:
         above 0, since a move of rate 0 is taken out of `circuit`.
     activity
         Whether the outcome must have the activities.
+    doubt
+        How uncertain the start is, if a first stage computed it.
     """
 
     circuit: Circuit
@@ -39,6 +42,7 @@ class System:
     start: Distribution | None = None
     rates: tuple[Rate, ...] | None = None
     activity: bool = False
+    doubt: Doubt = CERTAIN
 
     @classmethod
     def of(cls, network: Network, conditions: Conditions, *, activity: bool = False) -> System:
@@ -48,7 +52,9 @@ class System:
         if not given.keys().isdisjoint(network.free):
             circuit, rates = _with_rates(circuit, [given.get(n, Rate()) for n in network.free])
         watch = phenotype_circuit(network)
-        return cls(circuit, watch, conditions.asynchronous, start, rates, activity)
+        return cls(
+            circuit, watch, conditions.asynchronous, start, rates, activity, conditions.doubt
+        )
 
     @classmethod
     def unwatched(cls, circuit: Circuit) -> System:

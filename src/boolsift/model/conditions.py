@@ -8,6 +8,7 @@ from typing import Any
 
 from boolsift.model.annotations import Rate
 from boolsift.model.schedule import Schedule
+from boolsift.model.settling import CERTAIN, Doubt, Settled
 from boolsift.model.start import Start
 from boolsift.model.update import SYNCHRONOUS, Update
 
@@ -35,11 +36,26 @@ class Conditions:
     overridden: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     @property
+    def settled(self) -> Settled | None:
+        """The first stage that gave the start, if there was one."""
+        return self.start.settled if self.start else None
+
+    @property
+    def doubt(self) -> Doubt:
+        """How uncertain that first stage leaves the start."""
+        return self.settled.doubt if self.settled else CERTAIN
+
+    @property
     def parameters(self) -> dict[str, Any]:
         """The arguments that give these conditions, as plain values. Defaults are left out."""
         parameters: dict[str, Any] = {"update": str(self.update), **self.overridden}
-        if self.start:
-            parameters["start"] = self.start.values
+        settled = self.settled
+        if origin := settled.asked.origin if settled else self.start:
+            parameters["start"] = origin.values
+        if settled and settled.asked.among:
+            parameters["among"] = settled.asked.among
+        if settled and settled.asked.after:
+            parameters["after"] = dict(settled.asked.after)
         if self.update.rates:
             own = {node: list(rate) for node, rate in self.update.rates}
             parameters["rates"] = {**self.overridden.get("rates", {}), **own}

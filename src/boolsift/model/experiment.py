@@ -45,7 +45,7 @@ class Expectation:
         first, rest = [*text.split(maxsplit=1), "", ""][:2]
         for kind in _QUANTIFIERS:
             if first.lower() == kind:
-                return cls(text, kind, rest, _expression(network, rest))
+                return cls(text, kind, rest, read_expression(network, rest))
         if change := re.fullmatch(r"(?i)(.+?)\s+(up|down)", text):
             name, direction = unquote(change[1]), change[2].lower()
             return cls(text, "up" if direction == "up" else "down", name, readout(network, name))
@@ -100,6 +100,7 @@ def readout(network: Network, name: str) -> Expression:
     return variable(network.levels.get(name, (name,))[0])
 
 
-def _expression(network: Network, text: str) -> Expression:
+def read_expression(network: Network, text: str) -> Expression:
+    """Read an expression over phenotypes, nodes and levels, and give it over Boolean nodes."""
     parsed = parse_with_levels(text, network.levels, keep=network.phenotypes)
     return parsed.substitute({name: readout(network, name) for name in parsed.names})

@@ -167,6 +167,16 @@ class Network(Displayable):
         return dict(self._arcs_and_ranges)
 
     @property
+    def holds(self) -> dict[str, int | str]:
+        """All that is held, as results list it: the arcs and ranges, then the `held_levels`."""
+        return {**self._arcs_and_ranges, **self.held_levels}
+
+    @property
+    def rewired(self) -> set[str]:
+        """The Boolean nodes whose rules the arcs and ranges change."""
+        return {node for key in self._arcs_and_ranges for node in perturbing.targets(self, key)}
+
+    @property
     def intact_rules(self) -> dict[str, Expression]:
         """The rules as they were before `fix`."""
         return {**self._rules, **self._intact}

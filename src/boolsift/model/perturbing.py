@@ -29,6 +29,18 @@ def targets(network: Network, key: str) -> tuple[str, ...]:
     return network.parts_of(ends(key)[1] if is_arc(network, key) else key)
 
 
+def nodes_of(network: Network, key: str) -> list[str]:
+    """The Boolean nodes that a held node or arc names."""
+    names = ends(key) if is_arc(network, key) else [key]
+    return [part for name in names for part in network.parts_of(name)]
+
+
+def has_arc(network: Network, source: str, target: str) -> bool:
+    """Tell whether the rule of `target` names `source`, before any `fix`."""
+    intact, sources = network.intact_rules, set(network.parts_of(source))
+    return any(sources.intersection(intact[part].names) for part in network.parts_of(target))
+
+
 def split(network: Network, holds: Holds) -> tuple[dict[str, int | str], dict[str, int | str]]:
     """Tell the held nodes from the arcs and ranges, and check those. ``1..1`` is a hold at 1."""
     levels: dict[str, int | str] = {}
@@ -72,11 +84,7 @@ def rule_under(
 
 
 def _check_arc(network: Network, source: str, target: str, value: int | str) -> None:
-    sources, parts, intact = (
-        network.parts_of(source),
-        network.parts_of(target),
-        network.intact_rules,
-    )
+    sources, parts = network.parts_of(source), network.parts_of(target)
     name = network.name_of[parts[0]]
     own = network.levels.get(name, ())
     if sources[0] in own:
@@ -84,8 +92,9 @@ def _check_arc(network: Network, source: str, target: str, value: int | str) -> 
             f"cannot hold the arc from the multi-valued '{name}' to itself, as its Booleanised "
             f"rules also read it to move one level a step; keep it in a range, as in {name}=0..1"
         )
-    read = [node for part in parts for node in intact[part].names if node not in own]
-    if set(sources).isdisjoint(read):
+    if not has_arc(network, source, target):
+        intact = network.intact_rules
+        read = [node for part in parts for node in intact[part].names if node not in own]
         regulators = ", ".join(dict.fromkeys(network.name_of[node] for node in read))
         known = f"Its regulators are: {regulators}." if read else "It has no regulators."
         raise InputError(f"there is no arc from '{source}' to '{target}'. {known}")

@@ -12,6 +12,7 @@ from boolsift.errors import InputError, unknown
 from boolsift.model.annotations import StartValues
 from boolsift.model.levels import pattern, split_values
 from boolsift.model.network import Network
+from boolsift.model.settling import Settled
 
 Case = tuple[tuple[int, ...], Fraction]
 
@@ -33,11 +34,13 @@ class Factor(NamedTuple):
 class Start:
     """Independent factors, which cover every node. A held node ignores its own.
 
-    `name` is that of a start stored in the model file.
+    `name` is that of a start stored in the model file. `settled` tells how a start came about
+    that is where cells have settled.
     """
 
     factors: tuple[Factor, ...]
     name: str = field(default="", compare=False)
+    settled: Settled | None = None
 
     @classmethod
     def of(cls, network: Network, values: StartValues, name: str = "") -> Start:

@@ -36,6 +36,7 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.structure import info
 from boolsift.engines.solve import DEFAULT_SAMPLES
@@ -69,6 +70,8 @@ def analyze(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     observed: TableArgument | None = None,
     keep: Iterable[str] = (),
     max_drift: float = DEFAULT_DRIFT,
@@ -85,7 +88,7 @@ def analyze(
 
     Parameters
     ----------
-    update, start, constants, rates
+    update, start, constants, rates, among, after
         As in `attractors`.
     observed
         A table of experiments, as in `check`, which the core and the repairs must respect too.
@@ -109,8 +112,10 @@ def analyze(
         "start": start,
         "constants": constants,
         "rates": rates,
+        "among": among,
+        "after": after,
     }
-    network, conditions = prepare(network, **given)
+    network, conditions = prepare(network, **given, seed=seed, budget=budget.part(0.3), jobs=jobs)
     table = None if observed is None else as_rows(read_experiments(network, observed))
     goal: dict[str, Any] = {
         "avoid": name_list("avoid", avoid),

@@ -24,6 +24,7 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.solve import DEFAULT_SAMPLES, ENGINES, has_too_many_inputs, solve
@@ -43,6 +44,8 @@ def attractors(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     by_input: bool | Iterable[str] = False,
     engine: str = "auto",
     samples: int | None = None,
@@ -71,6 +74,10 @@ def attractors(
         With ``"free"``, a node whose rule is constant starts like any other.
     rates
         Under asynchronous update, a table or a mapping from nodes to their rates (up, down).
+    among, after
+        Let cells settle first, from `start`, and begin where they are then. `among` keeps the cells
+        whose attractor has this phenotype or expression throughout. `after` gives holds, such as
+        ``"A=1"``, that override the network's own in that first stage only.
     by_input
         Also give the phenotype shares for each setting of the free inputs, or of those named.
     engine
@@ -100,7 +107,16 @@ def attractors(
         raise unknown("engine", engine, ENGINES)
     samples, precision = check_runs(samples, precision)
     network, conditions = prepare(
-        network, update=update, start=start, constants=constants, rates=rates
+        network,
+        update=update,
+        start=start,
+        constants=constants,
+        rates=rates,
+        among=among,
+        after=after,
+        seed=seed,
+        budget=budget,
+        jobs=jobs,
     )
     inputs = name_list("the inputs", by_input) if isinstance(by_input, Iterable) else ()
     if by_input:
@@ -114,7 +130,9 @@ def attractors(
         warn(too_many_inputs(network))
 
     def described(outcome: Outcome) -> AttractorSet:
-        runs = (samples or DEFAULT_SAMPLES) if outcome.exact else outcome.total
+        runs: int | None = (samples or DEFAULT_SAMPLES) if outcome.exact else outcome.total
+        if conditions.doubt.runs:  # The total is then what both stages are worth.
+            runs = samples
         amount = {"samples": None, "precision": precision} if precision else {"samples": runs}
         provenance = Provenance.of(
             network, outcome.engine, **conditions.parameters, **amount, seed=seed

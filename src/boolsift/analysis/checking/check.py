@@ -26,6 +26,7 @@ from boolsift.analysis.shared.conditions import (
 )
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.read_time import check_time
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.shared.variants.solve import solve_many
@@ -55,6 +56,8 @@ def check(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     samples: int | None = None,
     seed: int = 0,
     jobs: int | None = None,
@@ -77,7 +80,7 @@ def check(
     at
         Read the rows that have no time of their own at this time, as `timecourse` does, and not in
         the long run. An expectation is then about the runs at that time.
-    update, start, constants, rates
+    update, start, constants, rates, among, after
         As in `attractors`. A row's ``from`` replaces `start`.
     samples
         The random runs of a row that needs any. By default, more for the rows that stay open.
@@ -97,7 +100,18 @@ def check(
     budget = Budget(allowed_seconds(time_limit, executor, checkpoint))
     seed = whole_number("the seed", seed)
     samples = runs_of_each(samples, None)
-    network, base = prepare(network, update=update, start=start, constants=constants, rates=rates)
+    network, base = prepare(
+        network,
+        update=update,
+        start=start,
+        constants=constants,
+        rates=rates,
+        among=among,
+        after=after,
+        seed=seed,
+        budget=budget,
+        jobs=jobs,
+    )
     if table is None and not stored:
         raise InputError(
             f"give a table of conditions, or use {option('stored')} for those in the model's file"

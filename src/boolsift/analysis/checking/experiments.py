@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 
-from boolsift.analysis.shared.conditions import resolve_start
+from boolsift.analysis.shared.conditions import resolve_start, restarted
 from boolsift.errors import InputError
 from boolsift.formats.tables.experiments import ExperimentTable
 from boolsift.formats.tables.reader import BLANKS, Record, TableArgument
@@ -56,7 +55,7 @@ def as_variant(network: Network, conditions: Conditions, experiment: Experiment)
     """An experiment's holds add to and override the network's, and its start replaces the other."""
     own = None
     if experiment.start:
-        own = replace(conditions, start=resolve_start(network, experiment.start))
+        own = restarted(network, conditions, experiment.start)
     watched = (experiment.expectation.watched,) if experiment.expectation else ()
     return Variant(Perturbation(experiment.fix), (), own, watched)
 

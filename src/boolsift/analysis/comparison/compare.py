@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from boolsift.analysis.comparison.drift import Pair, drift_between
 from boolsift.analysis.comparison.matching import Matching, match
-from boolsift.analysis.comparison.restriction import attractors_under, restricted
+from boolsift.analysis.comparison.restriction import attractors_under, holds_of_each, restricted
 from boolsift.analysis.shared.arguments import check_network, whole_number
 from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.analysis.shared.conditions import (
@@ -21,14 +21,17 @@ from boolsift.analysis.shared.conditions import (
 )
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.settling import AfterArgument, after_settling, read_after
 from boolsift.engines.estimates import Estimate, among, exceeds, weighted_sum
 from boolsift.errors import InputError
 from boolsift.model.annotations import Annotations, Defaults
 from boolsift.model.conditions import Conditions
 from boolsift.model.expression import variable
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Perturbation
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, Limits
+from boolsift.runtime.keys import chosen
 
 _FEW = 4
 _MATCHING_EFFORT = 4e6
@@ -148,6 +151,8 @@ def compare(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -159,9 +164,10 @@ def compare(
 
     Parameters
     ----------
-    update, start, constants, rates
+    update, start, constants, rates, among, after
         As in `attractors`. They may name the nodes of either network, and each takes its part.
         Where one is not given, each model file's own applies, or else that of the other file.
+        With `among` or `after`, each network settles by itself.
     seed
         The seed of any sampling.
     jobs
@@ -191,13 +197,22 @@ def compare(
     models = [n.with_free_constants() if constants == "free" else n for n in (network, other)]
     joint = [prepare(_union(models[0], models[1], own), **given)[1] for own in models]
     sides = [(model, restricted(each, model)) for model, each in zip(models, joint, strict=True)]
+    stage = chosen(among=among, after=dict(read_after(after)) or None)
+    if stage:
+        holds = holds_of_each(models, read_after(after))
+        before = [model.fix(own) for model, own in zip(models, holds, strict=True)]
+        for k, (model, conditions) in enumerate(sides):
+            joint[k] = prepare(_union(before[0], before[1], before[k]), **given)[1]
+            first, own = restricted(joint[k], before[k]), Perturbation(holds[k])
+            limits = seed, budget.part(0.6), jobs
+            sides[k] = model, after_settling(model, conditions, first, among, own, *limits)
     same = _same_dynamics(*sides)
     if same and network == other:
         found = attractors_under(*sides[0], budget, seed, jobs)
         matching = Matching(tuple((i, i) for i in range(len(found))))
         twin = replace(found, network=models[1])
         result = compare_attractors(found, twin, seed=seed, matching=matching)
-        return _asked(result.by_construction(), joint, given, seed)
+        return _asked(result.by_construction(), joint, given, stage | {"seed": seed})
     # The smaller goes first: it seldom needs its half of the time, and the larger gets the rest.
     order = sorted((0, 1), key=lambda k: len(models[k].free))
     solved = {
@@ -205,7 +220,9 @@ def compare(
         for k, share in zip(order, (0.45, 0.9), strict=True)
     }
     result = compare_attractors(solved[0], solved[1], seed=seed, budget=budget)
-    return _asked(result.by_construction() if same else result, joint, given, seed)
+    return _asked(
+        result.by_construction() if same else result, joint, given, stage | {"seed": seed}
+    )
 
 
 def compare_attractors(
@@ -273,7 +290,7 @@ def _same_dynamics(one: tuple[Network, Conditions], other: tuple[Network, Condit
 
 
 def _asked(
-    result: Comparison, joint: Sequence[Conditions], given: Mapping[str, Any], seed: int
+    result: Comparison, joint: Sequence[Conditions], given: Mapping[str, Any], more: dict[str, Any]
 ) -> Comparison:
     """Record the arguments. Where the files' own choices differ, only the given ones repeat it."""
     ones, others = (conditions.parameters for conditions in joint)
@@ -281,9 +298,7 @@ def _asked(
     for key, value in given.items():
         if ones.get(key) != others.get(key) and value is not None:
             parameters[key] = dict(value) if isinstance(value, Mapping) else str(value)
-    return replace(
-        result, provenance=replace(result.provenance, parameters=parameters | {"seed": seed})
-    )
+    return replace(result, provenance=replace(result.provenance, parameters=parameters | more))
 
 
 def _shared(network: Network, other: Network) -> tuple[str, ...]:

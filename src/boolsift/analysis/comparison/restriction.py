@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -11,11 +11,13 @@ from typing import Any
 from boolsift.analysis.attractors.attractors import attractors
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.analysis.shared.conditions import resolve_start
-from boolsift.errors import InputError
+from boolsift.errors import InputError, unknown
 from boolsift.model.annotations import Annotations
 from boolsift.model.conditions import Conditions
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Holds
+from boolsift.model.perturbing import ends, has_arc, is_arc, nodes_of
 from boolsift.model.start import Factor, Start
 from boolsift.runtime.budget import Budget
 
@@ -25,7 +27,8 @@ def restricted(conditions: Conditions, network: Network) -> Conditions:
     free, start = set(network.free), None
     if conditions.start:
         start = marginal(conditions.start, network.rules)
-        if all(factor.fair or free.isdisjoint(factor.nodes) for factor in start.factors):
+        uniform = all(factor.fair or free.isdisjoint(factor.nodes) for factor in start.factors)
+        if uniform and not start.settled:
             start = None
     return replace(conditions, update=conditions.update.on(network), start=start)
 
@@ -43,7 +46,40 @@ def marginal(start: Start, nodes: Container[str]) -> Start:
                 cases[kept] = cases.get(kept, 0) + probability
             names = tuple(factor.nodes[i] for i in places)
             factors.append(Factor(names, tuple(sorted(cases.items()))))
-    return Start(tuple(factors), start.name)
+    return replace(start, factors=tuple(factors))
+
+
+def holds_of_each(networks: Sequence[Network], holds: Holds) -> list[dict[str, int | str]]:
+    """Give each network the holds whose nodes or arcs it has. Some network must have each.
+
+    A network that lacks a multi-valued node may still have some of its Boolean nodes.
+    """
+    found: list[dict[str, int | str]] = [{} for _ in networks]
+    for key, value in holds.items():
+        knowing = [network for network in networks if _knows(network, key)]
+        if not knowing and not is_arc(networks[0], key):
+            raise unknown("node", key, {name: 0 for each in networks for name in each.names})
+        owners = [n for n in knowing if not is_arc(n, key) or has_arc(n, *ends(key))]
+        for network, own in zip(networks, found, strict=True):
+            owner = (
+                network
+                if _knows(network, key) and network in owners
+                else [*owners, *knowing, network][0]
+            )
+            bits, others = owner.split_holds({key: value})
+            for node in (node for node in bits if node in network.rules):
+                if own.setdefault(node, bits[node]) != bits[node]:
+                    raise InputError(f"'{node}' is set to both 0 and 1; keep one")
+            if others and _knows(network, key):
+                own |= others if network in owners else {}
+            elif others and all(node in network.rules for node in nodes_of(owner, key)):
+                raise InputError(f"{network.name} has no levels, so it cannot hold {key}={value}")
+    return found
+
+
+def _knows(network: Network, key: str) -> bool:
+    names = ends(key) if is_arc(network, key) else [key]
+    return all(name in network.rules or name in network.levels for name in names)
 
 
 def attractors_under(
@@ -52,7 +88,7 @@ def attractors_under(
     """Solve under just these `conditions`, whatever the model's file would choose."""
     given: dict[str, Any] = {"update": str(conditions.update)}
     if conditions.start or network.annotations.defaults.start:
-        given["start"] = conditions.start.values if conditions.start else "random"
+        given["start"] = conditions.start or "random"
     if conditions.update.asynchronous and (conditions.update.rates or network.annotations.rates):
         given["rates"] = {"*": 1, **dict(conditions.update.rates)}
     found = attractors(network, **given, seed=seed, jobs=jobs, time_limit=budget.seconds())

@@ -27,12 +27,13 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.prior import Prior, read_prior
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.options import option
+from boolsift.options import command, option
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 from boolsift.runtime.keys import chosen
@@ -59,6 +60,8 @@ def fit(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     exhaustive: bool = False,
     rank: int | None = None,
     max_rules: int = MAX_RULES,
@@ -112,6 +115,8 @@ def fit(
         every schedule.
     update, start, constants, rates
         With `observed`, the conditions of its rows, as in `check`.
+    among, after
+        These are refused, since each repair would also change where cells settle.
     exhaustive
         With `observed`, find every repair. By default, the search ends seconds after its first.
     rank
@@ -145,6 +150,12 @@ def fit(
     max_rules = whole_number("the number of repairs to list", max_rules, 1)
     grammar = grammar if grammar is not None else "complete" if observed is None else "edits"
     given: dict[str, Any] = {"update": update, "start": start, "rates": rates}
+    if among is not None or after is not None:
+        raise InputError(
+            f"a fit cannot use {option('among' if after is None else 'after')}, since each repair "
+            f"would also change where cells settle. Give those states with {option('start')}, "
+            f"and try the repaired model with {command('check')}"
+        )
     _check_table(
         observed, full, given | {"constants": constants != "held", "exhaustive": exhaustive}
     )
@@ -153,11 +164,11 @@ def fit(
         check_core(network, full)
     table, readable = None, network
     if observed is not None:
-        from boolsift.analysis.fitting.observed.table import CompiledTable
+        from boolsift.analysis.fitting.observed.table import CompiledTable, loosened
 
         network, conditions = prepare(network, constants=constants, **given)
         table = CompiledTable(network, conditions, read_experiments(network, observed), seed)
-        readable = table.loose
+        readable = loosened(network, table.experiments)
     named = None if nodes is None else free_nodes(network, "the nodes", nodes, "be changed")
     arcs, notes = (None, []) if prior is None else read_prior(readable, prior)
     constraints = Constraints(readable, require, forbid, arcs)
@@ -176,6 +187,15 @@ def fit(
         **chosen(every_schedule=bool(every_schedule) or None),
     }
     open_nodes = named or [node for node in network.free if node not in network.inputs]
+    rewired = network.rewired | (table.rewired if table else set())
+    if closed := [node for node in open_nodes if node in rewired]:
+        if named:
+            raise InputError(f"an arc or a range of '{closed[0]}' is held, so it cannot be changed")
+        open_nodes = [node for node in open_nodes if node not in rewired]
+        notes = [
+            *notes,
+            f"No new rule was sought for {', '.join(closed)}, whose arcs or ranges are held.",
+        ]
     if table is not None:
         from boolsift.analysis.fitting.observed.fit import Request, fit_table
 
@@ -209,8 +229,8 @@ def fit(
             runner, result, candidates, own, rank=rank, max_rules=max_rules, seed=seed
         )
         if result.rules and result.fitted and result.after is None:
-            after = synchronous_attractors(result.fitted, seed, jobs, own.seconds())
-            result = replace(result, after=after)
+            repaired = synchronous_attractors(result.fitted, seed, jobs, own.seconds())
+            result = replace(result, after=repaired)
         result = with_next_experiments(result, Conditions(), (), runner, own)
     if full is not None:
         result = carry_best(result, full, seed=seed, jobs=jobs, time_limit=budget.seconds())

@@ -27,6 +27,7 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment, readout
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Perturbation
+from boolsift.model.switches import Switches
 from boolsift.model.variant import Variant
 from boolsift.options import option
 from boolsift.runtime import progress
@@ -69,12 +70,12 @@ def _holds(
     network: Network, repairs: Sequence[Repair], done: Iterable[Experiment]
 ) -> list[dict[str, int]]:
     """In a large network, the nodes that the new rules read come first."""
-    known = [network.in_bits(experiment.fix) for experiment in done]
+    known = [network.split_holds(experiment.fix) for experiment in done]
     holds = [
         {name: level}
         for name, parts in network.names.items()
         for level in (0, len(parts))
-        if network.held.keys().isdisjoint(parts) and network.in_bits({name: level}) not in known
+        if network.held.keys().isdisjoint(parts) and network.split_holds({name: level}) not in known
     ]
     if len(holds) > _MOST_HOLDS:
         read = {
@@ -140,8 +141,9 @@ def _rough_shares(
         np.array(picks, np.int64),
     )
     count = min(128, _RUNS // len(holds))
-    drawn = setup_of(network, network, conditions, Experiment("", {})).draw(size, count, seed)
-    setups = [setup_of(network, network, Conditions(), Experiment("", hold)) for hold in holds]
+    plain = Switches(network, ())
+    drawn = setup_of(network, plain, conditions, Experiment("", {})).draw(size, count, seed)
+    setups = [setup_of(network, plain, Conditions(), Experiment("", hold)) for hold in holds]
     dynamics = dynamics_of(network, conditions, compile_expressions(network, watched))
     runs = VariantRuns(dynamics, variants, [setup.held for setup in setups for _ in drawn])
     starts = [state & ~setup.held | setup.state for setup in setups for state in drawn]

@@ -72,7 +72,9 @@ def out_of_time(fit: Fit) -> Fit:
 
 
 def as_cycles(network: Network, chosen: Iterable[Attractor]) -> tuple[Cycle, ...]:
-    return tuple(sorted(as_cycle([from_text(network, s) for s in a.states]) for a in chosen))
+    """Any nodes that `network` has after those of the attractors are off."""
+    texts = ([state.ljust(len(network.nodes), "0") for state in a.states] for a in chosen)
+    return tuple(sorted(as_cycle([from_text(network, s) for s in states]) for states in texts))
 
 
 def divide(

@@ -244,6 +244,9 @@ class Mover:
     def _survivors(self, trial: CaseTrial, rules: Rules, changed: Rules) -> Alive:
         """What is left of the attractors; nothing if one is lost that must stay."""
         states, holds = trial.states, trial.case.holds
+        if trial.case.arcs_and_ranges:
+            perturbed = trial.case.network_of(rules).rules
+            changed = {node: perturbed[node] for node in changed}
         wrong = states.violations({n: rule for n, rule in changed.items() if n not in holds})
         alive = trial.alive
         if wrong or not states.tell_apart(rules):

@@ -12,10 +12,13 @@ from boolsift.analysis.reduction.attractor_states import AttractorStates
 from boolsift.analysis.reduction.moves import Rules
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.gates.circuit import Cycle, as_cycle
+from boolsift.model.annotations import Annotations
 from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
 from boolsift.model.expression import constant
 from boolsift.model.network import Network
+from boolsift.model.perturbation import Holds
+from boolsift.model.perturbing import ends, has_arc, is_arc
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget
 
@@ -33,11 +36,17 @@ class Case:
 
     @cached_property
     def holds(self) -> Mapping[str, int]:
-        return self.found.network.in_bits(self.experiment.fix) if self.experiment else {}
+        return self.found.network.split_holds(self.experiment.fix)[0] if self.experiment else {}
+
+    @cached_property
+    def arcs_and_ranges(self) -> Holds:
+        return self.found.network.split_holds(self.experiment.fix)[1] if self.experiment else {}
 
     @cached_property
     def frees_constants(self) -> bool:
-        return self.found.conditions.free_constants or bool(self.found.network.free_constants)
+        source = self.found.network
+        freed = set(source.free_constants) - source.targets_of(self.arcs_and_ranges)
+        return self.found.conditions.free_constants or bool(freed)
 
     @cached_property
     def everything(self) -> Alive:
@@ -54,9 +63,26 @@ class Case:
     def network_of(self, rules: Rules) -> Network:
         """Some `rules` of a smaller network, with this case's holds and without phenotypes."""
         rules = {**rules, **{node: constant(value) for node, value in self.holds.items()}}
+        source, kept = self.found.network, None
+        if self.arcs_and_ranges:
+            whole = {
+                name: parts for name, parts in source.levels.items() if rules.keys() >= {*parts}
+            }
+            kept = Annotations(levels=whole)
         if self.frees_constants:
-            return rebuilt(self.found.network, rules, {}, free_constants=True)
-        return Network(rules, phenotypes={})
+            network = rebuilt(source, rules, {}, free_constants=True, annotations=kept)
+        else:
+            network = Network(rules, phenotypes={}, annotations=kept)
+        return self.applied_to(network) if kept else network
+
+    def applied_to(self, core: Network) -> Network:
+        """Hold in a smaller network what this case holds. An arc that it has lost needs nothing."""
+        present = {
+            key: value
+            for key, value in self.arcs_and_ranges.items()
+            if not is_arc(core, key) or has_arc(core, *ends(key))
+        }
+        return core.fix({**present, **self.holds})
 
     def states(self, alive: Alive) -> AttractorStates:
         if alive not in self._states:

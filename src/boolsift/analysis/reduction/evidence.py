@@ -84,7 +84,7 @@ def comparison_of(core: Network, trial: CaseTrial, seed: int, *, inherited: bool
     """
     assert trial.outcome is not None
     found, outcome = trial.case.found, trial.outcome
-    core = core.fix(trial.case.holds)
+    core = trial.case.applied_to(core)
     # The core's phenotypes agree with the source's on every state of the matched attractors.
     if found.conditions.update.asynchronous:
         sources = list(found.outcome.weights)

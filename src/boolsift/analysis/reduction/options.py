@@ -15,6 +15,8 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Experiment
 from boolsift.model.expression import Expression
 from boolsift.model.network import Network
+from boolsift.model.perturbing import nodes_of
+from boolsift.options import option
 
 DEFAULT_DRIFT = 0.02
 
@@ -51,7 +53,13 @@ class Options(NamedTuple):
             raise InputError(f"{network.name} has no node to reduce")
         experiments = () if conditions is None else read_experiments(network, conditions)
         for row in experiments:
-            if both := [node for node in network.in_bits(row.fix) if node in erased]:
+            if again := network.rewired & network.targets_of(network.split_holds(row.fix)[1]):
+                raise InputError(
+                    f"{option('fix')} and the condition '{row.name}' both hold an arc or a range "
+                    f"of '{network.name_of[min(again)]}'; a core has the first built in, so give "
+                    "it in the rows instead"
+                )
+            if both := [node for node in _named(network, row) if node in erased]:
                 raise InputError(
                     f"cannot erase '{both[0]}', which the condition '{row.name}' holds"
                 )
@@ -59,7 +67,7 @@ class Options(NamedTuple):
 
     def needed(self, network: Network, conditions: Conditions) -> set[str]:
         """The nodes that must stay. One with a rate of 0 remembers, whatever its rule says."""
-        held = (node for row in self.experiments for node in network.in_bits(row.fix))
+        held = (node for row in self.experiments for node in _named(network, row))
         return {*self.keep, *held, *conditions.update.one_way}
 
     def provenance(
@@ -87,6 +95,10 @@ def core_network(
         name=f"{source.name}_core",
         annotations=kept_annotations(source, rules, conditions),
     )
+
+
+def _named(network: Network, row: Experiment) -> list[str]:
+    return [node for key in row.fix for node in nodes_of(network, key)]
 
 
 def _nodes(network: Network, names: Iterable[str]) -> list[str]:

@@ -29,6 +29,7 @@ from boolsift.analysis.shared.conditions import (
     UpdateArgument,
     prepare,
 )
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.errors import InputError, unknown
@@ -51,6 +52,8 @@ def reduce(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     conditions: TableArgument | None = None,
     preserve: str = "attractors",
     erase: Iterable[str] = (),
@@ -76,7 +79,7 @@ def reduce(
 
     Parameters
     ----------
-    update, start, constants, rates
+    update, start, constants, rates, among, after
         As in `attractors`. The core takes the part of each that concerns its nodes.
     conditions
         A table as in `check`. Every step is also verified under each row, and the nodes that the
@@ -114,7 +117,18 @@ def reduce(
     (True, 0.0, True)
     """
     budget, cores = Budget.of(time_limit), count_jobs(jobs)
-    network, own = prepare(network, update=update, start=start, constants=constants, rates=rates)
+    network, own = prepare(
+        network,
+        update=update,
+        start=start,
+        constants=constants,
+        rates=rates,
+        among=among,
+        after=after,
+        seed=seed,
+        budget=budget,
+        jobs=jobs,
+    )
     options = Options.checked(network, erase, keep, max_drift, allow_lost_cycles, seed, conditions)
     if preserve not in PRESERVED:
         raise unknown(f"value of {option('preserve')}", str(preserve), PRESERVED)
@@ -216,6 +230,11 @@ def _search_notes(
     compared: Sequence[Comparison], timed_out: bool, verifiable: bool, unwritten: list[str]
 ) -> Iterator[str]:
     found, complete = compared[0].first, all(each.first.complete for each in compared)
+    if found.conditions.settled:
+        yield (
+            f"The core was verified from the states in which {found.network.name} settles. Left to "
+            "settle by itself, it need not come to those."
+        )
     if timed_out:
         yield (
             f"Time ran out, so a smaller core may exist. Raise {option('time_limit')} to search on."
@@ -249,7 +268,7 @@ def _erasure(
 
     def solved(core: Network) -> Iterator[Comparison]:
         for done, case in enumerate(cases):
-            held, share = core.fix(case.holds), solving.part(1 / (len(cases) - done))
+            held, share = case.applied_to(core), solving.part(1 / (len(cases) - done))
             after = attractors_under(
                 held, restricted(case.found.conditions, held), share, seed, jobs
             )
@@ -267,7 +286,9 @@ def _erasure(
         written = phenotypes.rewrite(source, known, rules, guess=guess)
         core = core_network(source, conditions, rules, written)
         compared = [
-            compare_attractors(c.first, evidence.relabel(c.second, core.fix(case.holds)), seed=seed)
+            compare_attractors(
+                c.first, evidence.relabel(c.second, case.applied_to(core)), seed=seed
+            )
             for case, c in zip(cases, compared, strict=True)
         ]
     size, drift = len(core.free), largest(each.drift for each in compared)

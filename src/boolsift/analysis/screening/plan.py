@@ -95,6 +95,7 @@ class ScreenPlan:
             **chosen(
                 score=dict(self.goal.weights) or None,
                 drugs=drug_rows(self.treatments.network, self.treatments.drugs) or None,
+                arcs=self.treatments.are_arcs or None,
                 only=self.only or None,
                 samples=self.samples,
                 rank=None if self.rank == "score" else self.rank,

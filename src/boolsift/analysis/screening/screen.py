@@ -24,6 +24,7 @@ from boolsift.analysis.shared.conditions import (
 )
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.read_time import check_time
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.analysis.shared.treatments import Treatments, check_kind
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.drugs import read_drugs
@@ -50,7 +51,10 @@ def screen(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     drugs: Tables | None = None,
+    arcs: bool = False,
     only: str | None = None,
     targets: Iterable[str] | None = None,
     exclude: Iterable[str] = (),
@@ -84,11 +88,14 @@ def screen(
         Read the runs at this time, as `timecourse` does, and not in the long run. Treatments begin
         at time 0. All rows get the same random draws, 8,192 runs by default, and are compared run
         by run. No other update is tried.
-    update, start, constants, rates
+    update, start, constants, rates, among, after
         As in `attractors`. Held nodes drop out of a schedule's blocks.
     drugs
         A table of ``drug``, ``target`` and ``effect`` (``inhibits`` or ``activates``), with one row
         for each target: a file, a data frame, or a list of dicts. Or a list of such tables.
+    arcs
+        Cut arcs in place of holding nodes, as in ``A->B=0``. `targets` and `exclude` then name
+        arcs, or nodes for all their arcs.
     only
         ``"knock-outs"`` or ``"over-expressions"``.
     targets, exclude
@@ -123,15 +130,30 @@ def screen(
         raise unknown(f"value of {option('rank')}", str(rank), RANKS)
     if rank == "gain" and size == 1:
         raise InputError(f"only combinations have a gain; add {option('size', '2')}")
+    if arcs and drugs is not None:
+        raise InputError(
+            f"{option('arcs')} does not go with {option('drugs')}; a drug's target may be an arc"
+        )
     table = None if drugs is None else read_drugs(network, drugs)
 
     def make_plan(model: Network) -> ScreenPlan:
         model, conditions = prepare(
-            model, update=update, start=start, constants=constants, rates=rates
+            model,
+            update=update,
+            start=start,
+            constants=constants,
+            rates=rates,
+            among=among,
+            after=after,
+            seed=seed,
+            budget=budget,
+            jobs=jobs,
         )
         goal = Objective.of(model, avoid, promote, score)
         model = goal.watching(model)
-        if table is None:
+        if arcs:
+            treatments = Treatments.of_arcs(model, wanted, unwanted, kind)
+        elif table is None:
             treatments = Treatments.of_nodes(model, wanted, unwanted, kind)
         else:
             treatments = Treatments.of_drugs(model, table, wanted, unwanted, kind)

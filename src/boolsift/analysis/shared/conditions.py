@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from boolsift.analysis.shared.arguments import check_network
+from boolsift.analysis.shared.settling import AfterArgument, after_settling, read_after, settle_from
 from boolsift.errors import InputError, unknown, without_warnings
 from boolsift.model.annotations import Rate, StartValues
 from boolsift.model.conditions import Conditions
@@ -17,9 +19,10 @@ from boolsift.model.schedule import Schedule
 from boolsift.model.start import Start, parse_start
 from boolsift.model.update import Update
 from boolsift.options import option
+from boolsift.runtime.budget import Budget
 
 UpdateArgument = Schedule | str | None
-StartArgument = StartValues | str | os.PathLike[str] | Iterable[Mapping[str, Any]] | None
+StartArgument = Start | StartValues | str | os.PathLike[str] | Iterable[Mapping[str, Any]] | None
 RatesArgument = Mapping[str, Any] | str | os.PathLike[str] | Iterable[Any] | None
 
 
@@ -31,13 +34,28 @@ def prepare(
     constants: str = "held",
     rates: RatesArgument = None,
     needs_rates: bool = True,
+    among: str | None = None,
+    after: AfterArgument = None,
+    seed: int = 0,
+    budget: Budget | None = None,
+    jobs: int | None = None,
 ) -> tuple[Network, Conditions]:
     """Check an analysis's arguments, and give the network to analyse with its conditions.
 
-    Where an argument is None, the model file's own default applies, if it has one. An analysis
-    whose answer is the same at any speeds above 0 turns off `needs_rates`.
+    Where an argument is None, the model file's own default applies, if it has one. With `among`
+    or `after`, cells settle first, with the `seed`, the `jobs` and a part of the `budget`.
+    An analysis whose answer is the same at any speeds above 0 turns off `needs_rates`.
     """
     check_network(network)
+    if among is not None or after is not None:
+        # Where cells settle depends on the rates, whatever the analysis itself needs.
+        given: dict[str, Any] = {"update": update, "start": start, "rates": rates}
+        network, conditions = prepare(network, constants=constants, **given)
+        holds = read_after(after)
+        with without_warnings():  # The tables have just been read.
+            _, first = prepare(network.fix(holds), **given)
+        stage = first, among, holds, seed, budget or Budget(), jobs
+        return network, after_settling(network, conditions, *stage)
     if constants not in ("held", "free"):
         raise unknown(f"value of {option('constants')}", str(constants), ("held", "free"))
     if constants == "free":
@@ -67,6 +85,14 @@ def prepare(
     return network, Conditions(order, chosen, constants == "free", tuple(notes), overridden)
 
 
+def restarted(network: Network, conditions: Conditions, start: StartArgument) -> Conditions:
+    """The same conditions from another start. If cells settle first, they do so from there."""
+    if settled := conditions.settled:
+        origin = resolve_start(network.fix(settled.asked.after), start)
+        return replace(conditions, start=settle_from(network, settled, origin))
+    return replace(conditions, start=resolve_start(network, start))
+
+
 def own_defaults_note(used: Sequence[str]) -> str:
     named = f"{', '.join(used[:-1])} and {used[-1]}" if len(used) > 1 else used[0]
     return f"This uses the model file's own {named}."
@@ -74,8 +100,8 @@ def own_defaults_note(used: Sequence[str]) -> str:
 
 def resolve_start(network: Network, start: StartArgument) -> Start | None:
     """Read any form of a start. None stands for the one in which every state is equally likely."""
-    if start is None:
-        return None
+    if start is None or isinstance(start, Start):
+        return start
     stored = network.annotations.starts
     name = start if isinstance(start, str) and start in stored else ""
     chosen = Start.of(network, stored[name] if name else _start_values(network, start), name)
@@ -121,7 +147,7 @@ def _is_table(given: object) -> bool:
 def _start_notes(network: Network, given: StartArgument) -> Iterator[str]:
     """Tell of held nodes that were expressly given another start."""
     stored = isinstance(given, str) and given in network.annotations.starts
-    if given is None or stored or not network.held:
+    if given is None or isinstance(given, Start) or stored or not network.held:
         return
     with without_warnings():  # A table gave its warnings when it was first read.
         named, held = _start_values(network, given), network.held

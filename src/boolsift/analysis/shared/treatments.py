@@ -1,4 +1,4 @@
-"""The interventions to choose from: nodes at their levels, or drugs."""
+"""The interventions to choose from: nodes at their levels, arcs, or drugs."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from boolsift.formats.tables.drugs import Drugs
 from boolsift.formats.tables.holds import spell_hold
 from boolsift.model.levels import pattern
 from boolsift.model.network import Network
-from boolsift.model.perturbation import Holds, Perturbation
+from boolsift.model.perturbation import ARROW, Holds, Perturbation
+from boolsift.model.perturbing import ends, is_arc
 from boolsift.options import option
 
 KINDS = ("knock-outs", "over-expressions")
@@ -23,7 +24,7 @@ Choice = tuple[int, ...]
 
 
 class Agent(NamedTuple):
-    """One node at one level, or one drug. `name` is the node's or the drug's."""
+    """One node or arc at one level, or one drug. `name` is the node's, the arc's or the drug's."""
 
     name: str
     fix: Holds
@@ -50,6 +51,31 @@ class Treatments:
         return cls(network, tuple(agents), {})
 
     @classmethod
+    def of_arcs(
+        cls, network: Network, targets: Sequence[str] | None, exclude: Sequence[str], only: str
+    ) -> Treatments:
+        """Cut each arc, or for over-expressions let its target read the source at its top level.
+
+        `targets` and `exclude` name arcs, or nodes for all the arcs that leave or enter them.
+        """
+        # The loop of an input or of a multi-valued node only keeps its level.
+        keeping = {*network.inputs, *network.levels}
+        arcs = [f"{a}{ARROW}{b}" for a, b in network.named_arcs if a != b or a not in keeping]
+        wanted = arcs if targets is None else _arcs_named(network, targets, arcs)
+        unwanted = _arcs_named(network, exclude, arcs)
+        agents = [
+            Agent(arc, Perturbation.parse(spell_hold(network, arc, only == KINDS[1])))
+            for arc in dict.fromkeys(wanted)
+            if arc not in unwanted
+        ]
+        if not agents:
+            raise InputError(
+                f"{network.name} has no arc left to try; see {option('targets')} and "
+                f"{option('exclude')}"
+            )
+        return cls(network, tuple(agents), {})
+
+    @classmethod
     def of_drugs(
         cls,
         network: Network,
@@ -58,7 +84,7 @@ class Treatments:
         exclude: Sequence[str],
         only: str,
     ) -> Treatments:
-        """`targets` and `exclude` name drugs, or nodes that drugs act on."""
+        """`targets` and `exclude` name drugs, or nodes or arcs that drugs act on."""
         known = dict.fromkeys([*drugs, *(node for fix in drugs.values() for node in fix)])
         for name in (*(targets or ()), *exclude):
             if name not in known and (name not in exclude or name not in network.names):
@@ -79,12 +105,16 @@ class Treatments:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The nodes or the drugs."""
+        """The nodes, the arcs or the drugs."""
         return tuple(self._alternatives)
 
     @property
     def targets(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(node for agent in self.agents for node in agent.fix))
+
+    @property
+    def are_arcs(self) -> bool:
+        return not self.drugs and any(is_arc(self.network, name) for name in self.targets)
 
     @cached_property
     def conflicts(self) -> dict[tuple[int, int], str]:
@@ -156,6 +186,17 @@ def _letters(text: str) -> str:
 def _is_kind(network: Network, fix: Holds, only: str) -> bool:
     gain = only == KINDS[1]
     return not only or all(f"{n}={v}" == spell_hold(network, n, gain) for n, v in fix.items())
+
+
+def _arcs_named(network: Network, names: Sequence[str], arcs: Sequence[str]) -> list[str]:
+    found: list[str] = []
+    for name in names:
+        if is_arc(network, name):
+            found += network.split_holds({name: 0})[1]
+        else:
+            whole = network.name_of[network.parts_of(name)[0]]
+            found += (arc for arc in arcs if whole in ends(arc))
+    return found
 
 
 def _levels(network: Network, name: str) -> Iterator[int]:

@@ -11,20 +11,27 @@ from boolsift.analysis.timecourse.result import Curve, Curves
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.population.intervals import intervals
 from boolsift.model.network import Network
+from boolsift.model.settling import Doubt
 
 _ROUNDING = 1e-12
 _SCALE = 1e7
 """Intervals are rounded outwards to seven places."""
 
 
-def name_curves(network: Network, times: Sequence[float], shares: Any, runs: int | None) -> Curves:
-    """`shares` is one arm of a `Population`."""
+def name_curves(
+    network: Network, running: Network, times: Sequence[float], shares: Any, doubt: Doubt
+) -> Curves:
+    """`shares` is one arm of a `Population` of `running`, which is `network` made treatable."""
     table = shares.T[:, None]  # For each read-out: the values, then any lower and upper ends.
-    if runs:
-        table = np.concatenate([table, *intervals(np.rint(table * runs).astype(int), runs)], axis=1)
+    if runs := doubt.runs:
+        hits, total = np.rint(table * runs).astype(int), runs + doubt.undecided
+        low, high = intervals(hits, total)
+        if doubt.undecided:
+            high = intervals(hits + doubt.undecided, total)[1]
+        table = np.concatenate([table, low, high], axis=1)
     rows = iter(table)
-    nodes = {node: next(rows) for node in network.free}
-    nodes |= {node: np.full(table.shape[1:], float(bit)) for node, bit in network.held.items()}
+    nodes = {node: next(rows) for node in running.free}
+    nodes |= {node: np.full(table.shape[1:], float(bit)) for node, bit in running.held.items()}
     activity = {}
     for name, parts in network.names.items():
         activity[name] = _curve(sum(nodes[part] for part in parts))
@@ -44,7 +51,7 @@ def _curve(rows: Any) -> Curve:
     return Curve(rows[0].tolist(), zip(low.tolist(), high.tolist(), strict=True))
 
 
-def _median(times: Sequence[float], reached: Any, runs: int | None) -> Estimate | None:
+def _median(times: Sequence[float], reached: Any, runs: int) -> Estimate | None:
     """The listed time by which half of the runs that ever arrive have done so.
 
     Its interval is from the first time by which half may have, to that by which half surely have.

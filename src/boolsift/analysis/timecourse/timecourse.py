@@ -15,6 +15,7 @@ from boolsift.analysis.shared.conditions import (
     prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
+from boolsift.analysis.shared.settling import AfterArgument
 from boolsift.analysis.timecourse.curves import name_curves
 from boolsift.analysis.timecourse.result import TimeCourse
 from boolsift.analysis.timecourse.times import Timing, choose_timing
@@ -29,6 +30,7 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.expression import variable
 from boolsift.model.network import Network
 from boolsift.model.schedule import Schedule
+from boolsift.model.switches import Switches
 from boolsift.model.update import Update
 from boolsift.options import option
 from boolsift.runtime.budget import Budget
@@ -42,6 +44,8 @@ def timecourse(
     start: StartArgument = None,
     constants: str = "held",
     rates: RatesArgument = None,
+    among: str | None = None,
+    after: AfterArgument = None,
     until: float | None = None,
     step: float | None = None,
     runs: int | None = None,
@@ -58,7 +62,7 @@ def timecourse(
 
     Parameters
     ----------
-    update, start, constants, rates
+    update, start, constants, rates, among, after
         As in `attractors`.
     until, step
         The last time, and the gap between the times listed. By default they are the model file's
@@ -84,7 +88,16 @@ def timecourse(
     budget, cores = Budget.of(time_limit), count_jobs(jobs)
     seed = whole_number("the seed", seed)
     network, conditions = prepare(
-        network, update=update, start=start, constants=constants, rates=rates
+        network,
+        update=update,
+        start=start,
+        constants=constants,
+        rates=rates,
+        among=among,
+        after=after,
+        seed=seed,
+        budget=budget,
+        jobs=jobs,
     )
     holds = read_treatments(network, treat)
     timing = choose_timing(
@@ -92,7 +105,10 @@ def timecourse(
     )
     running, conditions, plan = _plan(network, conditions, rates, holds, timing)
     found = follow(plan, budget, runs=timing.runs, seed=seed, jobs=cores)
-    curves, *untreated = (name_curves(running, plan.times, arm, found.runs) for arm in found.shares)
+    doubt = conditions.doubt.beside(found.runs)
+    curves, *untreated = (
+        name_curves(network, running, plan.times, arm, doubt) for arm in found.shares
+    )
     course = TimeCourse(
         **vars(curves),
         network=network,
@@ -100,7 +116,7 @@ def timecourse(
         times=plan.times,
         treatments=holds,
         untreated=untreated[0] if untreated else None,
-        runs=found.runs,
+        runs=doubt.runs or None,
         complete=found.runs in (None, timing.runs),
         stopped_by=found.stopped_by,
         notes=(*_notes(network, conditions, timing, found), *_input_notes(network, holds, timing)),
@@ -132,9 +148,11 @@ def _plan(
     A treated node whose rule is constant must be free to move. It starts at its constant, and a
     schedule updates it in the first block.
     """
-    treated = {part for hold in holds for part in network.in_bits({hold.node: hold.value})}
+    stages = dict(periods(holds, timing.until))
+    switches = Switches(network, stages.values())
+    treated = {part for hold in holds for part in network.targets_of({hold.node: hold.value})}
     freed = {node: value for node, value in network.held.items() if node in treated}
-    schedule = conditions.update.schedule
+    network, schedule = switches.network, conditions.update.schedule
     if freed:
         others = {node: value for node, value in network.held.items() if node not in freed}
         network = network.fix(others).with_free_constants()
@@ -156,9 +174,11 @@ def _plan(
 
     running = replace(conditions, update=Update(schedule)) if schedule else conditions
     system = System.of(network, running)
-    start = (system.start or Distribution.uniform(len(bit))).holding(*masks(freed))
-    arms = [tuple(period(*each) for each in periods(network, holds, timing.until))]
-    arms += [(Period(0),)] if holds else []
+    start = (system.start or Distribution.uniform(len(bit))).holding(
+        *masks(freed | switches.values({}))
+    )
+    arms = [tuple(period(begin, switches.values(now)) for begin, now in stages.items())]
+    arms += [(period(0, switches.values({})),)] if holds else []
     return network, conditions, Plan(replace(system, start=start), tuple(arms), timing.times)
 
 
@@ -189,6 +209,8 @@ def _notes(
 def _input_notes(network: Network, holds: Sequence[TimedHold], timing: Timing) -> Iterator[str]:
     """An input does not recover when it is let go, which is easily overlooked."""
     for hold in holds:
+        if network.split_holds({hold.node: hold.value})[1]:
+            continue
         parts = network.names.get(hold.node, (hold.node,))
         rules = [network.rules[part] for part in parts]
         alone = all(rule.names and set(rule.names) <= set(parts) for rule in rules)

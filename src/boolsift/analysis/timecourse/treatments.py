@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from boolsift.errors import InputError
 from boolsift.model.network import Network
-from boolsift.model.perturbation import Perturbation
+from boolsift.model.perturbation import Holds, Perturbation
 from boolsift.options import option
 
 _TIME = r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?|inf)?\s*"
@@ -18,7 +18,10 @@ _ITEM = re.compile(rf"([^=]*=.*?)@{_TIME}\.\.(?!\.){_TIME}(?:[,;]|$)")
 
 
 class TimedHold(NamedTuple):
-    """A node is put at `value` at time `begin`, and may change again after `end`."""
+    """A node is put at `value` at time `begin`, and may change again after `end`.
+
+    An arc or a range applies for that period.
+    """
 
     node: str
     value: int | str
@@ -42,16 +45,18 @@ def read_treatments(network: Network, given: str | Iterable[str] | None) -> tupl
     bits = {}
     for hold in holds:
         try:
-            bits[hold] = network.in_bits({hold.node: hold.value})
+            held, others = network.split_holds({hold.node: hold.value})
         except InputError as error:
             raise InputError(f"the treatment '{hold}': {error}") from None
         if hold.end <= hold.begin:
             raise InputError(f"the treatment '{hold}' must end after it begins")
-        if not bits[hold].keys().isdisjoint(network.fixed):
+        if fixed := network.fixed.keys() & network.targets_of({hold.node: hold.value}):
             raise InputError(
-                f"{option('fix')} holds {hold.node} throughout, so the treatment '{hold}' cannot "
-                "apply; leave it out there, and give a treatment for each period instead"
+                f"{option('fix')} holds {network.name_of[min(fixed)]} throughout, so the treatment "
+                f"'{hold}' cannot apply; leave it out there, and give a treatment for each period "
+                "instead"
             )
+        bits[hold] = {**held, **others, hold.node: hold.value}
     for one, two in itertools.combinations(holds, 2):
         clash = any(bits[two].get(node, bit) != bit for node, bit in bits[one].items())
         if clash and max(one.begin, two.begin) < min(one.end, two.end):
@@ -62,14 +67,11 @@ def read_treatments(network: Network, given: str | Iterable[str] | None) -> tupl
     return holds
 
 
-def periods(
-    network: Network, holds: Sequence[TimedHold], until: float
-) -> Iterator[tuple[float, dict[str, int]]]:
-    """From each time at which anything changes, the values of the Boolean nodes that are held."""
+def periods(holds: Sequence[TimedHold], until: float) -> Iterator[tuple[float, Holds]]:
+    """From each time at which anything changes, what is held."""
     marks = {0.0, *(time for hold in holds for time in (hold.begin, hold.end) if time <= until)}
     for mark in sorted(marks):
-        now = {hold.node: hold.value for hold in holds if hold.begin <= mark < hold.end}
-        yield mark, network.in_bits(now)
+        yield mark, {hold.node: hold.value for hold in holds if hold.begin <= mark < hold.end}
 
 
 def _parse(text: object) -> Iterator[TimedHold]:
@@ -88,7 +90,7 @@ def _parse(text: object) -> Iterator[TimedHold]:
         try:
             holds = Perturbation.parse(values)
         except InputError as error:
-            raise (error if "both" in str(error) else problem) from None
+            raise (error if "both" in str(error) or rest.endswith("-") else problem) from None
         for node, value in holds.items():
             yield TimedHold(node, value, float(begin or 0), float(end or math.inf))
         rest = rest[match.end() :].strip() if match else ""

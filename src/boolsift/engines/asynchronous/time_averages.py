@@ -71,7 +71,7 @@ class Activities:
 
     One run may make so many `flips` in one window of time, and about so many `runs` are asked
     for; `made` tells how many there were. With a `precision`, longer windows are spent only on the
-    watch outputs.
+    watch outputs. `mixing_time` tells by when the runs had forgotten their starts, if they did.
     """
 
     catalogue: Catalogue
@@ -83,6 +83,7 @@ class Activities:
     key: int
     jobs: int
     made: int = 0
+    mixing_time: float | None = None
 
     def counts(self, weights: Mapping[Any, int]) -> list[list[int]]:
         """For each read-out, the weight of the attractors where it is always on, and varies."""
@@ -183,6 +184,7 @@ class Activities:
             doubt = np.minimum(1, _OVERLOOKED * (each[:, None] * slow).sum(axis=0) / mass)
             open_ = (doubt * mass)[wanted] > (self.precision / 10 if self.precision else _TOLERATED)
             going = np.flatnonzero(slow[:, wanted][:, open_].any(axis=1)[home] & able)
+            self.mixing_time = None if open_.any() else window
             if not going.size:
                 break
             window *= 2

@@ -16,7 +16,7 @@ from boolsift.report.figures import sheet as s
 from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.synergy import brief_score, synergy_panel
 from boolsift.report.views.conditions import time_words
-from boolsift.report.views.screen_findings import formula, ranked_by, share_of
+from boolsift.report.views.screen_findings import ARC_KEY, formula, of_arcs, ranked_by, share_of
 
 _SHOWN = 12
 _OUTCOMES = 4
@@ -126,6 +126,8 @@ def _outcomes(found: Screen, best: Sequence[Intervention]) -> list[str]:
 
 def screen_panels(found: Screen) -> Iterator[Panel]:
     caption = "A node held at 0 is knocked out, and one held at 1 is over-expressed."
+    if of_arcs(found):
+        caption = ARC_KEY
     if found.drugs:
         caption = "A drug holds what it inhibits at 0, and what it activates at its highest level."
     order = "best" if found.aimed else "largest change"

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import boolsift
 from boolsift.analysis.shared.result import Result
+from boolsift.errors import InputError
 from boolsift.examples import EXAMPLES
 from boolsift.model.network import Network
 from boolsift.report.blocks import Cell, Table
@@ -124,10 +125,11 @@ def python_call(result: Result | Network) -> tuple[str, str]:
 def _build(network: Network) -> str:
     if network.name in EXAMPLES:
         bundled = boolsift.load(network.name)
-        if set(network.held) <= set(bundled.nodes) and bundled.fix(network.held) == network:
-            held = f".fix({dict(network.held)!r})" if network.held else ""
-            return f"boolsift.load({network.name!r}){held}"
-    rules = "".join(f"        {node!r}: {rule!r},\n" for node, rule in network.to_rules().items())
+        with contextlib.suppress(InputError):
+            if bundled.fix(network.holds) == network:
+                held = f".fix({network.holds!r})" if network.holds else ""
+                return f"boolsift.load({network.name!r}){held}"
+    rules = "".join(f"        {n!r}: {str(rule)!r},\n" for n, rule in network.intact_rules.items())
     stored = network.plain_annotations() | {"layout": None}  # No result depends on the drawing.
     arguments: dict[str, object] = {
         "phenotypes": {name: str(rule) for name, rule in network.phenotypes.items()},
@@ -135,9 +137,13 @@ def _build(network: Network) -> str:
         "annotations": {key: value for key, value in stored.items() if value},
     }
     lines = "".join(f"    {k}={v!r},\n" for k, v in arguments.items() if v or k == "phenotypes")
-    held = f".fix({network.fixed!r})" if network.fixed else ""
+    holds = {
+        **(network.held if network.free_constants else network.fixed),
+        **network.arcs_and_ranges,
+    }
+    held = f".fix({holds!r})" if holds else ""
     if network.free_constants:
-        held = f".fix({dict(network.held)!r})" * bool(network.held) + ".with_free_constants()"
+        held += ".with_free_constants()"
     return f"boolsift.Network(\n    {{\n{rules}    }},\n{lines}){held}"
 
 

@@ -87,8 +87,8 @@ def outline(result: Any) -> Outline:
         ]
     network = result if isinstance(result, Network) else result.network
     subtitle = f"A Boolean network of {plural(len(network.nodes), 'node')}"
-    if network.held:
-        held = (f"{node} = {value}" for node, value in network.held_levels.items())
+    if network.holds:
+        held = (f"{node} = {value}" for node, value in network.holds.items())
         subtitle += f", with {listing(held, 4)} held"
     return Outline(network.name, subtitle, findings, sections)
 

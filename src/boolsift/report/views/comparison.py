@@ -182,7 +182,7 @@ def data(result: Comparison) -> dict[str, Any]:
         "shared_nodes": list(result.shared),
         "other_hash": result.second.network.digest,
         **condition_data(result.first.network, result.first.conditions),
-        "other_held": result.second.network.held_levels,
+        "other_held": result.second.network.holds,
         **outcome_data(result),
         "matched": [
             {"model": attractor_data(result.first[i]), "other": attractor_data(result.second[j])}

@@ -8,7 +8,7 @@ from typing import Any
 
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.model.start import Factor
+from boolsift.model.start import Factor, Start
 from boolsift.report.blocks import Block, Note, Text, listing, percent, plural
 
 
@@ -23,12 +23,12 @@ def time_words(time: float | None) -> str:
 
 def condition_blocks(network: Network, conditions: Conditions) -> Iterator[Block]:
     """What every result that takes conditions shows first."""
-    held = [f"{node}={value}" for node, value in network.held_levels.items()]
+    held = [f"{node}={value}" for node, value in network.holds.items()]
     sentences = [
         f"Held: {listing(held, 20)}." if held else "Nothing is held.",
         f"Runs start {start_words(network, conditions)}.",
     ]
-    if network.free_constants:
+    if any(node not in network.rewired for node in network.free_constants):
         sentences.append("A node with a constant rule takes its value when it is first updated.")
     if conditions.update.rates:
         sentences.append(f"Rates differ from 1 for {plural(len(conditions.update.rates), 'node')}.")
@@ -40,7 +40,7 @@ def condition_data(network: Network, conditions: Conditions) -> dict[str, Any]:
     """The JSON keys of a result that takes conditions. Its provenance has them in full."""
     return {
         "update": str(conditions.update),
-        "held": network.held_levels,
+        "held": network.holds,
         "start": f"Runs start {start_words(network, conditions)}.",
         "assumptions": list(conditions.notes),
     }
@@ -48,7 +48,19 @@ def condition_data(network: Network, conditions: Conditions) -> dict[str, Any]:
 
 def start_words(network: Network, conditions: Conditions) -> str:
     """Complete "Runs start ..."."""
-    start = conditions.start
+    if not (settled := conditions.settled):
+        return _drawn_words(network, conditions.start)
+    asked, size = settled.asked, plural(settled.attractors, "attractor")
+    if not settled.doubt.complete and not settled.exact_share:
+        size = f"at least {size}"
+    if asked.among:
+        share = percent(settled.share) if settled.share else "very few"
+        size += f", {'about ' if settled.share and not settled.exact_share else ''}{share} of cells"
+    before = network.fix({k: v for k, v in asked.after.items() if k in network.names})
+    return f"where cells {asked} ({size}), having begun {_drawn_words(before, asked.origin)}"
+
+
+def _drawn_words(network: Network, start: Start | None) -> str:
     if start is None:
         return "with each free node on or off at random"
     names = {parts: name for name, parts in network.levels.items()}

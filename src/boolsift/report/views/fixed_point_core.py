@@ -22,7 +22,7 @@ def findings(result: FixedPointCore) -> Iterator[str]:
         yield f"No node of {source.name} was found whose rule can take its place."
         return
     yield f"{source.name} reduces {sizes(source, core)}: {listing(core.nodes)}."
-    held = [spell_holds({node: level}) for node, level in source.held_levels.items()]
+    held = [spell_holds({node: level}) for node, level in source.holds.items()]
     yield (
         f"The core has exactly the fixed points of {source.name}"
         f"{f' with {listing(held, 20)}' if held else ''}, with the same phenotypes, under any "
@@ -51,7 +51,7 @@ def blocks(result: FixedPointCore) -> Iterator[Block]:
 def data(result: FixedPointCore) -> dict[str, Any]:
     return {
         **core_data(result.core),
-        "held": result.source.held_levels,
+        "held": result.source.holds,
         "preserve": "fixed-points",
         "fixed_points_preserved": True,
         "attractors_preserved": None,

@@ -31,8 +31,8 @@ def findings(network: Network) -> Iterator[str]:
 def summary(network: Network) -> Iterator[Block]:
     yield Text(f"Inputs: {listing(network.inputs, 30)}.")
     yield Text(f"Outputs: {listing(network.outputs, 30)}.")
-    if network.held:
-        yield Text(f"Held: {listing((f'{n}={v}' for n, v in network.held_levels.items()), 30)}.")
+    if network.holds:
+        yield Text(f"Held: {listing((f'{n}={v}' for n, v in network.holds.items()), 30)}.")
     if tuple(network.phenotypes) != network.outputs:
         named = [
             name if str(rule) == name else f"{name} = {rule_text(rule)}"
@@ -69,7 +69,7 @@ def data(network: Network) -> dict[str, Any]:
     return {
         **fields(network, "name", "nodes"),
         "free_nodes": len(network.free),
-        "held": dict(network.held),
+        "held": {**network.held, **network.arcs_and_ranges},
         "rules": network.to_rules(),
         "phenotypes": {name: str(rule) for name, rule in network.phenotypes.items()},
         **network.plain_annotations(),

@@ -66,7 +66,7 @@ def _reason_words(reason: CycleReason) -> str:
 
 def blocks(proof: Proof) -> Iterator[Block]:
     network = proof.network
-    held = [f"{node}={value}" for node, value in network.held_levels.items()]
+    held = [f"{node}={value}" for node, value in network.holds.items()]
     inputs = f", with {plural(len(network.inputs), 'free input')}" if network.inputs else ""
     yield Text(
         (f"Held: {listing(held, 20)}. " if held else "Nothing is held. ")
@@ -96,7 +96,7 @@ def replay_command(network: Network, witness: Witness, model: str = "") -> str:
     update, start = _update(witness.schedule), witness.states[0]
     if not on_command_line():
         return f"boolsift.simulate(network, update={update!r}, start={start!r})"
-    fix = by_level(network.fixed, network.levels)
+    fix = {**by_level(network.fixed, network.levels), **network.arcs_and_ranges}
     words = ["boolsift", "simulate", model or network.name]
     words += [option("fix"), spell_holds(fix).replace(", ", ",")] if fix else []
     return shlex.join([*words, option("update"), update, option("start"), start])
@@ -137,7 +137,7 @@ def data(proof: Proof) -> dict[str, Any]:
     clear = proof.cycle_free_schedule
     return {
         "nodes": list(proof.network.nodes),
-        "held": proof.network.held_levels,
+        "held": proof.network.holds,
         **fields(proof, "cycle_free", "steps"),
         "witness": witness_data(proof.witness),
         "cycle_free_schedule": None if clear is None else str(clear) or "sync",

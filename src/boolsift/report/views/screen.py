@@ -13,11 +13,13 @@ from boolsift.report.views.attractors import COMPARED, kind, node_comparison, ph
 from boolsift.report.views.conditions import condition_blocks, time_words
 from boolsift.report.views.screen_data import data, rows
 from boolsift.report.views.screen_findings import (
+    ARC_KEY,
     LEVERS,
     findings,
     formula,
     lever_words,
     moved,
+    of_arcs,
     points,
     score_text,
     share_of,
@@ -36,6 +38,8 @@ def blocks(found: Screen) -> Iterator[Block]:
     if found.complete and found.exact:
         levels = any(target in found.network.levels for target in found.targets)
         key = f" 0 is a knock-out, and 1 an over-expression{' or a level' if levels else ''}."
+        if of_arcs(found):
+            key = f" {ARC_KEY}"
         yield Text("Complete and exact." + ("" if found.drugs else key))
     yield from map(Note, found.notes)
     best = found.interventions[:_TABLED]

@@ -15,6 +15,7 @@ LEVERS = 6
 """The most outcomes that get a sentence each."""
 _SOARS = 0.25
 _SEARCHED = 100
+ARC_KEY = "A->B=0 means that the rule of B reads A as 0."
 
 
 def findings(found: Screen) -> Iterator[str]:
@@ -25,7 +26,7 @@ def findings(found: Screen) -> Iterator[str]:
     means = (
         f"with {plural(len(found.drugs), 'drug')} on"
         if found.drugs
-        else f"on {plural(len(found.targets), 'node')} of"
+        else f"on {plural(len(found.targets), 'arc' if of_arcs(found) else 'node')} of"
     )
     order = ranked_by(found)
     if found.rank == "gain":
@@ -48,6 +49,10 @@ def findings(found: Screen) -> Iterator[str]:
         yield from _levers(found)
     if found.verdicts.pairs and (found.aimed or found.rank == "gain"):
         yield _pairs(found)
+
+
+def of_arcs(found: Screen) -> bool:
+    return bool(found.provenance.parameters.get("arcs"))
 
 
 def ranked_by(found: Screen) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from boolsift.model.conditions import Conditions
 from boolsift.model.experiment import Expectation, Experiment
 from boolsift.model.network import Network
 from boolsift.model.start import Start
+from boolsift.model.switches import Switches
 from boolsift.runtime.keys import tagged
 
 PASS, FAIL, OPEN, UNKNOWN = "pfo?"
@@ -54,7 +55,7 @@ def loosened(network: Network, experiments: Iterable[Experiment]) -> Network:
     varied = {
         node: expression.variable(node)
         for experiment in experiments
-        for node, value in network.in_bits(experiment.fix).items()
+        for node, value in network.split_holds(experiment.fix)[0].items()
         if network.held.get(node, value) != value
     }
     return network.with_rules(varied) if varied else network
@@ -75,7 +76,14 @@ class CompiledTable:
                 "column expect"
             )
         self.expectations: list[Expectation] = [e.expectation for e in experiments if e.expectation]
-        self.loose = loose = loosened(network, experiments)
+        switches = Switches(loosened(network, experiments), (e.fix for e in experiments))
+        self.loose = loose = switches.network
+        self.rewired = switches.rewired
+        if held := [node for node in network.held if node in self.rewired]:
+            raise InputError(
+                f"'{network.name_of[held[0]]}' is held throughout, so no row of a fit can hold an "
+                "arc or a range of it; leave one of them out"
+            )
         self.size = len(loose.free)
         numbers = {text: i for i, text in enumerate(dict.fromkeys(self._watched))}
         self.outputs = [numbers[text] for text in self._watched]
@@ -83,12 +91,12 @@ class CompiledTable:
         self.dynamics = dynamics_of(
             loose, conditions, compile_expressions(loose, [*watched.values()])
         )
-        untreated = setup_of(network, loose, conditions, Experiment("", {}))
-        setups: dict[object, Setup] = {((), ""): untreated}
+        untreated = setup_of(network, switches, conditions, Experiment("", {}))
+        setups: dict[object, Setup] = {(tuple(sorted(switches.values({}).items())), ""): untreated}
         for row, experiment in enumerate(experiments):
-            key = tuple(sorted(network.in_bits(experiment.fix).items())), experiment.start
+            key = tuple(sorted(switches.values(experiment.fix).items())), experiment.start
             if key not in setups:
-                setups[key] = setup_of(network, loose, conditions, experiment)
+                setups[key] = setup_of(network, switches, conditions, experiment)
             setups[key].rows.append(row)
         self.setups = list(setups.values())
 
@@ -164,9 +172,9 @@ def dynamics_of(network: Network, conditions: Conditions, watch: Circuit) -> Dyn
 
 
 def setup_of(
-    network: Network, loose: Network, conditions: Conditions, experiment: Experiment
+    network: Network, switches: Switches, conditions: Conditions, experiment: Experiment
 ) -> Setup:
-    fix: Mapping[str, int] = {**network.held, **network.in_bits(experiment.fix)}
+    loose, fix = switches.network, {**network.held, **switches.values(experiment.fix)}
     held = sum(1 << i for i, node in enumerate(loose.free) if node in fix)
     state = sum(fix.get(node, 0) << i for i, node in enumerate(loose.free))
     start = _start(network, conditions, experiment)

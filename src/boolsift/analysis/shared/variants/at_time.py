@@ -9,13 +9,15 @@ from fractions import Fraction
 import numpy as np
 
 from boolsift.analysis.shared.activity import of_every_node
-from boolsift.analysis.shared.variants.answer import Answer, Attempt, pack
+from boolsift.analysis.shared.variants.answer import Answer, Attempt, pack, unpack
 from boolsift.analysis.shared.variants.paired import PairedChange
 from boolsift.analysis.shared.variants.question import Compiled, Question, compile_variant
 from boolsift.engines.distribution import Distribution
+from boolsift.engines.doubt import widened
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.population import instant
 from boolsift.engines.system import System
+from boolsift.model.settling import Doubt
 from boolsift.model.variant import Variant
 
 _ERROR = 1e-12
@@ -33,7 +35,40 @@ def answers_at(
     for runs, columns in _sample(arms, time, attempt.runs, question.seed):
         for reading in sampled:
             reading.add(runs, [next(columns) for _ in reading.arms])
-    return [answer or r.sampled_answer() for r, answer in zip(readings, exact, strict=True)]
+    return [
+        _with_doubt(answer or reading.sampled_answer(), reading.arms[0].unheld.doubt)
+        for reading, answer in zip(readings, exact, strict=True)
+    ]
+
+
+def _with_doubt(answer: Answer, doubt: Doubt) -> Answer:
+    """Allow for an uncertain start, as `engines.doubt.with_doubt` does in the long run."""
+    if not doubt.runs:
+        return answer._replace(error=answer.error + doubt.error)
+    both = doubt.beside(None if answer.exact else answer.total)
+    scale = Fraction(both.runs, answer.total)
+    paired = tuple(
+        tuple(
+            c._replace(
+                runs=both.runs, total=c.total * float(scale), squares=c.squares * float(scale)
+            )
+            for c in changes
+        )
+        for changes in answer.paired
+    )
+    answer = answer._replace(
+        total=both.runs + both.undecided,
+        watched=tuple(round(weight * scale) for weight in answer.watched),
+        unsettled=both.undecided,
+        exact=False,
+        error=0.0,
+        activity=pack([widened(figure, doubt) for figure in unpack(answer.activity)]),
+        paired=() if both.undecided else paired,
+    )
+    if doubt.complete:
+        return answer
+    seen = tuple((having or None, lacking or None) for having, lacking in answer.seen)
+    return answer._replace(complete=False, counted=(), seen=seen)
 
 
 def _sample(

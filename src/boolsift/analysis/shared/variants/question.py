@@ -64,6 +64,12 @@ class Question:
         more = chosen(
             samples=self.samples, listed=self.listed, reference=reference or None, at=self.at
         )
+        # Arcs and ranges are overridden in the rules as they were, which the digest leaves out.
+        intact, settled = self.network.intact_rules, self.conditions.settled
+        more |= chosen(
+            intact=[str(intact[node]) for node in sorted(self.network.rewired)] or None,
+            settled=settled and (settled.model, str(settled.asked.chosen)),
+        )
         return tagged("Question", *model, self.activity, *more.items())
 
     @functools.cached_property

@@ -1,0 +1,92 @@
+"""A first stage, in which cells settle before the analysis begins."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+from boolsift.model.expression import Expression
+from boolsift.model.perturbation import Perturbation
+from boolsift.model.update import Update
+
+if TYPE_CHECKING:
+    from boolsift.model.start import Start
+
+
+class Settling(NamedTuple):
+    """Cells begin at `origin`, and settle under the holds `after`. Those with `chosen` go on.
+
+    `among` is `chosen` as the user spelt it, or nothing if all cells go on.
+    """
+
+    among: str
+    chosen: Expression
+    after: Perturbation
+    origin: Start | None
+    update: Update
+    seed: int
+
+    def __str__(self) -> str:
+        """Complete "Cells ..."."""
+        under = f" under {self.after}" if self.after else ""
+        return f"settle{under} with {self.among} throughout" if self.among else f"settle{under}"
+
+
+class Doubt(NamedTuple):
+    """How far a computed start may be from the true one. By default, it is exact.
+
+    Attributes
+    ----------
+    runs
+        The number of random runs whose ends make up the start; 0 if nothing was sampled.
+    undecided
+        Further runs that did not settle, and might have started anywhere.
+    complete
+        Whether the start has every state that the true one has. Proofs need that.
+    error
+        How far its probabilities may be off altogether, if a linear solver gave them.
+    """
+
+    runs: int = 0
+    undecided: int = 0
+    complete: bool = True
+    error: float = 0.0
+
+    def beside(self, runs: int | None) -> Doubt:
+        """The doubt of a figure that so many further `runs` estimate from this start, if any.
+
+        The variances of the two samples add up, so together they are worth fewer runs than either.
+
+        >>> Doubt(runs=3000).beside(6000).runs, Doubt().beside(6000).runs
+        (2000, 6000)
+        """
+        if not (runs and self.runs):
+            return self._replace(runs=runs or self.runs)
+        fewer = max(1, runs * self.runs // (runs + self.runs))
+        return self._replace(runs=fewer, undecided=-(-self.undecided * fewer // self.runs))
+
+
+CERTAIN = Doubt()
+
+
+@dataclass(frozen=True)
+class Settled:
+    """What came of a first stage.
+
+    Attributes
+    ----------
+    attractors, share, exact_share
+        The number of attractors whose cells go on, and the share of all cells that end in them.
+    model
+        The digest of the network that settled.
+    from_elsewhere
+        The starts that the same stage has given from other origins, for the rows of a table.
+    """
+
+    asked: Settling
+    attractors: int
+    share: float
+    exact_share: bool
+    doubt: Doubt
+    model: str = field(compare=False)
+    from_elsewhere: dict[Start | None, Start] = field(default_factory=dict, compare=False)
