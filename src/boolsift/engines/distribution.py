@@ -10,6 +10,7 @@ from itertools import accumulate, product
 from typing import Any, NamedTuple
 
 from boolsift.engines.gates.circuit import members
+from boolsift.engines.gates.narrowing import project
 from boolsift.model.network import Network
 from boolsift.model.start import Start
 
@@ -77,13 +78,11 @@ class Distribution:
 
     def project(self, keep: Sequence[int]) -> Distribution:
         """The distribution of some variables, renumbered as `Circuit.restrict` does."""
-        bit = {old: 1 << new for new, old in enumerate(keep)}
-
-        def moved(state: int) -> int:
-            return sum(bit.get(i, 0) for i in members(state))
-
-        groups = [[(moved(state), weight) for state, weight in g.cases] for g in self.groups]
-        return self._merged(len(keep), moved(self.state), groups)
+        states = [self.state, *(state for group in self.groups for state, _ in group.cases)]
+        first, *rest = project(states, self.size, keep)
+        moved = iter(rest)
+        groups = [[(next(moved), weight) for _, weight in group.cases] for group in self.groups]
+        return self._merged(len(keep), first, groups)
 
     def holding(self, mask: int, state: int) -> Distribution:
         """Start the variables of `mask` as in `state`. The others keep their distribution."""

@@ -90,3 +90,8 @@ class Settled:
     doubt: Doubt
     model: str = field(compare=False)
     from_elsewhere: dict[Start | None, Start] = field(default_factory=dict, compare=False)
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """What a checkpoint must match, beyond the arguments as they were spelt."""
+        return self.model, str(self.asked.chosen)

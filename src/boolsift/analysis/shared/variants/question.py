@@ -68,7 +68,7 @@ class Question:
         intact, settled = self.network.intact_rules, self.conditions.settled
         more |= chosen(
             intact=[str(intact[node]) for node in sorted(self.network.rewired)] or None,
-            settled=settled and (settled.model, str(settled.asked.chosen)),
+            settled=settled and settled.key,
         )
         return tagged("Question", *model, self.activity, *more.items())
 
