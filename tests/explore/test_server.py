@@ -90,20 +90,25 @@ def test_no_path_in_a_request_is_read(address, admitted, tmp_path):
         assert refusal.status == 404 and b"unpublished" not in refusal.read()
 
 
-def test_it_listens_on_loopback_and_ctrl_c_ends_it_with_its_workers(serve, tmp_path):
-    with serve("nsclc31", "--update", "async", cwd=tmp_path) as (process, address):
+def test_it_listens_on_loopback_and_ctrl_c_ends_it_with_its_workers(serve, bnet, tmp_path):
+    # A worker process takes seconds to lay out a wiring of this size.
+    model = bnet(";".join(f"g{i}, g{(i + 1) % 600} & !g{i * 7 % 600}" for i in range(600)))
+    with serve(model, cwd=tmp_path) as (process, address):
         assert re.fullmatch(r"http://127\.0\.0\.1:\d+/\?token=\w{32,}", address)
         assert request(address).status == 200
         server = psutil.Process(process.pid)
         listening = [c.laddr for c in server.net_connections() if c.status == psutil.CONN_LISTEN]
         assert listening == [("127.0.0.1", urlsplit(address).port)]
-        time.sleep(1)
+        deadline = time.monotonic() + 30
+        while all("resource_tracker" in str(child.cmdline()) for child in server.children()):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
         workers = server.children(recursive=True)
         process.send_signal(signal.SIGINT)
         assert process.wait(20) == 130
         left = psutil.wait_procs(workers, timeout=2)[1]
         assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []
-    assert list(tmp_path.iterdir()) == []
+    assert list(tmp_path.iterdir()) == [model]
 
 
 def test_bad_arguments_get_their_usual_messages(cli):

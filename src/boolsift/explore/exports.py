@@ -41,7 +41,7 @@ def edited_suffix(model: Model) -> str:
 def result_file(found: Found, suffix: str) -> Upload:
     """Give a result's page, its table, or its figure."""
     name = f"{found.call.model.network.name}_{found.call.function}{suffix}"
-    with command_line(), tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder:
         if suffix == ".html":
             from boolsift.report.page import page
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -24,7 +23,7 @@ _FORMS = {"Report": ".html", "Figure, SVG": ".svg", "Figure, PNG": ".png", "Tabl
 
 def model_chooser(session: Session) -> None:
     async def open_files(files: list[Upload]) -> None:
-        session.open(await asyncio.to_thread(read_model, files))
+        session.open(await w.in_thread(read_model, files))
 
     def open_bundled(name: str) -> None:
         session.open(Model(boolsift.load(example_path(name)), name))
@@ -40,7 +39,7 @@ def model_chooser(session: Session) -> None:
 
 def table_chooser(session: Session) -> None:
     async def open_file(files: list[Upload]) -> None:
-        session.set_table(await asyncio.to_thread(read_table, session.network, files[0]))
+        session.set_table(await w.in_thread(read_table, session.network, files[0]))
 
     if table := session.setup.table:
         with w.box("line"):
@@ -83,7 +82,7 @@ def downloads(session: Session, save_wiring: Callable[[], object]) -> None:
     async def save_model() -> None:
         changes = setup.treated if holds.value else Changes(rules=setup.treated.rules)
         with w.telling_errors():
-            files, warnings = await asyncio.to_thread(
+            files, warnings = await w.in_thread(
                 exports.model_files, setup.model, changes, suffix.value
             )
             for name, content in files:
@@ -120,7 +119,7 @@ def downloads(session: Session, save_wiring: Callable[[], object]) -> None:
 def _result(found: Found) -> None:
     async def save(suffix: str) -> None:
         with w.telling_errors():
-            name, content = await asyncio.to_thread(exports.result_file, found, suffix)
+            name, content = await w.in_thread(exports.result_file, found, suffix)
             ui.download.content(content, name)
 
     def copy(text: str) -> None:

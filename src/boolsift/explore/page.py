@@ -181,7 +181,7 @@ class Screen:
             return new
 
         async def draw() -> None:
-            drawn = await asyncio.to_thread(diagram, session.setup.model, rules)
+            drawn = await w.in_thread(diagram, session.setup.model, rules)
             if self._sent["rules"] == rules and not wiring.is_deleted:
                 wiring.run_method("draw", drawn)
                 wiring.run_method("select", session.selected)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import Any
 
 from nicegui import ui
@@ -58,10 +59,13 @@ class Treatments:
         if progress := search.job.progress:
             self._task.text = ": ".join(filter(None, [progress.task, progress.status]))
             self._bar.value = progress.done / progress.total if progress.total else 0
-        self._bar.props["indeterminate"] = not (progress and progress.total)
+        if running:
+            self._bar.props["indeterminate"] = not (progress and progress.total)
         if self._results.refresh(search.answer):
-            heading = "Score, in points" if search.answer.question.function == "screen" else ""
-            self._list.content = render("treatments", search.answer.result, _hits(search), heading)
+            found, heading = search.answer.result, ""
+            if search.answer.question.function == "screen":
+                heading = f"Score (with no hold: {_score(found, found.untreated)})"
+            self._list.content = render("treatments", found, _hits(search), heading)
 
     def _find_or_stop(self, promote: list[str], avoid: list[str], size: int, method: str) -> None:
         session = self._session
@@ -81,14 +85,14 @@ class Treatments:
                 self._session.apply_hit(_hits(search)[number][0])
 
 
-def _hits(search: Search) -> list[tuple[Holds, Any]]:
+def _hits(search: Search) -> list[tuple[Holds, str]]:
     """The holds of each hit, best first, with its score if it has one."""
     found = search.answer.result
     if found is None:
         return []
-    if search.answer.question.function == "control":
-        return [(row.fix, "") for row in found.sets[: ROWS + 1]]
-    return [
-        (row.fix, score_text(found, row.score, row.score_interval))
-        for row in found.interventions[: ROWS + 1]
-    ]
+    screened = search.answer.question.function == "screen"
+    return [(row.fix, _score(found, row) if screened else "") for row in islice(found, ROWS + 1)]
+
+
+def _score(found: Any, row: Any) -> str:
+    return str(score_text(found, row.score, row.score_interval))

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
+import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from typing import Any
 
 from nicegui import ui
@@ -54,6 +57,22 @@ def remember(widget: Any, store: dict[Any, Any], key: str) -> None:
 
 def tell(message: str, kind: Any = "warning") -> None:
     ui.notify(message, type=kind, multi_line=True, close_button="OK", timeout=15_000)
+
+
+async def in_thread(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Keep the page alive during slow work. Unlike asyncio's own threads, Ctrl-C awaits none."""
+    future: Future[Any] = Future()
+
+    def run() -> None:
+        future.set_running_or_notify_cancel()
+        try:
+            with command_line():
+                future.set_result(function(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return await asyncio.wrap_future(future)
 
 
 @contextlib.contextmanager

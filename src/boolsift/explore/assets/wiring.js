@@ -24,19 +24,21 @@ export default {
       <text v-if="!nodes.length" x="50%" y="50%" text-anchor="middle" fill="#566170">Laying out the wiring…</text>
       <g ref="scene">
         <rect v-if="halo" v-bind="box(halo, 7)" :transform="at(halo)" fill="#f0e442" opacity="0.75" />
-        <g v-for="arc in arcs" :key="arc.name" :data-arc="arc.name" fill="none" @click.stop="pick(arc.name)">
-          <title>{{ arc.ends[0] }} {{ SIGNS[arc.sign].word }} {{ arc.ends[1] }}</title>
-          <path :d="arc.path" stroke="#fff" stroke-opacity="0" stroke-width="11" />
-          <path :d="arc.path" :stroke="SIGNS[arc.sign].colour" :marker-end="'url(#head' + arc.sign + ')'" class="line"
-                :stroke-width="near(arc) ? 2 : arcs.length > 300 ? 0.6 : 1" :opacity="near(arc) ? 1 : selected ? 0.45 : 0.75"
-                :stroke-dasharray="arc.name in badges ? '3 5' : null" />
+        <g v-for="layer in layers" :opacity="layer.opacity" :stroke-width="layer.width" fill="none">
+          <g v-for="arc in layer.arcs" :key="arc.name" :data-arc="arc.name" @click.stop="pick(arc.name)">
+            <title>{{ arc.ends[0] }} {{ SIGNS[arc.sign].word }} {{ arc.ends[1] }}</title>
+            <path :d="arc.path" pointer-events="stroke" stroke-width="11" />
+            <path :d="arc.path" :stroke="SIGNS[arc.sign].colour" :marker-end="'url(#head' + arc.sign + ')'"
+                  :stroke-dasharray="arc.name in badges ? '3 5' : null" />
+          </g>
         </g>
-        <g v-for="node in nodes" :key="node.name" :data-node="node.name" :transform="at(node)" :opacity="busy ? 0.4 : 1"
-           text-anchor="middle" @click.stop="pick(node.name)">
-          <title>{{ tips[node.name] }}</title>
-          <rect v-bind="box(node, 0)" class="box" :fill="fill(shades[node.name])" :stroke="node.name in badges ? INK : '#8b97a4'"
-                :stroke-width="node.name in badges ? 2.5 : 0.8" :stroke-dasharray="node.name in shades ? null : '3 2'" />
-          <text y="5" font-size="14" :fill="Math.abs(shades[node.name]) > 0.62 ? '#fff' : INK">{{ node.label }}</text>
+        <g :opacity="busy ? 0.4 : 1" text-anchor="middle" font-size="14">
+          <g v-for="node in nodes" :key="node.name" :data-node="node.name" :transform="at(node)" @click.stop="pick(node.name)">
+            <title>{{ tips[node.name] }}</title>
+            <rect v-bind="box(node, 0)" class="box" :fill="fill(shades[node.name])" :stroke="node.name in badges ? INK : '#8b97a4'"
+                  :stroke-width="node.name in badges ? 2.5 : 0.8" :stroke-dasharray="node.name in shades ? null : '3 2'" />
+            <text y="5" :fill="Math.abs(shades[node.name]) > 0.62 ? '#fff' : INK">{{ node.label }}</text>
+          </g>
         </g>
         <g v-for="mark in marks" :transform="at(mark)" pointer-events="none">
           <rect v-bind="box({ width: 8 + 6 * mark.text.length, height: 16 }, 0)" fill="#f0e442" :stroke="INK" />
@@ -59,6 +61,15 @@ export default {
     SIGNS, INK, nodes: [], arcs: [], shades: {}, tips: {}, badges: {}, change: false, busy: false, selected: null,
   }),
   computed: {
+    // The arcs of the selection stand out above the rest.
+    layers() {
+      const near = (arc) => arc.name === this.selected || arc.ends.includes(this.selected);
+      const width = this.arcs.length > 300 ? 0.6 : 1;
+      return [
+        { arcs: this.arcs.filter((arc) => !near(arc)), opacity: this.selected ? 0.45 : 0.75, width },
+        { arcs: this.arcs.filter(near), opacity: 1, width: 2 },
+      ];
+    },
     halo() {
       return this.nodes.find((node) => node.name === this.selected);
     },
@@ -104,9 +115,6 @@ export default {
       return { x, y, width: 0, height: 0 };
     },
     at: ({ x, y }) => `translate(${x} ${y})`,
-    near(arc) {
-      return arc.name === this.selected || arc.ends.includes(this.selected);
-    },
     box: ({ width, height }, pad) => ({
       x: -width / 2 - pad, y: -height / 2 - pad, width: width + 2 * pad, height: height + 2 * pad, rx: 7 + pad,
     }),
