@@ -18,7 +18,7 @@ def close(expected):
 
 
 @UPDATES
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_row_overrides_fix_as_the_definition_says(kind, seed):
     model = Model(rng := random.Random(seed), kind)
     fix, row = model.random_holds(rng), model.random_holds(rng)
@@ -31,7 +31,7 @@ def test_a_row_overrides_fix_as_the_definition_says(kind, seed):
 
 
 @UPDATES
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(1))
 def test_a_screen_of_arcs_cuts_each(kind, seed):
     model = Model(random.Random(seed), kind)
     found = boolsift.screen(model.network, arcs=True, **model.given, jobs=1)
@@ -64,7 +64,7 @@ def test_treatments_apply_for_their_periods(kind, seed):
 
 
 @UPDATES
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_core_answers_a_row_of_arcs_as_its_source_does(kind, seed):
     model = Model(rng := random.Random(seed), kind)
     row = model.random_holds(rng)

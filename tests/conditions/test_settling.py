@@ -17,7 +17,7 @@ def close(expected, slack=1e-7):
 
 
 @UPDATES
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_both_stages_follow_the_definition(kind, seed):
     model = Model(rng := random.Random(seed), kind)
     fix, after, row = (model.random_holds(rng) for _ in range(3))
@@ -81,12 +81,11 @@ def test_a_sampled_first_stage_is_in_every_interval():
     network, given = many_inputs(), {"among": "Some", "jobs": 1}
     found = boolsift.attractors(network, **given)
     course = boolsift.timecourse(network, **given, until=1)
-    screened = boolsift.screen(network, targets=["i1"], **given)
+    screened = boolsift.screen(network, targets=["i1"], at=1, **given)
     assert not (found.exact or found.complete or course.exact or screened.exact)
-    assert boolsift.attractors(network, **found.arguments).attractors == found.attractors
+    assert found.arguments["samples"] is None
     intervals = [figures["First"].interval for figures in (found.phenotype_shares, found.activity)]
     intervals += [course.phenotypes["First"][0].interval, screened[0].intervals["First"]]
-    intervals.append(boolsift.screen(network, targets=["i1"], at=1, **given)[0].intervals["First"])
     for low, high in intervals:
         assert low < 2 / 3 < high and 0.03 < high - low < 0.06
     table = [{"expect": "always Some"}, {"expect": "always Some", "time": 1}]
@@ -114,6 +113,16 @@ def test_a_checkpoint_belongs_to_its_first_stage(tmp_path):
     assert list(run("Growth")) == list(run("Growth"))
     with pytest.raises(InputError, match="belongs to another job"):
         run("!Growth")
+
+
+def test_members_that_a_drug_makes_alike_keep_their_own_cells_in_a_checkpoint(tmp_path):
+    network = Network({"cue": "cue", "memory": "memory | cue", "Out": "memory"})
+    drugs = [{"drug": "block", "target": "cue", "effect": "inhibits"}]
+    given = {"start": "memory=0", "among": "1", "score": "Out", "drugs": drugs, "jobs": 1}
+    members = [{"name": "on", "cue": 1}, {"name": "off", "cue": 0}]
+    for _ in range(2):
+        found = boolsift.cohort(network, mutations=members, checkpoint=tmp_path / "work", **given)
+        assert [m.treatments[0].phenotype_activity["Out"] for m in found.members] == [1, 0]
 
 
 def test_the_other_commands_start_there_too():

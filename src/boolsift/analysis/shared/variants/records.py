@@ -55,11 +55,12 @@ class AnswerRecords:
 
 
 def _changes(variant: Variant) -> dict[str, object]:
-    own = variant.network
+    own, settled = variant.network, variant.conditions and variant.conditions.settled
     return chosen(
         fix=sorted(variant.perturbation.items()) or None,
         rules=[(node, str(rule)) for node, rule in variant.rules] or None,
         conditions=variant.conditions and variant.conditions.parameters,
+        settled=settled and settled.key,
         watched=list(map(str, variant.watched)) or None,
         network=own and (own.digest, list(map(str, own.phenotypes.values()))),
         controls=list(map(_changes, variant.controls)) or None,
