@@ -24,13 +24,17 @@ _WIDTH = 1 << 15
 """The most lanes at once. Wider integers fall out of the processor's cache."""
 _FREE_WIDTH = 1 << 12
 """So many lanes cost hardly more than one, so a few sets are each given many."""
-_ROUNDS = 12
+_STEPS = (0, 12, 24, 36, 64, 48, 128, 48, 256, 48, 48, 48)
+"""For each round, the steps that lead into a cycle, and then the most steps around it."""
+_ROUNDS = len(_STEPS)
 _WITNESSES = 4
 _REMEMBERED = 32
 _SCHEDULE_BITS = 2
 _REPLAY_STEPS = 24
-_SPLITS = 14
-_MOST_PARTS = 256
+_SPLITS = 18
+_MOST_PARTS = 2048
+_CELLS = 1 << 24
+"""The most parts of all the subspaces together, times the number of variables."""
 
 
 class Bulk:
@@ -144,11 +148,14 @@ class Bulk:
                 drawn[:size] = lanes.state()
                 bad = self._trapped(tiled, len(part), lanes, patient=number > 0)
             else:
-                blocks, steps = self._blocks(lanes, drawn[size:], number), 12 * min(number, 4)
+                blocks, steps = self._blocks(lanes, drawn[size:], number), _STEPS[number]
                 for _ in range(steps):
                     lanes.step(blocks)
                 drawn[:size] = lanes.state()
                 bad = lanes.cycle(blocks, steps or 1)
+                if number > 1:  # A cycle that is too long to close may still be in a trap space.
+                    lanes.percolate(widen=True, within=bad ^ lanes.ones)
+                    bad |= lanes.goal_is(0)
             if number:
                 self._remember(drawn, _by_set(bad, lanes, len(part)))
             yield part, lanes, bad
@@ -222,9 +229,9 @@ class Bulk:
         size, end = self.problem.size, variable(self.problem.size)
         order = np.argsort([-len(readers) for readers in self.problem.readers], kind="stable")
         owners, proven = np.arange(len(choices)), np.ones(len(choices), bool)
-        for _ in range(_SPLITS):
+        for splits in range(_SPLITS):
             arrived = 0
-            for turns in self._turns(lanes, 6):
+            for turns in self._turns(lanes, 8 if goal else 6 * min(splits + 1, 4)):
                 lanes.walk(turns)
                 arrived |= 0 if goal else lanes.goal_is(0)
             spaces = bits_of(lanes.may[2:end], lanes.count)
@@ -233,7 +240,8 @@ class Bulk:
                 lanes.percolate()
                 arrived = lanes.goal_is(1)
             going = ~bits_of([arrived], lanes.count)[0]
-            proven &= np.bincount(owners[going], minlength=len(choices)) <= _MOST_PARTS
+            parts = np.bincount(owners[going], minlength=len(choices))
+            proven &= parts <= min(_MOST_PARTS, _CELLS // (1 + size * np.count_nonzero(parts)))
             going = np.flatnonzero(going & proven[owners])
             if not len(going) or not size:
                 proven[owners[going]] = False

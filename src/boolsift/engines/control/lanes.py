@@ -132,15 +132,17 @@ class Lanes:
             may[2 * v + 2] ^= (may[2 * v + 2] ^ on) & turn
             may[2 * v + 3] ^= (may[2 * v + 3] ^ off) & turn
 
-    def percolate(self, *, widen: bool = False) -> None:
+    def percolate(self, *, widen: bool = False, within: int | None = None) -> None:
         """Narrow trap spaces, or `widen` subspaces to trap spaces, as `percolate_lanes` does.
 
-        This reads a rule again only if one of its regulators has changed.
+        This reads a rule again only if one of its regulators has changed. It may be kept `within`
+        some lanes.
         """
         may, readers, stale = self.may, self.problem.readers, [True] * self.problem.size
+        moving = self.free if within is None else [free & within for free in self.free]
         while any(stale):
             self.limits.spend()
-            for v, free in enumerate(self.free):
+            for v, free in enumerate(moving):
                 if stale[v]:
                     stale[v] = False
                     for at in (2 * v + 2, 2 * v + 3):

@@ -27,6 +27,8 @@ from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits, OverBudget
 
 _FIRST_DEPTH = 8
+_SOLVER = "glucose4"
+"""On many easy questions about one formula, it takes half the time of CaDiCaL."""
 
 
 class Witness(NamedTuple):
@@ -44,7 +46,7 @@ def judge_each(
     The `limits` are those of all the sets together.
     """
     bulk, verdicts = Bulk(problem, Limits(limits.budget)), dict[Choice, bool]()
-    with contextlib.suppress(OverBudget), SatFormula(limits) as formula:
+    with contextlib.suppress(OverBudget), SatFormula(limits, _SOLVER) as formula:
         judge = _Judge(problem, choices, formula)
         for place, choice in enumerate(choices, 1):
             if choice in verdicts:
@@ -76,7 +78,7 @@ def find_witness(problem: Problem, limits: Limits) -> Witness | None:
     """Show how the goal is missed with no agent at all, or raise OverBudget."""
     if problem.asynchronous and (state := Bulk(problem, limits).doomed(())) is not None:
         return Witness(state, None)
-    with SatFormula(limits) as formula:
+    with SatFormula(limits, _SOLVER) as formula:
         return _Judge(problem, [], formula).witness(())
 
 

@@ -20,11 +20,11 @@ _MAX_CLAUSES = 12_000_000
 class SatFormula:
     """Clauses over the literals of `builder`."""
 
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, solver: str = "cadical195") -> None:
         from pysat.solvers import Solver
 
         self.limits, self.builder = limits, Builder(0)
-        self._solver = Solver(name="cadical195", bootstrap_with=[[-1]])
+        self._solver = Solver(name=solver, bootstrap_with=[[-1]])
         self._sent = self._clauses = 0
         self._model: list[int] = []
 
