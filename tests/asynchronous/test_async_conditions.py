@@ -68,7 +68,7 @@ def test_solved_shares_and_activities_match_the_definition(seed, effort):
     network, start, rates, expected = case(seed)
     outcome = outcome_of(network, start, rates, effort)
     assert outcome.exact and outcome.complete
-    assert outcome.error == SOLVER_ERROR * (len(expected.shares) > 1)
+    assert outcome.error < SOLVER_ERROR and (outcome.error > 0) == (len(expected.shares) > 1)
     shares = {states: share.value for states, share in shares_of(network, outcome).items()}
     assert shares == pytest.approx(expected.shares, abs=SOLVER_ERROR)
     states = [state for end in expected.shares for state in end]

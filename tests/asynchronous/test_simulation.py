@@ -69,6 +69,7 @@ def test_a_slow_variable_is_waited_for_or_the_interval_says_nothing():
     network, rates = Network({"p": "!p", "q": "!q"}), {"q": (0.003, 0.001)}
     _, q = simulator(network, "*=0", rates).sample(200, activity=True).activity
     assert near(q, 0.75) and q.high - q.low < 0.3
+    rates = {"q": (0.00003, 0.00001)}
     _, q = simulator(network, "*=0", rates, work=1 << 20).sample(200, activity=True).activity
     assert q.interval == (0, 1)
 

@@ -42,7 +42,7 @@ def test_of_many_inputs_those_that_matter_most_are_held():
         found = boolsift.attractors(network, by_input=True, samples=1024)
     assert {"a", "b"} < set(found.by_input[0].fix) and len(found.by_input) == 64
     assert all(row.phenotype_shares["Out"].exact for row in found.by_input)
-    assert "averages over the other 27" in " ".join(found.notes)
+    assert "averages over 27 more" in " ".join(found.notes)
 
 
 def test_the_command_gives_a_table(cli, tmp_path):

@@ -166,6 +166,7 @@ def test_curves_agree_with_maboss(shared, tmp_path, name, build, runs, until):
     config.write_text(
         model.with_suffix(".cfg").read_text()
         + f"\nsample_count={runs}; max_time={until}; thread_count=1; use_physrandgen=FALSE;\n"
+        + "use_mtrandgen=1;\n"  # The default generator is biased.
     )
     means, _, names = maboss.MaBoSSSim(str(model), str(config)).run().get_nodes_probtraj()[:3]
     course = boolsift.timecourse(boolsift.load(model), until=until, step=0.05, runs=10 * runs)

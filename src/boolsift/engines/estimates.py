@@ -12,7 +12,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 SOLVER_ERROR = 1e-9
-"""The most that a probability or an activity from a linear solver may be off by."""
+"""The most that a probability or an activity from a linear solver may be off by.
+
+A rare probability is known better: see `Outcome.error_of`."""
 
 Real = Fraction | float
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from boolsift.engines.estimates import Estimate
+from boolsift.engines.estimates import SOLVER_ERROR, Estimate
 from boolsift.engines.gates.circuit import Circuit, Cycle, members, transpose
 from boolsift.runtime.budget import OverBudget
 
@@ -63,7 +63,8 @@ class Outcome:
     complete
         Whether no attractor that the start can reach is missing.
     error
-        How far `exact` probabilities may be off, if a linear solver gave them.
+        Above 0 if a linear solver gave the `exact` probabilities: the most that it may have
+        misplaced of them all together. `error_of` adds the rounding.
     counted
         The exact shares of some watch outputs, by their number, where the rest is sampled.
     fixed_point_count
@@ -135,11 +136,20 @@ class Outcome:
     def estimate(self, weight: int) -> Estimate:
         """The probability that a `weight` stands for."""
         if self.exact:
-            certain = weight in (0, self.total)
-            return Estimate(Fraction(weight, self.total), error=0 if certain else self.error)
+            share = Fraction(weight, self.total)
+            return Estimate(share, error=self.error_of(share))
         if self.unsettled == self.total:
             return Estimate(0.0, (0.0, 1.0))
         return Estimate.sampled(weight, self.total, self.unsettled)
+
+    def error_of(self, share: Fraction) -> Fraction:
+        """How far an `exact` share may be off, however many attractors it adds up.
+
+        Each is rounded in proportion to its size, so even a share of 1e-12 is told from 2e-12.
+        """
+        if not self.error or share in (0, 1):
+            return Fraction()
+        return Fraction(self.error + SOLVER_ERROR * min(share, 1 - share))
 
     @property
     def unanimous(self) -> dict[int, Fraction]:

@@ -6,8 +6,7 @@ import contextlib
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from itertools import product
 
 from boolsift.analysis.shared.variants.answer import Answer
@@ -48,6 +47,13 @@ def input_levels(network: Network) -> dict[str, int]:
         if parts[0] in plain and (len(parts) == 1 or _keeps_its_level(network, parts)):
             found[name] = len(parts)
     return found
+
+
+def random_inputs(network: Network, conditions: Conditions) -> set[str]:
+    """The free inputs that the start leaves to chance. Only those are averaged over."""
+    start = System.of(network, conditions).start
+    varying = {network.free[i] for i in members(start.varying)} if start else set(network.free)
+    return {name for name in input_levels(network) if varying & set(network.names[name])}
 
 
 def by_influence(network: Network) -> list[str]:
@@ -126,7 +132,7 @@ def shares_by_input(
         InputSetting(fix, dict(zip(network.phenotypes, row, strict=False)))
         for fix, row in zip(fixes, shares, strict=True)
     )
-    return rows, list(_notes(rows, len(tops) - len(names)))
+    return rows, list(_notes(rows, len(random_inputs(network, conditions) - set(names))))
 
 
 def _keeps_its_level(network: Network, parts: tuple[str, ...]) -> bool:
@@ -150,7 +156,9 @@ def _split(network: Network, whole: Outcome, fixes: list[dict[str, int]]) -> lis
 
     def share(group: dict[int, int], output: int) -> Estimate:
         weight = sum(weight for always, weight in group.items() if always >> output & 1)
-        return Estimate(Fraction(weight, sum(group.values())), error=whole.error * len(fixes))
+        return replace(whole, total=sum(group.values()), error=whole.error * len(fixes)).estimate(
+            weight
+        )
 
     ordered = (groups[sum(bit[name] * value for name, value in fix.items())] for fix in fixes)
     return [[share(group, i) for i in range(len(network.phenotypes))] for group in ordered]
@@ -176,8 +184,8 @@ def _notes(rows: Sequence[InputSetting], others: int) -> Iterator[str]:
         yield "No input is free, so the table by input has one row."
     if others:
         yield (
-            f"The table by input holds {len(rows[0].fix):,} of the inputs, and averages over the "
-            f"other {others:,}. Hold some with {option('fix')} to see the rest."
+            f"The table by input holds {len(rows[0].fix):,} of the inputs, and averages over "
+            f"{others:,} more. Hold some with {option('fix')} to see the rest."
         )
     if left := sum(not row.phenotype_shares for row in rows):
         yield (

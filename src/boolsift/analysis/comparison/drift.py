@@ -26,7 +26,7 @@ def drift_between(
     ones = [weight * second.total for weight in first.weights.values()]
     others = [weight * first.total for weight in second.weights.values()]
     # Shares that agree to within a linear solver's error are equal.
-    error = Fraction(first.error + second.error)
+    error = first.error_of(Fraction(1, 2)) + second.error_of(Fraction(1, 2))
     noise = int(error * whole)
     apart = sum(ones) + sum(others)
     for i, j in pairs:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from boolsift.analysis.shared.activity import (
     is_graded,
@@ -19,7 +19,7 @@ from boolsift.options import command, option
 _FEW_HITS = 5
 _NAMED = 4
 _UNCONVERGED = 0.1
-"""Noise alone does not make the interval of a time average reach so far."""
+"""Noise alone does not widen the interval of a time average by so much."""
 
 
 def caveats(
@@ -39,8 +39,19 @@ def caveats(
         yield from _sampled(outcome, seed, asynchronous=asynchronous)
     figures = of_every_node(network, outcome.activity)
     nodes, phenotypes = node_activity(network, figures), phenotype_activity(network, figures)
+    activity = {name: figure for name, figure in (phenotypes | nodes).items() if not figure.exact}
     if outcome.averaged:
-        yield from _averaged(nodes | phenotypes, outcome.averaged, seed)
+        yield (
+            f"The shares are exact, but the activities of {_some([*activity])} are sampled. They "
+            f"are time averages over {outcome.averaged:,} random runs (seed {seed}), with 95% "
+            "intervals."
+        )
+    widest = _UNCONVERGED + outcome.estimate(outcome.total // 2).reach
+    if unknown := [name for name in activity if activity[name].reach > widest]:
+        yield (
+            f"The time averages of {_some(unknown)} did not converge, since they or nodes upstream "
+            "of them change too seldom. Go by their wide intervals alone."
+        )
     if precision:
         shares = dict(zip(network.phenotypes, outcome.shares, strict=True))
         for figure, named in (("share", shares), ("activity", phenotypes)):
@@ -56,19 +67,6 @@ def caveats(
 def _is_rough(network: Network, phenotype: str, figure: Estimate, precision: float) -> bool:
     levels = len(network.levels[phenotype]) if is_graded(network, phenotype) else 1
     return not figure.exact and figure.reach > precision * levels
-
-
-def _averaged(activity: Mapping[str, Estimate], runs: int, seed: int) -> Iterator[str]:
-    sampled = [name for name, figure in activity.items() if not figure.exact]
-    yield (
-        f"The shares are exact, but the activities of {_some(sampled)} are sampled: they are time "
-        f"averages over {runs:,} random runs (seed {seed}), with 95% intervals."
-    )
-    if unknown := [name for name in sampled if activity[name].reach > _UNCONVERGED]:
-        yield (
-            f"The averages of {_some(unknown)} did not converge: these nodes, or nodes upstream of "
-            "them, change too seldom. Their intervals allow for any value."
-        )
 
 
 def _some(names: Sequence[str]) -> str:

@@ -52,7 +52,7 @@ def exact_mean(
             low, high = (float(known + rest * Fraction(bound)) for bound in part.interval)
             figures.append(Estimate(value, (low, min(high, 1))))
         else:
-            error = SOLVER_ERROR if varying >> i & 1 else outcome.error * (0 < value < 1)
+            error = SOLVER_ERROR if varying >> i & 1 else outcome.error_of(value)
             figures.append(Estimate(value, error=error))
     return tuple(figures)
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from boolsift.engines.asynchronous import graph_kernels as kernels
 from boolsift.engines.asynchronous.graph import Graph, Rates, all_transitions, truth_tables, unpack
-from boolsift.engines.estimates import SOLVER_ERROR
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.outcome import MAX_LISTED_STATES, Outcome, Terminal, check_size
 from boolsift.engines.system import System
@@ -54,8 +53,8 @@ class Chain:
         self, terminals: Sequence[Terminal], watch: Circuit, mass: Any, *, krylov: bool
     ) -> Outcome:
         """Weigh the attractors, given the `mass` that starts on each state. It is used up."""
-        weights = dict(zip(terminals, self._weights(mass, krylov=krylov), strict=True))
-        error = SOLVER_ERROR * (len(weights) > 1)
+        solved, error = self._weights(mass, krylov=krylov)
+        weights = dict(zip(terminals, solved, strict=True))
         return Outcome.of(weights, sum(weights.values()), watch, "exhaustive", error=error)
 
     def _arranged(self, transient: Any) -> Any:
@@ -65,15 +64,15 @@ class Chain:
         """
         return transient[np.lexsort((transient, -self._component[transient]))]
 
-    def _weights(self, mass: Any, *, krylov: bool) -> list[int]:
-        """Numbers in proportion to the probability of each attractor. None is 0.
+    def _weights(self, mass: Any, *, krylov: bool) -> tuple[list[int], float]:
+        """Numbers in proportion to the probability of each attractor, none 0, and their error.
 
         The mass still on transient states is the residual of the linear system, and since all of
         it ends somewhere, its absolute sum bounds the total error. `krylov` speeds up slow chains,
         but its last digits depend on the machine's BLAS.
         """
         if len(self.first) == 1:
-            return [1]
+            return [1], 0
         mass *= mass.size / mass.sum()
         sweeps, rounding, before = 0, 0.0, math.inf
         while (residual := np.abs(mass[self._transient]).sum() / mass.size) > AIM:
@@ -90,7 +89,8 @@ class Chain:
             raise OverBudget("precision")
         parts = [math.frexp(max(weight, _LEAST)) for weight in absorbed.tolist()]
         lowest = min(exponent for _, exponent in parts)
-        return [round(digits * 2**_DIGITS) << exponent - lowest for digits, exponent in parts]
+        weights = [round(digits * 2**_DIGITS) << exponent - lowest for digits, exponent in parts]
+        return weights, float(2 * residual + 10 * rounding + _LEAST * len(weights))
 
     def _push(self, mass: Any) -> None:
         self.limits.spend(self._sweep_effort)

@@ -88,10 +88,10 @@ class TrapSpaceSearch:
         self._bounds: dict[Subspace, Subspace] = {}
         self._sweeps = _FIRST_SWEEPS
 
-    def ends(self, states: Sequence[int], *, search: bool) -> list[Terminal | None]:
-        """The attractor of each state, where that is known or the `search` finds it."""
+    def ends(self, states: Sequence[int]) -> list[Terminal | None]:
+        """The attractor of each state, where its trap space leaves it no choice."""
         spaces = trap_spaces(self._spans.circuit, states, self._limits)
-        if search and (fresh := sorted({*spaces} - self._ends.keys())):
+        if fresh := sorted({*spaces} - self._ends.keys()):
             self._search(fresh)
         return [self._ends.get(space) for space in spaces]
 
@@ -144,7 +144,7 @@ class TrapSpaceSearch:
         narrow = (project(side, size, narrowed.keep) for side in zip(*spaces, strict=True))
         candidates.gather(sorted({*zip(*narrow, strict=True)}))
         fixed = set(candidates.fixed)
-        for sweeps in (_FIRST_SWEEPS, self._sweeps):
+        for sweeps in (_FIRST_SWEEPS, self._sweeps**2 // 4):
             if moving := [state for state in candidates.states if state not in fixed]:
                 candidates.merge(moving, sweeps)
         self._limits.spend(len(spaces) * size / 8)

@@ -39,6 +39,8 @@ from boolsift.runtime.threads import thread_map
 
 SEARCH_EFFORT = 4e7
 """What a search for complex attractors may spend, where one network is solved."""
+_LEAST_SEARCH = 1e6
+"""A search by trap spaces is allowed this much, since it saves far more in runs."""
 _GROUP = 16 * LANES
 _FIRST_SWEEPS = 8
 _FEWEST_ROUNDS = 5
@@ -79,7 +81,7 @@ class Simulator:
         counting: bool = True,
     ) -> None:
         self.precision, self.counting = precision, counting
-        self._search_limits = Limits(budget, effort)
+        self._search_limits = Limits(budget, effort and max(effort, _LEAST_SEARCH))
         self._by_trap_space: TrapSpaceSearch | None = None
         self.catalogue, self.budget, self.effort = catalogue, budget, effort
         self.work, self.seed, self.jobs = work, seed, jobs
@@ -186,7 +188,7 @@ class Simulator:
     def _activities(self) -> Activities:
         flips, runs = max(self.work >> 12, 1 << 12), _AVERAGED
         if self.precision:
-            runs = min(runs_for(2 * self.precision), _MOST_AVERAGED)
+            flips, runs = flips // 2, min(runs_for(2 * self.precision), _MOST_AVERAGED)
         chance = self._key(2), self.jobs
         return Activities(
             self.catalogue, self._rates, self.budget, flips, runs, self.precision, *chance
@@ -354,10 +356,10 @@ class Simulator:
 
         if restless and (self._by_trap_space or search) and self._search_limits.effort > 0:
             lanes = np.flatnonzero(moving)
-            found = self._trapped(read_rows(bits[:, lanes].T), search=search or bool(self._events))
+            found = self._trapped(read_rows(bits[:, lanes].T))
             ends[lanes] = [places.setdefault(terminal, len(places)) for terminal in found]
             restless = read_rows((ends == 0)[None])[0]
-            search &= 2 * restless.bit_count() > lanes.size
+            search &= 8 * restless.bit_count() > 7 * lanes.size  # Decision diagrams come last.
         for terminal in catalogue.complex_attractors():
             if restless:
                 claim(terminal)
@@ -368,8 +370,8 @@ class Simulator:
                 break  # That run is still on its way: more steps are cheaper than more searches.
         return ends, moving
 
-    def _trapped(self, states: list[int], *, search: bool) -> list[Terminal | None]:
-        """The attractor of each state whose trap space leaves it no choice."""
+    def _trapped(self, states: list[int]) -> list[Terminal | None]:
+        """As `TrapSpaceSearch.ends`, until the effort for that is spent."""
         limits, before = self._search_limits, self._search_limits.effort
         try:
             if self._by_trap_space is None:
@@ -377,7 +379,7 @@ class Simulator:
                 self._by_trap_space = TrapSpaceSearch(
                     self.catalogue, limits, counting=self.counting
                 )
-            return self._by_trap_space.ends(states, search=search)
+            return self._by_trap_space.ends(states)
         except OverBudget:
             limits.effort = 0
             return [None] * len(states)

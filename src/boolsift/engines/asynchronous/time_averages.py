@@ -34,6 +34,7 @@ _WINDOW = 16.0
 _STAGES = 40
 _GRACE_SECONDS = 1.0
 """What the averages may take even past the deadline, which the runs may have used up."""
+_FEWEST_RUNS = 256
 _MOST_ATTRACTORS = 1 << 14
 """Of more complex attractors than this, a random sample is averaged."""
 _INVERTED = (1, 1 / 2, 1, 1 / 4, 1, 1 / 16)
@@ -112,7 +113,8 @@ class Activities:
         They count as they stand, and widen the interval by all that is still open for them.
         """
         total = hits.total()
-        means = self._means({end: n for end, n in hits.items() if end}, total, self.runs)
+        runs = min(self.runs, max(total // 4, _FEWEST_RUNS))
+        means = self._means({end: n for end, n in hits.items() if end}, total, runs)
         figures = []
         for on, varies, (mean, noise, bias), surely, now, possibly in zip(
             *self.counts(hits), means, *unsettled.tolist(), strict=True
@@ -141,9 +143,9 @@ class Activities:
     def _means(self, weights: Mapping[Terminal, int], total: int, runs: int) -> list[_Mean]:
         """Each read-out's long-run mean, over those of the attractors in which it varies.
 
-        Windows of time double, for each attractor until its runs agree with their twins or the
-        flips or the time run out. Only the last window counts. Where they never agree on a
-        variable, the bias allows for any value of all that lies downstream of it.
+        Windows of time double until the runs agree with their twins, or the flips or the time run
+        out. Only the last window counts. Where they never agree on a variable, the bias allows for
+        any value of all that lies downstream of it.
         """
         shares = {end: weight / total for end, weight in weights.items() if end.varying and weight}
         if not shares:
@@ -169,7 +171,7 @@ class Activities:
         averages = np.zeros((home.size, 2, self._width))
         averages[:, 1] = 1  # Until a pair has been run, it disagrees on everything.
         able, going, warm = np.ones(home.size, bool), np.arange(home.size), False
-        wanted = slice(size if self.precision else 0, None)
+        wanted, firsts = slice(size if self.precision else 0, None), np.cumsum(pairs) - pairs
         for stage in range(_STAGES):
             failed = self._window(states, averages, going, window, stage, grace)
             if not warm and stage < _STAGES - 1:  # The first window only lets the runs settle.
@@ -179,18 +181,19 @@ class Activities:
             apart = averages[:, 0] - averages[:, 1]
             gap = np.abs(np.einsum("pi,pi->i", weight, apart))
             error = np.sqrt(np.einsum("pi,pi,pi,pi->i", weight, weight, apart, apart))
-            slow = np.logical_or.reduceat(np.abs(apart) > _APART, np.cumsum(pairs) - pairs)
-            slow = self._downstream(slow | (gap > _ERRORS * error + _SLIGHT), varies)
+            slow = np.logical_or.reduceat(np.abs(apart) > _APART, firsts)
+            to_blame = np.abs(np.add.reduceat(apart, firsts)) >= 0.9 * gap * pairs[:, None]
+            slow = self._downstream(slow | to_blame & (gap > _ERRORS * error + _SLIGHT), varies)
             doubt = np.minimum(1, _OVERLOOKED * (each[:, None] * slow).sum(axis=0) / mass)
             open_ = (doubt * mass)[wanted] > (self.precision / 10 if self.precision else _TOLERATED)
-            going = np.flatnonzero(slow[:, wanted][:, open_].any(axis=1)[home] & able)
             self.mixing_time = None if open_.any() else window
+            going = np.flatnonzero(varies[:, wanted][:, open_].any(axis=1)[home] & able)
             if not going.size:
                 break
             window *= 2
         mean = np.clip(np.einsum("pi,pki->i", weight, averages) / 2, 0, 1)
         unseen = -math.log(0.025) / 2 * weight.max(axis=0)  # A kind of run too rare to be drawn.
-        columns = mean, error + unseen + thinning, gap / 2 + np.where(weight.any(axis=0), doubt, 1)
+        columns = mean, error + unseen + thinning, gap + np.where(weight.any(axis=0), doubt, 1)
         return list(map(_Mean, *(column.tolist() for column in columns)))
 
     def _twins(self, starts: Any, varies: Any) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from boolsift.analysis.attractors.by_input import InputSetting
+from boolsift.analysis.attractors.by_input import InputSetting, random_inputs
 from boolsift.analysis.shared.attractor_set import AttractorSet
 from boolsift.engines.estimates import exceeds
 from boolsift.model.perturbation import spell_holds
@@ -26,8 +26,11 @@ def findings(found: AttractorSet) -> Iterator[str]:
     for name, least, most in _extremes(found)[:1]:
         low, high = least.phenotype_shares[name], most.phenotype_shares[name]
         if exceeds(high, low) and high - low > 0.05:
+            opening = "That averages over the inputs"
+            if not random_inputs(found.network, found.conditions).issuperset(least.fix):
+                opening = "That depends on the inputs, and on how the start sets them"
             yield (
-                f"That averages over the inputs: {name} goes from {percent(*low)} with "
+                f"{opening}: {name} goes from {percent(*low)} with "
                 f"{spell_holds(least.fix)} to {percent(*high)} with {spell_holds(most.fix)}."
             )
 
