@@ -40,6 +40,11 @@ def test_drawn_schedules_are_uniform():
     assert again.cycle_free_schedule_share == drawn.cycle_free_schedule_share
 
 
+def test_a_census_that_runs_out_of_time_still_draws_schedules():
+    found = census(load("nsclc14"), sample=10**6, time_limit=0.01, jobs=1)
+    assert found.schedule_samples and found.cycle_free_schedule_share.interval
+
+
 def test_an_exact_census_says_when_its_shares_of_schedules_are_sampled():
     """Fourteen nodes are too many to count the schedules of each class."""
     found = census(

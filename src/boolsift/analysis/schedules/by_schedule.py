@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from boolsift.analysis.schedules.counting import count_schedules
 from boolsift.engines.estimates import Estimate
-from boolsift.options import option
 from boolsift.runtime import progress
-from boolsift.runtime.budget import Budget, OverBudget
+from boolsift.runtime.budget import Budget
 from boolsift.runtime.chunks import Runner
 
 if TYPE_CHECKING:
@@ -30,20 +28,20 @@ class ScheduleShares(NamedTuple):
 
     counts: Mapping[int, int] | None
     shares: Mapping[int, Estimate]
-    cycle_free: Estimate | None
+    cycle_free: Estimate
     samples: int = 0
     notes: tuple[str, ...] = ()
     sizes: ClassSizes | None = None
 
 
 def schedule_shares(
-    plan: CensusPlan, tally: CensusTally, runner: Runner, budget: Budget, *, sampled: bool
+    plan: CensusPlan, tally: CensusTally, runner: Runner, budget: Budget
 ) -> ScheduleShares:
-    """Count them if the census in `tally` is exact and that is affordable, or else draw some."""
+    """Given the `tally` of every class, count the schedules if that is affordable, or draw some."""
     from boolsift.engines.census.sizes import ClassSizes
 
-    if sampled or tally.inexact:
-        return _draw(plan, tally.classes, runner, budget, most=tally.classes)
+    if tally.inexact:
+        return draw_schedules(plan, tally.classes, runner, budget, most=tally.classes)
     total, seen = count_schedules(plan.job.wiring.size), tally.strata[0].by_cycle_count
     sizes = None if budget.expired else ClassSizes.if_affordable(plan, tally.classes)
     if len(seen) == 1:
@@ -51,19 +49,19 @@ def schedule_shares(
     elif sizes:
         counts = sizes.by_cycle_count(plan.job)
     else:
-        drawn = _draw(plan, tally.classes, runner, budget, most=_SAMPLES[1])
-        shares = {n: Estimate.sampled(0, drawn.samples) for n in sorted(seen) if drawn.samples}
+        drawn = draw_schedules(plan, tally.classes, runner, budget, most=_SAMPLES[1])
+        shares = {n: Estimate.sampled(0, drawn.samples) for n in sorted(seen)}
         cycle_free = drawn.cycle_free if 0 in seen else Estimate.of(0, total)
         return drawn._replace(shares={**shares, **drawn.shares}, cycle_free=cycle_free)
     shares = {n: Estimate.of(count, total) for n, count in counts.items()}
     return ScheduleShares(counts, shares, Estimate.of(counts.get(0, 0), total), sizes=sizes)
 
 
-def _draw(
+def draw_schedules(
     plan: CensusPlan, classes: int, runner: Runner, budget: Budget, most: int
 ) -> ScheduleShares:
-    """Solve uniformly drawn schedules, for a small part of what the `classes` took."""
-    from boolsift.engines.census.plan import draws
+    """Solve uniformly drawn schedules, for a small part of what so many `classes` take."""
+    from boolsift.engines.census.plan import Draws, draws, first_regardless
     from boolsift.engines.census.sizes import solve_random_schedules
 
     seconds = min(max(_SHARE_OF_WORK * classes * plan.class_seconds, _SECONDS[0]), _SECONDS[1])
@@ -78,14 +76,15 @@ def _draw(
         releases_gil=plan.compiled,
     )
     found, inexact = Counter[int](), 0
-    with suppress(OverBudget), progress.task("Solving random schedules", wanted) as advance:
-        for pairs, unsure in chunks:
+    few = Draws(0, min(wanted, plan.affordable(0.05)))
+    with progress.task("Solving random schedules", wanted) as advance:
+        for pairs, unsure in first_regardless(
+            chunks, lambda: solve_random_schedules(plan.job, few)
+        ):
             found.update(dict(pairs))
             inexact += unsure
             advance(sum(count for _, count in pairs))
-    if not (samples := found.total()):
-        note = f"No time was left for the shares of schedules. Raise {option('time_limit')}."
-        return ScheduleShares(None, {}, None, notes=(note,))
+    samples = found.total()
     note = (
         f"The shares of schedules are estimates, with 95% intervals, from {samples:,} uniformly "
         f"drawn schedules (seed {plan.job.seed})."

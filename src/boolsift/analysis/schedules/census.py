@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Literal, overload
 
-from boolsift.analysis.schedules.by_schedule import ScheduleShares, schedule_shares
+from boolsift.analysis.schedules.by_schedule import ScheduleShares, draw_schedules, schedule_shares
 from boolsift.analysis.schedules.counting import count_exactly, count_schedules
 from boolsift.analysis.schedules.estimates import FEW, Drawn, Weight, estimate_classes
 from boolsift.analysis.schedules.results import Census, describe_attractors, weights_by_cycle_count
@@ -126,7 +126,7 @@ def census(
             if executor is not None or checkpoint is not None or plan.fits(_EXACT_SHARE * seconds):
                 with contextlib.suppress(OverBudget):
                     tally = _solve_all(plan, runner, budget.part(_EXACT_SHARE))
-                    shares = schedule_shares(plan, tally, local, budget, sampled=False)
+                    shares = schedule_shares(plan, tally, local, budget)
                     return _describe(network, plan, tally, shares, tally.classes, notes)
                 kept = " The checkpoint keeps the finished work." if checkpoint is not None else ""
                 notes.append(
@@ -137,8 +137,8 @@ def census(
                 notes.append(_too_many(plan))
         known, hard = count_exactly(network, runner, budget.part(0.25), _COUNT_SECONDS)
         wanted = sample or _default_sample(plan)
-        tally = _solve_sample(plan, runner, budget.part(0.88), wanted)
-        shares = schedule_shares(plan, tally, local, budget.part(0.7), sampled=True)
+        shares = draw_schedules(plan, wanted, local, budget.part(0.15), most=wanted)
+        tally = _solve_sample(plan, runner, budget.part(0.95), wanted)
     if tally.classes < wanted:
         notes.append(f"Time ran out after {tally.classes:,} of {wanted:,} sampled classes.")
     stopped_by = None if tally.classes == sample else "time"

@@ -103,8 +103,7 @@ class Census(Result):
         As `by_cycle_count`, with each class counted by its number of schedules; None where that
         was not counted exactly.
     cycle_count_schedule_shares, cycle_free_schedule_share
-        The shares of schedules that have each number of limit cycles, and that have none. They
-        are empty and None if no time was left for them.
+        The shares of schedules that have each number of limit cycles, and that have none.
     schedule_samples
         The number of schedules that were drawn for those shares; 0 if they are exact.
     complete, exact
