@@ -53,6 +53,13 @@ def shares(network, **options):
         "KO 1,KO 2,OE,Growth|,,EGF,1|,MEK,EGF,1",
         "condition,Growth|EGF OE,1|EGF OE + MEK KO,1",
         "name,EGF,Growth|control,1,1|MEK KO,1,1",
+        ",stimulus,Growth|WT,EGF,1|MEK KO,EGF,1",
+        "name,EGF,MEKi,Growth|-,-,-,-|Growth on,1,0,1|Growth inhibited,1,1,1",
+        "EGF,MEK,Growth|(0/1),,(0/1)|1,+/+,1|1,-/-,1",
+        "gene,perturbation,EGF,Growth|,none,1,1|MEK,KO,1,1",
+        "name,fix,Growth,drug|a,EGF=1,1,DMSO|b,EGF=1;MEK=0,1,trametinib",
+        "fix,Growth,cell line,literature reference|EGF=1,1,HeLa (PI3K wt),|EGF=1;MEK=0,1,,on PI3K",
+        "fix,expected,observed|EGF=1,always Growth,grew|EGF=1;MEK=0,always Growth,grew",
     ],
 )
 def test_layouts_of_experiments(table, text):
@@ -94,8 +101,16 @@ def test_measurements(table):
         ("fix,Growth,expect|EGF=1,1,never MEK", "'Growth' could be a hold or a measurement"),
         ("mutant,Growth|MEK,0", "'MEK' alone does not say"),
         ("condition,Growth|no MEK,0", "cannot read 'no MEK'"),
-        ("fix,Growth|EGF=1,0.3", "cannot judge the measurement 0.3"),
-        ("fix,Growth|EGF=1,inhibited", "cannot read the expectation"),
+        ("fix,Growth|EGF=1,0.3", "cannot judge the measurement '0.3'"),
+        ("fix,Growth|EGF=1,inhibited", "cannot judge the measurement 'inhibited'"),
+        ("EGF,Growth|high,1", "column 'fix:EGF'"),
+        ("name,EGF,Growth|no MEK,1,0", "nothing else holds MEK"),
+        ("name,EGF,Growth|敲除MEK,1,0", "nothing else holds MEK"),
+        ("name,expect|MEK activated,always Growth", "nothing else holds MEK"),
+        ("id,description,Growth|1,MEK KO,0", "'description' has holds"),
+        ("fix,Growth,agent|EGF=1,1,aspirin", "'agent' is not known"),
+        ("fix,Growth,with|PI3K=1,1,|PI3K=1,0,U0126", "'with' is not known"),
+        ("fix,Growth,cell line|EGF=1,1,MEK KO", "'cell line' is not known"),
         ("fix,Growth,trametinib|EGF=1,1,0|EGF=1,1,10", "'trametinib' is not known"),
         ("fix,Growth,time (h)|EGF=1,1,24", r"'time \(h\)' is not known"),
         ("fix,knockout|MEK=1,MEK", "set to both 0 and 1"),
@@ -106,6 +121,12 @@ def test_measurements(table):
 def test_unclear_experiments_are_refused(table, text, complaint):
     with pytest.raises(InputError, match=complaint):
         boolsift.check(PATH, table(text))
+
+
+@pytest.mark.parametrize("text", ["name,fix,Growth|MEK KO,EGF=1,1", "name,EGF,Growth|U0126,1,1"])
+def test_a_name_that_tells_of_more_than_its_row_holds(table, text):
+    with pytest.warns(BoolsiftWarning, match="only a label; the row holds EGF=1"):
+        boolsift.check(PATH, table(text), jobs=1)
 
 
 def test_every_command_reads_the_same_layouts(cli, bnet, table):
@@ -122,9 +143,15 @@ def test_every_command_reads_the_same_layouts(cli, bnet, table):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("MEK阻害", "cp932"), ("対照の細胞", "euc_jp"), ("대조군", "euc_kr"), ("对照组", "gbk")],
+    [
+        ("MEK阻害", "cp932"),
+        ("対照の細胞", "euc_jp"),
+        ("대조군", "euc_kr"),
+        ("对照组", "gbk"),
+        ("опытMEK", "cp1251"),
+    ],
 )
-def test_asian_code_pages(table, name, encoding):
+def test_code_pages(table, name, encoding):
     with pytest.warns(BoolsiftWarning, match="save the table as UTF-8"):
         (row,) = boolsift.check(PATH, table(f"name,fix|{name},MEK=0", encoding=encoding), jobs=1)
     assert (row.name, row.fix) == (name, {"MEK": 0})

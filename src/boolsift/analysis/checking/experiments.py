@@ -31,9 +31,8 @@ def read_experiments(
         name = row.text("name") or str(fix) or (f"from {start}" if start else "as it is")
         expected = read.expectations(row) or (None,)
         experiments += [Experiment(name, dict(fix), start, each, time) for each in expected]
-    if not any(e.fix or e.start or e.expectation for e in experiments) and not any(
-        row.text("fix") for row in read.rows
-    ):
+    wild_type = any(row.text("fix") for row in read.rows)  # as in a cell that says WT
+    if not wild_type and not any(e.fix or e.start or e.expectation for e in experiments):
         raise InputError(
             f"{read.rows[0].source}: no row holds, starts or expects anything; the columns are "
             "name, fix, from and expect"
@@ -69,9 +68,10 @@ def _start(network: Network, row: Record, files: bool) -> str:
     with row.reading("from") as start:
         if start not in network.annotations.starts:
             beside = os.path.join(os.path.dirname(row.source), start)
-            start = (
-                "" if start.casefold() in BLANKS else beside if os.path.isfile(beside) else start
-            )
+            if start.casefold() in BLANKS:
+                start = ""
+            elif os.path.isfile(beside):
+                start = beside
             if not files and os.path.isfile(start):
                 raise InputError("an uploaded table may not name a file; write the start as A=1")
         resolve_start(network, start or None)

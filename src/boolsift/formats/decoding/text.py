@@ -22,6 +22,7 @@ _MARKS = (
 )
 # A code page is taken only if all its letters are of its own script. The first that fits wins.
 _SYMBOLS = "\x00-\u03ff\u2010-\u303f\uff01-\uff5e"
+_RUSSIAN_WORD = r"(?<![\u0410-\u044f])[\u0410-\u042f]?[\u0430-\u044f\u0451]++(?![\u0410-\u042f])"
 _ASIAN = (
     ("Shift JIS", "cp932", "\u3040-\u30ff\u4e00-\u9fff"),
     ("EUC-KR", "euc_kr", "\uac00-\ud7a3"),
@@ -135,6 +136,10 @@ def _guess(data: bytes) -> tuple[str, str]:
     """Decode what is not UTF-8, and name the code page that was taken."""
     # Western text seldom has odd bytes so close together, and never has the five single ones.
     if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\x83-\x9f][@-~][\x81-\x9f]", data):
+        # Russian often fits an Asian code page too, which would swallow a letter that follows it.
+        text = data.decode("cp1251", "replace")
+        if re.fullmatch(f"(?:[\x00-\x7f«»–—№]|{_RUSSIAN_WORD})*+", text):
+            return text, "Windows-1251"
         for name, codec, letters in _ASIAN:
             with contextlib.suppress(UnicodeDecodeError):
                 if re.fullmatch(f"[{_SYMBOLS}{letters}]*", text := data.decode(codec)):

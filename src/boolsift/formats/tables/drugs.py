@@ -66,8 +66,11 @@ def _rows(network: Network, given: TableArgument) -> list[Record]:
     second = table.column("target")
     if not table.header_line and second and all(is_gain(v) is not None for v in second.values):
         table.name_in_order(("drug", "effect", "target"))  # That is DrugLogics' order.
-    in_targets = False
+    in_targets = False  # Columns without a heading go on with the targets before them.
     for column in table.columns:
+        column.harmless = column.is_context
+        if not column.name and not table.column("effect") and _has_effects(column):
+            column.name = "effect"
         further = re.fullmatch(_FURTHER_TARGETS, folded(column.heading))
         in_targets = bool(
             further
@@ -96,10 +99,9 @@ def _holds(network: Network, row: Record) -> list[tuple[str, int | str]]:
             found = Perturbation.parse(*spell_holds_of(network, text, gain))
             network.split_holds(found)
             for target, value in found.items():
-                if gain is not None and f"{target}={value}" == spell_hold(
-                    network, target, not gain
-                ):
-                    raise InputError(f"'{target}={value}' is the opposite of '{effect}'; keep one")
+                hold = f"{target}={value}"
+                if gain is not None and hold == spell_hold(network, target, not gain):
+                    raise InputError(f"'{hold}' is the opposite of '{effect}'; keep one")
             holds += found.items()
     if not holds:
         raise row.error("target", "there is no target; name a node, or leave out the row")

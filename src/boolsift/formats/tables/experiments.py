@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 
 from boolsift.errors import InputError, ParseError
-from boolsift.formats.tables.holds import is_gain, spell_holds_of
+from boolsift.formats.decoding.text import notice
+from boolsift.formats.tables.holds import is_gain, is_untreated, spell_holds_of
 from boolsift.formats.tables.reader import (
     BLANKS,
     NOTE,
@@ -27,19 +28,34 @@ _HEADINGS = {
     "name": ("condition", "experiment"),
     "fix": ("fixed", "hold", "held"),
     "from": ("start",),
-    "expect": ("expected", "expectation", "expects", "observed"),
+    "expect": ("expected", "expectation", "expects"),
     "time": ("times", "at", "t", "time point", "timepoint"),
 }
 _PREFIX = re.compile(r"(?i)(?:(fix|hold|held)|expect|expected|measured|observed)\s*:\s*(.+)")
 _LIST = re.compile(
     r"(fix|hold|mutation|mutant|genotype|perturbation|intervention|treatment|drug|input)s?"
 )
-_GENETIC = re.compile(r"(?i)(wt|ko|kd|oe)$|knock|over-?express")
+_LABEL = re.compile("(sample|strain|label)( name| id)?|index|")
+_GENETIC = re.compile(r"(?i)(wt|ko|kd|oe|-/-)$|knock|over-?express")
 _MIDAS = re.compile("(TR|DA|DV):")
 _CHANGES = {"↑": "up", "increased": "up", "↓": "down", "decreased": "down"}
+_RANGE = r"\d.*([-–—−]|to|\.\.).*%"
+_CLAIM = re.compile(f"(?i)up|down|always|never|sometimes|{'|'.join(_CHANGES)}|{_RANGE}")
+_OUTCOME = re.compile(r"(?i)\b(on|off|(activat|inhibit)(es?|s|ed|ion))\b")
+_TREATMENT = re.compile(
+    r"\b(agent|compound|chemical|drug|inhibit|(pre|co)?treat|stimul|added|exposure|therap|perturb"
+    r"|mutat|mutant|genotype|allele|knock|sirna|shrna|crispr|transfect)"
+)
+_DRUG = re.compile(
+    r"(?i)\b(\w{3,}(nib|mab|lisib|sertib|parib|ciclib|zomib|mycin|platin|rubicin|taxel|limus"
+    r"|nostat|mannin|xifen|poside)|(u|pd|ly|sb|sp|azd|gdc|mk|bms|gsk|bez|plx|abt|mg)-?\d{3,}"
+    r"|nutlin)\b"
+)
+"""The usual endings of drugs' names, and makers' codes such as U0126."""
 _ADVICE = (
-    "Name it fix, knockout or overexpression if it lists holds, or expect if it lists what was "
-    "seen. A column for one node is headed fix:NODE or expect:NODE."
+    "Name it fix, knockout or overexpression if it lists the nodes that were held, expect if it "
+    "lists what was seen, or time if it has the model's times. A column for one node is headed "
+    "fix:NODE or expect:NODE."
 )
 
 
@@ -51,25 +67,27 @@ class ExperimentTable:
         table = Table.read(network, given, _HEADINGS, is_heading=self._is_heading)
         self._table = table
         _refuse_other_tools(table)
-        # By the name of a column: whether a list's bare nodes are gains, the node that is held,
-        # the holds that a 1 switches on, and the node that is measured.
-        self._lists: dict[str, bool | None] = {}
-        self._held: dict[str, str] = {}
-        self._switched: dict[str, list[str]] = {}
-        self._measured: dict[str, str] = {}
-        self._names_hold = False
+        # Each of these four goes by the name of a column.
+        self._lists: dict[str, bool | None] = {}  # whether a node's name alone is a gain
+        self._held: dict[str, str] = {}  # the node that is held
+        self._switched: dict[str, list[str]] = {}  # the holds that a 1 stands for
+        self._measured: dict[str, str] = {}  # the node that is measured
         self._name_columns()
         self._signs = any("+" in column.values for column in table.columns if column.name)
         self._refuse_overflow()
+        if not table.column("fix"):
+            self._refuse_holds_in_remarks()
         self.rows = table.records(free_text=["name"], advice=_ADVICE, matters=_is_a_condition)
 
     def holds(self, row: Record) -> Perturbation:
-        holds = self._spelt_holds(row.text("name")) if self._names_hold else []
+        names_hold = not (self._table.column("fix") or self._table.column("from"))
+        holds = self._label_holds(row.text("name")) if names_hold else []
         holding = {*self._lists, *self._held, *self._switched}
         for column in filter(holding.__contains__, row.cells):
             with row.reading(column) as text:
-                holds += self._holds_in(column, text)
+                holds += self._holds_in(column, text, is_gain(row.text("effect")))
                 self._network.split_holds(Perturbation.parse(*holds))
+        self._compare_name(row, holds, names_hold)
         return Perturbation.parse(*holds)
 
     def expectations(self, row: Record) -> list[Expectation]:
@@ -86,9 +104,8 @@ class ExperimentTable:
         return [*found, self._at_levels(levels)] if levels else found
 
     def _is_heading(self, text: str) -> object:
-        return (
-            self._find(text) or _PREFIX.fullmatch(text) or _lists_holds(text) or _MIDAS.match(text)
-        )
+        prefixed = _PREFIX.fullmatch(text) or _MIDAS.match(text)
+        return prefixed or self._find(text) or _lists_holds(text) or folded(text) == "observed"
 
     def _name_columns(self) -> None:
         table = self._table
@@ -97,33 +114,52 @@ class ExperimentTable:
                 column.name = "" if column.is_numeric else column.name
             if column.name == "fix" and table.column("fix") is not column:
                 column.name = ""
-        if table.column("fix"):
+        if fix := table.column("fix"):
             self._lists["fix"] = None
+        else:
+            self._name_label_and_effect()
         for column in table.unused:
-            if not self._find(column.heading):
+            if fix and self._only_describes(column, fix):
+                column.harmless = True
+            elif not self._find(column.heading):
                 self._name_by_heading(column)
         self._name_nodes([c for c in table.columns if not c.name and self._find(c.heading)])
         if {"complete", "exact"} <= {column.heading for column in table.columns}:
             for column in table.unused:  # These are results, in a table that we wrote.
                 column.harmless = True
-        if table.column("name") and not self._lists and not table.column("from"):
-            self._read_names()
 
-    def _read_names(self) -> None:
-        """Without a list of holds, a name such as ``MEK KO`` is all that says what was done."""
+    def _name_label_and_effect(self) -> None:
+        """Find names in a first column such as ``sample``, and genes beside ``KO`` or ``OE``."""
         table = self._table
-        names, claims = (
-            {cell.line: cell.text for cell in column.cells()} if column else {}
-            for column in (table.column("name"), table.column("expect"))
-        )
-        self._names_hold = True
-        if self._held or self._switched:
-            return
-        for line, name in names.items():
-            # "p53 pulses" only describes "sometimes p53", but "no p53" may be a lost hold.
-            unclaimed = set(name.split()) - set(re.split(r"[\s!&|()]", claims.get(line, "")))
-            if table.speaks_of_model(" ".join(unclaimed - {*self._measured.values()})):
-                self._lists["name"] = None
+        first = table.columns[0]
+        is_label = _LABEL.fullmatch(folded(first.heading)) and not self._find(first.heading)
+        if is_label and first.values and not first.is_numeric and not table.column("name"):
+            first.name = "name"
+        others = [c for c in table.unused if not table.nodes_in(c.heading) and not c.is_numeric]
+        genes = [
+            c for c in others if re.fullmatch("(gene|node|target|mutant)s?", folded(c.heading))
+        ]
+        effects = [c for c in others if _lists_effects(c)]
+        if len(genes) == len(effects) == 1 and genes != effects:
+            genes[0].name, effects[0].name = "gene", "effect"
+            self._lists["gene"] = None
+
+    def _only_describes(self, column: Column, fix: Column) -> bool:
+        """Whether a column adds nothing to `fix`, as ``trametinib`` beside ``MEK=0`` does not."""
+        table, fixes = self._table, fix.by_line()
+        said = {line: text for line, text in column.by_line().items() if not is_untreated(text)}
+        held = {line: table.nodes_in(fixes.get(line, "")) for line in said}
+        lost = [text for line, text in said.items() if table.nodes_in(text) - held[line]]
+        if column.is_context:
+            return not any(map(self._spelt_holds, lost))
+        if column.is_numeric or table.nodes_in(column.heading) or not _is_a_treatment(column):
+            return False
+        if any(map(table.nodes_in, said.values())):
+            return False
+        # Each treated row holds more than inputs, and rows with the same holds say the same.
+        pairs = {(text, said.get(line)) for line, text in fixes.items()}
+        inputs = set(self._network.inputs)
+        return all(nodes - inputs for nodes in held.values()) and len(pairs) == len(dict(pairs))
 
     def _name_by_heading(self, column: Column) -> None:
         heading, table = column.heading, self._table
@@ -131,6 +167,8 @@ class ExperimentTable:
             meaning = self._held if prefixed[1] else self._measured
             meaning[heading] = self._find(prefixed[2]) or prefixed[2]
             column.name = heading
+        elif folded(heading) == "observed" and not table.column("expect"):
+            column.name = "expect"
         elif _lists_holds(heading):
             label = table.column("fix") and not table.column("name") and not column.index
             if label and not any(map(table.speaks_of_model, column.values)):
@@ -138,9 +176,33 @@ class ExperimentTable:
             else:
                 column.name = f"{heading} {column.index + 1}" if table.column(heading) else heading
                 self._lists[column.name] = is_gain(_without_number(heading))
-        elif (column.is_numeric or not column.values) and (holds := self._spelt_holds(heading)):
+        elif holds := self._spelt_holds(heading):
             self._switched[heading] = holds
             column.name = heading
+
+    def _label_holds(self, text: str) -> list[str]:
+        """The holds in a label. One such as ``p53 activated`` may only tell what was seen."""
+        return [] if _OUTCOME.search(text) else self._spelt_holds(text)
+
+    def _compare_name(self, row: Record, holds: list[str], names_hold: bool) -> None:
+        """Speak up where a row's name, such as ``no MEK``, tells of more than the row holds."""
+        name, table = row.text("name"), self._table
+        own = [*holds, row.text("from"), *self._held.values(), *self._switched]
+        if names_hold:  # "p53 pulses" only describes "sometimes p53".
+            own += [row.text("expect"), *self._measured.values(), *self._network.phenotypes]
+        lost = table.nodes_in(name).difference(*map(table.nodes_in, own))
+        if lost and names_hold and table.speaks_of_model(name):
+            raise row.error(
+                "name",
+                f"cannot read '{name}' as holds, and nothing else holds {min(lost)}; write "
+                f"'{min(lost)} KO' or '{min(lost)} OE'. If it is only a label, add a column fix.",
+            )
+        only_inputs = table.nodes_in(",".join(holds)) <= set(self._network.inputs)
+        drug = _DRUG.search(name)
+        drugged = names_hold and only_inputs and drug and not table.nodes_in(drug[0])
+        if drugged or (lost and self._label_holds(name)):
+            held = ", ".join(holds) or "nothing"
+            notice(f"{row.source}:{row.line}", f"'{name}' is only a label; the row holds {held}")
 
     def _name_nodes(self, columns: list[Column]) -> None:
         """Tell held nodes from measured ones, where the headings are just their names."""
@@ -148,10 +210,9 @@ class ExperimentTable:
         expects, listed = self._table.column("expect"), bool(self._lists)
         for column in columns:
             node = self._find(column.heading) or ""
-            words = [v for v in column.values if as_level(v) is None and is_gain(v) is None]
             if any(map(_GENETIC.match, column.values)):
                 held = True
-            elif words:
+            elif any(map(_CLAIM.fullmatch, column.values)):
                 held = False
             elif node in network.phenotypes and node not in network.inputs:
                 held = False
@@ -179,24 +240,23 @@ class ExperimentTable:
             return []
         return holds
 
-    def _holds_in(self, column: str, text: str) -> list[str]:
-        if column == "fix":
-            return spell_holds_of(self._network, text)
+    def _holds_in(self, column: str, text: str, effect: bool | None) -> list[str]:
+        if column in ("fix", "gene"):
+            return spell_holds_of(self._network, text, effect)
         if column in self._lists:
             try:
                 return spell_holds_of(self._network, text, self._lists[column])
             except InputError as error:
-                remedy = "If it has only names, add a column fix." if column == "name" else NOTE
-                reason = f"{str(error).rstrip('.')}. This column is read as holds. {remedy}"
+                reason = f"{str(error).rstrip('.')}. This column is read as holds. {NOTE}"
                 raise InputError(reason) from None
         level = self._level(text)
-        if level is None and text.casefold() in (*BLANKS, "wt"):
+        if level is None and text.casefold() in (*BLANKS, "wt", "+/+"):
             return []
         if column in self._switched:
             if level not in (0, 1):
                 raise InputError(f"cannot read '{text}'; write 1 where this was done, and else 0")
             return self._switched[column] if level else []
-        value = text if level is None else level
+        value = "0" if text == "-/-" else text if level is None else level
         return spell_holds_of(self._network, f"{self._held[column]}={value}")
 
     def _level(self, text: str) -> int | None:
@@ -216,13 +276,25 @@ class ExperimentTable:
         never = len(terms) == 1 and text.startswith("!")
         return Expectation.parse(self._network, f"never {text[1:]}" if never else f"always {text}")
 
+    def _refuse_holds_in_remarks(self) -> None:
+        """A ``description`` such as ``MEK KO`` may be all that says what was done."""
+        table = self._table
+        used = [c for c in table.columns if c.name and c.name not in ("expect", *self._measured)]
+        held = table.nodes_in(" ".join(text for c in used for text in (c.heading, *c.values)))
+        for column in table.columns:
+            if column.name or column in table.unused or folded(column.heading).startswith("note"):
+                continue
+            for text in column.values:
+                if table.nodes_in(text) - held and self._label_holds(text):
+                    raise column.error(f"has holds, such as '{text}'; name it fix. {NOTE}")
+
     def _refuse_overflow(self) -> None:
         """An unquoted list spills its later holds into the next column, where they are lost."""
         table = self._table
         for column, after in zip(table.columns, table.columns[1:], strict=False):
             if column.name not in (*self._lists, "from") or after.name not in ("", "name"):
                 continue
-            own = {cell.line: cell.text for cell in column.cells()}
+            own = column.by_line()
             for cell in after.cells():
                 held = re.match(r"([^=]+?)\s*=\s*([\d.]+|random)\s*($|[,;])", cell.text)
                 node = held[1] if held and held[1] in self._network.names else ""
@@ -257,9 +329,9 @@ def _claim(name: str | None, text: str) -> str:
     """Complete a cell such as ``up``, ``never`` or ``40-60%`` with its column's `name`."""
     if name is None:
         return text
-    if as_number(text.rstrip("% ")) is not None:
+    if not _CLAIM.fullmatch(text):
         raise InputError(
-            f"cannot judge the measurement {text}; write 0 or 1, up or down, or a range such as "
+            f"cannot judge the measurement '{text}'; write 0 or 1, up or down, or a range such as "
             "40-60%"
         )
     if text.casefold() in ("always", "never", "sometimes"):
@@ -276,18 +348,28 @@ def _lists_holds(heading: str) -> bool:
     return bool(_LIST.fullmatch(word)) or word in _HEADINGS["fix"] or is_gain(word) is not None
 
 
+def _lists_effects(column: Column) -> bool:
+    """Whether its cells are words such as ``KO`` and ``OE``, apart from those of controls."""
+    words = [value for value in column.values if not is_untreated(value)]
+    return bool(words) and all(is_gain(word) is not None for word in words)
+
+
+def _is_a_treatment(column: Column) -> bool:
+    by_heading = _TREATMENT.search(folded(column.heading)) or _lists_holds(column.heading)
+    by_cells = any(_DRUG.search(v) or folded(v) in ("dmso", "vehicle") for v in column.values)
+    return bool(by_heading) or by_cells or _lists_effects(column)
+
+
 def _is_a_condition(column: Column) -> bool:
     """Whether a column that names no node still looks like a treatment, a measurement or a time."""
     heading = folded(column.heading)
+    if not heading or not column.values:
+        return False
     if re.search(r"\b(time|hours?|min|minutes|days?|dose|conc\w*|[nuµμm]m|[nuµμm]g)\b", heading):
         return True
     if re.fullmatch("(phenotype|outcome|result|response|observation|readout)s?", heading):
         return not column.table.column("expect")
-    if column.is_numeric and heading and 0 in map(as_number, column.values):
+    if column.is_numeric and 0 in map(as_number, column.values):
         return True
-    words = {"up", "down", "always", "never", *_CHANGES}
-    marks = [
-        as_level(v) in (0, 1) or v.casefold() in words or is_gain(v) is not None
-        for v in column.values
-    ]
-    return bool(heading and marks) and all(marks) and heading != "weight"
+    marks = all(as_level(value) in (0, 1) or _CLAIM.fullmatch(value) for value in column.values)
+    return (marks and heading != "weight") or (_is_a_treatment(column) and not column.is_context)

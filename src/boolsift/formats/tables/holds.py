@@ -17,7 +17,7 @@ _GAIN = (
     r"oe|ki|gof|over ?express(?:ions?|ed)|ectopic|knock ?ins?|gain(?: of function)?"
     r"|activat(?:es?|ors?|ions?|ed)|agonist|stimul(?:us|i|ation|ated)|ligands?|on"
 )
-_UNTREATED = (*BLANKS, "none", "wt", "wild type", "wildtype", "control", "untreated", "dmso")
+_UNTREATED = "none|wt|wild ?type|control|ctrl|untreated|vehicle|dmso"
 _SHORT_FORMS = (
     (r"(.+)=\s*(\d.*)", r"\1=\2"),
     (r"(.+?)\s*[%:]\s*(\d+)(?:\.0)?", r"\1=\2"),
@@ -36,6 +36,10 @@ def is_gain(word: str) -> bool | None:
     if re.fullmatch(_GAIN, folded(word)):
         return True
     return False if re.fullmatch(_LOSS, folded(word)) else None
+
+
+def is_untreated(text: str) -> bool:
+    return text.casefold() in BLANKS or bool(re.fullmatch(_UNTREATED, folded(text)))
 
 
 def spell_hold(network: Network, target: str, gain: bool) -> str:
@@ -61,7 +65,7 @@ def spell_holds_of(network: Network, text: str, gain: bool | None = None) -> lis
             holds += spell_holds_of(network, ",".join(item.split()), gain)
         elif "=" in item:
             holds.append(item)  # The parser says what is wrong with it.
-        elif item.casefold() not in _UNTREATED and folded(item) not in _UNTREATED:
+        elif not is_untreated(item):
             if gain is None:
                 raise InputError(f"cannot read '{item}'; write NODE=0, NODE=1, NODE KO or NODE OE")
             raise unknown("node", item, network.names)

@@ -31,9 +31,13 @@ NOTE = "If it is only a remark, put 'note' before its heading."
 _TRUTHS = dict.fromkeys(("+", "yes", "true", "on", "active", "present"), 1)
 _TRUTHS |= dict.fromkeys(("no", "false", "off", "inactive", "absent"), 0)
 _REMARK = re.compile(
-    r"(note|comment|remark|description)s?\b.*|(ref|reference|citation|source|evidence|pmid"
-    r"|pubmed|doi|url|link|author|year|fig|figure|id|index|no|number|replicate)s?( ?(id|no|\d+))?"
+    r"(note|comment|remark|description)s?\b.*|((ref|reference|citation|source|evidence|literature"
+    r"|paper|publication|study|pmid|pubmed|doi|url|link|author|year|date|fig|figure|rationale"
+    r"|explanation|confidence|validated|verified|id|index|row|no|number|replicate)s? ?)+\d*"
 )
+_CONTEXT = re.compile("cell ?(line|type)s?|tissue|assay|method|class|category|pathway|mechanism")
+_WORD = re.compile(r"[^\s,;:=%&|!()/]+")
+_UNIT = re.compile(r"[-–—=_]*|\(.*\)|\[.*\]|(?i:units?)|1/\w+|h|min|%|[nuµμm]M")
 
 
 class Record(NamedTuple):
@@ -93,6 +97,14 @@ class Column:
         """Whether it has values, and all are numbers, or words such as yes and off."""
         return bool(self.values) and all(map(_is_value, self.values))
 
+    @property
+    def is_context(self) -> bool:
+        """Whether it describes rows, as ``cell line`` does, and so may well mention a node."""
+        return bool(_CONTEXT.fullmatch(folded(self.heading)))
+
+    def by_line(self) -> dict[int, str]:
+        return {cell.line: cell.text for cell in self.cells()}
+
     def error(self, reason: str) -> ParseError:
         line = self.table.header_line or self.table.rows[0][0].line
         return ParseError(f"the column {self} {reason}", self.table.source, line)
@@ -113,6 +125,8 @@ class Table:
         self.network, self.source, self.headings = network, source, headings
         self.header_line, self._headed = header[0].line if header else 0, len(header)
         self.rows = [row for row in rows if not is_comment(row)]
+        if header and self.rows and self._has_units(self.rows[0], header):
+            self._left_out([self.rows.pop(0)], "units, or a line under the header")
         if not self.rows:
             raise ParseError("the table has no rows below its header", source)
         last = self.rows[-1][0]
@@ -237,18 +251,31 @@ class Table:
 
     def speaks_of_model(self, text: str) -> bool:
         """Whether text is about nodes, as ``MEK``, ``MEKi`` or ``PTEN null`` are, and not prose."""
-        words = re.findall(r"[^\s,;:=%&|!()/]+", text)
-        hits = sum(map(self._is_a_node, words))
+        words = _WORD.findall(text)
+        hits = sum(bool(self.nodes_in(word)) for word in words)
         return text in self._names or (hits > 0 and (4 * hits >= len(words) or "=" in text))
 
-    def _is_a_node(self, word: str) -> bool:
-        forms = {word, re.sub(r"^(si|sh|Δ)|i$", "", word), *re.split("[-+_>]", word)}
-        return not self._names.isdisjoint({*forms, *(f.casefold() for f in forms if len(f) > 2)})
+    def nodes_in(self, text: str) -> set[str]:
+        """The nodes and phenotypes that text mentions, even as in ``siMEK`` or ``mek-null``."""
+        forms = {text}
+        for word in _WORD.findall(text):
+            forms |= {word, re.sub(r"^(si|sh)|i$", "", word), *re.split("[-+_>]|[^ -~]", word)}
+        forms |= {form.casefold() for form in forms if len(form) > 2}
+        return {self._names[form] for form in forms if form in self._names}
 
     @cached_property
-    def _names(self) -> set[str]:
-        names = {*self.network.nodes, *self.network.names, *self.network.phenotypes}
-        return names | {name.casefold() for name in names if len(name) > 2}
+    def _names(self) -> dict[str, str]:
+        """Each name by its spellings. Case matters in one of up to two letters, such as ``NO``."""
+        names = (*self.network.nodes, *self.network.names, *self.network.phenotypes)
+        return {n.casefold(): n for n in names if len(n) > 2} | {n: n for n in names}
+
+    def _has_units(self, row: Cells, header: Cells) -> bool:
+        """Single dashes alone may be an untreated experiment, unless they stand for its name."""
+        texts = _texts(row, 50)
+        if len(texts) < 2 or not all(_UNIT.fullmatch(t) and not self.nodes_in(t) for t in texts):
+            return False
+        first = _known(self.headings).get(folded(header[0].text))
+        return first in ("name", "drug", "node") or any(text not in BLANKS for text in texts)
 
     def _refuse_if_it_matters(self, column: Column, matters: bool, advice: str) -> None:
         first = next(column.cells())

@@ -17,6 +17,7 @@ from boolsift.formats.tables.reader import (
     Table,
     TableArgument,
     as_level,
+    folded,
     node_finder,
     with_point,
 )
@@ -29,7 +30,10 @@ from boolsift.model.start import Start
 _NODE = ("name", "gene", "species", "variable", "nodes")
 _START = {
     "node": _NODE,
-    "probability": ("prob", "p", "value", "level", "start", "state", "initial", "istate"),
+    "probability": (
+        *("prob", "p", "value", "level", "start", "state"),
+        *("initial", "initial value", "initial state", "istate"),
+    ),
 }
 _WEIGHT = "(weight)"
 """The name of that column, in brackets so that it is no node's."""
@@ -108,7 +112,12 @@ def _find_nodes(table: Table) -> None:
 
 
 def _may_be_rates(column: Column) -> bool:
-    return column.is_numeric and not (column.table.column("up") and column.table.column("down"))
+    """Whether a column has missing rates, or gives each row's rate its own direction or unit."""
+    if column.is_numeric and not (column.table.column("up") and column.table.column("down")):
+        return True
+    words = set(map(folded, column.values))
+    mixed_units = len(words) > 1 and "unit" in folded(column.heading)
+    return mixed_units or not words.isdisjoint(("up", "down", *_RATES["up"], *_RATES["down"]))
 
 
 def _start_of(network: Network, node: str, row: Record, column: str) -> str:
@@ -129,14 +138,16 @@ def _states(table: Table) -> StartValues:
         is_weight = re.fullmatch(_WEIGHTS, column.heading.casefold())
         column.name = node if node in nodes else _WEIGHT if is_weight else ""
     names = [column.name for column in table.columns if column.name in nodes]
-    missing, others = network.names.keys() - names, table.unused
-    for column in others:
+    missing, others = network.names.keys() - names, set(table.unused)
+    for column in table.unused:
         column.harmless = bool(column.heading) or not column.index
         # Among the thousands of genes of a profile, some are bound to look like a node.
         if len(others) < 20 and column.is_numeric and (guess := nearest(column.heading, missing)):
             raise column.error(f"is no node; did you mean '{guess}'? {NOTE}")
-        graded = column.is_numeric and any(as_level(v) not in (0, 1) for v in column.values)
-        if graded and column.index and not table.column(_WEIGHT):
+    for column in table.columns[1:] if not table.column(_WEIGHT) else ():
+        counts = not column.name and folded(column.heading) in ("n", "no", "number")
+        graded = column in others and any(as_level(v) not in (0, 1) for v in column.values)
+        if (counts or graded) and column.is_numeric:
             raise column.error(f"could be each state's weight; if so, name it weight. {NOTE}")
     rows = table.records()
     weights = [
