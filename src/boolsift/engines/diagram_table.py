@@ -103,16 +103,17 @@ class DiagramTable:
         oxidd's own substitution is only a little faster, cannot be stopped, and takes exponential
         time once its lossy cache overflows.
         """
-        stack, look_up, visited = [] if function in done else [function], done.get, 0
+        stack = [] if function in done else [(function, function.cofactors())]
+        look_up, visited = done.get, 0
         while stack:
-            node = stack[-1]
-            high, low = node.cofactors()
+            node, (high, low) = stack[-1]
             if (then := look_up(high)) is None:
-                stack.append(high)
+                stack.append((high, high.cofactors()))
             elif (other := look_up(low)) is None:
-                stack.append(low)
+                stack.append((low, low.cofactors()))
             else:
-                done[stack.pop()] = rules[node.node_var()].ite(then, other)
+                done[node] = rules[node.node_var()].ite(then, other)
+                stack.pop()
                 visited += 1
                 if visited == 64:
                     self.account(visited)
