@@ -47,8 +47,8 @@ class KernelsAhead:
         while self.modules:
             module = importlib.import_module(f"boolsift.engines.{self.modules.pop(0)}")
             for name, kernel in vars(module).items():
-                lean = hasattr(kernel, "declared_types")
-                if lean and not (kernel is but or kernel.signatures or kernel in self._kernels):
+                declared = hasattr(kernel, "declared_types")
+                if declared and not (kernel is but or kernel.signatures or kernel in self._kernels):
                     self._worker = self._worker or Worker()
                     self._kernels[kernel] = self._queue.submit(self._ask, module.__name__, name)
 

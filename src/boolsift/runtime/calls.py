@@ -62,9 +62,10 @@ CALL: ContextVar[Call] = ContextVar("call", default=Call(Clock()))  # noqa: B039
 
 
 def compile_ahead(*modules: str, jobs: int) -> None:
-    """Name modules, such as ``"census.tree_kernels"``, whose lean kernels this call may run.
+    """Name modules, such as ``"census.tree_kernels"``, whose kernels this call may run.
 
-    On first use, and with more than one job, another process then compiles them meanwhile.
+    On first use, and with more than one job, another process compiles those that declare their
+    types.
     """
     if jobs > 1 and (ahead := CALL.get().ahead):
         ahead.modules += modules

@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.gates.lanes import helper, kernel, lean_kernel, lowest_bit
+from boolsift.engines.gates.lanes import helper, kernel, lowest_bit
+
+_GRAPH = "Tuple((i4[::1], i4[::1], u2[::1], f8[::1]))"
 
 
-@lean_kernel("i4[::1], i4[::1], u2[::1]")
+@kernel("i4[::1], i4[::1], u2[::1]")
 def spell_out(flips: Any, targets: Any, moves: Any) -> None:
     """List the transitions of all states. ``flips[s]`` masks the variables that can change in s."""
     edge = 0
@@ -47,7 +49,7 @@ def _slot(states: Any, table: Any, row: int) -> int:
     return int(slot)
 
 
-@lean_kernel("i8[:, ::1], i8, i4[::1]")
+@kernel("i8[:, ::1], i8, i4[::1]")
 def index(states: Any, count: int, table: Any) -> None:
     """Enter the first `count` of ``int64[states, words]``, which differ, in an empty table."""
     for row in range(count):
@@ -64,7 +66,7 @@ def expand(
     return _expand((gates, outputs), states, table, graph, (value, flips), done, stop, count)
 
 
-@lean_kernel(
+@kernel(
     "Tuple((i8[:, ::1], i8[::1])), i8[:, ::1], i4[::1], Tuple((i4[::1], i4[::1], u2[::1])),"
     "Tuple((i8[::1], i8[:, ::1])), i8, i8, i8"
 )
@@ -127,7 +129,7 @@ def components(starts: Any, targets: Any) -> tuple[Any, Any, Any]:
     return order, component, leaks[: _components(starts, targets, order, component, leaks, work)]
 
 
-@lean_kernel("i4[::1], i4[::1], i4[::1], i4[::1], b1[::1], UniTuple(i4[::1], 5)")
+@kernel("i4[::1], i4[::1], i4[::1], i4[::1], b1[::1], UniTuple(i4[::1], 5)")
 def _components(
     starts: Any, targets: Any, order: Any, component: Any, leaks: Any, work: Any
 ) -> int:
@@ -185,9 +187,13 @@ def _total_rate(starts: Any, moves: Any, rates: Any, state: int) -> float:
     return total
 
 
-@kernel
 def push(graph: Any, transient: Any, mass: Any) -> None:
     """One Gauss-Seidel sweep: each of the `transient` states in turn passes on all its mass."""
+    _push(tuple(graph), transient, mass)
+
+
+@kernel(f"{_GRAPH}, i4[::1], f8[::1]")
+def _push(graph: Any, transient: Any, mass: Any) -> None:
     starts, targets, moves, rates = graph
     for state in transient:
         if mass[state] != 0:
@@ -197,7 +203,6 @@ def push(graph: Any, transient: Any, mass: Any) -> None:
                 mass[targets[edge]] += part * _rate(moves, rates, edge)
 
 
-@kernel
 def sojourns(graph: Any, states: Any, mass: Any) -> Any:
     """The time that `mass` spends in each of the sorted `states` of one component. It then leaves.
 
@@ -205,24 +210,44 @@ def sojourns(graph: Any, states: Any, mass: Any) -> Any:
     States are eliminated without a subtraction (Grassmann, Taksar and Heyman, 1985), so the result
     is accurate however far apart the rates are.
     """
-    starts, targets, moves, rates = graph
-    size = states.size
-    flow = np.zeros((size + 1, size + 1))  # Row 0 is the way in, and column 0 the way out.
+    size = states.size + 1
+    flow = np.zeros((size, size))  # Row 0 is the way in, and column 0 the way out.
+    leaving, onward, times = np.ones((3, size))
+    _sojourns(tuple(graph), states, mass, flow, leaving, onward, times)
+    mass[states] = 0
+    return times[1:]
+
+
+@helper
+def _place(states: Any, state: int) -> int:
+    """Where a state is among sorted `states`, counted from 1; 0 if it is not there."""
+    low, high = 0, states.size - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if states[middle] < state else (low, middle)
+    return low + 1 if states[low] == state else 0
+
+
+@kernel(f"{_GRAPH}, i4[::1], f8[::1], f8[:, ::1], f8[::1], f8[::1], f8[::1]")
+def _sojourns(
+    graph: Any, states: Any, mass: Any, flow: Any, leaving: Any, onward: Any, times: Any
+) -> None:
+    (starts, targets, moves, rates), size = graph, states.size
     for k in range(size):
         flow[0, k + 1] = mass[states[k]]
         for edge in range(starts[states[k]], starts[states[k] + 1]):
-            at = min(np.searchsorted(states, targets[edge]), size - 1)
-            flow[k + 1, at + 1 if states[at] == targets[edge] else 0] += _rate(moves, rates, edge)
-    leaving = np.empty(size + 1)
+            flow[k + 1, _place(states, targets[edge])] += _rate(moves, rates, edge)
     for k in range(size, 0, -1):
-        leaving[k] = flow[k, :k].sum()
-        onward = flow[k, :k].copy()
+        total = 0.0
+        for i in range(k):
+            onward[i] = flow[k, i]
+            total += flow[k, i]
+        leaving[k] = total
         for j in range(k):
             if flow[j, k] != 0 and leaving[k] != 0:
                 part, row = flow[j, k] / leaving[k], flow[j]
                 for i in range(k):
                     row[i] += part * onward[i]
-    times = np.ones(size + 1)
     for k in range(1, size + 1):
         if leaving[k] != 0:
             arriving = 0.0
@@ -232,8 +257,6 @@ def sojourns(graph: Any, states: Any, mass: Any) -> Any:
     for k in range(size):
         for edge in range(starts[states[k]], starts[states[k] + 1]):
             mass[targets[edge]] += times[k + 1] * _rate(moves, rates, edge)
-    mass[states] = 0
-    return times[1:]
 
 
 def average(graph: Any, order: Any, values: Any, first: bool) -> None:
@@ -247,9 +270,7 @@ def average(graph: Any, order: Any, values: Any, first: bool) -> None:
     _average(tuple(graph), order, values, first, swept, row)
 
 
-@lean_kernel(
-    "Tuple((i4[::1], i4[::1], u2[::1], f8[::1])), i4[::1], f8[:, ::1], b1, b1[::1], f8[::1]"
-)
+@kernel(f"{_GRAPH}, i4[::1], f8[:, ::1], b1, b1[::1], f8[::1]")
 def _average(graph: Any, order: Any, values: Any, first: bool, swept: Any, row: Any) -> None:
     starts, targets, moves, rates = graph
     for state in order:
@@ -266,7 +287,7 @@ def _average(graph: Any, order: Any, values: Any, first: bool, swept: Any, row: 
         swept[state] = True
 
 
-@lean_kernel("i4[::1], i8, i8, i4[::1], i4[::1]")
+@kernel("i4[::1], i8, i8, i4[::1], i4[::1]")
 def count_ancestors(flips: Any, size: int, start: int, seen: Any, queue: Any) -> int:
     """Count the states that can reach `start`. They are marked with `start` in `seen`."""
     seen[start], queue[0] = start, start

@@ -15,7 +15,7 @@ from boolsift.engines.gates.lanes import (
     Words,
     any_lane,
     helper,
-    lean_kernel,
+    kernel,
     load,
     splat,
     store,
@@ -62,7 +62,7 @@ def wander(code: Ints, size: int, bits: int, memory: Words, steps: int, counter:
     _wander(code, size, bits, memory, steps, counter, (draws, low, high))
 
 
-@lean_kernel("i8[:, ::1], i8, i8, u8[::1], i8, u8, UniTuple(u8[::1], 3)")
+@kernel("i8[:, ::1], i8, i8, u8[::1], i8, u8, UniTuple(u8[::1], 3)")
 def _wander(
     code: Ints, size: int, bits: int, memory: Words, steps: int, counter: Any, work: Any
 ) -> None:
@@ -109,7 +109,7 @@ def distinct(columns: Words, runs: int) -> tuple[Any, Any]:
     return numbers, states[: _distinct(columns, numbers, states, blocks, slots, 64 - bits)]
 
 
-@lean_kernel("u8[:, ::1], i8[::1], u8[:, ::1], u8[:, ::1], i4[::1], i8")
+@kernel("u8[:, ::1], i8[::1], u8[:, ::1], u8[:, ::1], i4[::1], i8")
 def _distinct(
     columns: Words, numbers: Ints, states: Words, blocks: Words, slots: Any, shift: int
 ) -> int:
@@ -147,7 +147,7 @@ def gather(states: Words, chosen: Ints, size: int) -> Words:
     return columns
 
 
-@lean_kernel("u8[:, ::1], i8[::1], u8[:, ::1], u8[::1]")
+@kernel("u8[:, ::1], i8[::1], u8[:, ::1], u8[::1]")
 def _gather(states: Words, chosen: Ints, columns: Words, block: Words) -> None:
     for w in range(states.shape[1]):
         at = 0

@@ -22,6 +22,7 @@ import llvmlite
 import llvmlite.binding as llvm
 import numpy as np
 
+from boolsift.runtime import progress
 from boolsift.runtime.calls import CALL
 
 IntPointer: TypeAlias = Any
@@ -70,7 +71,8 @@ def _engine(module: str, name: str) -> Any:
     if code is None:
         CALL.get().clock.stop()
         try:
-            code, alone = _compile(module, name, machine)
+            with progress.compiling():
+                code, alone = _compile(module, name, machine)
         finally:
             CALL.get().clock.resume()
         for place in places:

@@ -23,7 +23,7 @@ from boolsift.engines.gates.lanes import (
     aligned,
     count,
     helper,
-    lean_kernel,
+    kernel,
     load,
     lowest_bit,
     popcount,
@@ -156,7 +156,7 @@ def workspace(code: Ints, size: int, arcs: int, registers: int, room: int) -> tu
     return aligned(REGISTER * (registers + 1)), tape, level, blocks, labels, trail, known, index
 
 
-@lean_kernel(
+@kernel(
     "i8[:, ::1], i8[::1], i8[:, ::1], u8[::1],"
     "Tuple((u8[::1], i8[:, ::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[:, ::1], i4[::1])),"
     "i4[:, ::1], i8, i8[::1], i8[::1], i4[:, ::1], i4[::1]"
@@ -291,7 +291,7 @@ def tally(found: Any, bounds: Any, ends: Ints, chosen: Ints) -> tuple[Ints, Ints
     return figures, by_cycle_count
 
 
-@lean_kernel("i4[:, ::1], i4[::1], i8[::1], i8[::1], i8[:, ::1], i8[::1]")
+@kernel("i4[:, ::1], i4[::1], i8[::1], i8[::1], i8[:, ::1], i8[::1]")
 def _tally(
     found: Any, bounds: Any, ends: Ints, chosen: Ints, figures: Ints, by_cycle_count: Ints
 ) -> None:

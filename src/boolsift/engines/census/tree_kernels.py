@@ -17,7 +17,7 @@ from boolsift.engines.gates.lanes import (
     WORDS,
     Ints,
     helper,
-    lean_kernel,
+    kernel,
     load,
     popcount,
     splat,
@@ -117,7 +117,7 @@ def _descend(arcs: Ints, depth: int, closures: Ints, key: int) -> int:
     return forks
 
 
-@lean_kernel("i8[:, ::1], u1[::1], u1[::1], i8[:, :, ::1], i8[:, ::1], i4[:, ::1]")
+@kernel("i8[:, ::1], u1[::1], u1[::1], i8[:, :, ::1], i8[:, ::1], i4[:, ::1]")
 def walk(
     arcs: Ints, path: Any, stop: Any, closures: Ints, pending: Ints, levels: Any
 ) -> tuple[int, bool]:
@@ -158,7 +158,7 @@ def walk(
             return written, False
 
 
-@lean_kernel("i8[:, ::1], u1[::1], f8, i8[:, :, ::1]")
+@kernel("i8[:, ::1], u1[::1], f8, i8[:, :, ::1]")
 def skip(arcs: Ints, path: Any, wanted: float, closures: Ints) -> float:
     """Move `path` past about `wanted` classes, by whole subtrees whose sizes are estimated.
 
@@ -197,7 +197,7 @@ def skip(arcs: Ints, path: Any, wanted: float, closures: Ints) -> float:
     return passed
 
 
-@lean_kernel("i8[:, ::1], i8, i8, i8[:, :, ::1], i8[::1], i8[::1], i4[:, ::1], i8[::1]")
+@kernel("i8[:, ::1], i8, i8, i8[:, :, ::1], i8[::1], i8[::1], i4[:, ::1], i8[::1]")
 def draw(
     arcs: Ints,
     key: int,
@@ -259,7 +259,7 @@ def draw(
         _write_levels(closures, (state >> 32 & 0xFFFFFF) % particles, levels, row)
 
 
-@lean_kernel("i8[:, ::1], i4[:, ::1], i4[:, ::1]")
+@kernel("i8[:, ::1], i4[:, ::1], i4[:, ::1]")
 def lower(arcs: Ints, levels: Any, least: Any) -> None:
     """Raise `least` from zeros to the least levels of the same classes: the fewest blocks."""
     for row in range(levels.shape[0]):

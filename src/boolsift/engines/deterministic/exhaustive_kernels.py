@@ -17,7 +17,7 @@ from boolsift.engines.gates.lanes import (
     Words,
     aligned,
     helper,
-    lean_kernel,
+    kernel,
     load,
     spread_bit,
     store,
@@ -106,7 +106,7 @@ def _drain(cache: Ints, out: Ints, used: int) -> int:
     return used
 
 
-@lean_kernel()
+@kernel()
 def _distinct(rows: Ints, slots: Ints, out: Ints, bounds: Ints) -> None:
     """`slots` is a hash table of places in `out`, where those of earlier rows count as empty."""
     used, mask = 0, slots.size - 1
@@ -123,7 +123,7 @@ def _distinct(rows: Ints, slots: Ints, out: Ints, bounds: Ints) -> None:
         bounds[row + 1] = used
 
 
-@lean_kernel()
+@kernel()
 def _sweep(
     code: Ints,
     size: int,
@@ -163,7 +163,7 @@ def _sweep(
     return _drain(cache, out, used)
 
 
-@lean_kernel()
+@kernel()
 def _advance(
     code: Ints, size: int, memory: Words, tile: Ints, states: Ints, steps: int, out: Ints
 ) -> None:
@@ -182,7 +182,7 @@ def _advance(
             out[first + lane] = tile[lane]
 
 
-@lean_kernel()
+@kernel()
 def _thin(states: Ints, weights: Ints, cache: Ints, out: Ints) -> int:
     used = 0
     for i in range(states.size):
@@ -197,7 +197,7 @@ def label(after: Ints, weights: Ints) -> tuple[Ints, Ints, Ints]:
     return members[: ends[cycles - 1]], ends[:cycles], basins[:cycles]
 
 
-@lean_kernel()
+@kernel()
 def _label(after: Ints, weights: Ints, marks: Ints, members: Ints, ends: Ints, basins: Ints) -> int:
     """`marks` is -1 where unseen, -2 on the current walk, and otherwise a cycle's number."""
     cycles = listed = 0

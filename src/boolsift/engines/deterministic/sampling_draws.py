@@ -16,7 +16,7 @@ from numba.extending import intrinsic
 
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.gates.circuit import members
-from boolsift.engines.gates.lanes import WORDS, Ints, aligned, helper, lean_kernel
+from boolsift.engines.gates.lanes import WORDS, Ints, aligned, helper, kernel
 
 _LOW = 0xFFFFFFFF
 _MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
@@ -117,7 +117,7 @@ def _seeded(seed: Ints, number: int, pool: Ints) -> tuple[tuple[int, int], tuple
     return _step((pool[4], pool[5]), _step(increment, increment)), increment
 
 
-@lean_kernel()
+@kernel()
 def _draw(
     seed: Ints,
     first: int,

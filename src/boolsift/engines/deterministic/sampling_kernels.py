@@ -14,7 +14,7 @@ from boolsift.engines.deterministic.sampling_lanes import FEWEST_STEPS, PLACE, L
 from boolsift.engines.deterministic.sampling_table import StateTable, spelt
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import Circuit, transpose
-from boolsift.engines.gates.lanes import LANES, WORDS, Ints, Words, aligned, lean_kernel
+from boolsift.engines.gates.lanes import LANES, WORDS, Ints, Words, aligned, kernel
 from boolsift.engines.gates.tape import Tape, assemble, bank, run
 from boolsift.runtime.budget import Limits
 from boolsift.runtime.threads import thread_map
@@ -174,7 +174,7 @@ def step_work(circuit: Circuit, watch: Circuit) -> int:
     return len(circuit.gates) + len(watch.gates) + 4 * circuit.size + 1
 
 
-@lean_kernel()
+@kernel()
 def _record(code: Ints, memory: Words, lengths: Ints, longest: int, bits: Any) -> None:
     """Write the first ``lengths[lane]`` states of each lane to ``uint8[states, variables]``."""
     size = bits.shape[1]

@@ -20,7 +20,7 @@ from boolsift.engines.gates.lanes import (
     any_lane,
     count,
     helper,
-    lean_kernel,
+    kernel,
     load,
     lowest_bit,
     splat,
@@ -266,7 +266,7 @@ def _tally(
                     numbers[first + lane] = number
 
 
-@lean_kernel()
+@kernel()
 def follow(
     code: Ints,
     watch: Ints,

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from boolsift.engines.gates.lanes import Ints, helper, lean_kernel
+from boolsift.engines.gates.lanes import Ints, helper, kernel
 from boolsift.engines.gates.tiles import GOLDEN
 
 
@@ -59,7 +59,7 @@ def find(words: Ints, at: Any, room: Ints, slots: Any) -> tuple[int, bool]:
     return number, True
 
 
-@lean_kernel()
+@kernel()
 def _add(words: Ints, room: Ints, slots: Any, numbers: Ints) -> None:
     for at in range(numbers.size):
         numbers[at], new = find(words, at, room, slots)

@@ -8,7 +8,7 @@ import numpy as np
 
 from boolsift.engines.fitting.rule_space import Bits, TemplateRules
 from boolsift.engines.fitting.unknown_rules import ChoiceGraph
-from boolsift.engines.gates.lanes import Ints, lean_kernel
+from boolsift.engines.gates.lanes import Ints, kernel
 
 _REMEMBERED = 16
 
@@ -27,7 +27,7 @@ def acyclic(graph: ChoiceGraph, rules: TemplateRules, picks: Ints, steps: int = 
     return clear[:done]
 
 
-@lean_kernel(
+@kernel(
     "u1[:, ::1], i4[:, ::1], i8[:, ::1], u1[::1], i8[:, ::1], i8, b1[::1], UniTuple(i8[::1], 2)"
 )
 def _walk(

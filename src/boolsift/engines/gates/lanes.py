@@ -1,4 +1,4 @@
-"""A vector of 1,024 bits as a value inside numba kernels, and the kernel decorator.
+"""A vector of 1,024 bits as a value inside numba kernels, and the decorators that make kernels.
 
 One bit is one *lane*: one run of the network. The vectors are explicit LLVM vectors, so they become
 the processor's widest instructions without relying on the loop vectoriser. They support ``&``,
@@ -14,6 +14,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, codegen, compiler, event, imputils, sigutils, types
@@ -47,18 +48,20 @@ class _Compiling(event.Listener):  # type: ignore[misc]
 event.register("numba:compiler_lock", _Compiling())
 
 
-class _Lean(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """LLVM code that counts no references, and so can skip the passes that prune such counts."""
+class _KernelCode(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """LLVM code that is optimised once. numba's two earlier rounds serve to prune reference counts,
+    and kernels have none."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self.codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        passes, builder = self.codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        builder = llvm.create_pass_builder(self.codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
-class _Inlined(_Lean):
+class _HelperCode(_KernelCode):
     """A helper's code, which is optimised and becomes machine code only as part of a kernel."""
 
     def _optimize_final_module(self) -> None:
@@ -70,30 +73,23 @@ class _Inlined(_Lean):
 
 class _Pipeline(compiler.Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
-        if not self.state.flags.nrt:
-            self.state.library = _Lean(self.state.targetctx.codegen(), function.__qualname__)
-            self.state.library.enable_object_caching()
+        self.state.library = _KernelCode(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
         with progress.compiling():
             return super().compile_extra(function)
 
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+def kernel(argument_types: str = "") -> Callable[[F], F]:
+    """Compile once, cache on disk where that is possible, and release the interpreter lock.
 
-
-def kernel(function: F) -> F:
-    """Compile once, cache on disk where that is possible, and release the interpreter lock."""
-    return cached_jit(function, pipeline_class=_Pipeline, **_OPTIONS)
-
-
-def lean_kernel(argument_types: str = "") -> Callable[[F], F]:
-    """Make a `kernel` that cannot allocate, and so compiles faster.
-
-    Given its types, it can be compiled ahead (see `runtime.ahead`). They are in numba's notation:
-    ``"i8[:, ::1], f8"`` is a table of int64, and a float.
+    A kernel cannot allocate, since numba compiles its array functions slowly: a plain function
+    beside it makes the arrays. With its types, it can be compiled ahead (see `runtime.ahead`).
+    They are in numba's notation, where ``"i8[:, ::1], f8"`` is a table of int64 and a float.
     """
 
     def decorate(function: F) -> F:
-        made: Any = cached_jit(function, pipeline_class=_Pipeline, _nrt=False, **_OPTIONS)
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+        made: Any = cached_jit(function, pipeline_class=_Pipeline, **options)
         if argument_types:
             made.declared_types = lambda: sigutils.normalize_signature(f"{argument_types},")[0]
         return cast(F, made)
@@ -102,7 +98,11 @@ def lean_kernel(argument_types: str = "") -> Callable[[F], F]:
 
 
 def helper(function: F) -> F:
-    """Let kernels call a function, which is inlined. It cannot allocate, and takes no keywords."""
+    """Let kernels call a function, which is inlined. It cannot allocate, and takes no keywords.
+
+    ``numba.njit`` would optimise it and make machine code of it first, which doubles the time that
+    a kernel takes to compile.
+    """
 
     @functools.cache
     def compiled(*kinds: Any) -> Any:
@@ -110,7 +110,7 @@ def helper(function: F) -> F:
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.forceinline, flags.nrt, flags.error_model = True, False, "numpy"
         target = cpu_target.target_context
-        library = _Inlined(target.codegen(), function.__name__)
+        library = _HelperCode(target.codegen(), function.__name__)
         return compiler.compile_extra(
             cpu_target.typing_context, target, function, kinds, None, flags, {}, library
         )
