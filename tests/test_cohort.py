@@ -110,6 +110,7 @@ def test_stray_columns_are_listed_once():
         ({"expression": [{"": "a", "MEK": "high"}]}, "cannot read the expression"),
         ({"mutations": [{"": "a", "MEK": 0.5}]}, "0 for a loss"),
         ({"mutations": [{"": "a", "MEK": 1}, {"": "a", "MEK": 0}]}, "second row"),
+        ({"expression": [{"TTN": 0.3, "MEK": 1, "id": "a"}]}, "does not begin with a name"),
         ({"mutations": [{"": "a", "unknown": 1}]}, "node"),
         ({"mutations": PATIENTS, "amplitude": 10}, "scales the rates"),
         ({"mutations": PATIENTS, "score": "Grwth"}, "did you mean 'Growth'"),
@@ -126,6 +127,19 @@ def test_expression_takes_a_node_out_of_a_joint_start():
     start = {"a,b": {"00": 3, "11": 1}}
     (member,) = boolsift.cohort(network, expression=[{"": "x", "a": 0.8}], start=start, jobs=1)
     assert member.untreated.phenotype_activity == pytest.approx({"a": 0.8, "both": 0.2})
+
+
+def test_each_member_settles_on_its_own():
+    network = Network({"a": "!b", "b": "!a", "x": "x", "Growth": "a & x"})
+    rows = [{"": "plain"}, {"": "never", "x": 0}, {"": "locked", "b": 0}]
+    drugs = [{"drug": "cut", "target": "b->a", "effect": "activates"}]
+    options = {"update": "async", "among": "Growth", "at": 1, "score": "-a", "jobs": 1}
+    found = boolsift.cohort(network, mutations=rows, drugs=drugs, **options)
+    assert "no cells" in found.failed["never"] and len(found) == 2
+    for member in found:
+        assert float(member.untreated.phenotype_activity["Growth"]) == 1
+        assert member.treatments[0].change == pytest.approx(0.632, abs=0.025)
+    assert "have Growth" in " ".join(str(found).split())
 
 
 def test_a_member_that_fails_is_named_while_the_others_run(cli, bnet, tmp_path):

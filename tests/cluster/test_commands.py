@@ -104,6 +104,13 @@ def test_on_a_cluster(cli, command, expected, dask, tmp_path, on_start):
     assert started == []
 
 
+def test_a_cohort_on_a_cluster(cli, dask, tmp_path):
+    table = tmp_path / "expression.csv"
+    table.write_text("name,Sp1\n" + "".join(f"p{i},0.{i}\n" for i in range(10)))
+    command = "cohort", "nsclc9", "--expression", table, "--at", 5, "--samples", 500, "--json"
+    assert cli(*command, "--scheduler", dask.address).json == cli(*command, "--jobs", 1).json
+
+
 def test_an_exact_census_on_the_users_own_client(dask):
     from distributed import Client
 

@@ -10,7 +10,10 @@ from scipy.stats import multinomial
 
 import boolsift
 from boolsift import InputError, Network
+from boolsift.analysis.shared.read_time import advise_time
 from boolsift.analysis.shared.variants.paired import PairedChange
+from boolsift.model.conditions import Conditions
+from boolsift.model.update import ASYNCHRONOUS
 
 KINDS = ["sync", "schedule", "async", "rates"]
 RUNS = 4096
@@ -176,6 +179,14 @@ def test_always_at_a_time_needs_proof():
     assert (late.verdict, float(late.share)) == ("fail", 1)
     (proven,) = boolsift.check(PATH, table, update="async", start="*=1", jobs=1)
     assert proven.verdict == "pass" and proven.share.exact
+
+
+def test_the_advice_has_the_end_time_of_the_file():
+    """Waiting for runs that never settle takes seconds, so this asks for the advice itself."""
+    network = Network({"a": "!a"}, annotations={"defaults": {"until": 49.5}})
+    assert "at=50, the model file's own" in advise_time(network, Conditions())
+    assert "at=49.5," in advise_time(network, Conditions(ASYNCHRONOUS))
+    assert "at=T" in advise_time(PATH, Conditions())
 
 
 @pytest.mark.parametrize(

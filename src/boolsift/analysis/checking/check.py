@@ -195,7 +195,7 @@ def _checked(
 ) -> CheckedCondition:
     expectation, network = experiment.expectation, question.network
     if answer is None:
-        return CheckedCondition(experiment, {}, "open" if expectation else None)
+        return CheckedCondition(experiment, {}, "open" if expectation else None, was_run=False)
     row = CheckedCondition(
         experiment,
         dict(zip(network.phenotypes, answer.shares, strict=False)),

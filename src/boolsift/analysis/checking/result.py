@@ -36,6 +36,8 @@ class CheckedCondition:
     change
         For a change at a time that is sampled, `share` less `before`, from runs with the same
         random draws.
+    was_run
+        False if the time limit came first.
     """
 
     experiment: Experiment
@@ -48,15 +50,12 @@ class CheckedCondition:
     complete: bool = False
     exact: bool = False
     change: Estimate | None = None
+    was_run: bool = True
 
     @property
     def time(self) -> float | None:
         """When the row is read, or None for the long run."""
         return self.experiment.time
-
-    @property
-    def was_run(self) -> bool:
-        return self.attractors is not None or self.complete
 
     @property
     def name(self) -> str:

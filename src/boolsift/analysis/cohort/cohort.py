@@ -24,6 +24,7 @@ from boolsift.analysis.shared.conditions import (
 )
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.read_time import advise_time, check_time
+from boolsift.analysis.shared.settling import AfterArgument, read_after
 from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.shared.variants.solve import solve_many
@@ -63,7 +64,7 @@ def cohort(
     constants: str = "held",
     rates: RatesArgument = None,
     among: str | None = None,
-    after: Holds | str | None = None,
+    after: AfterArgument = None,
     samples: int | None = None,
     precision: float | None = None,
     seed: int = 0,
@@ -133,7 +134,7 @@ def cohort(
                 f"the model has no phenotypes to read; name some with {option('phenotype')}, or "
                 f"give {option('score')}"
             )
-        return network, conditions, Judge(network, score, len(profiles) * len(table))
+        return network, conditions, Judge(network, score)
 
     def set_up(profile: Profile) -> tuple[Variant, Judge]:
         network, conditions, judge = shared(profile.network, id(profile.network))
@@ -163,14 +164,14 @@ def cohort(
                 raise
             stopped_by = limit.reason
     left = len(profiles.keys() - rows.done.keys() - failed.keys())
+    asked = conditions.parameters
     if "models" in source:  # Each file may have conditions of its own, so only those given count.
-        asked = {key: conditions.parameters.get(key) for key in given if given[key] is not None}
-    else:
-        asked = conditions.parameters
+        asked = {key: _as_given(value, asked.get(key)) for key, value in given.items()}
     parameters = chosen(
         **source,
         **asked,
-        **settling,
+        among=among,
+        after=None if after is None else dict(read_after(after)),
         amplitude=None if amplitude is None else strength,
         drugs=drug_rows(every_node, table) or None,
         score=dict(judge.weights) or None,
@@ -235,6 +236,15 @@ def _members(
     rows = {"mutations": profile_rows(mutated), "expression": profile_rows(expressed)}
     profiles = members.from_tables(network, mutated, expressed)
     return network.name, profiles, {}, {key: table for key, table in rows.items() if table}
+
+
+def _as_given(argument: Any, as_read: object) -> object:
+    """An argument as plain values. For one such as a data frame, that is how it was read."""
+    if isinstance(argument, list) and all(isinstance(each, os.PathLike) for each in argument):
+        return list(map(os.fspath, argument))
+    if isinstance(argument, os.PathLike):
+        return os.fspath(argument)
+    return argument if isinstance(argument, str | dict | None) else as_read
 
 
 def _nobody(failed: Mapping[str, str]) -> InputError:

@@ -18,13 +18,11 @@ LEAST_RESPONSE = 0.01
 
 
 class Judge:
-    """Judges the members that have one `network`. Verdicts hold among so many `comparisons`."""
+    """Judges the members that have one `network`."""
 
-    def __init__(
-        self, network: Network, score: str | Mapping[str, float] | None, comparisons: int
-    ) -> None:
+    def __init__(self, network: Network, score: str | Mapping[str, float] | None) -> None:
         goal = Objective.of(network, score=score)
-        self.network, self.comparisons, self.weights = network, comparisons, goal.weights
+        self.network, self.weights = network, goal.weights
         self.terms, self.expressions = goal.terms(network), goal.expressions(network)
         self.threshold = LEAST_RESPONSE * max(map(abs, goal.weights.values()), default=1)
 
@@ -36,11 +34,11 @@ class Judge:
         untreated = self._response((), answers[0], before, Estimate(0), False)
         treatments, helping = [], {}
         for drug, answer, figures in zip(drugs, answers[1:], after, strict=True):
-            change, wary = (self._change(answer, figures, before, n) for n in (1, self.comparisons))
+            change, wary = (self._change(answer, figures, before, n) for n in (1, len(drugs)))
             responds = exceeds(wary, self.threshold)
             treatments.append(self._response((drug,), answer, figures, change, responds))
             if responds:
-                helping[drug] = self._change(answer, figures, before, len(drugs))
+                helping[drug] = wary
         best = sorted(helping, key=helping.__getitem__, reverse=True)
         level = (drug for drug in best if not exceeds(helping[best[0]], helping[drug]))
         return Member(name, dict(fix), untreated, tuple(treatments), tuple(level))

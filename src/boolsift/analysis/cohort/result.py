@@ -31,7 +31,7 @@ class Response:
         summed absolute change of the activities.
     responds
         Whether the change is above the cohort's `threshold`. If it is not, the member resists. None
-        if sampling cannot tell. Each verdict allows for the number of members and drugs.
+        if sampling cannot tell. Each verdict allows for the number of drugs.
     runs, unsettled
         The number of sampled runs, and the share of them that reached no known attractor.
     """

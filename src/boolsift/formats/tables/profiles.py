@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 
-from boolsift.errors import InputError
+from boolsift.errors import InputError, ParseError
 from boolsift.formats.tables.reader import BLANKS, TableArgument, as_level, as_number, read_by_node
 from boolsift.model.network import Network
 
@@ -29,10 +30,13 @@ def _read(network: Network, table: TableArgument, value_of: Callable[[str], floa
     nodes, rows = read_by_node(network, table)
     profiles: dict[str, dict[str, float]] = {}
     for row in rows:
-        if not (name := row.text("#name")):
-            raise row.error("#name", "this row has no name; put that of its member first")
+        name = row.text("#name")
+        if not name or re.fullmatch(r"0[.,]\d+", name):
+            reason = "this row does not begin with a name; put that of its member first"
+            raise ParseError(reason, row.source, row.line)
         if name in profiles:
-            raise row.error("#name", f"'{name}' has a second row; keep one, or rename one")
+            reason = f"the member '{name}' has a second row; keep one, or rename one"
+            raise ParseError(reason, row.source, row.line)
         profiles[name] = {}
         for node in nodes:
             if row.text(node).casefold() not in BLANKS:

@@ -49,7 +49,7 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
     sheet.text(s.WIDTH - s.MARGIN, -0.083, "score", ha="right")
     for i, (name, row) in enumerate(zip(names, rows, strict=True)):
         sheet.text(left - 0.1, bars.ROW * (i + 0.5), name, ha="right", va="center")
-        score = "≈" * bool(row.score_interval) + brief_score(found, row.score)
+        score = ("≈" if row.score_interval else "") + brief_score(found, row.score)
         sheet.text(s.WIDTH - s.MARGIN, bars.ROW * (i + 0.5), score, ha="right", va="center", size=8)
     for k, column in enumerate(columns):
         _draw(sheet.axes(left + k * slot, slot - 0.16, height), column, int(slot * 14))
@@ -65,8 +65,10 @@ def ranked_interventions(sheet: s.Sheet, found: Screen) -> None:
         note += f" The score is {s.label(formula(found.weights), 120)}."
     else:
         note += f" The score, in points, goes by {s.label(ranked_by(found), 120)}."
-    note += " Combinations come first, by their gain." * (found.rank == "gain")
-    note += f" {hidden:,} more read-outs are not shown." * bool(hidden)
+    if found.rank == "gain":
+        note += " Combinations come first, by their gain."
+    if hidden:
+        note += f" {hidden:,} more read-outs are not shown."
     if not all(figure.exact for column in columns for figure in column.figures):
         note += " ≈ is sampled, and a black line is its 95% interval."
     sheet.note(note)
@@ -85,7 +87,8 @@ def _draw(axes: Axes, column: _Column, letters: int) -> None:
     ]
     bars.draw_bars(axes, placed, 0.72)
     for i, (value, interval) in enumerate(column.figures):
-        text = f"\xa0{'≈' * bool(interval)}{f'{value:.3g}' if column.top else percent(value)}\xa0"
+        mark = "≈" if interval else ""
+        text = f"\xa0{mark}{f'{value:.3g}' if column.top else percent(value)}\xa0"
         low, high = interval or (value, value)
         x, side = (low, "right") if low > top - high else (high, "left")
         axes.text(x, i, text, ha=side, va="center", size=7.5, color=s.INK if value else s.MUTED)
