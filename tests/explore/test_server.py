@@ -115,6 +115,7 @@ def test_bad_arguments_get_their_usual_messages(cli):
     assert "no such file" in cli("explore", "absent.bnet").err
     assert "did you mean 'A'" in cli("explore", "example3", "--fix", "a=1").err
     assert "need a model" in cli("explore", "--fix", "A=1").err
+    assert "cannot use --among" in cli("explore", "example3", "--among", "A").err
     with socket.create_server(("127.0.0.1", 0)) as taken:
         run = cli("explore", "--port", taken.getsockname()[1])
     assert (run.status, run.out) == (2, "") and "--port 0 picks a free one" in run.err

@@ -154,6 +154,16 @@ def test_a_hit_replaces_the_one_before_until_the_model_changes(session):
     assert session.search_is_current
 
 
+def test_each_analysis_gets_the_conditions_that_it_takes(session):
+    toggle = boolsift.Network({"p": "!q", "q": "!p", "Growth": "p"})
+    conditions = {"update": "async", "after": "q=1", "rates": {"p": (2, 1)}}
+    session.open(Model(toggle, "toggle.bnet"), conditions=conditions)
+    session.set_update("sync")
+    assert final(session.answer("attractors")).result.phenotype_shares["Growth"] == 0
+    session.find_treatments("control", goal="Growth", size=1)
+    assert [hit.fix for hit in final(session.search.answer).result] == [{"p": 1}, {"q": 0}]
+
+
 @pytest.mark.parametrize(
     ("function", "key", "edited"),
     [

@@ -38,7 +38,12 @@ def explore(
     """
     from boolsift.explore.session import Session
 
-    chosen = {key: value for key, value in conditions.keywords().items() if value is not None}
+    if conditions.among is not None:
+        raise InputError(
+            "explore cannot use --among: a hold on the page acts from the start, so it would "
+            "change which cells are chosen. To treat settled cells, use 'boolsift screen --among'"
+        )
+    chosen = conditions.keywords()
     given = any(vars(model).values()) or observed or chosen != {"constants": "held"}
     if given and not model.source:
         raise InputError("these options need a model; give MODEL, or leave them out")

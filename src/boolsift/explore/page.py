@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -34,7 +35,12 @@ class Page:
         ui.colors(primary=BLUE, negative="#a83c00")
         self._session, self._root = session, w.Area().classes("screen")
         self._screen: Screen | None = None
-        listener = partial(asyncio.get_running_loop().call_soon_threadsafe, self._refresh)
+        loop = asyncio.get_running_loop()
+
+        def listener() -> None:
+            with contextlib.suppress(RuntimeError):  # An answer may arrive just after Ctrl-C.
+                loop.call_soon_threadsafe(self._refresh)
+
         session.listeners.append(listener)
         ui.context.client.on_delete(lambda: session.listeners.remove(listener))
         self._refresh()
@@ -103,9 +109,8 @@ class Screen:
             self._conditions = w.Area().classes("line grow")
             self._undo = w.icon_button("Undo", session.undo, "undo")
             self._redo = w.icon_button("Redo", session.redo, "redo")
-            w.button(
-                "Open", lambda: self._ask(partial(files.model_chooser, session)), "folder_open"
-            )
+            chooser = partial(files.model_chooser, session)
+            w.button("Open", lambda: self._ask(chooser), "folder_open")
             w.button("Download", lambda: self._ask(downloads), "download")
 
     def _build_wiring(self) -> None:
@@ -232,10 +237,11 @@ class Screen:
                 text = f"{name} = {value}" if kind == "holds" else f"rule of {name}"
                 shared = untreated.get(name) == value
                 chip = w.button(text, partial(revert, kind, name), props="unelevated dense")
-                chip.props(f"icon-right=close {'color=blue-grey-7' if shared else ''}").classes(
-                    "chip"
-                )
-                chip.props["title"] = "Untreated too. Remove it." if shared else "Remove it."
+                chip.classes("chip").props('icon-right=close title="Remove it"')
+                if shared:
+                    chip.props('color=blue-grey-7 title="Remove it, from the untreated model too"')
+        if after := setup.conditions.get("after"):
+            ui.label(f"Cells first settle under {after}, with your changes already made.")
         if setup.treated != setup.untreated:
             w.button("Count these as untreated", session.count_as_untreated, props="flat dense")
 
