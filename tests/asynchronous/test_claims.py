@@ -140,6 +140,13 @@ def test_a_long_transient_is_not_taken_for_an_oscillation():
     assert found.phenotype_activity["P"] == pytest.approx(1)
 
 
+def test_a_slow_node_that_ends_all_motion_is_not_waited_for():
+    network = Network({"o": "!o & !s", "s": "s | !s", "P": "s & !o"})
+    options = {"start": "*=0", "rates": {"s": (1e-9, 1)}, "engine": "sampling", "samples": 100}
+    found = attractors(network, update="async", **options)
+    assert (found.unsettled, len(found), found.phenotype_shares["P"].value) == (0, 1, 1)
+
+
 def test_unsettled_runs_widen_only_what_is_still_open():
     noise = {f"o{k}": f"!o{k}" for k in range(30)}
     every = " & ".join(noise)

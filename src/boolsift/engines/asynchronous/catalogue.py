@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any
 
@@ -61,9 +61,13 @@ class Catalogue:
             self._sole[span] = state
             self.found[state] = Terminal(state, varying, None, always, ever, ())
 
-    def count(self, limits: Limits) -> None:
-        """Build the sets of the uncounted attractors, smallest first, as far as `limits` allow."""
-        uncounted = [terminal for terminal in self.found.values() if terminal.size is None]
+    def count(self, limits: Limits, among: Iterable[int] | None = None) -> None:
+        """Build the sets of the uncounted attractors, smallest first, as far as `limits` allow.
+
+        That replaces their entries, so once runs have been tallied by those, name the new `among`.
+        """
+        entries = map(self.found.get, self.found if among is None else among)
+        uncounted = [terminal for terminal in entries if terminal and terminal.size is None]
         for terminal in sorted(uncounted, key=lambda t: t.varying.bit_count()):
             small = terminal.varying.bit_count() <= ALWAYS_COUNTED
             try:

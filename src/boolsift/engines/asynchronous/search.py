@@ -33,6 +33,7 @@ _PATIENT_SWEEPS = 32
 _HOPELESS_SWEEPS = 1 << 12
 _EFFORT_PER_SWEEP = 2000
 _FEW_CANDIDATES = 8
+"""The most in a trap space that are still looked at, for what they have in common."""
 _FEW_ATTRACTORS = 32
 
 
@@ -90,21 +91,21 @@ class TrapSpaceSearch:
 
     def ends(self, states: Sequence[int]) -> list[Terminal | None]:
         """The attractor of each state, where its trap space leaves it no choice."""
-        spaces = trap_spaces(self._spans.circuit, states, self._limits)
+        spaces = _trap_spaces(self._spans.circuit, states, self._limits)
         if fresh := sorted({*spaces} - self._ends.keys()):
             self._search(fresh)
         return [self._ends.get(space) for space in spaces]
 
     def bounds(self, states: Sequence[int]) -> list[Subspace]:
         """For each state, a subspace that holds every attractor in its reach."""
-        spaces = trap_spaces(self._spans.circuit, states, Limits())
+        spaces = _trap_spaces(self._spans.circuit, states, Limits())
         return [self._bounds.get(space, space) for space in spaces]
 
     def _search(self, spaces: Sequence[Subspace]) -> None:
         catalogue, inside = self._catalogue, self._candidates_in(spaces)
         states = sorted({state for few in inside.values() for state in few})
         around = dict(
-            zip(states, trap_spaces(self._spans.circuit, states, self._limits), strict=True)
+            zip(states, _trap_spaces(self._spans.circuit, states, self._limits), strict=True)
         )
         for space, few in inside.items():
             free = reduce(or_, (around[state][1] | state ^ few[0] for state in few))
@@ -122,7 +123,7 @@ class TrapSpaceSearch:
     def _entered(self) -> dict[Subspace, Terminal]:
         """The catalogue's complex attractors, by the trap space around each."""
         ends = self._catalogue.complex_attractors()
-        spaces = trap_spaces(self._spans.circuit, [end.least for end in ends], self._limits)
+        spaces = _trap_spaces(self._spans.circuit, [end.least for end in ends], self._limits)
         return dict(zip(spaces, ends, strict=True))
 
     def _enter(self, varying: dict[int, int]) -> None:
@@ -136,7 +137,7 @@ class TrapSpaceSearch:
             if not done and varying[state].bit_count() <= small:
                 catalogue.add_below(state, self._limits)
         if small:
-            catalogue.count(Limits(self._limits.budget, 0))
+            catalogue.count(Limits(self._limits.budget, 0), among=moving)
 
     def _candidates_in(self, spaces: Sequence[Subspace]) -> dict[Subspace, list[int]]:
         """The candidates in each of those trap `spaces` that have only a few."""
@@ -167,7 +168,7 @@ def _candidates(narrowed: Narrowed, limits: Limits) -> tuple[Circuit, CandidateS
         return circuit, CandidateStates(circuit, rules)
 
 
-def trap_spaces(circuit: Circuit, states: Sequence[int], limits: Limits) -> list[Subspace]:
+def _trap_spaces(circuit: Circuit, states: Sequence[int], limits: Limits) -> list[Subspace]:
     """The smallest trap space around each state."""
     count = len(states)
     limits.spend(5 * len(circuit.gates) + count * circuit.size / 50)
@@ -181,7 +182,7 @@ def _alone(
 ) -> list[int]:
     """Those of `states` whose smallest trap space holds no other of the `candidates`."""
     by_span: dict[int, list[int]] = {}
-    for state, (_, varying) in zip(states, trap_spaces(circuit, states, limits), strict=True):
+    for state, (_, varying) in zip(states, _trap_spaces(circuit, states, limits), strict=True):
         by_span.setdefault(varying, []).append(state)
     alone = []
     for varying, alike in by_span.items():

@@ -163,6 +163,7 @@ class Simulator:
         A run never leaves an attractor, so a state lies in one only if it lies in the one reached.
         """
         catalogue = self.catalogue
+        self._search_limits.effort = 0  # A trap space does not tell which of its states recur.
         answers: list[bool | None] = []
         for first in range(0, len(states), _GROUP):
             part = states[first : first + _GROUP]
@@ -188,7 +189,7 @@ class Simulator:
     def _activities(self) -> Activities:
         flips, runs = max(self.work >> 12, 1 << 12), _AVERAGED
         if self.precision:
-            flips, runs = flips // 2, min(runs_for(2 * self.precision), _MOST_AVERAGED)
+            flips, runs = flips // 4, min(runs_for(1.5 * self.precision), _MOST_AVERAGED)
         chance = self._key(2), self.jobs
         return Activities(
             self.catalogue, self._rates, self.budget, flips, runs, self.precision, *chance

@@ -254,7 +254,8 @@ class _Alone(_Strategy):
             except OverBudget as limit:
                 if self.engine == "symbolic":
                     raise
-                self.stopped_by = self.stopped_by or limit.stopped_by
+                reason = limit.reason if self.precision else limit.stopped_by
+                self.stopped_by = self.stopped_by or reason
         return outcome if outcome.exact else self._finished(outcome)
 
     def best_so_far(self) -> Outcome | None:
