@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from boolsift.analysis.shared.arguments import whole_number
+from boolsift.engines.estimates import SOLVER_ERROR
 from boolsift.engines.gates.compile import to_text
 from boolsift.engines.occupancy import DRAWS, occupancy
 from boolsift.engines.outcome import Outcome, Terminal
@@ -129,7 +130,9 @@ def _chosen(
         )
     doubt = Doubt(runs, undecided, outcome.complete)
     if outcome.exact:
-        doubt = Doubt(error=float(Fraction(outcome.error) * 2 * outcome.total / max(runs, 1)))
+        # The solver's error weighs more, the fewer of all cells go on.
+        misplaced = float(Fraction(outcome.error) * outcome.total / max(runs, 1))
+        doubt = Doubt(error=misplaced and 2 * misplaced + SOLVER_ERROR)
     if doubt.error > _MOST_ERROR or (not outcome.exact and runs < _FEWEST_RUNS):
         raise LimitError(
             f"too few cells settle as asked to weigh their attractors; begin nearer to those with "
