@@ -12,7 +12,7 @@ from boolsift import Estimate
 
 NO_SHARES = {
     *("basin_mean", "basin_sd", "effective_samples", "max_drift", "times", "begin", "end"),
-    *("score", "changes", "effect", "value"),
+    *("score", "changes", "effect", "value", "mean_change", "threshold", "weights"),
 }
 """Other attributes with plain floats: sizes, times, limits, and scores or differences."""
 UNEXPORTED = {

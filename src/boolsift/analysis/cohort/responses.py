@@ -14,7 +14,7 @@ from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds
 
 LEAST_RESPONSE = 0.01
-"""A response raises the score by more than so much activity of its heaviest term would."""
+"""A member responds if its score rises by more than this, times the score's heaviest weight."""
 
 
 class Judge:
@@ -53,7 +53,10 @@ class Judge:
     ) -> Response:
         activity = phenotype_activity(self.network, figures)
         score = self._score(figures) if self.terms else change
-        runs, unsettled = 0 if answer.exact else answer.total, answer.unsettled / answer.total
+        runs, unsettled = (
+            0 if answer.exact else answer.total,
+            Estimate.of(answer.unsettled, answer.total),
+        )
         return Response(drugs, activity, score, change, responds, runs, unsettled)
 
     def _score(self, figures: Sequence[Estimate], count: int = 1) -> Estimate:

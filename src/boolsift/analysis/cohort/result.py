@@ -42,7 +42,7 @@ class Response:
     change: Estimate
     responds: bool | None
     runs: int
-    unsettled: float
+    unsettled: Estimate
 
     @property
     def exact(self) -> bool:

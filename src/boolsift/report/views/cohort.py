@@ -249,6 +249,6 @@ def rows(found: Cohort) -> Iterator[list[Any]]:
                 cells += (
                     [None] * 3 if figure is None else (figure.value, *low_high(figure.interval))
                 )
-            yield [*cells, row.runs, row.unsettled, None]
+            yield [*cells, row.runs, row.unsettled.value, None]
     for name, reason in found.failed.items():
         yield [name, "", "failed", *[None] * (9 + 3 * len(found.phenotypes)), reason]
