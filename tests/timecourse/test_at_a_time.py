@@ -7,6 +7,7 @@ import naive_time
 import numpy as np
 import pytest
 from scipy.stats import multinomial
+from test_limits import chaotic
 
 import boolsift
 from boolsift import InputError, Network
@@ -92,12 +93,25 @@ def test_a_long_run_is_resumed_within_the_kernel():
     assert near(row.share, np.exp(-1), False)
 
 
-def test_sampled_steps_agree_with_exact_ones():
-    network = boolsift.load("nsclc31").fix(DNA_Damage=1)
-    course = boolsift.timecourse(network.knock_out("Sp1"), until=9, jobs=1)
-    found = boolsift.screen(network, targets=["Sp1"], only="knock-outs", at=9, jobs=1)
-    for name, share in found[0].shares.items():
-        assert near(share, course.phenotypes[name][-1], False)
+@pytest.mark.parametrize("blocks", [[["a", "b", "c"]], [["b"], ["a", "c"]]])
+def test_sampled_steps_agree_with_the_definition(blocks):
+    """A chaotic network beside the small one puts the exact engines out of reach."""
+    rules, wild = {"a": "!c | b", "b": "a & !b", "c": "a & c | b"}, chaotic(80)
+    network = Network({**rules, **wild.rules}, phenotypes={"c": "c"})
+    update = naive.spell([[*blocks[0], *wild.nodes], *blocks[1:]])
+    found = boolsift.screen(network, update=update, at=9, targets=["a", "b"], samples=RUNS, jobs=1)
+    assert not found.exact
+    for row in (found.untreated, *found):
+        truth = naive_time.at_time(rules, dict.fromkeys(rules, 0.5), None, blocks, 9, row.fix)
+        assert all(near(row.activity[node], truth(node), False) for node in rules)
+
+
+def test_arcs_are_paired_too():
+    network = Network({"noise": "!noise", "s": "s", "x": "s", "Growth": "noise | s"})
+    options = {"update": "async", "at": 8, "avoid": "Growth", "samples": RUNS, "jobs": 1}
+    rows = {row.label: row for row in boolsift.screen(network, arcs=True, **options)}
+    assert rows["s->x=0"].effect == 0 and rows["s->x=0"].effect_interval[1] < 0.002
+    assert rows["s->Growth=0"].effect == pytest.approx(0.25, abs=0.03)
 
 
 def test_pairs_show_an_effect_that_the_two_figures_hide():
