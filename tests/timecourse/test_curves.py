@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 import tracemalloc
+from functools import partial
 
 import naive
 import naive_async
@@ -77,7 +78,7 @@ def test_stepped_curves_follow_every_state(seed, engine, monkeypatch):
     if engine != "exhaustive":
         monkeypatch.setattr(follow, "MAX_LISTED_STARTS", 0)
     if engine == "sampling":
-        monkeypatch.setattr(diagrams, "_EFFORT", -1)
+        monkeypatch.setattr(diagrams, "by_diagrams", partial(diagrams.by_diagrams, effort=-1))
     options = {"start": start, "treat": treat, "runs": 1000, "until": 7, "step": 1 + seed % 2}
     course = timecourse(
         Network(rules, phenotypes=phenotypes), update=naive.spell(blocks), **options

@@ -7,7 +7,7 @@ import re
 from boolsift.errors import InputError, unknown
 from boolsift.formats.tables.reader import BLANKS, folded
 from boolsift.model.network import Network
-from boolsift.model.perturbation import ARROW
+from boolsift.model.perturbation import ARROW, level_range
 
 _LOSS = (
     r"ko|kd|lof|knock(?:ed)? ?(?:out|down)s?|loss(?: of function)?|null|del(?:etions?|eted)?"
@@ -80,6 +80,9 @@ def _one_hold(network: Network, item: str, gain: bool | None) -> str | None:
                 f"'{item}=1', or name the column knockout or overexpression"
             )
         return spell_hold(network, item, gain)
+    target, _, value = item.rpartition("=")
+    if _is_target(network, target.strip()) and level_range(value.strip()):
+        return item  # A node's own name may have the signs that join holds.
     for pattern, ours in _SHORT_FORMS:
         hold = match.expand(ours) if (match := re.fullmatch(pattern, item)) else ""
         if _is_target(network, hold.rpartition("=")[0].strip()) and hold.count("=") == 1:
