@@ -32,17 +32,22 @@ def judge(
     treated, own = _under(question, question.agents), str(question.update)
     works = _works(treated, question.update, limits)
     updates = {**dict.fromkeys(UPDATES), own: works}
-    treatment = replace(verdict.treatment, updates=updates, forces=treated.forced(()))
-    if treatment.forces is not None:
-        held = treated.network.held_levels.keys() | treated.network.held
-        forces = {node: value for node, value in treatment.forces.items() if node not in held}
-        treatment = replace(treatment, forces=forces)
+    changed = {agent.name: question.network.targets_of(agent.fix) for agent in question.agents}
+    direct = tuple(
+        part
+        for part, nodes in zip(verdict.treatment.parts, changed.values(), strict=True)
+        if nodes & question.direct
+    )
+    treatment = replace(
+        verdict.treatment, direct=direct, updates=updates, forces=treated.forced(())
+    )
     yield (verdict := replace(verdict, works=works, treatment=treatment))
     if works is False:
         yield (verdict := replace(verdict, escape=_escape(treated, limits)))
     for update in UPDATES:
         if update != own:
-            updates[update] = _works(treated, update, Limits(limits.budget, _EFFORT))
+            updates = updates | {update: _works(treated, update, Limits(limits.budget, _EFFORT))}
+            yield (verdict := replace(verdict, treatment=replace(treatment, updates=updates)))
     if works:
         agents, minimal = question.agents, True
         parts = (part for size in range(len(agents)) for part in combinations(agents, size))

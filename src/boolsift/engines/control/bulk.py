@@ -241,7 +241,7 @@ class Bulk:
                 arrived = lanes.goal_is(1)
             going = ~bits_of([arrived], lanes.count)[0]
             parts = np.bincount(owners[going], minlength=len(choices))
-            proven &= parts <= min(_MOST_PARTS, _CELLS // (1 + size * np.count_nonzero(parts)))
+            proven &= parts <= min(_MOST_PARTS, _CELLS // (1 + size * int(np.count_nonzero(parts))))
             going = np.flatnonzero(going & proven[owners])
             if not len(going) or not size:
                 proven[owners[going]] = False

@@ -56,10 +56,11 @@ def blocks(verdict: ControlVerdict) -> Iterator[Block]:
             if nodes := [node for node in marks if marks[node] == mark]:
                 yield Text(f"{words} in the attractor that escapes: {listing(nodes, 40)}.")
         if escape.schedule:
-            treated = verdict.network.fix(verdict.treatment.fix)
             yield Text("To replay it:")
             witness = Witness(escape.schedule, escape.states)
-            yield Code(replay_command(treated, witness, verdict.source))
+            yield Code(
+                replay_command(verdict.network, witness, verdict.source, verdict.treatment.fix)
+            )
 
 
 def data(verdict: ControlVerdict) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 from boolsift.analysis.schedules.proof import CycleReason, Proof, Witness
 from boolsift.model.levels import by_level
 from boolsift.model.network import Network
-from boolsift.model.perturbation import spell_holds
+from boolsift.model.perturbation import Holds, spell_holds
 from boolsift.model.schedule import Schedule
 from boolsift.options import on_command_line, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Code, Note, Table, Text, listing, plural
@@ -92,10 +92,13 @@ def blocks(proof: Proof) -> Iterator[Block]:
         yield from _reasons(proof)
 
 
-def replay_command(network: Network, witness: Witness, model: str = "") -> str:
+def replay_command(network: Network, witness: Witness, model: str = "", holds: Holds = {}) -> str:
+    """Spell the run of a witness, in the `network` with any further `holds`."""
     update, start = _update(witness.schedule), witness.states[0]
     if not on_command_line():
-        return f"boolsift.simulate(network, update={update!r}, start={start!r})"
+        treated = f"network.fix({dict(holds)!r})" if holds else "network"
+        return f"boolsift.simulate({treated}, update={update!r}, start={start!r})"
+    network = network.fix(holds)
     fix = {**by_level(network.fixed, network.levels), **network.arcs_and_ranges}
     words = ["boolsift", "simulate", model or network.name]
     words += [option("fix"), spell_holds(fix).replace(", ", ",")] if fix else []
