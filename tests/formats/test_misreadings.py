@@ -382,6 +382,11 @@ def test_a_truth_table_for_each_node_in_a_folder_or_its_archive(read, tmp_path, 
     for network in (read(archive(files), "tables.zip"), read.path(folder)):
         assert network.to_rules() == {"b": "!c", "c": "a & b", "a": "a"}
     assert "were ignored: notes.pdf" in read.notices
+    (folder / "more").mkdir()
+    read.path(folder)
+    assert "were ignored: more, notes.pdf" in read.notices
+    read(archive(files | {"a.xlsx": "x"}), "tables.zip")
+    assert "were ignored: a.xlsx" in read.notices
 
 
 @pytest.mark.parametrize(
@@ -393,6 +398,10 @@ def test_a_truth_table_for_each_node_in_a_folder_or_its_archive(read, tmp_path, 
         ("a,t*,note\n0,0,off\n1,1,on", ": this is a table of 0 and 1 with other cells"),
         ("a t*\n0 NA\n1 1", ":2: 'na' under 't*'"),
         ("a;b;t*\n0;0;0\n0;l;1\n1;0;0\n1;1;1", ":3: 'l' under 'b'"),
+        ("Target,Level\nA,1\nB,0", ":1: this table has no column of rules"),
+        ("Target,Level,Condition\nA,1,!B", ":1: this table has no column of rules"),
+        ("node,up,down\nA,1,2\nB,1,0.5", ":1: this table has no column of rules"),
+        ("A, all[t=3..1](A[-t])", ":1: the range in '[t=3..1](' is empty"),
         ("a = ( b )\nb = ( a OR ( ) )", ":2:12: these parentheses are empty"),
         (".v 2\n.l 1 X\n.l 2 X\n.n 1 0\n.n 2 0", ":3: nodes 1 and 2 are both labelled 'X'"),
         (".v 2\n# 1 = x2\n.n 1 0\n.n 2 0", ":2: nodes 1 and 2 are both labelled 'x2'"),

@@ -58,6 +58,9 @@ def test_every_interval_of_a_sampled_census_covers(network, sample):
         hits["free", 0].append(within(exact.cycle_free, found.cycle_free.interval))
         for n, share in found.cycle_count_shares.items():
             hits["count", n].append(within(exact.cycle_count_shares[n], share.interval))
+        for n, share in found.cycle_count_schedule_shares.items():
+            truth = exact.cycle_count_schedule_shares[n]
+            hits["schedules", n].append(within(truth, share.interval))
         for a in found.attractors:
             hits["basin", a.states].append(within(truths[a.states].basin_mean, a.basin_interval))
         for a in found.cycles:

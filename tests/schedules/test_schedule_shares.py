@@ -51,7 +51,7 @@ def test_an_exact_census_says_when_its_shares_of_schedules_are_sampled():
         Network({"p": "!q & !z", "q": "!p", "z": "z"} | {f"i{k}": f"i{k} & z" for k in range(11)})
     )
     assert found.exact and found.to_dict()["schedules_by_cycle_count"] is None
-    assert "Complete and exact, but for the shares of schedules" in str(found)
+    assert "Complete and exact, except for the shares of schedules" in str(found)
     # There is a cycle exactly if p and q share a block, which leaves the schedules of 13 nodes.
     low, high = found.to_dict()["cycle_free_schedule_share_interval"]
     truth = 1 - count_schedules(13) / count_schedules(14)

@@ -116,7 +116,9 @@ def simulate(
     generator, one_node = random.Random(seed), conditions.update.asynchronous
     circuit = compile_network(network, conditions.update.schedule)
     run, notes = [_start(network, conditions, generator)], list(conditions.notes)
-    if conditions.update.rates:
+    if one_node and any(rate.varies for rate in network.annotations.rates.values()):
+        notes.append("This run ignores the model's rates.")
+    elif conditions.update.rates:
         notes.append(f"This run ignores the model's rates; {command('timecourse')} follows them.")
     seen: dict[int, int] = {}
     settled_at = period = stopped_by = None

@@ -167,8 +167,10 @@ def convert(
 
 
 def _config_paths(config: Configs) -> list[str]:
+    if config is None:
+        return []
     paths = []
-    for item in config if isinstance(config, list | tuple) else [] if config is None else [config]:
+    for item in config if isinstance(config, list | tuple) else [config]:
         if not isinstance(item, str | os.PathLike):
             kind = type(item).__name__
             raise InputError(f"{option('config')} is a .cfg file or a list of them, not {kind}")

@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from boolsift.engines.census.tally import CensusTally
 
 _SHARE_OF_WORK = 0.1
-_SECONDS = (0.1, 3.0)
-_SAMPLES = (10, 40_000)
-"""A sample takes that share of the census's work, within these seconds of one core and sizes."""
+"""Drawing schedules takes about this share of the work that the classes take."""
+_FEWEST_SECONDS, _MOST_SECONDS = 0.1, 3.0
+_FEWEST_DRAWS, _MOST_DRAWS = 10, 40_000
 
 
 class ScheduleShares(NamedTuple):
@@ -49,7 +49,8 @@ def schedule_shares(
     elif sizes:
         counts = sizes.by_cycle_count(plan.job)
     else:
-        drawn = draw_schedules(plan, tally.classes, runner, budget, most=_SAMPLES[1])
+        drawn = draw_schedules(plan, tally.classes, runner, budget, most=_MOST_DRAWS)
+        # The classes show every number of cycles that occurs, even one that no draw has met.
         shares = {n: Estimate.sampled(0, drawn.samples) for n in sorted(seen)}
         cycle_free = drawn.cycle_free if 0 in seen else Estimate.of(0, total)
         return drawn._replace(shares={**shares, **drawn.shares}, cycle_free=cycle_free)
@@ -60,13 +61,15 @@ def schedule_shares(
 def draw_schedules(
     plan: CensusPlan, classes: int, runner: Runner, budget: Budget, most: int
 ) -> ScheduleShares:
-    """Solve uniformly drawn schedules, for a small part of what so many `classes` take."""
+    """Solve up to `most` uniformly drawn schedules, in a small part of the `classes`' time."""
     from boolsift.engines.census.plan import Draws, draws, first_regardless
     from boolsift.engines.census.sizes import solve_random_schedules
 
-    seconds = min(max(_SHARE_OF_WORK * classes * plan.class_seconds, _SECONDS[0]), _SECONDS[1])
+    seconds = min(
+        max(_SHARE_OF_WORK * classes * plan.class_seconds, _FEWEST_SECONDS), _MOST_SECONDS
+    )
     each = plan.class_seconds + (3 + plan.job.wiring.size / 4) * 1e-6  # With the draw itself.
-    wanted = max(_SAMPLES[0], min(int(seconds / each), most, _SAMPLES[1]))
+    wanted = max(_FEWEST_DRAWS, min(int(seconds / each), most, _MOST_DRAWS))
     chunks = runner.map(
         None,
         solve_random_schedules,

@@ -72,7 +72,7 @@ def prepare(
     own = {
         "update": update is None and defaults.update,
         "start": start is None and defaults.start,
-        "rates": rates is None and order.asynchronous and stored.rates,
+        "rates": rates is None and needs_rates and order.asynchronous and stored.rates,
     }
     notes = list(_start_notes(network, start))
     if used := [name for name, applies in own.items() if applies]:

@@ -17,10 +17,11 @@ from boolsift.model.schedule import random_levels
 
 _MOST_NODES = 13
 _MOST_ARCS = 62
+"""A class is kept as one bit for each arc, in a signed 64-bit integer."""
 _MOST_ROWS = 4e7
-"""Of the work in `ClassSizes`. That is roughly a second."""
+"""The most rows that `ClassSizes` may merge. That takes roughly a second."""
 _STREAM = 32
-"""So many draws share a random stream. A draw depends on its number, and not on its chunk."""
+"""This many draws share a random stream, so a draw depends on its number and not on its chunk."""
 
 
 class ClassSizes:

@@ -24,6 +24,10 @@ _Labels = dict[int, tuple[str, int]]
 def read_cnet(text: str, source: str) -> Draft:
     """Nodes keep the order of their numbers. A state that no row covers gives 0."""
     count, nodes, labels, remarks = _scan(text, source)
+    for index, (name, line) in labels.items():
+        if not 0 < index <= count:
+            reason = f"'{name}' labels node {index}, but the nodes are numbered 1 to {count}"
+            notice(f"{source}:{line}", f"{reason}, so it was ignored")
     names = _names(count, remarks | labels, source)
     draft, held = Draft(source), []
     for index, name in names.items():

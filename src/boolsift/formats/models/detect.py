@@ -34,13 +34,14 @@ def read_folder(folder: Path) -> Draft:
     """Read a folder that has a truth table for each node."""
     from boolsift.formats.models.truth_tables import read_files
 
-    files = sorted(x for x in folder.glob("[!.]*") if x.is_file())
-    tables = [file for file in files if _may_be_truth_table(file.name)]
+    entries = sorted(folder.glob("[!.]*"))
+    names = [entry.name for entry in entries]
+    tables = [x for x in entries if x.is_file() and _may_be_truth_table(x.name)]
     if sum(file.stat().st_size for file in tables) <= MAX_BYTES:
-        contents = {x.name: b"" for x in files} | {x.name: read_bytes(x) for x in tables}
-        if draft := read_files(contents, str(folder)):
+        contents = {file.name: read_bytes(file) for file in tables}
+        if draft := read_files(contents, names, str(folder)):
             return draft
-    inside = listing(sorted(x.name for x in folder.glob("[!.]*")), most=5) or "nothing"
+    inside = listing(names, most=5) or "nothing"
     raise InputError(f"cannot read {folder}: it is a folder of {inside}; give the model's own file")
 
 
@@ -114,9 +115,10 @@ def _read_archive(data: bytes, source: str) -> Draft:
             read_stored(draft, {wanted[key]: members[key] for key in members}, source)
             return draft
     if tables := unpack(data, source, _may_be_truth_table):
+        from boolsift.formats.models.foreign import files_in
         from boolsift.formats.models.truth_tables import read_files
 
-        if archived := read_files(tables, source):
+        if archived := read_files(tables, files_in(data), source):
             return archived
     from boolsift.formats.decoding.workbook import read_sheets
 

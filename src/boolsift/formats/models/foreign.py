@@ -8,7 +8,7 @@ import zipfile
 
 from boolsift.errors import ParseError
 from boolsift.formats.decoding.text import decode, is_archive, listing
-from boolsift.formats.models.rules.headers import GRAPH, REACTIONS, SIGN
+from boolsift.formats.models.rules.headers import GRAPH, NO_RULES, REACTIONS, SIGN
 
 _COPY = "copy its rules into a plain text file, one a line, as in 'A = B AND NOT C'"
 _EXPORT = "export the model as SBML-qual or .bnet"
@@ -92,20 +92,19 @@ _TEXTS = {
         "write each * as &, and each + as xor, in parentheses"
     ),
 }
+_CFG = "the .cfg file of a MaBoSS model; give its .bnd file"
 _UPP = "the .upp file of UPMaBoSS, whose division and death are not simulated; give the .bnd file"
 _LOOKALIKES = {
     r"(?i)(?:^|;)[ \t]*+(?:(?:\w++|\[[\w, ]++\])\.(?:istate|is_internal|refstate|in_graph)|\$\w++"
     r"|max_time|time_tick|discrete_time|(?:sample|thread)_count|use_\w++(?<=randgen)|statdist_\w++"
-    r"|seed_pseudorandom|display_traj)[ \t]*+=[^;\n]*+;": (
-        "the .cfg file of a MaBoSS model; give its .bnd file"
-    ),
+    r"|seed_pseudorandom|display_traj)[ \t]*+=[^;\n]*+;": _CFG,
     r"^[ \t]*+(?:MaBoSS *=|steps *= *(?![01] *;)\d|\$?\w++ ++u *=)[^;\n]*+;": _UPP,
-    r"^#(?!#) *+\w++ *+\([\w, ]*+\)[ \t]*+\n(?=[01](?: ++[01])*+ *+$)": (
+    r"^#(?!#) *+\w++ *+\([\w, ]*+\)\s*+(?<=\n)(?=[01](?: ++[01])*+ *+$)": (
         "a truth table of Neet's, which lists only the states that switch a node on; write each "
         "table in full under a row of names, as in 'p q q*', or write the rules"
     ),
 }
-"""Files that would pass for rules, or be blamed for the wrong thing."""
+"""Files that are recognised before reading, since they would pass for rules or for broken ones."""
 _NAME = r'"?\w[\w+\-./]*+"?'
 _GAP = r"[ \t]*+[,;\t]?[ \t]*+"
 _ARCS = rf"{_NAME}{_GAP}(?:{SIGN}(?:[ \t,;]++{_NAME})++|{_NAME}[ \t,;]++{SIGN}(?:[,;\t].*)?)[,;]*"
@@ -149,10 +148,15 @@ def explain(error: ParseError, data: bytes, suffix: str) -> ParseError:
     return error if kind is None else ParseError(f"this is {kind}", source)
 
 
+def files_in(data: bytes) -> list[str]:
+    """The names of a zip archive's files, without those that macOS adds."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return [x for x in archive.namelist() if x[-1:] != "/" and "__MACOSX" not in x]
+
+
 def _archive(data: bytes) -> str | None:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = [x for x in archive.namelist() if x[-1:] != "/" and "__MACOSX" not in x]
+        names = files_in(data)
     except (zipfile.BadZipFile, OSError, RuntimeError, ValueError):
         return None
     if any(name.endswith(("xl/workbook.xml", "regulatoryGraph.ginml")) for name in names):
@@ -201,6 +205,8 @@ def _text(text: str, suffix: str, error: ParseError) -> str | None:
         return GRAPH
     if suffix in (".yaml", ".yml"):
         return f"YAML, which is not supported; {_COPY}"
+    if suffix == ".cfg":
+        return _CFG
     if "probabilistic" in error.reason or "truth table" in error.reason or not lines:
         return None
     if all(re.fullmatch(rf"{_NAME} *-?-[>|?]\?? *{_NAME}", x) for x in map(_spaced, lines)):
@@ -209,6 +215,8 @@ def _text(text: str, suffix: str, error: ParseError) -> str | None:
         re.fullmatch(rf"{_NAME} *[,;\t=] *{_NAME}", line) for line in lines
     ):
         return f"either a model in which {error.reason.partition(';')[0]}, or {GRAPH}"
+    if error.reason == NO_RULES:
+        return None
     has_header = re.fullmatch(r'[\w\s",;*]+', lines[0]) and "level" not in lines[0].lower()
     body = lines[1:] if has_header and lines[1:] else lines
     for pattern, kind in _LINES.items():

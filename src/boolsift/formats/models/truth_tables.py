@@ -88,9 +88,12 @@ def read_truth_tables(text: str, source: str) -> Draft | None:
     return draft
 
 
-def read_files(members: Mapping[str, bytes], source: str) -> Draft | None:
-    """Read an archive or a folder with a file for each node. None if it has no truth table."""
-    whole, others = Draft(source), []
+def read_files(members: Mapping[str, bytes], names: list[str], source: str) -> Draft | None:
+    """Read an archive or a folder with a file for each node. None if it has no truth table.
+
+    `names` lists all that it holds, and `members` has the files that may be truth tables.
+    """
+    whole, others = Draft(source), [name for name in names if name not in members]
     for name, data in members.items():
         place = f"{source}/{name}"
         if (draft := read_truth_tables(tidy(decode(data, place)), place)) is None:
@@ -102,7 +105,10 @@ def read_files(members: Mapping[str, bytes], source: str) -> Draft | None:
             whole.define(node, rule, draft.lines[node])
         whole.declared |= draft.declared
     if whole.rules and others:
-        notice(source, f"files that are no truth tables were ignored: {listing(others, most=8)}")
+        notice(
+            source,
+            f"files and folders that are no truth tables were ignored: {listing(others, most=8)}",
+        )
     return whole if whole.rules else None
 
 

@@ -43,8 +43,10 @@ def classes_by_cycles(sheet: s.Sheet, found: Census) -> None:
     bars.bar_chart(sheet, rows, "Share")
     if len(rows) < len(numbers):
         sheet.note(f"Showing the {len(rows)} commonest of {len(numbers):,} numbers of cycles.")
-    if found.samples or found.schedule_samples:
+    if found.samples:
         sheet.note(SAMPLED)
+    elif found.schedule_samples:
+        sheet.note("Only the shares of schedules are sampled, and have 95% intervals.")
     if found.inexact_classes:
         sheet.note("Some classes were only run from random starts, which can miss cycles.")
 

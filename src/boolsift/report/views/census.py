@@ -111,7 +111,7 @@ def _cycles_sentence(found: Census) -> str:
 
 def blocks(found: Census) -> Iterator[Block]:
     if found.complete:
-        but = "" if found.schedules_by_cycle_count else ", but for the shares of schedules"
+        but = "" if found.schedules_by_cycle_count else ", except for the shares of schedules"
         yield Text(
             f"Complete and exact{but}. The schedules of one class all have the same dynamics."
         )

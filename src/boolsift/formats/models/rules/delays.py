@@ -75,8 +75,15 @@ def _unroll(text: str, source: str, line: int) -> str:
             body, comma, count = body.rpartition(",")
             threshold = comma + count
         times = range(_add_up(match[2]), _add_up(match[3]) + 1)
-        if depth or not 0 < len(times) * len(body) <= MAX_SPELT - len(text):
-            reason = f"'{match[0]}' is never closed, has an empty range, or spells out too long"
+        if depth:
+            raise ParseError(f"'{match[0]}' is never closed; add a ')'", source, line)
+        if not times:
+            reason = f"the range in '{match[0]}' is empty; put the smaller number first"
+            raise ParseError(reason, source, line)
+        if not body:
+            raise ParseError(f"'{match[0]}' has no argument to repeat; give one", source, line)
+        if len(text) + len(times) * len(body) > MAX_SPELT:
+            reason = f"'{match[0]}' spells out to over {MAX_SPELT:,} characters; shorten its range"
             raise ParseError(reason, source, line)
         # The iterator's name counts only within square brackets: outside, it may be a node's.
         pieces = re.split(rf"\b{match[1]}\b(?=[^\[\]()]*+\])", body)

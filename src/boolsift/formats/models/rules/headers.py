@@ -14,6 +14,10 @@ GRAPH = (
     "an interaction graph, which has no rules: a list of arcs does not say how a node's regulators "
     "combine. Give the model itself, or write a rule for each node, as in 'C, A & !B'"
 )
+NO_RULES = (
+    "this table has no column of rules. If one column holds them, head it 'Rule'; if the table "
+    "gives nodes their levels, starts or rates, give the model's own file instead"
+)
 REACTIONS = (
     "CellNOpt's notation of reactions, which has the target on the right; export the model as "
     "SBML-qual, or write each target's rule, so that 'a+!b=c' and 'd=c' become 'c = a & !b | d'"
@@ -70,6 +74,17 @@ def heads_arcs(rows: Sequence[Row]) -> bool:
     if not all(words & ends for ends in _ENDS):
         return False
     return not mentioned(rows[1:]) & {cell.text for cell in rows[0]}
+
+
+def lacks_rules(rows: Sequence[Row]) -> bool:
+    """Tell whether the first row is a header with no column of rules, as 'Target, Level' is."""
+    first, *others = (cell.text.lower().removesuffix("s") for cell in rows[0])
+    if first not in _NODE or not others or not rows[1:] or not all(x[:1].isalpha() for x in others):
+        return False
+    if mentioned(rows[1:]) & {cell.text for cell in rows[0]}:  # These words are nodes.
+        return False
+    values = (cell.text for row in rows[1:] for cell in row[1:])
+    return "level" in others or all(re.fullmatch(r"[-+\d.,]*", text) for text in values)
 
 
 def find_header(rows: Sequence[Row]) -> int | None:

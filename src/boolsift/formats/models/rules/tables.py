@@ -10,7 +10,15 @@ from boolsift.errors import ParseError
 from boolsift.formats.decoding.cells import Cell, Row, drop_margin, is_comment
 from boolsift.formats.models.rules.delays import add_delay_nodes, parse_rule
 from boolsift.formats.models.rules.doubts import check_meaning
-from boolsift.formats.models.rules.headers import GRAPH, Columns, body_of, find_header, heads_arcs
+from boolsift.formats.models.rules.headers import (
+    GRAPH,
+    NO_RULES,
+    Columns,
+    body_of,
+    find_header,
+    heads_arcs,
+    lacks_rules,
+)
 from boolsift.formats.models.shared.draft import Draft, check_count
 from boolsift.formats.models.shared.phenotypes import read_comment
 from boolsift.model.expression import Expression, quote
@@ -35,6 +43,8 @@ def read_table(
     header = find_header(rows)
     if header is None and rows and heads_arcs(rows):
         raise ParseError(f"this is {GRAPH}", source)
+    if header is None and rows and lacks_rules(rows):
+        raise ParseError(NO_RULES, source, rows[0][0].line)
     columns, body = body_of(rows, header, draft)
     check_count(len(body), source)
     heading = [] if header is None else rows[header]
@@ -52,7 +62,8 @@ def read_table(
         _read_rules(draft, columns, body, table, headless=False)
         further = set(range(len(heading))) - {columns.node, columns.rule, columns.probability}
         cells = {index: [cell_at(row, index) for row in body] for index in sorted(further)}
-        account_for(draft, heading, cells, list(draft.rules)[: len(body)])
+        nodes = list(draft.rules)[: len(body)]  # The nodes for delays come last, and have no row.
+        account_for(draft, heading, cells, nodes)
     else:
         _read_rules(draft, columns, body, table, headless=header is None)
     return draft
@@ -147,8 +158,8 @@ def _rule(cell: Cell, target: str, odd: set[str], draft: Draft) -> Expression:
     except ParseError as error:
         if not cell.label:
             raise
-        offset = (error.column or column) - cell.column + 1
-        raise cell.error(f"{error.reason} (character {offset})", draft.source) from None
+        where = f" (character {error.column - cell.column + 1})" if error.column else ""
+        raise cell.error(error.reason + where, draft.source) from None
 
 
 def _check_table(draft: Draft, names: list[Cell], headless: bool) -> None:

@@ -105,9 +105,14 @@ class Draft:
             from boolsift.formats.models.shared.stored import adopt
 
             adopt(self, nodes)
-        annotations = Annotations(self.levels, self.starts, self.holds, self.rates, self.defaults)
-        annotations = annotations._replace(
-            layout=self.layout, priority_classes=tuple(self.priority_classes)
+        annotations = Annotations(
+            levels=self.levels,
+            starts=self.starts,
+            holds=self.holds,
+            rates=self.rates,
+            defaults=self.defaults,
+            layout=self.layout,
+            priority_classes=tuple(self.priority_classes),
         )
         network = Network(nodes, phenotypes=phenotypes, name=name, annotations=annotations)
         network = network.fix(self.fixed)
@@ -118,7 +123,9 @@ class Draft:
         if undefined:
             from boolsift.formats.models.shared.guesses import guess_names
 
-            guesses = guess_names(undefined, self.rules)
+            # A node that was added for a delay, such as A[-2], is not what a slip meant.
+            written = dict.fromkeys(x for x in self.rules if "[-" not in x)
+            guesses = guess_names(undefined, written)
         lines = {**self.ruleless, **undefined}
         if len(lines) == 1:
             ((name, line),) = lines.items()
