@@ -55,8 +55,8 @@ def test_spellings(read, tmp_path, line, rule):
         ("a[-0]", "must look back 1 to"),
         ("a[-999999]", "must look back 1 to"),
         ("a[2]", "but for delays"),
-        ("all[t=3..1](a[-t])", "empty range"),
-        ("all[t=1..99999999](a[-t])", "too long"),
+        ("all[t=3..1](a[-t])", "is empty"),
+        ("all[t=1..99999999](a[-t])", "shorten its range"),
         ("a[-2] &", "the rule ends"),
     ],
 )

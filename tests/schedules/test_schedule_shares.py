@@ -68,6 +68,7 @@ def test_the_lac_operon_study(cli, shared, tmp_path):
     model, table = shared / "studies" / "montalva2021.bnet", tmp_path / "classes.csv"
     text = cli("schedules", model, "--fix", "Ge=0,Le=0,Lem=1", "--csv", table).out
     assert "of the classes (76.42%)" in text and "30,355,597 (29.69%)" in " ".join(text.split())
+    assert "Held: Ge=0, Le=0, Lem=1." in text
     rows = list(csv.DictReader(table.read_text().splitlines()))
     assert sum(int(row["schedules"]) for row in rows) == 102_247_563
     assert sum(int(row["schedules"]) for row in rows if row["cycles"] != "0") == 30_355_597

@@ -105,10 +105,7 @@ def read_files(members: Mapping[str, bytes], names: list[str], source: str) -> D
             whole.define(node, rule, draft.lines[node])
         whole.declared |= draft.declared
     if whole.rules and others:
-        notice(
-            source,
-            f"files and folders that are no truth tables were ignored: {listing(others, most=8)}",
-        )
+        notice(source, f"these are no truth tables, and were ignored: {listing(others, most=8)}")
     return whole if whole.rules else None
 
 

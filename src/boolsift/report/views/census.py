@@ -30,6 +30,7 @@ from boolsift.report.blocks import (
 from boolsift.report.values import estimate_data, fields, intervals, plain
 from boolsift.report.views.attractors import kind
 from boolsift.report.views.class_count import count_sentence, estimate
+from boolsift.report.views.conditions import held_sentence
 from boolsift.runtime import progress
 
 _SHOWN = 12
@@ -110,6 +111,8 @@ def _cycles_sentence(found: Census) -> str:
 
 
 def blocks(found: Census) -> Iterator[Block]:
+    if found.network.holds:
+        yield Text(held_sentence(found.network))
     if found.complete:
         but = "" if found.schedules_by_cycle_count else ", except for the shares of schedules"
         yield Text(

@@ -21,13 +21,14 @@ def time_words(time: float | None) -> str:
     return "in the long run" if time is None else f"at time {time:.12g}"
 
 
+def held_sentence(network: Network) -> str:
+    held = [f"{node}={value}" for node, value in network.holds.items()]
+    return f"Held: {listing(held, 20)}." if held else "Nothing is held."
+
+
 def condition_blocks(network: Network, conditions: Conditions) -> Iterator[Block]:
     """What every result that takes conditions shows first."""
-    held = [f"{node}={value}" for node, value in network.holds.items()]
-    sentences = [
-        f"Held: {listing(held, 20)}." if held else "Nothing is held.",
-        f"Runs start {start_words(network, conditions)}.",
-    ]
+    sentences = [held_sentence(network), f"Runs start {start_words(network, conditions)}."]
     if any(node not in network.rewired for node in network.free_constants):
         sentences.append("A node with a constant rule takes its value when it is first updated.")
     if conditions.update.rates:

@@ -14,6 +14,7 @@ from boolsift.model.schedule import Schedule
 from boolsift.options import on_command_line, option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Code, Note, Table, Text, listing, plural
 from boolsift.report.values import fields
+from boolsift.report.views.conditions import held_sentence
 
 _OBSTACLES = {
     "no fixed point": "the model has no fixed point",
@@ -66,11 +67,10 @@ def _reason_words(reason: CycleReason) -> str:
 
 def blocks(proof: Proof) -> Iterator[Block]:
     network = proof.network
-    held = [f"{node}={value}" for node, value in network.holds.items()]
     inputs = f", with {plural(len(network.inputs), 'free input')}" if network.inputs else ""
     yield Text(
-        (f"Held: {listing(held, 20)}. " if held else "Nothing is held. ")
-        + f"The question covers every starting state{inputs}, and every schedule that updates each "
+        f"{held_sentence(network)} "
+        f"The question covers every starting state{inputs}, and every schedule that updates each "
         "node once a step, in a fixed order of blocks. It does not cover the asynchronous update."
     )
     yield from map(Note, proof.notes)
