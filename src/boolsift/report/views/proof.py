@@ -92,7 +92,9 @@ def blocks(proof: Proof) -> Iterator[Block]:
         yield from _reasons(proof)
 
 
-def replay_command(network: Network, witness: Witness, model: str = "", holds: Holds = {}) -> str:
+def replay_command(
+    network: Network, witness: Witness, model: str = "", holds: Holds | None = None
+) -> str:
     """Spell the run of a witness, in the `network` with any further `holds`."""
     update, start = _update(witness.schedule), witness.states[0]
     if not on_command_line():
