@@ -34,7 +34,9 @@ def browser():
     if chromium is None:
         pytest.skip("chromium is not on PATH (apt-get install chromium)")
     with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        # Without a graphics card, Chromium would spend most of its time imitating one.
+        flags = ["--disable-gpu", "--disable-software-rasterizer"]
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)
 
 
 class Run(NamedTuple):

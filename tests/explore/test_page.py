@@ -26,7 +26,7 @@ GINML = """<gxl><graph class="regulatory" id="cell" nodeorder="Signal X Growth">
 @pytest.fixture(scope="module")
 def watched(browser, address):
     """One tab, and its faults: console messages, dialogs, and requests to any other host."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
     context.grant_permissions(["clipboard-read", "clipboard-write"])
     tab, faults = context.new_page(), []
     own = re.compile(rf"data:|(blob:)?(http|ws)://{address.split('/')[2]}/")
