@@ -28,7 +28,7 @@ def findings(found: Control) -> Iterator[str]:
         yield f"Proven: {found.network.name} needs no treatment. Every attractor has {aim}."
     elif found.sets:
         sizes = Counter(len(each.parts) for each in found)
-        counts = ", ".join(f"{n:,} of {plural(size, noun)}" for size, n in sizes.items())
+        counts = ", ".join(f"{n:,} with {plural(size, noun)}" for size, n in sizes.items())
         verb = "is" if len(found) == 1 else "are"
         yield f"{plural(len(found), 'minimal set')} {verb} proven to force {aim}: {counts}."
         smallest = [f for f in found.families if len(f.common) + 1 == len(found[0].parts)]
