@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-tools
+.PHONY: demo docs docs-examples test test-tools
 
 demo: .venv/installed
 	$(BIN)/boolsift analyze nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation -o report.html
@@ -13,6 +13,14 @@ test: .venv/installed-for-tests test-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+docs: .venv/installed-for-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/manual
+	@echo "The manual is in build/manual/index.html."
+
+# Runs the manual's examples, and stores their outputs and pictures.
+docs-examples: .venv/installed-for-tests test-tools
+	$(BIN)/python docs/refresh.py
 
 # Chromium tests the report, and BoolNet checks the files that we write. Where they cannot be
 # installed, those tests skip.
@@ -30,6 +38,10 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+.venv/installed-for-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[docs]'
+	touch $@ .venv/installed
+
 .venv/installed-for-tests: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[test]'
-	touch $@ .venv/installed
+	touch $@ .venv/installed .venv/installed-for-docs

@@ -1,50 +1,59 @@
-"""The manual's examples run, and it names everything that is public."""
+"""The manual is current, builds as a site, and describes everything that is public."""
 
-import os
 import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+import refresh
+from refresh import PAGES, PICTURES, ROOT
 
 import boolsift
 from boolsift.cli.app import COMMANDS
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+REMEDY = "this is out of date; run 'make docs-examples'"
+needs_shell = pytest.mark.skipif(not shutil.which("sh"), reason="there is no POSIX shell")
 
 
-def examples(page, language):
-    pattern = rf"(<!-- not run -->\n)?^```{language}\n(.*?)^```"
-    found = re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
-    return "\n".join(code for skipped, code in found if not skipped)
+@needs_shell
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run_and_give_what_the_page_shows(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    fresh, drawn = refresh.run_page(text, tmp_path)
+    assert text == fresh, REMEDY
+    for name in refresh.pictures_in(text):
+        assert refresh.source_of(PICTURES / name) == drawn[name], REMEDY
 
 
-@pytest.mark.parametrize(
-    ("page", "language"),
-    [
-        (page, language)
-        for page in PAGES
-        for language in ("python", "sh")
-        if examples(page, language)
-    ],
-    ids=lambda value: getattr(value, "name", value),
-)
-def test_examples_run(page, language, tmp_path):
-    if language == "sh" and not shutil.which("sh"):
-        pytest.skip("there is no POSIX shell")
-    command = [sys.executable, "-c"] if language == "python" else ["sh", "-ec"]
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+@needs_shell
+def test_a_stale_output_is_replaced_and_a_failing_example_stops_the_run(tmp_path):
+    page = "```sh\nboolsift --version\n```\n\n<!-- output -->\n```text\n{}\n```\n"
+    fresh, _ = refresh.run_page(page.format("old"), tmp_path)
+    assert fresh == page.format(f"boolsift {boolsift.__version__}")
+    with pytest.raises(RuntimeError, match="status 2"):
+        refresh.run_page("```sh\nboolsift info missing.bnet\necho done\n```", tmp_path)
+
+
+def test_each_stored_picture_belongs_to_one_page():
+    shown = [name for page in PAGES for name in refresh.pictures_in(page.read_text("utf-8"))]
+    assert sorted(shown) == sorted(path.name for path in PICTURES.iterdir())
+    assert refresh.source_of(refresh.REPORT) == refresh.demo_command(), REMEDY
+
+
+def test_the_site_builds_and_asks_no_other_host(tmp_path):
+    pytest.importorskip("sphinx")
+    options = ["--quiet", "--fail-on-warning", ROOT / "docs", tmp_path]
     done = subprocess.run(
-        [*command, examples(page, language)],
-        cwd=tmp_path,
-        env={**os.environ, "PATH": path},
-        capture_output=True,
-        text=True,
+        [sys.executable, "-m", "sphinx", *options], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+    reference = (tmp_path / "reference.html").read_text(encoding="utf-8")
+    assert [name for name in boolsift.__all__ if f'id="boolsift.{name}"' not in reference] == []
+    assert "Find a treatment" in (tmp_path / "searchindex.js").read_text(encoding="utf-8")
+    fetched = r"""(?:\bsrc=|<link[^>]* href=|url\(|@import )["']?(?:https?:)?//.{40}"""
+    for path in [*tmp_path.rglob("*.html"), *tmp_path.rglob("*.css")]:
+        assert re.findall(fetched, path.read_text(encoding="utf-8")) == [], path
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

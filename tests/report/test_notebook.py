@@ -1,30 +1,37 @@
-from pathlib import Path
+import copy
+import re
 
 import pytest
+import refresh
 
-nbclient = pytest.importorskip("nbclient")
+pytest.importorskip("nbclient")
 nbformat = pytest.importorskip("nbformat")
-
-EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "paper.ipynb"
 
 
 def forms(cell):
     """The richest form of each output."""
     order = ("image/png", "text/html", "text/plain")
     return [
-        next(form for form in order if form in output.data) if "data" in output else output.text
+        next(form for form in order if form in output.data) if "data" in output else "printed"
         for output in cell.outputs
     ]
 
 
-def test_the_example_is_stored_without_outputs():
-    notebook = nbformat.read(EXAMPLE, as_version=4)
-    nbformat.validate(notebook)
-    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+def words(cell):
+    """What a reader sees, without the markup and the pixels, which vary with the libraries."""
+    found = []
+    for output, form in zip(cell.outputs, forms(cell), strict=True):
+        text = output.text if form == "printed" else output.data[form]
+        if form == "text/html":
+            text = re.sub(r"<style.*?</style>|<[^>]*>", " ", text, flags=re.DOTALL)
+        found += [form] if form == "image/png" else text.split()
+    return found
 
 
-def test_the_example_runs_and_shows_each_figure_once(tmp_path):
-    notebook = nbformat.read(EXAMPLE, as_version=4)
+def test_the_example_runs_gives_its_stored_outputs_and_shows_each_figure_once(tmp_path):
+    stored = nbformat.read(refresh.NOTEBOOK, as_version=4)
+    nbformat.validate(stored)
+    notebook = copy.deepcopy(stored)
     example = [cell for cell in notebook.cells if cell.cell_type == "code"]
     more = [
         "import sys; assert 'matplotlib.pyplot' not in sys.modules",
@@ -33,12 +40,13 @@ def test_the_example_runs_and_shows_each_figure_once(tmp_path):
         "assert dict(plt.rcParams) == settings and not plt.get_fignums()",
     ]
     notebook.cells += map(nbformat.v4.new_code_cell, more)
-    resources = {"metadata": {"path": tmp_path}}
-    nbclient.NotebookClient(notebook, timeout=600, resources=resources).execute()
+    refresh.run_notebook(notebook, tmp_path)
     figures = [cell for cell in notebook.cells if cell.source.endswith(".plot()")]
     assert len(figures) > 5
     assert all(forms(cell) == ["image/png"] for cell in figures)
     shown = [form for cell in example for form in forms(cell)]
     assert shown.count("text/html") > 5
     assert not any(out.get("name") == "stderr" for cell in example for out in cell.outputs)
-    assert "<svg" in (tmp_path / "paper.html").read_text(encoding="utf-8")
+    assert "<svg" in (tmp_path / "repairs.html").read_text(encoding="utf-8")
+    before = [words(cell) for cell in stored.cells if cell.cell_type == "code"]
+    assert before == [words(cell) for cell in example], "run 'make docs-examples'"
