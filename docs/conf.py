@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from pathlib import Path
 
 import boolsift
 
@@ -15,9 +16,10 @@ default_role = "literal"  # Docstrings mark a name as Markdown does: `check`.
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+# These two keep an entry such as "seed, jobs" in one piece.
+napoleon_use_param = False
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
-maximum_signature_line_length = 400
 toc_object_entries_show_parents = "hide"
 
 # Furo uses the reader's own fonts, and Sphinx's search works from a folder, without a server.
@@ -38,20 +40,26 @@ def sidebar(index: str) -> str:
     return groups
 
 
+def class_entry(name: str) -> str:
+    """Document a class, with those of its members that python.md names. The rest are internal."""
+    tour = Path(__file__).with_name("python.md").read_text(encoding="utf-8")
+    kind = getattr(boolsift, name)
+    own = dir(kind) if name in ("Network", "Result") else vars(kind)
+    members = sorted(set(re.findall(r"[`.]([a-z]\w*)", tour)).intersection(own))
+    # Users construct only a few classes, so the others are shown without their arguments.
+    entry = f".. autoclass:: {name}" + ("" if name in ("Network", "Monitor") else "()")
+    if members:
+        entry += f"\n   :members: {', '.join(members)}"
+    return entry
+
+
 def reference() -> str:
-    """Document every public name. Network's other members are internal."""
-    public = boolsift.__all__
-    functions = [name for name in public if not inspect.isclass(getattr(boolsift, name))]
-    types = [name for name in public if name not in (*functions, "Network")]
-    members = (
-        "nodes, free, held, inputs, outputs, arcs, rules, phenotypes, levels, name, digest, fix, "
-        "knock_out, overexpress, with_rules, with_phenotypes, equivalent, to_rules, to_networkx"
-    )
-    shown = "to_dict, to_frame, plot, to_html"
+    classes = [name for name in boolsift.__all__ if inspect.isclass(getattr(boolsift, name))]
+    functions = [name for name in boolsift.__all__ if name not in classes]
     sections = {
         "Functions": [f".. autofunction:: {name}" for name in functions],
-        "Networks": [f".. autoclass:: Network\n   :members: {members}, {shown}"],
-        "Results and other types": [f".. autoclass:: {name}()\n   :members:" for name in types],
+        "Networks": [class_entry("Network")],
+        "Results and other types": [class_entry(name) for name in classes if name != "Network"],
     }
     return "".join(
         f"\n## {title}\n\n```{{eval-rst}}\n.. currentmodule:: boolsift\n\n"
