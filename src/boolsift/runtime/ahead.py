@@ -37,6 +37,7 @@ class KernelsAhead:
         wait([wanted])
 
     def close(self) -> None:
+        self.modules.clear()  # A chunk that outlives its call must start no worker.
         self._queue.shutdown(wait=False, cancel_futures=True)
         if self._worker:
             self._worker.close()
