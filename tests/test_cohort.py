@@ -5,6 +5,7 @@ import json
 import random
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import naive
 import naive_time
@@ -198,3 +199,40 @@ def test_the_repairs_of_a_fit_are_a_cohort(cli, bnet, tmp_path):
     assert len(found) == min(20, len(repairs)) > 1
     assert all(member.treatments[0].phenotype_activity["Growth"] == 0 for member in found)
     assert "name an empty folder" in cli(*fit).err
+
+
+def test_a_sampled_first_stage_widens_the_intervals_at_a_time():
+    network = boolsift.load("nsclc31").fix(DNA_Damage=1)
+    drugs = [{"drug": "antiBCL2", "target": "BCL2", "effect": "inhibits"}]
+    options = {"update": "async", "at": 1, "score": "Apoptosis", "samples": 1 << 15, "jobs": 1}
+    among = "Drug_Resistance | Senescence"
+    rows = [{"": "P", "Myc": None}]
+    found = boolsift.cohort(network, mutations=rows, drugs=drugs, among=among, **options)
+    assert "where cells first settle is estimated too" in " ".join(found.notes)
+    # The drug switches Apoptosis on in some runs and off in none, so its change is a plain share.
+    change = found[0].treatments[0].change
+    second_stage_alone = 2 * 1.96 * (change * (1 - change) / options["samples"]) ** 0.5
+    assert change.high - change.low > 1.15 * second_stage_alone
+
+
+def test_a_drug_that_holds_a_term_of_the_score_is_pointed_out():
+    found = boolsift.cohort(PATH, mutations=PATIENTS, drugs=DRUGS, score="-MEK")
+    assert [note.split()[0] for note in found.notes if "trivial" in note] == ["MEKi"]
+
+
+def test_a_member_that_time_leaves_out_is_named():
+    patients = [{"": f"P{number}", "MEK": number % 2} for number in range(3)]
+    whole = boolsift.cohort(PATH, mutations=patients, drugs=DRUGS, score="-Growth")
+    cut = replace(whole, members=whole.members[:2], left=("P2",))
+    assert (whole.complete, cut.complete, cut.to_dict()["left"]) == (True, False, ["P2"])
+    assert "Time ran out before 1 more, which count in no figure here: P2." in str(cut)
+
+
+def test_a_fault_in_the_question_is_not_blamed_on_a_member():
+    with pytest.raises(InputError, match=r"^in the score: unknown"):
+        boolsift.cohort(PATH, mutations=PATIENTS, score="Grwoth")
+
+
+def test_expression_of_a_held_node_is_not_dropped_in_silence():
+    found = boolsift.cohort(PATH, expression=[{"": "P", "Ras": 0.1, "MEK": 0.9}], at=1, samples=64)
+    assert "Expression plays no part for nodes that are held: Ras." in found.notes

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
@@ -13,39 +12,32 @@ from typing import Any
 
 from boolsift.analysis.cohort import members
 from boolsift.analysis.cohort.members import AMPLITUDE, Profile
-from boolsift.analysis.cohort.responses import Judge
-from boolsift.analysis.cohort.result import Cohort, Member
+from boolsift.analysis.cohort.result import Cohort
+from boolsift.analysis.cohort.rows import Request, Rows
 from boolsift.analysis.shared.arguments import real_number, runs_of_each, whole_number
 from boolsift.analysis.shared.conditions import (
     RatesArgument,
     StartArgument,
     UpdateArgument,
-    prepare,
 )
 from boolsift.analysis.shared.provenance import Provenance
-from boolsift.analysis.shared.read_time import advise_time, check_time
+from boolsift.analysis.shared.read_time import advise_time
 from boolsift.analysis.shared.settling import AfterArgument, read_after
-from boolsift.analysis.shared.variants.answer import Answer
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.shared.variants.solve import solve_many
-from boolsift.errors import InputError, LimitError
+from boolsift.errors import InputError
 from boolsift.formats import load
 from boolsift.formats.folders import is_collection
-from boolsift.formats.tables.drugs import Drugs, drug_rows, read_drugs
+from boolsift.formats.tables.drugs import drug_rows, read_drugs
 from boolsift.formats.tables.profiles import profile_rows, read_expression, read_mutations
 from boolsift.formats.tables.reader import TableArgument
 from boolsift.formats.tables.rows import Tables
-from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.model.perturbation import Holds, Perturbation
-from boolsift.model.variant import Variant
+from boolsift.model.perturbation import Holds
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, OverBudget, allowed_seconds
 from boolsift.runtime.chunks import Runner
 from boolsift.runtime.keys import chosen
-
-Row = tuple[str, int]
-"""A member's name, and the number of a drug from 1, or 0 for none."""
 
 
 def cohort(
@@ -109,52 +101,23 @@ def cohort(
     budget = Budget(allowed_seconds(time_limit, executor, checkpoint)).part(0.95)
     seed, runs = whole_number("the seed", seed), runs_of_each(samples, precision)
     strength = _check_amplitude(amplitude, expression)
-    name, profiles, failed, source = _members(
+    name, profiles, unread, source = _members(
         models, mutations, expression, fix, phenotypes, budget
     )
     every_node = members.with_every_node(profiles)
     table = {} if drugs is None else read_drugs(every_node, drugs)
     if update is None and expression is not None:
         update = "async"
-    given: dict[str, Any] = {
-        "update": update,
-        "start": start,
-        "constants": constants,
-        "rates": rates,
-    }
-    settling: dict[str, Any] = chosen(among=among, after=after)
-
-    # Equal rules can have different rates and starts, so a network counts as itself alone.
-    @functools.lru_cache(maxsize=1)
-    def shared(network: Network, _: int) -> tuple[Network, Conditions, Judge]:
-        network, conditions = prepare(network, **given)
-        check_time(at, conditions)
-        if not network.phenotypes and score is None:
-            raise InputError(
-                f"the model has no phenotypes to read; name some with {option('phenotype')}, or "
-                f"give {option('score')}"
-            )
-        return network, conditions, Judge(network, score)
-
-    def set_up(profile: Profile) -> tuple[Variant, Judge]:
-        network, conditions, judge = shared(profile.network, id(profile.network))
-        conditions = profile.personalised(conditions, strength)
-        if settling:
-            own: dict[str, Any] = given | settling | {"start": conditions.start or "random"}
-            own["rates"] = {"*": 1, **dict(conditions.rates)} if conditions.asynchronous else None
-            own |= {"budget": budget.part(len(profiles) ** -0.5), "jobs": jobs, "seed": seed}
-            _, settled = prepare(network.fix(profile.mutations), **own)
-            conditions = replace(conditions, start=settled.start)
-        own_model = network if "models" in source else None
-        untreated = Variant(Perturbation(profile.mutations), conditions=conditions)
-        return untreated._replace(network=own_model, score=judge.expressions), judge
-
-    rows = _Rows(profiles, table, set_up, failed, budget)
-    if (row := next(iter(rows), None)) is None:
-        raise _nobody(failed)
-    first = profiles[row[0]].network
-    network, conditions, judge = shared(first, id(first))
-    time = check_time(at, conditions)
+    given = {"update": update, "start": start, "constants": constants, "rates": rates}
+    first_stage = chosen(among=among, after=after)
+    if first_stage:
+        first_stage |= {"seed": seed, "jobs": jobs}
+    request = Request(given, first_stage, strength, table, score, at)
+    from_files = "models" in source
+    rows = Rows(request, profiles, None if from_files else request.model(every_node), budget)
+    if (first := rows.first_model()) is None:
+        raise _nobody(unread | rows.failed)
+    network, conditions, time, judge = first
     question, stopped_by = Question(network, conditions, seed, runs, activity=True, at=time), None
     with Runner({"command": "cohort", "seed": seed, "at": time}, jobs, executor, checkpoint) as run:
         try:
@@ -163,9 +126,9 @@ def cohort(
             if not rows.done:
                 raise
             stopped_by = limit.reason
-    left = len(profiles.keys() - rows.done.keys() - failed.keys())
+    failed = unread | rows.failed
     asked = conditions.parameters
-    if "models" in source:  # Each file may have conditions of its own, so only those given count.
+    if from_files:  # Each file may have conditions of its own, so only those given count.
         asked = {key: _as_given(value, asked.get(key)) for key, value in given.items()}
     parameters = chosen(
         **source,
@@ -183,18 +146,18 @@ def cohort(
         name=name,
         network=network,
         conditions=conditions,
-        from_files="models" in source,
+        from_files=from_files,
         members=tuple(rows.done.values()),
         drugs=table,
         at=time,
         weights=judge.weights,
         threshold=judge.threshold,
         failed=failed,
-        left=left,
+        left=tuple(each for each in profiles if each not in rows.done and each not in failed),
         provenance=replace(Provenance.of(network, "cohort", **parameters), model=name),
         stopped_by=stopped_by,
     )
-    return replace(result, notes=tuple(_notes(result, rows.updates, profiles)))
+    return replace(result, notes=tuple(_notes(result, rows, profiles)))
 
 
 def _check_amplitude(amplitude: object, expression: object) -> float:
@@ -252,98 +215,46 @@ def _nobody(failed: Mapping[str, str]) -> InputError:
     return InputError(f"no member can be run. For '{name}': {reason}")
 
 
-class _Rows(Mapping[Row, Variant]):
-    """Each member untreated and then under each drug, as both the variants and their answers.
-
-    A member is set up when its turn comes, and is condensed once its last answer is there. So only
-    a few members' conditions are in memory at once.
-    """
-
-    def __init__(
-        self,
-        profiles: Mapping[str, Profile],
-        drugs: Drugs,
-        set_up: Callable[[Profile], tuple[Variant, Judge]],
-        failed: dict[str, str],
-        budget: Budget,
-    ) -> None:
-        self._profiles, self._drugs, self._set_up = profiles, drugs, set_up
-        self._failed, self._budget = failed, budget
-        self._begun: dict[str, tuple[list[Variant], Judge, list[Answer]]] = {}
-        self.done: dict[str, Member] = {}
-        self.updates: set[str] = set()
-
-    def __iter__(self) -> Iterator[Row]:
-        for name in self._profiles:
-            if name not in self._begun and name not in self._failed:
-                self._begin(name)
-            if name not in self._failed:
-                yield from ((name, number) for number in range(len(self._drugs) + 1))
-
-    def __len__(self) -> int:
-        return len(self._profiles) * (len(self._drugs) + 1)
-
-    def __getitem__(self, row: Row) -> Variant:
-        return self._begun[row[0]][0][row[1]]
-
-    def __setitem__(self, row: Row, answer: Answer) -> None:
-        name, (variants, judge, answers) = row[0], self._begun[row[0]]
-        answers.append(answer)
-        if len(answers) == len(variants):
-            del self._begun[name]
-            self.done[name] = judge.member(name, variants[0].perturbation, [*self._drugs], answers)
-
-    def _begin(self, name: str) -> None:
-        try:
-            untreated, judge = self._set_up(self._profiles[name])
-            variants = [untreated]
-            for drug in self._drugs.values():
-                holds = _overridden(judge.network, untreated.perturbation, drug)
-                variants.append(untreated._replace(perturbation=holds, controls=(untreated,)))
-        except (InputError, LimitError) as error:
-            self._budget.check()
-            self._failed[name] = str(error)
-            return
-        assert untreated.conditions
-        self.updates.add(str(untreated.conditions.update))
-        self._begun[name] = variants, judge, []
-
-
-def _overridden(network: Network, mutations: Holds, drug: Holds) -> Perturbation:
-    """Put a drug's holds over a member's. That raises an error if the member lacks a target."""
-    targets = {network.name_of.get(name, name) for name in drug}
-    kept = {n: v for n, v in mutations.items() if network.name_of.get(n, n) not in targets}
-    holds = Perturbation.joined([kept, drug])
-    if network.split_holds(holds)[1]:
-        Variant(holds).apply(network, Conditions())
-    return holds
-
-
-def _notes(result: Cohort, updates: set[str], profiles: Mapping[str, Profile]) -> Iterator[str]:
+def _notes(result: Cohort, rows: Rows, profiles: Mapping[str, Profile]) -> Iterator[str]:
     if result.left:
         yield (
-            f"Time ran out with {result.left:,} members not run. Raise {option('time_limit')}, or "
-            f"use {option('checkpoint')}, which has no time limit and can resume."
+            f"To run every member, raise {option('time_limit')}, or use {option('checkpoint')}, "
+            "which has no time limit and can resume."
         )
-    if len(updates) > 1:
+    if len(rows.updates) > 1:
         yield f"The files run under different updates; {option('update')} gives them all one."
-    if not result.conditions.asynchronous and any(p.expression for p in profiles.values()):
+    held = result.network.held_levels.keys()
+    expressed = {node for profile in profiles.values() for node in profile.expression}
+    if expressed and not result.conditions.asynchronous:
         yield "Rates play no part under this update, so expression sets only where nodes start."
+    if unused := sorted(expressed & held):
+        yield f"Expression plays no part for nodes that are held: {', '.join(unused)}."
     mutated = {node for profile in profiles.values() for node in profile.mutations}
-    if overridden := sorted(mutated & result.network.held_levels.keys()):
+    if overridden := sorted(mutated & held):
         yield f"Mutations override the hold of {', '.join(overridden)}, in members that have one."
+    for drug, holds in result.drugs.items():
+        if scored := [name for name in holds if name in result.weights]:
+            yield f"{drug} holds {scored[0]} of the score itself, so its effect may be trivial."
     responses = [row for member in result for row in (member.untreated, *member.treatments)]
     if not result.exact:
-        runs = sorted({f"{row.runs:,}" for row in responses if row.runs})
-        each = f" from {' or '.join(runs)} random runs each" if runs else ""
+        runs = sorted({row.runs for row in responses if row.runs})
+        span = " to ".join(f"{count:,}" for count in runs[:1] + runs[1:][-1:])
+        each = f" from {span} random runs each" if runs else ""
         paired = " A member's treated and untreated runs have the same random draws."
         yield (
             f"Figures marked ~ are estimates{each} (seed {result.provenance.parameters['seed']}), "
             f"and {option('csv')} has their 95% intervals; {option('samples')} sets the runs."
             f"{paired if result.drugs and result.at is not None else ''}"
         )
+    if rows.sampled_starts:
+        yield (
+            f"For {rows.sampled_starts:,} of the members, where cells first settle is estimated "
+            "too. The intervals allow for that, and the runs that are quoted are what both stages "
+            "are worth together."
+        )
     if unsettled := max(row.unsettled for row in responses):
+        advice = f" {advise_time(result.network, result.conditions)}" if result.at is None else ""
         yield (
             f"Up to {unsettled:.1%} of a member's runs reached no known attractor, which widens "
-            f"its intervals. {advise_time(result.network, result.conditions)}"
+            f"its intervals.{advice}"
         )

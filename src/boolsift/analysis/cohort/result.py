@@ -97,7 +97,7 @@ class Cohort(ListResult[Member]):
     threshold
         The change in the score above which a member responds: 0.01 times the heaviest weight.
     failed, left
-        The members that could not be run, each with the reason, and the number that time left out.
+        The members that could not be run, each with the reason, and those that time left out.
     """
 
     view = "cohort"
@@ -114,7 +114,7 @@ class Cohort(ListResult[Member]):
     weights: Mapping[str, float]
     threshold: float
     failed: Mapping[str, str]
-    left: int
+    left: tuple[str, ...]
     provenance: Provenance
     stopped_by: str | None = None
     notes: tuple[str, ...] = ()

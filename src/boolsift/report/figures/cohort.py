@@ -90,7 +90,7 @@ def _heat_map(
     sheet.y += (s.inches(titles) if upright else 0.15) + 0.2
     sheet.figure.colorbar(mesh, sheet.axes(left, 2.5, 0.1), orientation="horizontal")
     sheet.y += 0.45
-    remarks = [key, "" if found.exact else "Figures are sampled; the table has their intervals."]
+    remarks = [key, "" if found.exact else "Figures are sampled; the CSV has their intervals."]
     if len(rows) < len(found) or len(columns) < all_columns:
         remarks.append(
             f"Showing {len(rows):,} of {len(found):,} members, and {len(columns)} of "

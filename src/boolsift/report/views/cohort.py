@@ -45,6 +45,11 @@ def findings(found: Cohort) -> Iterator[str]:
     )
     if found.failed:
         yield f"{len(found.failed):,} more could not be run: {listing(found.failed, _NAMED)}."
+    if found.left:
+        yield (
+            f"Time ran out before {len(found.left):,} more, which count in no figure here: "
+            f"{listing(found.left, _NAMED)}."
+        )
     if found.drugs:
         yield from _drug_findings(found)
     elif len(found) > 1:
@@ -64,7 +69,7 @@ def main_phenotypes(found: Cohort, most: int) -> list[str]:
 def measure(found: Cohort) -> str:
     """What a drug's change is a change of."""
     if found.weights:
-        return f"change in the score {formula(found.weights)}"
+        return f"change in the score '{formula(found.weights)}'"
     return "summed absolute change in the phenotypes"
 
 
@@ -73,7 +78,8 @@ def _drug_findings(found: Cohort) -> Iterator[str]:
     verb, everyone = "helps" if found.weights else "changes", len(found)
     least = f"by more than {found.threshold:g}"
     if found.weights:
-        yield f"A member responds to a drug that raises its score {formula(found.weights)} {least}."
+        score = formula(found.weights)
+        yield f"A member responds to a drug that raises its score '{score}' {least}."
     else:
         yield (
             f"A member responds to a drug that changes its activities {least} in all, for better "
@@ -175,7 +181,9 @@ def _responses(found: Cohort, shown: Sequence[Member]) -> Table:
         return Number(row.change, f"{'' if row.change.exact else '~'}{row.change:+.3f}{mark}")
 
     def best(member: Member) -> str:
-        first, *level = member.best_drugs or ("none",)
+        if not member.best_drugs:
+            return "none" if all(t.responds is False for t in member.treatments) else "none shown"
+        first, *level = member.best_drugs
         return f"{first} (or {listing(level, 2)})" if level else first
 
     body: list[list[Cell]] = [
@@ -208,7 +216,7 @@ def data(found: Cohort) -> dict[str, Any]:
             for member in found
         ],
         "failed": [{"name": name, "reason": reason} for name, reason in found.failed.items()],
-        "left": found.left,
+        "left": list(found.left),
     }
 
 
@@ -236,11 +244,8 @@ def rows(found: Cohort) -> Iterator[list[Any]]:
         for row in (member.untreated, *member.treatments):
             cells: list[Any] = [member.name, "", None, None]
             if row.drugs:
-                cells[1:] = (
-                    row.drugs[0],
-                    _VERDICTS[row.responds],
-                    row.drugs == member.best_drugs[:1],
-                )
+                (drug,) = row.drugs
+                cells[1:] = drug, _VERDICTS[row.responds], drug in member.best_drugs
             for figure in (
                 row.score,
                 row.change,
@@ -250,5 +255,6 @@ def rows(found: Cohort) -> Iterator[list[Any]]:
                     [None] * 3 if figure is None else (figure.value, *low_high(figure.interval))
                 )
             yield [*cells, row.runs, row.unsettled.value, None]
-    for name, reason in found.failed.items():
-        yield [name, "", "failed", *[None] * (9 + 3 * len(found.phenotypes)), reason]
+    blank = [None] * (9 + 3 * len(found.phenotypes))
+    yield from ([name, "", "failed", *blank, reason] for name, reason in found.failed.items())
+    yield from ([name, "", "not run", *blank, "time ran out"] for name in found.left)
