@@ -27,10 +27,8 @@ def test_no_option_keeps_only_its_last_value(cli, command):
             continue
         words = [*arguments(command), option.opts[0], "1", f"{option.opts[-1]}=2"]
         if option.multiple:
-            assert list(PARSED[command].make_context(command, words).params[option.name]) == [
-                "1",
-                "2",
-            ]
+            values = PARSED[command].make_context(command, words).params[option.name]
+            assert list(map(str, values)) == ["1", "2"], option.opts
             continue
         outcome = cli(command, *words)
         assert (outcome.status, outcome.out) == (2, ""), option.opts
