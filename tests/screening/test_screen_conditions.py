@@ -355,3 +355,12 @@ def test_shares_are_exact_one_by_one_with_many_free_inputs(screen, unchecked, mo
 
 def refuse(*_):
     raise OverBudget("effort")
+
+
+def test_an_arc_into_a_read_out_is_read_directly(screen):
+    network = Network({"Ras": "Ras", "MEK": "Ras", "Growth": "MEK"})
+    found = screen(network, avoid=["Growth"], arcs=True, at=3)
+    assert {row.label: row.direct for row in found} == {
+        "Ras->MEK=0": (),
+        "MEK->Growth=0": ("Growth",),
+    }

@@ -38,7 +38,7 @@ def caveats(run: ScreenRun, left: int, undecided: int, *, checked: bool) -> Iter
             f"In {_rows(unsure)}, some runs reached no known attractor. They count towards no "
             "share and against the score, and they widen the intervals."
         )
-        if undecided:
+        if undecided and run.plan.at is None:
             yield advise_time(run.plan.network, run.plan.conditions)
     if partial := sum(not trial.complete for trial in trials):
         yield f"In {_rows(partial)}, attractors that no run reached may be missing."

@@ -21,6 +21,7 @@ from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.engines.gates.circuit import members
 from boolsift.model import logic
 from boolsift.model.network import Network
+from boolsift.model.perturbation import ARROW
 
 RANKS = ("score", "gain")
 
@@ -124,7 +125,7 @@ class Ranking(Sequence[Intervention]):
         )
 
     def is_direct(self, outcome: str, choice: Choice) -> bool:
-        """Tell whether an outcome reads one of the row's held nodes directly."""
+        """Tell whether an outcome reads one of the row's held nodes or arcs directly."""
         return not self._readers.get(outcome, set()).isdisjoint(self.treatments.fix(choice))
 
     def gain(self, choice: Choice) -> Gain | None:
@@ -178,12 +179,15 @@ class Ranking(Sequence[Intervention]):
 
 
 def _readers(network: Network, scored: Iterable[str]) -> dict[str, set[str]]:
-    """The nodes that each read-out reads, itself or through a node that regulates no other."""
+    """The nodes that each read-out reads, itself or through a node that regulates no other.
+
+    The arcs into such a node count too.
+    """
     whole, arcs = network.name_of, network.named_arcs
     regulators = {source for source, target in arcs if source != target}
     read = {name: {whole[n] for n in logic.signs(r)} for name, r in network.phenotypes.items()}
     read |= {name: {whole.get(name, name)} for name in scored if means_node(network, name)}
-    return {
-        name: {*nodes, *(s for s, target in arcs if target in nodes and target not in regulators)}
-        for name, nodes in read.items()
-    }
+    for nodes in read.values():
+        last = [(s, target) for s, target in arcs if target in nodes and target not in regulators]
+        nodes.update(name for s, target in last for name in (s, f"{s}{ARROW}{target}"))
+    return read

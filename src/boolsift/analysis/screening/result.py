@@ -45,7 +45,7 @@ class Intervention:
     redundant
         Whether a combination is no better than one of its parts; None if a sample cannot tell.
     direct
-        The read-outs that read one of the held nodes directly, so that a change may be trivial.
+        The read-outs that read a held node or arc directly, so that a change may be trivial.
     attractors
         The number of attractors; a lower bound unless `complete`.
     appeared, appeared_count

@@ -47,15 +47,7 @@ def _with_doubt(answer: Answer, doubt: Doubt) -> Answer:
         return answer._replace(error=answer.error + doubt.error)
     both = doubt.beside(None if answer.exact else answer.total)
     scale = Fraction(both.runs, answer.total)
-    paired = tuple(
-        tuple(
-            c._replace(
-                runs=both.runs, total=c.total * float(scale), squares=c.squares * float(scale)
-            )
-            for c in changes
-        )
-        for changes in answer.paired
-    )
+    paired = tuple(tuple(c.worth(both.runs) for c in changes) for changes in answer.paired)
     answer = answer._replace(
         total=both.runs + both.undecided,
         watched=tuple(round(weight * scale) for weight in answer.watched),
@@ -111,11 +103,10 @@ class _Reading:
         self.changes = [[PairedChange()] * (self.outputs + 1) for _ in variant.controls]
 
     def exact_answer(self) -> Answer | None:
-        if self.arms[0].unheld.asynchronous and self.time:
+        if self.arms[0].unheld.asynchronous and self.time:  # This saves building the held system.
             return None
-        if (
-            shares := instant.exact_shares(self._held_system(), self.time, self.attempt.effort)
-        ) is None:
+        shares = instant.exact_shares(self._held_system(), self.time, self.attempt.effort)
+        if shares is None:
             return None
         watched = [Fraction(share) for share in shares[self.size : self.kept]]
         total = max((share.denominator for share in watched), default=1)

@@ -39,6 +39,11 @@ class PairedChange(NamedTuple):
         reach = sum(abs(weight) for weight, _, _ in terms)
         return PairedChange(self.runs + runs, self.total + total, self.squares + squares, reach)
 
+    def worth(self, runs: int) -> PairedChange:
+        """The same mean and spread, as if they came from only so many `runs`."""
+        scale = runs / self.runs
+        return PairedChange(runs, self.total * scale, self.squares * scale, self.reach)
+
     def estimate(self, among: int = 1) -> Estimate:
         """The mean difference. Its 95% interval holds at once with those of `among` figures.
 
