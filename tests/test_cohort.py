@@ -201,6 +201,13 @@ def test_the_repairs_of_a_fit_are_a_cohort(cli, bnet, tmp_path):
     assert "name an empty folder" in cli(*fit).err
 
 
+def test_it_says_that_an_input_keeps_its_value_from_the_first_stage():
+    network = Network({"EGF": "EGF", "MEK": "EGF", "Growth": "MEK"})
+    found = boolsift.cohort(network, mutations=[{"": "P", "MEK": None}], after="EGF=1", jobs=1)
+    assert found[0].untreated.phenotype_activity["Growth"] == 1
+    assert found.notes[0].startswith("EGF is an input, so it stays at 1")
+
+
 def test_a_sampled_first_stage_widens_the_intervals_at_a_time():
     network = boolsift.load("nsclc31").fix(DNA_Damage=1)
     drugs = [{"drug": "antiBCL2", "target": "BCL2", "effect": "inhibits"}]

@@ -22,7 +22,7 @@ from boolsift.analysis.shared.conditions import (
 )
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.analysis.shared.read_time import advise_time
-from boolsift.analysis.shared.settling import AfterArgument, read_after
+from boolsift.analysis.shared.settling import AfterArgument, lasting_inputs, read_after
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.analysis.shared.variants.solve import solve_many
 from boolsift.errors import InputError
@@ -246,6 +246,7 @@ def _notes(result: Cohort, rows: Rows, profiles: Mapping[str, Profile]) -> Itera
             f"and {option('csv')} has their 95% intervals; {option('samples')} sets the runs."
             f"{paired if result.drugs and result.at is not None else ''}"
         )
+    yield from lasting_inputs(result.network, result.provenance.parameters.get("after", {}))
     if rows.sampled_starts:
         yield (
             f"For {rows.sampled_starts:,} of the members, where cells first settle is estimated "

@@ -172,14 +172,19 @@ def _factors(network: Network, states: Mapping[int, Fraction]) -> Iterator[Facto
         yield Factor(tuple(varying), tuple(sorted(zip(cases, states.values(), strict=True))))
 
 
-def _notes(network: Network, settled: Settled) -> Iterator[str]:
+def lasting_inputs(network: Network, after: Holds) -> Iterator[str]:
+    """Give a note for each input that the first stage holds."""
     inputs = set(network.inputs)
-    for name, value in settled.asked.after.items():
+    for name, value in after.items():
         if isinstance(value, int) and network.levels.get(name, (name,))[0] in inputs:
             yield (
                 f"{name} is an input, so it stays at {value} after the first stage. To change it "
                 f"then, hold it with {option('fix')}."
             )
+
+
+def _notes(network: Network, settled: Settled) -> Iterator[str]:
+    yield from lasting_inputs(network, settled.asked.after)
     doubt = settled.doubt
     if doubt.runs:
         yield (

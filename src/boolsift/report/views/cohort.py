@@ -86,8 +86,10 @@ def _drug_findings(found: Cohort) -> Iterator[str]:
             f"or worse. To say what counts as help, add {option('score')}."
         )
     if not first.responding:
-        doubt = any(summary.undecided for summary in found.by_drug)
-        yield f"No member {'is shown to respond' if doubt else 'responds'} to any drug."
+        if any(summary.undecided for summary in found.by_drug):
+            yield f"No member is shown to respond to any drug; more {option('samples')} may tell."
+        else:
+            yield "No member responds to any drug."
         return
     level = [other.drug for other in others if len(other.responding) == len(first.responding)]
     count = f"{len(first.responding):,} of {everyone:,}"
