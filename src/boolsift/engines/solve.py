@@ -9,7 +9,6 @@ from functools import partial
 from typing import NamedTuple
 
 from boolsift.engines.counts import ExactFigures
-from boolsift.engines.doubt import with_doubt
 from boolsift.engines.effort import Account
 from boolsift.engines.estimates import runs_for
 from boolsift.engines.gates.circuit import Cycle, members
@@ -17,6 +16,7 @@ from boolsift.engines.inputs import inputs_of
 from boolsift.engines.outcome import Outcome
 from boolsift.engines.subsystem import Subsystem
 from boolsift.engines.system import System
+from boolsift.engines.uncertainty import with_uncertainty
 from boolsift.errors import Interrupted
 from boolsift.model.settling import CERTAIN
 from boolsift.runtime.budget import Limits, OverBudget
@@ -90,14 +90,16 @@ def solve(
     names
         Those of the watch outputs, for the progress line.
     """
-    if system.doubt != CERTAIN:
+    if system.uncertainty != CERTAIN:
         again = partial(solve, engine=engine, samples=samples, precision=precision, seed=seed)
         again = partial(again, jobs=jobs, known=known, count=count, names=names)
         try:
-            found = again(replace(system, doubt=CERTAIN), limits, attractors_only=attractors_only)
+            found = again(
+                replace(system, uncertainty=CERTAIN), limits, attractors_only=attractors_only
+            )
         except Interrupted as stop:
-            raise Interrupted(with_doubt(stop.best, system.doubt)) from None
-        return with_doubt(found, system.doubt)
+            raise Interrupted(with_uncertainty(stop.best, system.uncertainty)) from None
+        return with_uncertainty(found, system.uncertainty)
     if attractors_only:
         return _attractors_only(system, limits)
     moving = Subsystem.of(system)

@@ -12,7 +12,7 @@ from boolsift.engines.gates.restriction import holding, restricted
 from boolsift.model.annotations import Rate
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
-from boolsift.model.settling import CERTAIN, Doubt
+from boolsift.model.settling import CERTAIN, Uncertainty
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class System:
         above 0, since a move of rate 0 is taken out of `circuit`.
     activity
         Whether the outcome must have the activities.
-    doubt
+    uncertainty
         How uncertain the start is, if a first stage computed it.
     """
 
@@ -42,7 +42,7 @@ class System:
     start: Distribution | None = None
     rates: tuple[Rate, ...] | None = None
     activity: bool = False
-    doubt: Doubt = CERTAIN
+    uncertainty: Uncertainty = CERTAIN
 
     @classmethod
     def of(cls, network: Network, conditions: Conditions, *, activity: bool = False) -> System:
@@ -53,7 +53,7 @@ class System:
             circuit, rates = _with_rates(circuit, [given.get(n, Rate()) for n in network.free])
         watch = phenotype_circuit(network)
         return cls(
-            circuit, watch, conditions.asynchronous, start, rates, activity, conditions.doubt
+            circuit, watch, conditions.asynchronous, start, rates, activity, conditions.uncertainty
         )
 
     @classmethod

@@ -8,7 +8,7 @@ from typing import Any
 
 from boolsift.model.annotations import Rate
 from boolsift.model.schedule import Schedule
-from boolsift.model.settling import CERTAIN, Doubt, Settled
+from boolsift.model.settling import CERTAIN, Settled, Uncertainty
 from boolsift.model.start import Start
 from boolsift.model.update import SYNCHRONOUS, Update
 
@@ -41,9 +41,9 @@ class Conditions:
         return self.start.settled if self.start else None
 
     @property
-    def doubt(self) -> Doubt:
+    def uncertainty(self) -> Uncertainty:
         """How uncertain that first stage leaves the start."""
-        return self.settled.doubt if self.settled else CERTAIN
+        return self.settled.uncertainty if self.settled else CERTAIN
 
     @property
     def parameters(self) -> dict[str, Any]:

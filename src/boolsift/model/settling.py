@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -32,7 +33,7 @@ class Settling(NamedTuple):
         return f"settle{under} with {self.among} throughout" if self.among else f"settle{under}"
 
 
-class Doubt(NamedTuple):
+class Uncertainty(NamedTuple):
     """How far a computed start may be from the true one. By default, it is exact.
 
     Attributes
@@ -52,21 +53,22 @@ class Doubt(NamedTuple):
     complete: bool = True
     error: float = 0.0
 
-    def beside(self, runs: int | None) -> Doubt:
-        """The doubt of a figure that so many further `runs` estimate from this start, if any.
+    def combined(self, runs: int | None) -> Uncertainty:
+        """The uncertainty of a share that a second stage of `runs` estimates; None if it is exact.
 
-        The variances of the two samples add up, so together they are worth fewer runs than either.
+        The variances of the two samples add up, so their effective sample size is less than either.
 
-        >>> Doubt(runs=3000).beside(6000).runs, Doubt().beside(6000).runs
+        >>> Uncertainty(runs=3000).combined(6000).runs, Uncertainty().combined(6000).runs
         (2000, 6000)
         """
         if not (runs and self.runs):
             return self._replace(runs=runs or self.runs)
-        fewer = max(1, runs * self.runs // (runs + self.runs))
-        return self._replace(runs=fewer, undecided=-(-self.undecided * fewer // self.runs))
+        effective = max(1, runs * self.runs // (runs + self.runs))
+        undecided = math.ceil(self.undecided * effective / self.runs)
+        return self._replace(runs=effective, undecided=undecided)
 
 
-CERTAIN = Doubt()
+CERTAIN = Uncertainty()
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ class Settled:
     attractors: int
     share: float
     exact_share: bool
-    doubt: Doubt
+    uncertainty: Uncertainty
     model: str = field(compare=False)
     from_elsewhere: dict[Start | None, Start] = field(default_factory=dict, compare=False)
 

@@ -131,7 +131,7 @@ def attractors(
 
     def described(outcome: Outcome) -> AttractorSet:
         runs: int | None = (samples or DEFAULT_SAMPLES) if outcome.exact else outcome.total
-        if conditions.doubt.runs:  # The total is then what both stages are worth.
+        if conditions.uncertainty.runs:  # The total is then what both stages are worth.
             runs = samples
         amount = {"samples": None, "precision": precision} if precision else {"samples": runs}
         provenance = Provenance.of(

@@ -20,7 +20,7 @@ from boolsift.model.experiment import read_expression
 from boolsift.model.expression import TRUE
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds, Perturbation
-from boolsift.model.settling import Doubt, Settled, Settling
+from boolsift.model.settling import Settled, Settling, Uncertainty
 from boolsift.model.start import Factor, Start
 from boolsift.options import command, option
 from boolsift.runtime import progress
@@ -86,7 +86,7 @@ def _settle(network: Network, asked: Settling, budget: Budget, jobs: int = 1) ->
         outcome = _solved(system, budget.part(0.6), DEFAULT_SAMPLES, asked.seed, jobs)
         if outcome.unlisted > outcome.unmapped:  # Fewer runs reach few enough attractors to list.
             outcome = _solved(system, budget.part(0.5), DRAWS, asked.seed, jobs, "sampling")
-        shares, doubt = _chosen(network, asked, outcome)
+        shares, uncertainty = _chosen(network, asked, outcome)
         try:
             states, draws = occupancy(system, shares, budget, asked.seed, jobs)
         except OverBudget:
@@ -95,11 +95,11 @@ def _settle(network: Network, asked: Settling, budget: Budget, jobs: int = 1) ->
                 f"of time in its states was not found. {_remedy()}"
             ) from None
     if draws:
-        doubt = doubt.beside(draws)._replace(complete=False)
+        uncertainty = uncertainty.combined(draws)._replace(complete=False)
     elif system.asynchronous and any(terminal.varying for terminal in shares):
-        doubt = doubt._replace(error=doubt.error + _STATIONARY_ERROR)
+        uncertainty = uncertainty._replace(error=uncertainty.error + _STATIONARY_ERROR)
     share = outcome.watched[0] / outcome.total
-    settled = Settled(asked, len(shares), share, outcome.exact, doubt, network.digest)
+    settled = Settled(asked, len(shares), share, outcome.exact, uncertainty, network.digest)
     return Start(tuple(_factors(network, states)), settled=settled)
 
 
@@ -114,13 +114,13 @@ def _solved(
 
 def _chosen(
     network: Network, asked: Settling, outcome: Outcome
-) -> tuple[dict[Terminal, Fraction], Doubt]:
+) -> tuple[dict[Terminal, Fraction], Uncertainty]:
     """The attractors whose cells go on, each with its share of those cells."""
     weights = {t: Fraction(weight) for t, weight in outcome.weights.items() if t.always}
     runs = int(sum(weights.values()))
     undecided = (outcome.undecided or [outcome.unsettled])[0] + outcome.watched[0] - runs
     if outcome.complete and len(weights) == 1:
-        return dict.fromkeys(weights, Fraction(1)), Doubt()
+        return dict.fromkeys(weights, Fraction(1)), Uncertainty()
     if not weights and (outcome.complete or not undecided):
         raise _nobody(network, asked, outcome)
     if undecided > runs / 4:
@@ -128,12 +128,12 @@ def _chosen(
             f"{undecided:,} of {outcome.total:,} runs did not settle, and {runs:,} settled as "
             f"asked, so it is not known where cells would start. {_remedy()}"
         )
-    doubt = Doubt(runs, undecided, outcome.complete)
+    uncertainty = Uncertainty(runs, undecided, outcome.complete)
     if outcome.exact:
         # The solver's error weighs more, the fewer of all cells go on.
         misplaced = float(Fraction(outcome.error) * outcome.total / max(runs, 1))
-        doubt = Doubt(error=misplaced and 2 * misplaced + SOLVER_ERROR)
-    if doubt.error > _MOST_ERROR or (not outcome.exact and runs < _FEWEST_RUNS):
+        uncertainty = Uncertainty(error=misplaced and 2 * misplaced + SOLVER_ERROR)
+    if uncertainty.error > _MOST_ERROR or (not outcome.exact and runs < _FEWEST_RUNS):
         raise LimitError(
             f"too few cells settle as asked to weigh their attractors; begin nearer to those with "
             f"{option('start')}, or hold some inputs with {option('fix')}"
@@ -141,7 +141,7 @@ def _chosen(
     # An attractor that no run reached keeps a trace of weight, so that proofs cover it.
     weights = {t: weight or _UNSEEN / len(weights) for t, weight in weights.items()}
     total = sum(weights.values())
-    return {terminal: weight / total for terminal, weight in weights.items()}, doubt
+    return {terminal: weight / total for terminal, weight in weights.items()}, uncertainty
 
 
 def _nobody(network: Network, asked: Settling, outcome: Outcome) -> InputError:
@@ -185,17 +185,17 @@ def lasting_inputs(network: Network, after: Holds) -> Iterator[str]:
 
 def _notes(network: Network, settled: Settled) -> Iterator[str]:
     yield from lasting_inputs(network, settled.asked.after)
-    doubt = settled.doubt
-    if doubt.runs:
+    uncertainty = settled.uncertainty
+    if uncertainty.runs:
         yield (
-            f"Where cells settle is estimated from {doubt.runs:,} random runs (seed "
+            f"Where cells settle is estimated from {uncertainty.runs:,} random runs (seed "
             f"{settled.asked.seed}). Every interval allows for that, and the runs that are quoted "
             "for a figure are what both stages are worth together."
         )
-    if doubt.undecided:
+    if uncertainty.undecided:
         yield (
-            f"{doubt.undecided:,} more runs did not settle in the first stage. The intervals allow "
-            "for wherever they might end."
+            f"{uncertainty.undecided:,} more runs did not settle in the first stage. The intervals "
+            "allow for wherever they might end."
         )
-    if not doubt.complete:
+    if not uncertainty.complete:
         yield "Cells may also settle where no run did, so nothing is proven of all cells."

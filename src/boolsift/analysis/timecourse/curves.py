@@ -11,7 +11,7 @@ from boolsift.analysis.timecourse.result import Curve, Curves
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.population.intervals import intervals
 from boolsift.model.network import Network
-from boolsift.model.settling import Doubt
+from boolsift.model.settling import Uncertainty
 
 _ROUNDING = 1e-12
 _SCALE = 1e7
@@ -19,15 +19,19 @@ _SCALE = 1e7
 
 
 def name_curves(
-    network: Network, running: Network, times: Sequence[float], shares: Any, doubt: Doubt
+    network: Network,
+    running: Network,
+    times: Sequence[float],
+    shares: Any,
+    uncertainty: Uncertainty,
 ) -> Curves:
     """`shares` is one arm of a `Population` of `running`, which is `network` made treatable."""
     table = shares.T[:, None]  # For each read-out: the values, then any lower and upper ends.
-    if runs := doubt.runs:
-        hits, total = np.rint(table * runs).astype(int), runs + doubt.undecided
+    if runs := uncertainty.runs:
+        hits, total = np.rint(table * runs).astype(int), runs + uncertainty.undecided
         low, high = intervals(hits, total)
-        if doubt.undecided:
-            high = intervals(hits + doubt.undecided, total)[1]
+        if uncertainty.undecided:
+            high = intervals(hits + uncertainty.undecided, total)[1]
         table = np.concatenate([table, low, high], axis=1)
     rows = iter(table)
     nodes = {node: next(rows) for node in running.free}

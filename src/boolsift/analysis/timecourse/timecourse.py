@@ -105,9 +105,9 @@ def timecourse(
     )
     running, conditions, plan = _plan(network, conditions, rates, holds, timing)
     found = follow(plan, budget, runs=timing.runs, seed=seed, jobs=cores)
-    doubt = conditions.doubt.beside(found.runs)
+    uncertainty = conditions.uncertainty.combined(found.runs)
     curves, *untreated = (
-        name_curves(network, running, plan.times, arm, doubt) for arm in found.shares
+        name_curves(network, running, plan.times, arm, uncertainty) for arm in found.shares
     )
     course = TimeCourse(
         **vars(curves),
@@ -116,7 +116,7 @@ def timecourse(
         times=plan.times,
         treatments=holds,
         untreated=untreated[0] if untreated else None,
-        runs=doubt.runs or None,
+        runs=uncertainty.runs or None,
         complete=found.runs in (None, timing.runs),
         stopped_by=found.stopped_by,
         notes=(*_notes(network, conditions, timing, found), *_input_notes(network, holds, timing)),

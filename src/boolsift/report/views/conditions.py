@@ -52,7 +52,7 @@ def start_words(network: Network, conditions: Conditions) -> str:
     if not (settled := conditions.settled):
         return _drawn_words(network, conditions.start)
     asked, size = settled.asked, plural(settled.attractors, "attractor")
-    if not settled.doubt.complete and not settled.exact_share:
+    if not settled.uncertainty.complete and not settled.exact_share:
         size = f"at least {size}"
     if asked.among:
         share = percent(settled.share) if settled.share else "very few"

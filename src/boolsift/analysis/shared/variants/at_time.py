@@ -13,11 +13,11 @@ from boolsift.analysis.shared.variants.answer import Answer, Attempt, pack, unpa
 from boolsift.analysis.shared.variants.paired import PairedChange
 from boolsift.analysis.shared.variants.question import Compiled, Question, compile_variant
 from boolsift.engines.distribution import Distribution
-from boolsift.engines.doubt import widened
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.population import instant
 from boolsift.engines.system import System
-from boolsift.model.settling import Doubt
+from boolsift.engines.uncertainty import widened
+from boolsift.model.settling import Uncertainty
 from boolsift.model.variant import Variant
 
 _ERROR = 1e-12
@@ -36,16 +36,16 @@ def answers_at(
         for reading in sampled:
             reading.add(runs, [next(columns) for _ in reading.arms])
     return [
-        _with_doubt(answer or reading.sampled_answer(), reading.arms[0].unheld.doubt)
+        _with_uncertainty(answer or reading.sampled_answer(), reading.arms[0].unheld.uncertainty)
         for reading, answer in zip(readings, exact, strict=True)
     ]
 
 
-def _with_doubt(answer: Answer, doubt: Doubt) -> Answer:
-    """Allow for an uncertain start, as `engines.doubt.with_doubt` does in the long run."""
-    if not doubt.runs:
-        return answer._replace(error=answer.error + doubt.error)
-    both = doubt.beside(None if answer.exact else answer.total)
+def _with_uncertainty(answer: Answer, uncertainty: Uncertainty) -> Answer:
+    """Allow for an uncertain start, as `engines.uncertainty` does in the long run."""
+    if not uncertainty.runs:
+        return answer._replace(error=answer.error + uncertainty.error)
+    both = uncertainty.combined(None if answer.exact else answer.total)
     scale = Fraction(both.runs, answer.total)
     paired = tuple(tuple(c.worth(both.runs) for c in changes) for changes in answer.paired)
     answer = answer._replace(
@@ -54,10 +54,10 @@ def _with_doubt(answer: Answer, doubt: Doubt) -> Answer:
         unsettled=both.undecided,
         exact=False,
         error=0.0,
-        activity=pack([widened(figure, doubt) for figure in unpack(answer.activity)]),
+        activity=pack([widened(figure, uncertainty) for figure in unpack(answer.activity)]),
         paired=() if both.undecided else paired,
     )
-    if doubt.complete:
+    if uncertainty.complete:
         return answer
     seen = tuple((having or None, lacking or None) for having, lacking in answer.seen)
     return answer._replace(complete=False, counted=(), seen=seen)
