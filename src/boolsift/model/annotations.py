@@ -81,3 +81,40 @@ class Annotations(NamedTuple):
     defaults: Defaults = Defaults()
     layout: Mapping[str, tuple[float, float]] = {}
     priority_classes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> Annotations:
+        """Read what `to_plain` gives."""
+        return cls(
+            levels={name: tuple(parts) for name, parts in plain.get("levels", {}).items()},
+            starts=plain.get("starts", {}),
+            holds=plain.get("holds", {}),
+            rates={
+                node: Rate(*(VARYING if x is None else x for x in rate))
+                for node, rate in plain.get("rates", {}).items()
+            },
+            defaults=Defaults(**plain.get("defaults", {})),
+            layout={name: tuple(place) for name, place in plain.get("layout", {}).items()},
+            priority_classes=tuple(plain.get("priority_classes", ())),
+        )
+
+    def to_plain(self) -> dict[str, Any]:
+        """The same in values that JSON can hold."""
+        return {
+            "levels": {name: list(parts) for name, parts in self.levels.items()},
+            "starts": {name: _plain(values) for name, values in self.starts.items()},
+            "holds": {name: dict(values) for name, values in self.holds.items()},
+            "rates": {
+                node: [None if math.isnan(x) else x for x in rate]
+                for node, rate in self.rates.items()
+            },
+            "defaults": {k: v for k, v in self.defaults._asdict().items() if v is not None},
+            "layout": {name: list(place) for name, place in self.layout.items()},
+            "priority_classes": list(self.priority_classes),
+        }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return value if isinstance(value, int | float) else str(value)

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
-import re
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -13,17 +10,14 @@ from typing import Any, NamedTuple
 
 from boolsift.display import Displayable
 from boolsift.errors import InputError, unknown
-from boolsift.model import logic, perturbing
-from boolsift.model.annotations import VARYING, Annotations, Defaults, Rate
+from boolsift.model import logic, perturbing, readouts
+from boolsift.model.annotations import Annotations
 from boolsift.model.expression import Expression, constant, variable
 from boolsift.model.levels import Levels, by_level, parse_with_levels, pattern
 from boolsift.model.perturbation import Holds
 from boolsift.model.syntax import parse_expression
 
 Rule = Expression | str | int
-
-_FEWEST_STOPPED = 5
-"""A node that switches off fewer is an ordinary inhibitor, however small the network."""
 
 
 class Arc(NamedTuple):
@@ -81,7 +75,7 @@ class Network(Displayable):
         _check_mapping("the rules", rules)
         _check_mapping("the phenotypes", phenotypes or {})
         if isinstance(annotations, Mapping):
-            annotations = _from_plain(annotations)
+            annotations = Annotations.from_plain(annotations)
         if annotations is not None:
             self._annotations = annotations
         self._rules = {node: _expression(node, rule) for node, rule in rules.items()}
@@ -231,18 +225,7 @@ class Network(Displayable):
         A multi-valued one is a phenotype by its own name, which is true from level 1 up. The
         `level_readouts` are phenotypes too.
         """
-        arcs = [(source, target) for source, target in self.named_arcs if source != target]
-        last = {target for _, target in arcs} - {source for source, _ in arcs}
-        fanning = Counter(source for source, _ in arcs)
-        nearly_all = max(_FEWEST_STOPPED, 0.8 * (len({target for _, target in arcs}) - 1))
-        last |= {
-            name for name in fanning if fanning[name] >= nearly_all and self._ends_the_run(name)
-        }
-        outputs, found = {*self.outputs, *self.level_readouts}, dict[str, Expression]()
-        for name, parts in self.names.items():
-            found |= {name: variable(parts[0])} if name in last else {}
-            found |= {part: variable(part) for part in parts if part in outputs}
-        return MappingProxyType(found)
+        return MappingProxyType(readouts.default_phenotypes(self))
 
     @cached_property
     def level_readouts(self) -> tuple[str, ...]:
@@ -250,12 +233,7 @@ class Network(Displayable):
 
         That is how a multi-valued output looks in a file that was exported without its levels.
         """
-        stem = {name: re.sub(r"(?<=_b)[1-9]$", "*", name) for name in self.names}
-        arcs = [(source, target) for source, target in self.named_arcs if source != target]
-        outer = [(stem[u], stem[v]) for u, v in arcs if stem[u] != stem[v]]
-        last = {target for _, target in outer} - {source for source, _ in outer}
-        inner = {source for source, _ in arcs if stem[source] in last}
-        return tuple(node for node in self.free if node in inner)
+        return readouts.level_readouts(self)
 
     @cached_property
     def digest(self) -> str:
@@ -360,19 +338,7 @@ class Network(Displayable):
 
     def plain_annotations(self) -> dict[str, Any]:
         """Return the annotations as plain values, which `Network` takes back."""
-        stored = self._annotations
-        return {
-            "levels": {name: list(parts) for name, parts in stored.levels.items()},
-            "starts": {name: _plain(values) for name, values in stored.starts.items()},
-            "holds": {name: dict(values) for name, values in stored.holds.items()},
-            "rates": {
-                node: [None if math.isnan(x) else x for x in rate]
-                for node, rate in stored.rates.items()
-            },
-            "defaults": {k: v for k, v in stored.defaults._asdict().items() if v is not None},
-            "layout": {name: list(place) for name, place in stored.layout.items()},
-            "priority_classes": list(stored.priority_classes),
-        }
+        return self._annotations.to_plain()
 
     def to_networkx(self) -> Any:
         """Return the signed graph as a ``networkx.DiGraph``; each edge has a ``sign``."""
@@ -393,13 +359,6 @@ class Network(Displayable):
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in self.__dict__.items() if key.startswith("_")}
-
-    def _ends_the_run(self, node: str) -> bool:
-        if node not in self._rules or node in self.inputs:
-            return False
-        targets = {node, *(arc.target for arc in self.arcs if arc.source == node)}
-        after = {target: self._rules[target].substitute({node: constant(1)}) for target in targets}
-        return all(logic.constant_value(after[target]) == (target == node) for target in targets)
 
     def _with_arcs_and_ranges(self, given: Holds) -> Network:
         earlier = {key: value for key, value in self._arcs_and_ranges.items() if key not in given}
@@ -439,27 +398,6 @@ class Network(Displayable):
 def _check_mapping(what: str, given: object) -> None:
     if not hasattr(given, "items"):
         raise InputError(f"{what} must be a mapping by name, not {type(given).__name__}")
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    return value if isinstance(value, int | float) else str(value)
-
-
-def _from_plain(plain: Mapping[str, Any]) -> Annotations:
-    return Annotations(
-        levels={name: tuple(parts) for name, parts in plain.get("levels", {}).items()},
-        starts=plain.get("starts", {}),
-        holds=plain.get("holds", {}),
-        rates={
-            node: Rate(*(VARYING if x is None else x for x in rate))
-            for node, rate in plain.get("rates", {}).items()
-        },
-        defaults=Defaults(**plain.get("defaults", {})),
-        layout={name: tuple(place) for name, place in plain.get("layout", {}).items()},
-        priority_classes=tuple(plain.get("priority_classes", ())),
-    )
 
 
 def _digest(rule: Expression) -> str:

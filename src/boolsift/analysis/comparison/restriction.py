@@ -56,28 +56,39 @@ def holds_of_each(networks: Sequence[Network], holds: Holds) -> list[dict[str, i
     """
     found: list[dict[str, int | str]] = [{} for _ in networks]
     for key, value in holds.items():
-        knowing = [network for network in networks if _knows(network, key)]
-        if not knowing and not is_arc(networks[0], key):
-            raise unknown("node", key, {name: 0 for each in networks for name in each.names})
-        owners = [n for n in knowing if not is_arc(n, key) or has_arc(n, *ends(key))]
+        owner = _owner(networks, key)
         for network, own in zip(networks, found, strict=True):
-            owner = (
-                network
-                if _knows(network, key) and network in owners
-                else [*owners, *knowing, network][0]
-            )
-            bits, others = owner.split_holds({key: value})
+            has_it = _has(network, key)
+            bits, others = (network if has_it else owner).split_holds({key: value})
             for node in (node for node in bits if node in network.rules):
                 if own.setdefault(node, bits[node]) != bits[node]:
                     raise InputError(f"'{node}' is set to both 0 and 1; keep one")
-            if others and _knows(network, key):
-                own |= others if network in owners else {}
-            elif others and all(node in network.rules for node in nodes_of(owner, key)):
+            if has_it:
+                own |= others
+            elif (
+                others
+                and not _knows(network, key)
+                and all(node in network.rules for node in nodes_of(owner, key))
+            ):
                 raise InputError(f"{network.name} has no levels, so it cannot hold {key}={value}")
     return found
 
 
+def _owner(networks: Sequence[Network], key: str) -> Network:
+    """A network that has this node or arc. For an arc that none has, one that can say why not."""
+    for test in (_has, _knows, is_arc):
+        for network in networks:
+            if test(network, key):
+                return network
+    raise unknown("node", key, {name: 0 for network in networks for name in network.names})
+
+
+def _has(network: Network, key: str) -> bool:
+    return _knows(network, key) and (not is_arc(network, key) or has_arc(network, *ends(key)))
+
+
 def _knows(network: Network, key: str) -> bool:
+    """Tell whether the network has the node, or both ends of the arc."""
     names = ends(key) if is_arc(network, key) else [key]
     return all(name in network.rules or name in network.levels for name in names)
 
