@@ -150,7 +150,7 @@ class Rows(Mapping[Row, Variant]):
             variants.append(untreated._replace(perturbation=holds, controls=(untreated,)))
         self._begun[name] = model, variants, []
         self.updates.add(str(own.update))
-        self.sampled_starts += bool(own.settled and own.settled.doubt.runs)
+        self.sampled_starts += bool(own.settled and own.settled.uncertainty.runs)
 
 
 def _overridden(network: Network, mutations: Holds, drug: Holds) -> Perturbation:
