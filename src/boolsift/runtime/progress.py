@@ -63,13 +63,14 @@ class Monitor:
         self._on_progress = on_progress
         self._cancelled_at = math.inf
 
-    def cancel(self) -> None:
+    def cancel(self, *, finish: bool = True) -> None:
         """Stop the analyses within about a second. Any thread may call this, at any time.
 
         One that is running returns its best answer so far, with ``stopped_by == "cancel"``. One
-        that has no answer yet, or begins later, raises `Cancelled`.
+        that has no answer yet, or begins later, raises `Cancelled`. If you have no use for the
+        answer, ``finish=False`` spares the moment that is otherwise given to finishing it.
         """
-        self._cancelled_at = min(self._cancelled_at, time.monotonic())
+        self._cancelled_at = min(self._cancelled_at, time.monotonic() if finish else -math.inf)
 
     @property
     def cancelled(self) -> bool:
