@@ -2,9 +2,9 @@
 
     python benchmarks/explore.py [--clicks N] [MODEL ...]
 
-Each click knocks out another node, in Chromium. The browser's clock runs from the click until the
-frame with the new shares has been drawn. The library is timed on the same knock-outs, in this
-process, while no server runs.
+Each click knocks out another node, in Chromium, which draws without a graphics card.
+The browser's clock runs from the click until the frame with the new shares has been drawn. The
+library is timed on the same knock-outs, in this process, while no server runs.
 """
 
 import argparse
@@ -84,7 +84,9 @@ def main():
     arguments = parser.parse_args()
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job would ignore it.
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        # Without a graphics card, Chromium would spend most of its time imitating one.
+        flags = ["--disable-gpu", "--disable-software-rasterizer"]
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         header = ["Model", "Update", "Library, s", "Click to drawn, s", "Page's extra, s"]
         table(header, [measure(browser, name, arguments.clicks) for name in arguments.models])
 

@@ -8,7 +8,7 @@ from typing import Any
 from typer import Argument
 
 from boolsift.cli import options as o
-from boolsift.errors import InputError
+from boolsift.errors import InputError, without_warnings
 from boolsift.examples import EXAMPLES
 
 
@@ -62,15 +62,11 @@ def _open(model: o.Model, conditions: dict[str, Any], observed: Path | None) -> 
     from boolsift.analysis.shared.conditions import prepare
     from boolsift.explore import setup
 
-    with setup.collected_warnings() as warnings:
+    with without_warnings() as warnings:
         network, holds = model.load(), o.parse_fix(model.fix)
         prepare(network.fix(holds), **conditions, needs_rates=False)
     config = list(map(str, model.config)) if model.config else None
     phenotypes = o.parse_phenotypes(model.phenotype or [])
     table = setup.read_table(network, observed) if observed else None
-    return (
-        setup.Model(network, model.source, config, phenotypes, warnings),
-        holds,
-        conditions,
-        table,
-    )
+    opened = setup.Model(network, model.source, config, phenotypes, warnings)
+    return opened, holds, conditions, table

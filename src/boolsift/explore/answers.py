@@ -15,7 +15,7 @@ from boolsift.options import command_line
 from boolsift.runtime.progress import Monitor, Progress
 
 _PAUSE_SECONDS = 0.05
-"""An analysis competes with the server for Python's lock, so it waits while an answer is sent."""
+"""The pause after an answer, in which the server has Python's lock to itself to send it."""
 
 
 class Found(NamedTuple):
@@ -55,22 +55,33 @@ class Job:
     """Takes steps one after another in a thread, and calls `notify` there whenever it has news.
 
     A step that `cancel` cuts short leaves no result, unless the job is to `keep_partial` ones.
+    A job that comes `after` another leaves the cores to that one until it has its first answer.
     """
 
     def __init__(
-        self, steps: Sequence[Step], notify: Callable[[], None], *, keep_partial: bool = False
+        self,
+        steps: Sequence[Step],
+        notify: Callable[[], None],
+        *,
+        keep_partial: bool = False,
+        after: Job | None = None,
     ) -> None:
         self.steps, self._notify, self._keep_partial = steps, notify, keep_partial
         self.progress: Progress | None = None
         self._monitor = Monitor(self._report)
-        self.cancel = self._monitor.cancel
-        self.thread = threading.Thread(target=self._run, daemon=True)
+        self._answered = threading.Event()
+        self.thread = threading.Thread(target=self._run, args=[after], daemon=True)
         self.thread.start()
+
+    def cancel(self) -> None:
+        self._monitor.cancel(finish=self._keep_partial)
 
     def _report(self, progress: Progress) -> None:
         self.progress = None if progress.finished else progress
 
-    def _run(self) -> None:
+    def _run(self, after: Job | None) -> None:
+        if after:
+            after._answered.wait()
         # Results carry their warnings as notes, which the page shows.
         with command_line(), without_warnings(), self._monitor:
             for answer, rough in self.steps:
@@ -78,6 +89,7 @@ class Job:
                     self._attempt(answer, rough)
                     self._notify()
                     time.sleep(_PAUSE_SECONDS)
+                self._answered.set()
                 if self._monitor.cancelled:
                     return
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import inspect
+import os
+import re
 import shlex
 import tempfile
 from collections.abc import Mapping
@@ -11,8 +13,9 @@ from typing import Any
 
 import boolsift
 from boolsift import report
+from boolsift.errors import without_warnings
 from boolsift.explore.answers import Found
-from boolsift.explore.setup import Changes, Model, Question, Upload, changed, collected_warnings
+from boolsift.explore.setup import Changes, Model, Question, Upload, changed
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import command_line, option
 from boolsift.report.figures import save_plot
@@ -21,15 +24,18 @@ from boolsift.report.tables import write_csv
 MODEL_FORMATS = {".bnet": "BoolNet", ".sbml": "SBML-qual", ".aeon": "AEON", ".bnd": "MaBoSS"}
 
 
-def model_files(model: Model, changes: Changes, suffix: str) -> tuple[list[Upload], list[str]]:
-    """Give the files of a changed model, and warnings of what the format loses.
+def file_name(model: Model, what: str, suffix: str) -> str:
+    """Name a download, such as ``nsclc31_edited.bnet``. No model's name can make it a path."""
+    return re.sub(r"^[.-]|[^\w.-]", "_", f"{model.network.name}_{what}{suffix}")
 
-    They are never named like the file that was opened.
-    """
-    with tempfile.TemporaryDirectory() as folder, collected_warnings() as messages:
-        boolsift.save(changed(model, changes), Path(folder, _name(model, changes) + suffix))
+
+def model_files(model: Model, changes: Changes, suffix: str) -> tuple[list[Upload], list[str]]:
+    """Give the files of a changed model, and warnings of what the format loses."""
+    name = file_name(model, "treated" if changes.holds else "edited", suffix)
+    with tempfile.TemporaryDirectory() as folder, without_warnings() as messages:
+        boolsift.save(changed(model, changes), Path(folder, name))
         files = [(path.name, path.read_bytes()) for path in sorted(Path(folder).iterdir())]
-    return files, [message.replace(str(Path(folder, "_"))[:-1], "") for message in messages]
+    return files, [message.replace(folder + os.sep, "") for message in messages]
 
 
 def edited_suffix(model: Model) -> str:
@@ -40,7 +46,7 @@ def edited_suffix(model: Model) -> str:
 
 def result_file(found: Found, suffix: str) -> Upload:
     """Give a result's page, its table, or its figure."""
-    name = f"{found.call.model.network.name}_{found.call.function}{suffix}"
+    name = file_name(found.call.model, found.call.function, suffix)
     with tempfile.TemporaryDirectory() as folder:
         if suffix == ".html":
             from boolsift.report.page import page
@@ -59,7 +65,7 @@ def command(call: Question) -> list[str]:
     model, changes = call.model, call.changes
     source, given = model.source, {"config": model.config}
     if changes.rules:
-        source, given = _name(model, Changes(rules=changes.rules)) + edited_suffix(model), {}
+        source, given = file_name(model, "edited", edited_suffix(model)), {}
     words = ["boolsift", call.function, source, *([call.table.source] if call.table else [])]
     for name, rule in model.phenotypes.items():
         words += ["--phenotype", f"{name}={rule}"]
@@ -103,7 +109,3 @@ def _arguments(call: Question) -> dict[str, Any]:
         for key, value in call.keywords.items()
         if value not in (None, [], known[key].default)
     }
-
-
-def _name(model: Model, changes: Changes) -> str:
-    return f"{model.network.name}_{'treated' if changes.holds else 'edited'}"

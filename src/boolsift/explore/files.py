@@ -75,7 +75,7 @@ def _drop(what: str, forms: str, read: Callable[[list[Upload]], Any], **keywords
         ui.label(f"{forms}; up to {MAX_UPLOAD // 10**6} MB.").classes("muted")
 
 
-def downloads(session: Session, save_wiring: Callable[[], object]) -> None:
+def downloads(session: Session, save_wiring: Callable[[str], object]) -> None:
     """Offer the model and the answers as they are at this moment."""
     setup = session.setup
 
@@ -96,7 +96,8 @@ def downloads(session: Session, save_wiring: Callable[[], object]) -> None:
         suffix = w.choice(formats, "Format", value=exports.edited_suffix(setup.model))
         holds = ui.checkbox("Write the holds into its rules").classes("grow")
         w.button("Model", save_model, "download", "outline")
-        w.button("Wiring", save_wiring, "download", "outline")
+        picture = exports.file_name(setup.model, "wiring", ".svg")
+        w.button("Wiring", lambda: save_wiring(picture), "download", "outline")
 
     answers = {"Attractors": session.answer("attractors")}
     answers["Time course"] = session.answer("timecourse")

@@ -59,6 +59,7 @@ class Inspector(w.Area):
             with w.telling_errors():
                 if toggle.value != held():
                     self._session.hold(name, None if toggle.value == _NORMAL else toggle.value)
+            toggle.value = held()  # A hold that was refused must not look chosen.
 
         labels = {_NORMAL: "Normal", **options}
         labels.setdefault(held(), str(held()))  # The command line can give any range.

@@ -35,14 +35,16 @@ class Page:
         ui.colors(primary=BLUE, negative="#a83c00")
         self._session, self._root = session, w.Area().classes("screen")
         self._screen: Screen | None = None
-        loop = asyncio.get_running_loop()
+        loop, client = asyncio.get_running_loop(), ui.context.client
 
         def listener() -> None:
-            with contextlib.suppress(RuntimeError):  # An answer may arrive just after Ctrl-C.
-                loop.call_soon_threadsafe(self._refresh)
+            if client.has_socket_connection:  # A tab that was closed or reloaded lingers a while.
+                with contextlib.suppress(RuntimeError):  # An answer may arrive just after Ctrl-C.
+                    loop.call_soon_threadsafe(self._refresh)
 
         session.listeners.append(listener)
-        ui.context.client.on_delete(lambda: session.listeners.remove(listener))
+        client.on_connect(self._refresh)
+        client.on_delete(lambda: session.listeners.remove(listener))
         self._refresh()
 
     def _refresh(self) -> None:
@@ -77,7 +79,6 @@ class Screen:
             self._build_wiring()
         with w.box("results", "aside"):
             self._build_results()
-        ui.timer(0.25, self._treatments.refresh)  # It shows the progress of a search.
 
     def _build_bar(self) -> None:
         session = self._session
@@ -95,8 +96,7 @@ class Screen:
                 session.select(event.args if event.args in matches else min(matches, key=len))
 
         def downloads() -> None:
-            save_wiring = partial(self._wiring.run_method, "download", f"{self._name}_wiring.svg")
-            files.downloads(session, save_wiring)
+            files.downloads(session, partial(self._wiring.run_method, "download"))
 
         with w.box("line bar", "header"):
             ui.label("boolsift").classes("brand")
@@ -165,7 +165,7 @@ class Screen:
         elif tab == "Attractors":
             self._attractors.show(*self._sides("attractors"))
         elif tab == "Experiments":
-            self._table.show([setup.table], partial(files.table_chooser, session))
+            self._table.show(setup.table, partial(files.table_chooser, session))
             self._experiments.visible = setup.table is not None
             if setup.table:
                 self._experiments.show(session.answer("check"))
@@ -236,6 +236,8 @@ class Screen:
             for name, value in dict(getattr(setup.treated, kind)).items():
                 text = f"{name} = {value}" if kind == "holds" else f"rule of {name}"
                 shared = untreated.get(name) == value
+                if kind == "holds" and name in untreated and not shared:
+                    text += f" (untreated: {untreated[name]})"
                 chip = w.button(text, partial(revert, kind, name), props="unelevated dense")
                 chip.classes("chip").props('icon-right=close title="Remove it"')
                 if shared:

@@ -119,19 +119,20 @@ class Course(Results):
                 "showSymbol": False,
                 "color": colour,
                 "lineStyle": {"type": "dashed", "width": 1.3} if untreated else {"width": 2.5},
-                "data": [
-                    (t, round(100 * v, 2)) for t, v in zip(results[0].times, side, strict=True)
-                ],
+                "data": [(t, round(100 * v, 2)) for t, v in zip(result.times, side, strict=True)],
             }
             for (name, sides), colour in zip(curves, SERIES, strict=False)
-            for untreated, side in enumerate(sides)
+            for untreated, (result, side) in enumerate(zip(results, sides, strict=True))
         ]
         unit = "Time" if results[0].conditions.update.asynchronous else "Steps"
         options = _CHART | {"series": series}
         options["xAxis"] = _CHART["xAxis"] | {"name": unit, "max": results[0].times[-1]}
         self._chart.run_chart_method("setOption", options, True)
         caption = "Share of cells in which each is on."
-        caption += " Dashed lines are untreated." if len(results) > 1 else ""
+        if any(name in session.network.levels for name, _ in curves[: len(SERIES)]):
+            caption += " For a multi-valued node, the mean level over its highest."
+        if len(results) > 1:
+            caption += " Dashed lines are untreated."
         if (left := len(curves) - len(SERIES)) > 0:
             caption += f" {left:,} more are in the downloads."
         self._caption.text = caption
@@ -178,13 +179,11 @@ def _standing(answers: tuple[Answer, ...]) -> str:
         result = answer.result
         if result is None:
             return f"Error: {answer.error}" if answer.final else "working…"
-        if answer.final:
-            return (
-                f"{result.standing}. Error: {answer.error}"
-                if answer.error
-                else str(result.standing)
-            )
-        return str(result.standing if result.exact else "sampled, sharpening…")
+        if answer.error:
+            return f"{result.standing}. Error: {answer.error}"
+        if answer.final or (result.exact and result.complete):
+            return str(result.standing)
+        return f"{result.standing}, sharpening…"
 
     treated, *others = map(words, answers)
     differing = [f"; untreated: {other}" for other in others if other != treated]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import secrets
 import socket
+import sys
 import threading
 import webbrowser
 
@@ -124,4 +126,7 @@ def serve(session: Session, listener: socket.socket, *, browser: bool) -> None:
     if browser:
         # A browser that runs in the terminal would keep this call from returning.
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    # The server would wait 5 ms for a running analysis at each read and write of a socket.
+    sys.setswitchinterval(0.001)
+    gc.freeze()  # Collecting garbage among the libraries' many objects would hold up a click.
     uvicorn.Server(config).run([listener])

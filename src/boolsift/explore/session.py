@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from boolsift.analysis.shared.conditions import prepare
+from boolsift.errors import without_warnings
 from boolsift.explore.answers import Answer, Job, Step
-from boolsift.explore.setup import Changes, Model, Setup, Table, changed, collected_warnings
+from boolsift.explore.setup import Changes, Model, Setup, Table, changed
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds, Perturbation
 from boolsift.model.start import parse_start
@@ -31,7 +32,7 @@ class Search(NamedTuple):
 
 
 class Session:
-    """It outlives any page, so a reload loses nothing. Only one thread may change it.
+    """The work outlives any page, so a reload loses nothing. Only one thread may change it.
 
     An answer is looked up by its question, so that of an earlier setup is never taken for the
     current one. `run` has the keywords for the seed, the cores and the time of every analysis.
@@ -87,7 +88,7 @@ class Session:
     def edit_rule(self, node: str, text: str) -> list[str]:
         """Replace a rule, and give any warnings about how its text was read."""
         original = self.setup.model.network
-        with collected_warnings() as messages:
+        with without_warnings() as messages:
             rule = str(original.with_rules({node: text}).rules[node])
         self._change("rules", node, None if rule == str(original.rules[node]) else rule)
         return messages
@@ -193,20 +194,22 @@ class Session:
 
     def _follow(self) -> None:
         """Cancel the work that the present setup has no use for, and begin what it needs."""
-        self.stop_search()
+        if not self.search_is_current:
+            self.stop_search()
         wanted = [self.answer(name, untreated=side) for name in ROUGH for side in (False, True)]
         rough = [Step(answer, ROUGH[answer.question.function]) for answer in wanted]
-        plans = {
-            "results": [*rough, *map(Step, wanted)],
-            "check": [Step(self.answer("check"))] if self.setup.table else [],
-        }
-        for name, steps in plans.items():
-            if running := self.jobs.get(name):
-                if running.steps == steps:
-                    continue
-                running.cancel()
-            self.jobs[name] = Job(steps, self._notify)
+        results = self._work_on("results", [*rough, *map(Step, wanted)])
+        self._work_on("check", [Step(self.answer("check"))] if self.setup.table else [], results)
         self._notify()
+
+    def _work_on(self, name: str, steps: list[Step], after: Job | None = None) -> Job:
+        """Replace the job of this `name`, unless it has these very steps."""
+        if running := self.jobs.get(name):
+            if running.steps == steps:
+                return running
+            running.cancel()
+        self.jobs[name] = Job(steps, self._notify, after=after)
+        return self.jobs[name]
 
     def _notify(self) -> None:
         for listener in list(self.listeners):

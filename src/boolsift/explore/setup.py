@@ -6,7 +6,6 @@ import contextlib
 import functools
 import os
 import tempfile
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 
 import boolsift
 from boolsift.analysis.checking.experiments import as_rows, read_experiments
-from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError
+from boolsift.errors import BoolsiftError, InputError, without_warnings
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Perturbation
 
@@ -89,16 +88,6 @@ def changed(model: Model, changes: Changes) -> Network:
     return network.fix(changes.holds)
 
 
-@contextlib.contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Yield a list that has, once the block ends, the warnings that boolsift gave in it."""
-    messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", BoolsiftWarning)
-        yield messages
-    messages += [str(each.message) for each in caught if each.category is BoolsiftWarning]
-
-
 def read_model(files: Sequence[Upload]) -> Model:
     """Read an uploaded model. A MaBoSS model may come with its ``.cfg``."""
     config = next((name for name, _ in files if name.lower().endswith(".cfg")), None)
@@ -113,7 +102,7 @@ def read_model(files: Sequence[Upload]) -> Model:
 def read_table(network: Network, file: Upload | Path) -> Table:
     """Read a table of experiments. Only one from the command line may name other files."""
     if isinstance(file, Path):
-        with collected_warnings() as messages:
+        with without_warnings() as messages:
             experiments = read_experiments(network, file, times=True)
         return Table(str(file), as_rows(experiments), messages)
     with _on_disk([file]) as (folder, messages):
@@ -133,7 +122,7 @@ def _on_disk(files: Sequence[Upload]) -> Iterator[tuple[Path, list[str]]]:
             except OSError as error:
                 raise InputError(f"cannot open {name}: {error.strerror}") from None
         try:
-            with collected_warnings() as messages:
+            with without_warnings() as messages:
                 yield Path(folder), messages
         except BoolsiftError as error:
             raise InputError(str(error).replace(folder + os.sep, "")) from None

@@ -34,6 +34,7 @@ class Treatments:
             self._button = w.button("Find", lambda: self._find_or_stop(**form), props="unelevated")
         self._bar = ui.linear_progress(show_value=False).props("instant-feedback")
         self._task = ui.label().classes("muted")
+        self._progress_timer = ui.timer(0.25, self.refresh, active=False)
         self._outdated = ui.label("The model has changed since this search. Search again.")
         self._outdated.classes("note")
         self._results = Results("treatments")
@@ -50,7 +51,7 @@ class Treatments:
         search = self._session.search
         running = search is not None and not search.answer.final
         self._button.text = "Stop" if running else "Find"
-        self._bar.visible = self._task.visible = running
+        self._bar.visible = self._task.visible = self._progress_timer.active = running
         current = self._session.search_is_current
         self._results.visible = current and not running
         self._outdated.visible = search is not None and not current and not running
@@ -59,6 +60,8 @@ class Treatments:
         if progress := search.job.progress:
             self._task.text = ": ".join(filter(None, [progress.task, progress.status]))
             self._bar.value = progress.done / progress.total if progress.total else 0
+        else:
+            self._task.text = ""
         if running:
             self._bar.props["indeterminate"] = not (progress and progress.total)
         if self._results.refresh(search.answer):

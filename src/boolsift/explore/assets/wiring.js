@@ -24,7 +24,7 @@ export default {
       <text v-if="!nodes.length" x="50%" y="50%" text-anchor="middle" fill="#566170">Laying out the wiring…</text>
       <g ref="scene">
         <rect v-if="halo" v-bind="box(halo, 7)" :transform="at(halo)" fill="#f0e442" opacity="0.75" />
-        <g v-for="layer in layers" :opacity="layer.opacity" :stroke-width="layer.width" fill="none">
+        <g v-for="layer in layers" v-memo="[layer, heldArcs]" :opacity="layer.opacity" :stroke-width="layer.width" fill="none">
           <g v-for="arc in layer.arcs" :key="arc.name" :data-arc="arc.name" @click.stop="pick(arc.name)">
             <title>{{ arc.ends[0] }} {{ SIGNS[arc.sign].word }} {{ arc.ends[1] }}</title>
             <path :d="arc.path" pointer-events="stroke" stroke-width="11" />
@@ -69,6 +69,10 @@ export default {
         { arcs: this.arcs.filter((arc) => !near(arc)), opacity: this.selected ? 0.45 : 0.75, width },
         { arcs: this.arcs.filter(near), opacity: 1, width: 2 },
       ];
+    },
+    // The arcs are drawn again only if this or their layer changes, and not for new colours.
+    heldArcs() {
+      return this.arcs.filter((arc) => arc.name in this.badges).map((arc) => arc.name).join();
     },
     halo() {
       return this.nodes.find((node) => node.name === this.selected);
