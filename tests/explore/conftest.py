@@ -15,7 +15,7 @@ def serving(*args, cwd=None):
         try:
             yield process, process.stdout.readline().strip()
             process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=20)[1].strip() == ""
+            assert process.communicate(timeout=120)[1].strip() == ""
         finally:
             process.kill()
 

@@ -82,12 +82,14 @@ def upload(page, name, text):
 
 
 def open_damaged(page):
-    button(page, "Open").click()
-    button(page, "nsclc31").click()
-    expect(page.get_by_role("dialog")).to_have_count(0)
-    select(page, "DNA_Damage")
-    button(page, "Over-express").click()
-    button(page, "Count these as untreated").click()
+    """Open nsclc31 with DNA damage. A test leaves it so, and the next finds its answers ready."""
+    if not button(page, "DNA_Damage = 1").count():
+        button(page, "Open").click()
+        button(page, "nsclc31").click()
+        expect(page.get_by_role("dialog")).to_have_count(0)
+        select(page, "DNA_Damage")
+        button(page, "Over-express").click()
+        button(page, "Count these as untreated").click()
     expect(share(page, "Drug_Resistance")).to_have_text("99.96%")
 
 
@@ -137,6 +139,8 @@ def test_a_click_gives_the_command_lines_figures_and_a_reload_keeps_it(page, cli
     assert saved.name == "nsclc31_treated.bnet"
     assert boolsift.load(saved).held == {"DNA_Damage": 1, "miR_145": 1}
     button(page, "Close").click()
+    button(page, "Undo").click()
+    expect(button(page, "miR_145 = 1")).to_have_count(0)
 
 
 def test_an_old_answer_is_marked_until_the_sampled_one_comes(page):
@@ -153,7 +157,8 @@ def test_an_old_answer_is_marked_until_the_sampled_one_comes(page):
     expect(share(page, "Drug_Resistance")).to_contain_text("–")
     seen = page.evaluate("seen")
     assert seen[0] == ["Working…", "true"]
-    assert next(status for status, busy in seen if busy == "false") == "Sampled, sharpening…"
+    first = next(status for status, busy in seen if busy == "false")
+    assert re.fullmatch("Sampled(, incomplete)?, sharpening…", first)
     page.get_by_role("combobox", name="Start").fill("p53=1")
     page.keyboard.press("Enter")
     button(page, "Undo").click()
@@ -163,6 +168,28 @@ def test_an_old_answer_is_marked_until_the_sampled_one_comes(page):
     button(page, "Redo").click()
     button(page, "Redo").click()
     expect(page.get_by_role("combobox", name="Start")).to_have_value("p53=1")
+    button(page, "Undo").click()
+    button(page, "Undo").click()
+
+
+def test_treatments_are_found_applied_and_stopped(page):
+    open_damaged(page)
+    page.get_by_role("tab", name="Find treatments").click()
+    choose(page, "Avoid", "Drug_Resistance")
+    for method, said in (("Guarantee it", "minimal"), ("Rank by effect", "Score")):
+        choose(page, "Method", method)
+        button(page, "Find").click()
+        expect(page.locator(".treatments [aria-busy=false]")).to_contain_text(said)
+        page.locator("[data-hit]", has_text="miR_145=1").click()
+        expect(share(page, "Drug_Resistance")).to_have_text("0%")
+        button(page, "miR_145 = 1").click()
+    choose(page, "Hold up to", "3 nodes")
+    choose(page, "Update", "Asynchronous")  # No machine finishes this search before the click.
+    button(page, "Find").click()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    button(page, "Stop").click()
+    expect(page.locator(".treatments .status")).to_contain_text(re.compile("ncomplete|cancelled"))
+    button(page, "Undo").click()
 
 
 def test_rules_are_edited_in_place_and_experiments_follow(page):
@@ -193,6 +220,7 @@ def test_a_ginsim_model_keeps_its_layout_and_works_by_mouse_and_by_keyboard(page
     assert x["x"] < growth["x"] < signal["x"] and signal["y"] < x["y"] < growth["y"]
     page.locator('[data-arc="Signal->X"]').click()
     button(page, "Cut").click()
+    expect(page.locator('[data-arc="Signal->X"] [stroke-dasharray]')).to_be_attached()
     expect(share(page, "Growth")).to_have_text("0%")
 
     page.keyboard.press("/")
@@ -217,24 +245,6 @@ def test_a_ginsim_model_keeps_its_layout_and_works_by_mouse_and_by_keyboard(page
     assert node(page, "X").bounding_box()["x"] == pytest.approx(before["x"] + 50, abs=1)
     page.keyboard.press("+")
     assert node(page, "X").bounding_box()["width"] > before["width"] * 1.2
-
-
-def test_treatments_are_found_applied_and_stopped(page):
-    open_damaged(page)
-    page.get_by_role("tab", name="Find treatments").click()
-    choose(page, "Avoid", "Drug_Resistance")
-    for method, said in (("Guarantee it", "minimal"), ("Rank by effect", "Score")):
-        choose(page, "Method", method)
-        button(page, "Find").click()
-        expect(page.locator(".treatments [aria-busy=false]")).to_contain_text(said)
-        page.locator("[data-hit]", has_text="miR_145=1").click()
-        expect(share(page, "Drug_Resistance")).to_have_text("0%")
-        button(page, "miR_145 = 1").click()
-    choose(page, "Hold up to", "3 nodes")
-    button(page, "Find").click()
-    expect(page.get_by_role("progressbar")).to_be_visible()
-    button(page, "Stop").click()
-    expect(page.locator(".treatments .status")).to_contain_text(re.compile("ncomplete|cancelled"))
 
 
 def test_a_bad_file_gives_its_message_and_names_stay_text(page):

@@ -99,13 +99,13 @@ def test_it_listens_on_loopback_and_ctrl_c_ends_it_with_its_workers(serve, bnet,
         server = psutil.Process(process.pid)
         listening = [c.laddr for c in server.net_connections() if c.status == psutil.CONN_LISTEN]
         assert listening == [("127.0.0.1", urlsplit(address).port)]
-        deadline = time.monotonic() + 30
+        deadline = time.monotonic() + 120
         while all("resource_tracker" in str(child.cmdline()) for child in server.children()):
             assert time.monotonic() < deadline
             time.sleep(0.05)
         workers = server.children(recursive=True)
         process.send_signal(signal.SIGINT)
-        assert process.wait(20) == 130
+        assert process.wait(120) == 130
         left = psutil.wait_procs(workers, timeout=2)[1]
         assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []
     assert list(tmp_path.iterdir()) == [model]

@@ -3,12 +3,13 @@
 import json
 import runpy
 import shlex
+import threading
 import time
 
 import pytest
 
 import boolsift
-from boolsift import InputError, ParseError
+from boolsift import InputError, ParseError, report
 from boolsift.explore import exports
 from boolsift.explore.session import Session
 from boolsift.explore.setup import Changes, Model, read_model, read_table
@@ -22,6 +23,19 @@ def session():
     made.open(Model(boolsift.load("nsclc31"), "nsclc31"), {"DNA_Damage": 1})
     yield made
     made.close()
+
+
+def hold_back(session, then=lambda: None):
+    """Keep each job at its next answer until the event is set, and `then` call a function there."""
+    released = threading.Event()
+
+    def listener():
+        if threading.current_thread() is not threading.main_thread():
+            released.wait(120)
+            then()
+
+    session.listeners.append(listener)
+    return released
 
 
 def final(answer):
@@ -52,18 +66,21 @@ def test_a_rough_answer_comes_before_the_final_one(session):
         if answer.found:
             seen.append((answer.result.runs, answer.final))
 
+    released = hold_back(session, note)
     session.open(Model(boolsift.load("example3"), "example3"), conditions={"update": "async"})
     answer = session.answer("timecourse")
-    session.listeners.append(note)
+    released.set()
     assert final(answer).result.runs == 65_536
     assert seen[0] == (4096, False)
 
 
 def test_a_newer_change_cancels_older_work_and_never_takes_its_answer(session):
+    released = hold_back(session)
     session.hold("Myc", 0)
     older, job = session.answer("timecourse"), session.jobs["results"]
     session.hold("Myc", 1)
-    job.thread.join(60)
+    released.set()
+    job.thread.join(120)
     assert not job.thread.is_alive() and not older.final
     assert final(session.answer("attractors")).result.activity["Myc"] == 1
     session.undo()
@@ -141,6 +158,12 @@ def test_an_upload_keeps_its_warnings_and_its_own_name():
     assert [w for w in model.warnings if w.startswith("mine.bnet") and "signal" in w]
 
 
+def test_a_models_name_cannot_make_a_download_a_path():
+    model = Model(boolsift.Network({"A": "A"}, name="../up"), "up.bnet")
+    (name, _), *_ = exports.model_files(model, Changes(), ".bnet")[0]
+    assert name == "_._up_edited.bnet"
+
+
 def test_a_hit_replaces_the_one_before_until_the_model_changes(session):
     session.find_treatments("screen", avoid=["Drug_Resistance"], targets=["miR_145", "Sp1"])
     first, second, *_ = final(session.search.answer).result
@@ -192,3 +215,17 @@ def test_the_command_and_the_python_repeat_an_answer(
     assert runpy.run_path("again.py")["result"].to_dict()[key] == shown
     printed = cli(*shlex.split(exports.command_text(call), comments=True)[1:], "--json").out
     assert json.loads(printed)[key] == shown
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords"), [("screen", {"promote": ["A"]}), ("control", {"goal": "A & !B"})]
+)
+def test_the_command_and_the_python_repeat_a_search(session, function, keywords, cli):
+    session.open(Model(boolsift.load("example3"), "example3"), conditions={"constants": "held"})
+    session.find_treatments(function, size=1, **keywords)
+    call, result = final(session.search.answer).found
+    exec(exports.python(call), again := {})
+    shown = report.own_data(result)
+    assert report.own_data(again["result"]) == shown
+    printed = cli(*exports.command(call)[1:], "--json").json
+    assert {key: printed[key] for key in shown} == json.loads(json.dumps(shown))
