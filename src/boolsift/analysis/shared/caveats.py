@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from boolsift.analysis.shared.activity import (
     is_graded,
@@ -10,8 +10,8 @@ from boolsift.analysis.shared.activity import (
     of_every_node,
     phenotype_activity,
 )
-from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import MAX_ATTRACTORS, MAX_STATES, Outcome
+from boolsift.formats.decoding.text import listing
 from boolsift.model.conditions import Conditions
 from boolsift.model.network import Network
 from boolsift.options import command, option
@@ -37,41 +37,49 @@ def caveats(
         yield "The weak basins were not counted."
     if not outcome.exact:
         yield from _sampled(outcome, seed, asynchronous=asynchronous)
+    if asynchronous:
+        yield from _time_averages(network, outcome, seed)
+    if precision:
+        yield from _missed_precision(network, outcome, precision)
+
+
+def _time_averages(network: Network, outcome: Outcome, seed: int) -> Iterator[str]:
     figures = of_every_node(network, outcome.activity)
-    nodes, phenotypes = node_activity(network, figures), phenotype_activity(network, figures)
-    activity = {name: figure for name, figure in (phenotypes | nodes).items() if not figure.exact}
-    if outcome.averaged:
+    activity = phenotype_activity(network, figures) | node_activity(network, figures)
+    sampled = [name for name, figure in activity.items() if not figure.exact]
+    if outcome.exact and outcome.averaged:
         yield (
-            f"The shares are exact, but the activities of {_some([*activity])} are sampled. They "
-            f"are time averages over {outcome.averaged:,} random runs (seed {seed}), with 95% "
-            "intervals."
+            f"The shares are exact, but the activities of {listing(sampled, most=_NAMED)} are "
+            f"sampled. They are time averages over {outcome.averaged:,} random runs (seed {seed}), "
+            "with 95% intervals."
         )
     widest = _UNCONVERGED + outcome.estimate(outcome.total // 2).reach
-    if unknown := [name for name in activity if activity[name].reach > widest]:
+    if slow := [n for n in sampled if activity[n].reach > widest * _top_level(network, n)]:
         yield (
-            f"The time averages of {_some(unknown)} did not converge, since they or nodes upstream "
-            "of them change too seldom. Go by their wide intervals alone."
+            f"The time averages of {listing(slow, most=_NAMED)} did not converge, as happens when "
+            "they or nodes upstream of them change too seldom. Go by their wide intervals alone."
         )
-    if precision:
-        shares = dict(zip(network.phenotypes, outcome.shares, strict=True))
-        for figure, named in (("share", shares), ("activity", phenotypes)):
-            if rough := [
-                name for name in named if _is_rough(network, name, named[name], precision)
-            ]:
-                yield (
-                    f"The precision of {precision:g} was not reached for the {figure} of "
-                    f"{_some(rough)}. Go by the intervals."
-                )
 
 
-def _is_rough(network: Network, phenotype: str, figure: Estimate, precision: float) -> bool:
-    levels = len(network.levels[phenotype]) if is_graded(network, phenotype) else 1
-    return not figure.exact and figure.reach > precision * levels
+def _missed_precision(network: Network, outcome: Outcome, precision: float) -> Iterator[str]:
+    shares = dict(zip(network.phenotypes, outcome.shares, strict=True))
+    activity = phenotype_activity(network, of_every_node(network, outcome.activity))
+    # The activity of a graded phenotype is a mean level, so its precision scales with the levels.
+    tops = {name: _top_level(network, name) for name in activity if is_graded(network, name)}
+    for kind, figures, scale in (("share", shares, {}), ("activity", activity, tops)):
+        if rough := [
+            name
+            for name, figure in figures.items()
+            if not figure.exact and figure.reach > precision * scale.get(name, 1)
+        ]:
+            yield (
+                f"The precision of {precision:g} was not reached for the {kind} of "
+                f"{listing(rough, most=_NAMED)}. Go by the intervals."
+            )
 
 
-def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
+def _top_level(network: Network, name: str) -> int:
+    return len(network.levels[name]) if name in network.levels else 1
 
 
 def too_many_inputs(network: Network) -> str:

@@ -3,6 +3,9 @@
 A run can rest for ages in one part of its attractor, and its average then looks steady and is
 wrong. So each run has a *twin*, which starts with some of the attractor's varying variables
 inverted. An average counts as converged only once the two have forgotten that difference.
+
+Where an attractor does not fill its subspace, a twin may start outside it and end in another. The
+two then never agree, so the interval is needlessly wide, but it still covers the run's own average.
 """
 
 from __future__ import annotations

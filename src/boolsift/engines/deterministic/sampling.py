@@ -177,7 +177,7 @@ class Sample:
         tally, watches = self._tally, len(self._watch.outputs)
         rows, counts = self._table.rows[: len(tally.counts)], tally.counts
         if known is None:
-            chosen = _commonest(rows, counts, self._watch.size)[: most_listed(precision)]
+            chosen = _commonest(rows, counts, self._watch.size, most_listed(precision))
             rows, counts = rows[chosen], counts[chosen]
         hits = dict(zip(spelt(rows), counts.tolist(), strict=True))
         cycles = list(map(as_cycle, self._sampler.unroll(list(hits))) if known is None else known)
@@ -241,11 +241,11 @@ class Sample:
         return Estimate(Fraction(total, ONE * self.runs), bounds)
 
 
-def _commonest(rows: Ints, counts: Ints, size: int) -> Ints:
-    """Choose the attractors to list, within a bounded amount of text."""
+def _commonest(rows: Ints, counts: Ints, size: int, most: int) -> Ints:
+    """Choose at `most` so many attractors to list, within a bounded amount of text."""
     import numpy as np
 
-    order = np.lexsort((*rows[:, :-1].view(np.uint64).T, -counts))[: most_listed(None)]
+    order = np.lexsort((*rows[:, :-1].view(np.uint64).T, -counts))[:most]
     order = order[counts[order] > 0]
     room = min(MAX_STATES, (1 << 26) // (size + 1))
     return order[np.cumsum(rows[order, -1]) <= room]
