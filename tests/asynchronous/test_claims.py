@@ -85,6 +85,14 @@ def test_sampled_activities_are_not_called_exact():
     assert "activities of Out, o0" in found.notes[-1] and "Complete and exact" not in str(found)
 
 
+def test_a_screen_says_when_activities_outside_its_score_are_sampled():
+    noise = {f"o{k}": f"!o{k}" for k in range(18)}
+    network = Network(noise | {"a": "a", "Out": "a"})
+    found = boolsift.screen(network, update="async", start="*=0", targets=["a"], promote="Out")
+    assert found.exact and not found.untreated.activity["o0"].exact
+    assert "are sampled" in str(found) and "Complete and exact" not in str(found)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_intervals_hold_however_slowly_an_attractor_mixes(seed):
     """A switch with rates of its own, in each of up to 512 attractors. It takes from 1 to 10^7

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
-from boolsift.analysis.shared.variants.answer import unpack
+from boolsift.analysis.shared.variants.answer import is_sampled, unpack
 from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
 
@@ -20,6 +20,11 @@ class RowActivities(Mapping[str, Estimate]):
         by_name: Callable[[Network, Sequence[Estimate]], dict[str, Estimate]],
     ) -> None:
         self._network, self._packed, self._by_name = network, packed, by_name
+
+    @property
+    def sampled(self) -> bool:
+        """Whether any activity of the row is sampled, be it a node's or a phenotype's."""
+        return is_sampled(self._packed)
 
     @cached_property
     def _figures(self) -> dict[str, Estimate]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from typing import NamedTuple
 
+from boolsift.analysis.shared.variants.answer import is_sampled
 from boolsift.analysis.shared.variants.paired import PairedChange
 from boolsift.engines.estimates import Estimate
 from boolsift.engines.outcome import Outcome
@@ -52,7 +53,7 @@ class Readout(NamedTuple):
 
         An activity can be sampled although the shares are exact, if its attractor is large.
         """
-        return not self.exact or any(self.scored[:8])
+        return not self.exact or is_sampled(self.scored)
 
     @property
     def unsettled(self) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
 from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.engines.estimates import Estimate
@@ -40,7 +41,7 @@ def blocks(found: Screen) -> Iterator[Block]:
         key = f" 0 is a knock-out, and 1 an over-expression{' or a level' if levels else ''}."
         if of_arcs(found):
             key = f" {ARC_KEY}"
-        yield Text("Complete and exact." + ("" if found.drugs else key))
+        yield Text(_exactness(found) + ("" if found.drugs else key))
     yield from map(Note, found.notes)
     best = found.interventions[:_TABLED]
     by_attractor = found.by_attractor and not found.weights
@@ -68,6 +69,18 @@ def blocks(found: Screen) -> Iterator[Block]:
         yield Table("Drugs", ["Drug", "Holds"], held)
     if found.at is None:
         yield from _untreated(found, compared=by_attractor)
+
+
+def _exactness(found: Screen) -> str:
+    """A screen with exact shares and scores may still have sampled the other activities."""
+    if found.update == "async":
+        tables = (row.activity for row in (found.untreated, *found.interventions))
+        if any(isinstance(table, RowActivities) and table.sampled for table in tables):
+            return (
+                "Complete, with exact shares and scores. Some activities that the ranking does not "
+                "use are sampled."
+            )
+    return "Complete and exact."
 
 
 def _untreated(found: Screen, *, compared: bool) -> Iterator[Block]:

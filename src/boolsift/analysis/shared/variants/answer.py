@@ -206,6 +206,11 @@ def pack(figures: Sequence[Estimate]) -> bytes:
     return struct.pack(f"<{len(numbers)}d", *numbers)
 
 
+def is_sampled(packed: bytes) -> bool:
+    """Tell whether any of the figures is sampled, without unpacking them."""
+    return any(packed[:8])
+
+
 def unpack(packed: bytes, places: Iterable[int] | None = None) -> list[Estimate]:
     """Take back all the figures, or those at some `places`."""
     if not packed:
