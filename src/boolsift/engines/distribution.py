@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, product
+from itertools import accumulate, compress, product
 from typing import Any, NamedTuple
 
 from boolsift.engines.gates.circuit import members
@@ -43,14 +43,11 @@ class Distribution:
         bit = {node: 1 << i for i, node in enumerate(network.free)}
         groups = []
         for nodes, cases in start.factors:
-            scale, masks = (
-                math.lcm(*(p.denominator for _, p in cases)),
-                [bit.get(n, 0) for n in nodes],
-            )
-            states = [
-                (sum(m * b for m, b in zip(masks, bits, strict=True)), p) for bits, p in cases
-            ]
-            groups.append([(state, int(p * scale)) for state, p in states])
+            scale = math.lcm(*{p.denominator for _, p in cases})
+            masks = [bit.get(node, 0) for node in nodes]
+            states = (sum(compress(masks, bits)) for bits, _ in cases)
+            weights = (p.numerator * (scale // p.denominator) for _, p in cases)
+            groups.append(list(zip(states, weights, strict=True)))
         return cls._merged(len(bit), 0, groups)
 
     @classmethod
