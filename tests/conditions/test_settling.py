@@ -1,6 +1,7 @@
 """Cells settle first: ``among`` and ``after``."""
 
 import random
+from functools import partial
 
 import pytest
 from naive_stages import UNIFORM, Model
@@ -61,6 +62,18 @@ def test_the_states_of_a_large_attractor_weigh_by_their_time():
     assert found.exact and found.phenotype_shares["On"] == close(0.75, 1e-9)
 
 
+def test_a_slowly_mixing_attractor_is_exact_only_within_a_proven_error():
+    """The clock is on for 3/4 of the time, but so slow that any start looks stationary."""
+    rules = {node: f"!{node} & run | {node} & !run" for node in ["clock", *"abcdefghij"]}
+    network = Network(rules | {"run": "1"}, phenotypes={"On": "clock"}).fix(run=0)
+    given = {"update": "async", "after": "run=1", "jobs": 1}
+    found = boolsift.attractors(network, **given, rates={"clock": (3e-6, 1e-6)})
+    error = found.conditions.uncertainty.error
+    assert found.exact and abs(found.phenotype_shares["On"] - 0.75) <= error < 1e-7
+    with pytest.raises(LimitError, match="so slow to cross"):
+        boolsift.attractors(network, **given, rates={"clock": (3e-15, 1e-15)}, time_limit=2)
+
+
 def test_an_attractor_that_is_too_large_to_solve_is_sampled_and_proves_nothing():
     network, given = followers(17)
     table = [{"expect": "On 70-80%"}, {"fix": "clock=1", "expect": "always On"}]
@@ -90,6 +103,19 @@ def test_a_sampled_first_stage_is_in_every_interval():
         assert low < 2 / 3 < high and 0.03 < high - low < 0.06
     table = [{"expect": "always Some"}, {"expect": "always Some", "time": 1}]
     assert [row.verdict for row in boolsift.check(network, table, **given)] == ["open"] * 2
+
+
+@pytest.mark.filterwarnings("ignore::boolsift.errors.BoolsiftWarning")
+def test_the_intervals_of_two_sampled_stages_cover_the_truth():
+    """Inputs are independent, so one analysis is many trials: each starts on in half of the cells.
+
+    The second stage has as many runs as the first. Its own intervals alone would cover 83%.
+    """
+    inputs = [f"i{i}" for i in range(200)]
+    network = Network({node: node for node in inputs})
+    course = boolsift.timecourse(network, among="i0", update="async", until=1, runs=2048, jobs=1)
+    intervals = [course.activity[node][-1].interval for node in inputs[1:]]
+    assert 0.91 < sum(low <= 0.5 <= high for low, high in intervals) / len(intervals) < 0.99
 
 
 def test_a_row_with_a_start_of_its_own_settles_from_there():
@@ -133,6 +159,18 @@ def test_the_other_commands_start_there_too():
     assert len(boolsift.reduce(SWITCH, among="Growth", jobs=1).source_attractors) == 1
     whole = boolsift.analyze(SWITCH, among="Growth", jobs=1)
     assert whole.screen.untreated.shares["Growth"] == 1 and not whole.failed
+
+
+@pytest.mark.parametrize(
+    "name", ["simulate", "compare", "reduce", "timecourse", "check", "analyze"]
+)
+def test_each_command_tells_of_its_first_stage_and_records_it(name):
+    more = {"compare": [SWITCH.with_rules({"Growth": "!q"})], "check": [[{"fix": "p=0"}]]}
+    run = partial(getattr(boolsift, name), SWITCH, *more.get(name, ()))
+    first = run(among="Growth", after="q=0")
+    assert "settle under q=0 with Growth throughout" in " ".join(str(first).split())
+    recorded = first.to_dict()["provenance"]["parameters"]
+    assert (recorded["among"], recorded["after"]) == ("Growth", {"q": 0})
 
 
 @pytest.mark.parametrize(

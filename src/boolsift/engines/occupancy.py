@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from boolsift.engines.outcome import Terminal
 from boolsift.engines.system import System
+from boolsift.model.settling import Uncertainty
 from boolsift.runtime.budget import Budget, Limits, OverBudget
 
 MOST_STATES = 1 << 16
@@ -21,13 +22,14 @@ _EFFORT = 1e7
 
 def occupancy(
     system: System, shares: Mapping[Terminal, Fraction], budget: Budget, seed: int, jobs: int
-) -> tuple[dict[int, Fraction], int]:
+) -> tuple[dict[int, Fraction], Uncertainty]:
     """Spread each attractor's share over its states, by their long-run share of time.
 
-    Give the probability of each state, and the number of random draws if those stand in for them.
+    Give the probability of each state, and the solver's error or the number of states drawn.
     Raise OverBudget if runs in a large attractor do not forget where they began.
     """
     times, limits = dict[Terminal, Mapping[int, Fraction]](), Limits(budget.part(0.5), _EFFORT)
+    error = 0.0
     for terminal in shares:
         if not (system.asynchronous and terminal.varying):
             times[terminal] = dict.fromkeys(terminal.states, Fraction(1, len(terminal.states)))
@@ -35,9 +37,11 @@ def occupancy(
             from boolsift.engines.asynchronous.stationary import shares_of_time
 
             with contextlib.suppress(OverBudget):
-                times[terminal] = shares_of_time(system, terminal, limits)
+                times[terminal], bound = shares_of_time(system, terminal, limits)
+                error = max(error, bound)
     if len(times) == len(shares) and sum(map(len, times.values())) <= MOST_STATES:
-        return {state: shares[t] * time for t in times for state, time in times[t].items()}, 0
+        solved = {state: shares[t] * time for t in times for state, time in times[t].items()}
+        return solved, Uncertainty(error=error)
     generator, states, unsolved = random.Random(seed), Counter[int](), list[Terminal]()
     drawn = generator.choices(list(shares), list(map(float, shares.values())), k=DRAWS)
     for terminal, count in Counter(drawn).items():
@@ -49,4 +53,5 @@ def occupancy(
         from boolsift.engines.asynchronous.stationary import states_after_mixing
 
         states.update(states_after_mixing(system, unsolved, budget, seed, jobs))
-    return {state: Fraction(count, DRAWS) for state, count in states.items()}, DRAWS
+    sample = {state: Fraction(count, DRAWS) for state, count in states.items()}
+    return sample, Uncertainty(DRAWS, complete=False)

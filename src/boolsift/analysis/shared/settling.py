@@ -32,7 +32,7 @@ AfterArgument = Holds | str | None
 _SECONDS = 20.0
 """What the first stage may take where the analysis has no time limit."""
 _FEWEST_RUNS = 10
-_STATIONARY_ERROR, _MOST_ERROR = 1e-10, 5e-5
+_MOST_ERROR = 5e-5
 _UNSEEN = Fraction(1, 1 << 10)
 """The runs that are credited to all the attractors which cells can reach, and no run did."""
 
@@ -88,16 +88,15 @@ def _settle(network: Network, asked: Settling, budget: Budget, jobs: int = 1) ->
             outcome = _solved(system, budget.part(0.5), DRAWS, asked.seed, jobs, "sampling")
         shares, uncertainty = _chosen(network, asked, outcome)
         try:
-            states, draws = occupancy(system, shares, budget, asked.seed, jobs)
+            states, within = occupancy(system, shares, budget, asked.seed, jobs)
         except OverBudget:
             raise LimitError(
                 "cells settle in a complex attractor so large, or so slow to cross, that the share "
                 f"of time in its states was not found. {_remedy()}"
             ) from None
-    if draws:
-        uncertainty = uncertainty.combined(draws)._replace(complete=False)
-    elif system.asynchronous and any(terminal.varying for terminal in shares):
-        uncertainty = uncertainty._replace(error=uncertainty.error + _STATIONARY_ERROR)
+    uncertainty = uncertainty.combined(within.runs)._replace(
+        complete=uncertainty.complete and within.complete, error=uncertainty.error + within.error
+    )
     share = outcome.watched[0] / outcome.total
     settled = Settled(asked, len(shares), share, outcome.exact, uncertainty, network.digest)
     return Start(tuple(_factors(network, states)), settled=settled)
