@@ -1,5 +1,6 @@
 """The manual is current, builds as a site, and describes everything that is public."""
 
+import inspect
 import re
 import shutil
 import subprocess
@@ -13,6 +14,7 @@ import boolsift
 from boolsift.cli.app import COMMANDS
 
 REMEDY = "this is out of date; run 'make docs-examples'"
+FUNCTIONS = [name for name in boolsift.__all__ if not inspect.isclass(getattr(boolsift, name))]
 needs_shell = pytest.mark.skipif(not shutil.which("sh"), reason="there is no POSIX shell")
 
 
@@ -58,7 +60,7 @@ def test_the_site_builds_and_asks_no_other_host(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"`[^`\n]+`", "", page.read_text(encoding="utf-8"))  # Code holds no link.
+    prose = re.sub(r"`[^`\n]+`", "", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
@@ -80,3 +82,17 @@ def test_every_public_name_exists_and_is_in_the_manual():
     for name in boolsift.__all__:
         assert getattr(boolsift, name).__doc__
         assert re.search(rf"[`.]{name}\b", manual), name
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_docstring_has_the_parameters_what_is_returned_and_an_example(name):
+    """The examples themselves are run as doctests."""
+    function = getattr(boolsift, name)
+    _, *parts = re.split(r"^(\w+)\n-{3,}\n", inspect.getdoc(function), flags=re.MULTILINE)
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    entries = re.findall(r"^(\w.*)\n    \S", sections["Parameters"], re.MULTILINE)
+    signature = inspect.signature(function)
+    assert sorted(", ".join(entries).split(", ")) == sorted(signature.parameters)
+    if signature.return_annotation != "None":
+        assert sections.get("Returns") or sections.get("Yields")
+    assert re.search(rf"^(>>>|\.\.\.) .*\b{name}\(", sections["Examples"], re.MULTILINE)

@@ -76,6 +76,8 @@ def simulate(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     start
         A string of 0 and 1 in node order, or any start that `attractors` takes, from
         which one state is drawn. By default all are 0.
@@ -86,6 +88,16 @@ def simulate(
         How many steps to take. By default the run ends when it closes a cycle, or after 1,000.
     update
         ``"sync"``, ``"async"`` (one random node a step), or blocks such as ``"(A,B)(C)"``.
+    seed
+        The seed of the drawn start and of asynchronous steps.
+    time_limit
+        Seconds; by default, 60.
+
+    Returns
+    -------
+    Trajectory
+        The `states` of the run, beginning with the start. If it closed a cycle, `settled_at` and
+        `period` say when, and how long the cycle is.
 
     Examples
     --------

@@ -56,8 +56,22 @@ def info(
 ) -> Structure:
     """List the inputs, outputs and signed arcs, and count the feedback circuits.
 
-    Circuits can be astronomically many. Counting stops at `max_circuits`, or after `time_limit`
-    seconds (by default, 10), and ``circuits.complete`` is then false.
+    Circuits can be astronomically many. If a limit stops the count, ``circuits.complete`` is
+    false.
+
+    Parameters
+    ----------
+    network
+        The model, from `load` or `Network`.
+    max_circuits
+        The number of circuits at which counting stops.
+    time_limit
+        Seconds for counting the circuits; by default, 10.
+
+    Returns
+    -------
+    Structure
+        The `inputs`, `outputs`, `arcs` and `circuits`.
 
     Examples
     --------

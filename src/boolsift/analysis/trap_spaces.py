@@ -79,10 +79,18 @@ def trap_spaces(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     limit
         The most spaces to list.
     time_limit
         Seconds; by default, 60.
+
+    Returns
+    -------
+    TrapSpaces
+        A sequence of the spaces, each with a `pattern` in which ``*`` marks a node that may vary.
+        `complete` says whether that is all of them.
 
     Examples
     --------

@@ -44,9 +44,16 @@ def load(model: str | os.PathLike[str], *, config: Configs = None) -> Network:
 
     Parameters
     ----------
+    model
+        The path of a file, or the name of a bundled model, such as ``"nsclc31"``.
     config
         The ``.cfg`` file of a MaBoSS model; by default, the one of the same name beside it.
         A list of files is applied in order, so a later one overrides an earlier.
+
+    Returns
+    -------
+    Network
+        The rules, with any levels, starts, mutants and rates that the file stores.
 
     Raises
     ------
@@ -103,6 +110,10 @@ def save(network: Network, path: str | os.PathLike[str], *, comment: str = "") -
 
     Parameters
     ----------
+    network
+        The model to write.
+    path
+        The file to write.
     comment
         Text for people, put at the top of the file as a comment that readers ignore.
 
@@ -144,7 +155,14 @@ def convert(
 ) -> Network:
     """Write a network, a model file or a bundled model to `out`, as `save` does.
 
-    `config` is as in `load`.
+    Parameters
+    ----------
+    model
+        A network, a model file, or the name of a bundled model.
+    out
+        The file to write. Its extension picks the format.
+    config
+        As in `load`.
 
     Returns
     -------

@@ -97,10 +97,12 @@ class Network(Displayable):
 
     @property
     def name(self) -> str:
+        """The title that reports give the model."""
         return self._name
 
     @property
     def rules(self) -> Mapping[str, Expression]:
+        """The rule of each node, which ``str`` spells in ``.bnet`` syntax."""
         return MappingProxyType(self._rules)
 
     @cached_property
@@ -249,14 +251,22 @@ class Network(Displayable):
                 raise unknown("node", node, self.nodes)
 
     def with_rules(self, rules: Mapping[str, Rule]) -> Network:
-        """Replace the rules of some nodes. The phenotypes stay those of this network."""
+        """Return a copy with new `rules` for some nodes. The phenotypes stay the same.
+
+        >>> Network({"p": "!q", "q": "!p"}).with_rules({"p": "q"}).to_rules()
+        {'p': 'q', 'q': '!p'}
+        """
         self.require(rules)
         parsed = {node: _expression(node, rule) for node, rule in rules.items()}
         self.require(name for rule in parsed.values() for name in rule.names)
         return self._edited(parsed, self.phenotypes)
 
     def with_phenotypes(self, phenotypes: Mapping[str, Rule]) -> Network:
-        """Define the phenotypes anew."""
+        """Return a copy with these `phenotypes`, each an expression, in place of its own.
+
+        >>> list(Network({"p": "!q", "q": "!p"}).with_phenotypes({"Both": "p & q"}).phenotypes)
+        ['Both']
+        """
         return self._edited({}, phenotypes)
 
     def with_free_constants(self) -> Network:
@@ -266,11 +276,15 @@ class Network(Displayable):
         return network
 
     def fix(self, values: Holds | None = None, /, **more: int | str) -> Network:
-        """Hold nodes at a value or a level, within a range of levels, or arcs at a value.
+        """Return a copy in which nodes are held at a level or within a range, or arcs are held.
 
+        Give the holds as the mapping `values`, or as keywords.
         With ``{"X": "0..1"}``, the level that the rule of X calls for is kept within that range.
         With ``{"A->B": 0}``, the rule of B reads A as 0. Neither holds a node, so X and B start
         like any other. A later `fix` of the same node or arc overrides an earlier one.
+
+        >>> Network({"p": "!q", "q": "!p"}).fix(p=1).to_rules()
+        {'p': '1', 'q': '!p'}
         """
         _check_mapping("the values to fix", values or {})
         bits, others = self.split_holds({**(values or {}), **more})
@@ -319,15 +333,27 @@ class Network(Displayable):
         return bits
 
     def knock_out(self, *nodes: str) -> Network:
-        """Hold nodes at 0."""
+        """Return a copy in which the named `nodes` are held at 0.
+
+        >>> Network({"p": "!q", "q": "!p"}).knock_out("p").to_rules()
+        {'p': '0', 'q': '!p'}
+        """
         return self.fix(dict.fromkeys(nodes, 0))
 
     def overexpress(self, *nodes: str) -> Network:
-        """Hold nodes at 1, or at their highest level."""
+        """Return a copy in which the named `nodes` are held at 1, or at their highest level.
+
+        >>> Network({"p": "!q", "q": "!p"}).overexpress("q").to_rules()
+        {'p': '!q', 'q': '1'}
+        """
         return self.fix({node: len(self.levels.get(node, [node])) for node in nodes})
 
     def equivalent(self, other: Network) -> bool:
-        """Tell whether both have the same nodes, in any order, with the same functions."""
+        """Tell whether `other` has the same nodes, in any order, with the same functions.
+
+        >>> Network({"p": "!(p | q)"}).equivalent(Network({"p": "!q & !p"}))
+        True
+        """
         return set(self.nodes) == set(other.nodes) and all(
             logic.equivalent(rule, other.rules[node]) for node, rule in self._rules.items()
         )

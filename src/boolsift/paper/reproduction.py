@@ -85,6 +85,11 @@ def reproduce_paper(*, jobs: int | None = None, time_limit: float | None = None)
     time_limit
         Seconds; by default, 600, which leaves room for a first run to compile its kernels.
 
+    Returns
+    -------
+    Reproduction
+        The printed and computed `figures`, the derived `networks`, and the verdict `reproduced`.
+
     Examples
     --------
     >>> result = reproduce_paper()

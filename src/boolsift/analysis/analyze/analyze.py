@@ -88,6 +88,8 @@ def analyze(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     update, start, constants, rates, among, after
         As in `attractors`.
     observed
@@ -97,8 +99,18 @@ def analyze(
     avoid, promote
         As in `screen`. They also make the goal of `control`: all that is promoted and nothing that
         is avoided.
+    seed
+        The seed of any sampling.
+    jobs
+        Cores to use; by default, all.
     time_limit
         Seconds for all the stages together; by default, 120.
+
+    Returns
+    -------
+    Analysis
+        The result of each stage, under names such as `attractors` and `screen`. `skipped` says why
+        a stage gave nothing.
 
     Examples
     --------

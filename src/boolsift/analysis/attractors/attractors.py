@@ -63,6 +63,8 @@ def attractors(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     update
         ``"sync"``, ``"async"`` (one random node a step), or blocks such as ``"(A,B)(C)"``. By
         default it is synchronous, unless the model file has its own.
@@ -94,6 +96,12 @@ def attractors(
         Seconds; by default, 60.
     executor, checkpoint
         As in `screen`, for the settings of `by_input`. Those then have no default time limit.
+
+    Returns
+    -------
+    AttractorSet
+        A sequence of the attractors, likeliest first. It also has the `phenotype_shares`, and the
+        `activity` of each node.
 
     Examples
     --------

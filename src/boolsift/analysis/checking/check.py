@@ -72,6 +72,8 @@ def check(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     table
         A CSV, TSV or XLSX file, a data frame, or a list of dicts. The columns are ``name``,
         ``fix``, ``from``, ``time`` and ``expect``, each optional.
@@ -84,11 +86,21 @@ def check(
         As in `attractors`. A row's ``from`` replaces `start`.
     samples
         The random runs of a row that needs any. By default, more for the rows that stay open.
+    seed
+        The seed of any sampling.
+    jobs
+        Cores to use; by default, all.
     time_limit
         Seconds; by default 60, or no limit with an `executor` or a `checkpoint`.
     executor, checkpoint
         Where to run the chunks, and a file to record them in and resume from. Neither changes the
         result.
+
+    Returns
+    -------
+    Check
+        A sequence of the rows, each with its `verdict` and `shares`. `ok` says whether every
+        expectation passed.
 
     Examples
     --------

@@ -90,6 +90,11 @@ def cohort(
     seed, jobs, time_limit, executor, checkpoint
         As in `screen`.
 
+    Returns
+    -------
+    Cohort
+        The `members` with their responses, and in `by_drug` who responds to each drug.
+
     Examples
     --------
     >>> path = Network({"Ras": "1", "MEK": "Ras", "Growth": "MEK"})

@@ -164,6 +164,10 @@ def compare(
 
     Parameters
     ----------
+    network
+        The model to compare with.
+    other
+        The second model, such as a core or an edited copy of the first.
     update, start, constants, rates, among, after
         As in `attractors`. They may name the nodes of either network, and each takes its part.
         Where one is not given, each model file's own applies, or else that of the other file.
@@ -174,6 +178,12 @@ def compare(
         Cores to use; by default, all.
     time_limit
         Seconds for both networks together; by default, 60.
+
+    Returns
+    -------
+    Comparison
+        The verdict `attractors_preserved`, the `drift` of the shares, and the attractors that are
+        `lost` and `gained`.
 
     Examples
     --------

@@ -64,6 +64,8 @@ def control(  # type: ignore[misc]
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     goal
         An expression of phenotypes, nodes and levels, such as ``"Apoptosis & !Growth"``.
     size
@@ -76,12 +78,18 @@ def control(  # type: ignore[misc]
         As in `screen`. By default any node may be held, but for outputs, the nodes that the goal
         names, and those that `Network.fix` holds.
     explain
-        Judge just this treatment, and return a `ControlVerdict`. It is a mapping as for
-        `Network.fix`, or its text, or with `drugs` their names.
+        Judge just this treatment, and return a `ControlVerdict`. Give a mapping as for
+        `Network.fix`, or text such as ``"A=0,B=1"``. With `drugs`, give the names of drugs.
     seed
-        That of the runs which refute sets. It can change the time taken, and never a verdict.
+        The seed of the random runs that refute sets. It can change the time taken, but no verdict.
     jobs, time_limit, executor, checkpoint
         As in `screen`. A checkpoint also serves a later search to a larger size.
+
+    Returns
+    -------
+    Control or ControlVerdict
+        The minimal `sets`, smallest first. None is missing up to the size `complete_to_size`. With
+        `explain`, it is a verdict that says whether the treatment `works`.
 
     Examples
     --------

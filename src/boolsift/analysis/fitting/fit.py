@@ -87,6 +87,8 @@ def fit(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     observed
         A table of experiments, as for `check`.
     grammar
@@ -134,6 +136,12 @@ def fit(
     executor, checkpoint
         Where to run the chunks of work, and a file that records them so that a run can resume.
         Neither changes the result.
+
+    Returns
+    -------
+    Fit
+        The repairs in `rules`, best first. `best` is the first of them, and `fitted` is the network
+        with that repair. `status` says how the search ended.
 
     Examples
     --------

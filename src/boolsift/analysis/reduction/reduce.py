@@ -79,6 +79,8 @@ def reduce(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     update, start, constants, rates, among, after
         As in `attractors`. The core takes the part of each that concerns its nodes.
     conditions
@@ -106,6 +108,12 @@ def reduce(
     executor, checkpoint
         As in `screen`, for the trial of the core under single holds. That then has no default time
         limit, though the search keeps its own.
+
+    Returns
+    -------
+    Reduction or FixedPointCore
+        The reduced network, `core`, and the `steps` that led to it. A `Reduction` also has the
+        `drift`, and says whether the core `predicts_mutants`.
 
     Examples
     --------

@@ -78,6 +78,8 @@ def census(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     sample, seed
         Draw this many classes instead of solving all, and the seed of the draws.
     jobs
@@ -89,6 +91,12 @@ def census(
         either, the exact census is attempted however large it is.
     prove
         Take no census, and return what the function `prove` does.
+
+    Returns
+    -------
+    Census or Proof
+        The number of `classes`, how many of them have each number of limit cycles
+        (`by_cycle_count`), and the `attractors` that occur. With `prove`, it is a `Proof`.
 
     Examples
     --------

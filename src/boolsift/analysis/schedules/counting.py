@@ -69,6 +69,16 @@ class ClassCount(Result):
 def count_schedules(nodes: Network | int) -> int:
     """Return T_n, the number of block-sequential schedules of n nodes, or of a network's free ones.
 
+    Parameters
+    ----------
+    nodes
+        A number of nodes, or a network, whose free nodes are counted.
+
+    Returns
+    -------
+    int
+        The number of ways to put the nodes into ordered blocks.
+
     Examples
     --------
     >>> [count_schedules(n) for n in range(6)]
@@ -99,7 +109,27 @@ def count_classes(
 
     Counts multiply over the biconnected blocks of the interaction graph. A narrow block is counted
     by dynamic programming, another by enumeration, and one too large for the time is estimated,
-    with a 95% interval. The options are those of `census`.
+    with a 95% interval.
+
+    Parameters
+    ----------
+    network
+        The model, from `load` or `Network`.
+    seed
+        The seed of the estimate, if one is needed.
+    jobs
+        Cores to use; by default, all.
+    time_limit
+        As in `census`.
+    executor
+        Where to run the chunks of work.
+    checkpoint
+        A file that records the chunks, so that a run can be resumed.
+
+    Returns
+    -------
+    ClassCount
+        The numbers of `classes` and of `schedules`, and whether the count is `exact`.
 
     Examples
     --------

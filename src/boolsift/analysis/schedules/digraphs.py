@@ -19,6 +19,18 @@ def update_digraph(network: Network, schedule: Schedule | str) -> dict[tuple[str
 
     Schedules with equal labels have equal dynamics. A self-loop is always ``+``.
 
+    Parameters
+    ----------
+    network
+        The model, from `load` or `Network`.
+    schedule
+        A `Schedule`, or its text, such as ``"(A,B)(C)"``.
+
+    Returns
+    -------
+    dict
+        The label of each arc, by (source, target).
+
     Examples
     --------
     >>> update_digraph(Network({"p": "!q", "q": "!p"}), "(p)(q)")
@@ -38,6 +50,16 @@ def is_update_digraph(labels: Mapping[tuple[str, str], str]) -> bool:
 
     One does exactly when, with the ``-`` arcs reversed, no cycle passes through one of them
     (Aracena, Fanchon, Montalva and Noual 2011). The test takes linear time.
+
+    Parameters
+    ----------
+    labels
+        The label of each (source, target), as `update_digraph` gives them.
+
+    Returns
+    -------
+    bool
+        True if there is such a schedule.
 
     Examples
     --------
@@ -65,6 +87,16 @@ def schedule_classes(network: Network) -> Iterator[Schedule]:
 
     No schedule of the class has fewer blocks. The synchronous schedule comes first. The cost goes
     by the classes taken, and not by the number of schedules.
+
+    Parameters
+    ----------
+    network
+        The model, from `load` or `Network`.
+
+    Yields
+    ------
+    Schedule
+        One schedule of a class.
 
     Examples
     --------

@@ -35,11 +35,19 @@ def prove(network: Network, *, explain: bool = True, time_limit: float | None = 
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     explain
         Where there are cycles, also look for a schedule without any, and give for each synchronous
         cycle the smallest condition on the order that rules it out.
     time_limit
         Seconds; by default, 60.
+
+    Returns
+    -------
+    Proof
+        `cycle_free` is True if no schedule has a limit cycle. It is False if one has, and `witness`
+        is then an example. It is None if a limit came first.
 
     Examples
     --------

@@ -74,6 +74,8 @@ def screen(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     avoid, promote
         Phenotypes, nodes, or untreated attractors. Those are named ``A1``, ``A2``, ... from the
         likeliest, with ``other`` for the rest. A model without phenotypes is screened by them.
@@ -112,6 +114,12 @@ def screen(
     executor, checkpoint
         Where to run the chunks, and a file to record them in and resume from. Neither changes the
         result.
+
+    Returns
+    -------
+    Screen
+        A sequence of the `interventions`, best first, each with its `shares` and `score`.
+        `untreated` has the figures without any.
 
     Examples
     --------

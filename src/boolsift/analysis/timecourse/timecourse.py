@@ -62,6 +62,8 @@ def timecourse(
 
     Parameters
     ----------
+    network
+        The model, from `load` or `Network`.
     update, start, constants, rates, among, after
         As in `attractors`.
     until, step
@@ -77,6 +79,12 @@ def timecourse(
         Cores to use; by default, all. The result does not depend on them.
     time_limit
         Seconds; by default, 60. The runs finished by then are reported.
+
+    Returns
+    -------
+    TimeCourse
+        The listed `times`, with a curve for each node in `activity` and for each phenotype in
+        `phenotypes`.
 
     Examples
     --------

@@ -22,6 +22,16 @@ def to_aeon(network: Network) -> BooleanNetwork:
 
     Names that AEON cannot hold are mapped one-to-one, with a warning. Phenotypes are left behind.
 
+    Parameters
+    ----------
+    network
+        The model, from `load` or `Network`.
+
+    Returns
+    -------
+    biodivine_aeon.BooleanNetwork
+        A network with the same rules.
+
     Examples
     --------
     >>> to_aeon(Network({"q": "!p", "p": "q"})).variable_names()
@@ -59,6 +69,16 @@ def from_aeon(bn: BooleanNetwork) -> Network:
     """Return a ``biodivine_aeon.BooleanNetwork`` as a `Network`, in the same node order.
 
     A variable with neither regulators nor a function becomes an input.
+
+    Parameters
+    ----------
+    bn
+        The network, as biodivine-aeon holds it.
+
+    Returns
+    -------
+    Network
+        A network with the same rules.
 
     Raises
     ------
