@@ -75,6 +75,8 @@ class Distribution:
 
     def project(self, keep: Sequence[int]) -> Distribution:
         """The distribution of some variables, renumbered as `Circuit.restrict` does."""
+        if list(keep) == list(range(self.size)):
+            return self
         states = [self.state, *(state for group in self.groups for state, _ in group.cases)]
         first, *rest = project(states, self.size, keep)
         moved = iter(rest)
