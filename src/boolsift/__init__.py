@@ -28,11 +28,15 @@ def __getattr__(name: str) -> Any:
     if name not in _MODULE:
         raise AttributeError(f"module 'boolsift' has no attribute '{name}'")
     value = getattr(importlib.import_module(_MODULE[name]), name)
-    if "time_limit" in (getattr(value, "__kwdefaults__", None) or ()):
+    keywords = getattr(value, "__kwdefaults__", None) or ()
+    if "time_limit" in keywords:
         from boolsift.analysis.shared.cancelling import cancellable
-        from boolsift.analysis.shared.older_phenotypes import as_begun
 
-        value = cancellable(as_begun(value))
+        if "checkpoint" in keywords:
+            from boolsift.analysis.shared.older_checkpoints import with_phenotypes_as_begun
+
+            value = with_phenotypes_as_begun(value)
+        value = cancellable(value)
         value.__module__ = __name__  # Where pickle finds it.
     return value
 

@@ -1,19 +1,21 @@
-"""Read the checkpoints of `screen` and `check` that releases 0.1.0 and 0.2.0 wrote.
+"""Resume the checkpoints that releases 0.1.0 and 0.2.0 wrote. This module alone knows them.
 
-Those releases keyed each chunk by its effort and by the rows that it held. This module alone knows
-how. It works out the keys that they would have used, and offers each answer that it finds to
-`solve_many` under today's key. The figures below describe those files, so they never change.
+Those releases had fewer default phenotypes. Their `screen` and `check` also keyed each chunk by its
+effort and by the rows that it held. This module works out the keys that they would have used, and
+offers each answer that it finds to `solve_many` under today's key. The figures below describe those
+files, so they never change.
 """
 
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from boolsift.analysis.shared.activity import of_every_node
 from boolsift.analysis.shared.variants.answer import Answer, Attempt, pack, read_attractors, unpack
@@ -22,7 +24,7 @@ from boolsift.analysis.shared.variants.records import AnswerRecords
 from boolsift.engines.gates.narrowing import with_feedback
 from boolsift.engines.keys import circuit_key
 from boolsift.engines.system import System
-from boolsift.errors import InputError, without_warnings
+from boolsift.errors import InputError, OtherJob, warn, without_warnings
 from boolsift.model.expression import variable
 from boolsift.model.network import Network
 from boolsift.model.update import SYNCHRONOUS, Update
@@ -36,6 +38,8 @@ from boolsift.runtime.records import decode
 if TYPE_CHECKING:
     from boolsift.analysis.screening.plan import ScreenPlan
     from boolsift.analysis.shared.treatments import Choice
+
+R = TypeVar("R")
 
 _RELEASES = ("0.1.0", "0.2.0")
 _FIRST_IDENTITY = {"command", "model", "phenotypes", "avoid", "promote", "size", "update"}
@@ -93,6 +97,40 @@ def plan_as_begun(
                 Checkpoint(checkpoint, plan.identity).close()
                 return plan, [_begun_note(network, plan.network)]
     return today, []
+
+
+def with_phenotypes_as_begun(analysis: Callable[..., R]) -> Callable[..., R]:
+    """If a checkpoint is another job's, try it again without the `Network.level_readouts`.
+
+    Releases up to 0.2.0 did not take those for phenotypes, and a job includes its phenotypes.
+    """
+
+    @functools.wraps(analysis)
+    def run(*arguments: Any, **options: Any) -> R:
+        try:
+            return analysis(*arguments, **options)
+        except OtherJob:
+            dropped: dict[str, None] = {}
+
+            def older(given: Any) -> Any:
+                if not isinstance(given, Network):
+                    return given
+                new = Network(given.intact_rules, annotations=given.annotations).level_readouts
+                dropped.update(dict.fromkeys(name for name in new if name in given.phenotypes))
+                kept = {name: rule for name, rule in given.phenotypes.items() if name not in new}
+                return given.with_phenotypes(kept)
+
+            retried = list(map(older, arguments)), {k: older(v) for k, v in options.items()}
+            if not dropped:
+                raise
+        result = analysis(*retried[0], **retried[1])
+        warn(
+            f"the work goes on as its checkpoint began, without {', '.join(dropped)} among the "
+            f"phenotypes; to have them, give {option('checkpoint')} another file"
+        )
+        return result
+
+    return run
 
 
 def _is_older(runner: Runner) -> bool:
