@@ -111,6 +111,12 @@ def test_a_cohort_on_a_cluster(cli, dask, tmp_path):
     assert cli(*command, "--scheduler", dask.address).json == cli(*command, "--jobs", 1).json
 
 
+def test_control_on_a_cluster(cli, dask):
+    command = "control", "nsclc31", "--goal", "Apoptosis", "--size", 2, "--json"
+    found = cli(*command, "--scheduler", dask.address).json
+    assert found["sets"] and found == cli(*command, "--jobs", 1).json
+
+
 def test_an_exact_census_on_the_users_own_client(dask):
     from distributed import Client
 

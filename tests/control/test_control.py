@@ -106,6 +106,28 @@ def test_it_agrees_with_brute_force(check, kind):
         check(seed, kind)
 
 
+def check_rates(seed):
+    """A node that cannot switch on, or off, is as one whose rule also reads the node itself."""
+    rng, rules, goal, _, _ = random_case(seed, "async")
+    up, down = rng.sample(Network(rules).free, 2)
+    agents = {f"{n}={x}": {n: x} for n in rules if n not in goal for x in (0, 1)}
+    found = control(Network(rules), goal=goal, update="async", rates={up: (0, 1), down: (1, 0)})
+    rules |= {up: f"{up} & ({rules[up]})", down: f"{down} | ({rules[down]})"}
+    assert listed(found) == naive_control.minimal_sets(rules, goal, agents, 3, "async")
+
+
+def test_rates_of_zero_agree_with_brute_force():
+    for seed in range(9):
+        check_rates(seed)
+
+
+def test_a_verdict_claims_no_more_than_it_shows():
+    network = Network({"a": "b", "b": "!a | b", "Out": "a"})
+    stuck = control(network, goal="Out", update="async", rates={"a": (0, 1)}, explain={})
+    assert stuck.treatment.updates["sync"] and "a fixed point without the goal." in str(stuck)
+    assert "It is not needed" in str(control(network, goal="Out", explain="b=1"))
+
+
 def test_an_attractor_outside_the_minimal_trap_spaces_counts():
     network = Network(AVOIDANT)
     assert [space.pattern for space in boolsift.trap_spaces(network)] == ["1111"]

@@ -9,7 +9,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any, overload
 
-from boolsift.analysis.control.explain import as_set, judge
+from boolsift.analysis.control.explain import judge
 from boolsift.analysis.control.question import EVERY_SCHEDULE, ControlQuestion, read_goal
 from boolsift.analysis.control.result import Control, ControlSet, ControlVerdict
 from boolsift.analysis.control.search import Search
@@ -109,7 +109,8 @@ def control(  # type: ignore[misc]
     network, conditions = prepare(network, update=given, **anywhere)
     asynchronous = prepare(network, update="async", **anywhere)[1].update
     order = EVERY_SCHEDULE if every_schedule else conditions.update
-    question = ControlQuestion(network, read_goal(network, goal), (), order, asynchronous, seed)
+    aim = read_goal(network, goal)
+    question = ControlQuestion(network, aim, (), order, asynchronous, seed, drugs is not None)
     table = None if drugs is None else read_drugs(network, drugs)
     wanted = None if targets is None else name_list(option("targets"), targets)
     unwanted, kind = name_list(option("exclude"), exclude), check_kind(only)
@@ -200,8 +201,8 @@ def _treatment(network: Network, given: Holds | str, drugs: Drugs | None) -> lis
 def _explain(
     question: ControlQuestion, parameters: dict[str, Any], notes: tuple[str, ...], budget: Budget
 ) -> ControlVerdict:
-    network, treatment = question.network, as_set(question.agents, drugs=bool(parameters["drugs"]))
-    given = ",".join(treatment.drugs) if parameters["drugs"] else treatment.fix
+    network, treatment = question.network, question.as_set(question.agents)
+    given = ",".join(treatment.drugs) if question.drugs else treatment.fix
     origin = Provenance.of(network, "control", **parameters, explain=given)
     verdict = ControlVerdict(
         network, parameters["goal"], str(question.update), treatment, origin, notes=notes
@@ -224,16 +225,14 @@ def _rank(choice: Choice) -> tuple[int, Choice]:
 def _gather(
     search: Search, parameters: dict[str, Any], notes: tuple[str, ...], stopped_by: str | None
 ) -> Control:
-    question, size, drugs = search.question, parameters["size"], bool(parameters["drugs"])
+    question, size = search.question, parameters["size"]
     network, agents = question.network, question.agents
-    direct = [not question.direct.isdisjoint(network.in_bits(agent.fix)) for agent in agents]
 
     def described(choice: Choice) -> ControlSet:
-        found = as_set([agents[number] for number in choice], drugs=drugs)
-        marked = tuple(part for part, n in zip(found.parts, choice, strict=True) if direct[n])
-        updates = search.updates.get(choice, {})
-        forces = question.forced(choice) if updates else None
-        return ControlSet(found.fix, found.drugs, marked, updates, forces)
+        found = question.as_set([agents[number] for number in choice])
+        if updates := search.updates.get(choice):
+            return replace(found, updates=updates, forces=question.forced(choice))
+        return found
 
     done = size if search.exhausted else search.searched
     done = min([done, *(len(choice) - 1 for choice in search.undecided)])
@@ -250,7 +249,7 @@ def _gather(
         exhaustive=search.exhausted and not search.undecided,
         undecided=tuple(map(described, sorted(search.undecided, key=_rank))),
         targets=tuple(dict.fromkeys(node for agent in agents for node in agent.fix)),
-        drugs=tuple(agent.name for agent in agents if drugs),
+        drugs=tuple(agent.name for agent in agents if question.drugs),
         provenance=Provenance.of(network, "control", **parameters),
         stopped_by=stopped_by if done < size else None,
         notes=notes,

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from boolsift.analysis.control.question import EVERY_SCHEDULE, UPDATES, ControlQuestion
-from boolsift.analysis.control.result import ControlSet, ControlVerdict, Escape
+from boolsift.analysis.control.result import ControlVerdict, Escape
 from boolsift.analysis.shared.treatments import Agent
 from boolsift.engines.control.single import find_witness, judge_few
 from boolsift.engines.gates.circuit import transpose
@@ -32,15 +32,7 @@ def judge(
     treated, own = _under(question, question.agents), str(question.update)
     works = _works(treated, question.update, limits)
     updates = {**dict.fromkeys(UPDATES), own: works}
-    changed = {agent.name: question.network.targets_of(agent.fix) for agent in question.agents}
-    direct = tuple(
-        part
-        for part, nodes in zip(verdict.treatment.parts, changed.values(), strict=True)
-        if nodes & question.direct
-    )
-    treatment = replace(
-        verdict.treatment, direct=direct, updates=updates, forces=treated.forced(())
-    )
+    treatment = replace(verdict.treatment, updates=updates, forces=treated.forced(()))
     yield (verdict := replace(verdict, works=works, treatment=treatment))
     if works is False:
         yield (verdict := replace(verdict, escape=_escape(treated, limits)))
@@ -56,16 +48,10 @@ def judge(
                 return
             found = _works(_under(question, part), question.update, Limits(limits.budget, _EFFORT))
             if found:
-                enough = as_set(part, drugs=bool(treatment.drugs))
-                yield replace(verdict, minimal=False, enough=enough)
+                yield replace(verdict, minimal=False, enough=question.as_set(part))
                 return
             minimal &= found is False
         yield replace(verdict, minimal=minimal or None)
-
-
-def as_set(agents: Sequence[Agent], *, drugs: bool) -> ControlSet:
-    fix = {key: value for agent in agents for key, value in agent.fix.items()}
-    return ControlSet(fix, tuple(agent.name for agent in agents if drugs))
 
 
 def _under(question: ControlQuestion, agents: Sequence[Agent]) -> ControlQuestion:

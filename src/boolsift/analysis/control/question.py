@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from boolsift.analysis.control.result import ControlSet
 from boolsift.analysis.shared.treatments import Agent
 from boolsift.engines.control.problem import Choice, Problem
 from boolsift.engines.system import System
@@ -40,7 +41,10 @@ def read_goal(network: Network, text: object) -> Expression:
 
 @dataclass(frozen=True)
 class ControlQuestion:
-    """`update` is the one that was asked about, and `asynchronous` has the model's rates."""
+    """A goal, and the `agents` that may be used for it: `drugs`, or else single holds.
+
+    `update` is the one that was asked about, and `asynchronous` has the model's rates.
+    """
 
     network: Network
     goal: Expression
@@ -48,6 +52,7 @@ class ControlQuestion:
     update: Update | str
     asynchronous: Update
     seed: int
+    drugs: bool
     _problems: dict[str, Problem] = field(default_factory=dict, init=False)
 
     def system(self, update: Update) -> System:
@@ -78,8 +83,19 @@ class ControlQuestion:
             return None
         return by_level({nodes[problem.keep[v]]: x for v, x in chain.items()}, self.network.levels)
 
+    def as_set(self, agents: Sequence[Agent]) -> ControlSet:
+        """Describe some agents as one set, and mark those that act directly on the goal."""
+        fix = {key: value for agent in agents for key, value in agent.fix.items()}
+        found = ControlSet(fix, tuple(agent.name for agent in agents if self.drugs))
+        direct = (
+            part
+            for part, agent in zip(found.parts, agents, strict=True)
+            if not self._direct.isdisjoint(self.network.targets_of(agent.fix))
+        )
+        return replace(found, direct=tuple(direct))
+
     @cached_property
-    def direct(self) -> frozenset[str]:
+    def _direct(self) -> frozenset[str]:
         """The Boolean nodes that the goal names, and their regulators."""
         rules = self.network.rules
         return frozenset(self.goal.names).union(*(logic.signs(rules[n]) for n in self.goal.names))

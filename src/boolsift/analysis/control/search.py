@@ -138,8 +138,9 @@ class Search:
                 results = runner.map(records, _judge, job.problem, tasks, budget=budget)
                 for (_, choices), verdicts in zip(tasks, results, strict=True):
                     for choice, verdict in zip(choices, verdicts, strict=True):
-                        if verdict is not None:
-                            del self.undecided[choice]
+                        # In this order, Ctrl-C cannot lose a set from a list that looks complete.
                         if verdict:
                             self.working.append(choice)
+                        if verdict is not None:
+                            del self.undecided[choice]
                     advance(len(choices))

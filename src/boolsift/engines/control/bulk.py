@@ -28,11 +28,16 @@ _STEPS = (0, 12, 24, 36, 64, 48, 128, 48, 256, 48, 48, 48)
 """For each round, the steps that lead into a cycle, and then the most steps around it."""
 _ROUNDS = len(_STEPS)
 _WITNESSES = 4
+"""The fewest runs of each set when its breakers are sought."""
 _REMEMBERED = 32
+"""The most rare runs that one batch adds to those that are tried again on other sets."""
 _SCHEDULE_BITS = 2
+"""A random schedule has up to 2 to this power of blocks."""
 _REPLAY_STEPS = 24
 _SPLITS = 18
+"""The most times that `_all_reach` halves a subspace."""
 _MOST_PARTS = 2048
+"""The most parts into which it cuts one."""
 _CELLS = 1 << 24
 """The most parts of all the subspaces together, times the number of variables."""
 
@@ -47,7 +52,11 @@ class Bulk:
         self._rare: list[Any] = []
 
     def judge(self, choices: Any) -> tuple[Any, Any]:
-        """Give the sets that are proven to work, and those that are still open."""
+        """Give the sets that are proven to work, and those that are still open. The rest fail.
+
+        Rounds of runs refute sets, until two in a row refute none. The proofs that a set works cost
+        more, so they wait until the first rounds have thinned the sets out.
+        """
         working, idle = [choices[:0]], 0
         for number in range(_ROUNDS):
             if not len(choices) or idle == 2:

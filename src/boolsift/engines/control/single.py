@@ -63,15 +63,14 @@ def judge_each(
 
 def judge_few(problem: Problem, choices: Sequence[Choice], limits: Limits) -> list[bool | None]:
     """`judge_each` for sets of any sizes, which the bulk has not yet seen."""
-    bulk, verdicts = Bulk(problem, Limits(limits.budget)), dict[Choice, bool | None]()
+    bulk = Bulk(problem, Limits(limits.budget))
+    verdicts: dict[Choice, bool | None] = dict.fromkeys(choices, False)
     for size in sorted(set(map(len, choices))):
-        judged = bulk.judge(np.array([choice for choice in choices if len(choice) == size], int))
-        for found, verdict in zip(judged, (True, None), strict=True):
-            verdicts |= dict.fromkeys(map(tuple, found.tolist()), verdict)
-    for size in sorted({len(choice) for choice, verdict in verdicts.items() if not verdict}):
-        left = [c for c, verdict in verdicts.items() if verdict is None and len(c) == size]
-        verdicts |= zip(left, judge_each(problem, left, limits, limits.effort / 2), strict=True)
-    return [verdicts.get(choice, False) for choice in choices]
+        working, undecided = bulk.judge(np.array([c for c in choices if len(c) == size], int))
+        verdicts |= dict.fromkeys(map(tuple, working.tolist()), True)
+        if left := list(map(tuple, undecided.tolist())):
+            verdicts |= zip(left, judge_each(problem, left, limits, limits.effort / 2), strict=True)
+    return [verdicts[choice] for choice in choices]
 
 
 def find_witness(problem: Problem, limits: Limits) -> Witness | None:

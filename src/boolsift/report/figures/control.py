@@ -11,6 +11,7 @@ from boolsift.report.blocks import plural
 from boolsift.report.figures import bars, states
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.panel import Panel, panel
+from boolsift.report.views.control import under
 
 _ROWS = 25
 
@@ -51,7 +52,9 @@ def _occurrences(sheet: s.Sheet, found: Control) -> None:
         bars.beside(axes, row, f"{totals[part]:,}")
     axes.locator_params(axis="x", integer=True)
     axes.set_xlabel(f"Minimal sets that have it, of {len(found):,}")
-    notes = [f"The goal is {found.goal}."]
+    notes = [f"The goal is {found.goal} {under(found.update)}."]
+    if not found.exhaustive:
+        notes.append(f"Sets of more than {plural(found.size, noun)} were not sought.")
     if direct.intersection(shown):
         notes.append("* acts directly on the goal.")
     if len(totals) > len(shown):

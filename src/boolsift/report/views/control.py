@@ -101,6 +101,9 @@ def chain_words(found: ControlSet) -> str:
 def blocks(found: Control) -> Iterator[Block]:
     tried = plural(len(found.drugs), "drug") if found.drugs else plural(len(found.targets), "node")
     yield Text(f"{scope(found)} It is minimal if no part of it works. The choice was of {tried}.")
+    by_default = not found.drugs and found.provenance.parameters["targets"] is None
+    if by_default and not found.sets:
+        yield Text("It left out outputs, held nodes and the nodes that the goal names.")
     yield from map(Note, found.notes)
     if families := found.families:
         direct = frozenset(part for each in found for part in each.direct)

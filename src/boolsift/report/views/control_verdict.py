@@ -16,33 +16,35 @@ from boolsift.report.views.proof import replay_command
 
 def findings(verdict: ControlVerdict) -> Iterator[str]:
     treatment = verdict.treatment
-    label, aim = (
-        treatment.label or "no treatment",
-        f"{verdict.goal} {control.under(verdict.update)}",
-    )
+    label = treatment.label or "the untreated model"
+    aim = f"{verdict.goal} {control.under(verdict.update)}"
     if verdict.works is None:
         yield f"Undecided: it is not known whether {label} forces {aim}."
     elif not verdict.works:
         aim = aim.replace(f"under {EVERY_SCHEDULE}", "under at least one schedule")
-        yield f"Proven: {treatment.label or 'the untreated model'} fails to force {aim}."
+        yield f"Proven: {label} fails to force {aim}."
         if verdict.escape:
             yield f"What escapes is {_escape_words(verdict.escape)}."
     else:
-        yield f"Proven: {treatment.label or 'the untreated model'} forces {aim}."
+        yield f"Proven: {label} forces {aim}."
         if treatment.forces:
             yield f"In order, it forces {control.chain_words(treatment)}."
-        if verdict.enough:
-            yield f"It is not minimal: {verdict.enough.label or 'no treatment'} is enough."
+        if verdict.enough and verdict.enough.parts:
+            yield f"It is not minimal: {verdict.enough.label} is enough."
+        elif verdict.enough:
+            yield "It is not needed: the untreated model has the goal too."
         elif verdict.minimal and treatment.parts:
             yield "It is minimal: no part of it is enough."
 
 
 def _escape_words(escape: Escape) -> str:
     if "*" not in escape.pattern:
-        return "a fixed point without the goal, which every update has"
+        # An asynchronous run may rest only because a rate is 0, where other updates move on.
+        shared = "" if escape.schedule is None else ", which every update has"
+        return f"a fixed point without the goal{shared}"
     kind = f"a limit cycle of {len(escape.states):,} states"
     goal = "comes and goes" if escape.sometimes else "is never true"
-    return f"{kind if escape.schedule else 'a complex attractor'}, in which the goal {goal}"
+    return f"{'a complex attractor' if escape.schedule is None else kind}, in which the goal {goal}"
 
 
 def blocks(verdict: ControlVerdict) -> Iterator[Block]:
