@@ -67,4 +67,4 @@ def test_refusals(read, rule, message):
 
 def test_werles_model_has_its_published_attractors(read, shared):
     network = read.path(shared / "studies" / "werle2023.txt")
-    assert len(attractors(network.fix(MEN1=0), time_limit=3)) == 14
+    assert len(attractors(network.fix(MEN1=0), engine="sampling", samples=1 << 20)) == 14

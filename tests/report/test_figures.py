@@ -12,7 +12,7 @@ from report_results import IMG, KINDS, MATHS, results
 
 import boolsift
 from boolsift import Network
-from boolsift.analysis.shared.result import Result
+from boolsift.analysis.shared.result import ListResult, Result
 from boolsift.report.figures import layout, save_plot
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.states import _COLOURS
@@ -34,7 +34,8 @@ def overlaps(found):
 
 
 def test_the_examples_cover_every_kind_of_result():
-    assert {type(result) for result in results().values()} == {Network, *Result.__subclasses__()}
+    kinds = {*Result.__subclasses__(), *ListResult.__subclasses__()} - {ListResult}
+    assert {type(result) for result in results().values()} == {Network, *kinds}
 
 
 @pytest.mark.filterwarnings("error")

@@ -149,7 +149,8 @@ def test_advice_is_put_in_the_terms_of_the_reader():
 def test_no_library_message_spells_a_flag_itself():
     source = Path(boolsift.__file__).parent
     for path in source.rglob("*.py"):
-        if "cli" not in path.relative_to(source).parts and path.name != "options.py":
+        # The live page is started only from the command line, and writes commands to copy.
+        if path.relative_to(source).parts[0] not in ("cli", "explore", "options.py"):
             text = path.read_text(encoding="utf-8")
             flags = set(re.findall(r"(?<![-\w`])--[a-z][-a-z]+", text))
             # These are Dask's, and a checkpoint's frozen name for a command.

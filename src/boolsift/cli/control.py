@@ -28,7 +28,7 @@ def control(
     every_schedule: bool = o.switch(
         "--every-schedule", "A set must work under every schedule of blocks.", o.CONDITIONS
     ),
-    rates: Path | None = o.option("TABLE", "Asynchronous rates; only 0 matters.", o.CONDITIONS),
+    rates: o.Repeated = o.option("TABLE", "Asynchronous rates; only 0 matters.", o.CONDITIONS),
 ) -> None:
     """List every smallest set of holds, or of drugs, that is proven to force a goal.
 
