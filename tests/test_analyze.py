@@ -61,7 +61,7 @@ def test_a_stage_that_fails_leaves_the_others(cli, monkeypatch, error, status):
     monkeypatch.setattr(pipeline, "find_core", fail)
     outcome = cli("analyze", "example3")
     assert outcome.status == status
-    assert "Skipped, for the reasons given below: The core." in outcome.out
+    assert '1 section below was skipped, with the reason: "The core".' in outcome.out
     assert "example3 has 13 update schedules, in 9 classes." in outcome.out
 
 

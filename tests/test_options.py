@@ -17,7 +17,9 @@ def parameters(command, kind):
 
 
 def arguments(command):
-    return ["example3" for _ in parameters(command, "argument")]
+    """What a command cannot do without."""
+    needed = [f"{each.opts[0]}=A" for each in parameters(command, "option") if each.required]
+    return ["example3" for _ in parameters(command, "argument")] + needed
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -25,7 +27,8 @@ def test_no_option_keeps_only_its_last_value(cli, command):
     for option in parameters(command, "option"):
         if option.is_flag:
             continue
-        words = [*arguments(command), option.opts[0], "1", f"{option.opts[-1]}=2"]
+        others = [word for word in arguments(command) if not word.startswith(option.opts[0])]
+        words = [*others, option.opts[0], "1", f"{option.opts[-1]}=2"]
         if option.multiple:
             values = PARSED[command].make_context(command, words).params[option.name]
             assert list(map(str, values)) == ["1", "2"], option.opts

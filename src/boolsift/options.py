@@ -21,7 +21,8 @@ _SPELLINGS = {
     "executor": ("--scheduler", "executor"),
 }
 """The options whose flag is not just the argument with dashes."""
-_EVERYWHERE = ("fix", "phenotype", "json", "csv", "page")
+_EVERYWHERE = ("fix", "phenotype", "json", "csv", "page", "stored")
+"""The options that need no command named after them: all have them, or the message names it."""
 
 
 class _Audience(NamedTuple):

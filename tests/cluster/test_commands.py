@@ -99,9 +99,10 @@ def test_on_a_cluster(cli, command, expected, dask, tmp_path, on_start):
     outcome = cli(*command, "--scheduler", dask.address, "--checkpoint", tmp_path / "run.db")
     assert (outcome.json, outcome.err) == (expected, "")
     started = []
-    on_start(started.append)
+    on_start(lambda chunk: started.append(chunk.key))
     assert cli(*command, "--checkpoint", tmp_path / "run.db").json == expected
-    assert started == []
+    # Only a census's few randomly drawn schedules have no key, since they are never recorded.
+    assert set(started) <= ({b""} if command[0] == "schedules" else set())
 
 
 def test_a_cohort_on_a_cluster(cli, dask, tmp_path):

@@ -1,7 +1,6 @@
 """The ``control`` command."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from typer import Exit
 

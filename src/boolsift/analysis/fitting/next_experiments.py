@@ -55,7 +55,9 @@ def with_next_experiments(
     chosen: list[NextExperiment] = []
     try:
         budget.check()
-        question = Question(network, conditions, fit.provenance.parameters["seed"])
+        # Sampled shares tell predictions apart well enough. With nothing listed, each would also
+        # be counted exactly, which takes as long again.
+        question = Question(network, conditions, fit.provenance.parameters["seed"], listed=1)
         with progress.task("Choosing the next experiments"), for_new_stage(runner) as own:
             _choose(chosen, question, repairs, _holds(network, repairs, done), own, budget)
     except OverBudget:

@@ -96,8 +96,9 @@ def findings(analysis: Analysis) -> Iterator[str]:
     idle = {"schedules", "fit"} if analysis.conditions.update.asynchronous else set()
     deterministic = analysis.updates.deterministic if analysis.updates else analysis.attractors
     idle |= {"cycles"} if deterministic and not deterministic.cycles else set()
-    if missing := [STAGES[name].title for name in analysis.skipped if name not in idle]:
-        yield f"Skipped, for the reasons given below: {'; '.join(missing).rstrip('?')}."
+    if missing := [f'"{STAGES[name].title}"' for name in analysis.skipped if name not in idle]:
+        were = "section below was" if len(missing) == 1 else "sections below were"
+        yield f"{len(missing)} {were} skipped, with the reason: {', '.join(missing)}."
 
 
 def blocks(analysis: Analysis) -> Iterator[Block]:

@@ -22,8 +22,9 @@ def findings(checked: Artefacts) -> Iterator[str]:
         yield {
             True: f"The {cycle} is an artefact of the schedule. {where}, and asynchronous "
             "runs leave it for good.",
-            False: f"The {cycle} is no mere artefact of the schedule. {where}, and an "
-            "asynchronous attractor holds states of it.",
+            False: f"The {cycle} is not just an artefact of the schedule: when nodes update in "
+            f"random order, cells keep coming back to some of its states. {where}, if all its "
+            "states must follow in the same order.",
             None: f"Whether the {cycle} is an artefact of the schedule is unknown. {where}.",
         }[verdicts[0]]
         return

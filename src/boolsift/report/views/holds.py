@@ -38,11 +38,12 @@ def sentence(result: Reduction, name: str) -> str:
     shares = f"shares of its {'phenotypes' if graded(result) else 'attractors'}"
     near = f"within {percent(float(gap.high)).text[:-1]} points of " if gap.high else ""
     changed = sum(row.attractors_preserved is False for row in rows)
-    but = f", though under {changed:,} the attractors differ" if changed else ""
-    return (
-        f"Under each of the {holds} of a kept node, the {shares} are {near}the source's{but}. "
-        "Combined holds were not tried."
-    )
+    cases = "the one case" if len(rows) == 1 else f"all {len(rows):,} cases"
+    text = f"Each kept node was also held, one at a time. In {cases}, the {shares} are {near}those"
+    text += " of the full model."
+    if changed:
+        text += f" The attractors themselves differ in {plural(changed, 'case')}."
+    return f"{text} Holding several nodes at once was not tried."
 
 
 def graded(result: Reduction) -> bool:

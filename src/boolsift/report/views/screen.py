@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
 from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.engines.estimates import Estimate
@@ -12,7 +11,7 @@ from boolsift.model.perturbation import spell_holds
 from boolsift.report.blocks import Block, Cell, Note, Number, Table, Text, listing, percent
 from boolsift.report.views.attractors import COMPARED, kind, node_comparison, phenotype_label
 from boolsift.report.views.conditions import condition_blocks, time_words
-from boolsift.report.views.screen_data import data, rows
+from boolsift.report.views.screen_data import data, rows, samples_activities
 from boolsift.report.views.screen_findings import (
     ARC_KEY,
     LEVERS,
@@ -72,14 +71,11 @@ def blocks(found: Screen) -> Iterator[Block]:
 
 
 def _exactness(found: Screen) -> str:
-    """A screen with exact shares and scores may still have sampled the other activities."""
-    if found.update == "async":
-        tables = (row.activity for row in (found.untreated, *found.interventions))
-        if any(isinstance(table, RowActivities) and table.sampled for table in tables):
-            return (
-                "Complete, with exact shares and scores. Some activities that the ranking does not "
-                "use are sampled."
-            )
+    if samples_activities(found):
+        return (
+            "Complete, with exact shares and scores. Some activities that the ranking does not "
+            "use are sampled."
+        )
     return "Complete and exact."
 
 

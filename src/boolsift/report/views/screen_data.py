@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from boolsift.analysis.screening.activities import RowActivities
 from boolsift.analysis.screening.result import Effect, Intervention, Robustness, Screen
 from boolsift.engines.estimates import Estimate
 from boolsift.model.perturbation import spell_holds
@@ -125,9 +127,17 @@ def _effect_data(effect: Effect) -> dict[str, Any]:
     }
 
 
+def samples_activities(found: Screen) -> bool:
+    """A screen with exact shares and scores may still have sampled the other activities."""
+    tables = (row.activity for row in itertools.chain([found.untreated], found.interventions))
+    return found.update == "async" and any(
+        isinstance(table, RowActivities) and table.sampled for table in tables
+    )
+
+
 def rows(found: Screen) -> Iterator[list[Any]]:
     """The interval columns are there only if something was sampled."""
-    ends = () if found.exact else ("low", "high")
+    ends = () if found.exact and not samples_activities(found) else ("low", "high")
     active = list(dict.fromkeys([*found.network.phenotypes, *found.weights]))
     yield [
         *("rank", "fix", "size", "score", *(f"score_{end}" for end in ends)),

@@ -71,7 +71,8 @@ def formula(weights: Mapping[str, float]) -> str:
         f"{'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):g}*'}{name}"
         for name, weight in weights.items()
     )
-    return " ".join(terms).removeprefix("+ ")
+    text = " ".join(terms)
+    return text.removeprefix("+ ") if text[0] == "+" else f"-{text[2:]}"
 
 
 def points(value: float, interval: tuple[float, float] | None = None, sign: str = "") -> Number:
