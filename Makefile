@@ -5,7 +5,7 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/boolsift analyze nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation -o report.html
-	$(BIN)/boolsift screen nsclc31 --fix DNA_Damage=1 --among Drug_Resistance --avoid Drug_Resistance --promote Apoptosis
+	$(BIN)/boolsift screen nsclc31 --fix DNA_Damage=1 --among Drug_Resistance --avoid Drug_Resistance --promote Apoptosis,Senescence
 
 test: .venv/installed-for-tests test-tools
 	$(BIN)/ruff check .
