@@ -12,7 +12,7 @@ import boolsift
 from boolsift import InputError, ParseError, report
 from boolsift.explore import exports
 from boolsift.explore.session import Session
-from boolsift.explore.setup import Changes, Model, read_model, read_table
+from boolsift.explore.setup import Changes, OpenedModel, read_model, read_table
 
 TABLE = b"name,fix,expect\nmimic,miR_145=1,never Drug_Resistance\nplain,,sometimes Apoptosis\n"
 
@@ -20,7 +20,7 @@ TABLE = b"name,fix,expect\nmimic,miR_145=1,never Drug_Resistance\nplain,,sometim
 @pytest.fixture
 def session():
     made = Session({"jobs": 1})
-    made.open(Model(boolsift.load("nsclc31"), "nsclc31"), {"DNA_Damage": 1})
+    made.open(OpenedModel(boolsift.load("nsclc31"), "nsclc31"), {"DNA_Damage": 1})
     yield made
     made.close()
 
@@ -67,7 +67,7 @@ def test_a_rough_answer_comes_before_the_final_one(session):
             seen.append((answer.result.runs, answer.final))
 
     released = hold_back(session, note)
-    session.open(Model(boolsift.load("example3"), "example3"), conditions={"update": "async"})
+    session.open(OpenedModel(boolsift.load("example3"), "example3"), conditions={"update": "async"})
     answer = session.answer("timecourse")
     released.set()
     assert final(answer).result.runs == 65_536
@@ -98,7 +98,7 @@ def test_undo_and_redo_cover_every_change(session):
         lambda: session.set_update("async"),
         lambda: session.set_start("p53=1, Myc=0.3"),
         lambda: session.set_table(read_table(session.network, ("seen.csv", TABLE))),
-        lambda: session.open(Model(boolsift.load("example3"), "example3")),
+        lambda: session.open(OpenedModel(boolsift.load("example3"), "example3")),
     ]
     setups = [session.setup]
     for change in changes:
@@ -159,7 +159,7 @@ def test_an_upload_keeps_its_warnings_and_its_own_name():
 
 
 def test_a_models_name_cannot_make_a_download_a_path():
-    model = Model(boolsift.Network({"A": "A"}, name="../up"), "up.bnet")
+    model = OpenedModel(boolsift.Network({"A": "A"}, name="../up"), "up.bnet")
     (name, _), *_ = exports.model_files(model, Changes(), ".bnet")[0]
     assert name == "_._up_edited.bnet"
 
@@ -180,7 +180,7 @@ def test_a_hit_replaces_the_one_before_until_the_model_changes(session):
 def test_each_analysis_gets_the_conditions_that_it_takes(session):
     toggle = boolsift.Network({"p": "!q", "q": "!p", "Growth": "p"})
     conditions = {"update": "async", "after": "q=1", "rates": {"p": (2, 1)}}
-    session.open(Model(toggle, "toggle.bnet"), conditions=conditions)
+    session.open(OpenedModel(toggle, "toggle.bnet"), conditions=conditions)
     session.set_update("sync")
     assert final(session.answer("attractors")).result.phenotype_shares["Growth"] == 0
     session.find_treatments("control", goal="Growth", size=1)
@@ -221,7 +221,9 @@ def test_the_command_and_the_python_repeat_an_answer(
     ("function", "keywords"), [("screen", {"promote": ["A"]}), ("control", {"goal": "A & !B"})]
 )
 def test_the_command_and_the_python_repeat_a_search(session, function, keywords, cli):
-    session.open(Model(boolsift.load("example3"), "example3"), conditions={"constants": "held"})
+    session.open(
+        OpenedModel(boolsift.load("example3"), "example3"), conditions={"constants": "held"}
+    )
     session.find_treatments(function, size=1, **keywords)
     call, result = final(session.search.answer).found
     exec(exports.python(call), again := {})

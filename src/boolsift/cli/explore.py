@@ -68,5 +68,5 @@ def _open(model: o.Model, conditions: dict[str, Any], observed: Path | None) -> 
     config = list(map(str, model.config)) if model.config else None
     phenotypes = o.parse_phenotypes(model.phenotype or [])
     table = setup.read_table(network, observed) if observed else None
-    opened = setup.Model(network, model.source, config, phenotypes, warnings)
+    opened = setup.OpenedModel(network, model.source, config, phenotypes, warnings)
     return opened, holds, conditions, table

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from boolsift.errors import BoolsiftError, without_warnings
-from boolsift.explore.setup import Question
+from boolsift.explore.setup import PageQuestion
 from boolsift.options import command_line
 from boolsift.runtime.progress import Monitor, Progress
 
@@ -21,15 +21,15 @@ _PAUSE_SECONDS = 0.05
 class Found(NamedTuple):
     """A result, with the very call that gave it."""
 
-    call: Question
+    call: PageQuestion
     result: Any
 
 
 @dataclass(eq=False)
-class Answer:
+class PageAnswer:
     """The best that is known of one question. Once it is `final`, no better one will come."""
 
-    question: Question
+    question: PageQuestion
     found: Found | None = None
     error: str = ""
     final: bool = False
@@ -44,10 +44,10 @@ class Answer:
         return self, self.found is not None, self.final
 
 
-class Step(NamedTuple):
+class AnswerStep(NamedTuple):
     """One attempt at an answer. With `rough` keywords, it is only a first, quick one."""
 
-    answer: Answer
+    answer: PageAnswer
     rough: Mapping[str, Any] | None = None
 
 
@@ -60,7 +60,7 @@ class Job:
 
     def __init__(
         self,
-        steps: Sequence[Step],
+        steps: Sequence[AnswerStep],
         notify: Callable[[], None],
         *,
         keep_partial: bool = False,
@@ -93,7 +93,7 @@ class Job:
                 if self._monitor.cancelled:
                     return
 
-    def _attempt(self, answer: Answer, rough: Mapping[str, Any] | None) -> None:
+    def _attempt(self, answer: PageAnswer, rough: Mapping[str, Any] | None) -> None:
         call = answer.question._replace(keywords={**answer.question.keywords, **(rough or {})})
         found, error = None, ""
         try:

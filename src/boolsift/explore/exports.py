@@ -15,7 +15,7 @@ import boolsift
 from boolsift import report
 from boolsift.errors import without_warnings
 from boolsift.explore.answers import Found
-from boolsift.explore.setup import Changes, Model, Question, Upload, changed
+from boolsift.explore.setup import Changes, OpenedModel, PageQuestion, Upload, changed
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import command_line, option
 from boolsift.report.figures import save_plot
@@ -24,12 +24,14 @@ from boolsift.report.tables import write_csv
 MODEL_FORMATS = {".bnet": "BoolNet", ".sbml": "SBML-qual", ".aeon": "AEON", ".bnd": "MaBoSS"}
 
 
-def file_name(model: Model, what: str, suffix: str) -> str:
+def file_name(model: OpenedModel, what: str, suffix: str) -> str:
     """Name a download, such as ``nsclc31_edited.bnet``. No model's name can make it a path."""
     return re.sub(r"^[.-]|[^\w.-]", "_", f"{model.network.name}_{what}{suffix}")
 
 
-def model_files(model: Model, changes: Changes, suffix: str) -> tuple[list[Upload], list[str]]:
+def model_files(
+    model: OpenedModel, changes: Changes, suffix: str
+) -> tuple[list[Upload], list[str]]:
     """Give the files of a changed model, and warnings of what the format loses."""
     name = file_name(model, "treated" if changes.holds else "edited", suffix)
     with tempfile.TemporaryDirectory() as folder, without_warnings() as messages:
@@ -38,7 +40,7 @@ def model_files(model: Model, changes: Changes, suffix: str) -> tuple[list[Uploa
     return files, [message.replace(folder + os.sep, "") for message in messages]
 
 
-def edited_suffix(model: Model) -> str:
+def edited_suffix(model: OpenedModel) -> str:
     """The format that keeps all of a model. Only MaBoSS has rates and its own way to run."""
     stored = model.network.annotations
     return ".bnd" if stored.rates or any(stored.defaults) else ".bnet"
@@ -60,7 +62,7 @@ def result_file(found: Found, suffix: str) -> Upload:
         return name, path.read_bytes()
 
 
-def command(call: Question) -> list[str]:
+def command(call: PageQuestion) -> list[str]:
     """The command line. It has no option for a rule, so edited rules come from `model_files`."""
     model, changes = call.model, call.changes
     source, given = model.source, {"config": model.config}
@@ -78,12 +80,12 @@ def command(call: Question) -> list[str]:
     return words
 
 
-def command_text(call: Question) -> str:
+def command_text(call: PageQuestion) -> str:
     needs = "# First download the edited model, without its holds.\n" if call.changes.rules else ""
     return needs + shlex.join(command(call))
 
 
-def python(call: Question) -> str:
+def python(call: PageQuestion) -> str:
     model, changes = call.model, call.changes
     config = f", config={model.config!r}" if model.config else ""
     lines = ["import boolsift", "", f"network = boolsift.load({model.source!r}{config})"]
@@ -101,7 +103,7 @@ def python(call: Question) -> str:
     return "\n".join(lines)
 
 
-def _arguments(call: Question) -> dict[str, Any]:
+def _arguments(call: PageQuestion) -> dict[str, Any]:
     """The keywords that differ from the analysis's defaults."""
     known = inspect.signature(getattr(boolsift, call.function)).parameters
     return {

@@ -14,7 +14,7 @@ from boolsift.explore import exports
 from boolsift.explore import widgets as w
 from boolsift.explore.answers import Found
 from boolsift.explore.session import Session
-from boolsift.explore.setup import Changes, Model, Upload, read_model, read_table
+from boolsift.explore.setup import Changes, OpenedModel, Upload, read_model, read_table
 
 MAX_UPLOAD = 32_000_000
 TOO_LARGE = f"An upload may have at most {MAX_UPLOAD // 10**6} MB. Open it on the command line."
@@ -26,7 +26,7 @@ def model_chooser(session: Session) -> None:
         session.open(await w.in_thread(read_model, files))
 
     def open_bundled(name: str) -> None:
-        session.open(Model(boolsift.load(example_path(name)), name))
+        session.open(OpenedModel(boolsift.load(example_path(name)), name))
 
     ui.label("Open a model").classes("title")
     formats = "GINsim, SBML-qual, BoolNet, AEON, a table of rules, or a MaBoSS .bnd with its .cfg"

@@ -14,12 +14,12 @@ from nicegui import background_tasks, events, ui
 from boolsift.errors import unknown
 from boolsift.explore import files
 from boolsift.explore import widgets as w
-from boolsift.explore.answers import Answer
+from boolsift.explore.answers import PageAnswer
 from boolsift.explore.inspector import Inspector
 from boolsift.explore.results import Course, Listing
 from boolsift.explore.session import Session
-from boolsift.explore.treatments import Treatments
-from boolsift.explore.wiring import Wiring, colouring, diagram
+from boolsift.explore.treatments import TreatmentsTab
+from boolsift.explore.wiring import WiringDiagram, colouring, diagram
 from boolsift.model.perturbation import spell_holds
 from boolsift.report.figures.sheet import BLUE
 
@@ -34,7 +34,7 @@ class Page:
         ui.add_css(Path(__file__).with_name("assets") / "page.css")
         ui.colors(primary=BLUE, negative="#a83c00")
         self._session, self._root = session, w.Area().classes("screen")
-        self._screen: Screen | None = None
+        self._screen: PageLayout | None = None
         loop, client = asyncio.get_running_loop(), ui.context.client
 
         def listener() -> None:
@@ -52,7 +52,7 @@ class Page:
 
         def build() -> None:
             if session.past:
-                self._screen = Screen(session)
+                self._screen = PageLayout(session)
             else:
                 with w.box("card welcome"):
                     files.model_chooser(session)
@@ -63,7 +63,7 @@ class Page:
                 self._screen.refresh()
 
 
-class Screen:
+class PageLayout:
     """The page once a model is open."""
 
     def __init__(self, session: Session) -> None:
@@ -127,7 +127,7 @@ class Screen:
             w.icon_button("Zoom in", view("zoom", 1.4), "add")
             w.icon_button("Zoom out", view("zoom", 0.7), "remove")
             w.icon_button("Show it all", view("fit"), "fit_screen")
-        self._wiring = Wiring().on("pick", lambda event: session.select(event.args or None))
+        self._wiring = WiringDiagram().on("pick", lambda event: session.select(event.args or None))
         self._inspector = Inspector(session)
 
     def _build_results(self) -> None:
@@ -145,7 +145,7 @@ class Screen:
             self._table = w.Area()
             self._experiments = Listing("experiments")
         with self._panels["Find treatments"]:
-            self._treatments = Treatments(session)
+            self._treatments = TreatmentsTab(session)
         self._tabs.value = _TABS[0]
         w.remember(self._tabs, session.view, "tab")
         self._tabs.on_value_change(self.refresh)
@@ -171,7 +171,7 @@ class Screen:
                 self._experiments.show(session.answer("check"))
         self._treatments.refresh()
 
-    def _sides(self, function: str) -> list[Answer]:
+    def _sides(self, function: str) -> list[PageAnswer]:
         """The treated answer, and the untreated one if it is another."""
         answers = (self._session.answer(function, untreated=side) for side in (False, True))
         return list(dict.fromkeys(answers))

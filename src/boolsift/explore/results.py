@@ -12,7 +12,7 @@ from nicegui import ui
 
 from boolsift import report
 from boolsift.explore import widgets as w
-from boolsift.explore.answers import Answer
+from boolsift.explore.answers import PageAnswer
 from boolsift.explore.session import Session
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import command_line
@@ -64,7 +64,7 @@ class Results(ui.element):
             self.body = w.box("answer")
             self._notes = ui.html()
 
-    def refresh(self, *answers: Answer, more: object = None) -> bool:
+    def refresh(self, *answers: PageAnswer, more: object = None) -> bool:
         """The first answer is the treated one. Tell whether there is something new to draw."""
         first = answers[0]
         shown = [more, *(answer.state for answer in answers)]
@@ -93,7 +93,7 @@ class Listing(Results):
         with self.body:
             self._html = ui.html()
 
-    def show(self, *answers: Answer) -> None:
+    def show(self, *answers: PageAnswer) -> None:
         if self.refresh(*answers):
             self._html.content = render(self._name, *(answer.result for answer in answers))
 
@@ -107,7 +107,7 @@ class Course(Results):
             self._chart = ui.echart({"series": []}, renderer="svg").classes("chart")
             self._caption = ui.label().classes("muted")
 
-    def show(self, session: Session, *answers: Answer) -> None:
+    def show(self, session: Session, *answers: PageAnswer) -> None:
         if not self.refresh(*answers, more=session.selected):
             return
         results = [answer.result for answer in answers if answer.result is not None]
@@ -172,10 +172,10 @@ def _curves(session: Session, results: list[Any]) -> Iterator[tuple[str, list[li
     return ((name, sides(name)) for name in dict.fromkeys(names))
 
 
-def _standing(answers: tuple[Answer, ...]) -> str:
+def _standing(answers: tuple[PageAnswer, ...]) -> str:
     """Say how far each answer can be trusted, and whether a better one is on its way."""
 
-    def words(answer: Answer) -> str:
+    def words(answer: PageAnswer) -> str:
         result = answer.result
         if result is None:
             return f"Error: {answer.error}" if answer.final else "working…"

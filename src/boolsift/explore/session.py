@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from boolsift.analysis.shared.conditions import prepare
 from boolsift.errors import without_warnings
-from boolsift.explore.answers import Answer, Job, Step
-from boolsift.explore.setup import Changes, Model, Setup, Table, changed
+from boolsift.explore.answers import AnswerStep, Job, PageAnswer
+from boolsift.explore.setup import Changes, LoadedTable, OpenedModel, PageSetup, changed
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds, Perturbation
 from boolsift.model.start import parse_start
@@ -23,11 +23,11 @@ _REMEMBERED = 40
 """So many answers are kept, so that undo and the untreated model need no new work."""
 
 
-class Search(NamedTuple):
+class TreatmentSearch(NamedTuple):
     """A search for treatments. Of its `setups`, the first was searched, and the rest add a hit."""
 
-    setups: list[Setup]
-    answer: Answer
+    setups: list[PageSetup]
+    answer: PageAnswer
     job: Job
 
 
@@ -41,19 +41,19 @@ class Session:
 
     def __init__(self, run: Mapping[str, Any] | None = None) -> None:
         self._run = dict(run or {})
-        self.past: list[Setup] = []
-        self.future: list[Setup] = []
+        self.past: list[PageSetup] = []
+        self.future: list[PageSetup] = []
         self.listeners: list[Callable[[], object]] = []
         """Each is called after a change, and from other threads when an answer arrives."""
         self.selected: str | None = None
         self.view: dict[object, Any] = {}
         """What else a page restores after a reload, such as its open tab."""
-        self.search: Search | None = None
-        self._answers: deque[Answer] = deque(maxlen=_REMEMBERED)
+        self.search: TreatmentSearch | None = None
+        self._answers: deque[PageAnswer] = deque(maxlen=_REMEMBERED)
         self.jobs: dict[str, Job] = {}
 
     @property
-    def setup(self) -> Setup:
+    def setup(self) -> PageSetup:
         return self.past[-1]
 
     @property
@@ -61,25 +61,25 @@ class Session:
         """The model with its edited rules, but with nothing held."""
         return changed(self.setup.model, Changes(rules=self.setup.treated.rules))
 
-    def answer(self, function: str, *, untreated: bool = False) -> Answer:
+    def answer(self, function: str, *, untreated: bool = False) -> PageAnswer:
         """What ``attractors``, ``timecourse`` or ``check`` has found of the present setup."""
         question = self.setup.question(function, untreated=untreated, **self._run)
         answer = next((known for known in self._answers if known.question == question), None)
         if answer:
             self._answers.remove(answer)
-        self._answers.append(answer or Answer(question))
+        self._answers.append(answer or PageAnswer(question))
         return self._answers[-1]
 
     def open(
         self,
-        model: Model,
+        model: OpenedModel,
         holds: Holds | None = None,
         conditions: Mapping[str, Any] | None = None,
-        table: Table | None = None,
+        table: LoadedTable | None = None,
     ) -> None:
         """Begin on a model. Its `holds` count as part of the untreated model."""
         changes = Changes(Perturbation(holds))
-        self._commit(Setup(model, changes, changes, dict(conditions or {}), table))
+        self._commit(PageSetup(model, changes, changes, dict(conditions or {}), table))
 
     def hold(self, name: str, value: int | str | None) -> None:
         """Hold a node or an arc. With None, release it, in the untreated model too."""
@@ -118,7 +118,7 @@ class Session:
         values = {"*": "random"} if text.strip() == "random" else None
         self._set_condition("start", text if stored else values or parse_start(text) or None)
 
-    def set_table(self, table: Table | None) -> None:
+    def set_table(self, table: LoadedTable | None) -> None:
         self._commit(self.setup._replace(table=table))
 
     def undo(self) -> None:
@@ -138,9 +138,9 @@ class Session:
     def find_treatments(self, function: str, **keywords: Any) -> None:
         """Run ``screen`` or ``control``. Stopped early, it keeps what it has found."""
         self.stop_search()
-        answer = Answer(self.setup.question(function, **self._run, **keywords))
-        job = Job([Step(answer)], self._notify, keep_partial=True)
-        self.search = Search([self.setup._replace(table=None)], answer, job)
+        answer = PageAnswer(self.setup.question(function, **self._run, **keywords))
+        job = Job([AnswerStep(answer)], self._notify, keep_partial=True)
+        self.search = TreatmentSearch([self.setup._replace(table=None)], answer, job)
         self._notify()
 
     def stop_search(self) -> None:
@@ -185,7 +185,7 @@ class Session:
         prepare(changed(self.setup.model, self.setup.untreated), **{name: value}, needs_rates=False)
         self._commit(self.setup._replace(conditions={**self.setup.conditions, name: value}))
 
-    def _commit(self, setup: Setup) -> None:
+    def _commit(self, setup: PageSetup) -> None:
         changed(setup.model, setup.treated)
         if not self.past or setup != self.setup:
             self.past.append(setup)
@@ -197,12 +197,14 @@ class Session:
         if not self.search_is_current:
             self.stop_search()
         wanted = [self.answer(name, untreated=side) for name in ROUGH for side in (False, True)]
-        rough = [Step(answer, ROUGH[answer.question.function]) for answer in wanted]
-        results = self._work_on("results", [*rough, *map(Step, wanted)])
-        self._work_on("check", [Step(self.answer("check"))] if self.setup.table else [], results)
+        rough = [AnswerStep(answer, ROUGH[answer.question.function]) for answer in wanted]
+        results = self._work_on("results", [*rough, *map(AnswerStep, wanted)])
+        self._work_on(
+            "check", [AnswerStep(self.answer("check"))] if self.setup.table else [], results
+        )
         self._notify()
 
-    def _work_on(self, name: str, steps: list[Step], after: Job | None = None) -> Job:
+    def _work_on(self, name: str, steps: list[AnswerStep], after: Job | None = None) -> Job:
         """Replace the job of this `name`, unless it has these very steps."""
         if running := self.jobs.get(name):
             if running.steps == steps:

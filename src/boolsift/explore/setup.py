@@ -22,7 +22,7 @@ Upload = tuple[str, bytes]
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class OpenedModel:
     """A model as it was opened. The other fields say how a command opens it again."""
 
     network: Network
@@ -32,7 +32,7 @@ class Model:
     warnings: Sequence[str] = ()
 
 
-class Table(NamedTuple):
+class LoadedTable(NamedTuple):
     """A table of experiments, with its rows as `boolsift.check` takes them."""
 
     source: str
@@ -47,16 +47,16 @@ class Changes(NamedTuple):
     rules: tuple[tuple[str, str], ...] = ()
 
 
-class Setup(NamedTuple):
+class PageSetup(NamedTuple):
     """All that undo and redo restore. `conditions` are keywords that every analysis takes."""
 
-    model: Model
+    model: OpenedModel
     treated: Changes
     untreated: Changes
     conditions: Mapping[str, Any]
-    table: Table | None = None
+    table: LoadedTable | None = None
 
-    def question(self, function: str, *, untreated: bool = False, **keywords: Any) -> Question:
+    def question(self, function: str, *, untreated: bool = False, **keywords: Any) -> PageQuestion:
         changes = self.untreated if untreated else self.treated
         table = self.table if function == "check" else None
         # What control proves holds from any start, so it takes none of the conditions about one.
@@ -64,17 +64,17 @@ class Setup(NamedTuple):
         keywords = {key: value for key, value in self.conditions.items() if key in taken} | keywords
         if not keywords.get("update", "async").startswith("async"):
             keywords.pop("rates", None)  # They wait until the update is asynchronous again.
-        return Question(function, self.model, changes, keywords, table)
+        return PageQuestion(function, self.model, changes, keywords, table)
 
 
-class Question(NamedTuple):
+class PageQuestion(NamedTuple):
     """One call of a public analysis."""
 
     function: str
-    model: Model
+    model: OpenedModel
     changes: Changes
     keywords: Mapping[str, Any]
-    table: Table | None = None
+    table: LoadedTable | None = None
 
     def ask(self) -> Any:
         tables = [self.table.rows] if self.table else []
@@ -83,12 +83,12 @@ class Question(NamedTuple):
 
 
 @functools.lru_cache(maxsize=16)
-def changed(model: Model, changes: Changes) -> Network:
+def changed(model: OpenedModel, changes: Changes) -> Network:
     network = model.network.with_rules(dict(changes.rules)) if changes.rules else model.network
     return network.fix(changes.holds)
 
 
-def read_model(files: Sequence[Upload]) -> Model:
+def read_model(files: Sequence[Upload]) -> OpenedModel:
     """Read an uploaded model. A MaBoSS model may come with its ``.cfg``."""
     config = next((name for name, _ in files if name.lower().endswith(".cfg")), None)
     names = [name for name, _ in files if name != config]
@@ -96,18 +96,18 @@ def read_model(files: Sequence[Upload]) -> Model:
         raise InputError("open one model at a time; a MaBoSS .bnd and its .cfg go together")
     with _on_disk(files) as (folder, messages):
         network = boolsift.load(folder / names[0], config=folder / config if config else None)
-    return Model(network, names[0], [config] if config else None, warnings=messages)
+    return OpenedModel(network, names[0], [config] if config else None, warnings=messages)
 
 
-def read_table(network: Network, file: Upload | Path) -> Table:
+def read_table(network: Network, file: Upload | Path) -> LoadedTable:
     """Read a table of experiments. Only one from the command line may name other files."""
     if isinstance(file, Path):
         with without_warnings() as messages:
             experiments = read_experiments(network, file, times=True)
-        return Table(str(file), as_rows(experiments), messages)
+        return LoadedTable(str(file), as_rows(experiments), messages)
     with _on_disk([file]) as (folder, messages):
         experiments = read_experiments(network, folder / file[0], times=True, files=False)
-    return Table(file[0], as_rows(experiments), messages)
+    return LoadedTable(file[0], as_rows(experiments), messages)
 
 
 @contextlib.contextmanager

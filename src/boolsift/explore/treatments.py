@@ -9,7 +9,7 @@ from nicegui import ui
 
 from boolsift.explore import widgets as w
 from boolsift.explore.results import ROWS, Results, render
-from boolsift.explore.session import Search, Session
+from boolsift.explore.session import Session, TreatmentSearch
 from boolsift.model.expression import all_of, negate, variable
 from boolsift.model.perturbation import Holds
 from boolsift.report.views.screen_findings import score_text
@@ -17,7 +17,7 @@ from boolsift.report.views.screen_findings import score_text
 _METHODS = {"screen": "Rank by effect", "control": "Guarantee it"}
 
 
-class Treatments:
+class TreatmentsTab:
     def __init__(self, session: Session) -> None:
         self._session, network = session, session.network
         names = list(dict.fromkeys([*network.phenotypes, *network.names]))
@@ -88,7 +88,7 @@ class Treatments:
                 self._session.apply_hit(_hits(search)[number][0])
 
 
-def _hits(search: Search) -> list[tuple[Holds, str]]:
+def _hits(search: TreatmentSearch) -> list[tuple[Holds, str]]:
     """The holds of each hit, best first, with its score if it has one."""
     found = search.answer.result
     if found is None:

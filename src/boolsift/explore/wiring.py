@@ -13,7 +13,7 @@ from nicegui import ui
 
 from boolsift.engines.estimates import Estimate
 from boolsift.explore.session import Session
-from boolsift.explore.setup import Changes, Model, changed
+from boolsift.explore.setup import Changes, OpenedModel, changed
 from boolsift.model import logic
 from boolsift.model.network import Network
 from boolsift.model.perturbation import ARROW
@@ -26,7 +26,7 @@ _FEW_NODES = 40
 _SCREEN_SHAPE = 1.7
 
 
-class Wiring(ui.element, component="assets/wiring.js"):
+class WiringDiagram(ui.element, component="assets/wiring.js"):
     """Its method ``draw`` takes a `diagram`, and ``paint`` takes `colouring`. It emits ``pick``."""
 
 
@@ -43,7 +43,7 @@ def signed_arcs(network: Network) -> dict[tuple[str, str], int]:
     return signs
 
 
-def diagram(model: Model, rules: tuple[tuple[str, str], ...]) -> dict[str, Any]:
+def diagram(model: OpenedModel, rules: tuple[tuple[str, str], ...]) -> dict[str, Any]:
     """Boxes and arcs, with y running down. Editing a rule moves no box."""
     arcs = signed_arcs(changed(model, Changes(rules=rules)))
     names, layout = list(model.network.names), _layout(model, tuple(arcs))
@@ -95,7 +95,7 @@ def _activities(session: Session) -> list[Mapping[str, Estimate]]:
 
 
 @functools.lru_cache(maxsize=8)
-def _layout(model: Model, arcs: tuple[tuple[str, str], ...]) -> Layout:
+def _layout(model: OpenedModel, arcs: tuple[tuple[str, str], ...]) -> Layout:
     network = model.network
     number = {name: i for i, name in enumerate(network.names)}
     places: list[Point] = []

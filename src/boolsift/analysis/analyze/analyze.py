@@ -135,7 +135,7 @@ def analyze(
     }
     reducing = Options.checked(network, (), name_list("keep", keep), max_drift, False, seed, table)
     Objective.of(network, **goal)  # An unknown name is refused before any long work.
-    run = _Pipeline(
+    run = _StageRunner(
         network, conditions, given, table, _less_rendering(budget, network), seed, count_jobs(jobs)
     )
     late = "census.basin_kernels", "census.tree_kernels", "fitting.unknown_rules_kernels"
@@ -175,7 +175,7 @@ def as_stage(name: str) -> AbstractContextManager[None]:
 
 
 @dataclass
-class _Pipeline:
+class _StageRunner:
     """Runs each stage on a share of the time left, and records why one gave nothing."""
 
     network: Network

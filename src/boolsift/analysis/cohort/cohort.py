@@ -13,7 +13,7 @@ from typing import Any
 from boolsift.analysis.cohort import members
 from boolsift.analysis.cohort.members import AMPLITUDE, Profile
 from boolsift.analysis.cohort.result import Cohort
-from boolsift.analysis.cohort.rows import Request, Rows
+from boolsift.analysis.cohort.rows import CohortRequest, Rows
 from boolsift.analysis.shared.arguments import real_number, runs_of_each, whole_number
 from boolsift.analysis.shared.conditions import (
     RatesArgument,
@@ -117,7 +117,7 @@ def cohort(
     first_stage = chosen(among=among, after=after)
     if first_stage:
         first_stage |= {"seed": seed, "jobs": jobs}
-    request = Request(given, first_stage, strength, table, score, at)
+    request = CohortRequest(given, first_stage, strength, table, score, at)
     from_files = "models" in source
     rows = Rows(request, profiles, None if from_files else request.model(every_node), budget)
     if (first := rows.first_model()) is None:

@@ -25,7 +25,7 @@ Row = tuple[str, int]
 """A member's name, and the number of a drug from 1, or 0 for none."""
 
 
-class Model(NamedTuple):
+class MemberModel(NamedTuple):
     """A model that is ready to run, before any member's profile is applied to it."""
 
     network: Network
@@ -35,7 +35,7 @@ class Model(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Request:
+class CohortRequest:
     """What is asked of every member. `conditions` and `first_stage` are keywords of `prepare`."""
 
     conditions: dict[str, Any]
@@ -45,7 +45,7 @@ class Request:
     score: str | Mapping[str, float] | None
     at: float | None
 
-    def model(self, network: Network) -> Model:
+    def model(self, network: Network) -> MemberModel:
         network, conditions = prepare(network, **self.conditions)
         time = check_time(self.at, conditions)
         if not network.phenotypes and self.score is None:
@@ -53,9 +53,9 @@ class Request:
                 f"the model has no phenotypes to read; name some with {option('phenotype')}, or "
                 f"give {option('score')}"
             )
-        return Model(network, conditions, time, Judge(network, self.score))
+        return MemberModel(network, conditions, time, Judge(network, self.score))
 
-    def own_conditions(self, model: Model, profile: Profile, budget: Budget) -> Conditions:
+    def own_conditions(self, model: MemberModel, profile: Profile, budget: Budget) -> Conditions:
         """Apply a member's expression, and let its cells settle if there is a first stage."""
         own = profile.personalised(model.conditions, self.amplitude)
         if not self.first_stage:
@@ -83,9 +83,9 @@ class Rows(Mapping[Row, Variant]):
 
     def __init__(
         self,
-        request: Request,
+        request: CohortRequest,
         profiles: Mapping[str, Profile],
-        shared: Model | None,
+        shared: MemberModel | None,
         budget: Budget,
     ) -> None:
         """`shared` is the model of all the members, unless each has its own."""
@@ -95,13 +95,13 @@ class Rows(Mapping[Row, Variant]):
             shared,
             budget,
         )
-        self._begun: dict[str, tuple[Model, list[Variant], list[Answer]]] = {}
+        self._begun: dict[str, tuple[MemberModel, list[Variant], list[Answer]]] = {}
         self.done: dict[str, Member] = {}
         self.failed: dict[str, str] = {}
         self.updates: set[str] = set()
         self.sampled_starts = 0
 
-    def first_model(self) -> Model | None:
+    def first_model(self) -> MemberModel | None:
         """That of the first member that can be run, if any can."""
         return next((self._begun[name][0] for name, _ in self), None)
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from boolsift.analysis.control.question import UPDATES, ControlQuestion
 from boolsift.engines.control.problem import Choice, Problem
 from boolsift.engines.control.single import judge_each, judge_few
-from boolsift.engines.control.tree import Branch, Tree
+from boolsift.engines.control.tree import Branch, SetTree
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits
 from boolsift.runtime.checkpoint import Checkpoint
@@ -40,11 +40,11 @@ class _Job(NamedTuple):
 
 
 def _split(job: _Job, _: None) -> list[list[Branch]]:
-    return Tree(*job).split()
+    return SetTree(*job).split()
 
 
 def _search(job: _Job, branches: Sequence[Branch]) -> object:
-    return Tree(*job).search(branches)
+    return SetTree(*job).search(branches)
 
 
 def _judge(problem: Problem, task: tuple[int, Sequence[Choice]]) -> list[bool | None]:

@@ -12,7 +12,7 @@ from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.deterministic import sat
 from boolsift.engines.gates.circuit import Cycle
 from boolsift.engines.gates.compile import to_text
-from boolsift.engines.proofs.escape import Escape, find_escape
+from boolsift.engines.proofs.escape import CycleFreeSchedule, find_escape
 from boolsift.engines.proofs.reasons import find_reason
 from boolsift.engines.proofs.runs import ScheduledCycle
 from boolsift.engines.proofs.settling import settle
@@ -102,7 +102,7 @@ def _explained(
                 reasons.append(CycleReason(tuple(to_text(network, cycle)), named, smallest))
         except OverBudget as error:
             stopped_by = error.reason
-    escape = Escape((0,) * wiring.size)
+    escape = CycleFreeSchedule((0,) * wiring.size)
     if cycles or stopped_by:
         with progress.task("Looking for a schedule without cycles"):
             escape = find_escape(wiring, Limits(budget))

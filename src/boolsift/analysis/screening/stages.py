@@ -24,6 +24,8 @@ MAX_ROWS = 4_000_000
 MAX_APPEARED = 16
 """A row lists this many of the attractors that the untreated model lacks."""
 _NAMED_ATTRACTORS = 8
+_RETRY_SECONDS = 4
+"""With less time left, the untreated model gets no second attempt, so that the rows get a first."""
 
 
 class ScreenRun:
@@ -54,7 +56,7 @@ class ScreenRun:
         found: dict[Choice, Answer] = {}
 
         def settled(choice: Choice) -> bool:
-            return budget.remaining < 4 or plan.is_counted(found[choice].counted)
+            return budget.remaining < _RETRY_SECONDS or plan.is_counted(found[choice].counted)
 
         try:
             label = "Solving the untreated model"

@@ -31,7 +31,7 @@ _SOLVER = "glucose4"
 """On many easy questions about one formula, it takes half the time of CaDiCaL."""
 
 
-class Witness(NamedTuple):
+class Counterexample(NamedTuple):
     """A `state` that leads to an attractor which misses the goal, and the schedule's `levels`."""
 
     state: int
@@ -73,10 +73,10 @@ def judge_few(problem: Problem, choices: Sequence[Choice], limits: Limits) -> li
     return [verdicts[choice] for choice in choices]
 
 
-def find_witness(problem: Problem, limits: Limits) -> Witness | None:
+def find_witness(problem: Problem, limits: Limits) -> Counterexample | None:
     """Show how the goal is missed with no agent at all, or raise OverBudget."""
     if problem.asynchronous and (state := Bulk(problem, limits).doomed(())) is not None:
-        return Witness(state, None)
+        return Counterexample(state, None)
     with SatFormula(limits, _SOLVER) as formula:
         return _Judge(problem, [], formula).witness(())
 
@@ -97,7 +97,7 @@ class _Judge:
         if problem.levels is None and not problem.asynchronous:
             self._order = Order(formula, self.wiring.arcs)
 
-    def witness(self, choice: Choice) -> Witness | None:
+    def witness(self, choice: Choice) -> Counterexample | None:
         """Show that a set fails; None is a proof that it works. The formula's limits apply."""
         formula, holds = self.formula, self.problem.holds(choice)
         assumed = [x ^ (holds.get(v) != value) for (v, value), x in self._holds.items()]
@@ -109,20 +109,24 @@ class _Judge:
             circuit = self._circuit(holds, levels or [0] * self.wiring.size)
             _, cycle = follow(circuit, self._start(), formula.limits)
             if 0 in self.watch.successors(cycle):
-                return Witness(cycle[0], levels)
+                return Counterexample(cycle[0], levels)
             self._extend(len(self._misses) * 5 // 4 + 1)
         return None
 
-    def _resting(self, assumed: list[int]) -> Witness | None:
+    def _resting(self, assumed: list[int]) -> Counterexample | None:
         """Seek a fixed point that misses the goal, which spares listing the attractors."""
         formula, state = self.formula, self._first
         if not self._misses:
             for v, sources in enumerate(self.wiring.regulators):
                 formula.equate(state[v], self._next(v, [state[u] for u in sources]))
             self._misses.append(self._goal(formula.builder, state) ^ 1)
-        return Witness(self._start(), None) if formula.solve([*assumed, *self._misses]) else None
+        return (
+            Counterexample(self._start(), None)
+            if formula.solve([*assumed, *self._misses])
+            else None
+        )
 
-    def _listed(self, holds: Mapping[int, int]) -> Witness | None:
+    def _listed(self, holds: Mapping[int, int]) -> Counterexample | None:
         circuit = self._circuit(holds, [0] * self.wiring.size)
         constants, moving, _ = percolate(circuit)
         state = sum(value << v for v, value in constants.items())
@@ -130,7 +134,7 @@ class _Judge:
         for found in solve(part, self.formula.limits, attractors_only=True).weights:
             if not found.always:
                 own = sum((found.least >> i & 1) << moving[v] for i, v in enumerate(kept))
-                return Witness(state | own, None)
+                return Counterexample(state | own, None)
         return None
 
     def _extend(self, depth: int) -> None:

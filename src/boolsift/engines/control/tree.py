@@ -27,7 +27,7 @@ Branch = tuple[Sequence[int], int]
 _CELLS = 1 << 24
 """The most sets at once, times the number of agents."""
 _CHUNK_WORK = 3e7
-"""The sets in a chunk, as `Tree.split` guesses them, times the number of variables."""
+"""The sets in a chunk, as `SetTree.split` guesses them, times the number of variables."""
 _MOST_BRANCHES = 2000
 
 
@@ -36,7 +36,7 @@ class _Level(NamedTuple):
     allowed: Any
 
 
-class Tree:
+class SetTree:
     """The sets of one `size` that contain none of some `excluded` smaller sets."""
 
     def __init__(self, problem: Problem, size: int, excluded: Sequence[Choice]) -> None:

@@ -21,7 +21,7 @@ from boolsift.engines.proofs.settling import Unrolled, resting
 from boolsift.runtime.budget import Limits, OverBudget
 
 
-class Escape(NamedTuple):
+class CycleFreeSchedule(NamedTuple):
     """The `levels` of a schedule that is proven to have no limit cycle, or why there is none.
 
     That `obstacle` is ``"no fixed point"``, ``"trap space"`` (some runs can reach no fixed point),
@@ -33,7 +33,7 @@ class Escape(NamedTuple):
     stopped_by: str | None = None
 
 
-def find_escape(wiring: Wiring, limits: Limits) -> Escape:
+def find_escape(wiring: Wiring, limits: Limits) -> CycleFreeSchedule:
     """Try the synchronous schedule first, and then orders that follow the flow of signals."""
     levels = [0] * wiring.size
     try:
@@ -41,7 +41,7 @@ def find_escape(wiring: Wiring, limits: Limits) -> Escape:
         with SatFormula(limits) as formula:
             rest = _FixedPoints(formula, wiring)
             if not formula.solve():
-                return Escape(obstacle="no fixed point")
+                return CycleFreeSchedule(obstacle="no fixed point")
             for loop in parts.loops:
                 found = _escape_loop(parts, loop, rest, limits)
                 if found.levels is None:
@@ -49,13 +49,13 @@ def find_escape(wiring: Wiring, limits: Limits) -> Escape:
                 for v in loop.nodes:
                     levels[v] = found.levels[v]
     except OverBudget as error:
-        return Escape(stopped_by=error.reason)
-    return Escape(tuple(levels))
+        return CycleFreeSchedule(stopped_by=error.reason)
+    return CycleFreeSchedule(tuple(levels))
 
 
 def _escape_loop(
     parts: Decomposition, loop: Component, rest: _FixedPoints, limits: Limits
-) -> Escape:
+) -> CycleFreeSchedule:
     wiring, generator = parts.wiring, random.Random(0)
     with SatFormula(limits) as runs, SatFormula(limits) as proposals:
         unrolled = Unrolled(runs, parts, loop)
@@ -63,14 +63,14 @@ def _escape_loop(
         levels = [0] * wiring.size
         while found := unrolled.find_cycle(levels):
             if not rest.near(found.cycle):
-                return Escape(obstacle="trap space")
+                return CycleFreeSchedule(obstacle="trap space")
             # The upstream part rests throughout the cycle, so no other order plays a part.
             proposals.require(*(keeps(order, wiring, v, found.cycle) ^ 1 for v in loop.nodes))
             proposals.prefer(order.literals(_downhill(wiring, loop, generator)))
             if not proposals.solve():
-                return Escape(obstacle="every order")
+                return CycleFreeSchedule(obstacle="every order")
             levels = order.levels(wiring.size)
-    return Escape(tuple(levels))
+    return CycleFreeSchedule(tuple(levels))
 
 
 def _downhill(wiring: Wiring, loop: Component, generator: random.Random) -> list[int]:

@@ -20,7 +20,7 @@ from boolsift.runtime.budget import Limits, OverBudget
 _FIRST_TURN = 2e6
 
 
-class Settling(NamedTuple):
+class SettlingProof(NamedTuple):
     """For each variable that is proven to come to rest, the `steps` within which it does.
 
     That is all of them, unless there is a `witness`, or a limit stopped the search.
@@ -40,7 +40,7 @@ def settle(
     limits: Limits,
     suspects: Iterable[ScheduledCycle] = (),
     advance: progress.Advance = lambda amount: None,
-) -> Settling:
+) -> SettlingProof:
     """Decide whether any schedule has a limit cycle. `advance` counts the variables decided.
 
     The synchronous schedule is run first, and then the `suspects`: witnesses of similar networks.
@@ -50,13 +50,13 @@ def settle(
     try:
         for levels, cycle in (((0,) * wiring.size, (0,)), *suspects):
             if witness := stumble(wiring, levels, limits, cycle[0]):
-                return Settling({}, witness)
+                return SettlingProof({}, witness)
         parts = Decomposition.of(wiring, limits)
         advance(wiring.size - sum(len(loop.nodes) for loop in parts.loops))
         witness = _take_turns(parts, depths, limits, advance)
     except OverBudget as error:
-        return Settling(parts.steps(depths) if parts else {}, stopped_by=error.reason)
-    return Settling({}, witness) if witness else Settling(parts.steps(depths))
+        return SettlingProof(parts.steps(depths) if parts else {}, stopped_by=error.reason)
+    return SettlingProof({}, witness) if witness else SettlingProof(parts.steps(depths))
 
 
 def _take_turns(

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from boolsift.errors import InputError
 from boolsift.formats.decoding.text import notice
 from boolsift.formats.tables.holds import is_gain, spell_hold, spell_holds_of
-from boolsift.formats.tables.reader import Column, Record, Table, TableArgument, folded
+from boolsift.formats.tables.reader import Column, InputTable, Record, TableArgument, folded
 from boolsift.formats.tables.rows import Tables, each_table
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds, Perturbation
@@ -62,7 +62,7 @@ def drug_rows(network: Network, drugs: Drugs) -> list[dict[str, str]]:
 
 
 def _rows(network: Network, given: TableArgument) -> list[Record]:
-    table = Table.read(network, given, _HEADINGS, unheaded=tuple(_HEADINGS))
+    table = InputTable.read(network, given, _HEADINGS, unheaded=tuple(_HEADINGS))
     second = table.column("target")
     if not table.header_line and second and all(is_gain(v) is not None for v in second.values):
         table.name_in_order(("drug", "effect", "target"))  # That is DrugLogics' order.

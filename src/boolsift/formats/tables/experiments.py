@@ -11,8 +11,8 @@ from boolsift.formats.tables.reader import (
     BLANKS,
     NOTE,
     Column,
+    InputTable,
     Record,
-    Table,
     TableArgument,
     as_level,
     as_number,
@@ -64,7 +64,7 @@ class ExperimentTable:
 
     def __init__(self, network: Network, given: TableArgument) -> None:
         self._network, self._find = network, node_finder(network)
-        table = Table.read(network, given, _HEADINGS, is_heading=self._is_heading)
+        table = InputTable.read(network, given, _HEADINGS, is_heading=self._is_heading)
         self._table = table
         _refuse_other_tools(table)
         # Each of these four goes by the name of a column.
@@ -306,7 +306,7 @@ class ExperimentTable:
                     )
 
 
-def _refuse_other_tools(table: Table) -> None:
+def _refuse_other_tools(table: InputTable) -> None:
     """Their times and graded values need a judgement that only the user can make."""
     if any(_MIDAS.match(column.heading) for column in table.columns):
         raise ParseError(

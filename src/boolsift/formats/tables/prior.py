@@ -8,7 +8,7 @@ from typing import Any
 
 from boolsift.errors import InputError, ParseError, nearest
 from boolsift.formats.decoding.cells import Cell, drop_margin, is_comment
-from boolsift.formats.tables.reader import Column, Record, Table, TableArgument
+from boolsift.formats.tables.reader import Column, InputTable, Record, TableArgument
 from boolsift.formats.tables.rows import Cells, split_table
 from boolsift.model.logic import DUAL, NEGATIVE, POSITIVE
 from boolsift.model.network import Arc, Network
@@ -59,7 +59,7 @@ def read_prior(network: Network, prior: Prior) -> tuple[list[Arc], list[str]]:
     return sorted(arcs), notes if skipped else []
 
 
-def _table(network: Network, prior: Any) -> tuple[Table, bool]:
+def _table(network: Network, prior: Any) -> tuple[InputTable, bool]:
     """Name the table's columns, and say whether they go by their order, for want of a header."""
     in_file = isinstance(prior, str | os.PathLike)
     if not in_file and not hasattr(prior, "columns"):
@@ -75,7 +75,7 @@ def _table(network: Network, prior: Any) -> tuple[Table, bool]:
     at = next((i for i, row in enumerate(rows) if not is_comment(row)), 0)
     columns = _header(network, [cell.text for cell in rows[at]]) if rows else None
     header = rows.pop(at) if columns or (rows and not in_file and not plain) else []
-    table = Table(network, source, header, rows, {})
+    table = InputTable(network, source, header, rows, {})
     for name, index in zip(_HEADINGS, columns or range(3), strict=True):
         if index < len(table.columns):
             table.columns[index].name = name

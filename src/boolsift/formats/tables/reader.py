@@ -1,7 +1,7 @@
 """The one way to the cells of a user's table, and the rule that none is dropped in silence.
 
-A reader names the columns that it uses, and then asks for `Table.records`. That refuses any other
-column that could change the result, and names the rest in a warning. Titles, rows that are
+A reader names the columns that it uses, and then asks for `InputTable.records`. That refuses any
+other column that could change the result, and names the rest in a warning. Titles, rows that are
 commented out and the other sheets of a workbook are treated likewise.
 """
 
@@ -77,7 +77,7 @@ class Record(NamedTuple):
 class Column:
     """`name` is empty until a reader uses the column. `harmless` says that it cannot matter."""
 
-    table: Table
+    table: InputTable
     index: int
     heading: str
     name: str = ""
@@ -113,7 +113,7 @@ class Column:
         return f"'{self.heading}'" if self.heading else column_letters(self.index + 1)
 
 
-class Table:
+class InputTable:
     """The columns of a table, of which those with one of the `headings` already have their names.
 
     `header` is empty if the table has none.
@@ -155,7 +155,7 @@ class Table:
         *,
         unheaded: Sequence[str] = (),
         is_heading: Callable[[str], object] | None = None,
-    ) -> Table:
+    ) -> InputTable:
         """Find a table's header.
 
         Parameters
@@ -327,7 +327,7 @@ def read_by_node(network: Network, table: TableArgument) -> tuple[list[str], lis
     other columns, such as the thousands of genes that the model lacks, are named in one warning.
     """
     find = node_finder(network)
-    found = Table.read(network, table, {}, is_heading=find)
+    found = InputTable.read(network, table, {}, is_heading=find)
     exact = {column.heading for column in found.columns}
     for column in found.columns:
         node = find(column.heading) or ""

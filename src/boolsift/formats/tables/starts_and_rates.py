@@ -13,8 +13,8 @@ from boolsift.formats.decoding.text import notice
 from boolsift.formats.tables.reader import (
     NOTE,
     Column,
+    InputTable,
     Record,
-    Table,
     TableArgument,
     as_level,
     folded,
@@ -55,7 +55,7 @@ def read_start(network: Network, given: TableArgument) -> StartValues:
     A probability may also be a level. With a column for each node, each row is a whole state.
     """
     find = node_finder(network)
-    table = Table.read(network, given, _START, unheaded=tuple(_START), is_heading=find)
+    table = InputTable.read(network, given, _START, unheaded=tuple(_START), is_heading=find)
     _find_nodes(table)
     nodes, chosen = table.column("node"), table.column("probability")
     listed = nodes and chosen and any(map(find, nodes.values))
@@ -80,7 +80,7 @@ def read_rates(network: Network, tables: Tables) -> dict[str, Rate]:
     """
     rates: dict[str, Rate] = {}
     for given in each_table(tables):
-        table = Table.read(network, given, _RATES, unheaded=("node", "up", "down"))
+        table = InputTable.read(network, given, _RATES, unheaded=("node", "up", "down"))
         _find_nodes(table)
         rows = table.records(required=["node"], matters=_may_be_rates)
         sides = ("up", "down", "rate")
@@ -104,7 +104,7 @@ def read_rates(network: Network, tables: Tables) -> dict[str, Rate]:
     return rates
 
 
-def _find_nodes(table: Table) -> None:
+def _find_nodes(table: InputTable) -> None:
     """Take a first column of nodes as ``node`` under any heading, as R's row names have none."""
     first, names = table.columns[0], table.network.names
     if not table.column("node") and not first.name and any(v in names for v in first.values):
@@ -129,7 +129,7 @@ def _start_of(network: Network, node: str, row: Record, column: str) -> str:
     return value
 
 
-def _states(table: Table) -> StartValues:
+def _states(table: InputTable) -> StartValues:
     """Join whole states into one start. One row alone may have probabilities too."""
     network, find = table.network, node_finder(table.network)
     nodes = dict.fromkeys((*network.names, *network.nodes, "*"))
