@@ -74,7 +74,7 @@ def with_column(rows, heading, value):
 
 
 def test_no_reader_escapes_these_tests():
-    """A new reader must go through `Table`, and be listed in `READERS`."""
+    """A new reader must go through `InputTable`, and be listed in `READERS`."""
     root, opening, splitting = Path(boolsift.__file__).parent, set(), set()
     for path in root.rglob("*.py"):
         text = path.read_text(encoding="utf-8")
@@ -84,7 +84,8 @@ def test_no_reader_escapes_these_tests():
             splitting.add(path.name)
         for item in ast.parse(text).body if "formats.tables" in text else ():
             code = ast.unparse(item)
-            if ("Table.read(" in code or " Table(network" in code) and item.name != "Table":
+            opens = "Table.read(" in code or " InputTable(network" in code
+            if opens and item.name != "InputTable":
                 opening.add(f"{path.stem}.{item.name}" if item.name[0] == "_" else item.name)
     assert opening == set(READERS)
     assert splitting == {"rows.py", "reader.py", "prior.py"}
