@@ -32,7 +32,7 @@ TARGET_CLASSES = 10**10
 
 
 def census(sample, *options):
-    command = ("schedules", "nsclc14", "--sample", sample, "--time-limit", 3600, "--json")
+    command = ("schedules", "nsclc14", "--samples", sample, "--time-limit", 3600, "--json")
     return run(*BOOLSIFT, *command, *options)
 
 

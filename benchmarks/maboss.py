@@ -66,7 +66,7 @@ def measure(case, jobs, folder):
 
     start_up, theirs = maboss(2 * jobs).seconds, maboss(fewer)
     scaled = start_up + (theirs.seconds - start_up) * RUNS / fewer
-    options = ["--config", config, "--runs", RUNS, "--jobs", jobs, "--json"]
+    options = ["--config", config, "--samples", RUNS, "--jobs", jobs, "--json"]
     ours = run_warm(*BOOLSIFT, "timecourse", model, *options)
     curves = json.loads(ours.out)
     gap = worst_gap(curves, json.loads(theirs.out), fewer)

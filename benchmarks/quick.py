@@ -70,12 +70,12 @@ def knock_outs():
             nodes = [node for node in model.names if node in model.free]
             first, *others = random.Random(path.name).sample(nodes, 2 if FEW else 4)
             boolsift.attractors(model.fix({first: 0}), update=update, precision=PRECISION)
-            boolsift.timecourse(model.fix({first: 0}), update=update, runs=RUNS)
+            boolsift.timecourse(model.fix({first: 0}), update=update, samples=RUNS)
             for node in others:
                 mutant = model.fix({node: 0})
                 ours, found = timed(boolsift.attractors, mutant, update=update, precision=PRECISION)
                 runs = found.samples or RUNS
-                course, _ = timed(boolsift.timecourse, mutant, update=update, runs=runs)
+                course, _ = timed(boolsift.timecourse, mutant, update=update, samples=runs)
                 ratios.append(ours / course)
                 figures = f"{ours:.3f}", f"{ratios[-1]:.1f}", f"{reach(found.to_dict()):.4f}"
                 rows.append([path.name, update, node, found.samples, *figures])

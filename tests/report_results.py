@@ -54,7 +54,7 @@ def results():
         "async": boolsift.attractors(network, update="async"),
         "trap_spaces": boolsift.trap_spaces(network),
         "census": analysis.schedules,
-        "sampled_census": boolsift.census(network, sample=200, seed=2, jobs=1),
+        "sampled_census": boolsift.census(network, samples=200, seed=2, jobs=1),
         "class_count": boolsift.count_classes(network, jobs=1),
         "reduction": analysis.reduce,
         "comparison": boolsift.compare(network, network.knock_out("p53_K")),
@@ -79,7 +79,7 @@ def results():
         "witness": boolsift.prove(network),
         "proof": boolsift.prove(network.with_rules({FORMULA: "(p53_A & p53_K) | !miR_145"})),
         "timecourse": boolsift.timecourse(
-            network, update="async", until=4, runs=500, treat=f"{IMG}=0@1..2"
+            network, update="async", until=4, samples=500, treat=f"{IMG}=0@1..2"
         ),
         "stepped": boolsift.timecourse(network, until=6),
         "updates": analysis.updates,

@@ -25,7 +25,7 @@ LONG = {
     "simulate": lambda: boolsift.simulate(HARD, start="random", steps=600_000),
     "attractors": lambda: boolsift.attractors(HARD),
     "attractors async": lambda: boolsift.attractors(HARD, update="async"),
-    "timecourse": lambda: boolsift.timecourse(HARD, update="async", runs=10**8),
+    "timecourse": lambda: boolsift.timecourse(HARD, update="async", samples=10**8),
     "trap_spaces": lambda: boolsift.trap_spaces(
         Network({f"n{i}": f"n{i}" for i in range(40)}), limit=10**9
     ),
@@ -33,7 +33,7 @@ LONG = {
     "cohort": lambda: boolsift.cohort(
         HARD, mutations=[{"": i, f"n{i}": 1} for i in range(1, 100)], update="async", at=1000
     ),
-    "census": lambda: boolsift.census(boolsift.load("nsclc31"), sample=10**8),
+    "census": lambda: boolsift.census(boolsift.load("nsclc31"), samples=10**8),
     "count_classes": lambda: boolsift.count_classes(HARD),
     "prove": lambda: boolsift.prove(HARD),
     "reduce": lambda: boolsift.reduce(HARD),
@@ -76,7 +76,7 @@ def test_another_thread_cancels_any_analysis(name):
 def test_a_cancelled_call_gives_its_best_answer_and_spoils_no_other():
     network = boolsift.load("nsclc9")
     with Monitor(lambda report: report.done and monitor.cancel()) as monitor:
-        course = boolsift.timecourse(network, update="async", runs=10**9)
+        course = boolsift.timecourse(network, update="async", samples=10**9)
         with pytest.raises(Cancelled):
             boolsift.attractors(network)
         with Monitor(), pytest.raises(boolsift.LimitError, match="cancelled"):
@@ -91,9 +91,9 @@ def test_a_cancelled_call_gives_its_best_answer_and_spoils_no_other():
 def test_cancelling_leaves_a_checkpoint_that_gives_the_full_answer(tmp_path):
     network, path = boolsift.load("nsclc14"), tmp_path / "census.db"
     with Monitor(lambda report: report.done and monitor.cancel()) as monitor:
-        assert boolsift.census(network, sample=300_000, checkpoint=path).samples < 300_000
-    resumed = boolsift.census(network, sample=300_000, checkpoint=path)
-    assert resumed.to_dict() == boolsift.census(network, sample=300_000).to_dict()
+        assert boolsift.census(network, samples=300_000, checkpoint=path).samples < 300_000
+    resumed = boolsift.census(network, samples=300_000, checkpoint=path)
+    assert resumed.to_dict() == boolsift.census(network, samples=300_000).to_dict()
 
 
 def test_cancelling_ends_deadlines_in_helper_threads_but_cuts_no_fixed_effort_short():

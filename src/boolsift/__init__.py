@@ -27,7 +27,9 @@ def __getattr__(name: str) -> Any:
     """Load a name on first use, so that a command pays only for the analysis that it runs."""
     if name not in _MODULE:
         raise AttributeError(f"module 'boolsift' has no attribute '{name}'")
-    value = getattr(importlib.import_module(_MODULE[name]), name)
+    from boolsift.options import RENAMED, accepting_former_names
+
+    value = original = getattr(importlib.import_module(_MODULE[name]), name)
     keywords = getattr(value, "__kwdefaults__", None) or ()
     if "time_limit" in keywords:
         from boolsift.analysis.shared.cancelling import cancellable
@@ -37,6 +39,9 @@ def __getattr__(name: str) -> Any:
 
             value = with_phenotypes_as_begun(value)
         value = cancellable(value)
+    if name in RENAMED:
+        value = accepting_former_names(value)
+    if value is not original:
         value.__module__ = __name__  # Where pickle finds it.
     return value
 

@@ -3,10 +3,21 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Collection, Iterator
+import functools
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from boolsift.errors import InputError
+
+RENAMED = {
+    "census": {"sample": "samples"},
+    "check": {"table": "observed"},
+    "convert": {"out": "path"},
+    "reduce": {"conditions": "observed"},
+    "timecourse": {"runs": "samples"},
+}
+"""For each function, the released keywords that now have another name. They keep working."""
 _SPELLINGS = {
     "fix": ("--fix", "Network.fix"),
     "phenotype": ("--phenotype", "Network.with_phenotypes"),
@@ -54,6 +65,31 @@ def option(name: str, value: str = "") -> str:
     if audience.stage and name not in audience.own and name not in _EVERYWHERE:
         spelt += f" (of {command(*audience.stage)})"
     return spelt
+
+
+def with_current_names(function: str, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Replace the former names among the keywords of a public function.
+
+    >>> with_current_names("timecourse", {"runs": 100, "seed": 1})
+    {'samples': 100, 'seed': 1}
+    """
+    renamed = RENAMED.get(function, {})
+    for former, current in renamed.items():
+        if former in keywords and current in keywords:
+            raise named_twice(former, current)
+    return {renamed.get(name, name): value for name, value in keywords.items()}
+
+
+def accepting_former_names(function: Callable[..., Any]) -> Callable[..., Any]:
+    @functools.wraps(function)
+    def run(*arguments: Any, **keywords: Any) -> Any:
+        return function(*arguments, **with_current_names(function.__name__, keywords))
+
+    return run
+
+
+def named_twice(former: str, current: str) -> InputError:
+    return InputError(f"{former} is an older name for {current}; give only {current}")
 
 
 def command(name: str, function: str = "") -> str:

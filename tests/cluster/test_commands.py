@@ -18,7 +18,7 @@ import boolsift
 from boolsift.runtime import chunks, pool
 
 COMMANDS = {
-    "schedules": "schedules nsclc14 --sample 60000 --seed 7",
+    "schedules": "schedules nsclc14 --samples 60000 --seed 7",
     "fit": "fit nsclc14 --rank 4 --seed 7",
     "screen": "screen nsclc31 --fix DNA_Damage=1 --update async --seed 7",
 }

@@ -50,7 +50,7 @@ def test_treatments_apply_for_their_periods(kind, seed):
     two = {key: value for key, value in two.items() if key not in one}
     treat = [f"{k}={v}@1..3" for k, v in one.items()] + [f"{k}={v}@2..4" for k, v in two.items()]
     course = boolsift.timecourse(
-        model.network, **model.given, treat=treat, until=5, step=1, runs=20_000, jobs=1
+        model.network, **model.given, treat=treat, until=5, step=1, samples=20_000, jobs=1
     )
     mass, slack = UNIFORM, 1e-9 if course.exact else 0.015
     for holds in ({}, one, one | two, two, {}):
@@ -69,7 +69,7 @@ def test_a_core_answers_a_row_of_arcs_as_its_source_does(kind, seed):
     model = Model(rng := random.Random(seed), kind)
     row = model.random_holds(rng)
     found = boolsift.reduce(
-        model.network, conditions=[{"fix": row}], max_drift=0, **model.given, jobs=1
+        model.network, observed=[{"fix": row}], max_drift=0, **model.given, jobs=1
     )
     ((_, compared),) = found.conditions
     assert found.proven and compared.attractors_preserved

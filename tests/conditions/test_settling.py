@@ -43,7 +43,7 @@ def test_both_stages_follow_the_definition(kind, seed):
     assert (checked.verdict == "pass") == (expected["P"] > 1 - 1e-12)
     for treated in boolsift.screen(network, targets=["a->X"], arcs=True, **given):
         assert treated.shares == close(model.shares(mass, fix | treated.fix))
-    course = boolsift.timecourse(network, **given, until=2, runs=20_000)
+    course = boolsift.timecourse(network, **given, until=2, samples=20_000)
     later = model.moved(mass, fix, 2) @ model.truth("P")
     assert course.phenotypes["P"][-1] == close(later, 1e-9 if course.exact else 0.015)
 
@@ -113,7 +113,7 @@ def test_the_intervals_of_two_sampled_stages_cover_the_truth():
     """
     inputs = [f"i{i}" for i in range(200)]
     network = Network({node: node for node in inputs})
-    course = boolsift.timecourse(network, among="i0", update="async", until=1, runs=2048, jobs=1)
+    course = boolsift.timecourse(network, among="i0", update="async", until=1, samples=2048, jobs=1)
     intervals = [course.activity[node][-1].interval for node in inputs[1:]]
     assert 0.91 < sum(low <= 0.5 <= high for low, high in intervals) / len(intervals) < 0.99
 

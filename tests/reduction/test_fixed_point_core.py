@@ -41,7 +41,7 @@ def test_nsclc31(cli, tmp_path):
 
 def test_the_nodes_that_a_table_holds_stay():
     chain = Network({"a": "a", "b": "a", "c": "b", "d": "!c"})
-    result = reduce(chain, preserve="fixed-points", conditions=[{"fix": "c=0"}])
+    result = reduce(chain, preserve="fixed-points", observed=[{"fix": "c=0"}])
     assert (result.core.to_rules(), str(result.core.phenotypes["d"])) == (
         {"a": "a", "c": "a"},
         "!c",

@@ -145,7 +145,7 @@ def test_cores_agree_with_the_definition(update, table):
         result = reduce(
             Network(rules, phenotypes={"P": phenotype}),
             **run.arguments,
-            conditions=[{"fix": fix, "from": "n0=1" * bool(start)} for fix, start in rows] or None,
+            observed=[{"fix": fix, "from": "n0=1" * bool(start)} for fix, start in rows] or None,
             max_drift=max_drift,
             allow_lost_cycles=lossy,
             jobs=1,
@@ -163,7 +163,7 @@ def test_erasures_agree_with_the_definition(update):
         rules = naive.random_rules(rng, 5)
         run, fix = random_run(rng, rules, update), {"n1": rng.randrange(2)}
         try:
-            result = reduce(Network(rules), erase="n0", conditions=[{"fix": fix}], **run.arguments)
+            result = reduce(Network(rules), erase="n0", observed=[{"fix": fix}], **run.arguments)
         except InputError:
             continue
         tried, core = tried + 1, result.core.to_rules()

@@ -12,6 +12,7 @@ from released import record
 from released.differences import changed, missing, uncorrected
 
 import boolsift
+from boolsift.options import with_current_names
 
 HOME = Path(__file__).parent
 RELEASES = sorted(file.parent.name for file in HOME.glob("*/flags.json"))
@@ -143,7 +144,8 @@ def test_exported_names_and_parameters_remain(release):
         assert name in new
         path = f"{release}/exports/{name}"
         found += missing(old.get("bases"), new[name].get("bases"), f"{path}/bases")
-        found += changed_options(old["parameters"], new[name]["parameters"], path)
+        renamed = with_current_names(name, old["parameters"])
+        found += changed_options(renamed, new[name]["parameters"], path)
     assert uncorrected(found) == []
 
 

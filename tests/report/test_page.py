@@ -140,10 +140,10 @@ def test_advice_is_put_in_the_terms_of_the_reader():
     with command_line():
         assert option("max_rules") == "--max-rules"
         with as_stage("schedules"):
-            assert option("sample") == "--sample (of 'boolsift schedules')"
+            assert option("samples") == "--samples (of 'boolsift schedules')"
             assert option("time_limit") == "--time-limit"
     with as_stage("schedules"):
-        assert option("sample") == "sample (of boolsift.census)"
+        assert option("samples") == "samples (of boolsift.census)"
 
 
 def test_no_library_message_spells_a_flag_itself():

@@ -56,9 +56,9 @@ def test_random_networks(seed):
 
 def test_the_batches_of_a_long_chunk_add_up(monkeypatch):
     network = boolsift.load("nsclc9")
-    expected = [boolsift.census(network, sample=sample).to_dict() for sample in (None, 3000)]
+    expected = [boolsift.census(network, samples=sample).to_dict() for sample in (None, 3000)]
     monkeypatch.setattr(tree, "_BATCH_CELLS", 16 * 50)
-    assert [boolsift.census(network, sample=s).to_dict() for s in (None, 3000)] == expected
+    assert [boolsift.census(network, samples=s).to_dict() for s in (None, 3000)] == expected
     monkeypatch.setattr(tree, "_BATCH_CELLS", 16 * 3)
     for seed in range(8):
         check(naive.random_rules(random.Random(seed), 4))
@@ -77,7 +77,7 @@ def test_classes_that_the_kernel_gives_up(seed, monkeypatch):
 @pytest.mark.parametrize("size", [9, 11, 13, 16, 19])
 def test_classes_of_larger_networks_match_the_attractor_engines(size):
     network = Network(naive.random_rules(random.Random(size), size))
-    for row in boolsift.census(network, sample=12).by_class():
+    for row in boolsift.census(network, samples=12).by_class():
         expected = boolsift.attractors(network, update=row.schedule, engine="exhaustive")
         assert list(row.basins.items()) == [(a.states, a.basin) for a in expected]
 
@@ -168,14 +168,14 @@ def test_published_cell_cycles(shared, key, arcs, classes):
 @pytest.mark.parametrize("sample", [None, 3000])
 def test_results_do_not_depend_on_where_or_how_chunks_run(sample, tmp_path, monkeypatch):
     network, file = boolsift.load("nsclc9"), tmp_path / "census.db"
-    expected = boolsift.census(network, sample=sample, jobs=1).to_dict()
+    expected = boolsift.census(network, samples=sample, jobs=1).to_dict()
     monkeypatch.setattr(plan, "_CHUNKS", [(30, 1.0)])
-    assert boolsift.census(network, sample=sample, jobs=3).to_dict() == expected
+    assert boolsift.census(network, samples=sample, jobs=3).to_dict() == expected
     with ThreadPoolExecutor(2) as pool:
-        found = boolsift.census(network, sample=sample, executor=pool, checkpoint=file)
+        found = boolsift.census(network, samples=sample, executor=pool, checkpoint=file)
     assert pickle.loads(pickle.dumps(found)).to_dict() == expected
     monkeypatch.setattr(plan, "summarise", lambda *_: pytest.fail("a chunk was redone"))
-    resumed = boolsift.census(network, sample=sample, checkpoint=file, time_limit=500)
+    resumed = boolsift.census(network, samples=sample, checkpoint=file, time_limit=500)
     assert resumed.to_dict() == expected
 
 

@@ -54,7 +54,7 @@ def test_every_interval_of_a_sampled_census_covers(network, sample):
     exact = boolsift.census(network, jobs=1)
     truths, hits = {a.states: a for a in exact.attractors}, defaultdict(list)
     for seed in range(50):
-        found = boolsift.census(network, sample=sample, seed=seed, jobs=1)
+        found = boolsift.census(network, samples=sample, seed=seed, jobs=1)
         hits["free", 0].append(within(exact.cycle_free, found.cycle_free.interval))
         for n, share in found.cycle_count_shares.items():
             hits["count", n].append(within(exact.cycle_count_shares[n], share.interval))
@@ -101,9 +101,9 @@ def test_an_estimated_count_covers_and_never_exceeds_the_schedules(monkeypatch):
 
 def test_few_classes_give_a_wide_interval_and_many_a_narrow_one():
     network = boolsift.load("nsclc9")
-    low, high = boolsift.census(network, sample=200).attractors[9].basin_interval
+    low, high = boolsift.census(network, samples=200).attractors[9].basin_interval
     assert low < 81.17 < high and high - low > 256
-    low, high = boolsift.census(network, sample=20_000).attractors[0].basin_interval
+    low, high = boolsift.census(network, samples=20_000).attractors[0].basin_interval
     assert high - low < 4
 
 
@@ -111,7 +111,7 @@ def test_few_classes_give_a_wide_interval_and_many_a_narrow_one():
 def test_no_sentence_contradicts_the_exact_census(seed):
     network = Network(naive.random_rules(random.Random(seed), 5))
     exact = boolsift.census(network, jobs=1)
-    text = " ".join(report.findings(boolsift.census(network, sample=4, seed=seed, jobs=1)))
+    text = " ".join(report.findings(boolsift.census(network, samples=4, seed=seed, jobs=1)))
     assert "No schedule has" not in text and "Every schedule has a limit" not in text
     assert "About 100%" not in text and "the commonest is" not in text
     if points := re.search(r"Every schedule has (?:the same|just) (\d+)", text):
@@ -121,8 +121,8 @@ def test_no_sentence_contradicts_the_exact_census(seed):
 
 
 def test_the_commonest_cycle_is_named_only_if_it_stands_clear():
-    assert "does not show which" in str(boolsift.census(SKEWED, sample=8))
-    assert "the commonest is in about" in str(boolsift.census(boolsift.load("nsclc9"), sample=400))
+    assert "does not show which" in str(boolsift.census(SKEWED, samples=8))
+    assert "the commonest is in about" in str(boolsift.census(boolsift.load("nsclc9"), samples=400))
 
 
 def test_a_full_list_is_not_taken_for_all_the_fixed_points(monkeypatch):
@@ -137,7 +137,7 @@ def test_a_full_list_is_not_taken_for_all_the_fixed_points(monkeypatch):
 def test_only_a_whole_basin_is_100_percent():
     names = [f"x{i}" for i in range(61)]
     network = Network({"x0": " & ".join(names)} | dict.fromkeys(names[1:], "x0"))
-    found = boolsift.census(network, sample=2, jobs=1)
+    found = boolsift.census(network, samples=2, jobs=1)
     means = [row[-2].text for row in report.blocks(found)[-3].rows]
     assert len(means) == 2 and not any(text.startswith(("100%", "0%")) for text in means)
 
@@ -155,9 +155,9 @@ def test_the_keyword_prove_gives_a_proof():
 
 
 def test_integers_of_any_type_work():
-    found = boolsift.census(TOGGLE, sample=np.int64(5), seed=np.int32(1), jobs=np.int8(1))
+    found = boolsift.census(TOGGLE, samples=np.int64(5), seed=np.int32(1), jobs=np.int8(1))
     assert json.dumps(found.to_dict()) == json.dumps(
-        boolsift.census(TOGGLE, sample=5, seed=1).to_dict()
+        boolsift.census(TOGGLE, samples=5, seed=1).to_dict()
     )
     assert schedules.count_schedules(np.int64(30)) == schedules.count_schedules(30)
     quick = [schedules.count_cycle_free(SKEWED, effort=1, seed=s) for s in (np.int64(1), 1)]
@@ -168,10 +168,10 @@ def test_integers_of_any_type_work():
     "call",
     [
         lambda: boolsift.census("nsclc9"),
-        lambda: boolsift.census(TOGGLE, sample=2.5),
+        lambda: boolsift.census(TOGGLE, samples=2.5),
         lambda: boolsift.census(TOGGLE, time_limit="1"),
         lambda: boolsift.census(TOGGLE, checkpoint=3),
-        lambda: boolsift.census(TOGGLE, prove=True, sample=5),
+        lambda: boolsift.census(TOGGLE, prove=True, samples=5),
         lambda: boolsift.count_classes("nsclc9"),
         lambda: schedules.count_schedules("nsclc9"),
         lambda: schedules.schedule_classes("nsclc9"),

@@ -157,4 +157,4 @@ def test_the_printed_command_replays_the_witness(cli, tmp_path):
 
 
 def test_prove_takes_no_census_options(cli):
-    assert "cannot go with --sample" in cli("schedules", "nsclc9", "--prove", "--sample", "9").err
+    assert "cannot go with --samples" in cli("schedules", "nsclc9", "--prove", "--samples", "9").err

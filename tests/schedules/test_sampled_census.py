@@ -46,7 +46,7 @@ def test_intervals_cover_the_exact_figures_of_nsclc9():
     point, cycle = exact.attractors[0], exact.cycles[0]
     hits = Counter()
     for seed in range(100):
-        found = boolsift.census(network, sample=400, seed=seed)
+        found = boolsift.census(network, samples=400, seed=seed)
         estimates = {a.states: a for a in found.attractors}
         hits["free"] += within(exact.cycle_free.value, found.cycle_free.interval)
         hits["cycle"] += within(cycle.share, estimates[cycle.states].interval)
@@ -72,7 +72,7 @@ def test_estimates_match_the_exact_figures_of_nsclc14():
         ("10000110101100",): (classes, 758.65, 701.71),
         ("10000100000101", "10000111101100"): (228_424, 931.85, 766.36),
     }
-    found = boolsift.census(boolsift.load("nsclc14"), sample=60_000)
+    found = boolsift.census(boolsift.load("nsclc14"), samples=60_000)
     estimates = {a.states: a for a in found.attractors}
     assert found.cycle_free.value == pytest.approx(cycle_free / classes, abs=0.008)
     for states, (count, mean, sd) in exact.items():
@@ -82,13 +82,13 @@ def test_estimates_match_the_exact_figures_of_nsclc14():
 
 
 def test_rows_replay_the_sample():
-    found = boolsift.census(boolsift.load("nsclc9"), sample=500, seed=4)
+    found = boolsift.census(boolsift.load("nsclc9"), samples=500, seed=4)
     rows = list(found.by_class())
     free = sum(row.weight for row in rows if not row.cycles) / sum(row.weight for row in rows)
     assert (len(rows), free) == (500, found.cycle_free.value)
     again = boolsift.census(found.network, **found.provenance.parameters)
     assert again.to_dict() == found.to_dict()
-    assert boolsift.census(found.network, sample=500).cycle_free != found.cycle_free
+    assert boolsift.census(found.network, samples=500).cycle_free != found.cycle_free
 
 
 def test_nsclc31_is_sampled_with_exact_basins():
@@ -118,7 +118,7 @@ def test_a_deadline_falls_back_to_a_sample(monkeypatch):
 
 
 def test_a_sample_cut_short_says_so():
-    found = boolsift.census(boolsift.load("nsclc14"), sample=10**9, time_limit=0.01)
+    found = boolsift.census(boolsift.load("nsclc14"), samples=10**9, time_limit=0.01)
     assert 0 < found.samples < 10**9 and found.stopped_by == "time"
     assert "of 1,000,000,000 sampled classes" in found.notes[0]
 
@@ -132,7 +132,7 @@ def test_a_checkpoint_keeps_a_run_that_time_cut_short(tmp_path):
 def test_more_nodes_than_a_word_has_bits():
     """Each node of a chain ends up copying the switch at its head."""
     rules = {"p": "!q", "q": "!p", "x0": "p"} | {f"x{i}": f"x{i - 1}" for i in range(1, 70)}
-    found = boolsift.census(Network(rules), sample=10, jobs=1)
+    found = boolsift.census(Network(rules), samples=10, jobs=1)
     assert (found.classes, found.inexact_classes) == (3 * 2**70, 0)
     assert {a.states[0] for a in found.fixed_points} == {"01" + "0" * 70, "10" + "1" * 70}
     assert all(sum(row.basins.values()) == 2**72 for row in found.by_class())
@@ -157,7 +157,7 @@ def test_runs_that_never_settle_are_not_cycle_free(monkeypatch):
 
 def test_basins_past_the_range_of_floats():
     rules = {"p": "p"} | {f"x{i}": "p" for i in range(1100)}
-    found = boolsift.census(Network(rules), sample=3, jobs=1)
+    found = boolsift.census(Network(rules), samples=3, jobs=1)
     assert sum(a.basin_mean for a in found.attractors) == 2**1101
     assert json.dumps(found.to_dict(), allow_nan=False) and "%" in str(found)
 

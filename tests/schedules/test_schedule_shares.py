@@ -30,18 +30,18 @@ def test_exact_counts_agree_with_listing_every_schedule(seed):
 
 def test_drawn_schedules_are_uniform():
     network = load("nsclc9")
-    exact, drawn = census(network), census(network, sample=8000, jobs=1)
+    exact, drawn = census(network), census(network, samples=8000, jobs=1)
     assert drawn.schedules_by_cycle_count is None and drawn.class_size("sync") is None
     assert drawn.schedule_samples > 5000
     for cycles, share in drawn.cycle_count_schedule_shares.items():
         low, high = share.interval
         assert abs(share - exact.cycle_count_schedule_shares[cycles]) < high - low < 0.02
-    again = census(network, sample=8000, jobs=2)
+    again = census(network, samples=8000, jobs=2)
     assert again.cycle_free_schedule_share == drawn.cycle_free_schedule_share
 
 
 def test_a_census_that_runs_out_of_time_still_draws_schedules():
-    found = census(load("nsclc14"), sample=10**6, time_limit=0.01, jobs=1)
+    found = census(load("nsclc14"), samples=10**6, time_limit=0.01, jobs=1)
     assert found.schedule_samples and found.cycle_free_schedule_share.interval
 
 

@@ -52,12 +52,12 @@ def test_csv_has_every_class(cli, tmp_path):
 
 
 def test_sample(cli):
-    data = cli("schedules", "nsclc9", "--sample", 500, "--seed", 3, "--json").json
+    data = cli("schedules", "nsclc9", "--samples", 500, "--seed", 3, "--json").json
     assert (data["exact"], data["samples"], data["classes"]) == (False, 500, 10_632)
     assert (
         data["cycle_free_interval"][0] < data["cycle_free_share"] < data["cycle_free_interval"][1]
     )
-    assert "seed 3" in cli("schedules", "nsclc9", "--sample", 500, "--seed", 3, "--list").out
+    assert "seed 3" in cli("schedules", "nsclc9", "--samples", 500, "--seed", 3, "--list").out
 
 
 def test_no_free_node(cli, bnet):
@@ -68,7 +68,7 @@ def test_no_free_node(cli, bnet):
 
 
 @pytest.mark.parametrize(
-    "flags", [("--count", "--list"), ("--count", "--sample", 5), ("--sample", 0)]
+    "flags", [("--count", "--list"), ("--count", "--samples", 5), ("--samples", 0)]
 )
 def test_bad_options(cli, flags):
     outcome = cli("schedules", "example3", *flags)

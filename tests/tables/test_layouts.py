@@ -137,7 +137,7 @@ def test_every_command_reads_the_same_layouts(cli, bnet, table):
     found = cli("fit", bnet(RULES), "--observed", wide, "--json", "--jobs", 1).json
     assert "PI3K" in [repair["rule"] for repair in found["rules"]]
     timed = table("fix,time,expect|EGF=1,3,always Growth")
-    for command, flag in ("fit", "--observed"), ("reduce", "--conditions"):
+    for command, flag in ("fit", "--observed"), ("reduce", "--observed"):
         assert "cannot use a time" in cli(command, bnet(RULES), flag, timed).err
 
 

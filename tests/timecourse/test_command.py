@@ -42,7 +42,7 @@ def test_a_short_treatment_changes_the_fate(cli, bnet):
 
 def test_a_sentence_says_no_more_than_the_intervals():
     rules, options = {"a": "0", "b": "a"}, {"update": "async", "until": 6, "treat": "a=1@0..0.1"}
-    few, many = (sentences(rules, runs=runs, **options) for runs in (20, 50_000))
+    few, many = (sentences(rules, samples=runs, **options) for runs in (20, 50_000))
     assert few.endswith("no phenotype is shown to differ from the untreated runs.")
     assert "b is higher" in many and "Earlier, at time" in many
     exact = sentences(rules, until=6, treat="a=1@0..1")
@@ -60,7 +60,18 @@ def test_levels_go_by_name():
 
 
 def test_the_table_has_a_row_for_each_time(cli, bnet, tmp_path):
-    options = ["--update", "async", "--until", 1, "--step", 0.4, "--runs", 50, "--treat", "relay=0"]
+    options = [
+        "--update",
+        "async",
+        "--until",
+        1,
+        "--step",
+        0.4,
+        "--samples",
+        50,
+        "--treat",
+        "relay=0",
+    ]
     options += [
         "--phenotype",
         "relay=!relay",
@@ -89,7 +100,7 @@ def test_the_model_files_own_times_and_runs_are_defaults():
     assert (
         "own end time (2.5), time step (0.5) and number of runs (70)" in course.conditions.notes[1]
     )
-    course = boolsift.timecourse(network, until=1, runs=9)
+    course = boolsift.timecourse(network, until=1, samples=9)
     assert (course.times, course.runs) == ((0, 0.5, 1), 9)
     assert course.conditions.notes[1] == "This uses the model file's own time step (0.5)."
     assert boolsift.timecourse(network, update="sync").times == (0, 1, 2, 3)
@@ -107,7 +118,7 @@ def test_the_model_files_own_times_and_runs_are_defaults():
     ],
 )
 def test_spellings_of_a_treatment(treat, holds):
-    course = boolsift.timecourse(Network({"a": "b"}), update="async", runs=1, treat=treat)
+    course = boolsift.timecourse(Network({"a": "b"}), update="async", samples=1, treat=treat)
     assert list(map(str, course.treatments)) == holds
 
 
@@ -148,7 +159,9 @@ def test_the_figure_has_both_curves():
 
 
 def test_montagud_as_published(cli, shared):
-    data = cli("timecourse", shared / "studies/montagud2022.bnd", "--runs", 20_000, "--json").json
+    data = cli(
+        "timecourse", shared / "studies/montagud2022.bnd", "--samples", 20_000, "--json"
+    ).json
     assert (data["times"][-1], len(data["times"])) == (50, 501)
     last = {name: curve[-1] for name, curve in data["phenotypes"].items()}
     published = {"Apoptosis": 0.36, "Proliferation": 0.21, "Metastasis": 0.19}
@@ -169,7 +182,7 @@ def test_curves_agree_with_maboss(shared, tmp_path, name, build, runs, until):
         + "use_mtrandgen=1;\n"  # The default generator is biased.
     )
     means, _, names = maboss.MaBoSSSim(str(model), str(config)).run().get_nodes_probtraj()[:3]
-    course = boolsift.timecourse(boolsift.load(model), until=until, step=0.05, runs=10 * runs)
+    course = boolsift.timecourse(boolsift.load(model), until=until, step=0.05, samples=10 * runs)
     assert set(names) == set(course.phenotypes)
     for node, theirs in zip(names, means.T, strict=True):
         curve = np.array(course.phenotypes[node])

@@ -119,7 +119,7 @@ def test_a_signal_takes_a_gamma_time_down_a_long_chain(size):
 @pytest.mark.parametrize("update", ["sync", "async"])
 @pytest.mark.parametrize("rules", naive.AWKWARD.values(), ids=naive.AWKWARD)
 def test_awkward_networks(rules, update):
-    course = timecourse(Network(rules), update=update, until=3, step=1, runs=1000)
+    course = timecourse(Network(rules), update=update, until=3, step=1, samples=1000)
     population = naive_time.Population(rules, dict.fromkeys(rules, 0.5))
     for curve, truth in pairs(course, population, {}, (), update == "sync" and [list(rules)]):
         assert plausible(curve, truth, 1000)
@@ -156,7 +156,7 @@ def test_the_median_is_of_runs_that_start_without_the_phenotype_and_reach_it():
 def test_the_cores_do_not_matter_and_the_seed_does():
     network = Network(naive.random_rules(random.Random(1), 9))
     one, three, other = (
-        timecourse(network, update="async", until=3, runs=5000, jobs=jobs, seed=seed).activity
+        timecourse(network, update="async", until=3, samples=5000, jobs=jobs, seed=seed).activity
         for jobs, seed in ((1, 0), (3, 0), (1, 1))
     )
     assert one == three != other
@@ -166,7 +166,7 @@ def test_memory_does_not_grow_with_the_runs():
     peaks = []
     for runs in (1, 30_000, 400_000):
         tracemalloc.start()
-        timecourse(Network({"a": "b"}), update="async", until=1, runs=runs, jobs=1)
+        timecourse(Network({"a": "b"}), update="async", until=1, samples=runs, jobs=1)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.5 * peaks[1]
@@ -174,7 +174,7 @@ def test_memory_does_not_grow_with_the_runs():
 
 def test_the_time_limit_gives_the_result_of_fewer_runs():
     network, options = Network({"p": "!p"}), {"update": "async", "until": 200}
-    course = timecourse(network, runs=10**12, time_limit=0.1, **options)
+    course = timecourse(network, samples=10**12, time_limit=0.1, **options)
     assert (course.stopped_by, course.complete) == ("time", False)
     assert f"after {course.runs:,} of" in course.notes[0]
     assert timecourse(network, **course.provenance.parameters).activity == course.activity
@@ -196,5 +196,5 @@ def test_ctrl_c_gives_the_runs_so_far(monkeypatch):
 
     monkeypatch.setattr(follow, "wait", interrupt)
     with pytest.raises(Interrupted) as stop:
-        timecourse(Network({"p": "!p"}), update="async", runs=10**12)
+        timecourse(Network({"p": "!p"}), update="async", samples=10**12)
     assert stop.value.best.runs and "Ctrl-C stopped" in str(stop.value.best)

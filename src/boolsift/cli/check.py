@@ -6,6 +6,7 @@ from typer import Argument, Exit
 
 import boolsift
 from boolsift.cli import options as o
+from boolsift.errors import InputError
 
 
 def check(
@@ -16,8 +17,9 @@ def check(
     table: Path | None = Argument(
         None,
         metavar="[TABLE]",
-        help="Conditions, with the columns name, fix, from, time and expect.",
+        help="Experiments, with the columns name, fix, from, time and expect.",
     ),
+    observed: Path | None = o.option("TABLE", "Another way to give TABLE, as in other commands."),
     stored: bool = o.switch("--stored", "Run the mutants and input conditions in a GINsim file."),
     at: float | None = o.AT,
     samples: int | None = o.SAMPLES,
@@ -29,11 +31,13 @@ def check(
 
     Example: boolsift check model.bnet observed.csv --update async
     """
+    if table and observed:
+        raise InputError("give the table once: either after MODEL, or with --observed")
     network = model.open()
     with run.connect() as running:
         result = boolsift.check(
             network,
-            table,
+            table or observed,
             stored=stored,
             at=at,
             samples=samples,

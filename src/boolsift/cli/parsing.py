@@ -10,6 +10,7 @@ from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from boolsift.cli.options import HEADINGS
 from boolsift.errors import InputError
+from boolsift.options import named_twice
 
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -44,8 +45,12 @@ class Command(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Refuse two values for an option that takes one, of which typer would keep the last."""
-        rest = super().parse_args(ctx, list(args))
         options = [each for each in self.params if isinstance(each, TyperOption)]
+        typed = {word.partition("=")[0] for word in args}
+        for option in options:
+            if (former := _former_flag(option)) and typed >= set(option.opts):
+                raise named_twice(former, option.opts[0])
+        rest = super().parse_args(ctx, list(args))
         single = [option for option in options if not (option.multiple or option.is_flag)]
         parser = self.make_parser(ctx)
         for option in single:
@@ -66,7 +71,10 @@ class Command(TyperCommand):
         for parameter in self.params:
             default = "Options" if isinstance(parameter, TyperOption) else "Arguments"
             heading = getattr(parameter, "rich_help_panel", None) or default
-            sections.setdefault(heading, []).append(parameter.get_help_record(ctx))
+            names, text = parameter.get_help_record(ctx) or ("", "")
+            if former := _former_flag(parameter):
+                names = names.replace(f", {former}", "")
+            sections.setdefault(heading, []).append((names, text))
         own = [heading for heading in sections if sections[heading] and heading not in HEADINGS]
         shared = [heading for heading in HEADINGS if heading in sections]
         sections["Help"] = [("-h, --help", "Show this message and exit.")]
@@ -84,6 +92,12 @@ class Program(TyperGroup):
             heading = getattr(command, "rich_help_panel", "")
             sections.setdefault(heading, []).append((name, summary))
         _write_sections(formatter, sections)
+
+
+def _former_flag(parameter: Any) -> str | None:
+    """In ``flags="--samples --runs"``, the second is a released name, which the help leaves out."""
+    long = [flag for flag in parameter.opts if flag.startswith("--")]
+    return long[1] if len(long) > 1 else None
 
 
 def _write_sections(formatter: Any, sections: dict[str, list[tuple[str, str]]]) -> None:

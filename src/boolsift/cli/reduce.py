@@ -17,8 +17,11 @@ def reduce(
     conditions: o.ConditionOptions,
     output: o.Output,
     run: o.LongRun,
-    table: Path | None = o.option(
-        "TABLE", "Also verify every step under each row of this table.", _KEPT, flags="--conditions"
+    observed: Path | None = o.option(
+        "TABLE",
+        "Also verify the core under each of these experiments.",
+        _KEPT,
+        flags="--observed --conditions",
     ),
     preserve: str = o.option(
         "attractors|fixed-points",
@@ -60,7 +63,7 @@ def reduce(
     with run.connect() as running:
         result = boolsift.reduce(
             model.open(),
-            conditions=table,
+            observed=observed,
             preserve=preserve,
             erase=o.split_list(erase),
             keep=o.split_list(keep),

@@ -19,7 +19,9 @@ def schedules(
     run: o.LongRun,
     count: bool = o.switch("--count", "Only count the classes; do not solve them."),
     as_list: bool = o.switch("--list", "Also print each class: a schedule, and its attractors."),
-    sample: int | None = o.option("N", "Estimate from N random classes."),
+    samples: int | None = o.option(
+        "N", "Estimate from N random classes.", flags="--samples --sample"
+    ),
     prove: bool = o.switch(
         "--prove", "Prove that no schedule has a limit cycle, or give one that has."
     ),
@@ -32,11 +34,11 @@ def schedules(
 
     Example: boolsift schedules nsclc9
     """
-    if count and (as_list or output.plot or sample is not None):
-        flag = "--list" if as_list else "--plot" if output.plot else "--sample"
+    if count and (as_list or output.plot or samples is not None):
+        flag = "--list" if as_list else "--plot" if output.plot else "--samples"
         raise InputError(f"--count solves no class, so it cannot go with {flag}; drop one of them")
     if prove:
-        others = {"--count": count, "--list": as_list, "--sample": sample is not None}
+        others = {"--count": count, "--list": as_list, "--samples": samples is not None}
         others |= {"--scheduler": bool(run.scheduler), "--checkpoint": bool(run.checkpoint)}
         if clash := [flag for flag, given in others.items() if given]:
             raise InputError(
@@ -54,7 +56,7 @@ def schedules(
         if count:
             found = boolsift.count_classes(network, **running)
         else:
-            found = boolsift.census(network, sample=sample, **running)
+            found = boolsift.census(network, samples=samples, **running)
     output.emit(found)
 
 

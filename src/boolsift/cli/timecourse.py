@@ -15,7 +15,12 @@ def timecourse(
     run: o.Run,
     until: float | None = o.option("T", "The last time; by default the model file's own, or 30."),
     step: float | None = o.option("DT", "The gap between times; by default the model file's own."),
-    runs: int | None = o.option("N", "Random runs; by default the model file's own, or 65,536."),
+    samples: int | None = o.option(
+        "N",
+        "Random runs; by default the model file's own, or 65,536.",
+        o.EFFORT,
+        flags="--samples --runs",
+    ),
     treat: o.Repeated = o.option(
         "A=0@5..10", "Hold a node for a period, then let it go; A=0@5.. has no end. Repeat it."
     ),
@@ -30,7 +35,7 @@ def timecourse(
         model.open(),
         until=until,
         step=step,
-        runs=runs,
+        samples=samples,
         treat=treat,
         **conditions.keywords(),
         **run.keywords(),

@@ -16,7 +16,7 @@ from boolsift.model.start import parse_start
 
 ROUGH: Mapping[str, Mapping[str, Any]] = {
     "attractors": {"precision": 0.01},
-    "timecourse": {"runs": 4096},
+    "timecourse": {"samples": 4096},
 }
 """The keywords with which an analysis gives its first, quick answer."""
 _REMEMBERED = 40

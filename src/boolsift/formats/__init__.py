@@ -149,17 +149,17 @@ def save(network: Network, path: str | os.PathLike[str], *, comment: str = "") -
 
 def convert(
     model: Network | str | os.PathLike[str],
-    out: str | os.PathLike[str],
+    path: str | os.PathLike[str],
     *,
     config: Configs = None,
 ) -> Network:
-    """Write a network, a model file or a bundled model to `out`, as `save` does.
+    """Write a network, a model file or a bundled model to `path`, as `save` does.
 
     Parameters
     ----------
     model
         A network, a model file, or the name of a bundled model.
-    out
+    path
         The file to write. Its extension picks the format.
     config
         As in `load`.
@@ -176,11 +176,11 @@ def convert(
     ...     convert("nsclc9", f"{folder}/core.aeon") == load(f"{folder}/core.aeon")
     True
     """
-    check_writable(out)
+    check_writable(path)
     if isinstance(model, Network) and _config_paths(config):
         raise InputError(f"{option('config')} goes with a model file; give it to load")
     network = model if isinstance(model, Network) else load(model, config=config)
-    save(network, out)
+    save(network, path)
     return network
 
 

@@ -72,7 +72,7 @@ class Expectation:
 
 @dataclass(frozen=True)
 class Experiment:
-    """One row of a table of conditions.
+    """One row of a table of experiments.
 
     `start` is as for ``--from``; if empty, that applies. `time` is when the row is read; None is
     the long run.

@@ -48,7 +48,7 @@ _BASE = -1
 
 def check(
     network: Network,
-    table: TableArgument | None = None,
+    observed: TableArgument | None = None,
     *,
     stored: bool = False,
     at: float | None = None,
@@ -65,7 +65,7 @@ def check(
     executor: Executor | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Check:
-    """Run the model under each row of a table of conditions, and judge the expectations.
+    """Run the model under each row of a table of experiments, and judge the expectations.
 
     ``always`` and ``never`` pass only with proof. A verdict about sampled shares rests on their
     95% intervals, and is ``"open"`` where those cannot decide.
@@ -74,9 +74,9 @@ def check(
     ----------
     network
         The model, from `load` or `Network`.
-    table
-        A CSV, TSV or XLSX file, a data frame, or a list of dicts. The columns are ``name``,
-        ``fix``, ``from``, ``time`` and ``expect``, each optional.
+    observed
+        The table: a CSV, TSV or XLSX file, a data frame, or a list of dicts. The columns are
+        ``name``, ``fix``, ``from``, ``time`` and ``expect``, each optional.
     stored
         Run the mutants and input conditions that the model's file holds, before the table's rows.
     at
@@ -124,12 +124,12 @@ def check(
         budget=budget,
         jobs=jobs,
     )
-    if table is None and not stored:
+    if observed is None and not stored:
         raise InputError(
-            f"give a table of conditions, or use {option('stored')} for those in the model's file"
+            f"give a table of experiments, or use {option('stored')} for those in the model's file"
         )
     experiments = stored_experiments(network) if stored else ()
-    experiments += () if table is None else read_experiments(network, table, times=True)
+    experiments += () if observed is None else read_experiments(network, observed, times=True)
     at = check_time(at, base)
     experiments = tuple(_timed(experiment, at, base) for experiment in experiments)
     provenance = Provenance.of(

@@ -1,4 +1,4 @@
-"""Read experiments: from a table of conditions, or those stored in the model file."""
+"""Read experiments: from a table of experiments, or those stored in the model file."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def stored_experiments(network: Network) -> tuple[Experiment, ...]:
     if not network.annotations.holds:
         raise InputError(
             f"{network.name} has no stored mutants or input conditions, which only GINsim files "
-            "hold; give a table of conditions"
+            "hold; give a table of experiments"
         )
     return tuple(Experiment(name, fix) for name, fix in network.annotations.holds.items())
 

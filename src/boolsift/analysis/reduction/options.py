@@ -40,7 +40,7 @@ class Options(NamedTuple):
         max_drift: float,
         allow_lost_cycles: bool,
         seed: int,
-        conditions: TableArgument | None = None,
+        observed: TableArgument | None = None,
     ) -> Options:
         seed = whole_number("the seed", seed)
         erased = _nodes(network, name_list("the nodes to erase", erase))
@@ -51,7 +51,7 @@ class Options(NamedTuple):
             raise InputError(f"'{both[0]}' is both erased and kept; choose one")
         if not network.nodes:
             raise InputError(f"{network.name} has no node to reduce")
-        experiments = () if conditions is None else read_experiments(network, conditions)
+        experiments = () if observed is None else read_experiments(network, observed)
         for row in experiments:
             if again := network.rewired & network.targets_of(network.split_holds(row.fix)[1]):
                 raise InputError(

@@ -54,7 +54,7 @@ def reduce(
     rates: RatesArgument = None,
     among: str | None = None,
     after: AfterArgument = None,
-    conditions: TableArgument | None = None,
+    observed: TableArgument | None = None,
     preserve: str = "attractors",
     erase: Iterable[str] = (),
     keep: Iterable[str] = (),
@@ -83,9 +83,9 @@ def reduce(
         The model, from `load` or `Network`.
     update, start, constants, rates, among, after
         As in `attractors`. The core takes the part of each that concerns its nodes.
-    conditions
-        A table as in `check`. Every step is also verified under each row, and the nodes that the
-        rows hold stay.
+    observed
+        A table of experiments, as in `check`. Every step is also verified under each row, and the
+        nodes that the rows hold stay.
     preserve
         With ``"fixed-points"``, keep just those and their phenotypes, but under any hold of the
         kept nodes. That solves nothing, so it suits any model, and gives a `FixedPointCore`.
@@ -137,7 +137,7 @@ def reduce(
         budget=budget,
         jobs=jobs,
     )
-    options = Options.checked(network, erase, keep, max_drift, allow_lost_cycles, seed, conditions)
+    options = Options.checked(network, erase, keep, max_drift, allow_lost_cycles, seed, observed)
     if preserve not in PRESERVED:
         raise unknown(f"value of {option('preserve')}", str(preserve), PRESERVED)
     if preserve == "fixed-points":

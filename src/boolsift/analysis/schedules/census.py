@@ -44,7 +44,7 @@ _EXACT_SHARE = 0.85
 def census(
     network: Network,
     *,
-    sample: int | None = ...,
+    samples: int | None = ...,
     seed: int = ...,
     jobs: int | None = ...,
     time_limit: float | None = ...,
@@ -57,7 +57,7 @@ def census(network: Network, *, time_limit: float | None = ..., prove: Literal[T
 def census(
     network: Network,
     *,
-    sample: int | None = None,
+    samples: int | None = None,
     seed: int = 0,
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -80,7 +80,7 @@ def census(
     ----------
     network
         The model, from `load` or `Network`.
-    sample, seed
+    samples, seed
         Draw this many classes instead of solving all, and the seed of the draws.
     jobs
         Cores to use; by default, all.
@@ -110,19 +110,21 @@ def census(
     """
     check_network(network)
     if prove:
-        if sample is not None or executor is not None or checkpoint is not None:
-            raise InputError("a proof takes no census, so it has no sample, executor or checkpoint")
+        if samples is not None or executor is not None or checkpoint is not None:
+            raise InputError(
+                "a proof takes no census, so it has no samples, executor or checkpoint"
+            )
         from boolsift.analysis.schedules import prove as proving
 
         return proving.prove(network, time_limit=time_limit)
     seconds = allowed_seconds(time_limit, executor, checkpoint)
     budget = Budget(seconds)
     seed = whole_number("the seed", seed)
-    sample = None if sample is None else whole_number("the sample", sample, 1)
+    samples = None if samples is None else whole_number("the number of samples", samples, 1)
     notes = [too_many_inputs(network)] if len(network.inputs) > MAX_FREE_INPUTS else []
     for note in notes:
         warn(note)
-    identity = {"command": "schedules", "model": network.digest, "sample": sample, "seed": seed}
+    identity = {"command": "schedules", "model": network.digest, "sample": samples, "seed": seed}
     with Runner(identity, jobs, executor, checkpoint) as runner, Runner(identity, jobs) as here:
         from boolsift.engines.census.plan import CensusPlan
 
@@ -130,7 +132,7 @@ def census(
         local = runner if executor is None else here
         compile_ahead("census.basin_kernels", "census.tree_kernels", jobs=count_jobs(jobs))
         plan = CensusPlan.of(Wiring.of(network), seed)
-        if sample is None:
+        if samples is None:
             if executor is not None or checkpoint is not None or plan.fits(_EXACT_SHARE * seconds):
                 with contextlib.suppress(OverBudget):
                     tally = _solve_all(plan, runner, budget.part(_EXACT_SHARE))
@@ -144,12 +146,12 @@ def census(
             else:
                 notes.append(_too_many(plan))
         known, hard = count_exactly(network, runner, budget.part(0.25), _COUNT_SECONDS)
-        wanted = sample or _default_sample(plan)
+        wanted = samples or _default_sample(plan)
         shares = draw_schedules(plan, wanted, local, budget.part(0.15), most=wanted)
         tally = _solve_sample(plan, runner, budget.part(0.95), wanted)
     if tally.classes < wanted:
         notes.append(f"Time ran out after {tally.classes:,} of {wanted:,} sampled classes.")
-    stopped_by = None if tally.classes == sample else "time"
+    stopped_by = None if tally.classes == samples else "time"
     classes = None if hard else known
     return _describe(
         network, plan, tally, shares, classes, notes, sampled=True, stopped_by=stopped_by
@@ -276,7 +278,7 @@ def _caveats(
         if whole.effective < FEW:
             yield (
                 "The effective sample size is small, so even the intervals are unsure. Raise "
-                f"{option('sample')} and {option('time_limit')}, or reduce the model first."
+                f"{option('samples')} and {option('time_limit')}, or reduce the model first."
             )
     if tally.inexact:
         yield (

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from boolsift.analysis.shared.provenance import Provenance
 from boolsift.display import Displayable
 from boolsift.model.network import Network
+from boolsift.options import with_current_names
 
 Row = TypeVar("Row")
 
@@ -50,8 +51,8 @@ class Result(Displayable):
 
     @property
     def arguments(self) -> Mapping[str, Any]:
-        """The other arguments that repeat the result."""
-        return self.provenance.parameters
+        """The other arguments that repeat the result. The provenance keeps their released names."""
+        return with_current_names(self.function, self.provenance.parameters)
 
     @property
     def methods(self) -> tuple[str, ...]:

@@ -48,7 +48,7 @@ def timecourse(
     after: AfterArgument = None,
     until: float | None = None,
     step: float | None = None,
-    runs: int | None = None,
+    samples: int | None = None,
     treat: str | Iterable[str] | None = None,
     seed: int = 0,
     jobs: int | None = None,
@@ -69,7 +69,7 @@ def timecourse(
     until, step
         The last time, and the gap between the times listed. By default they are the model file's
         own; failing that, 30 or twice the last time that a treatment names, and a round step.
-    runs, seed
+    samples, seed
         The number of random runs, should any be needed, and their seed. By default it is the model
         file's own, or 65,536.
     treat
@@ -109,7 +109,12 @@ def timecourse(
     )
     holds = read_treatments(network, treat)
     timing = choose_timing(
-        network, holds, continuous=conditions.update.asynchronous, until=until, step=step, runs=runs
+        network,
+        holds,
+        continuous=conditions.update.asynchronous,
+        until=until,
+        step=step,
+        runs=samples,
     )
     running, conditions, plan = _plan(network, conditions, rates, holds, timing)
     found = follow(plan, budget, runs=timing.runs, seed=seed, jobs=cores)

@@ -209,7 +209,7 @@ def _row_data(row: CheckedCondition) -> dict[str, Any]:
 
 
 def rows(result: Check) -> Iterator[list[Any]]:
-    """The first four columns are a table of conditions again, with the last if that is the time."""
+    """The first four columns, and the last if it is the time, are a table of experiments again."""
     names, timed = result.network.phenotypes, any(row.time is not None for row in result)
     yield [
         *("name", "fix", "from", "expect", "verdict", "reason", "attractors", "complete", "exact"),
