@@ -22,13 +22,18 @@ def arguments(command):
     return ["example3" for _ in parameters(command, "argument")] + needed
 
 
+def flag(option):
+    """The name that the help gives. A short one may come before it, and an older one after."""
+    return next(name for name in option.opts if name.startswith("--"))
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_no_option_keeps_only_its_last_value(cli, command):
     for option in parameters(command, "option"):
         if option.is_flag:
             continue
         others = [word for word in arguments(command) if not word.startswith(option.opts[0])]
-        words = [*others, option.opts[0], "1", f"{option.opts[-1]}=2"]
+        words = [*others, option.opts[0], "1", f"{flag(option)}=2"]
         if option.multiple:
             values = PARSED[command].make_context(command, words).params[option.name]
             assert list(map(str, values)) == ["1", "2"], option.opts
@@ -62,7 +67,7 @@ def test_a_word_too_many_is_refused(cli, command):
 def test_help_lists_every_option_once(cli, command):
     sections = cli(command, "--help").out.split(":\n", 1)[1]
     listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", sections, re.M)
-    flags = [option.opts[-1] for option in parameters(command, "option")]
+    flags = [flag(option) for option in parameters(command, "option")]
     assert sorted(listed) == sorted({*flags, "--help"})
 
 

@@ -92,7 +92,7 @@ def test_the_exit_status_is_the_verdict_and_failures_come_first(cli, bnet, tmp_p
     run = cli("check", bnet(RULES), table, "--csv", out)
     assert run.status == 1 and run.out.index("\nbad ") < run.out.index("\ngood ")
     text = " ".join(run.out.split())
-    assert "bad fails: only 25.00% of runs" in text and "cycle of 2" in text
+    assert "stays true in only 25.00% of runs" in text and "cycle of 2" in text
     assert summary(out) == summary(table)
 
 

@@ -205,7 +205,7 @@ def test_rules_are_edited_in_place_and_experiments_follow(page):
     page.wait_for_function("document.activeElement.selectionStart === 7")
     rule.fill("Drug | Growth")
     rule.press("Enter")
-    expect(page.locator("tr.fail")).to_contain_text("no run ends")
+    expect(page.locator("tr.fail")).to_contain_text("in no run")
     expect(page.locator('[data-arc="Growth->Kinase"]')).to_be_attached()
     button(page, "Undo").click()
     expect(page.locator("tr.pass")).to_be_visible()

@@ -37,7 +37,7 @@ def test_the_full_model_takes_its_own_fix(cli):
         ("p, 1", "nothing to repair", "Nothing to repair", True),
         ("p, !q; q, p", "no fixed point", "No fixed point to fit to", False),
         ("p, q; q, p", "nothing works", "Nothing works", False),
-        (LOOP, "repaired", "By changing one rule", True),
+        (LOOP, "repaired", "model has 4 repairs. Each changes one rule", True),
     ],
 )
 def test_each_outcome_is_said_plainly(cli, bnet, tmp_path, model, status, says, writes):

@@ -37,7 +37,7 @@ def test_unranked_repairs_follow_and_are_marked():
     )
     assert max(r.changes for r in result.rules[:3]) <= min(r.changes for r in result.rules[3:])
     assert "Only the 3 repairs" in result.notes[0]
-    assert "best of the 3 ranked" in str(result)
+    assert "best repair of the 3 ranked" in str(result)
 
 
 def test_sampled_figures_are_marked_and_near_the_exact_ones(monkeypatch):

@@ -150,7 +150,7 @@ def test_holds_that_time_cut_off_are_not_vouched_for(monkeypatch):
     result = reduce(source)
     assert (len(result.interventions), len(result.untested)) == (2, 2)
     assert (result.predicts_mutants, result.stopped_by) == (None, "time")
-    assert "2 of the 4 single holds" in report.findings(result)[-1]
+    assert "before it had tried 2 of 4 mutants" in report.findings(result)[-1]
 
 
 def test_sampled_gaps_cover_the_true_ones(monkeypatch):

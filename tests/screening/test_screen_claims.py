@@ -43,7 +43,9 @@ def test_rounding_error_is_no_effect(screen):
     rules = {"a": "!c & !a | c & a", "b": "d", "c": "d", "d": "d | a", "u": "u"}
     network = Network(rules, phenotypes={"P": "a"})
     found = screen(network, update="async", promote="P", exclude=["a"], size=2, only="knock-outs")
-    assert report.findings(found)[1] == "None does better than no treatment."
+    pairs, _, best = report.findings(found)
+    assert pairs == "Of 3 pairs, none does better than both of its parts alone."
+    assert best == "None does better than no treatment."
     assert not found.robustness and not found.verdicts.gaining
     assert [row.changes for row in found if row.label == "u=0"] == [{"P": 0}]
     found = screen(network, update="async", targets=["u"])
@@ -162,10 +164,33 @@ def test_a_hit_carries_its_cautions(screen, unchecked):
     damaged = boolsift.load("nsclc31").fix(DNA_Damage=1)
     found = screen(damaged, avoid="Drug_Resistance", targets=["ATM", "miR_145"])
     sentence = report.findings(found)[1]
-    assert "First is ATM=0" in sentence and "Caution: Proliferation soars to 100%" in sentence
-    assert sentence.endswith("without such a caution is miR_145=1.")
+    assert sentence.startswith("First is ATM=0 (tied with miR_145=1)")
+    assert "Caution: it also raises Proliferation to 100%" in sentence
+    assert (
+        "without that drawback is miR_145=1: it takes Drug_Resistance from 99.96% to 0%" in sentence
+    )
     found = screen(damaged, promote="Apoptosis", targets=["Caspase3"])
-    assert "Caution: Apoptosis reads it directly" in report.findings(found)[1]
+    assert "Caution: it acts directly on Apoptosis" in report.findings(found)[1]
+
+
+def test_a_weak_hit_is_not_offered_in_place_of_the_best(screen, unchecked):
+    found = screen(Network({"Out": "near", "near": "a & b | c & d"}), promote="Out")
+    assert found[0].label == "near=1" and found[1].better
+    assert report.findings(found)[1].endswith("Caution: it acts directly on Out.")
+
+
+def test_findings_name_ties_and_say_what_is_averaged(screen, unchecked):
+    network = Network({"Out": "c", "c": "b", "b": "a & drug"})
+    opening, lever = report.findings(screen(network))
+    assert "2 inputs are on or off by chance: a, drug" in opening
+    assert all(f"{node}=0" in lever for node in ("a", "b", "c", "drug"))
+    assert "chance" not in report.findings(screen(network.fix(a=1), start="drug=1"))[0]
+
+
+def test_an_attractor_is_defined_before_its_label_is_used(screen, unchecked):
+    opening, lever, *_ = report.findings(screen(Network({"p": "p | q", "q": "p"})))
+    assert "A1, A2, ... are the attractors of the untreated model" in opening
+    assert lever.startswith("A1 (fixed point, with p, q on; 75.00% untreated)")
 
 
 def test_a_precision_is_reached(screen, unchecked, monkeypatch):

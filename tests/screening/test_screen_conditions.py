@@ -268,7 +268,9 @@ def test_pairs_are_ranked_by_gain_and_drawn(screen, unchecked):
     gains = [row.gain for row in found]
     assert gains == [*sorted(gains[:12], reverse=True), *[None] * 6]
     assert found.verdicts.gaining == (1, 2, 3) and found[0].label == "a=0, b=0"
-    assert "Of 12 pairs, 3 gain over their better part" in report.findings(found)[2]
+    assert report.findings(found)[0].startswith("Of 12 pairs, 3 do better than both of their parts")
+    tables = [block for block in report.blocks(found) if hasattr(block, "rows")]
+    assert [row[1] for row in tables[0].rows] == [row.label for row in found][:3]
     texts = [text.get_text() for text in found.plot().axes[-1].texts]
     assert len(texts) == 36 and texts[2] == texts[12] == "+50"
 

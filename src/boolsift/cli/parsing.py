@@ -65,6 +65,9 @@ class Command(TyperCommand):
                 )
         return rest
 
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [piece.strip("{}") for piece in super().collect_usage_pieces(ctx)]
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         """List the command's own options first, and then the shared ones under their headings."""
         sections: dict[str, list[Any]] = {"Arguments": [], "Options": []}
@@ -72,6 +75,7 @@ class Command(TyperCommand):
             default = "Options" if isinstance(parameter, TyperOption) else "Arguments"
             heading = getattr(parameter, "rich_help_panel", None) or default
             names, text = parameter.get_help_record(ctx) or ("", "")
+            names = names.partition(" <")[0]  # An argument's Python type, such as <str>.
             if former := _former_flag(parameter):
                 names = names.replace(f", {former}", "")
             sections.setdefault(heading, []).append((names, text))

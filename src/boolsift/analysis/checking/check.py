@@ -1,4 +1,4 @@
-"""Run every condition of a table, and judge what each expects."""
+"""Run every experiment of a table, and judge what each expects."""
 
 from __future__ import annotations
 
@@ -238,13 +238,13 @@ def _checked(
 def _notes(rows: Sequence[CheckedCondition], seed: int, timed_out: bool) -> Iterator[str]:
     more = f"Raise {option('time_limit')}, or use {option('checkpoint')}, which has no time limit."
     if left := sum(not row.was_run for row in rows):
-        yield f"Time ran out with {left:,} of the {len(rows):,} conditions not run. {more}"
+        yield f"Time ran out with {left:,} of the {len(rows):,} experiments not run. {more}"
     elif timed_out:
-        yield f"Time ran out while the hardest conditions were tried again. {more}"
+        yield f"Time ran out while the hardest experiments were tried again. {more}"
     if sampled := sum(not all(s.exact for s in row.shares.values()) for row in rows):
         yield (
-            f"In {sampled:,} of the {len(rows):,} conditions, shares are estimates from random "
+            f"In {sampled:,} of the {len(rows):,} experiments, shares are estimates from random "
             f"runs (seed {seed}), with 95% intervals."
         )
     if partial := sum(row.was_run and not row.complete for row in rows):
-        yield f"In {partial:,} of the {len(rows):,} conditions, rare attractors may be missing."
+        yield f"In {partial:,} of the {len(rows):,} experiments, rare attractors may be missing."

@@ -257,8 +257,8 @@ def _caveats(fit: Fit, seed: int, out_of_time: bool) -> Iterator[str]:
     elif len(ranked) < len(fit.rules):
         which = "that are proven or change least" if fit.proven else "with the fewest changes"
         yield (
-            f"Only the {len(ranked):,} repairs {which} were ranked, so a more robust one than "
-            f"{'the unproven ones ' if fit.proven else 'these '}may be among the rest. Raise "
+            f"Only the {len(ranked):,} repairs {which} were ranked, so one of the rest may be more "
+            f"robust than {'the unproven ones here' if fit.proven else 'these'}. Raise "
             f"{option('rank')} for more."
         )
     shown = () if fit.keeps_cycle else ranked

@@ -116,7 +116,7 @@ def cases_of(
     for experiment in experiments:
         rows.setdefault(as_variant(*own, experiment).apply(*own), experiment)
     rows.pop(own, None)
-    with progress.task("Solving the conditions", len(rows)) as advance:
+    with progress.task("Solving the experiments", len(rows)) as advance:
         for done, ((network, conditions), experiment) in enumerate(rows.items()):
             share = budget.part(min(1, 2 / (len(rows) - done)))
             under = restricted(conditions, network)

@@ -55,13 +55,13 @@ class Options(NamedTuple):
         for row in experiments:
             if again := network.rewired & network.targets_of(network.split_holds(row.fix)[1]):
                 raise InputError(
-                    f"{option('fix')} and the condition '{row.name}' both hold an arc or a range "
+                    f"{option('fix')} and the experiment '{row.name}' both hold an arc or a range "
                     f"of '{network.name_of[min(again)]}'; a core has the first built in, so give "
                     "it in the rows instead"
                 )
             if both := [node for node in _named(network, row) if node in erased]:
                 raise InputError(
-                    f"cannot erase '{both[0]}', which the condition '{row.name}' holds"
+                    f"cannot erase '{both[0]}', which the experiment '{row.name}' holds"
                 )
         return cls(erased, kept, max_drift, bool(allow_lost_cycles), seed, experiments)
 

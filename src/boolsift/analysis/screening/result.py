@@ -120,13 +120,16 @@ class Leader:
     """The intervention, of the given `rank` from 1, that is shown to do most towards some end.
 
     `tied` others of its size do exactly as much. Sampling cannot tell `unclear` more from it.
-    Where a lever is read directly, `indirect` is the rank of the strongest that is not.
+    `tied_ranks` and `unclear_ranks` give the ranks of the first ten of each. Where a lever is read
+    directly, `indirect` is the rank of the strongest that is not.
     """
 
     rank: int
     tied: int
     unclear: int
     indirect: int | None = None
+    tied_ranks: tuple[int, ...] = ()
+    unclear_ranks: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -102,10 +102,12 @@ def _leader(
     smallest = sorted(rank for rank in top if len(ranking.order[rank - 1]) == size)
     first = min(smallest, key=preference)
     best = figures[top[first]]
-    equal = sum(best.exact and figures[top[rank]].exact for rank in smallest if rank != first)
-    unclear = sum(
-        len(groups[g]) - (g == top[first])
-        for g, figure in figures.items()
+    tied = [r for r in smallest if r != first and best.exact and figures[top[r]].exact]
+    unclear = [
+        rank
+        for g, figure in sorted(figures.items(), key=lambda item: -item[1])
         if not (best.exact and figure.exact) and not exceeds(best, figure)
-    )
-    return Leader(first, equal, unclear)
+        for rank in groups[g]
+        if rank != first
+    ]
+    return Leader(first, len(tied), len(unclear), None, tuple(tied[:10]), tuple(unclear[:10]))

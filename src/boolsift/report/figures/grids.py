@@ -29,8 +29,8 @@ class GridRow(NamedTuple):
 
 
 def check_panels(result: Check) -> Iterator[Panel]:
-    caption = "A row is a condition, failures first. A darker cell is a likelier phenotype."
-    yield panel(f"{result.network.name} under each condition", caption, _conditions, result)
+    caption = "A row is an experiment, failures first. A darker cell is a likelier phenotype."
+    yield panel(f"{result.network.name} in each experiment", caption, _conditions, result)
 
 
 def by_input_panel(found: AttractorSet) -> Panel:

@@ -63,10 +63,11 @@ def findings(found: AttractorSet) -> Iterator[str]:
     yield count_sentence(found)
     unsure = bool(found.unsettled)
     shares = sorted(found.phenotype_shares.items(), key=lambda item: -item[1].value)
-    runs = "the runs" if found.conditions.start else "all starting states"
+    runs = "the runs from this start" if found.conditions.start else "all starting states"
     reached = [
-        f"{name} in {share_words(share, unsure=unsure)}{_mean_level(found, name)}"
-        for name, share in shares
+        f"{share_words(share, unsure=unsure)} {'' if place else 'end '}with {name}"
+        f"{_mean_level(found, name)}"
+        for place, (name, share) in enumerate(shares)
         if share.value
     ]
     if reached:
@@ -75,12 +76,7 @@ def findings(found: AttractorSet) -> Iterator[str]:
             why = (
                 f"; {percent(found.unsettled / found.samples)} of the sampled runs had not settled"
             )
-        subject = (
-            "From this start, runs end"
-            if found.conditions.start
-            else f"Of {runs}, the network ends"
-        )
-        yield f"{subject} with {listing(reached, 4)}{why}."
+        yield f"Of {runs}, {listing(reached, 4)}{why}."
     elif found.attractors and not found.fixed_points and found.complete and shares:
         active = [
             f"{n} {activity_text(found, n)}" for n, a in found.phenotype_activity.items() if a
@@ -114,8 +110,12 @@ def count_sentence(found: AttractorSet) -> str:
         return f"{where} has {plural(fixed, 'fixed point')}, and {others}."
     verb = "can reach, from this start," if start else "has"
     kinds = ((len(found.fixed_points), "fixed point"), (len(found.cycles), cycle))
-    parts = [plural(n, noun) if n else f"no {noun}" for n, noun in kinds if n or found.complete]
-    return f"{where} {verb} {more}{plural(len(found), 'attractor')}: {' and '.join(parts)}."
+    opening = f"{where} {verb} {more}{plural(len(found), 'attractor')}"
+    present = [(n, noun) for n, noun in kinds if n]
+    if found.complete and len(present) == 1:
+        noun = present[0][1]
+        return f"{opening}, a {noun}." if len(found) == 1 else f"{opening}, all {noun}s."
+    return f"{opening}: {' and '.join(plural(*each) for each in present)}."
 
 
 def _likeliest(found: AttractorSet) -> Estimate | None:

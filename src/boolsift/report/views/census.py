@@ -28,7 +28,7 @@ from boolsift.report.blocks import (
     plural,
 )
 from boolsift.report.values import estimate_data, fields, intervals, plain
-from boolsift.report.views.attractors import kind
+from boolsift.report.views.attractors import kind, share_words
 from boolsift.report.views.class_count import count_sentence, estimate
 from boolsift.report.views.conditions import held_sentence
 from boolsift.runtime import progress
@@ -44,9 +44,9 @@ def findings(found: Census) -> Iterator[str]:
     yield from _schedules_sentence(found)
     if found.fixed_points:
         points = plural(len(found.fixed_points), "fixed point")
-        same = "the same" if len(found.fixed_points) > 1 else "just"
         unsure = found.inexact_classes or found.crowded
-        yield f"Every schedule has {'at least' if unsure else same} {points}."
+        same = f"the same {points.removeprefix('1 ')}"
+        yield f"Every schedule has {f'at least {points}' if unsure else same}."
     if found.cycles:
         yield _cycles_sentence(found)
 
@@ -63,10 +63,11 @@ def _cycle_free_sentence(found: Census) -> str:
         if 0 not in cycle_counts:
             return "Every class that was run shows a limit cycle, or runs that did not settle."
         return f"About {share} of the classes show no limit cycle from random starts."
+    bound = share_words(found.cycle_free)
     if 0 not in cycle_counts:
-        return f"Every class that was run has a limit cycle; the share with none is {share}."
+        return f"Every class that was run has a limit cycle; of all classes, {bound} have none."
     if cycle_counts == {0}:
-        return f"No class that was run has a limit cycle; the share with none is {share}."
+        return f"No class that was run has a limit cycle; of all classes, {bound} have none."
     return f"About {share} of the classes have no limit cycle."
 
 
@@ -84,7 +85,8 @@ def _schedules_sentence(found: Census) -> Iterator[str]:
         )
     else:
         lacking = "show no limit cycle" if found.inexact_classes else "have no limit cycle"
-        yield f"{opening} about {percent(*share)} of the schedules {lacking}."
+        amount = share_words(share) if share in (0, 1) else f"about {percent(*share)}"
+        yield f"{opening} {amount} of the schedules {lacking}."
 
 
 def _cycles_sentence(found: Census) -> str:

@@ -61,32 +61,35 @@ def main_phenotypes(result: Check, most: int) -> list[str]:
 
 
 def findings(result: Check) -> Iterator[str]:
-    where = f"Under {update_name(result.base.update)}, {result.network.name}"
-    judged = result.passed + result.failed + result.open
-    if not judged:
-        run = sum(row.was_run for row in result)
-        yield f"{where} was run under {plural(run, 'condition')}. None has an expectation to judge."
-    elif result.ok:
-        yield (
-            f"{where} meets {f'all {judged:,} expectations' if judged > 1 else 'the expectation'}."
-        )
+    if result.passed or result.failed or result.open:
+        counts = result.passed, result.failed, result.open
+        yield verdict_sentence(result.network, result.base.update, *counts)
     else:
-        verb = "fails" if result.failed == 1 else "fail"
-        rest = [f"{result.failed:,} {verb}"] if result.failed else []
-        rest += [f"{result.open:,} could not be decided"] if result.open else []
-        yield (
-            f"{where} is shown to meet {result.passed:,} of {plural(judged, 'expectation')}; "
-            f"{' and '.join(rest)}."
-        )
+        run = plural(sum(row.was_run for row in result), "experiment")
+        where = f"Under {update_name(result.base.update)}, {result.network.name}"
+        yield f"{where} was run in {run}. None has an expectation to judge."
     if result.failed:
         yield f"Failing: {listing((r.name for r in result if r.verdict == 'fail'), 8, '; ')}."
+
+
+def verdict_sentence(network: Network, update: str, passed: int, failed: int, unsure: int) -> str:
+    under, name, total = f"Under {update_name(update)}", network.name, passed + failed + unsure
+    every = f"all {total:,} expectations" if total > 1 else "the expectation"
+    if total in (passed, failed):
+        return f"{under}, {name} {'fails' if failed else 'meets'} {every}."
+    if total == unsure:
+        some = every.replace("all", "any of the")
+        return f"{under}, it could not be decided whether {name} meets {some}."
+    parts = [f"{verb} {n:,}" for verb, n in (("meets", passed), ("fails", failed)) if n]
+    rest = f"; {unsure:,} could not be decided" if unsure else ""
+    return f"{under}, {name} {' and '.join(parts)} of the {total:,} expectations{rest}."
 
 
 def blocks(result: Check) -> Iterator[Block]:
     yield from condition_blocks(result.network, result.base)
     yield from map(Note, result.notes)
     ordered, shown = failures_first(result)[:MAX_ROWS], main_phenotypes(result, _COLUMNS)
-    columns: dict[str, list[Cell]] = {"Condition": [row.name for row in ordered]}
+    columns: dict[str, list[Cell]] = {"Experiment": [row.name for row in ordered]}
     if any(row.name != spell_holds(row.fix) and row.fix for row in ordered):
         columns["Also held"] = [spell_holds(row.fix) for row in ordered]
     if any(row.experiment.start for row in ordered):
@@ -96,11 +99,13 @@ def blocks(result: Check) -> Iterator[Block]:
     if any(row.verdict for row in ordered):
         columns["Expected"] = [row.expect or "" for row in ordered]
         columns["Verdict"] = [row.verdict or "" for row in ordered]
+    if not shown:
+        columns["Attractors"] = [_attractor_count(row) for row in ordered]
     body = [
         [*cells, *(percent(*row.shares[name]) if row.shares else "not run" for name in shown)]
         for row, *cells in zip(ordered, *columns.values(), strict=True)
     ]
-    title = "Phenotype shares under each condition"
+    title = "Phenotype shares in each experiment" if shown else "Each experiment"
     yield Table(title, [*columns, *shown], body, shown=60, total=len(result))
     if hidden := len(result.network.phenotypes) - len(shown):
         yield Text(f"{option('csv')} also has the other {plural(hidden, 'phenotype')}.")
@@ -110,6 +115,12 @@ def blocks(result: Check) -> Iterator[Block]:
         yield Text(f"{row.name} {verdict}: {reason(row)}.{_shown_by(result, row)}")
     if unmet[_EXPLAINED:]:
         yield Text(f"{option('json')} gives the reasons of the other {len(unmet) - _EXPLAINED:,}.")
+
+
+def _attractor_count(row: CheckedCondition) -> str:
+    if not row.was_run or row.attractors is None:
+        return ""
+    return f"{'' if row.complete else 'at least '}{row.attractors:,}"
 
 
 def reason(row: CheckedCondition) -> str | None:
@@ -145,8 +156,8 @@ def reason(row: CheckedCondition) -> str | None:
         doubt = ", but some may be missing" if row.verdict == "open" else ""
         return f"'{name}' is true throughout {some} attractor in reach{doubt}"
     if row.verdict == "fail":
-        runs = f"only {share} of runs end" if row.share or not row.share.exact else "no run ends"
-        return f"{runs} with '{name}' {truth} for good"
+        runs = f"only {share} of runs" if row.share or not row.share.exact else "no run"
+        return f"in the long run, '{name}' stays {truth} in {runs}"
     if row.verdict == "open":
         return f"no run ended against '{expectation.text}', but some attractors may be missing"
     return f"'{name}' is {truth} in every state of every attractor in reach"

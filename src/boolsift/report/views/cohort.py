@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from boolsift.analysis.cohort.result import Cohort, DrugSummary, Member, Response
@@ -93,23 +93,25 @@ def _drug_findings(found: Cohort) -> Iterator[str]:
         return
     level = [other.drug for other in others if len(other.responding) == len(first.responding)]
     count = f"{len(first.responding):,} of {everyone:,}"
+    place = list(found.drugs).index(first.drug)
+    changes = {member.name: member.treatments[place].change for member in found}
+    about = "" if all(change.exact for change in changes.values()) else "about "
     yield (
-        f"{first.drug} {verb} {f'the most members, {count}' if others else f'{count} members'}, "
-        f"with a mean change over all of {first.mean_change:+.2g}."
+        f"{first.drug} {verb} {f'the most members, {count}' if others else f'{count} members'}. "
+        f"Averaged over all members, the {measure(found)} is {about}{first.mean_change:+.2g}."
         + (f" As many respond to {listing(level, _NAMED)}." if level else "")
     )
-    yield _who(found, first)
+    yield _who(first, changes)
     if others and (lost := [member.name for member in found if not member.best_drugs]):
         who = f"{plural(len(lost), 'member')}: {listing(lost, _NAMED)}"
         yield f"No drug is shown to work for {who}."
 
 
-def _who(found: Cohort, summary: DrugSummary) -> str:
-    place = list(found.drugs).index(summary.drug)
-    changes = {member.name: member.treatments[place].change for member in found}
+def _who(summary: DrugSummary, changes: Mapping[str, Estimate]) -> str:
     strongest = sorted(summary.responding, key=changes.__getitem__, reverse=True)
+    spelt = [f"{n} ({'' if changes[n].exact else 'about '}{changes[n]:+.2g})" for n in strongest]
     groups = {
-        "Responding to it, most first": [f"{n} ({changes[n]:+.2g})" for n in strongest],
+        f"Responding to {summary.drug}, strongest first": spelt,
         "Resisting it": summary.resisting,
         "Undecided": summary.undecided,
     }
@@ -124,7 +126,9 @@ def _untreated(found: Cohort, phenotype: str) -> dict[str, Estimate]:
 def _spread(found: Cohort, phenotype: str) -> str:
     figures = _untreated(found, phenotype)
     low, high = (pick(figures, key=figures.__getitem__) for pick in (min, max))
-    least, most = (_activity(found, phenotype, figures[name]) for name in (low, high))
+    least, most = (
+        str(_activity(found, phenotype, figures[n])).replace("~", "about ") for n in (low, high)
+    )
     if least == most:
         return f"{phenotype} is {least} in every member."
     return f"{phenotype} ranges from {least} in {low} to {most} in {high}."
@@ -135,7 +139,7 @@ def blocks(found: Cohort) -> Iterator[Block]:
         yield Text("Each member's profile is applied to these conditions:")
         yield from condition_blocks(found.network, found.conditions)
     else:
-        yield Text("Each member runs as its own file says, but for the options that were given.")
+        yield Text("Each member runs as its own file says, except where an option overrides that.")
     if among := found.provenance.parameters.get("among"):
         yield Text(f"Each member first settles, and starts from its cells that have {among}.")
     if after := found.provenance.parameters.get("after"):

@@ -71,7 +71,9 @@ def drift_sentence(drift: Estimate, subject: str = "The drift in basin shares") 
     if drift.interval and drift.high - drift.low > 0.25:
         low, high = map(percent, drift.interval)
         return f"{subject} is not settled: it lies between {low} and {high}."
-    return f"{subject} is {'' if drift.exact else 'about '}{percent(*drift)}."
+    meaning = ": that share of runs would have to end elsewhere for the two models to agree"
+    figure = f"{'' if drift.exact else 'about '}{percent(*drift)}"
+    return f"{subject} is {figure}{meaning if drift else ''}."
 
 
 def shift_sentences(result: Comparison, second: str, where: str = "") -> Iterator[str]:

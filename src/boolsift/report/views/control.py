@@ -53,14 +53,14 @@ def findings(found: Control) -> Iterator[str]:
 
 def _robustness(found: Control) -> Iterator[str]:
     best = [each for each in found if each.updates]
-    robust = [each.label for each in best if all(each.updates.values())]
+    robust = [" + ".join(each.parts) for each in best if all(each.updates.values())]
     among = "them" if len(best) == len(found) else f"the first {len(best)}"
     everywhere = "under asynchronous update and under every schedule"
     if len(robust) == len(best) > 0:
         yield f"{'It' if len(found) == 1 else f'Each of {among}'} works {everywhere}."
     elif robust:
         verb = "is" if len(robust) == 1 else "are"
-        yield f"Of {among}, {len(robust)} {verb} proven {everywhere}: {listing(robust, 4, '; ')}."
+        yield f"Of {among}, {len(robust)} {verb} proven {everywhere}: {listing(robust, 4)}."
     elif best:
         yield f"None of {among} is proven both {everywhere}."
 
@@ -100,10 +100,10 @@ def chain_words(found: ControlSet) -> str:
 
 def blocks(found: Control) -> Iterator[Block]:
     tried = plural(len(found.drugs), "drug") if found.drugs else plural(len(found.targets), "node")
-    yield Text(f"{scope(found)} It is minimal if no part of it works. The choice was of {tried}.")
+    yield Text(f"{scope(found)} A set is minimal if no part of it works. The sets draw on {tried}.")
     by_default = not found.drugs and found.provenance.parameters["targets"] is None
     if by_default and not found.sets:
-        yield Text("It left out outputs, held nodes and the nodes that the goal names.")
+        yield Text("That leaves out outputs, held nodes and the nodes that the goal names.")
     yield from map(Note, found.notes)
     if families := found.families:
         direct = frozenset(part for each in found for part in each.direct)

@@ -24,7 +24,7 @@ def findings(verdict: ControlVerdict) -> Iterator[str]:
         aim = aim.replace(f"under {EVERY_SCHEDULE}", "under at least one schedule")
         yield f"Proven: {label} fails to force {aim}."
         if verdict.escape:
-            yield f"What escapes is {_escape_words(verdict.escape)}."
+            yield f"Cells can still end in {_escape_words(verdict.escape)}."
     else:
         yield f"Proven: {label} forces {aim}."
         if treatment.forces:
@@ -40,7 +40,7 @@ def findings(verdict: ControlVerdict) -> Iterator[str]:
 def _escape_words(escape: Escape) -> str:
     if "*" not in escape.pattern:
         # An asynchronous run may rest only because a rate is 0, where other updates move on.
-        shared = "" if escape.schedule is None else ", which every update has"
+        shared = "" if escape.schedule is None else ", whatever the update"
         return f"a fixed point without the goal{shared}"
     kind = f"a limit cycle of {len(escape.states):,} states"
     goal = "comes and goes" if escape.sometimes else "is never true"
@@ -56,7 +56,7 @@ def blocks(verdict: ControlVerdict) -> Iterator[Block]:
         marks = dict(zip(verdict.network.nodes, escape.pattern, strict=True))
         for mark, words in (("*", "Changing"), ("1", "On"), ("0", "Off")):
             if nodes := [node for node in marks if marks[node] == mark]:
-                yield Text(f"{words} in the attractor that escapes: {listing(nodes, 40)}.")
+                yield Text(f"{words} in the attractor that misses the goal: {listing(nodes, 40)}.")
         if escape.schedule:
             yield Text("To replay it:")
             witness = Witness(escape.schedule, escape.states)

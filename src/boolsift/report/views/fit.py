@@ -99,7 +99,7 @@ def _funnel(fit: Fit) -> Iterator[Block]:
     state = "all decided" if fit.complete else "incomplete"
     yield Table(f"Candidates of the {fit.grammar} grammar ({state})", ["Test", *searched], body)
     if fit.pair_counts:
-        yield Text("Pairs of nodes that cannot influence everything unwanted need no trying.")
+        yield Text("Pairs of nodes were skipped if they cannot affect all that has to change.")
     if fit.rules:
         most = sorted(fit.by_node.items(), key=lambda item: -item[1])
         yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")

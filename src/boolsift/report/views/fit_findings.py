@@ -24,7 +24,7 @@ def aim_of(fit: Fit) -> str:
     if not fit.every_schedule:
         return f"keep {_tally(fit.wanted)} and remove {_tally(fit.unwanted)}"
     dropped = [attractor for attractor in fit.unwanted if attractor.size == 1]
-    aim = f"keep {_tally(fit.wanted)}" + f", remove {_tally(dropped)}" * bool(dropped)
+    aim = f"keep {_tally(fit.wanted)}" + (f", remove {_tally(dropped)}" if dropped else "")
     return f"{aim} and leave no limit cycle under any schedule"
 
 
@@ -50,12 +50,11 @@ def cycle_findings(fit: Fit) -> Iterator[str]:
         yield f"The search in {name} was cut short with no repair found, after {tried}."
     if not fit.best:
         return
-    found = ("" if fit.complete else "at least ") + plural(fit.found, "way")
     if fit.pair_counts:
         single = "No single change " + ("was proven to work" if fit.counts.undecided else "works")
-        yield f"{single}. By changing two rules, {name} has {found} to {aim}."
+        yield f"{single}. {found_sentence(fit, aim)}"
     else:
-        yield f"By changing one rule, {name} has {found} to {aim}."
+        yield found_sentence(fit, aim)
     yield _best(fit, fit.best)
     if cautions := repair_cautions(fit.best, fit.network):
         yield f"Caution: that repair {'; it '.join(cautions)}."
@@ -66,36 +65,52 @@ def cycle_findings(fit: Fit) -> Iterator[str]:
         yield f"In {first.network.name}, that repair {outcome(first)}."
 
 
+def found_sentence(fit: Fit, aim: str) -> str:
+    found = f"{'' if fit.complete else 'at least '}{plural(fit.found, 'repair')}"
+    changes = "makes two changes" if fit.pair_counts else "changes one rule"
+    each = "It" if fit.found == 1 else "Each"
+    return f"{fit.network.name} has {found}. {each} {changes}, so as to {aim}."
+
+
+def repair_words(repair: Repair, network: Network) -> str:
+    """Spell a repair of `network` with its edit, or else with the old rule if that is short."""
+    words = f"the new rule{'s' if len(repair.rules) > 1 else ''} {repair}"
+    if repair.edits:
+        return f"{words} ({differences(repair)})"
+    old = "; ".join(f"{node} = {network.rules[node]}" for node in repair.rules)
+    return f"{words} (in place of {old})" if len(old) <= 80 else words
+
+
 def _best(fit: Fit, best: Repair) -> str:
-    named = f"{best} ({differences(best)})" if best.edits else str(best)
+    named = repair_words(best, fit.network)
     if best.robustness is None:
-        return f"The one with the fewest changes is {named}."
+        return f"The repair with the fewest changes is {named}."
     if fit.keeps_cycle:
         among = "" if fit.ranked == fit.found else f" of the {count(fit.ranked)} ranked"
-        return f"The first{among}, by fewest changes and then least drift, is {named}."
+        return f"The top-ranked repair{among}, by fewest changes and then least drift, is {named}."
     if best.proven_cycle_free:
         proven = "proven free of cycles under every schedule"
         if fit.proven == 1 and fit.proofs_complete and fit.complete:
             return f"Just one is {proven}: {named}."
         if fit.every_schedule or fit.proven == 1:
-            return f"The first is {named}, {proven}."
+            return f"The top-ranked repair is {named}. It is {proven}."
         some = "" if fit.proofs_complete else "At least "
-        return f"{some}{count(fit.proven or 0)} are {proven}. The first is {named}."
+        return f"{some}{count(fit.proven or 0)} of them are {proven}. The top-ranked is {named}."
     among = "" if fit.ranked == fit.found else f" of the {count(fit.ranked)} ranked"
-    among += ", smallest edits first," * bool(best.edits)
+    among += ", smallest edits first," if best.edits else ""
     classes = "" if best.samples else f"{count(best.classes or 0)} "
-    share = f"{'about ' * bool(best.samples)}{percent(best.robustness, best.interval)}"
+    share = f"{'about ' if best.samples else ''}{percent(best.robustness, best.interval)}"
     share = f"at most {share}" if best.inexact_classes else share
-    measure = f"free of cycles in {share} of its {classes}schedule classes"
+    measure = f"With it, {share} of the {classes}classes of schedules have no limit cycle"
     if rivals := sum(map(best.is_level_with, fit.rules[1 : fit.ranked])):
         level = f"Sampling does not tell it from {plural(rivals, 'other')}."
-        return f"The first{among} is {named}, {measure}. {level}"
-    return f"The best{among} is {named}, {measure}."
+        return f"The top-ranked repair{among} is {named}. {measure}. {level}"
+    return f"The best repair{among} is {named}. {measure}."
 
 
 def differences(repair: Repair) -> str:
     named = len(repair.edits) > 1
-    return "; ".join(f"{edit.node}: " * named + edit.difference for edit in repair.edits)
+    return "; ".join(f"{e.node}: {e.difference}" if named else e.difference for e in repair.edits)
 
 
 def repair_cautions(repair: Repair, network: Network) -> list[str]:

@@ -9,27 +9,29 @@ from boolsift.analysis.fitting import Fit, Observations, Repair
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, count, listing, plural
-from boolsift.report.views.conditions import condition_data, update_name
-from boolsift.report.views.fit_findings import aim_of, differences, repair_cautions
+from boolsift.report.views.check import verdict_sentence
+from boolsift.report.views.conditions import condition_data
+from boolsift.report.views.fit_findings import aim_of, found_sentence, repair_cautions, repair_words
 
 
 def findings(fit: Fit, observed: Observations) -> Iterator[str]:
     yield _standing(fit, observed)
     total = len(observed.verdicts)
-    aim = "meet the expectation" if total == 1 else f"meet all {count(total)}"
+    aim = "meet the expectation" if total == 1 else f"meet all {count(total)} expectations"
     if fit.wanted and (fit.unwanted or fit.every_schedule):
-        aim = f"{aim_of(fit)}, and {'still ' * (observed.passed == total)}{aim}"
+        aim = f"{aim_of(fit)}, and {'still ' if observed.passed == total else ''}{aim}"
     elif observed.cycles:
         cycle = (
             "limit cycle under any schedule" if fit.every_schedule else "synchronous limit cycle"
         )
         aim += f" and leave no {cycle}"
-        aim += f", with the same {plural(len(fit.wanted), 'fixed point')}" * bool(fit.wanted)
+        if fit.wanted:
+            aim += f", with the same {plural(len(fit.wanted), 'fixed point')}"
     tried = plural(fit.tried, "single change")
     tried += f" and {plural(fit.pair_counts.tried, 'pair')}" if fit.pair_counts else ""
     if fit.status == "nothing to repair":
         cycle = "limit cycle under any schedule" if fit.every_schedule else "unwanted attractor"
-        yield "Nothing to repair" + f": it has no {cycle} either" * observed.cycles + "."
+        yield f"Nothing to repair{f': it has no {cycle} either' if observed.cycles else ''}."
     elif fit.status == "no fixed point":
         yield "It has no fixed point to keep, so its cycles cannot be removed."
     elif fit.status == "nothing works" and not fit.by_node:
@@ -41,9 +43,8 @@ def findings(fit: Fit, observed: Observations) -> Iterator[str]:
     elif fit.status == "cut short":
         yield "No change was tried."
     else:
-        found = ("" if fit.complete else "at least ") + plural(fit.found, "way")
-        how = "No single change was found to work. With two" if fit.pair_counts else "With one"
-        yield f"{how} change{'s' * bool(fit.pair_counts)}, there {_is(fit.found)} {found} to {aim}."
+        single = "No single change was found to work. " if fit.pair_counts else ""
+        yield single + found_sentence(fit, aim)
     if fit.best:
         yield _best(fit, fit.best, total)
         if cautions := repair_cautions(fit.best, fit.network):
@@ -53,40 +54,29 @@ def findings(fit: Fit, observed: Observations) -> Iterator[str]:
         yield f"To tell the leading repairs apart, measure {readout} under {spell_holds(fix)}."
 
 
-def _is(number: int) -> str:
-    return "is" if number == 1 else "are"
-
-
 def _standing(fit: Fit, observed: Observations) -> str:
-    where = f"Under {update_name(observed.conditions.update)}, {fit.network.name}"
-    total, unsure = len(observed.verdicts), observed.verdicts.count("open")
-    if observed.passed == total:
-        return f"{where} meets {f'all {total:,} expectations' if total > 1 else 'the expectation'}."
+    counts = map(observed.verdicts.count, ("pass", "fail", "open"))
+    sentence = verdict_sentence(fit.network, observed.conditions.update, *counts)
     rows = zip(observed.experiments, observed.verdicts, strict=True)
-    failing = listing((row.name for row, verdict in rows if verdict == "fail"), 4, "; ")
-    return (
-        f"{where} is shown to meet {count(observed.passed)} of {plural(total, 'expectation')}"
-        + f"; {count(unsure)} could not be decided" * bool(unsure)
-        + f". Failing: {failing}" * bool(failing)
-        + "."
-    )
+    failing = [row.name for row, verdict in rows if verdict == "fail"]
+    return f"{sentence} Failing: {listing(failing, 4, '; ')}." if failing else sentence
 
 
 def _best(fit: Fit, best: Repair, total: int) -> str:
-    named = f"{best} ({differences(best)})" if best.edits else str(best)
+    named = repair_words(best, fit.network)
     if fit.found:
-        return f"{'It' if fit.found == 1 and fit.complete else 'The first'} is {named}."
+        return f"{'It' if fit.found == 1 and fit.complete else 'The top-ranked repair'} is {named}."
     rows = {"Mended": best.mends, "Broken": best.breaks}
     rows |= {"Open": best.undecided} if best.undecided else {}
     return (
-        f"The nearest{' found' * (not fit.complete)} is {named}, which meets "
+        f"The nearest{'' if fit.complete else ' found'} is {named}, which meets "
         f"{count(best.passed or 0)} of {count(total)}. "
         + " ".join(f"{fate}: {listing(names, 4, '; ')}." for fate, names in rows.items())
     )
 
 
 def advice(fit: Fit) -> str:
-    larger = f", or try {option('grammar', 'complete')}" * (fit.grammar == "edits")
+    larger = f", or try {option('grammar', 'complete')}" if fit.grammar == "edits" else ""
     return f"Look for rows that contradict each other, loosen the constraints{larger}."
 
 
@@ -112,7 +102,7 @@ def blocks(fit: Fit, observed: Observations) -> Iterator[Block]:
         if verdict != "pass" and row.expectation
     ]
     if body:
-        title, headings = "Rows that the model does not pass", ["Condition", "Expected", "Verdict"]
+        title, headings = "Rows that the model does not pass", ["Experiment", "Expected", "Verdict"]
         yield Table(title, headings, body[:MAX_ROWS], shown=10, total=len(body))
 
 

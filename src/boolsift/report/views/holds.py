@@ -13,36 +13,35 @@ from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing, percent, plural
 from boolsift.report.values import estimate_data
 
-_POINTS = f"{100 * TOLERATED_GAP:g} points"
+_POINTS = f"{100 * TOLERATED_GAP:g} percentage points"
 
 
 def sentence(result: Reduction, name: str) -> str:
     rows = result.interventions
-    holds = plural(len(rows) + len(result.untested), "single hold")
+    mutants = plural(len(rows) + len(result.untested), "mutant")
+    mutants += f" with one node of {name.lower()} held"
     if misleading := [row for row in rows if row.misleads]:
         least = "at least " if result.untested or not all(row.gap.exact for row in rows) else ""
         return (
-            f"{name} must not be used to predict mutants: {_example(misleading[0])}. It is over "
-            f"{_POINTS} off under {least}{len(misleading):,} of the {holds} of a kept node."
+            f"{name} must not be used to predict mutants: {_example(misleading[0])}. The two "
+            f"models differ by over {_POINTS} in {least}{len(misleading):,} of {mutants}."
         )
     if result.predicts_mutants is None:
         reason = (
-            f"the work stopped with {len(result.untested):,} of the {holds} of a kept node untried"
+            f"the work stopped before it had tried {len(result.untested):,} of {mutants}"
             if result.untested
-            else f"under a single hold, sampling leaves a gap of over {_POINTS} open"
+            else f"sampling cannot rule out that a mutant is off by over {_POINTS}"
         )
         return f"{name} must not be used to predict mutants without a check: {reason}."
     if not rows:
         return f"{name} has no node that a further hold could change."
     gap = largest(row.gap for row in rows)
-    shares = f"shares of its {'phenotypes' if graded(result) else 'attractors'}"
-    near = f"within {percent(float(gap.high)).text[:-1]} points of " if gap.high else ""
-    changed = sum(row.attractors_preserved is False for row in rows)
-    cases = "the one case" if len(rows) == 1 else f"all {len(rows):,} cases"
-    text = f"Each kept node was also held, one at a time. In {cases}, the {shares} are {near}those"
-    text += " of the full model."
-    if changed:
-        text += f" The attractors themselves differ in {plural(changed, 'case')}."
+    shares = f"shares of the {'phenotypes' if graded(result) else 'attractors'}"
+    near = f"within {percent(float(gap.high)).text[:-1]} percentage points of " if gap.high else ""
+    every = "the" if len(rows) == 1 else "all"
+    text = f"In {every} {mutants}, the {shares} are {near}those of the full model."
+    if changed := sum(row.attractors_preserved is False for row in rows):
+        text += f" The attractors themselves differ in {plural(changed, 'mutant')}."
     return f"{text} Holding several nodes at once was not tried."
 
 
@@ -75,7 +74,7 @@ def blocks(result: Reduction) -> Iterator[Block]:
     if body:
         middle = ["Phenotype", "Source", "Core", "Drift"] if by_phenotype else []
         gap = "the largest difference in a phenotype's share" if by_phenotype else "the drift"
-        title = f"Under each single hold of a kept node (the gap is {gap})"
+        title = f"Mutants, each with one kept node held (the gap is {gap})"
         yield Table(title, ["Hold", "Gap", *middle, "Attractors"], body, shown=10)
     if result.untested:
         untried = listing(map(spell_holds, result.untested), 6)
@@ -83,8 +82,9 @@ def blocks(result: Reduction) -> Iterator[Block]:
         yield Note(f"The work stopped before {untried} could be tried.{more}")
     if result.predicts_mutants is False:
         yield Text(
-            f"For a core that keeps some mutants, list them in {option('conditions')}. For one "
-            f"that keeps the fixed points of all, use {option('preserve', 'fixed-points')}."
+            f"To get a core that is right for certain mutants, list them in {option('observed')}. "
+            "To keep the fixed points of any mutant of its nodes, use "
+            f"{option('preserve', 'fixed-points')}."
         )
 
 

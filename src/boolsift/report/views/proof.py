@@ -34,17 +34,20 @@ def findings(proof: Proof) -> Iterator[str]:
     if proof.cycle_free is None:
         yield f"Undecided: no limit cycle of {name} was found, but some schedule may have one."
     elif proof.witness:
-        yield f"{name} is not free of cycles: {witness_words(proof.witness)}."
+        schedule = _schedule_words(proof.witness.schedule, "at least one order of updates")
+        states = f"{len(proof.witness.states):,} states"
+        yield f"Under {schedule}, {name} has a limit cycle: some runs repeat {states} for ever."
     if proof.obstacle:
         yield f"Every schedule has a limit cycle, since {_OBSTACLES[proof.obstacle]}."
     elif proof.cycle_free_schedule:
         schedule = _schedule_words(proof.cycle_free_schedule, "another schedule, given below,")
-        depends = "That depends on the order: " if proof.witness else "Ruled out: "
+        depends = "That depends on the order: " if proof.witness else "However, "
         yield f"{depends}{schedule} is proven to have no limit cycle."
     elif proof.arguments["explain"]:
         yield "No schedule without limit cycles was found, though there may be one."
     if len(proof.reasons) == 1 and proof.reasons_complete and proof.reasons[0].condition:
-        yield f"The synchronous cycle {_reason_words(proof.reasons[0])}."
+        other = ", but there is then another" if proof.obstacle else ""
+        yield f"The synchronous cycle {_reason_words(proof.reasons[0])}{other}."
 
 
 def witness_words(witness: Witness) -> str:

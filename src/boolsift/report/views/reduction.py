@@ -25,8 +25,15 @@ _LONGEST_RULE = 200
 
 def findings(result: Reduction) -> Iterator[str]:
     source, name = result.source, "The result" if _erased(result) else "The core"
+    bare = {*source.inputs, *source.held}.issuperset(result.core.nodes) and not _erased(result)
     if erased := _erased(result):
         yield f"Erasing {listing(erased, 6)} takes {source.name} {sizes(source, result.core)}."
+    elif result.removed and bare and result.core.free and result.attractors_preserved:
+        start = " from this start" if result.source_attractors.conditions.start else ""
+        yield (
+            f"The inputs alone decide where {source.name} ends{start}, so it reduces "
+            f"{sizes(source, result.core)}, with no logic left: {listing(result.core.nodes)}."
+        )
     elif result.removed:
         yield f"{source.name} reduces {sizes(source, result.core)}: {listing(result.core.nodes)}."
     else:
@@ -48,12 +55,13 @@ def findings(result: Reduction) -> Iterator[str]:
             f"With a single attractor there is no outcome to decide, so {name.lower()} only traces "
             f"that attractor. Use {option('keep')} for nodes of interest, or {remedy}."
         )
-    else:
+    elif not bare or result.drift_estimate.high:
         yield comparison.drift_sentence(result.drift_estimate, subject)
     places = [("", result.comparison), *((f" under '{e.name}'", c) for e, c in result.conditions)]
     for where, shifted in [place for place in places if place[1].shifts][:1]:
         yield from comparison.shift_sentences(shifted, name.lower(), where)
-    yield holds.sentence(result, name)
+    if not (bare and result.predicts_mutants):
+        yield holds.sentence(result, name)
 
 
 def sizes(source: Network, core: Network) -> str:
@@ -69,8 +77,8 @@ def _under_rows(result: Reduction) -> str:
         names[compared.attractors_preserved].append(f"'{experiment.name}'")
     for answer, words in ((False, "it changes the attractors"), (None, "it is not proven")):
         if names[answer]:
-            return f" Of the table's conditions, {words} under {listing(names[answer], 3)}."
-    return " It preserves the attractors under the table's conditions." if names[True] else ""
+            return f" Of the table's experiments, {words} in {listing(names[answer], 3)}."
+    return " It preserves the attractors in the table's experiments." if names[True] else ""
 
 
 def file_comment(result: Reduction | FixedPointCore) -> str:
@@ -108,7 +116,8 @@ def blocks(result: Reduction) -> Iterator[Block]:
     elif result.steps:
         update = update_name(result.source_attractors.update)
         yield Text(
-            f"Proven: each step was checked against the source under {update}, with exact shares."
+            f"Proven: each step was checked against the full model (the source) under {update}, "
+            "with exact shares."
         )
     yield from map(Note, result.notes)
     yield Table(
@@ -141,8 +150,8 @@ def _conditions(result: Reduction) -> Table:
         ]
         for experiment, compared in result.conditions
     ]
-    columns = ["Condition", "Attractors", "Drift", "Shares changed over tenfold"]
-    return Table("Under each condition of the table", columns, body, shown=40)
+    columns = ["Experiment", "Attractors", "Drift", "Shares changed over tenfold"]
+    return Table("In each experiment of the table", columns, body, shown=40)
 
 
 def _erased(result: Reduction) -> list[str]:

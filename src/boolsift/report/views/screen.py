@@ -45,11 +45,13 @@ def blocks(found: Screen) -> Iterator[Block]:
     best = found.interventions[:_TABLED]
     by_attractor = found.by_attractor and not found.weights
     if by_attractor:
-        why = "" if found.network.phenotypes else "The model has no phenotypes, so "
+        why = "" if found.network.phenotypes else "The model has no phenotypes. "
         yield Text(
-            f"{why}A1, A2, ... are the untreated attractors. One counts as reached when all the "
-            "nodes that are not held agree with it."
+            f"{why}A treated run counts as reaching an untreated attractor, such as A1, when all "
+            "the nodes that are not held agree with it."
         )
+    if found.verdicts.gaining:
+        yield _gains(found)
     if best and found.verdicts.first and len(found.verdicts.levers) > LEVERS:
         yield _levers(found)
     if best and found.weights:
@@ -58,16 +60,15 @@ def blocks(found: Screen) -> Iterator[Block]:
         yield from _shares(found, best)
     if best:
         yield _scores(found, best)
-    if found.verdicts.gaining and found.aimed and found.rank == "score":
-        yield _gains(found)
     if found.robustness:
         yield _robustness(found)
-        yield _new_attractors(found)
     if found.drugs:
         held: list[list[Cell]] = [[name, spell_holds(fix)] for name, fix in found.drugs.items()]
         yield Table("Drugs", ["Drug", "Holds"], held)
     if found.at is None:
         yield from _untreated(found, compared=by_attractor)
+    if found.robustness:  # This uses the names that the table of untreated attractors defines.
+        yield _new_attractors(found)
 
 
 def _exactness(found: Screen) -> str:
@@ -137,7 +138,7 @@ def _levers(found: Screen) -> Table:
         for v in found.verdicts.levers
     ]
     columns = ["Outcome", "Untreated", "Rises most with", "Falls most with"]
-    return Table("Levers, short of holding an outcome itself", columns, body)
+    return Table("Levers: what moves each outcome most, other than holding it", columns, body)
 
 
 def _activities(found: Screen, best: Sequence[Intervention]) -> Table:
@@ -244,11 +245,12 @@ def _gains(found: Screen) -> Table:
             (row := found[rank - 1]).label,
             score_text(found, row.gain or 0, row.gain_interval, "+"),
             row.best_part_label,
+            score_text(found, row.score, row.score_interval),
         ]
         for rank in ranks[:_TABLED]
     ]
     title = f"Pairs that gain over their better part{_unit(found)}"
-    return Table(title, ["#", _heading(found), "Gain", "Over"], body, _SHOWN, len(ranks))
+    return Table(title, ["#", _heading(found), "Gain", "Over", "Score"], body, _SHOWN, len(ranks))
 
 
 def _turnover(row: Intervention) -> str:
@@ -262,12 +264,12 @@ def _turnover(row: Intervention) -> str:
 def _remarks(found: Screen, row: Intervention) -> str:
     remarks = []
     if row.better is None:
-        remarks.append("not clearly better than none" if found.aimed else "no clear change")
+        remarks.append("not clearly better than untreated" if found.aimed else "no clear change")
     if row.best_part and row.redundant is not False:
         verdict = "no better" if row.redundant else "not clearly better"
         remarks.append(f"{verdict} than {row.best_part_label}")
     if row.direct:
-        remarks.append(f"read directly by {listing(row.direct, 3)}")
+        remarks.append(f"acts directly on {listing(row.direct, 3)}")
     if row.unsettled:
         remarks.append(f"{percent(row.unsettled)} of runs unsettled")
     return "; ".join(remarks)
@@ -290,7 +292,9 @@ def _robustness(found: Screen) -> Table:
         worst = score_text(found, min(values)) if values else ""
         body.append([check.rank, label, effect, asynchronous, schedules, worst])
     seed = found.provenance.parameters["seed"]
-    title = f"Effects under other updates{_unit(found)} (one holds if half remains; seed {seed})"
+    title = (
+        f"Effects under other updates{_unit(found)} (an effect holds if half remains; seed {seed})"
+    )
     columns = ["#", _heading(found), "Effect", "Asynchronous", "Random schedules", "Worst"]
     return Table(title, columns, body)
 

@@ -44,11 +44,7 @@ def data(found: Screen) -> dict[str, Any]:
         **fields(found, "rank", "targets", "at"),
         "drugs": plain(found.drugs),
         "left": found.left,
-        "verdicts": {
-            **asdict(found.verdicts),
-            "levers": list(map(asdict, found.verdicts.levers)),
-            "gaining": list(found.verdicts.gaining),
-        },
+        "verdicts": plain(asdict(found.verdicts)),
         "untreated": _row_data(found, found.untreated, room),
         "attractors": [attractor_data(attractor) for attractor in listed],
         "attractors_left_out": len(found.attractors) - len(listed),

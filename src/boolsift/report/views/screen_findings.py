@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 
+from boolsift.analysis.attractors.by_input import random_inputs
 from boolsift.analysis.screening.result import Intervention, Leader, Lever, Screen
 from boolsift.engines.estimates import Estimate, exceeds
+from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
 from boolsift.report.blocks import Number, listing, percent, plural
-from boolsift.report.views.attractors import share_words
+from boolsift.report.views.attractors import kind, share_words
 from boolsift.report.views.conditions import time_words, update_name
 
 LEVERS = 6
 """The most outcomes that get a sentence each."""
-_SOARS = 0.25
+_STEEP = 0.25
 _SEARCHED = 100
 ARC_KEY = "A->B=0 means that the rule of B reads A as 0."
 
@@ -22,23 +24,9 @@ def findings(found: Screen) -> Iterator[str]:
     if not found.targets:
         yield f"{found.network.name} has no node to screen: each is held or is an output."
         return
-    planned = f" of {len(found) + found.left:,}" if found.left else ""
-    means = (
-        f"with {plural(len(found.drugs), 'drug')} on"
-        if found.drugs
-        else f"on {plural(len(found.targets), 'arc' if of_arcs(found) else 'node')} of"
-    )
-    order = ranked_by(found)
-    if found.rank == "gain":
-        order = f"the gain of a combination over its best part, in {order}"
-    if found.at is not None:
-        order += f" {time_words(found.at)}"
-    one = len(found) == 1 and not found.left
-    yield (
-        f"Under {update_name(found.update)}, {len(found):,}{planned} "
-        f"intervention{'' if one else 's'} {means} {found.network.name} {'was' if one else 'were'} "
-        f"ranked by {order}."
-    )
+    if found.verdicts.pairs:
+        yield _pairs(found)
+    yield _opening(found)
     if not found.interventions:
         return
     if found.verdicts.first is None:
@@ -47,8 +35,36 @@ def findings(found: Screen) -> Iterator[str]:
         yield _first(found, found.verdicts.first)
     else:
         yield from _levers(found)
-    if found.verdicts.pairs and (found.aimed or found.rank == "gain"):
-        yield _pairs(found)
+
+
+def _opening(found: Screen) -> str:
+    planned = plural(len(found) + found.left, "intervention")
+    means = (
+        f"with {plural(len(found.drugs), 'drug')} on"
+        if found.drugs
+        else f"on {plural(len(found.targets), 'arc' if of_arcs(found) else 'node')} of"
+    )
+    what = f"{planned} {means} {found.network.name}"
+    if found.left and not found.interventions:
+        return f"The work stopped before it had tried any of the {what}."
+    order = ranked_by(found)
+    if found.rank == "gain":
+        order = f"the gain of a combination over its best part, in {order}"
+    if found.at is not None:
+        order += f" {time_words(found.at)}"
+    if found.by_attractor and not found.weights:
+        order += ", where A1, A2, ... are the attractors of the untreated model, likeliest first"
+    some = f"{len(found):,} of " if found.left else ""
+    verb = "was" if len(found) == 1 else "were"
+    sentence = f"Under {update_name(found.update)}, {some}{what} {verb} ranked by {order}."
+    if not (inputs := random_inputs(found.network, found.conditions)):
+        return sentence
+    names = listing((name for name in found.network.names if name in inputs), 8)
+    return (
+        f"{sentence} Every figure, even the untreated one, is an average over runs in which "
+        f"{plural(len(inputs), 'input is', 'inputs are')} on or off by chance: {names}. If an "
+        f"input is a drug, or you know its value, set it with {option('fix')}."
+    )
 
 
 def of_arcs(found: Screen) -> bool:
@@ -59,8 +75,9 @@ def ranked_by(found: Screen) -> str:
     if found.weights:
         return f"the activity score {formula(found.weights)}"
     if not found.aimed:
-        kind = "attractor" if found.by_attractor else "phenotype"
-        return f"the total change in the {kind} shares"
+        return (
+            f"the total change in the {'attractor' if found.by_attractor else 'phenotype'} shares"
+        )
     if not found.promote:
         return f"how low they bring {' + '.join(found.avoid)}"
     return " minus ".join([f"the share of {' + '.join(found.promote)}", *found.avoid])
@@ -103,22 +120,19 @@ def _cautions(found: Screen, row: Intervention, wanted: Collection[str]) -> list
     """What could make a hit worthless, given the read-outs that it is `wanted` for."""
     direct = [name for name in row.direct if name in wanted]
     remarks = [
-        f"it holds {name} itself" if name in row.fix else f"{name} reads it directly"
+        f"it holds {name} itself" if name in row.fix else f"it acts directly on {name}"
         for name in direct[:2]
     ]
-    welcome = {name for name in wanted if name not in found.avoid} - {
-        name for name, weight in found.weights.items() if weight < 0
-    }
-    soaring = [
-        f"{name} soars to {_words(row, name)}"
-        for name in moved(found, row)
-        if name in found.network.phenotypes and name not in welcome and _soars(found, row, name)
-    ]
-    return [*remarks, listing(soaring, 2)] if soaring else remarks
+    raised = [f"{name} to {_words(row, name)}" for name in _side_effects(found, row, wanted)]
+    return [*remarks, f"it also raises {listing(raised, 2)}"] if raised else remarks
 
 
-def _soars(found: Screen, row: Intervention, name: str) -> bool:
-    return row.moves[name] == 1 and bool(exceeds(row.changes[name], _SOARS))
+def _side_effects(found: Screen, row: Intervention, wanted: Collection[str]) -> list[str]:
+    """The phenotypes that a row raises steeply, though the goal does not ask for that."""
+    welcome = {n for n in wanted if n not in found.avoid and found.weights.get(n, 0) >= 0}
+    others = found.network.phenotypes.keys() - welcome
+    raised = (name for name in moved(found, row) if name in others and row.moves[name] == 1)
+    return [name for name in raised if exceeds(row.changes[name], _STEEP)]
 
 
 def _spell(
@@ -167,24 +181,45 @@ def _why_open(found: Screen) -> str:
     return f"the difference is within the noise of sampling; raise {option('samples')} to lessen it"
 
 
-def _company(leader: Leader) -> list[str]:
-    counts = {"tied with": leader.tied, "sampling cannot tell it from": leader.unclear}
-    return [f"{words} {count:,} more" for words, count in counts.items() if count]
+def _name(row: Intervention) -> str:
+    """Spell a row without commas, as ``A=0 + B=1``, so that it can stand in a list."""
+    return " + ".join(row.drugs or [spell_holds({node: row.fix[node]}) for node in row.fix])
+
+
+def _company(found: Screen, leader: Leader) -> Iterator[str]:
+    """Name all the rows that may do as much as the leader, or the first few if they are many."""
+    for words, count, ranks in (
+        ("tied with", leader.tied, leader.tied_ranks),
+        ("within sampling error of", leader.unclear, leader.unclear_ranks),
+    ):
+        if count:
+            names = [
+                _name(found[rank - 1]) for rank in (ranks if count == len(ranks) else ranks[:4])
+            ]
+            rest = f" and {count - len(names):,} more" if count > len(names) else ""
+            yield f"{words} {', '.join(names)}{rest}"
+
+
+def _effects(found: Screen, row: Intervention, wanted: Collection[str]) -> str:
+    """Complete "it takes ...", beginning with the outcomes that the goal names."""
+    names = sorted(moved(found, row), key=lambda name: name not in wanted)
+    effects = [_course(found, row, name) for name in names if name not in found.weights]
+    if found.weights or not effects:
+        scores = (_score_words(found, each) for each in (found.untreated, row))
+        effects.insert(0, "the score from {} to {}".format(*scores))
+    return listing(effects, 5)
 
 
 def _first(found: Screen, leader: Leader) -> str:
     best, wanted = found[leader.rank - 1], (*found.avoid, *found.promote, *found.weights)
-    company = f" ({'; '.join(_company(leader))})" if _company(leader) else ""
-    effects = [_course(found, best, n) for n in moved(found, best) if n not in found.weights]
-    if found.weights or not effects:
-        scores = (_score_words(found, row) for row in (found.untreated, best))
-        effects.insert(0, "the score from {} to {}".format(*scores))
     opening = "First is"
     if found.rank == "gain":
         opening = "The best score is that of"
     elif leader.rank > 1 and found[0].better is None:
         opening = "The first that is shown to do better than no treatment is"
-    sentence = f"{opening} {best.label}{company}: it takes {listing(effects, 5)}."
+    company = "; ".join(_company(found, leader))
+    named = f"{_name(best)} ({company})" if company else _name(best)
+    sentence = f"{opening} {named}: it takes {_effects(found, best, wanted)}."
     if best.change_intervals is not None:
         effect = score_text(found, best.effect, best.effect_interval)
         sentence += (
@@ -193,10 +228,21 @@ def _first(found: Screen, leader: Leader) -> str:
     if not (remarks := _cautions(found, best, wanted)):
         return sentence
     sentence += f" Caution: {'; '.join(remarks)}."
-    rows = found.interventions[:_SEARCHED] if found.rank == "score" else ()
-    if clean := next((r for r in rows if r.better and not _cautions(found, r, wanted)), None):
-        sentence += f" The first hit without such a caution is {clean.label}."
+    if found.rank == "score" and (other := _alternative(found, best, wanted)):
+        effects = _effects(found, other, wanted)
+        sentence += f" The first hit without that drawback is {_name(other)}: it takes {effects}."
     return sentence
+
+
+def _alternative(found: Screen, best: Intervention, wanted: Collection[str]) -> Intervention | None:
+    """The first indirect hit with at least half the best one's effect, and not its side effects."""
+    unwelcome = set(_side_effects(found, best, wanted))
+    for row in found.interventions[:_SEARCHED]:
+        useful = row.better and not row.redundant and not exceeds(best.effect / 2, row.effect)
+        indirect = set(row.direct).isdisjoint(wanted)
+        if useful and indirect and unwelcome.isdisjoint(_side_effects(found, row, wanted)):
+            return row
+    return None
 
 
 def _levers(found: Screen) -> Iterator[str]:
@@ -213,7 +259,7 @@ def _levers(found: Screen) -> Iterator[str]:
 
 def _lever(found: Screen, lever: Lever) -> str:
     name = lever.outcome
-    opening = f"{name} ({_words(found.untreated, name)} untreated)"
+    opening = f"{name} ({_meaning(found, name)}{_words(found.untreated, name)} untreated)"
     ways = [
         f"{verb} most with {lever_words(found, name, leader)}"
         for verb, leader in (("rises", lever.up), ("falls", lever.down))
@@ -224,36 +270,49 @@ def _lever(found: Screen, lever: Lever) -> str:
     if lever.undecided:
         return f"Whether anything moves {opening} is undecided: {_why_open(found)}."
     held = any(name in (node, *found.network.names.get(node, ())) for node in found.targets)
-    own = f", short of holding {name} itself" if held else ""
+    own = f", other than by holding {name} itself" if held else ""
     return f"{opening} is changed by none{_tried(found)}{own}."
+
+
+def _meaning(found: Screen, outcome: str) -> str:
+    """Say which attractor an outcome such as ``A1`` stands for."""
+    if not found.by_attractor or outcome in found.network.phenotypes:
+        return ""
+    attractors = {
+        f"A{i}": each for i, each in enumerate(found.attractors[: len(found.outcomes)], 1)
+    }
+    if (attractor := attractors.get(outcome)) is None:
+        return "any other attractor; " if outcome == "other" else ""
+    on = [n for n, mark in zip(found.network.nodes, attractor.pattern, strict=True) if mark == "1"]
+    return f"{kind(attractor.size, found.update)}, with {listing(on, 4) if on else 'nothing'} on; "
 
 
 def lever_words(found: Screen, outcome: str, leader: Leader) -> str:
     row = found[leader.rank - 1]
-    remarks = [*_company(leader), *_cautions(found, row, [outcome])]
+    remarks = [*_cautions(found, row, [outcome]), *_company(found, leader)]
     if leader.indirect:
         other = found[leader.indirect - 1]
-        remarks.append(f"the strongest indirect one is {other.label}, to {_words(other, outcome)}")
-    words = f"{row.label}, to {_words(row, outcome)}"
+        remarks.append(f"the strongest indirect one is {_name(other)}, to {_words(other, outcome)}")
+    words = f"{_name(row)}, to {_words(row, outcome)}"
     return f"{words} ({'; '.join(remarks)})" if remarks else words
 
 
 def _pairs(found: Screen) -> str:
-    verdicts = found.verdicts
-    part = f"better {'drug' if found.drugs else 'part'}"
-    pairs = plural(verdicts.pairs, "pair")
+    verdicts, count = found.verdicts, len(found.verdicts.gaining)
+    pairs = f"Of {plural(verdicts.pairs, 'pair')}{' tried' if found.left else ''}"
+    do, what = ("do", "better") if found.aimed else ("change", "the shares more")
+    parts = f"both of {'their' if count > 1 else 'its'} {'drugs' if found.drugs else 'parts'} alone"
+    if count < 2:
+        shown = verdicts.open_pairs and not count
+        do = f"is shown to {do}" if shown else "does" if found.aimed else "changes"
+    claim = f"{pairs}, {f'{count:,}' if count else 'none'} {do} {what} than {parts}"
     unclear = f" Sampling leaves {verdicts.open_pairs:,} undecided." if verdicts.open_pairs else ""
-    if not verdicts.gaining:
-        verb = "is shown to gain" if unclear else "gains"
-        return f"Of {pairs}, none {verb} over its {part}.{unclear}"
-    count, rows = len(verdicts.gaining), (found[rank - 1] for rank in verdicts.gaining[:5])
     gains = [
-        f"{row.label} by {'about ' if row.gain_interval else ''}"
+        f"{_name(row)} by {'about ' if row.gain_interval else ''}"
         f"{_spell(row.gain or 0, None, '', 1 if found.weights else 100, '.2f')}"
         f"{'' if found.weights else ' points'}"
         f"{' (yet no better than no treatment)' if row.better is False else ''}"
-        for row in rows
+        for row in (found[rank - 1] for rank in verdicts.gaining[:5])
     ]
-    verb = "gains over its" if count == 1 else "gain over their"
     rest = f"; and {count - 5:,} more" if count > 5 else ""
-    return f"Of {pairs}, {count:,} {verb} {part}: {'; '.join(gains)}{rest}.{unclear}"
+    return f"{claim}: {'; '.join(gains)}{rest}.{unclear}" if gains else f"{claim}.{unclear}"

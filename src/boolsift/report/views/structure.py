@@ -18,11 +18,14 @@ STATUS_KEYS = ("stopped_by",)
 def findings(structure: Structure) -> Iterator[str]:
     yield from network_view.findings(structure.network)
     found = structure.circuits
-    dual = f", and {found.dual:,} through an arc that acts both ways" if found.dual else ""
-    yield (
-        f"It has {'' if found.complete else 'at least '}{found.positive:,} positive and "
-        f"{plural(found.negative, 'negative feedback circuit')}{dual}."
-    )
+    kinds = {"positive": found.positive, "negative": found.negative}
+    kinds["through an arc that acts both ways"] = found.dual
+    if total := sum(kinds.values()):
+        parts = ", ".join(f"{number:,} {kind}" for kind, number in kinds.items() if number)
+        least = "" if found.complete else "at least "
+        yield f"It has {least}{plural(total, 'feedback circuit')}: {parts}."
+    elif found.complete:
+        yield "It has no feedback circuit."
 
 
 def blocks(structure: Structure) -> Iterator[Block]:

@@ -56,9 +56,9 @@ def findings(course: TimeCourse) -> Iterator[str]:
         shown = "is shown to differ" if unsure else "differs"
         yield f"{sentence}, no {kind} {shown} from the untreated runs."
     if changed and unsure:
-        yield f"These runs do not tell treated from untreated then for {listing(unsure, _NAMED)}."
+        yield f"At that time, sampling shows no clear difference in {listing(unsure, _NAMED)}."
     if changed and same:
-        yield f"There is no difference then in {listing(same, _NAMED)}."
+        yield f"At that time, the treatment makes no difference to {listing(same, _NAMED)}."
     yield from _passing_gap(course, curves, others)
 
 

@@ -8,7 +8,6 @@ from typing import Any
 from boolsift.analysis.simulation import Trajectory
 from boolsift.report.blocks import MAX_ROWS, Block, Cell, Note, Table, Text, listing, plural
 from boolsift.report.values import fields
-from boolsift.report.views.attractors import kind
 from boolsift.report.views.conditions import update_name
 
 STATUS_KEYS = ("complete", "stopped_by", "notes")
@@ -20,7 +19,9 @@ def findings(run: Trajectory) -> Iterator[str]:
         goal = "reaches no fixed point" if run.update == "async" else "repeats no state"
         yield f"{where} {goal} in {plural(len(run.states) - 1, 'step')}."
     else:
-        yield f"{where} reaches a {kind(run.period)} after {plural(run.settled_at, 'step')}."
+        end = "a fixed point" if run.period == 1 else f"a cycle of {run.period:,} states"
+        after = f"reaches {end} after {plural(run.settled_at, 'step')}"
+        yield f"{where} {after if run.settled_at else f'starts in {end}'}."
 
 
 def blocks(run: Trajectory) -> Iterator[Block]:

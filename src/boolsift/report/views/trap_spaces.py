@@ -13,11 +13,14 @@ from boolsift.report.views.attractors import COMPARED, node_comparison
 
 def findings(found: TrapSpaces) -> Iterator[str]:
     points = sum(space.size == 1 for space in found)
-    yield (
-        f"{found.network.name} has {'' if found.complete else 'at least '}"
-        f"{plural(len(found), 'minimal trap space')}: {plural(points, 'fixed point')} and "
-        f"{len(found) - points:,} in which some nodes vary."
-    )
+    parts = [plural(points, "fixed point")] if points else []
+    if points < len(found):
+        parts.append(f"{len(found) - points:,} in which some nodes vary")
+    spaces = f"{'' if found.complete else 'at least '}{plural(len(found), 'minimal trap space')}"
+    if parts:
+        yield f"{found.network.name} has {spaces}: {' and '.join(parts)}."
+    else:
+        yield f"The work stopped before it found a minimal trap space of {found.network.name}."
 
 
 def blocks(found: TrapSpaces) -> Iterator[Block]:

@@ -74,7 +74,11 @@ def read_maboss(text: str, source: str, configs: Sequence[str]) -> Draft:
         held = listing(f"{name}={value}" for name, value in draft.fixed.items())
         notice(source, f"mutant switches are on, so these nodes are held: {held}")
     if overruled:
-        notice(source, f"the rates overrule the logic, and give the rule of {listing(overruled)}")
+        notice(
+            source,
+            f"the rates of {listing(overruled)} disagree with the logic, as when a mutation sets a "
+            "rate to 0. As in MaBoSS, the rates decide what these nodes do",
+        )
     if varying := listing(f"'{node}'" for node, rate in draft.rates.items() if rate.varies):
         notice(
             source,
