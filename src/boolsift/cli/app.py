@@ -30,11 +30,7 @@ SECTIONS = {
     "Start here": ("analyze", "explore", "info"),
     "See what the model does": ("attractors", "simulate", "timecourse", "trap-spaces", "schedules"),
     "Test it against experiments, and repair it": ("check", "fit"),
-    "Find treatments": (
-        "screen",
-        "cohort",
-        "control",
-    ),
+    "Find treatments": ("screen", "cohort", "control"),
     "Simplify, compare or convert it": ("reduce", "compare", "convert"),
     "Reproduce published results": ("paper",),
 }

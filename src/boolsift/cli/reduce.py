@@ -18,10 +18,7 @@ def reduce(
     output: o.Output,
     run: o.LongRun,
     observed: Path | None = o.option(
-        "TABLE",
-        "Also verify the core under each of these experiments.",
-        _KEPT,
-        flags="--observed --conditions",
+        "TABLE", "Also verify it in these experiments.", _KEPT, flags="--observed --conditions"
     ),
     preserve: str = o.option(
         "attractors|fixed-points",

@@ -16,10 +16,7 @@ def timecourse(
     until: float | None = o.option("T", "The last time; by default the model file's own, or 30."),
     step: float | None = o.option("DT", "The gap between times; by default the model file's own."),
     samples: int | None = o.option(
-        "N",
-        "Random runs; by default the model file's own, or 65,536.",
-        o.EFFORT,
-        flags="--samples --runs",
+        "N", "Random runs; by default the model file's own, or 65,536.", flags="--samples --runs"
     ),
     treat: o.Repeated = o.option(
         "A=0@5..10", "Hold a node for a period, then let it go; A=0@5.. has no end. Repeat it."

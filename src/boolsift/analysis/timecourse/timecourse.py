@@ -108,13 +108,9 @@ def timecourse(
         jobs=jobs,
     )
     holds = read_treatments(network, treat)
+    continuous = conditions.update.asynchronous
     timing = choose_timing(
-        network,
-        holds,
-        continuous=conditions.update.asynchronous,
-        until=until,
-        step=step,
-        runs=samples,
+        network, holds, continuous=continuous, until=until, step=step, runs=samples
     )
     running, conditions, plan = _plan(network, conditions, rates, holds, timing)
     found = follow(plan, budget, runs=timing.runs, seed=seed, jobs=cores)

@@ -109,13 +109,17 @@ def count_sentence(found: AttractorSet) -> str:
         others = f"at least {plural(cycles, cycle)}" if cycles else f"perhaps {cycle}s too"
         return f"{where} has {plural(fixed, 'fixed point')}, and {others}."
     verb = "can reach, from this start," if start else "has"
-    kinds = ((len(found.fixed_points), "fixed point"), (len(found.cycles), cycle))
     opening = f"{where} {verb} {more}{plural(len(found), 'attractor')}"
-    present = [(n, noun) for n, noun in kinds if n]
-    if found.complete and len(present) == 1:
-        noun = present[0][1]
+    if found.complete and not (found.fixed_points and found.cycles):
+        noun = cycle if found.cycles else "fixed point"
         return f"{opening}, a {noun}." if len(found) == 1 else f"{opening}, all {noun}s."
-    return f"{opening}: {' and '.join(plural(*each) for each in present)}."
+    return f"{opening}: {tally(found.attractors, cycle)}."
+
+
+def tally(attractors: Sequence[Attractor], cycle: str = "limit cycle") -> str:
+    fixed = sum(attractor.size == 1 for attractor in attractors)
+    parts = ((fixed, "fixed point"), (len(attractors) - fixed, cycle))
+    return " and ".join(plural(*part) for part in parts if part[0]) or "none"
 
 
 def _likeliest(found: AttractorSet) -> Estimate | None:

@@ -63,11 +63,9 @@ def _cycle_free_sentence(found: Census) -> str:
         if 0 not in cycle_counts:
             return "Every class that was run shows a limit cycle, or runs that did not settle."
         return f"About {share} of the classes show no limit cycle from random starts."
-    bound = share_words(found.cycle_free)
-    if 0 not in cycle_counts:
-        return f"Every class that was run has a limit cycle; of all classes, {bound} have none."
-    if cycle_counts == {0}:
-        return f"No class that was run has a limit cycle; of all classes, {bound} have none."
+    if 0 not in cycle_counts or cycle_counts == {0}:
+        which, bound = "No" if 0 in cycle_counts else "Every", share_words(found.cycle_free)
+        return f"{which} class that was run has a limit cycle; of all classes, {bound} have none."
     return f"About {share} of the classes have no limit cycle."
 
 

@@ -100,7 +100,7 @@ def blocks(result: Check) -> Iterator[Block]:
         columns["Expected"] = [row.expect or "" for row in ordered]
         columns["Verdict"] = [row.verdict or "" for row in ordered]
     if not shown:
-        columns["Attractors"] = [_attractor_count(row) for row in ordered]
+        columns["Attractors found"] = [row.attractors or "" for row in ordered]
     body = [
         [*cells, *(percent(*row.shares[name]) if row.shares else "not run" for name in shown)]
         for row, *cells in zip(ordered, *columns.values(), strict=True)
@@ -115,12 +115,6 @@ def blocks(result: Check) -> Iterator[Block]:
         yield Text(f"{row.name} {verdict}: {reason(row)}.{_shown_by(result, row)}")
     if unmet[_EXPLAINED:]:
         yield Text(f"{option('json')} gives the reasons of the other {len(unmet) - _EXPLAINED:,}.")
-
-
-def _attractor_count(row: CheckedCondition) -> str:
-    if not row.was_run or row.attractors is None:
-        return ""
-    return f"{'' if row.complete else 'at least '}{row.attractors:,}"
 
 
 def reason(row: CheckedCondition) -> str | None:

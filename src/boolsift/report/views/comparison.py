@@ -21,7 +21,7 @@ from boolsift.report.blocks import (
     plural,
 )
 from boolsift.report.values import fields, low_high
-from boolsift.report.views.attractors import attractor_data, kind, phenotype_label
+from boolsift.report.views.attractors import attractor_data, kind, phenotype_label, tally
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
 Line = tuple[str, int | None, int | None]
@@ -48,15 +48,10 @@ def verdict(result: Comparison, first: str, second: str) -> str:
     if result.attractors_preserved is None:
         second = second.replace("The ", "the ", 1)
         return f"It is not proven whether {second} preserves {claim}: {_doubt(result)}."
-    asynchronous = conditions.update.asynchronous
-    if result.complete:
-        lost, gained = (_tally(side, asynchronous) for side in (result.lost, result.gained))
-        changes = f"{lost} lost, {gained} gained"
-    else:
-        sides = {"lost": result.lost, "gained": result.gained}
-        changes = ", ".join(
-            f"at least {_tally(a, asynchronous)} {w}" for w, a in sides.items() if a
-        )
+    sides, cycle = {"lost": result.lost, "gained": result.gained}, conditions.update.oscillation
+    least = "" if result.complete else "at least "
+    shown = {fate: side for fate, side in sides.items() if side or result.complete}
+    changes = ", ".join(f"{least}{tally(side, cycle)} {fate}" for fate, side in shown.items())
     return f"{second} does not preserve {claim}: {changes}."
 
 
@@ -212,15 +207,6 @@ def rows(result: Comparison) -> Iterator[list[Any]]:
 def _names(result: Comparison) -> tuple[str, str]:
     first, second = result.first.network.name, result.second.network.name
     return (first, second) if first != second else (f"{first} (first)", f"{second} (second)")
-
-
-def _tally(attractors: tuple[Attractor, ...], asynchronous: bool) -> str:
-    fixed = sum(a.size == 1 for a in attractors)
-    counts = (
-        (fixed, "fixed point"),
-        (len(attractors) - fixed, "complex attractor" if asynchronous else "limit cycle"),
-    )
-    return " and ".join(plural(number, noun) for number, noun in counts if number) or "none"
 
 
 def _sides(result: Comparison, i: int | None, j: int | None) -> list[Attractor | None]:

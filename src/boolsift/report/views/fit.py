@@ -29,6 +29,7 @@ from boolsift.report.views import fit_table, next_experiments
 from boolsift.report.views.attractors import attractor_data, kind, phenotype_label
 from boolsift.report.views.conditions import condition_blocks
 from boolsift.report.views.fit_findings import cycle_findings, differences, moves_far, outcome
+from boolsift.report.views.network import rule_text
 from boolsift.report.views.proof import witness_data
 
 _SHOWN = 10
@@ -56,10 +57,13 @@ def blocks(fit: Fit) -> Iterator[Block]:
         yield Text(fit_table.advice(fit) if fit.observed else _advice(fit))
     if fit.by_node and not fit.observed:
         yield from _funnel(fit)
+    if fit.found:
+        most = sorted(fit.by_node.items(), key=lambda item: -item[1])
+        yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")
     if fit.rules:
         yield from _repairs(fit)
     if fit.observed:
-        yield from fit_table.blocks(fit, fit.observed)
+        yield from fit_table.blocks(fit.observed)
     yield from next_experiments.blocks(fit)
     if fit.wanted or not fit.observed:
         yield _attractors(fit)
@@ -100,9 +104,6 @@ def _funnel(fit: Fit) -> Iterator[Block]:
     yield Table(f"Candidates of the {fit.grammar} grammar ({state})", ["Test", *searched], body)
     if fit.pair_counts:
         yield Text("Pairs of nodes were skipped if they cannot affect all that has to change.")
-    if fit.rules:
-        most = sorted(fit.by_node.items(), key=lambda item: -item[1])
-        yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")
     if inputs := [node for node in fit.network.inputs if node not in fit.by_node]:
         yield Text(
             f"Inputs keep their rules unless {option('nodes')} names them: {listing(inputs)}."
@@ -131,12 +132,8 @@ def _repairs(fit: Fit) -> Iterator[Block]:
     if legend := [f"{name}: {meaning}." for name, meaning in _LEGEND.items() if name in columns]:
         yield Text(" ".join(legend))
     nodes = dict.fromkeys(node for repair in listed[:_SHOWN] for node in repair.rules)
-    yield Text(f"Old rules: {'; '.join(f'{n} = {_short(fit.network.rules[n])}' for n in nodes)}.")
-
-
-def _short(rule: object) -> str:
-    text = str(rule)
-    return text if len(text) <= 160 else f"{text[:157]}..."
+    old = (f"{node} = {rule_text(fit.network.rules[node])}" for node in nodes)
+    yield Text(f"Old rules: {'; '.join(old)}.")
 
 
 def _share(value: float | None, interval: tuple[float, float] | None) -> Cell:
@@ -194,7 +191,7 @@ def _carried(carried: Sequence[CarriedRepair]) -> Iterator[Block]:
     body: list[list[Cell]] = [[i, str(c.repair), outcome(c)] for i, c in enumerate(carried, 1)]
     yield Table(f"Carried back to {full.name}", ["#", "New rule", "Outcome"], body)
     for node in dict.fromkeys(node for each in carried for node in each.overwritten):
-        yield Text(f"In {full.name} the rule that goes is {node} = {_short(full.rules[node])}.")
+        yield Text(f"In {full.name} the old rule is {node} = {rule_text(full.rules[node])}.")
     notes = (note for each in carried for note in (*each.before.notes, *each.after.notes))
     yield from (Note(f"{full.name}: {note}") for note in dict.fromkeys(notes))
     fates = {a.states: "kept" for a in first.kept} | {a.states: "remains" for a in first.remaining}

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from boolsift.analysis.fitting import CarriedRepair, Fit, Repair
 from boolsift.analysis.fitting.levels import unlevelled
-from boolsift.analysis.shared.attractor_set import Attractor
 from boolsift.engines.estimates import exceeds
 from boolsift.model.network import Network
-from boolsift.report.blocks import (
-    count,
-    percent,
-    plural,
-)
+from boolsift.report.blocks import count, percent, plural
+from boolsift.report.views.attractors import tally
 from boolsift.report.views.proof import witness_words
 
 _FAR = 0.2
@@ -22,9 +18,9 @@ _FAR = 0.2
 
 def aim_of(fit: Fit) -> str:
     if not fit.every_schedule:
-        return f"keep {_tally(fit.wanted)} and remove {_tally(fit.unwanted)}"
+        return f"keep {tally(fit.wanted)} and remove {tally(fit.unwanted)}"
     dropped = [attractor for attractor in fit.unwanted if attractor.size == 1]
-    aim = f"keep {_tally(fit.wanted)}" + (f", remove {_tally(dropped)}" if dropped else "")
+    aim = f"keep {tally(fit.wanted)}" + (f", remove {tally(dropped)}" if dropped else "")
     return f"{aim} and leave no limit cycle under any schedule"
 
 
@@ -36,9 +32,9 @@ def cycle_findings(fit: Fit) -> Iterator[str]:
         tried += f" and {plural(fit.pair_counts.tried, 'pair')}"
     if fit.status == "nothing to repair":
         other = "limit cycle under any schedule" if fit.every_schedule else "unwanted attractor"
-        yield f"Nothing to repair: {name} has {_tally(fit.wanted)} and no {other}."
+        yield f"Nothing to repair: {name} has {tally(fit.wanted)} and no {other}."
     elif fit.status == "no fixed point":
-        yield f"No fixed point to fit to: {name} has only {_tally(fit.unwanted)}."
+        yield f"No fixed point to fit to: {name} has only {tally(fit.unwanted)}."
     elif fit.status == "nothing works" and not fit.by_node:
         yield f"Nothing works: no candidate rule is allowed in {name}."
     elif fit.status == "nothing works":
@@ -72,17 +68,13 @@ def found_sentence(fit: Fit, aim: str) -> str:
     return f"{fit.network.name} has {found}. {each} {changes}, so as to {aim}."
 
 
-def repair_words(repair: Repair, network: Network) -> str:
-    """Spell a repair of `network` with its edit, or else with the old rule if that is short."""
-    words = f"the new rule{'s' if len(repair.rules) > 1 else ''} {repair}"
-    if repair.edits:
-        return f"{words} ({differences(repair)})"
-    old = "; ".join(f"{node} = {network.rules[node]}" for node in repair.rules)
-    return f"{words} (in place of {old})" if len(old) <= 80 else words
+def repair_words(repair: Repair) -> str:
+    edit = f" ({differences(repair)})" if repair.edits else ""
+    return f"the new rule{'s' if len(repair.rules) > 1 else ''} {repair}{edit}"
 
 
 def _best(fit: Fit, best: Repair) -> str:
-    named = repair_words(best, fit.network)
+    named = repair_words(best)
     if best.robustness is None:
         return f"The repair with the fewest changes is {named}."
     if fit.keeps_cycle:
@@ -138,15 +130,9 @@ def moves_far(repair: Repair) -> bool:
     return bool(exceeds(repair.drift or 0, _FAR))
 
 
-def _tally(chosen: Sequence[Attractor]) -> str:
-    fixed = sum(attractor.size == 1 for attractor in chosen)
-    parts = ((fixed, "fixed point"), (len(chosen) - fixed, "limit cycle"))
-    return " and ".join(plural(*part) for part in parts if part[0]) or "none"
-
-
 def outcome(carried: CarriedRepair) -> str:
     parts = [
-        f"{verb} {_tally(chosen)}"
+        f"{verb} {tally(chosen)}"
         for verb, chosen in (
             ("keeps", carried.kept),
             ("removes", carried.removed),

@@ -8,7 +8,7 @@ from typing import Any
 from boolsift.analysis.fitting import Fit, Observations, Repair
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
-from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, Text, count, listing, plural
+from boolsift.report.blocks import MAX_ROWS, Block, Cell, Table, count, listing, plural
 from boolsift.report.views.check import verdict_sentence
 from boolsift.report.views.conditions import condition_data
 from boolsift.report.views.fit_findings import aim_of, found_sentence, repair_cautions, repair_words
@@ -21,10 +21,8 @@ def findings(fit: Fit, observed: Observations) -> Iterator[str]:
     if fit.wanted and (fit.unwanted or fit.every_schedule):
         aim = f"{aim_of(fit)}, and {'still ' if observed.passed == total else ''}{aim}"
     elif observed.cycles:
-        cycle = (
-            "limit cycle under any schedule" if fit.every_schedule else "synchronous limit cycle"
-        )
-        aim += f" and leave no {cycle}"
+        cycle = "limit cycle under any schedule"
+        aim += f" and leave no {cycle if fit.every_schedule else 'synchronous limit cycle'}"
         if fit.wanted:
             aim += f", with the same {plural(len(fit.wanted), 'fixed point')}"
     tried = plural(fit.tried, "single change")
@@ -63,7 +61,7 @@ def _standing(fit: Fit, observed: Observations) -> str:
 
 
 def _best(fit: Fit, best: Repair, total: int) -> str:
-    named = repair_words(best, fit.network)
+    named = repair_words(best)
     if fit.found:
         return f"{'It' if fit.found == 1 and fit.complete else 'The top-ranked repair'} is {named}."
     rows = {"Mended": best.mends, "Broken": best.breaks}
@@ -92,10 +90,7 @@ def columns(fit: Fit, listed: Sequence[Repair]) -> dict[str, list[Cell]]:
     }
 
 
-def blocks(fit: Fit, observed: Observations) -> Iterator[Block]:
-    if fit.found:
-        most = sorted(fit.by_node.items(), key=lambda item: -item[1])
-        yield Text(f"Repairs by node: {listing(f'{n} {count(k)}' for n, k in most if k)}.")
+def blocks(observed: Observations) -> Iterator[Block]:
     body: list[list[Cell]] = [
         [row.name, row.expectation.text, verdict]
         for row, verdict in zip(observed.experiments, observed.verdicts, strict=True)

@@ -13,6 +13,7 @@ from boolsift.options import option
 from boolsift.report.blocks import Block, Cell, Note, Table, Text, listing, percent, plural
 from boolsift.report.values import estimate_data
 
+PRESERVED = {True: "preserved", False: "changed", None: "not proven"}
 _POINTS = f"{100 * TOLERATED_GAP:g} percentage points"
 
 
@@ -61,7 +62,6 @@ def _example(row: HoldGap) -> str:
 
 
 def blocks(result: Reduction) -> Iterator[Block]:
-    words = {True: "preserved", False: "changed", None: "not proven"}
     by_phenotype = graded(result)
     body: list[list[Cell]] = []
     for row in result.interventions:
@@ -70,7 +70,7 @@ def blocks(result: Reduction) -> Iterator[Block]:
             line += [row.phenotype or "", percent(*row.source_share), percent(*row.core_share)]
         if by_phenotype:
             line += [*[""] * (5 - len(line)), percent(*row.drift)]
-        body.append([*line, words[row.attractors_preserved]])
+        body.append([*line, PRESERVED[row.attractors_preserved]])
     if body:
         middle = ["Phenotype", "Source", "Core", "Drift"] if by_phenotype else []
         gap = "the largest difference in a phenotype's share" if by_phenotype else "the drift"

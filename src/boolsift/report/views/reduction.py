@@ -13,13 +13,12 @@ from boolsift.model.expression import Expression, quote, variable
 from boolsift.model.network import Network
 from boolsift.model.simplify import length
 from boolsift.options import option
-from boolsift.report.blocks import Block, Cell, Code, Note, Table, Text, listing, percent, plural
+from boolsift.report.blocks import Block, Cell, Code, Note, Table, Text, listing, percent
 from boolsift.report.values import fields, plain
 from boolsift.report.views import comparison, holds
-from boolsift.report.views.attractors import attractor_data
+from boolsift.report.views.attractors import COMPARED, attractor_data
 from boolsift.report.views.conditions import condition_blocks, condition_data, update_name
 
-_COMPARED = 8
 _LONGEST_RULE = 200
 
 
@@ -45,11 +44,8 @@ def findings(result: Reduction) -> Iterator[str]:
     yield comparison.verdict(result.comparison, source.name, name) + _under_rows(result)
     subject = f"The {'worst ' if result.conditions else ''}drift in basin shares"
     found = result.source_attractors
-    if (
-        result.attractors_preserved
-        and found.complete
-        and len(found) == len(result.comparisons) == 1
-    ):
+    single = found.complete and len(found) == len(result.comparisons) == 1
+    if single and result.attractors_preserved:
         remedy = "start more nodes at random" if found.conditions.start else "leave an input free"
         yield (
             f"With a single attractor there is no outcome to decide, so {name.lower()} only traces "
@@ -140,11 +136,10 @@ def blocks(result: Reduction) -> Iterator[Block]:
 
 
 def _conditions(result: Reduction) -> Table:
-    words = {True: "preserved", False: "changed", None: "not proven"}
     body: list[list[Cell]] = [
         [
             experiment.name,
-            words[compared.attractors_preserved],
+            holds.PRESERVED[compared.attractors_preserved],
             percent(*compared.drift_estimate),
             listing(f"#{shift.first + 1}" for shift in compared.shifts),
         ]
@@ -190,11 +185,9 @@ def _removed(result: Reduction) -> Iterator[Block]:
         if values[0] in steady and len(set(values)) == 1:
             steady[values[0]].append(node)
         else:
-            body.append([node, *(v if len(v) <= 10 else "*" for v in values[:_COMPARED])])
-    scope = (
-        "each attractor" if count <= _COMPARED else f"the first {plural(_COMPARED, 'attractor')}"
-    )
-    columns = ["Node", *(f"#{i + 1}" for i in range(min(count, _COMPARED)))]
+            body.append([node, *(v if len(v) <= 10 else "*" for v in values[:COMPARED])])
+    scope = "each attractor" if count <= COMPARED else f"the first {COMPARED} attractors"
+    columns = ["Node", *(f"#{i + 1}" for i in range(min(count, COMPARED)))]
     title = f"Removed nodes, in {scope} (a cycle reads left to right; * varies)"
     yield Table(title, columns, body, shown=40)
     found = result.source_attractors

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 
 from boolsift.analysis.attractors.by_input import random_inputs
@@ -15,7 +16,7 @@ from boolsift.report.views.conditions import time_words, update_name
 
 LEVERS = 6
 """The most outcomes that get a sentence each."""
-_STEEP = 0.25
+_SOARS = 0.25
 _SEARCHED = 100
 ARC_KEY = "A->B=0 means that the rule of B reads A as 0."
 
@@ -38,13 +39,9 @@ def findings(found: Screen) -> Iterator[str]:
 
 
 def _opening(found: Screen) -> str:
-    planned = plural(len(found) + found.left, "intervention")
-    means = (
-        f"with {plural(len(found.drugs), 'drug')} on"
-        if found.drugs
-        else f"on {plural(len(found.targets), 'arc' if of_arcs(found) else 'node')} of"
-    )
-    what = f"{planned} {means} {found.network.name}"
+    targets = plural(len(found.targets), "arc" if of_arcs(found) else "node")
+    means = f"with {plural(len(found.drugs), 'drug')} on" if found.drugs else f"on {targets} of"
+    what = f"{plural(len(found) + found.left, 'intervention')} {means} {found.network.name}"
     if found.left and not found.interventions:
         return f"The work stopped before it had tried any of the {what}."
     order = ranked_by(found)
@@ -75,9 +72,8 @@ def ranked_by(found: Screen) -> str:
     if found.weights:
         return f"the activity score {formula(found.weights)}"
     if not found.aimed:
-        return (
-            f"the total change in the {'attractor' if found.by_attractor else 'phenotype'} shares"
-        )
+        outcome = "attractor" if found.by_attractor else "phenotype"
+        return f"the total change in the {outcome} shares"
     if not found.promote:
         return f"how low they bring {' + '.join(found.avoid)}"
     return " minus ".join([f"the share of {' + '.join(found.promote)}", *found.avoid])
@@ -131,8 +127,11 @@ def _side_effects(found: Screen, row: Intervention, wanted: Collection[str]) -> 
     """The phenotypes that a row raises steeply, though the goal does not ask for that."""
     welcome = {n for n in wanted if n not in found.avoid and found.weights.get(n, 0) >= 0}
     others = found.network.phenotypes.keys() - welcome
-    raised = (name for name in moved(found, row) if name in others and row.moves[name] == 1)
-    return [name for name in raised if exceeds(row.changes[name], _STEEP)]
+    return [name for name in moved(found, row) if name in others and soars(found, row, name)]
+
+
+def soars(found: Screen, row: Intervention, name: str) -> bool:
+    return row.moves[name] == 1 and bool(exceeds(row.changes[name], _SOARS))
 
 
 def _spell(
@@ -151,14 +150,6 @@ def _words(row: Intervention, outcome: str) -> str:
     if share.interval and share == 1:
         return f"at least {percent(share.interval[0])}"
     return share_words(share, unsure=bool(row.unsettled))
-
-
-def _course(found: Screen, row: Intervention, outcome: str) -> str:
-    return f"{outcome} from {_words(found.untreated, outcome)} to {_words(row, outcome)}"
-
-
-def _score_words(found: Screen, row: Intervention) -> str:
-    return score_text(found, row.score, row.score_interval).text
 
 
 def _nothing(found: Screen) -> str:
@@ -193,9 +184,7 @@ def _company(found: Screen, leader: Leader) -> Iterator[str]:
         ("within sampling error of", leader.unclear, leader.unclear_ranks),
     ):
         if count:
-            names = [
-                _name(found[rank - 1]) for rank in (ranks if count == len(ranks) else ranks[:4])
-            ]
+            names = [_name(found[rank - 1]) for rank in ranks[: 4 if count > 10 else 10]]
             rest = f" and {count - len(names):,} more" if count > len(names) else ""
             yield f"{words} {', '.join(names)}{rest}"
 
@@ -203,9 +192,13 @@ def _company(found: Screen, leader: Leader) -> Iterator[str]:
 def _effects(found: Screen, row: Intervention, wanted: Collection[str]) -> str:
     """Complete "it takes ...", beginning with the outcomes that the goal names."""
     names = sorted(moved(found, row), key=lambda name: name not in wanted)
-    effects = [_course(found, row, name) for name in names if name not in found.weights]
+    effects = [
+        f"{name} from {_words(found.untreated, name)} to {_words(row, name)}"
+        for name in names
+        if name not in found.weights
+    ]
     if found.weights or not effects:
-        scores = (_score_words(found, each) for each in (found.untreated, row))
+        scores = (score_text(found, r.score, r.score_interval) for r in (found.untreated, row))
         effects.insert(0, "the score from {} to {}".format(*scores))
     return listing(effects, 5)
 
@@ -278,11 +271,9 @@ def _meaning(found: Screen, outcome: str) -> str:
     """Say which attractor an outcome such as ``A1`` stands for."""
     if not found.by_attractor or outcome in found.network.phenotypes:
         return ""
-    attractors = {
-        f"A{i}": each for i, each in enumerate(found.attractors[: len(found.outcomes)], 1)
-    }
-    if (attractor := attractors.get(outcome)) is None:
+    if not (number := re.fullmatch(r"A(\d+)", outcome)):
         return "any other attractor; " if outcome == "other" else ""
+    attractor = found.attractors[int(number[1]) - 1]
     on = [n for n, mark in zip(found.network.nodes, attractor.pattern, strict=True) if mark == "1"]
     return f"{kind(attractor.size, found.update)}, with {listing(on, 4) if on else 'nothing'} on; "
 
