@@ -15,7 +15,7 @@ def check(
     output: o.OutputWithPage,
     run: o.LongRun,
     table: Path | None = Argument(
-        None, metavar="[TABLE]", help="Experiments, in the columns name, fix, from, time, expect."
+        None, metavar="TABLE", help="Experiments, in the columns name, fix, from, time, expect."
     ),
     observed: Path | None = o.option("TABLE", "Another way to give TABLE, as in other commands."),
     stored: bool = o.switch("--stored", "Run the mutants and input conditions in a GINsim file."),

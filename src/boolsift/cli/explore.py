@@ -17,7 +17,7 @@ class OptionalModel(o.Model):
     """MODEL, which may instead be chosen on the page."""
 
     source: str = Argument(
-        "", metavar="[MODEL]", help=f"A model file, or one of {', '.join(EXAMPLES)}."
+        "", metavar="MODEL", help=f"A model file, or one of {', '.join(EXAMPLES)}."
     )
 
 
