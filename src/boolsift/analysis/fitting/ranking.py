@@ -114,7 +114,7 @@ def rank_repairs(
                 advance(len(results))
 
     try:
-        plan = _plan(runner, fit.rules or proven, job, budget)
+        plan = _plan(runner, fit.rules or proven, job, budget, all_proven=not fit.rules)
         among = set(map(str, fit.rules[: rank or plan.repairs]))
         # A sample of its classes would add nothing to a proof.
         sure = plan if plan.seconds == CENSUS_SECONDS else plan._replace(seconds=0.0)
@@ -141,11 +141,14 @@ def rank_repairs(
 
 
 def _plan(
-    runner: Runner, repairs: Sequence[Repair], job: RankingJob, budget: Budget
+    runner: Runner, repairs: Sequence[Repair], job: RankingJob, budget: Budget, all_proven: bool
 ) -> RankingPlan:
     """Size up the first repair, and if its classes are few, the middle one and the last."""
     places = sorted({0, len(repairs) // 2, len(repairs) - 1})
     pilots = [dict(repairs[i].rules) for i in places]
+    few = len(repairs) * BASIN_SECONDS <= LEADERS_SECONDS
+    if all_proven and few and _too_many_classes(job.network.with_rules(pilots[0])):
+        return RankingPlan(len(repairs), 0.0, BASIN_SECONDS, False)  # Only basins are measured.
     sizes: list[float] = []
     for pilot in pilots:
         ((classes, each, compiled),) = runner.map(
@@ -164,6 +167,14 @@ def _plan(
         cost = max(1.5 * seconds, 20 * each) + overhead
     leaders = max(_FEWEST, int(LEADERS_SECONDS / cost))
     return RankingPlan(leaders, seconds, cost, compiled and cost > 2 * overhead)
+
+
+def _too_many_classes(network: Network) -> bool:
+    """Tell, without solving any class, whether a full census is out of reach."""
+    from boolsift.engines.census import plan, wiring
+
+    _, classes = plan.CensusJob(wiring.Wiring.of(network), 0).tree.pilot()
+    return classes > CENSUS_SECONDS / plan.LEAST_CLASS_SECONDS
 
 
 def size_up(job: RankingJob, rules: dict[str, str]) -> tuple[int, float, bool]:

@@ -23,6 +23,7 @@ R = TypeVar("R")
 _CHUNKS = ((1, 0.02), (24, 0.15), (160, 0.75), (4000, 15.0))
 """A chunk may take so many seconds if the job still has so many. Long ones spare a scheduler."""
 _HARD_PILOTS = 3
+LEAST_CLASS_SECONDS = 1e-7
 
 
 class Draws(NamedTuple):
@@ -107,7 +108,7 @@ class CensusPlan:
             effort, each = _try_hard(trial.solver, levels[hard[:_HARD_PILOTS]])
             seconds += each * len(hard) / len(batch.levels)
         job = CensusJob(wiring, seed, effort, trial.tree.particles(seconds / 4))
-        return cls(job, classes, seconds + 1e-7, not hard)
+        return cls(job, classes, seconds + LEAST_CLASS_SECONDS, not hard)
 
     def fits(self, seconds: float) -> bool:
         """Tell whether every class can be solved in so many seconds."""

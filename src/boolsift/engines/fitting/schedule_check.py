@@ -37,7 +37,7 @@ def prove_every_schedule(
         number, waiting = waiting[0], waiting[1:]
         wiring = _with_rules_of(check.rewired(rules, picks[number]), check.changed, plain)
         limits = Limits(effort=PROOF_EFFORT)
-        found = settle(wiring, limits, suspects)
+        found = settle(wiring, limits, suspects, short_first=True)
         if found.cycle_free:
             valid.append(number)
         elif found.witness is None:

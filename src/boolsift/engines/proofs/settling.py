@@ -40,10 +40,13 @@ def settle(
     limits: Limits,
     suspects: Iterable[ScheduledCycle] = (),
     advance: progress.Advance = lambda amount: None,
+    short_first: bool = False,
 ) -> SettlingProof:
     """Decide whether any schedule has a limit cycle. `advance` counts the variables decided.
 
     The synchronous schedule is run first, and then the `suspects`: witnesses of similar networks.
+    With `short_first`, the solver is asked for a cycle of two states before any other, which is far
+    quicker where there is one.
     """
     depths: dict[Component, int] = {}
     parts = None
@@ -53,14 +56,18 @@ def settle(
                 return SettlingProof({}, witness)
         parts = Decomposition.of(wiring, limits)
         advance(wiring.size - sum(len(loop.nodes) for loop in parts.loops))
-        witness = _take_turns(parts, depths, limits, advance)
+        witness = _take_turns(parts, depths, limits, advance, short_first)
     except OverBudget as error:
         return SettlingProof(parts.steps(depths) if parts else {}, stopped_by=error.reason)
     return SettlingProof({}, witness) if witness else SettlingProof(parts.steps(depths))
 
 
 def _take_turns(
-    parts: Decomposition, depths: dict[Component, int], limits: Limits, advance: progress.Advance
+    parts: Decomposition,
+    depths: dict[Component, int],
+    limits: Limits,
+    advance: progress.Advance,
+    short_first: bool,
 ) -> ScheduledCycle | None:
     """Give the loops ever longer turns, so that a hard one cannot hide an easy witness."""
     waiting, turn = parts.loops, _FIRST_TURN
@@ -72,7 +79,7 @@ def _take_turns(
             try:
                 with SatFormula(own) as formula:
                     unrolled = Unrolled(formula, parts, loop)
-                    if witness := unrolled.find_cycle():
+                    if witness := unrolled.find_cycle(short_first=short_first):
                         return witness
                     depths[loop] = unrolled.depth
                     advance(len(loop.nodes))
@@ -110,12 +117,16 @@ class Unrolled:
         self._first = self._last = self._upstream | {v: formula.unknown() for v in loop.nodes}
         self.depth = -1
 
-    def find_cycle(self, levels: Sequence[int] | None = None) -> ScheduledCycle | None:
+    def find_cycle(
+        self, levels: Sequence[int] | None = None, short_first: bool = False
+    ) -> ScheduledCycle | None:
         """Find a limit cycle of any schedule, or of the one given. None is a proof."""
         formula, whole = self.formula, self.parts.whole
         assumed = [] if levels is None else self.order.literals(levels)
-        self._extend(0)
-        while formula.solve(assumed):
+        self._extend(1 if short_first else 0)
+        back = [changed ^ 1 for changed in self._changes(self._first)] if short_first else []
+        short = short_first and formula.solve(assumed + back)
+        while short or formula.solve(assumed):
             found = self.order.levels(whole.size) if levels is None else levels
             values = {
                 **self.parts.constants,
@@ -139,6 +150,11 @@ class Unrolled:
             for v in self.nodes:
                 inputs = [self.order.seen(u, v, old[u], new[u]) for u in wiring.regulators[v]]
                 formula.equate(new[v], wiring.rules[v].apply(ite, inputs)[0])
-            formula.require(*(ite(old[v], new[v] ^ 1, new[v]) for v in self.nodes))
             self._last, self.depth = new, self.depth + 1
+            formula.require(*self._changes(old))
             formula.flush()
+
+    def _changes(self, earlier: Mapping[int, int]) -> list[int]:
+        """For each node, the literal of its last value differing from an `earlier` one."""
+        ite, last = self.formula.builder.ite, self._last
+        return [ite(earlier[v], last[v] ^ 1, last[v]) for v in self.nodes]
