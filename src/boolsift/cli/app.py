@@ -102,7 +102,8 @@ def run() -> None:
     """The installed command."""
     # Our own threads use the cores; a pool of idle BLAS threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000, 100)  # Imports make many objects and little garbage.
+    gc.set_threshold(500_000, 20)  # Imports make many objects and little garbage.
+    sys.setswitchinterval(0.001)  # A worker idles until the thread that feeds it gets its turn.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")

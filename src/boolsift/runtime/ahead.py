@@ -62,7 +62,7 @@ class KernelsAhead:
                 self._kernels[kernel] = self._queue.submit(self._ask, module, name)
 
     def _ask(self, module: str, name: str) -> None:
-        self._worker.submit(_compile, module, name).result()
+        self._worker.call(_compile, module, name)
 
 
 def _compile(module: str, name: str) -> None:

@@ -22,8 +22,8 @@ from boolsift.runtime.workers import Worker
 
 LONG_SECONDS = 0.7
 """Work that has taken this long is worth the start of processes."""
-_HAND_OVER = 12
-"""Processes take over all the work after so many times that long, divided by the jobs."""
+_HAND_OVER = 48
+"""Processes take over all the work after so many times that long, divided by the jobs squared."""
 _SPARE_BYTES = 1 << 28
 _ATTEMPTS = 3
 _GRACE_SECONDS = 0.5
@@ -54,7 +54,7 @@ class Pool:
     def workers(self) -> int:
         age = time.monotonic() - self._began
         if self._size_here < self._jobs and (waiting := self._queue.qsize()):
-            hand_over = age > _HAND_OVER * LONG_SECONDS / self._jobs
+            hand_over = age > _HAND_OVER * LONG_SECONDS / self._jobs**2
             wanted = min(self._jobs if hand_over else self._jobs - 1, waiting + 1)
             while len(self._away) < wanted and (self._spares or age > LONG_SECONDS):
                 spare = self._spares.pop() if self._spares else None
@@ -119,7 +119,7 @@ class Pool:
             if self._closed:
                 raise OverBudget("time")
             self._busy.add(process)
-        answer = process.submit(function, *arguments).result()
+        answer = process.call(function, *arguments)
         self._busy.remove(process)
         return answer
 
@@ -148,8 +148,8 @@ class Pool:
 
 
 def start_spare(module: str, jobs: int) -> None:
-    """Start a process now, and have it import `module`, for chunks that this call will run."""
-    if jobs > 1 and (spares := CALL.get().spares) is not None:
+    """Unless this call has a process to spare, start one that imports `module` for its chunks."""
+    if jobs > 1 and (spares := CALL.get().spares) == []:
         with contextlib.suppress(OSError):
             spares.append(Worker())
             spares[-1].submit(_preload, module)

@@ -9,6 +9,8 @@ from typing import Any
 
 CONFLICTS = 1000
 """The length of one native call."""
+gets_ctrl_c = True
+"""Whether Ctrl-C can reach this process."""
 
 
 def decide(
@@ -22,7 +24,7 @@ def decide(
     with ThreadPoolExecutor(1) as thread:
         while True:
             solver.conf_budget(CONFLICTS)
-            if threading.current_thread() is threading.main_thread():
+            if gets_ctrl_c and threading.current_thread() is threading.main_thread():
                 answer = thread.submit(solver.solve_limited, list(assumptions)).result()
             else:
                 answer = solver.solve_limited(list(assumptions))

@@ -19,7 +19,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, Self, TypeVar
 
-from boolsift.runtime import lifelines
+from boolsift.runtime import lifelines, solvers
 from boolsift.runtime.address_space import share_heaps
 from boolsift.runtime.budget import MEMORY_BYTES, Budget, OverBudget
 
@@ -49,6 +49,12 @@ class Worker:
         call = pickle.dumps((function, args))
         threading.Thread(target=self._exchange, args=(call, future), daemon=True).start()
         return future
+
+    def call(self, function: Callable[..., R], *args: Any) -> R:
+        """Do as `submit`, but wait here. While another thread computes, that is far quicker."""
+        future: Future[R] = Future()
+        self._exchange(pickle.dumps((function, args)), future)
+        return future.result()
 
     def memory(self) -> int:
         """Bytes resident in the process."""
@@ -190,7 +196,8 @@ def serve(parent: int) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What native libraries print must not land among the answers.
     share_heaps()
-    gc.set_threshold(100_000, 100)  # As in the installed command.
+    gc.set_threshold(500_000, 20)  # As in the installed command.
+    solvers.gets_ctrl_c = sys.platform == "win32"  # Elsewhere a worker has a session of its own.
     pickle.dump((os.getpid(), lifelines.tie_to(parent)), answers)
     answers.flush()
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()

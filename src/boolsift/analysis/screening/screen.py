@@ -33,9 +33,13 @@ from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.runtime.budget import Budget, allowed_seconds
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.pool import start_spare
+from boolsift.runtime.threads import count_jobs
 
 _WORKING = 0.95
 """The share of the time for solving. The rest is for the last chunks to end, and for judging."""
+_QUICK = 10_000
+"""Up to so many rows times nodes, a screen may be over before a worker process could help."""
 
 
 def screen(
@@ -169,6 +173,8 @@ def screen(
         return ScreenPlan(model, conditions, goal, treatments, size, seed, runs, kind, rank, time)
 
     plan, notes = older_checkpoints.plan_as_begun(checkpoint, network, make_plan)
+    if executor is None and plan.treatments.count(size) * len(network.free) > _QUICK:
+        start_spare("boolsift.analysis.shared.variants.solve", count_jobs(jobs))
     with Runner(plan.identity, jobs, executor, checkpoint) as runner:
         older_checkpoints.adopt_screen(runner, plan)
         run = ScreenRun.begin(plan, runner, budget)

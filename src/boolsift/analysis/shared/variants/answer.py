@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import struct
 from collections.abc import Iterable, Sequence
@@ -222,9 +223,14 @@ def unpack(packed: bytes, places: Iterable[int] | None = None) -> list[Estimate]
         value = numbers[i]
         if sampled and not math.isnan(low := numbers[count + 2 * i]):
             return Estimate(value, (low, numbers[count + 2 * i + 1]))
-        return Estimate(value, error=error + value * _ROUNDING)
+        return _solved(value, error)
 
     return list(map(figure, range(count) if places is None else places))
+
+
+@functools.lru_cache(maxsize=256)  # Most activities are 0 or 1.
+def _solved(value: float, error: float) -> Estimate:
+    return Estimate(value, error=error + value * _ROUNDING)
 
 
 def _tuples(lists: Iterable[Sequence[Any]]) -> Any:
