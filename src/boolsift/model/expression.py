@@ -36,6 +36,10 @@ class Expression:
         value: T = self._memo[compute]
         return value
 
+    def known(self, compute: Callable[[Expression], T]) -> T | None:
+        """Return ``compute(self)`` if it is `cached` already, and otherwise None."""
+        return self._memo.get(compute) if self._memo else None
+
     @property
     def names(self) -> tuple[str, ...]:
         """The names mentioned, in order of first use."""
@@ -54,7 +58,7 @@ class Expression:
             for arg in stack[-1][1]:
                 if id(arg) not in seen:
                     seen.add(id(arg))
-                    if arg.args:
+                    if arg.args and not seen.issuperset(map(id, arg.args)):
                         stack.append((arg, iter(arg.args)))
                         break
                     order.append(arg)
@@ -222,7 +226,10 @@ def _join(op: Operator, operands: Iterable[Expression]) -> Expression:
     args: list[Expression] = []
     for operand in operands:
         # Splicing only short lists keeps a long chain of one operator linear to build.
-        args += operand.args if operand.op == op and len(operand.args) < 64 else (operand,)
+        if operand.op == op and len(operand.args) < 64:
+            args += operand.args
+        else:
+            args.append(operand)
     if not args:
         return constant(op == "and")
     return args[0] if len(args) == 1 else Expression(op, tuple(args))

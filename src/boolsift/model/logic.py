@@ -124,7 +124,7 @@ def _truth_table(expression: Expression) -> int:
 
 
 def _constant_value(expression: Expression) -> int | None:
-    if is_read_once(expression):
+    if expression.known(_signs) or is_read_once(expression):
         return None
     if len(expression.names) <= MAX_TABULATED:
         table = expression.cached(_truth_table)

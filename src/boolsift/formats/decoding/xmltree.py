@@ -43,7 +43,7 @@ class Element:
                 stack += [child for child in reversed(element.children) if child.tag not in skip]
 
     def get(self, key: str) -> str:
-        return label(self.attributes.get(key, ""))
+        return label(text) if (text := self.attributes.get(key)) else ""
 
     def require(self, key: str) -> str:
         if not (value := self.get(key)):
@@ -107,4 +107,4 @@ def parse_xml(text: str, source: str) -> Element:
     except expat.ExpatError as error:
         reason = f"broken XML ({expat.ErrorString(error.code)}); export the model again"
         raise ParseError(reason, source, error.lineno, error.offset + 1) from None
-    return stack[0].children[0]
+    return stack.pop().children[0]  # The handlers, which outlive this, must not hold the tree.

@@ -12,7 +12,6 @@ from pathlib import Path
 from boolsift.errors import InputError, ParseError
 from boolsift.formats.decoding.limits import MAX_BYTES, MAX_LINES, MAX_NODES
 from boolsift.formats.decoding.text import decode, is_archive, listing, read_bytes, tidy, unpack
-from boolsift.formats.models.rules.reader import read_text, read_workbook
 from boolsift.formats.models.shared.draft import Draft
 from boolsift.options import option
 
@@ -99,6 +98,8 @@ def _read_plain(text: str, source: str, table: bool) -> Draft:
         from boolsift.formats.models.aeon import read_aeon
 
         return read_aeon(text, source)
+    from boolsift.formats.models.rules.reader import read_text
+
     return read_text(text, source, table=table)
 
 
@@ -121,6 +122,7 @@ def _read_archive(data: bytes, source: str) -> Draft:
         if archived := read_files(tables, files_in(data), source):
             return archived
     from boolsift.formats.decoding.workbook import read_sheets
+    from boolsift.formats.models.rules.reader import read_workbook
 
     return read_workbook(read_sheets(data, source), source)
 

@@ -63,6 +63,8 @@ def read_condition(math: Element, resolve: Callable[[Element], Value]) -> Expres
 
 def read_number(cn: Element) -> int:
     """Read a ``<cn>`` in any of its notations."""
+    if cn.text in ("0", "1") and "base" not in cn.attributes and cn.get("type") != "rational":
+        return int(cn.text)
     first, _, second = cn.text.partition("<sep/>")
     try:
         if cn.get("type") == "rational":

@@ -27,7 +27,6 @@ from boolsift.formats.models.shared.levels import (
     store_initial,
 )
 from boolsift.formats.models.shared.regulations import Regulation, check_regulations
-from boolsift.formats.models.shared.stored import read_item
 from boolsift.model.expression import TRUE
 from boolsift.model.syntax import parse_expression
 
@@ -244,6 +243,8 @@ def _function(
 
 
 def _read_annotation(annotation: Element, species: Mapping[str, Element], draft: Draft) -> None:
+    from boolsift.formats.models.shared.stored import read_item
+
     if annotation.get("version") != "1":
         raise annotation.error("a newer boolsift wrote this annotation; upgrade boolsift")
     for node in annotation.find("node"):
