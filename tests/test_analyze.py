@@ -45,7 +45,8 @@ def test_any_small_model_gets_through_every_stage(rules):
     assert result.failed == (), result.skipped
     assert {a.states: a.basin for a in result.attractors} == naive.attractors(rules)
     assert result.reduce.attractors_preserved
-    text, data = str(result), result.to_dict()
+    text, data = " ".join(getattr(b, "text", "") for b in report.blocks(result)), result.to_dict()
+    assert 1 <= len(report.findings(result)) <= 5 and len(str(result).splitlines()) <= 30
     for name, reason in result.skipped.items():
         assert data[name] == {"skipped": reason}
         assert reason[:40] in text
@@ -59,9 +60,9 @@ def test_a_stage_that_fails_leaves_the_others(cli, monkeypatch, error, status):
         raise error
 
     monkeypatch.setattr(pipeline, "find_core", fail)
-    outcome = cli("analyze", "example3")
+    outcome = cli("analyze", "example3", "--details")
     assert outcome.status == status
-    assert '1 section below was skipped, with the reason: "The core".' in outcome.out
+    assert "Note: This report lacks the core. " in outcome.out
     assert "example3 has 13 update schedules, in 9 classes." in outcome.out
 
 
@@ -76,15 +77,6 @@ def test_a_misspelt_option_is_refused_before_any_stage(cli, option):
     outcome = cli("analyze", "nsclc31", option, "Apoptosys")
     assert (outcome.status, outcome.out) == (2, "")
     assert "did you mean 'Apoptosis'" in outcome.err
-
-
-def test_it_leads_with_a_difference_between_the_updates():
-    """All at once, p and q swap for ever unless they start apart; one at a time, they never do."""
-    result = boolsift.analyze(Network({"p": "!q", "q": "!p", "Decided": "p | q"}), jobs=1)
-    first, second, *_ = report.findings(result)
-    assert "Decided in 50.00% under synchronous update, but in 100% under asynchronous" in first
-    assert "50.00% of runs end in cycles that are artefacts" in second
-    assert result.to_dict()["updates"]["differences"] == {"Decided": pytest.approx(0.5)}
 
 
 def test_a_real_cycle_is_kept_while_an_artefact_is_repaired():
@@ -140,8 +132,10 @@ def test_published_models_get_the_findings_that_their_authors_would(shared):
     assert cell_cycle.fit.status == "nothing to repair" and cell_cycle.proven_fit is None
     mapk = boolsift.load(shared / "studies" / "grieco2013.zginml")
     mapk = mapk.fix(dict.fromkeys(mapk.inputs, 0), EGFR=1, p53=0)
-    lead = report.findings(boolsift.analyze(mapk, time_limit=8))[0]
-    assert "Proliferation in 0.00063% under synchronous update, but in 100%" in lead
+    second = report.findings(boolsift.analyze(mapk, time_limit=8))[1]
+    assert "Proliferation stays on in 0.00063% of runs" in second and "in 100%" in second
+    breast = boolsift.analyze(boolsift.load(shared / "studies" / "sahin2009.zginml"), jobs=1)
+    assert "MYC" in report.findings(breast)[1]
 
 
 def test_experiments_are_checked_and_reach_the_core_and_the_repairs():

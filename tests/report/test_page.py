@@ -76,7 +76,7 @@ def test_the_page_of_an_analysis_has_every_stage_whole_and_the_method(analysis_p
     for _, stage in analysis.stages():
         tables = [b for b in report.blocks(stage) if isinstance(b, Table) and b.rows]
         assert all(table.title in text for table in tables)
-    assert analysis_page.count("<figure") == 19
+    assert analysis_page.count("<figure") == 20
     for fact in (analysis.network.digest, f"boolsift {boolsift.__version__}", "Espinoza", "numba"):
         assert fact in text
     ids = re.findall(r' id="([^"]+)"', analysis_page)
@@ -99,7 +99,7 @@ def test_a_skipped_stage_says_why_and_the_others_stay():
     gone = ("reduce", "schedules", "fit", "screen")
     cut = dataclasses.replace(analysis, **dict.fromkeys(gone), skipped=dict.fromkeys(gone, reason))
     markup = page(cut, command=["boolsift"])
-    assert markup.count(reason) == 4
+    assert markup.count(reason) == 1 + 4  # Once in the summary, and once for each stage.
     assert "Basin shares" in markup
     assert reason in fragment(cut)
 

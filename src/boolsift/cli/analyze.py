@@ -1,18 +1,39 @@
 """The ``analyze`` command."""
 
-from dataclasses import replace
+import sys
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from typer import Exit
 
 import boolsift
 from boolsift.cli import options as o
 
+if TYPE_CHECKING:
+    from boolsift.display import Displayable
+
+
+@dataclass
+class _OutputWithDetails(o.OutputWithPage):
+    details: bool = o.switch("--details", "After the summary, print every stage whole.", o.OUTPUT)
+
+    def print(self, result: "Displayable") -> None:
+        from boolsift import report
+        from boolsift.report.blocks import Pointer
+        from boolsift.report.terminal import show
+
+        if self.details and not self.as_json:
+            summary = [block for block in report.summary(result) if not isinstance(block, Pointer)]
+            show([*summary, *report.blocks(result)], sys.stdout)
+        else:
+            super().print(result)
+
 
 def analyze(
     model: o.Model,
     conditions: o.ConditionOptions,
-    output: o.OutputWithPage,
+    output: _OutputWithDetails,
     run: o.Run,
     keep: o.Repeated = o.option("A,B", "Nodes that the core must keep."),
     max_drift: float = o.option(
@@ -40,6 +61,16 @@ def analyze(
     )
     if result.prove:  # So that the command which replays its witness names the file.
         result = replace(result, prove=replace(result.prove, source=model.source))
+    given = vars(model) | vars(conditions) | {"avoid": avoid, "promote": promote}
+    result = replace(result, typed=_typed(given | {"observed": observed}))
     output.emit(result)
     if result.failed or not result.attractors:
         raise Exit(1)
+
+
+def _typed(given: dict[str, Any]) -> dict[str, list[str]]:
+    return {
+        name: list(map(str, value if isinstance(value, list) else [value]))
+        for name, value in given.items()
+        if value and (name, value) != ("constants", "held")
+    }

@@ -11,7 +11,8 @@ A result names its *view*, a module of `boolsift.report.views` with four functio
 ``rows``
     the CSV table, header first, never cut short.
 
-`boolsift.report.values` has the helpers for the last two.
+`boolsift.report.values` has the helpers for the last two. A view whose details are too long for a
+screen also has a ``summary``, which a terminal or a notebook shows in place of the first two.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from boolsift.display import Displayable
-from boolsift.report.blocks import Block
+from boolsift.report.blocks import Block, Finding
 from boolsift.report.values import fields
 
 FORMAT_VERSION = 1
@@ -35,6 +36,13 @@ def findings(result: Displayable) -> list[str]:
 
 def blocks(result: Displayable) -> list[Block]:
     return list(_view(result).blocks(result))
+
+
+def summary(result: Displayable) -> list[Block]:
+    """What a terminal or a notebook shows."""
+    if own := getattr(_view(result), "summary", None):
+        return list(own(result))
+    return [*map(Finding, findings(result)), *blocks(result)]
 
 
 def data(result: Displayable) -> dict[str, Any]:

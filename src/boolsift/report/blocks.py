@@ -20,6 +20,15 @@ class Text:
 
 
 @dataclass(frozen=True)
+class Finding:
+    """A result in plain words. In a summary, it has its `question`, and the `stage` it is from."""
+
+    text: str
+    question: str = ""
+    stage: str = ""
+
+
+@dataclass(frozen=True)
 class Pointer(Text):
     """Says where to find what a terminal leaves out. A page has it all, and drops this."""
 
@@ -72,7 +81,7 @@ class Table:
         return cls(title, list(columns), list(zip(*columns.values(), strict=True)), shown, total)
 
 
-Block = Heading | Text | Note | Code | Table
+Block = Finding | Heading | Text | Note | Code | Table
 
 MAX_ROWS = 5000
 """The most rows that a view needs to put in a table."""
@@ -106,6 +115,18 @@ def percent(share: float, interval: tuple[float, float] | None = None) -> Number
 def listing(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
     """Join names, saying how many are left out. An empty list reads "none"."""
     return messages.listing(items, separator, most) or "none"
+
+
+def series(items: Iterable[str], last: str = " and ", most: int = 12) -> str:
+    """Join names for a sentence.
+
+    >>> series("ABC", " or "), series("ABCDE", most=2)
+    ('A, B or C', 'A, B and 3 more')
+    """
+    names = list(items)
+    if len(names) > most + 1:
+        names[most:] = [f"{len(names) - most:,} more"]
+    return last.join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _digits(share: float) -> str:

@@ -147,10 +147,11 @@ def analyze(
     synchronous = run.compare_updates(found)
     run.check_experiments()
     cycles = run.judge_cycles(synchronous)
+    # Treatments matter more to most readers than repairs do, so they get their time first.
+    run.find_treatments(**goal)
+    run.stage("screen", 0.5, lambda t: screen(network, **goal, **given, **run.limits(t)))
     run.repair_full_model(synchronous, cycles)
     run.repair_core(run.reduce(found, reducing), cycles)
-    run.find_treatments(**goal)
-    run.stage("screen", 1, lambda seconds: screen(network, **goal, **given, **run.limits(seconds)))
     provenance = Provenance.of(
         network,
         "pipeline",
@@ -163,6 +164,7 @@ def analyze(
     )
     skipped = {name: run.skipped[name] for name in STAGES if name in run.skipped}
     analysis = Analysis(network, conditions, skipped, tuple(run.failed), provenance, **run.results)
+    analysis = replace(analysis, needless=tuple(name for name in skipped if name in run.needless))
     if run.interrupted:
         raise Interrupted(analysis)
     return analysis
@@ -188,6 +190,7 @@ class _StageRunner:
     results: dict[str, Any] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     failed: list[str] = field(default_factory=list)
+    needless: set[str] = field(default_factory=set)
     interrupted: bool = False
 
     def limits(self, seconds: float | None) -> dict[str, Any]:
@@ -229,6 +232,7 @@ class _StageRunner:
     def skip(self, reason: str, *names: str) -> None:
         if not (self.interrupted or CALL.get().cancelled()):
             self.skipped = dict.fromkeys(names, reason) | self.skipped
+            self.needless.update(names)
 
     def find_attractors(self, seconds: float | None) -> AttractorSet:
         network, budget = self.network, Budget.of(seconds)
@@ -345,6 +349,7 @@ class _StageRunner:
 
         if self.unmet:
             self.skipped.pop("fit", None)
+            self.needless.discard("fit")
         self.stage("fit", 0.45, repair)
 
     def find_treatments(self, avoid: Sequence[str], promote: Sequence[str]) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from boolsift.analysis.analyze.artefacts import Artefacts
@@ -24,26 +24,43 @@ from boolsift.model.network import Network
 
 
 class Stage(NamedTuple):
-    """A title, and the command and function that run the stage alone."""
+    """A title, a `noun` for sentences, and the command and function that run the stage alone."""
 
     title: str
+    noun: str
     command: str
     function: str
 
 
 STAGES = {
-    "info": Stage("The model", "info", "info"),
-    "attractors": Stage("Attractors and basins", "attractors", "attractors"),
-    "updates": Stage("Does the update matter?", "attractors", "attractors"),
-    "check": Stage("The experiments", "check", "check"),
-    "cycles": Stage("Are the cycles artefacts of the schedule?", "analyze", "analyze"),
-    "prove": Stage("The full model under every update schedule", "schedules", "prove"),
-    "proven_fit": Stage("Proven repairs of the full model", "fit", "fit"),
-    "reduce": Stage("The core", "reduce", "reduce"),
-    "schedules": Stage("The core under every update schedule", "schedules", "census"),
-    "fit": Stage("Repairs", "fit", "fit"),
-    "screen": Stage("Single-node screen", "screen", "screen"),
-    "control": Stage("Treatments that are proven to work", "control", "control"),
+    "info": Stage("The model", "the description of the model", "info", "info"),
+    "attractors": Stage("Attractors and basins", "the attractors", "attractors", "attractors"),
+    "updates": Stage(
+        "Does the update matter?", "the comparison of updates", "attractors", "attractors"
+    ),
+    "check": Stage("The experiments", "the check of the experiments", "check", "check"),
+    "cycles": Stage(
+        "Are the cycles artefacts of the schedule?", "the check of the cycles", "analyze", "analyze"
+    ),
+    "prove": Stage(
+        "The full model under every update schedule",
+        "the proof for every schedule",
+        "schedules",
+        "prove",
+    ),
+    "proven_fit": Stage("Proven repairs of the full model", "the proven repairs", "fit", "fit"),
+    "reduce": Stage("The core", "the core", "reduce", "reduce"),
+    "schedules": Stage(
+        "The core under every update schedule",
+        "the count of schedules with cycles",
+        "schedules",
+        "census",
+    ),
+    "fit": Stage("Repairs", "the repairs", "fit", "fit"),
+    "screen": Stage("Single-node screen", "the screen of single nodes", "screen", "screen"),
+    "control": Stage(
+        "Treatments that are proven to work", "the proven treatments", "control", "control"
+    ),
 }
 
 
@@ -54,8 +71,10 @@ class Analysis(Result):
     `skipped` gives the reason, unless the stage had nothing to do, as `check` without experiments.
     `schedules` and `fit` are of the core, or of the whole network where there is no core for them.
     With experiments, `fit` is always of the whole network.
-    `failed` names the skipped stages that met a fault in boolsift itself. `stopped_by` is
-    ``"cancel"`` if the whole was cancelled; a stage that met a limit says so itself.
+    Of the skipped stages, `needless` names those that could have told nothing, and `failed` those
+    that met a fault in boolsift itself. `stopped_by` is ``"cancel"`` if the whole was cancelled; a
+    stage that met a limit says so itself. `typed` has the values that a command line gave to each
+    option, so that the summary can suggest the next command in full.
     """
 
     view = "analysis"
@@ -79,6 +98,8 @@ class Analysis(Result):
     screen: Screen | None = None
     stopped_by: str | None = None
     control: Control | None = None
+    needless: tuple[str, ...] = ()
+    typed: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def stages(self) -> Iterator[tuple[str, Result | None]]:
         """Yield the name and result of each stage that ran or was skipped, in order."""

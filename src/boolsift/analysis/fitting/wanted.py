@@ -129,6 +129,11 @@ def _number(found: AttractorSet, choice: Choice) -> int:
         for number, attractor in enumerate(found, 1):
             if text in attractor.states:
                 return number
+        if not found.complete:
+            raise InputError(
+                f"the state {text} is on none of the attractors that were found in time; raise "
+                f"{option('time_limit')}, or {remedy}"
+            )
         raise InputError(f"the state {text} is on no attractor; {remedy}")
     digits = text.removeprefix("#")
     # A leading zero is the mark of a state with the wrong number of digits.

@@ -13,6 +13,7 @@ from boolsift.report.figures import (
     basins,
     cohort,
     control,
+    fates,
     grids,
     interventions,
     proof,
@@ -26,6 +27,7 @@ from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.transitions import transitions_panel
 from boolsift.report.figures.wiring import wiring_panel
 from boolsift.report.views.conditions import update_name
+from boolsift.report.views.summary import digest
 
 
 def panels(result: Displayable) -> list[Panel]:
@@ -41,6 +43,11 @@ def stage_panels(analysis: Analysis, name: str) -> list[Panel]:
         return list(repairs.fit_panels(analysis.fit, analysis.schedules.cycle_free))
     stage = getattr(analysis, name)
     return [] if stage is None else panels(stage)
+
+
+def summary_panels(analysis: Analysis) -> list[Panel]:
+    shares = digest.figures(analysis)
+    return [panel(shares.title, "", fates.fate_shares, shares)] if shares else []
 
 
 def attractor_panels(found: AttractorSet) -> Iterator[Panel]:

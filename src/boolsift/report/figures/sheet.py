@@ -121,7 +121,7 @@ class Sheet:
     def __init__(self) -> None:
         self.figure = Plot(facecolor="white")
         self.y = MARGIN
-        self._width = WIDTH
+        self.width = WIDTH
         self._boxes: list[tuple[Axes, float, float, float, float]] = []
         self._texts: list[tuple[Text, float, float]] = []
 
@@ -131,7 +131,7 @@ class Sheet:
         if bare:
             axes.set_axis_off()
         self._boxes.append((axes, left, self.y, width, height))
-        self._width = max(self._width, left + width + MARGIN)
+        self.width = max(self.width, left + width + MARGIN)
         return axes
 
     def text(self, left: float, down: float, text: str, **options: Any) -> None:
@@ -165,7 +165,7 @@ class Sheet:
         self.y += height
 
     def finish(self) -> Plot:
-        width, height = self._width, self.y + MARGIN
+        width, height = self.width, self.y + MARGIN
         self.figure.set_size_inches(width, height)
         for axes, left, top, across, down in self._boxes:
             axes.set_position(

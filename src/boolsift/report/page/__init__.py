@@ -43,8 +43,8 @@ def page(result: Any, *, command: Sequence[str] | None = None) -> str:
 
 def fragment(result: Displayable) -> str:
     """Return the findings and tables, with no script and no style that reaches outside them."""
-    blocks = [block for block in report.blocks(result) if not isinstance(block, Pointer)]
-    return _template("fragment.html").render(findings=report.findings(result), blocks=blocks)
+    blocks = [block for block in report.summary(result) if not isinstance(block, Pointer)]
+    return _template("fragment.html").render(blocks=blocks)
 
 
 def _asset(name: str) -> str:

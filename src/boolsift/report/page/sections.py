@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from boolsift.analysis.analyze.stages import STAGES, Analysis
 from boolsift.model.network import Network
 from boolsift.report.blocks import (
     Block,
+    Finding,
     Heading,
     Note,
     Pointer,
@@ -22,10 +23,9 @@ from boolsift.report.blocks import (
     listing,
     plural,
 )
-from boolsift.report.figures.catalogue import panels, stage_panels
+from boolsift.report.figures.catalogue import panels, stage_panels, summary_panels
 from boolsift.report.figures.panel import Panel
 from boolsift.report.page.pictures import Picture, picture
-from boolsift.report.views.analysis import headlines
 
 _TABLE_CHARACTERS = 80_000
 
@@ -37,18 +37,15 @@ class Section(NamedTuple):
     standing: str = ""
 
 
-class Finding(NamedTuple):
-    """`section` counts from 1, and is the one that the finding comes from, if any."""
-
-    text: str
-    section: int | None = None
-
-
 class Outline(NamedTuple):
+    """`summary` is what stands beside and below the findings. `numbers` are those of the stages."""
+
     title: str
     subtitle: str
     findings: list[Finding]
     sections: list[Section]
+    summary: Sequence[Block | Picture] = ()
+    numbers: Mapping[str, int] = {}
 
 
 class Composer:
@@ -66,20 +63,18 @@ class Composer:
 
 
 def outline(result: Any) -> Outline:
-    composer, sentences = Composer(), report.findings(result)
-    findings = [Finding(sentence) for sentence in sentences]
+    composer, findings = Composer(), list(map(Finding, report.findings(result)))
     if result.view == "paper":
         from boolsift.report.page.paper import SUBTITLE, TITLE, paper_sections
 
         return Outline(TITLE, SUBTITLE, findings, list(paper_sections(result, composer)))
+    summary, numbers = list[Block | Picture](), {}
     if isinstance(result, Analysis):
+        blocks = report.summary(result)
+        findings = [block for block in blocks if isinstance(block, Finding)]
+        summary = composer.section("", blocks[len(findings) :], summary_panels(result)).parts
         sections = list(_stages(result, composer))
         numbers = {name: number for number, (name, _) in enumerate(result.stages(), 1)}
-        lines = headlines(result)
-        findings[: len(lines)] = [
-            Finding(" ".join(sentence for _, sentence in group), numbers[name])
-            for name, group in itertools.groupby(lines, key=lambda line: line[0])
-        ]
     else:
         section = composer.section("Results", report.blocks(result), panels(result))
         sections = [
@@ -90,7 +85,7 @@ def outline(result: Any) -> Outline:
     if network.holds:
         held = (f"{node} = {value}" for node, value in network.holds.items())
         subtitle += f", with {listing(held, 4)} held"
-    return Outline(network.name, subtitle, findings, sections)
+    return Outline(network.name, subtitle, findings, sections, summary, numbers)
 
 
 def _stages(analysis: Analysis, composer: Composer) -> Iterator[Section]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from boolsift.analysis.analyze.artefacts import Artefacts
-from boolsift.report.blocks import Block, Cell, Note, Table, Text, percent, plural
+from boolsift.report.blocks import Block, Cell, Note, Table, Text, percent, plural, series
 from boolsift.report.values import estimate_data, fields, low_high
 from boolsift.report.views.attractors import kind, share_words
 
@@ -28,12 +28,17 @@ def findings(checked: Artefacts) -> Iterator[str]:
             None: f"Whether the {cycle} is an artefact of the schedule is unknown. {where}.",
         }[verdicts[0]]
         return
-    unknown = f", and {verdicts.count(None):,} could not be decided" if None in verdicts else ""
-    yield (
-        f"Of {plural(len(verdicts), cycle)} checked, asynchronous update shows "
-        f"{verdicts.count(True):,} to come from the schedule alone; "
-        f"{verdicts.count(False):,} reach into an asynchronous attractor{unknown}."
+    outcomes = (
+        (True, "an artefact of the schedule", "artefacts of the schedule"),
+        (False, "no artefact", "no artefacts"),
+        (None, "undecided", "undecided"),
     )
+    parts = [
+        f"{number:,} {f'is {one}' if number == 1 else f'are {many}'}"
+        for verdict, one, many in outcomes
+        if (number := verdicts.count(verdict))
+    ]
+    yield f"Of the {plural(len(verdicts), cycle)} checked, {series(parts)}."
 
 
 def blocks(checked: Artefacts) -> Iterator[Block]:
@@ -50,7 +55,10 @@ def blocks(checked: Artefacts) -> Iterator[Block]:
     ]
     columns = ["#", "Kind", "Share of schedule classes", "In an asynchronous attractor", "Verdict"]
     yield Table("Limit cycles of the full model", columns, body)
-    yield Text("A cycle is an artefact if none of its states lies in an asynchronous attractor.")
+    yield Text(
+        "A cycle is an artefact if cells leave all its states for good when the nodes update one "
+        "at a time, in random order."
+    )
 
 
 def data(checked: Artefacts) -> dict[str, Any]:

@@ -18,12 +18,12 @@ _COLUMNS = 6
 
 def varying_phenotypes(found: AttractorSet, most: int) -> list[str]:
     """The phenotypes whose shares differ most among the settings, in the model's order."""
-    chosen = {name for name, *_ in _extremes(found)[:most]}
+    chosen = {name for name, *_ in extremes(found)[:most]}
     return [name for name in found.network.phenotypes if name in chosen]
 
 
 def findings(found: AttractorSet) -> Iterator[str]:
-    for name, least, most in _extremes(found)[:1]:
+    for name, least, most in extremes(found)[:1]:
         low, high = least.phenotype_shares[name], most.phenotype_shares[name]
         if exceeds(high, low) and high - low > 0.05:
             opening = "That averages over the inputs"
@@ -74,7 +74,7 @@ def rows(found: AttractorSet) -> Iterator[list[Any]]:
         yield [*row.fix.values(), *share_cells(row.phenotype_shares, names)]
 
 
-def _extremes(found: AttractorSet) -> list[tuple[str, InputSetting, InputSetting]]:
+def extremes(found: AttractorSet) -> list[tuple[str, InputSetting, InputSetting]]:
     """Each phenotype with the settings of its least and greatest share, widest range first."""
     solved = [row for row in found.by_input or () if row.phenotype_shares]
     spans = []

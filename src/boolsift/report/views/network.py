@@ -28,7 +28,7 @@ def findings(network: Network) -> Iterator[str]:
     )
 
 
-def summary(network: Network) -> Iterator[Block]:
+def _overview(network: Network) -> Iterator[Block]:
     yield Text(f"Inputs: {listing(network.inputs, 30)}.")
     yield Text(f"Outputs: {listing(network.outputs, 30)}.")
     if network.holds:
@@ -60,7 +60,7 @@ def summary(network: Network) -> Iterator[Block]:
 
 
 def blocks(network: Network) -> Iterator[Block]:
-    yield from summary(network)
+    yield from _overview(network)
     rules: list[list[Cell]] = [[n, rule_text(network.rules[n])] for n in network.nodes[:MAX_ROWS]]
     yield Table("Rules", ["Node", "Rule"], rules, shown=40, total=len(network.nodes))
 

@@ -34,8 +34,9 @@ def findings(both: UpdateComparison) -> Iterator[str]:
             f"The answer depends on the update: runs end with {lead} in {words(first, lead)} under "
             f"{name}, but in {words(second, lead)} under asynchronous update{also}{more}."
         )
-    elif both.differences and both.agree:
-        yield f"Asynchronous update and {name} give every phenotype's share to within 5 points."
+    elif both.agree:
+        if any(share for side in (first, second) for share in side.phenotype_shares.values()):
+            yield f"Asynchronous update and {name} give every phenotype's share to within 5 points."
     elif both.differences:
         lead = next(iter(both.differences))
         yield (

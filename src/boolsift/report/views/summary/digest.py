@@ -1,0 +1,61 @@
+"""Choose the findings, and put the summary together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from boolsift.analysis.analyze.stages import STAGES, Analysis
+from boolsift.options import option
+from boolsift.report.blocks import Block, Finding, Note, series
+from boolsift.report.views.conditions import condition_blocks
+from boolsift.report.views.summary import changes, fates, trust
+from boolsift.report.views.summary.next_step import next_step
+
+_MOST_FINDINGS = 5
+
+
+def findings(analysis: Analysis) -> list[Finding]:
+    """Choose the most useful findings, and put those that answer one question together."""
+    if not (found := analysis.attractors):
+        return [] if found is None else [fates.finding(found)]
+    experiments, updates = list(trust.experiments(analysis)), list(trust.updates(analysis))
+    levers = list(changes.findings(analysis))
+    failing = analysis.check is not None and analysis.check.failed > 0
+    candidates = [
+        *(experiments if failing else ()),
+        fates.finding(found),
+        *(finding for finding in updates if finding.question == fates.QUESTION),
+        *levers[:1],
+        *experiments,
+        *updates,
+        *trust.cycles(analysis),
+        *levers[1:],
+        *fates.core(analysis),
+    ]
+    chosen = list(dict.fromkeys(candidates))[:_MOST_FINDINGS]
+    questions = [finding.question for finding in chosen]
+    return sorted(chosen, key=lambda finding: questions.index(finding.question))
+
+
+def figures(analysis: Analysis) -> fates.Shares | None:
+    """The figures of the summary's table and picture."""
+    return fates.shares(analysis, changes.best_hit(analysis)) if analysis.attractors else None
+
+
+def blocks(analysis: Analysis) -> Iterator[Block]:
+    yield from findings(analysis)
+    if analysis.attractors and (shares := figures(analysis)):
+        yield fates.table(analysis.attractors, shares)
+    yield from condition_blocks(analysis.network, analysis.conditions)
+    if (screen := analysis.screen) and screen.left:
+        yield Note(
+            f"Time ran out when {len(screen):,} of the {len(screen) + screen.left:,} single holds "
+            f"had been tried. Raise {option('time_limit')}."
+        )
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in analysis.skipped.items():
+        if name not in analysis.needless:
+            by_reason.setdefault(reason, []).append(STAGES[name].noun)
+    for reason, nouns in by_reason.items():
+        yield Note(f"This report lacks {series(nouns)}. {reason}")
+    yield from next_step(analysis)

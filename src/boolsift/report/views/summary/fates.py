@@ -1,0 +1,211 @@
+"""Where do cells end up? The fates are the phenotypes, or the attractors if there are none."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from boolsift.analysis.analyze.stages import Analysis
+from boolsift.analysis.analyze.updates import LARGE
+from boolsift.analysis.attractors.by_input import random_inputs
+from boolsift.analysis.screening.result import Intervention, Screen
+from boolsift.analysis.shared.activity import is_graded
+from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
+from boolsift.engines.estimates import Estimate
+from boolsift.model.network import Network
+from boolsift.options import option
+from boolsift.report.blocks import Cell, Finding, Number, Table, listing, percent, plural, series
+from boolsift.report.views.attractors import count_sentence, kind, share_words
+from boolsift.report.views.updates import side_name
+
+QUESTION = "Where do cells end up?"
+_ENDING = "Share of runs that end with"
+_ROWS = 5
+_RARE = 0.01
+_LARGEST_CORE = 12
+
+
+class Shares(NamedTuple):
+    """The figures of the summary's table and picture. A column may lack a fate."""
+
+    title: str
+    fates: list[str]
+    columns: dict[str, Mapping[str, Estimate]]
+    of_attractors: bool = False
+
+
+def attractor_names(found: AttractorSet) -> dict[str, Attractor]:
+    """Name the likeliest attractors by their numbers in the full table."""
+    ranked = sorted(enumerate(found, 1), key=lambda pair: -pair[1].share)
+    return {f"attractor {number}": attractor for number, attractor in ranked[:_ROWS]}
+
+
+def attractor_shares(found: AttractorSet, other: AttractorSet) -> dict[str, Estimate]:
+    """Give the shares that the likeliest attractors of `found` have in `other`.
+
+    If that is of another update, the two have only their fixed points in common.
+    """
+    named = attractor_names(found)
+    if other is found:
+        return {name: attractor.share for name, attractor in named.items()}
+    fixed = {attractor.pattern: attractor.share for attractor in other.fixed_points}
+    return {name: fixed[a.pattern] for name, a in named.items() if a.pattern in fixed}
+
+
+def screened_fates(found: AttractorSet, screen: Screen) -> dict[str, str]:
+    """Map the outcomes of a screen, which calls attractors A1, A2 and so on, to their fates."""
+    names = {(a.states, a.pattern): name for name, a in attractor_names(found).items()}
+    fates = {
+        f"A{number}": names[a.states, a.pattern]
+        for number, a in enumerate(screen.attractors, 1)
+        if screen.by_attractor and (a.states, a.pattern) in names
+    }
+    return fates | {name: name for name in screen.network.phenotypes}
+
+
+def shares(analysis: Analysis, treated: Intervention | None) -> Shares:
+    """Choose the figures that tell most, since a table of 0% beside 0% tells nothing.
+
+    Those are the phenotypes' shares. If the phenotypes only oscillate, they are their activities.
+    If no phenotype is ever on, they are the attractors' shares.
+    """
+    found = analysis.attractors
+    assert found is not None
+    sides = [found, analysis.updates.other] if analysis.updates else [found]
+    highest = max((share for side in sides for share in side.phenotype_shares.values()), default=0)
+    if highest < _RARE and (names := _oscillating(found)):
+        title, after = "Share of time on, for", treated and treated.phenotype_activity
+        columns = {side_name(side): side.phenotype_activity for side in sides}
+    elif highest:
+        title, after, names = _ENDING, treated and treated.shares, list(found.phenotype_shares)
+        columns = {side_name(side): side.phenotype_shares for side in sides}
+    else:
+        columns = {side_name(s): each for s in sides if (each := attractor_shares(found, s))}
+        names = list(attractor_names(found))
+        which = _some_of(len(names), len(found), "attractor") + ("" if found.complete else " found")
+        return Shares(f"{_ENDING} {which}", names, columns, of_attractors=True)
+    own = columns[side_name(found)]
+    if treated and after:
+        columns[f"{side_name(found)}, with {treated.label}"] = after
+    aims = (*analysis.screen.avoid, *analysis.screen.promote) if analysis.screen else ()
+    interest = {n: (n in aims, max(c.get(n, 0) for c in columns.values())) for n in names}
+    names = [n for n in sorted(names, key=interest.__getitem__, reverse=True) if any(interest[n])]
+    names = sorted(names[:_ROWS], key=lambda name: -own[name])
+    which = _some_of(len(names), len(found.network.phenotypes), "phenotype")
+    return Shares(f"{title} {which}", names, columns)
+
+
+def _some_of(number: int, total: int, noun: str) -> str:
+    return f"each {noun}" if number == total else f"{number} of the {plural(total, noun)}"
+
+
+def table(found: AttractorSet, figures: Shares) -> Table:
+    columns: dict[str, list[Cell]] = {"Phenotype": [*figures.fates]}
+    if figures.of_attractors:
+        listed = [attractor_names(found)[name] for name in figures.fates]
+        on = [nodes_on(found.network, attractor) for attractor in listed]
+        columns = {
+            "Attractor": [name.removeprefix("attractor ") for name in figures.fates],
+            "Kind": [kind(attractor.size, found.update) for attractor in listed],
+            "Nodes that stay on": [listing(nodes, 4) for nodes in _rarest_first(on)],
+        }
+    for heading, column in figures.columns.items():
+        columns[heading] = [
+            Number(column[name], share_words(column[name])) if name in column else "n/a"
+            for name in figures.fates
+        ]
+    return Table.by_column(figures.title, columns, len(figures.fates))
+
+
+def nodes_on(network: Network, attractor: Attractor) -> list[str]:
+    """The free nodes that are on throughout an attractor, at level 1 or more."""
+    marks = dict(zip(network.nodes, attractor.pattern, strict=True))
+    firsts = ((name, parts[0]) for name, parts in network.names.items())
+    return [name for name, first in firsts if marks[first] == "1" and first not in network.held]
+
+
+def _rarest_first(groups: list[list[str]]) -> list[list[str]]:
+    """Put first the nodes that tell one attractor from the others."""
+    counts = Counter(node for group in groups for node in group)
+    return [sorted(group, key=counts.__getitem__) for group in groups]
+
+
+def finding(found: AttractorSet) -> Finding:
+    if found.network.phenotypes:
+        sentences = [*_phenotypes(found), count_sentence(found)]
+    else:
+        sentences = [count_sentence(found), *_likeliest(found)]
+    if found.unsettled:
+        sentences.append(f"{percent(found.unsettled / found.samples)} of runs had not settled.")
+    if inputs := free_inputs(found):
+        verb = "starts" if len(inputs) == 1 else "start"
+        noun = "input" if len(inputs) == 1 else "inputs"
+        sentences.append(f"The {noun} {series(inputs, most=3)} {verb} on or off at random.")
+    return Finding(" ".join(sentences), QUESTION, "attractors")
+
+
+def free_inputs(found: AttractorSet) -> list[str]:
+    """The inputs over which every share is an average."""
+    chance = random_inputs(found.network, found.conditions)
+    return [name for name in found.network.names if name in chance]
+
+
+def _phenotypes(found: AttractorSet) -> Iterator[str]:
+    ranked = sorted(found.phenotype_shares.items(), key=lambda item: -item[1])
+    by_share: dict[str, list[str]] = {}
+    for name, share in [pair for pair in ranked if pair[1] >= _RARE] or ranked[:1]:
+        if share:
+            words = share_words(share, unsure=bool(found.unsettled))
+            by_share.setdefault(words, []).append(name)
+    if by_share:
+        (words, names), *others = list(by_share.items())[:3]
+        first = f"{series(names, most=4)} {'stays' if len(names) == 1 else 'stay'} on in {words}"
+        rest = [f"{series(names, most=2)} in {words}" for words, names in others]
+        yield f"{series([f'{first} of runs', *rest], ', and ')}."
+    elif all(share.exact for _, share in ranked):
+        yield "No phenotype stays on."
+    else:
+        yield "No phenotype stays on in any of the sampled runs."
+    if names := [name for name in _oscillating(found) if found.phenotype_shares[name] < _RARE]:
+        yield f"{series(names, most=3)} {'goes' if len(names) == 1 else 'go'} on and off."
+
+
+def _oscillating(found: AttractorSet) -> list[str]:
+    """The phenotypes that are on for much more of the time than their shares say."""
+    return [
+        name
+        for name, activity in found.phenotype_activity.items()
+        if not is_graded(found.network, name) and activity - found.phenotype_shares[name] > LARGE
+    ]
+
+
+def _likeliest(found: AttractorSet) -> Iterator[str]:
+    if not found:
+        yield f"Raise {option('time_limit')}, or hold some nodes with {option('fix')}."
+    elif len(found) > 1 or not found.complete:
+        name, attractor = next(iter(attractor_names(found).items()))
+        share = share_words(attractor.share, unsure=bool(found.unsettled))
+        yield f"Of all runs, {share} end in {name}."
+    elif changing := found[0].pattern.count("*"):
+        some = "all" if changing == len(found.nodes) else f"{changing:,} of the"
+        yield f"In it, {some} {len(found.nodes):,} nodes go on and off."
+
+
+def core(analysis: Analysis) -> Iterator[Finding]:
+    """A core tells something only if there is an outcome to decide, and not by inputs alone."""
+    reduction, network = analysis.reduce, analysis.network
+    if not reduction or not reduction.attractors_preserved or len(reduction.source_attractors) < 2:
+        return
+    nodes = reduction.core.free
+    if set(nodes) <= set(network.inputs) or len(nodes) > min(
+        _LARGEST_CORE, len(network.free) * 0.7
+    ):
+        return
+    text = (
+        f"These {len(nodes)} of the {len(network.nodes):,} nodes are enough to give the same "
+        f"attractors: {series(nodes)}."
+    )
+    if not reduction.predicts_mutants:
+        text += " But do not use that smaller model to predict mutants."
+    yield Finding(text, "Which nodes decide it?", "reduce")

@@ -1,0 +1,164 @@
+"""The one screen that `analyze` prints, and the tables that a terminal draws."""
+
+import io
+import itertools
+import random
+import re
+import shlex
+
+import naive
+import pytest
+
+import boolsift
+from boolsift import Network, report
+from boolsift.report.blocks import Finding, Table
+from boolsift.report.terminal import show
+
+TOGGLE = {"p": "!q", "q": "!p", "Growth": "p", "Rest": "q"}
+
+
+def answers(rules, **arguments):
+    """Map each question of the summary to its answers, as one text."""
+    summary = report.summary(boolsift.analyze(Network(rules), jobs=1, **arguments))
+    findings = [block for block in summary if isinstance(block, Finding)]
+    assert len(findings) <= 5
+    grouped = itertools.groupby(findings, lambda finding: finding.question)
+    return {question: " ".join(finding.text for finding in group) for question, group in grouped}
+
+
+def share(rules, node, **held):
+    network = Network(rules).with_phenotypes({"it": node}).fix(held)
+    return boolsift.attractors(network).phenotype_shares["it"]
+
+
+def test_the_findings_stand_under_plain_questions():
+    found = answers(TOGGLE, avoid=["Growth"])
+    assert list(found)[:3] == [
+        "Where do cells end up?",
+        "What would change that?",
+        "Can I trust it?",
+    ]
+    assert "Growth and Rest stay on in 25.00% of runs" in found["Where do cells end up?"]
+    assert found["What would change that?"] == (
+        "Knocking out p, or switching on q, is proven to leave every cell without Growth. "
+        "That holds under asynchronous update too."
+    )
+    assert "is an artefact" in found["Can I trust it?"]
+
+
+def test_a_wide_gap_between_the_updates_is_part_of_the_first_answer():
+    """All at once, p and q swap for ever unless they start apart; one at a time, they never do."""
+    first = answers({"p": "!q", "q": "!p", "Decided": "p | q"})["Where do cells end up?"]
+    assert "all together (synchronous), Decided stays on in 50.00% of runs;" in first
+    assert "if one at a time (asynchronous), in 100%." in first
+
+
+def test_tied_hits_are_all_named():
+    chain = {"n0": "1", **{f"n{i}": f"n{i - 1}" for i in range(1, 9)}, "Growth": "n8"}
+    text = answers(chain)["What would change that?"]
+    assert set(re.findall(r"n\d", text)) == {f"n{i}" for i in range(1, 9)}
+    assert text.endswith("n8 takes Growth from 100% of runs to 0%.")
+
+
+def test_a_lever_that_only_averages_over_drugs_is_left_out():
+    """Knocking out a halves Death on average, but does nothing where the second drug is given."""
+    rules = {"a": "drug1", "b": "drug2", "c": "a | b", "Death": "c"}
+    text = answers(rules)["What would change that?"]
+    assert re.search(r"100% of runs with drug\d=1, but in 0% with drug1=0 and drug2=0\.", text)
+    assert "Knocking out c takes Death from 75.00% of runs to 0%, whatever the inputs." in text
+    assert "50.00%" not in text
+
+
+def test_what_tells_nothing_is_left_out():
+    assert "Which nodes decide it?" not in answers({"a": "i", "b": "a", "c": "b", "Growth": "c"})
+    silent = boolsift.analyze(Network({"p": "!q", "q": "!p", "z": "0", "Never": "z"}), jobs=1)
+    (table,) = [block for block in report.summary(silent) if isinstance(block, Table)]
+    assert table.columns[0] == "Attractor" and "hardly depend" not in str(silent)
+
+
+def test_phenotypes_that_only_oscillate_get_their_activities():
+    result = boolsift.analyze(Network({"p": "!q", "q": "p", "Tick": "p"}), jobs=1)
+    assert "No phenotype stays on. Tick goes on and off." in report.findings(result)[0]
+    assert re.search(r"Share of time on.*\nTick +50.00% +50.00%", str(result), re.DOTALL)
+
+
+def test_without_phenotypes_it_says_what_stops_an_oscillation():
+    result = boolsift.analyze(Network({"p": "!q", "q": "p"}), jobs=1)
+    assert "stops all oscillation" in str(result) and "A1" not in str(result)
+
+
+def test_every_hold_that_is_named_does_what_is_said():
+    checked = 0
+    for seed in range(12):
+        rules = naive.random_rules(random.Random(seed), 5)
+        rules["Out"] = next(iter(rules))
+        result = boolsift.analyze(Network(rules).with_phenotypes({"Out": "Out"}), jobs=1)
+        pattern = r"(.*) takes Out from .* to (about )?([\d.]+)%"
+        for holds, about, said in re.findall(pattern, "\n".join(report.findings(result))):
+            for verb, nodes in re.findall(r"(out|on) (.*?)(?=, or |,?$)", holds):
+                for node in re.split(", | or ", nodes):
+                    after = 100 * share(rules, "Out", **{node: int(verb == "on")})
+                    assert after == pytest.approx(float(said), abs=1.5 if about else 0.005)
+                    checked += 1
+    assert checked >= 10
+
+
+@pytest.mark.parametrize(
+    ("rules", "given", "suggested"),
+    [
+        (TOGGLE, "", "analyze --avoid Growth"),
+        (
+            TOGGLE,
+            "--avoid Growth --update async --from p=0.5",
+            "timecourse --update async --from p=0.5 --treat p=0@0..",
+        ),
+        (
+            TOGGLE,
+            "--promote Growth,Rest --fix q=0",
+            "screen --fix q=0 --promote Growth,Rest --size 2",
+        ),
+        (
+            {"a": "drug", "Death": "a"},
+            "--phenotype 'Live=!Death'",
+            "analyze --phenotype 'Live=!Death' --fix drug=0",
+        ),
+        ({"p": "!q", "q": "p"}, "", "analyze --promote q"),
+    ],
+)
+def test_the_next_command_runs_and_keeps_the_conditions(cli, tmp_path, rules, given, suggested):
+    boolsift.save(Network(rules), model := tmp_path / "my model.bnet")
+    out = cli("analyze", model, *shlex.split(given), "--jobs", 1).out
+    _, command, path, *options = shlex.split(re.search(r"^boolsift .*", out, re.MULTILINE)[0])
+    assert [command, *options] == shlex.split(suggested) and path == str(model)
+    assert cli(command, path, *options, "--jobs", 1).status == 0
+
+
+def test_a_failing_experiment_comes_first(cli, tmp_path):
+    boolsift.save(Network(TOGGLE), model := tmp_path / "m.bnet")
+    (table := tmp_path / "seen.csv").write_text("name,fix,expect\nodd,q=1,always Growth\n")
+    out = cli("analyze", model, "--observed", table, "--jobs", 1).out
+    assert out.startswith("Does the model fit the experiments?") and "odd" in out
+    checked = cli(*shlex.split(re.search(r"^boolsift (.*)", out, re.MULTILINE)[1]))
+    assert checked.status == 1 and "odd" in checked.out
+
+
+def test_the_next_call_runs_in_python():
+    network = Network({"a": "drug", "Death": "a"})
+    call = re.search(r"^boolsift\..*", str(boolsift.analyze(network, jobs=1)), re.MULTILINE)[0]
+    assert eval(call).network.holds == {"drug": 1}
+
+
+def test_details_adds_every_stage(cli):
+    short, long = (cli("analyze", "example3", *flag).out for flag in ([], ["--details"]))
+    assert "--details" in short and "--details" not in long
+    assert long.startswith(short[: short.index("Add --details")])
+    assert "13 update schedules" in long and "13 update" not in short
+
+
+def test_a_wide_table_is_split_and_no_name_is_broken():
+    names = [f"A_long_phenotype_name_{letter}" for letter in "ABCDEFGHIJKL"]
+    rows = [[0, *(f"{k}.{i}%" for i in range(12))] for k in (10, 20)]
+    show([Table("Wide", ["Input", *names], rows)], out := io.StringIO())
+    words = out.getvalue().split()
+    assert all(words.count(word) == 1 for word in [*names, *rows[0][1:], *rows[1][1:]])
+    assert words.count("Row") > 1 and max(map(len, out.getvalue().splitlines())) <= 120
