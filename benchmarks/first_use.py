@@ -22,7 +22,7 @@ GOAL = ["nsclc31", "--fix", "DNA_Damage=1", "--avoid", "Drug_Resistance,Prolifer
 SAME_STAGES = """
 import contextlib, importlib
 with contextlib.suppress(ImportError):
-    stages = importlib.import_module("boolsift.analysis.analyze.analyze")._StageRunner
+    stages = importlib.import_module("boolsift.analysis.analyze.runner").StageRunner
     stages.find_treatments = lambda *arguments, **options: None
 importlib.import_module("boolsift.__main__").run()
 """

@@ -6,7 +6,7 @@ import pytest
 
 import boolsift
 from boolsift import Network, report
-from boolsift.analysis.analyze import analyze as pipeline
+from boolsift.analysis.analyze import runner as pipeline
 
 STAGES = ["info", "attractors", "cycles", "reduce", "schedules", "fit", "screen"]
 
@@ -149,7 +149,7 @@ def test_experiments_are_checked_and_reach_the_core_and_the_repairs():
     unmet = boolsift.analyze(network, observed=rows, jobs=1)
     assert (unmet.check.failed, unmet.failed, unmet.proven_fit) == (1, (), None)
     assert boolsift.check(unmet.fit.fitted, rows, jobs=1).ok
-    assert "1 fails" in str(unmet)
+    assert "fails 1 of the 3" in str(unmet)
 
 
 def test_a_goal_adds_the_proven_treatments():

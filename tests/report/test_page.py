@@ -10,7 +10,7 @@ from report_results import IMG, KINDS, results
 
 import boolsift
 from boolsift import Network, report
-from boolsift.analysis.analyze.analyze import as_stage
+from boolsift.analysis.analyze.runner import as_stage
 from boolsift.analysis.analyze.stages import STAGES
 from boolsift.options import command_line, option
 from boolsift.report.blocks import Table

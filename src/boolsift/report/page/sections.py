@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from boolsift import report
-from boolsift.analysis.analyze.analyze import as_stage
+from boolsift.analysis.analyze.runner import as_stage
 from boolsift.analysis.analyze.stages import STAGES, Analysis
 from boolsift.model.network import Network
 from boolsift.report.blocks import (

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from boolsift import report
-from boolsift.analysis.analyze.analyze import as_stage
+from boolsift.analysis.analyze.runner import as_stage
 from boolsift.analysis.analyze.stages import STAGES, Analysis
 from boolsift.options import on_command_line, option
 from boolsift.report.blocks import Block, Heading, Note, Pointer, Text
