@@ -1,6 +1,7 @@
 """The ``analyze`` command."""
 
 import sys
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ from typer import Exit
 
 import boolsift
 from boolsift.cli import options as o
+from boolsift.runtime.threads import count_jobs
 
 if TYPE_CHECKING:
     from boolsift.display import Displayable
@@ -49,21 +51,27 @@ def analyze(
 
     Example: boolsift analyze nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation
     """
-    result = boolsift.analyze(
-        model.open(),
-        observed=observed,
-        keep=o.split_list(keep),
-        max_drift=max_drift,
-        avoid=o.split_list(avoid),
-        promote=o.split_list(promote),
-        **conditions.keywords(),
-        **run.keywords(),
-    )
-    if result.prove:  # So that the command which replays its witness names the file.
-        result = replace(result, prove=replace(result.prove, source=model.source))
-    given = vars(model) | vars(conditions) | {"avoid": avoid, "promote": promote}
-    result = replace(result, typed=_typed(given | {"observed": observed}))
-    output.emit(result)
+    with ExitStack() as stack:
+        if output.page and count_jobs(run.jobs) > 1:
+            from boolsift.report.page.pictures import drawing_ahead
+
+            with suppress(OSError):  # No process can start.
+                stack.enter_context(drawing_ahead())
+        result = boolsift.analyze(
+            model.open(),
+            observed=observed,
+            keep=o.split_list(keep),
+            max_drift=max_drift,
+            avoid=o.split_list(avoid),
+            promote=o.split_list(promote),
+            **conditions.keywords(),
+            **run.keywords(),
+        )
+        if result.prove:  # So that the command which replays its witness names the file.
+            result = replace(result, prove=replace(result.prove, source=model.source))
+        given = vars(model) | vars(conditions) | {"avoid": avoid, "promote": promote}
+        result = replace(result, typed=_typed(given | {"observed": observed}))
+        output.emit(result)
     if result.failed or not result.attractors:
         raise Exit(1)
 

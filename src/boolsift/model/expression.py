@@ -226,10 +226,7 @@ def _join(op: Operator, operands: Iterable[Expression]) -> Expression:
     args: list[Expression] = []
     for operand in operands:
         # Splicing only short lists keeps a long chain of one operator linear to build.
-        if operand.op == op and len(operand.args) < 64:
-            args += operand.args
-        else:
-            args.append(operand)
+        args += operand.args if operand.op == op and len(operand.args) < 64 else (operand,)
     if not args:
         return constant(op == "and")
     return args[0] if len(args) == 1 else Expression(op, tuple(args))

@@ -39,6 +39,7 @@ from boolsift.options import option
 from boolsift.runtime.budget import Abandoned, Budget
 from boolsift.runtime.calls import CALL
 from boolsift.runtime.chunks import Runner
+from boolsift.runtime.progress import AFTER_STAGE
 
 R = TypeVar("R")
 
@@ -94,6 +95,8 @@ class StageRunner:
             with as_stage(name), nullcontext() if name == "attractors" else without_warnings():
                 result = work(self.budget.seconds(share))
             self.results[name] = result = mark_cancelled(result) if cancelled() else result
+            if listener := AFTER_STAGE.get():
+                listener(dict.fromkeys(self.skipped) | self.results, name)
             return result
         except KeyboardInterrupt as stop:
             self.interrupted = True

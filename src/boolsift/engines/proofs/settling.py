@@ -14,9 +14,10 @@ from boolsift.engines.census.wiring import Wiring
 from boolsift.engines.proofs.components import Component, Decomposition
 from boolsift.engines.proofs.formula import Order, SatFormula
 from boolsift.engines.proofs.runs import ScheduledCycle, follow, stumble
-from boolsift.runtime import progress
 from boolsift.runtime.budget import Limits, OverBudget
+from boolsift.runtime.progress import Advance
 
+Depths = dict[Component, int]
 _FIRST_TURN = 2e6
 
 
@@ -39,7 +40,7 @@ def settle(
     wiring: Wiring,
     limits: Limits,
     suspects: Iterable[ScheduledCycle] = (),
-    advance: progress.Advance = lambda amount: None,
+    advance: Advance = lambda amount: None,
     short_first: bool = False,
 ) -> SettlingProof:
     """Decide whether any schedule has a limit cycle. `advance` counts the variables decided.
@@ -48,7 +49,7 @@ def settle(
     With `short_first`, the solver is asked for a cycle of two states before any other, which is far
     quicker where there is one.
     """
-    depths: dict[Component, int] = {}
+    depths: Depths = {}
     parts = None
     try:
         for levels, cycle in (((0,) * wiring.size, (0,)), *suspects):
@@ -63,11 +64,7 @@ def settle(
 
 
 def _take_turns(
-    parts: Decomposition,
-    depths: dict[Component, int],
-    limits: Limits,
-    advance: progress.Advance,
-    short_first: bool,
+    parts: Decomposition, depths: Depths, limits: Limits, advance: Advance, short_first: bool
 ) -> ScheduledCycle | None:
     """Give the loops ever longer turns, so that a hard one cannot hide an easy witness."""
     waiting, turn = parts.loops, _FIRST_TURN

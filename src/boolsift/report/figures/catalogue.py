@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -27,27 +27,23 @@ from boolsift.report.figures.panel import Panel, panel
 from boolsift.report.figures.transitions import transitions_panel
 from boolsift.report.figures.wiring import wiring_panel
 from boolsift.report.views.conditions import update_name
-from boolsift.report.views.summary import digest
 
 
 def panels(result: Displayable) -> list[Panel]:
     return list(_PANELS[result.view](result))
 
 
-def stage_panels(analysis: Analysis, name: str) -> list[Panel]:
-    """The figures of one stage, with what the other stages add to them."""
+def stage_panels(results: Mapping[str, Any], name: str) -> list[Panel]:
+    """The figures of one stage of an `Analysis`, or of its ``"summary"``, from its fields."""
+    stage, reduced, census = map(results.get, (name, "reduce", "schedules"))  # See `_ALSO_SHOWN`.
     if name == "info":
-        core = analysis.reduce.core.free if analysis.reduce and analysis.reduce.removed else ()
-        return [wiring_panel(analysis.network, core)]
-    if name == "fit" and analysis.fit and analysis.schedules:
-        return list(repairs.fit_panels(analysis.fit, analysis.schedules.cycle_free))
-    stage = getattr(analysis, name)
+        core = reduced.core.free if reduced and reduced.removed else ()
+        return [wiring_panel(stage.network if stage else results["network"], core)]
+    if name == "summary":
+        return [panel(stage.title, "", fates.fate_shares, stage)] if stage else []
+    if name == "fit" and stage and census:
+        return list(repairs.fit_panels(stage, census.cycle_free))
     return [] if stage is None else panels(stage)
-
-
-def summary_panels(analysis: Analysis) -> list[Panel]:
-    shares = digest.figures(analysis)
-    return [panel(shares.title, "", fates.fate_shares, shares)] if shares else []
 
 
 def attractor_panels(found: AttractorSet) -> Iterator[Panel]:
@@ -65,8 +61,8 @@ def attractor_panels(found: AttractorSet) -> Iterator[Panel]:
 
 
 def _analysis(analysis: Analysis) -> Iterator[Panel]:
-    yield from stage_panels(analysis, "info")
-    yield from stage_panels(analysis, "attractors")
+    yield from stage_panels(vars(analysis), "info")
+    yield from stage_panels(vars(analysis), "attractors")
 
 
 def _paper(result: Any) -> Iterator[Panel]:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from boolsift.report.figures.sheet import Sheet
+if TYPE_CHECKING:
+    from boolsift.report.figures.sheet import Sheet
 
 
 class Panel(NamedTuple):

@@ -23,9 +23,9 @@ from boolsift.report.blocks import (
     listing,
     plural,
 )
-from boolsift.report.figures.catalogue import panels, stage_panels, summary_panels
 from boolsift.report.figures.panel import Panel
-from boolsift.report.page.pictures import Picture, picture
+from boolsift.report.page.pictures import Picture, picture, stage_pictures
+from boolsift.report.views.summary import digest
 
 _TABLE_CHARACTERS = 80_000
 
@@ -54,11 +54,13 @@ class Composer:
     def __init__(self) -> None:
         self._numbers = itertools.count(1)
 
-    def section(self, title: str, blocks: Iterable[Block], figures: Iterable[Panel]) -> Section:
+    def section(
+        self, title: str, blocks: Iterable[Block], figures: Iterable[Panel | Picture]
+    ) -> Section:
         """Put the figures after the opening remarks and caveats, and before the tables."""
         parts = [block for block in blocks if not isinstance(block, Pointer)]
         opening = list(itertools.takewhile(lambda part: isinstance(part, Text | Note), parts))
-        pictures = [picture(panel, next(self._numbers)) for panel in figures]
+        pictures = [picture(x, next(self._numbers)) if isinstance(x, Panel) else x for x in figures]
         return Section(title, [*opening, *pictures, *parts[len(opening) :]])
 
 
@@ -72,10 +74,13 @@ def outline(result: Any) -> Outline:
     if isinstance(result, Analysis):
         blocks = report.summary(result)
         findings = [block for block in blocks if isinstance(block, Finding)]
-        summary = composer.section("", blocks[len(findings) :], summary_panels(result)).parts
         sections = list(_stages(result, composer))
+        shares = stage_pictures({"summary": digest.figures(result)}, "summary")
+        summary = composer.section("", blocks[len(findings) :], shares).parts
         numbers = {name: number for number, (name, _) in enumerate(result.stages(), 1)}
     else:
+        from boolsift.report.figures.catalogue import panels
+
         section = composer.section("Results", report.blocks(result), panels(result))
         sections = [
             section._replace(standing="exact" if isinstance(result, Network) else result.standing)
@@ -96,7 +101,7 @@ def _stages(analysis: Analysis, composer: Composer) -> Iterator[Section]:
             continue
         with as_stage(name):
             blocks = map(_shortened, report.blocks(stage))
-            section = composer.section(title, blocks, stage_panels(analysis, name))
+            section = composer.section(title, blocks, stage_pictures(vars(analysis), name))
             lead = " ".join(report.findings(stage))
         yield section._replace(lead=lead, standing=stage.standing)
 

@@ -63,14 +63,12 @@ def read_condition(math: Element, resolve: Callable[[Element], Value]) -> Expres
 
 def read_number(cn: Element) -> int:
     """Read a ``<cn>`` in any of its notations."""
-    if cn.text in ("0", "1") and "base" not in cn.attributes and cn.get("type") != "rational":
-        return int(cn.text)
     first, _, second = cn.text.partition("<sep/>")
     try:
         if cn.get("type") == "rational":
             number = float(first) / float(second)
-        elif cn.get("base") not in ("", "10"):
-            number = int(first, int(cn.get("base")))
+        elif cn.get("base") not in ("", "10") or cn.text in ("0", "1"):
+            number = int(first, int(cn.get("base") or 10))
         else:
             number = float(f"{first.strip()}e{second.strip()}" if second else first)
     except (ValueError, ZeroDivisionError):
