@@ -19,11 +19,16 @@ KEPT = Path(tempfile.gettempdir()) / "boolsift-first-use.json"
 PAGE = Path(tempfile.gettempdir()) / "boolsift-first-use.html"
 GOAL = ["nsclc31", "--fix", "DNA_Damage=1", "--avoid", "Drug_Resistance,Proliferation"]
 
+# The stage is taken out only when the command gets there, so that it starts up as it usually does.
 SAME_STAGES = """
-import contextlib, importlib
-with contextlib.suppress(ImportError):
-    stages = importlib.import_module("boolsift.analysis.analyze.runner").StageRunner
-    stages.find_treatments = lambda *arguments, **options: None
+import contextlib, importlib, boolsift
+def analyze(*arguments, **options):
+    del boolsift.analyze
+    with contextlib.suppress(ImportError):
+        stages = importlib.import_module("boolsift.analysis.analyze.runner").StageRunner
+        stages.find_treatments = lambda *arguments, **options: None
+    return boolsift.analyze(*arguments, **options)
+boolsift.analyze = analyze
 importlib.import_module("boolsift.__main__").run()
 """
 LOAD = """

@@ -15,6 +15,7 @@ from boolsift.analysis.analyze.stages import STAGES
 from boolsift.options import command_line, option
 from boolsift.report.blocks import Table
 from boolsift.report.figures import schedules
+from boolsift.report.figures.sheet import Sheet
 from boolsift.report.page import fragment, page
 from boolsift.report.page.method import python_call
 from boolsift.report.page.tables import lay_out
@@ -91,6 +92,20 @@ def test_the_page_quotes_the_command_line(cli, bnet, tmp_path):
     markup = (tmp_path / "r.html").read_text(encoding="utf-8")
     command = re.search(r'<pre id="command">(.*?)</pre>', markup)[1]
     assert shlex.split(html.unescape(command)) == ["boolsift", *args]
+
+
+def test_a_worker_draws_the_same_page_as_the_command_itself(cli, bnet, tmp_path, monkeypatch):
+    model, table = bnet("p, !q; q, !p; r, p; Growth, r"), tmp_path / "rows.csv"
+    table.write_text("fix,expect\np=1,always Growth\n")
+
+    def written(jobs):
+        given = "--avoid", "Growth", "--observed", table, "--jobs", jobs, "-o", tmp_path / "r.html"
+        assert cli("analyze", model, *given).status == 0
+        return (tmp_path / "r.html").read_text(encoding="utf-8").replace(f"--jobs {jobs}", "")
+
+    alone = written(1)
+    monkeypatch.setattr(Sheet, "finish", lambda _: 1 / 0)  # This process can no longer draw.
+    assert written(2) == alone and alone.count("<figure") > 10
 
 
 def test_a_skipped_stage_says_why_and_the_others_stay():
