@@ -85,6 +85,79 @@ def test_a_switch_that_is_never_seen_to_flip_has_no_narrow_interval():
     assert near(n0, 0.5) and n0.high - n0.low < 0.15
 
 
+@pytest.mark.parametrize("seed", range(16))
+def test_shortcuts_settle_runs_under_stiff_rates_as_the_exact_chain_does(seed):
+    """A node flickers a million times as fast as the others, which read it and choose an end."""
+    rng = random.Random(seed)
+    rules = naive.random_rules(rng, 3) | {"f": "!f & !a & !b"}
+    rules |= {
+        own: f"{own} | !{other} & (f | {naive.random_rule(rng, list(rules), 2)})"
+        for own, other in ("ab", "ba")
+    }
+    rates = naive_async.random_rates(rng, rules) | {"f": (1e8, 1e8 * rng.uniform(0.1, 10))}
+    start, network = {"a": 0, "b": 0, "*": "random"}, Network(rules)
+    truth = naive_async.fate(rules, start=start, rates=rates).shares
+    outcome = simulator(network, start, rates, seed=seed).sample(1000)
+    assert not outcome.unsettled
+    for terminal, weight in outcome.weights.items():
+        assert near(
+            outcome.estimate(weight), truth[tuple(sorted(to_text(network, terminal.states)))]
+        )
+
+
+def test_a_rare_series_of_flips_is_passed_only_by_shortcuts():
+    """While f is off for a moment, x, y and z must all go off in turn. Then a and b race."""
+    rules = {"f": "!f & z", "x": "f", "y": "x", "z": "y", "a": "a | !z & !b", "b": "b | !z & !a"}
+    rates = dict.fromkeys("fxyz", (100, 1)) | {"a": (3, 1)}
+    network, start = Network(rules, phenotypes={"A": "a"}), {"*": 1, "a": 0, "b": 0}
+    plain = simulator(network, start, rates, shortcuts=False).sample(256)
+    assert plain.unsettled > 128
+    (share,) = simulator(network, start, rates, precision=0.02).sample(10**6).shares
+    assert share.reach <= 0.02
+    assert near(share, naive_async.fate(rules, start=start, rates=rates).activity["a"])
+
+
+def test_a_few_undecided_runs_are_made_up_for_by_more_runs():
+    rules = {"f": "!f", "a": "a | !b", "b": "b | !a"}
+    start = {"a": 0.5, "b": 0.98, "f": 0}
+    network = Network(rules, phenotypes={"A": "a"})
+    runs = simulator(network, start, {"f": (1e9, 1e9)}, precision=0.03, shortcuts=False)
+    outcome = runs.sample(10**6)
+    assert outcome.unsettled and outcome.shares[0].reach <= 0.03
+    assert near(outcome.shares[0], 0.505)
+
+
+@pytest.mark.parametrize("on_a_graph", [False, True])
+def test_a_twin_that_falls_into_another_attractor_is_brought_back(on_a_graph):
+    """The attractor 00, 01, 10 has the fixed point 11 in its subspace."""
+    network = Network(dict.fromkeys("pq", "p & q | !p & !q"))
+    runs = simulator(network, "*=0")
+    (terminal,) = (end for end, weight in runs.sample(64).weights.items() if weight)
+    for figure in (simulator(network) if on_a_graph else runs).activities({terminal: 1}, 512)[0]:
+        assert near(figure, 1 / 3) and figure.reach < 0.03
+
+
+def test_a_rare_attractor_that_mixes_slowly_gets_longer_runs():
+    network = Network({"s": "s", "f": "!f", "q": "!q & s"}, phenotypes={"Q": "q"})
+    start, rates = {"s": 0.03, "q": 0, "f": 0}, {"q": (6e-5, 2e-5)}
+    figure = (
+        simulator(network, start, rates, precision=0.02).sample(10**6, activity=True).activity[3]
+    )
+    assert near(figure, 0.03 * 0.75) and figure.reach <= 0.02
+
+
+def test_attractors_with_a_single_twin_are_not_taken_to_have_mixed():
+    """Many of the twins start with q as their run has it, and so agree from the first."""
+    network = Network(
+        {f"i{n}": f"i{n}" for n in range(7)} | {"f": "q", "g": "f", "q": "!q"},
+        phenotypes={"Q": "q"},
+    )
+    runs = simulator(network, "q=0,*=random", {"q": (2e-5, 5e-7)}, precision=0.05)
+    ends = [end for end, weight in runs.sample(2000).weights.items() if weight]
+    q = runs.activities(dict.fromkeys(ends, 1), 256)[0][-1]
+    assert near(q, 40 / 41) and q.reach < 0.15
+
+
 def test_unsettled_runs_widen_the_activity_in_full():
     outcome = simulator(Network({"p": "!p"}), effort=0, work=1).sample(500, activity=True)
     assert outcome.unsettled == 500

@@ -12,10 +12,10 @@ import numpy as np
 from boolsift.engines.asynchronous import graph_kernels as kernels
 from boolsift.engines.asynchronous.explicit import MAX_ELIMINATED, TOLERANCE, elimination_effort
 from boolsift.engines.asynchronous.graph import Graph, explore, to_rows
-from boolsift.engines.asynchronous.time_averages import always_on, changing
+from boolsift.engines.asynchronous.time_averages import always_on, changing, weighted_counts
 from boolsift.engines.estimates import SOLVER_ERROR, Estimate, interval
 from boolsift.engines.gates.bits import read_rows, unpack_rows
-from boolsift.engines.gates.circuit import members, transpose
+from boolsift.engines.gates.circuit import members
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.engines.system import System
 from boolsift.runtime.budget import Limits, OverBudget
@@ -103,19 +103,10 @@ def _solve(
         except OverBudget:
             hard[terminal] = weights[terminal]
     solved = [terminal for terminal in weights if terminal not in hard]
-    steady = _weighted_counts(
+    steady = weighted_counts(
         [always_on(t, size) for t in solved], [weights[t] for t in solved], means.size
     )
     return [n + total * Fraction(mean) for n, mean in zip(steady, means, strict=True)], hard
-
-
-def _weighted_counts(masks: Sequence[int], weights: Sequence[int], width: int) -> list[int]:
-    """For each bit, the weight of the masks that have it."""
-    planes = transpose(weights, max(weights, default=0).bit_length())
-    return [
-        sum((column & plane).bit_count() << k for k, plane in enumerate(planes))
-        for column in transpose(masks, width)
-    ]
 
 
 def _stationary_means(

@@ -158,17 +158,23 @@ class Catalogue:
             masks = packed([terminal.least, terminal.varying], self.circuit.size)
             values, varying = unpack_rows(masks, self.circuit.size)[:, :, None]
             return ((bits == values) | varying).all(axis=0)
+        return (self.nearest(terminal, bits, Limits()) == bits).all(axis=0)
+
+    def nearest(self, terminal: Terminal, bits: Any, limits: Limits) -> Any:
+        """Turn those columns into states of a counted attractor, flipping only where one must."""
         if terminal.least not in self._diagrams:
-            rows = self._space.nodes(self._sets[terminal.least])
-            self._diagrams[terminal.least] = np.array(rows, np.int32)
-        nodes = self._diagrams[terminal.least]
+            space, states = self._under(limits), self._sets.get(terminal.least)
+            if states is None:  # It was found on an explicit graph.
+                states = space.descendants(space.cube(terminal.least), terminal.varying)
+            self._diagrams[terminal.least] = np.array(space.nodes(states), np.int32)
+        nodes, bits = self._diagrams[terminal.least], bits.copy()
         at = np.full(bits.shape[1], len(nodes) - 1)
-        going = np.flatnonzero(at > 1)
-        while going.size:
+        while (going := np.flatnonzero(at > 1)).size:
             here = at[going]
-            at[going] = after = nodes[here, 1 + bits[nodes[here, 0], going]]
-            going = going[after > 1]
-        return at == 1
+            asked = nodes[here, 0], going
+            bits[asked] ^= nodes[here, 1 + bits[asked]] == 0
+            at[going] = nodes[here, 1 + bits[asked]]
+        return bits
 
     @cached_property
     def _space(self) -> Space:

@@ -146,7 +146,7 @@ def _wire(restless: Circuit) -> tuple[Any, Any, Any, Any, list[int]]:
     readers: list[list[int]] = [[] for _ in range(2 * restless.size)]
     tables, entries, gates = bytearray(), [], list[tuple[int, int, int, int]]()
     for j, (output, support) in enumerate(zip(restless.outputs, restless.supports, strict=True)):
-        inputs, cone = members(support), _cone(restless, output)
+        inputs, cone = members(support), cone_of(restless, output)
         entries.append(8 * len(tables))
         if len(inputs) <= _TABLE_INPUTS:
             tables += _table(inputs, cone, output)
@@ -162,7 +162,7 @@ def _wire(restless: Circuit) -> tuple[Any, Any, Any, Any, list[int]]:
     return spans, arcs, np.array(gates, np.int64), np.array(tables, np.uint8), entries
 
 
-def _cone(circuit: Circuit, output: int) -> list[tuple[int, int, int, int]]:
+def cone_of(circuit: Circuit, output: int) -> list[tuple[int, int, int, int]]:
     """The gates that an output needs, in order, each as its wire and its operands."""
     needed, stack = {}, [output >> 1]
     while stack:

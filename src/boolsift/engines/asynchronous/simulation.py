@@ -1,6 +1,5 @@
 """Independent random runs, each followed until it lies in a proven attractor.
 
-Where all rates are equal, runs go 1,024 at a time; otherwise one at a time, from flip to flip.
 Between rounds each distinct state is looked at once, and the runs that have arrived are dropped, so
 that the few slow ones get many more steps. Runs are passed as the columns of `run_kernels`.
 """
@@ -19,42 +18,36 @@ import numpy as np
 
 from boolsift.engines.asynchronous import run_kernels
 from boolsift.engines.asynchronous.catalogue import Catalogue
-from boolsift.engines.asynchronous.events import Events, packed
+from boolsift.engines.asynchronous.events import packed
 from boolsift.engines.asynchronous.search import TrapSpaceSearch
 from boolsift.engines.asynchronous.shapes import lift_columns
-from boolsift.engines.asynchronous.time_averages import Activities
+from boolsift.engines.asynchronous.stepping import Stepper
+from boolsift.engines.asynchronous.time_averages import LEFT_TO_SHARES, Activities
 from boolsift.engines.distribution import Distribution
 from boolsift.engines.estimates import Estimate, runs_for
 from boolsift.engines.gates.bits import read_rows, unpack_rows
 from boolsift.engines.gates.circuit import transpose
-from boolsift.engines.gates.lanes import LANES, WORDS
+from boolsift.engines.gates.lanes import LANES
 from boolsift.engines.gates.percolation import evaluate, may_change, subspaces
-from boolsift.engines.gates.tape import Tape
 from boolsift.engines.outcome import Outcome, Terminal
 from boolsift.errors import Interrupted
 from boolsift.model.annotations import Rate
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits, OverBudget
-from boolsift.runtime.threads import thread_map
 
 SEARCH_EFFORT = 4e7
 """What a search for complex attractors may spend, where one network is solved."""
 _LEAST_SEARCH = 1e6
 """A search by trap spaces is allowed this much, since it saves far more in runs."""
 _GROUP = 16 * LANES
-_FIRST_SWEEPS = 8
-_FEWEST_ROUNDS = 5
+_FEWEST_ROUNDS, _PLAIN_ROUNDS = 5, 3
 _CALL_WORK = 1 << 27
 """Instructions in one kernel call: a fraction of a second."""
-_FLIP_WORK = 1 << 14
-"""A flip in each of 1,024 runs takes about as long as this many instructions."""
 _AVERAGED = 2048
 _MOST_AVERAGED = 1 << 15
 """The runs for time averages by default, and the most that a precision may call for."""
 _PATIENT_PART = 1 / 8
 """The part of their work that even hopelessly slow runs get."""
-_LEFT_TO_SHARES = 0.8
-"""The part of a precision that sampling may use up, where time averages add their own error."""
 
 
 class Simulator:
@@ -62,8 +55,8 @@ class Simulator:
 
     `work` is the number of instructions that each 1,024 runs may use. `start` and `rates` are those
     of a `System`. `precision` is the half-width wanted of shares and of the watch outputs'
-    activities. With `counting`, the states of small complex attractors are counted. `spent`
-    estimates the effort of the runs and the searches so far.
+    activities. With `counting`, the states of small complex attractors are counted. With
+    `shortcuts`, those are sought once, if runs are slow. `spent` estimates the effort so far.
     """
 
     def __init__(
@@ -79,8 +72,9 @@ class Simulator:
         rates: Sequence[Rate] | None = None,
         precision: float | None = None,
         counting: bool = True,
+        shortcuts: bool = True,
     ) -> None:
-        self.precision, self.counting = precision, counting
+        self.precision, self.counting, self.shortcuts = precision, counting, shortcuts
         self._search_limits = Limits(budget, effort and max(effort, _LEAST_SEARCH))
         self._by_trap_space: TrapSpaceSearch | None = None
         self.catalogue, self.budget, self.effort = catalogue, budget, effort
@@ -89,34 +83,26 @@ class Simulator:
         circuit, keep = catalogue.feedback.circuit, catalogue.feedback.keep
         self._start, self._rates = start and start.project(keep), rates
         self._size = circuit.size
-        self._bits = max(1, (self._size - 1).bit_length())
-        self._events = None
-        if rates and len({rate for i in keep for rate in rates[i]}) > 1:
-            self._events = Events(circuit, [rates[i] for i in keep])
-            self._step_work, self._first_steps = _FLIP_WORK, 2 << self._bits
-        else:
-            self._tape, self._steps = Tape.of(circuit), 0.0
-            self._step_work = self._tape.code.shape[1] + self._size + 8 * self._bits
-            self._first_steps = _FIRST_SWEEPS << self._bits
+        self._stepper = Stepper(circuit, [rates[i] for i in keep] if rates else (), jobs)
 
     def sample(self, samples: int, *, activity: bool = False) -> Outcome:
         """Make `samples` runs, or as many as time allows; always at least one group.
 
-        They stop sooner once every share has the half-width `precision`, unsettled runs apart.
+        They stop sooner once every share has the half-width `precision`, or more would not help.
         Ctrl-C raises `Interrupted` with the outcome of the groups that were finished.
         """
         hits: Counter[Terminal | None] = Counter()
-        unsettled = np.zeros(
-            (3, self.catalogue.circuit.size + len(self.catalogue.watch.outputs)), int
-        )
-        stopped_by, due, precision = None, 0.0, self.precision
-        group = min(_GROUP, runs_for(_LEFT_TO_SHARES * precision)) if precision else _GROUP
+        size = self.catalogue.circuit.size
+        unsettled = np.zeros((3, size + len(self.catalogue.watch.outputs)), int)
+        stopped_by, first, precision = None, 0, self.precision
+        group = min(_GROUP, runs_for(LEFT_TO_SHARES * precision)) if precision else _GROUP
+        due = group if precision else samples  # The number of runs at which to look again.
         if activity:  # The time averages come last, and keep the whole budget.
             self.budget = self._activities.budget.part(0.8)
         try:
             with progress.task("Simulating", samples) as advance:
-                for first in range(0, samples, group):
-                    runs = min(group, samples - first)
+                while first < samples:
+                    runs = min(group, samples - first, max(due - first, group // 3))
                     ends, kinds, last = self._follow(self._draw(first, runs), runs, first)
                     counts = np.bincount(ends, minlength=1).tolist()
                     if self.budget.expired and (counts[0] or first + runs < samples):
@@ -124,15 +110,15 @@ class Simulator:
                     if not (stopped_by and first and counts[0]):
                         unsettled += self._tally_unsettled(last[ends == 0])
                         hits.update(dict(zip(kinds, counts, strict=False)))
-                    if first + runs == samples:
+                    if (first := first + runs) == samples:
                         break
                     progress.status(_so_far(hits))
                     if precision and hits.total() >= due:
-                        ratio = self._half_width(hits, activity) / precision
+                        ratio = self._shortfall(hits, unsettled[:, size:], precision, activity)
                         if ratio <= 1:
                             stopped_by = None
                             break
-                        due = hits.total() * min(ratio * ratio, 4)
+                        due = math.ceil(hits.total() * min(ratio * ratio, 4))
                     if stopped_by:
                         break
                     advance(runs)
@@ -142,7 +128,7 @@ class Simulator:
             stopped_by, self._activities.budget = "interrupt", Budget(0)
         outcome = replace(self._outcome(hits), stopped_by=stopped_by)
         if outcome.unsettled:
-            surely, _, possibly = unsettled[:, self.catalogue.circuit.size :]
+            surely, _, possibly = unsettled[:, size:]
             watched = tuple(map(add, outcome.watched, surely.tolist()))
             outcome = replace(outcome, watched=watched, undecided=(*(possibly - surely).tolist(),))
         if activity:
@@ -219,16 +205,20 @@ class Simulator:
         )
         return replace(outcome, weights=listed, unmapped=sum(outlined.values()))
 
-    def _half_width(self, hits: Counter[Terminal | None], activity: bool) -> float:
-        """How far any interval reaches from its figure. More runs do not help unsettled ones."""
+    def _shortfall(
+        self, hits: Counter[Terminal | None], watched: Any, precision: float, activity: bool
+    ) -> float:
+        """How many times too wide the widest interval is, as far as more runs can help that."""
         outcome = self._outcome(hits)
         total, counts = outcome.total, [*hits.values(), *outcome.watched, outcome.oscillating]
+        undecided = (watched[2] - watched[0]).max(initial=0) / total  # Possibly, but not surely.
+        allowed = precision - undecided if undecided < precision / 2 else precision
         if activity:
             counts += self._activities.counts(hits)[0]
         if activity and any(end.ever != end.always for end in hits if end):
-            return float(Estimate.sampled(total // 2, total).high - 0.5) / _LEFT_TO_SHARES
+            counts, allowed = [total // 2], min(allowed, LEFT_TO_SHARES * precision)
         share = Estimate.sampled(min(counts, key=lambda n: abs(2 * n - total)), total)
-        return share.reach
+        return float(share.reach / allowed)
 
     def _tally_unsettled(self, last: Any) -> Any:
         """Count the runs in which each variable and then each watch output will surely stay on, is
@@ -269,13 +259,15 @@ class Simulator:
         ends, going = np.zeros(runs, np.int64), np.arange(runs)
         last = np.zeros((runs, self._size // 64 + 1), np.uint64)
         allowance = granted = self.work * -(-runs // LANES)
-        steps, rounds, stalled = self._first_steps, 0, False
+        steps, rounds, stalled = self._stepper.first_steps, 0, False
         while going.size and (allowance > 0 or rounds < _FEWEST_ROUNDS):
             if rounds and self.budget.expired:
                 break
-            steps = min(steps, _CALL_WORK // self._step_work + 1)
-            columns = self._advance(columns, going.size, steps, (stream, rounds))
-            work = steps * self._step_work * -(-going.size // LANES)
+            steps = min(steps, _CALL_WORK // self._stepper.step_work + 1)
+            keys = [self._key(stream, rounds, first, 1) for first in range(0, going.size, LANES)]
+            budget = self.budget if rounds else Budget()
+            columns = self._stepper.advance(columns, going.size, steps, keys, budget)
+            work = steps * self._stepper.step_work * -(-going.size // LANES)
             allowance -= work
             numbers, states = run_kernels.distinct(columns, going.size)
             self.spent += 500 + work / 300 + 2 * len(self.catalogue.circuit.gates) + len(states)
@@ -286,39 +278,16 @@ class Simulator:
             ends[going] = arrived = arrived[numbers]
             waiting = np.flatnonzero(arrived == 0)
             stalled = 2 * waiting.size > going.size
+            if self.shortcuts and stalled and rounds >= _PLAIN_ROUNDS and waiting.size > runs / 512:
+                self._stepper.add_shortcuts(states[numbers[waiting]])
+                self.shortcuts = False
             # A quick answer does not wait for runs of which, at this pace, most would not arrive.
             slow = 2 * (going.size - waiting.size) * allowance < waiting.size * work
             if self.precision and slow and allowance < (1 - _PATIENT_PART) * granted:
                 allowance = 0
-            going, columns = (
-                going[waiting],
-                run_kernels.gather(states, numbers[waiting], self._size),
-            )
-            steps, rounds = 2 * steps, rounds + 1
+            columns = run_kernels.gather(states, numbers[waiting], self._size)
+            going, steps, rounds = going[waiting], 2 * steps, rounds + 1
         return ends, list(places), last
-
-    def _advance(self, columns: Any, runs: int, steps: int, stream: tuple[int, int]) -> Any:
-        def batch(first: int) -> Any:
-            count, key = min(LANES, runs - first), self._key(*stream, first, 1)
-            part = columns[:, first // 64 : first // 64 + WORDS]
-            if stream[1] and self.budget.expired:
-                return part
-            if self._events:
-                part = part[:, : -(-count // 64)].copy()
-                self._events.advance(part, count, steps, key)
-                return part
-            memory = self._tape.memory()
-            state = memory.reshape(-1, WORDS)[1 : 1 + self._size]
-            state[:, : part.shape[1]], state[:, part.shape[1] :] = part, part[:, :1]
-            code = self._tape.code[0]
-            run_kernels.wander(code, self._size, self._bits, memory, steps, np.uint64(key))
-            return state
-
-        jobs = self.jobs if runs > LANES and steps * self._step_work > 1 << 18 else 1
-        if not self._events:  # As many steps may well be to come as were asked for so far.
-            self._steps += steps * -(-runs // LANES) / jobs
-            self._tape = self._tape.for_job(self._steps, self.budget)
-        return np.concatenate(list(thread_map(batch, range(0, runs, LANES), jobs)), axis=1)
 
     def _recognise(
         self, states: Any, places: dict[Terminal | None, int], *, search: bool
@@ -361,6 +330,7 @@ class Simulator:
             ends[lanes] = [places.setdefault(terminal, len(places)) for terminal in found]
             restless = read_rows((ends == 0)[None])[0]
             search &= 8 * restless.bit_count() > 7 * lanes.size  # Decision diagrams come last.
+            search &= not (self._by_trap_space and self._by_trap_space.undecided)
         for terminal in catalogue.complex_attractors():
             if restless:
                 claim(terminal)

@@ -193,7 +193,8 @@ class _OneOfMany(_Strategy):
         if listed and len(self.catalogue.found) == 1:
             return self.certain(*self.catalogue.found.values())
         searching = 0 if listed else max(effort, 2e5)
-        simulator = self.simulator(self.budget, effort=searching, work=1 << 23, counting=False)
+        options = {"work": 1 << 23, "counting": False, "shortcuts": False}
+        simulator = self.simulator(self.budget, effort=searching, **options)
         outcome = self.reached(simulator.sample(self.samples, activity=system.activity))
         self.account.charge(simulator.spent)
         with contextlib.suppress(OverBudget):

@@ -4,12 +4,13 @@ A run can rest for ages in one part of its attractor, and its average then looks
 wrong. So each run has a *twin*, which starts with some of the attractor's varying variables
 inverted. An average counts as converged only once the two have forgotten that difference.
 
-Where an attractor does not fill its subspace, a twin may start outside it and end in another. The
-two then never agree, so the interval is needlessly wide, but it still covers the run's own average.
+A twin must end in its run's attractor. That is certain where the attractor is alone in its trap
+space. Elsewhere, a twin that is still outside after the first window moves to a state inside.
 """
 
 from __future__ import annotations
 
+import contextlib
 import math
 import random
 import statistics
@@ -26,15 +27,18 @@ from boolsift.engines.asynchronous.catalogue import Catalogue
 from boolsift.engines.asynchronous.events import Events, packed
 from boolsift.engines.estimates import Estimate, interval
 from boolsift.engines.gates.bits import read_rows, unpack_rows
-from boolsift.engines.gates.circuit import members
+from boolsift.engines.gates.circuit import members, transpose
 from boolsift.engines.outcome import Terminal
 from boolsift.model.annotations import Rate
-from boolsift.runtime.budget import Budget
+from boolsift.runtime.budget import Budget, Limits, OverBudget
 from boolsift.runtime.threads import thread_map
 
+LEFT_TO_SHARES = 0.8
+"""The part of a precision that sampling may use up, where time averages add their own error."""
 _WINDOW = 16.0
 """The first window of time, in mean waiting times of a typical variable."""
-_STAGES = 40
+_STAGES, _SHARED_STAGES = 40, 6
+"""The most windows, and those after which, given a precision, only slow attractors go on."""
 _GRACE_SECONDS = 1.0
 """What the averages may take even past the deadline, which the runs may have used up."""
 _FEWEST_RUNS = 256
@@ -42,6 +46,10 @@ _MOST_ATTRACTORS = 1 << 14
 """Of more complex attractors than this, a random sample is averaged."""
 _INVERTED = (1, 1 / 2, 1, 1 / 4, 1, 1 / 16)
 """The share of the varying variables that one twin after another starts with inverted."""
+_FEWEST_PAIRS = 4
+"""Attractors with fewer pairs tell too little alone, so they all go on if one of them must."""
+_BATCH = 32
+_DIAGRAM_EFFORT = 1e6
 _APART = 0.9
 """A variable whose averages in a run and its twin differ by more has kept its start."""
 _OVERLOOKED = 4
@@ -69,6 +77,15 @@ def changing(terminal: Terminal, size: int) -> int:
     return terminal.varying | (terminal.ever ^ terminal.always) << size
 
 
+def weighted_counts(masks: Sequence[int], weights: Sequence[int], width: int) -> list[int]:
+    """For each bit, the weight of the masks that have it."""
+    planes = transpose(weights, max(weights, default=0).bit_length())
+    return [
+        sum((column & plane).bit_count() << k for k, plane in enumerate(planes))
+        for column in transpose(masks, width)
+    ]
+
+
 @dataclass
 class Activities:
     """Estimates the activity of each *read-out*: the variables, and then the watch outputs.
@@ -91,14 +108,10 @@ class Activities:
 
     def counts(self, weights: Mapping[Any, int]) -> list[list[int]]:
         """For each read-out, the weight of the attractors where it is always on, and varies."""
-        terminals = [terminal for terminal in weights if terminal]
-        kind = np.int64 if sum(weights.values()) < 1 << 63 else object
-        each = np.array([weights[terminal] for terminal in terminals], kind)
+        ends = {terminal: weight for terminal, weight in weights.items() if terminal}
         size = self.catalogue.circuit.size
-        return [
-            np.einsum("t,ti->i", each, self._unpacked([mask(t, size) for t in terminals])).tolist()
-            for mask in (always_on, changing)
-        ]
+        masks = [always_on(end, size) for end in ends], [changing(end, size) for end in ends]
+        return [weighted_counts(each, [*ends.values()], self._width) for each in masks]
 
     def of_attractors(self, weights: Mapping[Terminal, int], runs: int) -> tuple[Estimate, ...]:
         """The activities where the `weights` are exact."""
@@ -147,8 +160,9 @@ class Activities:
         """Each read-out's long-run mean, over those of the attractors in which it varies.
 
         Windows of time double until the runs agree with their twins, or the flips or the time run
-        out. Only the last window counts. Where they never agree on a variable, the bias allows for
-        any value of all that lies downstream of it.
+        out. Only the last window counts. As fewer attractors go on, each needs fewer runs for the
+        same error, and those may be longer. A pair that is still apart is never dropped. Where
+        twins never agree on a variable, the bias allows for any value of all downstream of it.
         """
         shares = {end: weight / total for end, weight in weights.items() if end.varying and weight}
         if not shares:
@@ -162,36 +176,50 @@ class Activities:
         each = np.maximum([*shares.values()], 1e-300)
         pairs = np.ceil(each / each.sum() * runs / 2).astype(np.int64)
         home = np.repeat(np.arange(len(shares)), pairs)  # The attractor of each pair.
-        self.made = 2 * home.size
+        firsts, few, self.made = np.cumsum(pairs) - pairs, pairs < _FEWEST_PAIRS, 2 * home.size
         varies = self._unpacked([changing(end, size) for end in shares]) > 0
         states = self._twins(self._unpacked([end.least for end in shares])[home], varies[home])
-        weight = (each / pairs)[home, None] * varies[home]
-        mass = np.maximum(weight.sum(axis=0), 1e-300)
-        weight /= mass
+        mass = np.maximum(np.einsum("t,ti->i", each, varies), 1e-300)
         movers = np.flatnonzero(varies[:, :size].any(axis=0)).tolist()
         rates = [rate for i in movers for rate in self.rates[i]] if self.rates else [1.0]
-        window, grace = min(_WINDOW / statistics.median(rates), 1e280), Budget(_GRACE_SECONDS)
+        window, self._grace = min(_WINDOW / statistics.median(rates), 1e280), Budget(_GRACE_SECONDS)
         averages = np.zeros((home.size, 2, self._width))
         averages[:, 1] = 1  # Until a pair has been run, it disagrees on everything.
         able, going, warm = np.ones(home.size, bool), np.arange(home.size), False
-        wanted, firsts = slice(size if self.precision else 0, None), np.cumsum(pairs) - pairs
+        rank, longer = going - firsts[home], 1
         for stage in range(_STAGES):
-            failed = self._window(states, averages, going, window, stage, grace)
+            failed = self._window(states, averages, going, window, longer, stage)
             if not warm and stage < _STAGES - 1:  # The first window only lets the runs settle.
                 window, warm = (window / 8, False) if failed.size else (2 * window, True)
+                if warm:
+                    self._bring_in(list(shares), np.split(states[:, 1], firsts[1:]))
                 continue
-            able[failed] = False
+            able[failed], counted = False, (rank < pairs[home])[:, None]
+            weight = (each / pairs)[home, None] * (varies[home] & counted) / mass
             apart = averages[:, 0] - averages[:, 1]
+            split, apart = np.abs(apart) > _APART, apart * counted
             gap = np.abs(np.einsum("pi,pi->i", weight, apart))
             error = np.sqrt(np.einsum("pi,pi,pi,pi->i", weight, weight, apart, apart))
-            slow = np.logical_or.reduceat(np.abs(apart) > _APART, firsts)
+            slow = np.logical_or.reduceat(split, firsts)
             to_blame = np.abs(np.add.reduceat(apart, firsts)) >= 0.9 * gap * pairs[:, None]
             slow = self._downstream(slow | to_blame & (gap > _ERRORS * error + _SLIGHT), varies)
             doubt = np.minimum(1, _OVERLOOKED * (each[:, None] * slow).sum(axis=0) / mass)
-            open_ = (doubt * mass)[wanted] > (self.precision / 10 if self.precision else _TOLERATED)
-            self.mixing_time = None if open_.any() else window
-            going = np.flatnonzero(varies[:, wanted][:, open_].any(axis=1)[home] & able)
-            if not going.size:
+            open_ = doubt * mass > (self.precision / 10 if self.precision else _TOLERATED)
+            open_[:size] &= not self.precision
+            doubted, self.mixing_time = slow[:, open_].any(axis=1), None if open_.any() else window
+            if self.precision and stage <= _SHARED_STAGES:
+                reach = np.hypot(LEFT_TO_SHARES * self.precision, mass * error) + mass * gap
+                open_[size:] |= reach[size:] > self.precision
+            due = (again := varies[:, open_].any(axis=1))[home]
+            if self.precision and stage >= _SHARED_STAGES and doubted.any():
+                again &= doubted | few & doubted[few].any()
+                need = each / self.precision * again
+                # So many pairs keep `unseen`, and `error`, to about a fifth of the precision.
+                enough = np.ceil(need * (12 + 3 * need.sum())).clip(_FEWEST_PAIRS, pairs)
+                pairs = np.where(again, enough, pairs)
+                due = again[home] & ((rank < pairs[home]) | split.any(axis=1))
+                longer = min(home.size // max(int(due.sum()), 1), _BATCH)
+            if not (going := np.flatnonzero(due & able)).size:
                 break
             window *= 2
         mean = np.clip(np.einsum("pi,pki->i", weight, averages) / 2, 0, 1)
@@ -206,13 +234,21 @@ class Activities:
         inverted = draws < 256 * np.resize(_INVERTED, len(starts))[:, None]
         return np.stack([starts[:, :size], starts[:, :size] ^ inverted & varies[:, :size]], axis=1)
 
+    def _bring_in(self, terminals: Sequence[Terminal], twins: Sequence[Any]) -> None:
+        """Move the `twins` of each attractor into it. One left outside only widens the interval."""
+        limits = Limits(self.budget, _DIAGRAM_EFFORT)
+        with contextlib.suppress(OverBudget):
+            for end, own in zip(terminals, twins, strict=True):
+                if end.size not in (None, 1 << end.varying.bit_count()):
+                    limits.spend(20 * own.shape[1])
+                    own[:] = self.catalogue.nearest(end, own.T, limits).T
+
     def _downstream(self, marked: Any, varies: Any) -> Any:
         """Spread marks along the arcs between read-outs that vary, in one attractor a row."""
         if not marked.any():
             return marked
-        sources = [
-            *map(members, (*self.catalogue.circuit.supports, *self.catalogue.watch.supports))
-        ]
+        supports = *self.catalogue.circuit.supports, *self.catalogue.watch.supports
+        sources = list(map(members, supports))
         marks, free, before = read_rows((marked & varies).T), read_rows(varies.T), None
         while marks != before:
             before = list(marks)
@@ -222,23 +258,22 @@ class Activities:
         return unpack_rows(packed(marks, len(marked)), len(marked)).T > 0
 
     def _window(
-        self, states: Any, averages: Any, going: Any, time: float, stage: int, grace: Budget
+        self, states: Any, averages: Any, going: Any, time: float, longer: int, stage: int
     ) -> Any:
         """Move some pairs on, and note their averages. Return those that the limits stopped."""
         events, key, size = self._events, self.key ^ stage << 32, states.shape[2]
+        batch, flips = _BATCH // longer, self.flips * longer
 
         def follow(first: int) -> bool:
-            if stage and self.budget.expired and grace.expired:
+            if stage and self.budget.expired and self._grace.expired:
                 return False
-            part = going[first : first + 32]
-            bits = np.zeros((size, 64), np.uint8)
-            bits[:, : 2 * part.size] = states[part].reshape(-1, size).T
-            columns = np.packbits(bits, axis=1, bitorder="little").view(np.uint64)
-            means = events.average(columns, 2 * part.size, time, self.flips, key ^ first)
+            part = going[first : first + batch]
+            columns = packed(read_rows(states[part].reshape(-1, size).T), 64)
+            means = events.average(columns, 2 * part.size, time, flips, key ^ first)
             if means is not None:
                 averages[part] = means.reshape(part.size, 2, -1)
                 states[part] = unpack_rows(columns, 2 * part.size).T.reshape(-1, 2, size)
             return means is not None
 
-        done = list(thread_map(follow, range(0, going.size, 32), self.jobs))
-        return going[~np.repeat(done, 32)[: going.size]]
+        done = list(thread_map(follow, range(0, going.size, batch), self.jobs))
+        return going[~np.repeat(done, batch)[: going.size]]

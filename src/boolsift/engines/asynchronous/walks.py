@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Mapping
 
+from boolsift.engines.asynchronous.events import cone_of
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.runtime.budget import Limits
 
@@ -17,7 +18,8 @@ class Walker:
     def __init__(self, circuit: Circuit, limits: Limits) -> None:
         self.circuit, self.limits = circuit, limits
         self._random = random.Random(0)
-        self._cones = [_cone(circuit, output) for output in circuit.outputs]
+        cones = (cone_of(circuit, output) for output in circuit.outputs)
+        self._cones = [[(2 * wire, *gate) for wire, *gate in cone] for cone in cones]
         self._work = sum(map(len, self._cones)) + 2 * circuit.size
 
     def wander(self, columns: list[int], ones: int, paths: int) -> None:
@@ -74,13 +76,3 @@ class Walker:
                 value[literal], value[literal + 1] = bits, bits ^ ones
             yield i, value[circuit.outputs[i]] ^ columns[i]
             value[2 * i + 2], value[2 * i + 3] = columns[i], columns[i] ^ ones
-
-
-def _cone(circuit: Circuit, output: int) -> list[tuple[int, int, int, int]]:
-    """The gates that `output` needs, in order, each after its own literal."""
-    first, wires, stack = circuit.size + 1, set(), [output >> 1]
-    while stack:
-        if (wire := stack.pop()) >= first and wire not in wires:
-            wires.add(wire)
-            stack += [literal >> 1 for literal in circuit.gates[wire - first]]
-    return [(2 * wire, *circuit.gates[wire - first]) for wire in sorted(wires)]
