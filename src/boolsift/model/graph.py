@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -47,6 +46,6 @@ def count_circuits(
         if seen == limit or stop():
             complete = False
             break
-        signs = [*map(sign.get, itertools.pairwise([*cycle, cycle[0]]))]
+        signs = [sign[arc] for arc in zip(cycle, cycle[1:] + cycle[:1], strict=True)]
         counts[2 if DUAL in signs else signs.count(NEGATIVE) % 2] += 1
     return Circuits(counts[0], counts[1], counts[2], complete)

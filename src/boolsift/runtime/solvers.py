@@ -9,8 +9,7 @@ from typing import Any
 
 CONFLICTS = 1000
 """The length of one native call."""
-gets_ctrl_c = True
-"""Whether Ctrl-C can reach this process."""
+gets_ctrl_c = True  # A worker process that Ctrl-C cannot reach turns this off.
 
 
 def decide(

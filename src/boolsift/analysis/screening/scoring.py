@@ -42,7 +42,6 @@ class Scorer:
     rivals: int
     aimed: bool
     _scores: dict[tuple[Readout, int], Estimate] = field(default_factory=dict, compare=False)
-    _effects: dict[tuple[Readout, bool], Estimate] = field(default_factory=dict, compare=False)
 
     @property
     def baseline(self) -> Estimate:
@@ -67,9 +66,7 @@ class Scorer:
         """The score less that of no treatment, from paired runs if the row has those."""
         if self.aimed and readout.paired:
             return readout.paired[0][-1].estimate(self.rivals if wary else 1)
-        if (readout, wary) not in self._effects:
-            self._effects[readout, wary] = difference(self.score(readout, wary=wary), self.baseline)
-        return self._effects[readout, wary]
+        return difference(self.score(readout, wary=wary), self.baseline)
 
     def shifts(self, readout: Readout, *, wary: bool = True) -> list[ShareChange]:
         """How each share differs from the untreated one."""

@@ -35,8 +35,8 @@ def panels(result: Displayable) -> list[Panel]:
 
 def stage_panels(results: Mapping[str, Any], name: str) -> list[Panel]:
     """The figures of one stage of an `Analysis`, or of its ``"summary"``, from its fields."""
-    stage, reduced, census = map(results.get, (name, "reduce", "schedules"))  # See `_ALSO_SHOWN`.
-    if name == "info":
+    stage, reduced, census = map(results.get, (name, "reduce", "schedules"))
+    if name == "info":  # `pictures._ALSO_SHOWN` must list the stages that read another's result.
         core = reduced.core.free if reduced and reduced.removed else ()
         return [wiring_panel(stage.network if stage else results["network"], core)]
     if name == "summary":

@@ -22,8 +22,7 @@ _SVG = "{http://www.w3.org/2000/svg}"
 _HREF = "{http://www.w3.org/1999/xlink}href"
 _LINKED = re.compile(r"(arc|node)-([\d-]+)-\w+")
 _DECIMALS = re.compile(r"(\.\d\d)\d+")
-_ALSO_SHOWN = {"info": "reduce", "fit": "schedules"}
-"""The figures of these stages show the result of another too."""
+_ALSO_SHOWN = {"info": "reduce", "fit": "schedules"}  # These stages' figures read a second result.
 
 
 class Picture(NamedTuple):
@@ -63,7 +62,7 @@ def drawing_ahead() -> Iterator[None]:
     def begin(results: dict[str, Any], name: str) -> Future[list[Picture]] | None:
         for stage in (name, "info"):  # The wiring shows the core, and so has to wait for it.
             shown = {stage, _ALSO_SHOWN.get(stage, stage)}
-            if stage not in drawn and shown <= results.keys():
+            if stage not in drawn and shown <= results.keys() and _is_light(results[stage]):
                 sent = {key: results[key] for key in shown}
                 if census := sent.get("schedules"):  # To unpickle its plan would import numba.
                     sent["schedules"] = dataclasses.replace(census, _plan=None, _sizes=None)
@@ -83,6 +82,12 @@ def stage_pictures(results: dict[str, Any], name: str) -> list[Picture]:
     if future and not future.exception() and not any(each.failed for each in future.result()):
         return list(future.result())
     return _draw_stage(results, name)
+
+
+def _is_light(result: Any) -> bool:
+    """To send a worker very many attractors takes longer than to draw their figures here."""
+    parts = (result, *getattr(result, "__dict__", {}).values())
+    return sum(len(x) for x in parts if getattr(x, "view", "") == "attractors") < 20_000
 
 
 def _draw_stage(results: dict[str, Any], name: str, wording: Any = nullcontext) -> list[Picture]:
