@@ -69,6 +69,12 @@ def test_a_lever_that_only_averages_over_drugs_is_left_out():
     assert "50.00%" not in text
 
 
+def test_a_phenotype_that_only_stops_lasting_is_not_said_to_be_gone():
+    rules = {"on": "1", "brake": "on", "p": "!q", "q": "p & !brake", "Growth": "p"}
+    text = answers(rules)["What would change that?"]
+    assert "to 0%. But it still goes on and off with brake=0." in text
+
+
 def test_what_tells_nothing_is_left_out():
     assert "Which nodes decide it?" not in answers({"a": "i", "b": "a", "c": "b", "Growth": "c"})
     silent = boolsift.analyze(Network({"p": "!q", "q": "!p", "z": "0", "Never": "z"}), jobs=1)
@@ -93,12 +99,12 @@ def test_every_hold_that_is_named_does_what_is_said():
         rules = naive.random_rules(random.Random(seed), 5)
         rules["Out"] = next(iter(rules))
         result = boolsift.analyze(Network(rules).with_phenotypes({"Out": "Out"}), jobs=1)
-        pattern = r"(.*) takes Out from .* to (about )?([\d.]+)%"
-        for holds, about, said in re.findall(pattern, "\n".join(report.findings(result))):
+        pattern = r"(.*) takes Out from .* to ([\d.]+)%"
+        for holds, said in re.findall(pattern, "\n".join(report.findings(result))):
             for verb, nodes in re.findall(r"(out|on) (.*?)(?=, or |,?$)", holds):
                 for node in re.split(", | or ", nodes):
                     after = 100 * share(rules, "Out", **{node: int(verb == "on")})
-                    assert after == pytest.approx(float(said), abs=1.5 if about else 0.005)
+                    assert after == pytest.approx(float(said), abs=0.005)
                     checked += 1
     assert checked >= 10
 

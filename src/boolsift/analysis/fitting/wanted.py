@@ -131,8 +131,7 @@ def _number(found: AttractorSet, choice: Choice) -> int:
                 return number
         if not found.complete:
             raise InputError(
-                f"the state {text} is on none of the attractors that were found in time; raise "
-                f"{option('time_limit')}, or {remedy}"
+                f"a chosen attractor is not among those found in time; raise {option('time_limit')}"
             )
         raise InputError(f"the state {text} is on no attractor; {remedy}")
     digits = text.removeprefix("#")

@@ -15,7 +15,7 @@ from boolsift.engines.estimates import exceeds
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds
 from boolsift.options import option
-from boolsift.report.blocks import Finding, plural, series
+from boolsift.report.blocks import Finding, percent, plural, series
 from boolsift.report.views.attractors import share_words
 from boolsift.report.views.by_input import extremes
 from boolsift.report.views.screen_findings import moved, soars
@@ -143,24 +143,41 @@ def _lever(analysis: Analysis, hits: Hits) -> str:
     assert found is not None and screen is not None
     shares = [row.shares[outcome] for row in rows]
     after = share_words(shares[0], unsure=bool(rows[0].unsettled))
-    if shares[0].exact and len(set(map(share_words, shares))) > 1:
-        after = f"about {round(100 * shares[0])}%"
+    if len(set(map(share_words, shares))) > 1:
+        low, high = min(share.low for share in shares), max(share.high for share in shares)
+        after = f"between {percent(float(low))} and {percent(float(high))}"
+    before = found.phenotype_shares.get(outcome, screen.untreated.shares[outcome])
     name = screened_fates(found, screen).get(outcome, outcome)
     sentence = (
         f"{_holding(found.network, [row.fix for row in rows])} takes {name} from "
-        f"{share_words(screen.untreated.shares[outcome])} of runs to {after}"
+        f"{share_words(before)} of runs to {after}"
     )
     if all(share.exact for share in shares) and set(free_inputs(found)) - set(rows[0].fix):
         sentence += ", whatever the inputs"
-    raising = {n: sum(soars(screen, row, n) for row in rows) for n in found.network.phenotypes}
-    if raised := [name for name, count in raising.items() if count and name != outcome]:
-        some = (
-            "That also raises"
-            if all(raising[n] == len(rows) for n in raised)
-            else "Some of these also raise"
+    return " ".join([f"{sentence}.", *_drawbacks(screen, hits)])
+
+
+def _drawbacks(screen: Screen, hits: Hits) -> Iterator[str]:
+    """Say if a phenotype only stopped lasting, and which other phenotypes rise steeply."""
+    outcome, rows = hits
+    swinging = [
+        row
+        for row in rows
+        if row.shares[outcome] < _ALIKE and (row.phenotype_activity or {}).get(outcome, 0) > LARGE
+    ]
+    if swinging:
+        which = (
+            ""
+            if len(swinging) == len(rows)
+            else f" with {series((r.label for r in swinging), ' or ', 3)}"
         )
-        sentence += f". {some} {series(raised, most=3)}"
-    return f"{sentence}."
+        yield f"But it still goes on and off{which}."
+    others = [name for name in screen.network.phenotypes if name != outcome]
+    raising = {name: n for name in others if (n := sum(soars(screen, r, name) for r in rows))}
+    if raising:
+        every = set(raising.values()) == {len(rows)}
+        subject = "That also raises" if every else "Some of these also raise"
+        yield f"{subject} {series(raising, most=3)}."
 
 
 def _resting(screen: Screen) -> Iterator[Finding]:

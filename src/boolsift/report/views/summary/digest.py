@@ -47,7 +47,7 @@ def blocks(analysis: Analysis) -> Iterator[Block]:
     if analysis.attractors and (shares := figures(analysis)):
         yield fates.table(analysis.attractors, shares)
     yield from condition_blocks(analysis.network, analysis.conditions)
-    if (screen := analysis.screen) and screen.left:
+    if (screen := analysis.screen) is not None and screen.left:
         yield Note(
             f"Time ran out when {len(screen):,} of the {len(screen) + screen.left:,} single holds "
             f"had been tried. Raise {option('time_limit')}."

@@ -90,8 +90,8 @@ def shares(analysis: Analysis, treated: Intervention | None) -> Shares:
         columns[f"{side_name(found)}, with {treated.label}"] = after
     aims = (*analysis.screen.avoid, *analysis.screen.promote) if analysis.screen else ()
     interest = {n: (n in aims, max(c.get(n, 0) for c in columns.values())) for n in names}
-    names = [n for n in sorted(names, key=interest.__getitem__, reverse=True) if any(interest[n])]
-    names = sorted(names[:_ROWS], key=lambda name: -own[name])
+    names = sorted(names, key=interest.__getitem__, reverse=True)[:_ROWS]
+    names.sort(key=lambda name: -own[name])
     which = _some_of(len(names), len(found.network.phenotypes), "phenotype")
     return Shares(f"{title} {which}", names, columns)
 
