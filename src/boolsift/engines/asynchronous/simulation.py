@@ -216,7 +216,8 @@ class Simulator:
         if activity:
             counts += self._activities.counts(hits)[0]
         if activity and any(end.ever != end.always for end in hits if end):
-            counts, allowed = [total // 2], min(allowed, LEFT_TO_SHARES * precision)
+            spare = precision / 10 if total <= _GROUP else 0  # For the averages, at the first look.
+            counts, allowed = [total // 2], min(allowed - spare, LEFT_TO_SHARES * precision)
         share = Estimate.sampled(min(counts, key=lambda n: abs(2 * n - total)), total)
         return float(share.reach / allowed)
 
