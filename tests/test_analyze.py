@@ -113,8 +113,8 @@ def test_ctrl_c_prints_the_stages_that_were_done(cli, monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(pipeline, "prove", interrupt)
-    run = cli("analyze", "example3")
-    assert run.status == 130
+    run = cli("analyze", "example3", "--constants", "free")
+    assert run.status == 130 and "boolsift analyze example3 --constants free" in run.out
     assert "has 3 attractors" in run.out and "Ctrl-C stopped it" in run.out
 
 

@@ -38,10 +38,10 @@ def test_the_findings_stand_under_plain_questions():
         "What would change that?",
         "Can I trust it?",
     ]
-    assert "Growth and Rest stay on in 25.00% of runs" in found["Where do cells end up?"]
+    assert "Growth and Rest each stay on in 25.00% of runs" in found["Where do cells end up?"]
     assert found["What would change that?"] == (
         "Knocking out p, or switching on q, is proven to leave every cell without Growth. "
-        "That holds under asynchronous update too."
+        "That is also true under asynchronous update."
     )
     assert "is an artefact" in found["Can I trust it?"]
 
@@ -57,7 +57,7 @@ def test_tied_hits_are_all_named():
     chain = {"n0": "1", **{f"n{i}": f"n{i - 1}" for i in range(1, 9)}, "Growth": "n8"}
     text = answers(chain)["What would change that?"]
     assert set(re.findall(r"n\d", text)) == {f"n{i}" for i in range(1, 9)}
-    assert text.endswith("n8 takes Growth from 100% of runs to 0%.")
+    assert text.endswith("n8, Growth stays on in 0% of runs instead of 100%.")
 
 
 def test_a_lever_that_only_averages_over_drugs_is_left_out():
@@ -65,14 +65,30 @@ def test_a_lever_that_only_averages_over_drugs_is_left_out():
     rules = {"a": "drug1", "b": "drug2", "c": "a | b", "Death": "c"}
     text = answers(rules)["What would change that?"]
     assert re.search(r"100% of runs with drug\d=1, but in 0% with drug1=0 and drug2=0\.", text)
-    assert "Knocking out c takes Death from 75.00% of runs to 0%, whatever the inputs." in text
+    assert "out c, Death stays on in 0% of runs instead of 75.00%, whatever the inputs." in text
     assert "50.00%" not in text
 
 
 def test_a_phenotype_that_only_stops_lasting_is_not_said_to_be_gone():
     rules = {"on": "1", "brake": "on", "p": "!q", "q": "p & !brake", "Growth": "p"}
     text = answers(rules)["What would change that?"]
-    assert "to 0%. But it still goes on and off with brake=0." in text
+    assert "With brake=0, Growth still oscillates in some runs." in text
+
+
+def test_no_claim_reaches_further_than_what_was_shown():
+    question = "What would change that?"
+    relay = {"a": "i | k", "b": "a", "Death": "b | j"}
+    assert "whatever the inputs" not in answers(relay, start="i=0.5,k=0.5")[question]  # j is off.
+    latch = {"G": "G | a", "a": "a & b", "b": "a & b"}
+    assert "from every possible start" in answers(latch, avoid=["G"], start="a=1,b=1")[question]
+    assert "That also lowers Growth." in answers(TOGGLE, promote=["Growth", "Rest"])[question]
+    chain = {"n0": "n0 | !n0", **{f"n{i}": f"n{i - 1}" for i in range(1, 15)}, "Growth": "n14"}
+    assert "For those named, that is also true" in answers(chain, avoid=["Growth"])[question]
+
+
+def test_without_phenotypes_it_names_the_inputs_that_leave_a_choice():
+    text = answers({"p": "q & i & !j", "q": "p"})["What would change that?"]
+    assert "except with i=1 and j=0. There the start decides between 3 attractors." in text
 
 
 def test_what_tells_nothing_is_left_out():
@@ -84,8 +100,8 @@ def test_what_tells_nothing_is_left_out():
 
 def test_phenotypes_that_only_oscillate_get_their_activities():
     result = boolsift.analyze(Network({"p": "!q", "q": "p", "Tick": "p"}), jobs=1)
-    assert "No phenotype stays on. Tick goes on and off." in report.findings(result)[0]
-    assert re.search(r"Share of time on.*\nTick +50.00% +50.00%", str(result), re.DOTALL)
+    assert "No phenotype stays on. In some runs, Tick oscillates." in report.findings(result)[0]
+    assert re.search(r"Share of time.*\nTick +50.00% +50.00%", str(result), re.DOTALL)
 
 
 def test_without_phenotypes_it_says_what_stops_an_oscillation():
@@ -99,7 +115,7 @@ def test_every_hold_that_is_named_does_what_is_said():
         rules = naive.random_rules(random.Random(seed), 5)
         rules["Out"] = next(iter(rules))
         result = boolsift.analyze(Network(rules).with_phenotypes({"Out": "Out"}), jobs=1)
-        pattern = r"(.*) takes Out from .* to ([\d.]+)%"
+        pattern = r"After (.*), Out stays on in ([\d.]+)%"
         for holds, said in re.findall(pattern, "\n".join(report.findings(result))):
             for verb, nodes in re.findall(r"(out|on) (.*?)(?=, or |,?$)", holds):
                 for node in re.split(", | or ", nodes):
@@ -129,6 +145,8 @@ def test_every_hold_that_is_named_does_what_is_said():
             "analyze --phenotype 'Live=!Death' --fix drug=0",
         ),
         ({"p": "!q", "q": "p"}, "", "analyze --promote q"),
+        ({"p": "!q & i", "q": "!p"}, "--promote A3", "screen --promote A3 --size 2"),
+        (TOGGLE, "--avoid A9", "attractors"),
     ],
 )
 def test_the_next_command_runs_and_keeps_the_conditions(cli, tmp_path, rules, given, suggested):

@@ -81,14 +81,14 @@ class StageRunner:
         if name in self.skipped:
             return None
         if self.interrupted:
-            self.skipped[name] = "Ctrl-C stopped the analysis before it began."
+            self.skipped[name] = "Ctrl-C stopped the analysis earlier."
             return None
         cancelled = CALL.get().cancelled
         if cancelled():
-            self.skipped[name] = "The work was cancelled before it began."
+            self.skipped[name] = "The work was cancelled earlier."
             return None
         if self.budget.expired and name not in ("info", "attractors"):
-            self.skipped[name] = f"Time ran out before it began. Raise {option('time_limit')}."
+            self.skipped[name] = f"Time ran out earlier. Raise {option('time_limit')}."
             return None
         try:
             # The other stages would each repeat the warning of too many inputs.
@@ -121,7 +121,8 @@ class StageRunner:
         network, budget = self.network, Budget.of(seconds)
         inputs = input_levels(network)
         if len(inputs) > _MOST_INPUTS:
-            self.skip(_hold_inputs(network), "cycles", "reduce", "schedules", "fit")
+            stages = "cycles", "reduce", "schedules", "fit"
+            self.skipped |= dict.fromkeys(stages, _hold_inputs(network))
         by_input = bool(inputs and network.phenotypes)
         found = self._attractors(budget.seconds(0.75 if by_input else 1), **self.given)
         if not by_input:
@@ -288,7 +289,7 @@ def _hold_inputs(network: Network) -> str:
     inputs = list(input_levels(network))
     leading = (by_influence(network) or inputs)[:6]
     return (
-        f"With {len(inputs):,} free inputs it could say nothing of use. Hold all but "
+        f"The {len(inputs):,} free inputs are too many. Hold all but "
         f"{_MOST_INPUTS} or fewer with {option('fix')}; those that matter most are "
         f"{', '.join(leading)}."
     )

@@ -108,6 +108,11 @@ class Analysis(Result):
                 yield name, stage
 
     @property
+    def aims(self) -> tuple[str, ...]:
+        """What was named to avoid or to promote."""
+        return (*self.provenance.parameters["avoid"], *self.provenance.parameters["promote"])
+
+    @property
     def complete(self) -> bool:
         parts = (part for _, part in self.stages() if part is not None)
         return not (self.failed or self.stopped_by) and all(part.complete for part in parts)

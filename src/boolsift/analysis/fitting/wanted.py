@@ -131,7 +131,8 @@ def _number(found: AttractorSet, choice: Choice) -> int:
                 return number
         if not found.complete:
             raise InputError(
-                f"a chosen attractor is not among those found in time; raise {option('time_limit')}"
+                "time ran out before an attractor to keep or drop was found; raise "
+                f"{option('time_limit')}"
             )
         raise InputError(f"the state {text} is on no attractor; {remedy}")
     digits = text.removeprefix("#")

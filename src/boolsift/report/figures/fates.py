@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from boolsift.report.blocks import percent
+import math
+
+from boolsift.engines.estimates import Estimate
 from boolsift.report.figures import sheet as s
 from boolsift.report.figures.bars import Bar, draw_bars
+from boolsift.report.views.attractors import share_words
 from boolsift.report.views.summary.fates import Shares
 
 _WIDTH, _LINE = 3.7, 0.2
@@ -29,7 +32,7 @@ def fate_shares(sheet: s.Sheet, figures: Shares) -> None:
         axes.text(0, top, s.label(fate, 36), va="center", weight="bold")
         for line, (heading, column) in enumerate(figures.columns.items(), 1):
             if (share := column.get(fate)) is not None:
-                text = f"{'' if share.exact else '≈ '}{percent(share)}"
+                text = _label(share)
                 placed.append(
                     (top + line, Bar(share.value, colours[heading], text, share.interval))
                 )
@@ -38,3 +41,11 @@ def fate_shares(sheet: s.Sheet, figures: Shares) -> None:
     for y, bar in placed:
         axes.text(1.02, y, bar.text, va="center", size=8.5)
     sheet.y += height
+
+
+def _label(share: Estimate) -> str:
+    """Say in signs what the table says in words."""
+    words = share_words(share)
+    if words.startswith("between"):
+        return f"{math.floor(100 * share.low)}–{math.ceil(100 * share.high)}%"
+    return words.replace("about", "≈").replace("at most", "≤").replace("at least", "≥")

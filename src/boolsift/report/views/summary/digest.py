@@ -8,7 +8,7 @@ from boolsift.analysis.analyze.stages import STAGES, Analysis
 from boolsift.options import option
 from boolsift.report.blocks import Block, Finding, Note, series
 from boolsift.report.views.conditions import condition_blocks
-from boolsift.report.views.summary import changes, fates, trust
+from boolsift.report.views.summary import changes, fates, levers, trust
 from boolsift.report.views.summary.next_step import next_step
 
 _MOST_FINDINGS = 5
@@ -19,17 +19,17 @@ def findings(analysis: Analysis) -> list[Finding]:
     if not (found := analysis.attractors):
         return [] if found is None else [fates.finding(found)]
     experiments, updates = list(trust.experiments(analysis)), list(trust.updates(analysis))
-    levers = list(changes.findings(analysis))
+    changing = list(changes.findings(analysis))
     failing = analysis.check is not None and analysis.check.failed > 0
     candidates = [
         *(experiments if failing else ()),
         fates.finding(found),
         *(finding for finding in updates if finding.question == fates.QUESTION),
-        *levers[:1],
+        *changing[:1],
         *experiments,
         *updates,
         *trust.cycles(analysis),
-        *levers[1:],
+        *changing[1:],
         *fates.core(analysis),
     ]
     chosen = list(dict.fromkeys(candidates))[:_MOST_FINDINGS]
@@ -39,18 +39,23 @@ def findings(analysis: Analysis) -> list[Finding]:
 
 def figures(analysis: Analysis) -> fates.Shares | None:
     """The figures of the summary's table and picture."""
-    return fates.shares(analysis, changes.best_hit(analysis)) if analysis.attractors else None
+    if not (found := analysis.attractors):
+        return None
+    moved = [hits.outcome for hits in levers.strongest(analysis)][:2]
+    by_inputs = [name for name, *_ in changes.deciding_inputs(found)][:1]
+    return fates.shares(analysis, changes.best_hit(analysis), [*analysis.aims, *moved, *by_inputs])
 
 
 def blocks(analysis: Analysis) -> Iterator[Block]:
     yield from findings(analysis)
     if analysis.attractors and (shares := figures(analysis)):
-        yield fates.table(analysis.attractors, shares)
+        yield from fates.table(analysis.attractors, shares)
     yield from condition_blocks(analysis.network, analysis.conditions)
     if (screen := analysis.screen) is not None and screen.left:
+        some = f"{screen.left:,} of the {len(screen) + screen.left:,}" if screen else "all the"
         yield Note(
-            f"Time ran out when {len(screen):,} of the {len(screen) + screen.left:,} single holds "
-            f"had been tried. Raise {option('time_limit')}."
+            f"Time ran out with {some} knock-outs and over-expressions untried. "
+            f"Raise {option('time_limit')}."
         )
     by_reason: dict[str, list[str]] = {}
     for name, reason in analysis.skipped.items():

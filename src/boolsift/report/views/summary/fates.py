@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from boolsift.analysis.analyze.stages import Analysis
@@ -15,12 +15,22 @@ from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.engines.estimates import Estimate
 from boolsift.model.network import Network
 from boolsift.options import option
-from boolsift.report.blocks import Cell, Finding, Number, Table, listing, percent, plural, series
+from boolsift.report.blocks import (
+    Block,
+    Cell,
+    Finding,
+    Number,
+    Table,
+    Text,
+    listing,
+    percent,
+    series,
+)
 from boolsift.report.views.attractors import count_sentence, kind, share_words
 from boolsift.report.views.updates import side_name
 
 QUESTION = "Where do cells end up?"
-_ENDING = "Share of runs that end with"
+POINTS = f"{100 * LARGE} points"
 _ROWS = 5
 _RARE = 0.01
 _LARGEST_CORE = 12
@@ -39,6 +49,14 @@ def attractor_names(found: AttractorSet) -> dict[str, Attractor]:
     """Name the likeliest attractors by their numbers in the full table."""
     ranked = sorted(enumerate(found, 1), key=lambda pair: -pair[1].share)
     return {f"attractor {number}": attractor for number, attractor in ranked[:_ROWS]}
+
+
+def described(found: AttractorSet, name: str) -> str:
+    """Say which attractor a name stands for, as in "attractor 4 (fixed point, Sic1 on)"."""
+    on = _telling_nodes(found)[name]
+    noun = "fixed point" if attractor_names(found)[name].size == 1 else "oscillation"
+    nodes = series(on, most=2) if on else "no node"
+    return f"{name} ({noun}, {nodes} on)"
 
 
 def attractor_shares(found: AttractorSet, other: AttractorSet) -> dict[str, Estimate]:
@@ -64,58 +82,63 @@ def screened_fates(found: AttractorSet, screen: Screen) -> dict[str, str]:
     return fates | {name: name for name in screen.network.phenotypes}
 
 
-def shares(analysis: Analysis, treated: Intervention | None) -> Shares:
+def shares(analysis: Analysis, treated: Intervention | None, named: Collection[str]) -> Shares:
     """Choose the figures that tell most, since a table of 0% beside 0% tells nothing.
 
     Those are the phenotypes' shares. If the phenotypes only oscillate, they are their activities.
-    If no phenotype is ever on, they are the attractors' shares.
+    If no phenotype is ever on, they are the attractors' shares. Of many phenotypes, those that are
+    `named` in the findings come first.
     """
     found = analysis.attractors
     assert found is not None
     sides = [found, analysis.updates.other] if analysis.updates else [found]
     highest = max((share for side in sides for share in side.phenotype_shares.values()), default=0)
     if highest < _RARE and (names := _oscillating(found)):
-        title, after = "Share of time on, for", treated and treated.phenotype_activity
+        title, after = (
+            "Share of time that each phenotype is on",
+            treated and treated.phenotype_activity,
+        )
         columns = {side_name(side): side.phenotype_activity for side in sides}
     elif highest:
-        title, after, names = _ENDING, treated and treated.shares, list(found.phenotype_shares)
+        title, after = "Share of runs in which each phenotype stays on", treated and treated.shares
+        names = list(found.phenotype_shares)
         columns = {side_name(side): side.phenotype_shares for side in sides}
     else:
         columns = {side_name(s): each for s in sides if (each := attractor_shares(found, s))}
         names = list(attractor_names(found))
-        which = _some_of(len(names), len(found), "attractor") + ("" if found.complete else " found")
-        return Shares(f"{_ENDING} {which}", names, columns, of_attractors=True)
+        title = f"Share of runs that end in each attractor{'' if found.complete else ' found'}"
+        return Shares(title + _shown(len(names), len(found)), names, columns, of_attractors=True)
     own = columns[side_name(found)]
     if treated and after:
         columns[f"{side_name(found)}, with {treated.label}"] = after
-    aims = (*analysis.screen.avoid, *analysis.screen.promote) if analysis.screen else ()
-    interest = {n: (n in aims, max(c.get(n, 0) for c in columns.values())) for n in names}
+    interest = {n: (n in named, max(c.get(n, 0) for c in columns.values())) for n in names}
     names = sorted(names, key=interest.__getitem__, reverse=True)[:_ROWS]
     names.sort(key=lambda name: -own[name])
-    which = _some_of(len(names), len(found.network.phenotypes), "phenotype")
-    return Shares(f"{title} {which}", names, columns)
+    return Shares(title + _shown(len(names), len(found.network.phenotypes)), names, columns)
 
 
-def _some_of(number: int, total: int, noun: str) -> str:
-    return f"each {noun}" if number == total else f"{number} of the {plural(total, noun)}"
+def _shown(number: int, total: int) -> str:
+    return "" if number == total else f" ({number} of {total:,} shown)"
 
 
-def table(found: AttractorSet, figures: Shares) -> Table:
+def table(found: AttractorSet, figures: Shares) -> Iterator[Block]:
     columns: dict[str, list[Cell]] = {"Phenotype": [*figures.fates]}
     if figures.of_attractors:
-        listed = [attractor_names(found)[name] for name in figures.fates]
-        on = [nodes_on(found.network, attractor) for attractor in listed]
         columns = {
             "Attractor": [name.removeprefix("attractor ") for name in figures.fates],
-            "Kind": [kind(attractor.size, found.update) for attractor in listed],
-            "Nodes that stay on": [listing(nodes, 4) for nodes in _rarest_first(on)],
+            "Kind": [
+                kind(attractor.size, found.update) for attractor in attractor_names(found).values()
+            ],
+            "Nodes that stay on": [listing(nodes, 4) for nodes in _telling_nodes(found).values()],
         }
     for heading, column in figures.columns.items():
         columns[heading] = [
             Number(column[name], share_words(column[name])) if name in column else "n/a"
             for name in figures.fates
         ]
-    return Table.by_column(figures.title, columns, len(figures.fates))
+    yield Table.by_column(figures.title, columns, len(figures.fates))
+    if any("n/a" in column for column in columns.values()):
+        yield Text("n/a: only fixed points can be matched between the two updates.")
 
 
 def nodes_on(network: Network, attractor: Attractor) -> list[str]:
@@ -125,10 +148,11 @@ def nodes_on(network: Network, attractor: Attractor) -> list[str]:
     return [name for name, first in firsts if marks[first] == "1" and first not in network.held]
 
 
-def _rarest_first(groups: list[list[str]]) -> list[list[str]]:
-    """Put first the nodes that tell one attractor from the others."""
-    counts = Counter(node for group in groups for node in group)
-    return [sorted(group, key=counts.__getitem__) for group in groups]
+def _telling_nodes(found: AttractorSet) -> dict[str, list[str]]:
+    """The nodes that are on in each likely attractor, first those that tell it from the others."""
+    on = {name: nodes_on(found.network, a) for name, a in attractor_names(found).items()}
+    counts = Counter(node for nodes in on.values() for node in nodes)
+    return {name: sorted(nodes, key=counts.__getitem__) for name, nodes in on.items()}
 
 
 def finding(found: AttractorSet) -> Finding:
@@ -160,7 +184,9 @@ def _phenotypes(found: AttractorSet) -> Iterator[str]:
             by_share.setdefault(words, []).append(name)
     if by_share:
         (words, names), *others = list(by_share.items())[:3]
-        first = f"{series(names, most=4)} {'stays' if len(names) == 1 else 'stay'} on in {words}"
+        first = (
+            f"{series(names, most=4)} {'stays' if len(names) == 1 else 'each stay'} on in {words}"
+        )
         rest = [f"{series(names, most=2)} in {words}" for words, names in others]
         yield f"{series([f'{first} of runs', *rest], ', and ')}."
     elif all(share.exact for _, share in ranked):
@@ -168,7 +194,7 @@ def _phenotypes(found: AttractorSet) -> Iterator[str]:
     else:
         yield "No phenotype stays on in any of the sampled runs."
     if names := [name for name in _oscillating(found) if found.phenotype_shares[name] < _RARE]:
-        yield f"{series(names, most=3)} {'goes' if len(names) == 1 else 'go'} on and off."
+        yield f"In some runs, {series(names, most=3)} oscillate{'s' if len(names) == 1 else ''}."
 
 
 def _oscillating(found: AttractorSet) -> list[str]:
@@ -186,10 +212,20 @@ def _likeliest(found: AttractorSet) -> Iterator[str]:
     elif len(found) > 1 or not found.complete:
         name, attractor = next(iter(attractor_names(found).items()))
         share = share_words(attractor.share, unsure=bool(found.unsettled))
-        yield f"Of all runs, {share} end in {name}."
-    elif changing := found[0].pattern.count("*"):
-        some = "all" if changing == len(found.nodes) else f"{changing:,} of the"
-        yield f"In it, {some} {len(found.nodes):,} nodes go on and off."
+        yield f"Of all runs, {share} end in {described(found, name)}."
+    elif found[0].size != 1:
+        marks = zip(found.nodes, found[0].pattern, strict=True)
+        changing = _whole_nodes(found.network, [node for node, mark in marks if mark == "*"])
+        total = len(found.network.names)
+        some = (
+            "every node" if len(changing) == total else f"{len(changing):,} of the {total:,} nodes"
+        )
+        yield f"It involves {some}."
+
+
+def _whole_nodes(network: Network, nodes: Collection[str]) -> list[str]:
+    """Name a multi-valued node once, in place of its Boolean nodes."""
+    return [name for name, parts in network.names.items() if any(p in nodes for p in parts)]
 
 
 def core(analysis: Analysis) -> Iterator[Finding]:
@@ -197,15 +233,12 @@ def core(analysis: Analysis) -> Iterator[Finding]:
     reduction, network = analysis.reduce, analysis.network
     if not reduction or not reduction.attractors_preserved or len(reduction.source_attractors) < 2:
         return
-    nodes = reduction.core.free
-    if set(nodes) <= set(network.inputs) or len(nodes) > min(
-        _LARGEST_CORE, len(network.free) * 0.7
-    ):
+    nodes, total = _whole_nodes(network, reduction.core.free), len(network.names)
+    small = len(nodes) <= min(_LARGEST_CORE, 0.7 * len(_whole_nodes(network, network.free)))
+    if not small or set(reduction.core.free) <= set(network.inputs):
         return
-    text = (
-        f"These {len(nodes)} of the {len(network.nodes):,} nodes are enough to give the same "
-        f"attractors: {series(nodes)}."
-    )
+    verb = "is" if len(nodes) == 1 else "are"
+    text = f"Of the {total:,} nodes, {series(nodes)} {verb} enough to give the same attractors."
     if not reduction.predicts_mutants:
         text += " But do not use that smaller model to predict mutants."
     yield Finding(text, "Which nodes decide it?", "reduce")

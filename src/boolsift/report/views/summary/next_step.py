@@ -31,29 +31,32 @@ def next_step(analysis: Analysis) -> Iterator[Block]:
             yield Text(f"Next, to {step.purpose}:")
             yield Code(_command(analysis, step))
         else:
-            same = analysis.conditions != Conditions() or "observed" in step.more
-            yield Text(f"Next, to {step.purpose}{' (add your other arguments)' if same else ''}:")
+            rest = "" if analysis.conditions == Conditions() else " (add your update and start)"
+            yield Text(f"Next, to {step.purpose}{rest}:")
             yield Code(_call(analysis, step))
 
 
 def _suggest(analysis: Analysis) -> Suggestion | None:
-    found, screen = analysis.attractors, analysis.screen
+    found, control = analysis.attractors, analysis.control
     if not found:
         return None
     if analysis.check and analysis.check.failed:
         return Suggestion("see why each experiment fails", "check", {}, ("observed",))
-    aimed = bool(screen and screen.aimed)
-    if aimed and analysis.control and analysis.control.sets and analysis.control[0].fix:
-        treat = [f"{part}@0.." for part in analysis.control[0].parts]
-        return Suggestion("watch that treatment act over time", "timecourse", {"treat": treat}, ())
-    if inputs := fates.free_inputs(found):
+    if control:
+        treat = [f"{part}@0.." for part in control[0].parts]
+        purpose = "watch that treatment act" if treat else "see how soon cells get there"
+        return Suggestion(purpose, "timecourse", {"treat": treat} if treat else {}, ())
+    # Holding an input would renumber a goal's attractors, and undo how the cells first settled.
+    by_attractor = "control" in analysis.needless
+    if (inputs := fates.free_inputs(found)) and not (by_attractor or found.conditions.settled):
         deciding = changes.deciding_inputs(found)
         setting = dict.fromkeys(inputs, 0) | dict(deciding[0][2].fix if deciding else {})
-        return Suggestion(
-            "study one setting of the inputs, such as this", "analyze", {"fix": setting}
-        )
-    if aimed:
-        return Suggestion("try pairs of holds", "screen", {"size": 2}, ("avoid", "promote"))
+        purpose = "study one setting of the inputs, such as this"
+        return Suggestion(purpose, "analyze", {"fix": setting})
+    if by_attractor and not analysis.screen:
+        return Suggestion("see which attractors there are", "attractors", {}, ())
+    if analysis.aims:
+        return Suggestion("try pairs of nodes", "screen", {"size": 2}, ("avoid", "promote"))
     purpose = f"find treatments, name what to {option('avoid')} or {option('promote')}. For example"
     if found.network.phenotypes:
         name = max(found.phenotype_shares, key=lambda name: found.phenotype_shares[name].value)

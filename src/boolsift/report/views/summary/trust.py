@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from boolsift import report
 from boolsift.analysis.analyze.stages import Analysis
 from boolsift.analysis.analyze.updates import LARGE
+from boolsift.analysis.fitting import Repair
 from boolsift.engines.estimates import exceeds
 from boolsift.report.blocks import Finding, plural, series
 from boolsift.report.views.attractors import share_words
@@ -23,8 +24,7 @@ def experiments(analysis: Analysis) -> Iterator[Finding]:
     sentences = report.findings(analysis.check)
     repair = analysis.fit.best if analysis.fit and analysis.check.failed else None
     if repair and repair.mends and not repair.breaks:
-        nodes, mended = series(repair.rules), series(repair.mends, most=4)
-        sentences.append(f"A change in the rule of {nodes} would mend {mended}.")
+        sentences.append(f"A change to {_rules(repair)} would mend {series(repair.mends, most=4)}.")
     yield Finding(" ".join(sentences), "Does the model fit the experiments?", "check")
 
 
@@ -46,19 +46,22 @@ def updates(analysis: Analysis) -> Iterator[Finding]:
     how = "all together (synchronous)" if both.deterministic.update == "sync" else "by the schedule"
     if differing:
         name, others = differing[0], differing[1:]
-        stays, again = ("stays on in", "in ") if found.network.phenotypes else ("takes", "")
+        one, two = share_words(first[name]), share_words(second[name])
+        if found.network.phenotypes:
+            together, in_turn = f"{name} stays on in {one} of runs", f"in {two}"
+        else:
+            together, in_turn = f"{one} of runs end in {name}", two
         text = (
-            f"The answer depends on how the nodes update. If they update {how}, {name} {stays} "
-            f"{share_words(first[name])} of runs; if one at a time (asynchronous), {again}"
-            f"{share_words(second[name])}."
+            f"The answer depends on how the nodes update. If they update {how}, {together}; if "
+            f"one at a time (asynchronous), {in_turn}."
         )
         if others and found.network.phenotypes:
             text += f" {series(others, most=3)} also {'differs' if len(others) == 1 else 'differ'}."
         yield Finding(text, fates.QUESTION if gaps[name] > _DECISIVE else QUESTION, "updates")
     elif both.agree and any(first[name] > LARGE for name in found.network.phenotypes):
         text = (
-            f"The shares hardly depend on how the nodes update. They move by at most 5 points "
-            f"between updating {how} and one at a time (asynchronous)."
+            "The untreated shares hardly depend on how the nodes update. They move by at most "
+            f"{fates.POINTS} between updating {how} and one at a time (asynchronous)."
         )
         yield Finding(text, QUESTION, "updates")
 
@@ -82,17 +85,17 @@ def cycles(analysis: Analysis) -> Iterator[Finding]:
 
     real = sum(cycle.artefact is False for cycle in checked.cycles)
     if false := len(checked.artefacts):
-        one = false == 1
+        one, them = (True, "it") if false == 1 else (False, "them")
         text = (
             f"{some(false)} {'is an artefact' if one else 'are artefacts'} of the update: "
-            f"when nodes update one at a time, cells leave {'it' if one else 'them'} for good. "
-            f"{'It takes' if one else 'They take'} {share_words(checked.share)} of runs."
+            f"when nodes update one at a time, cells leave {them} for good. "
+            f"Of all runs, {share_words(checked.share)} end in {them}."
         )
-        yield Finding(text + _repair(analysis, "it" if one else "them"), QUESTION, "cycles")
+        yield Finding(text + _repair(analysis, them), QUESTION, "cycles")
     elif real:
         one = real == 1
         text = (
-            f"{some(real)} {'is no artefact' if one else 'are no artefacts'} of the update: "
+            f"{some(real)} {'is not an artefact' if one else 'are not artefacts'} of the update: "
             "when nodes update one at a time, cells keep coming back to some of "
             f"{'its' if one else 'their'} states."
         )
@@ -110,5 +113,8 @@ def _repair(analysis: Analysis, them: str) -> str:
         repair = fit.best
     else:
         return ""
-    rules = "A new rule" if len(repair.rules) == 1 else "New rules"
-    return f" {rules} for {series(repair.rules)} would remove {them}."
+    return f" A change to {_rules(repair)} would remove {them}, if the biology allows it."
+
+
+def _rules(repair: Repair) -> str:
+    return f"the rule{'' if len(repair.rules) == 1 else 's'} of {series(repair.rules)}"
