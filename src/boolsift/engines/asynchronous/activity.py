@@ -58,15 +58,15 @@ def exact_mean(
 
 
 def sampled_mean(system: System, outcome: Outcome, limits: Limits) -> tuple[Estimate, ...]:
-    """The activities of a sampled `outcome`: its own, unless all its attractors can be solved."""
+    """The activities of a sampled `outcome` if all its attractors can be solved, or else none."""
     reached = {terminal: runs for terminal, runs in outcome.weights.items() if runs}
     if sum(reached.values()) < outcome.total or not any(t.varying for t in reached):
-        return outcome.activity
+        return ()
     if not all(t.size and t.size <= _MAX_STATES for t in reached):
-        return outcome.activity
+        return ()
     sums, hard = _solve(system, reached, limits)
     if hard:
-        return outcome.activity
+        return ()
     return tuple(
         Estimate(
             runs / outcome.total,

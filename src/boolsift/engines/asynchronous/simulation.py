@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from operator import add
@@ -85,10 +85,17 @@ class Simulator:
         self._size = circuit.size
         self._stepper = Stepper(circuit, [rates[i] for i in keep] if rates else (), jobs)
 
-    def sample(self, samples: int, *, activity: bool = False) -> Outcome:
+    def sample(
+        self,
+        samples: int,
+        *,
+        activity: bool = False,
+        solver: Callable[[Outcome], tuple[Estimate, ...]] | None = None,
+    ) -> Outcome:
         """Make `samples` runs, or as many as time allows; always at least one group.
 
         They stop sooner once every share has the half-width `precision`, or more would not help.
+        Activities are averaged over time, unless a `solver` gives them.
         Ctrl-C raises `Interrupted` with the outcome of the groups that were finished.
         """
         hits: Counter[Terminal | None] = Counter()
@@ -132,7 +139,8 @@ class Simulator:
             watched = tuple(map(add, outcome.watched, surely.tolist()))
             outcome = replace(outcome, watched=watched, undecided=(*(possibly - surely).tolist(),))
         if activity:
-            outcome = replace(outcome, activity=self._activities.of_runs(hits, unsettled))
+            solved = solver(outcome) if solver and stopped_by != "interrupt" else ()
+            outcome = replace(outcome, activity=solved or self._activities.of_runs(hits, unsettled))
         if stopped_by == "interrupt":
             raise Interrupted(outcome)
         return outcome

@@ -57,8 +57,7 @@ def by_deadline(system: System, budget: Budget, options: SolveOptions) -> Outcom
     work = _Alone(system, budget, options)
     try:
         work.best = work.solve()
-        limits = Limits(budget.part(0.3), min(_ACTIVITY_EFFORT, work.patience))
-        return work.with_activity(work.best, limits, runs)
+        return work.with_activity(work.best, work.activity_limits(), runs)
     except KeyboardInterrupt:
         if (best := work.best_so_far()) is None:
             raise
@@ -70,6 +69,8 @@ def within_effort(system: System, account: Account, options: SolveOptions) -> Ou
     work = _OneOfMany(system, account, options)
     outcome = work.solve()
     limits = account.limits(_ACTIVITY_EFFORT)
+    if system.activity and not outcome.exact and (solved := sampled_mean(system, outcome, limits)):
+        outcome = replace(outcome, activity=solved)
     outcome = work.with_activity(outcome, limits, max(_AVERAGED_RUNS, work.samples))
     if system.activity and outcome.oscillating and not all(a.exact for a in outcome.activity):
         account.charge(_AVERAGING_EFFORT * system.circuit.size)
@@ -115,7 +116,7 @@ class _Strategy:
         )
 
     def with_activity(self, outcome: Outcome, limits: Limits, runs: int) -> Outcome:
-        """Add or sharpen the activities, and mark the figures of a sample that are certain."""
+        """Add the activities of an exact outcome, or mark those of a sample that are certain."""
         system = self.system
 
         if system.activity and outcome.exact:
@@ -129,8 +130,6 @@ class _Strategy:
 
             activity = exact_mean(system, outcome, limits, simulate)
             outcome = replace(outcome, activity=activity, averaged=averaged)
-        elif system.activity:
-            outcome = replace(outcome, activity=sampled_mean(system, outcome, limits))
         if outcome.complete and not outcome.exact:
             outcome = with_certainties(outcome, system.circuit.size)
         return outcome
@@ -238,7 +237,11 @@ class _Alone(_Strategy):
         budget = self.budget.part(0.6 if self.system.start and self.solvable else 0.9)
         try:
             simulator = self.simulator(budget, effort=effort, counting=not self.precision)
-            runs = simulator.sample(self.samples, activity=self.system.activity)
+            runs = simulator.sample(
+                self.samples,
+                activity=self.system.activity,
+                solver=lambda sample: sampled_mean(self.system, sample, self.activity_limits()),
+            )
         except Interrupted as stop:
             self._keep(stop.best)
             raise
@@ -258,6 +261,9 @@ class _Alone(_Strategy):
                 reason = limit.reason if self.precision else limit.stopped_by
                 self.stopped_by = self.stopped_by or reason
         return outcome if outcome.exact else self._finished(outcome)
+
+    def activity_limits(self) -> Limits:
+        return Limits(self.budget.part(0.3), min(_ACTIVITY_EFFORT, self.patience))
 
     def best_so_far(self) -> Outcome | None:
         """What is solved or sampled already, or else a moment's runs if any attractor is known."""
