@@ -122,7 +122,9 @@ def analyze(
     cycles = run.judge_cycles(synchronous)
     # Treatments matter more to most readers than repairs do, so they get their time first.
     run.find_treatments(**goal)
-    run.stage("screen", 0.5, lambda t: screen(network, **goal, **given, **run.limits(t)))
+    no_repairs = "fit" in run.skipped or (conditions.update.asynchronous and not run.unmet)
+    share = 0.8 if no_repairs else 0.5
+    run.stage("screen", share, lambda t: screen(network, **goal, **given, **run.limits(t)))
     run.repair_full_model(synchronous, cycles)
     run.repair_core(run.reduce(found, reducing), cycles)
     provenance = Provenance.of(

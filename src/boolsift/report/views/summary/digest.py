@@ -41,7 +41,7 @@ def figures(analysis: Analysis) -> fates.Shares | None:
     """The figures of the summary's table and picture."""
     if not (found := analysis.attractors):
         return None
-    moved = [hits.outcome for hits in levers.strongest(analysis)][:2]
+    moved = [hits.outcome for hits in levers.strongest(analysis)]
     by_inputs = [name for name, *_ in changes.deciding_inputs(found)][:1]
     return fates.shares(analysis, changes.best_hit(analysis), [*analysis.aims, *moved, *by_inputs])
 

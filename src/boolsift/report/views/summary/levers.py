@@ -44,44 +44,50 @@ def sentences(analysis: Analysis) -> Iterator[str]:
         yield from _resting(screen)
 
 
-def strongest(analysis: Analysis) -> Iterator[Hits]:
-    """Yield the levers that are worth a sentence, the most telling first.
+def strongest(analysis: Analysis) -> list[Hits]:
+    """Give up to two levers that are worth a sentence, the most telling first.
 
     Where inputs start at random, a share averages over them: over drugs given or withheld by the
     toss of a coin, say. Only a hold that gives 0% or 100% then says something of every setting.
     """
     found, screen = analysis.attractors, analysis.screen
     if not found or not screen or not screen.verdicts.first:
-        return
+        return []
+    tried = list(screen)  # A screen builds its rows each time that they are read.
     names, before = screened_fates(found, screen), screen.untreated.shares
     if screen.aimed:
-        best = screen[screen.verdicts.first.rank - 1]
+        best = tried[screen.verdicts.first.rank - 1]
         aims = (*screen.avoid, *screen.promote)
         leaders = [(outcome, best) for outcome in moved(screen, best) if outcome in aims][:1]
     else:
         leaders = [
-            (lever.outcome, screen[leader.rank - 1])
+            (lever.outcome, tried[leader.rank - 1])
             for lever in screen.verdicts.levers
             # Nearly any hold alters an attractor. It is news only that one draws cells into it.
             for leader in ((lever.down, lever.up) if found.network.phenotypes else (lever.up,))
             if leader and lever.outcome in names
         ]
     leaders.sort(key=lambda pair: (pair[1].moves[pair[0]], -abs(pair[1].changes[pair[0]])))
-    averaged, seen = bool(free_inputs(found)), set[str]()
+    averaged, seen, chosen = bool(free_inputs(found)), set[str](), list[Hits]()
     for outcome, leader in leaders:
         share = leader.shares[outcome]
         if abs(share - before[outcome]) < LARGE or (averaged and share.value not in (0, 1)):
             continue
         rows = [
             row
-            for row in screen
+            for row in tried
             if row.moves[outcome] == leader.moves[outcome]
             and abs(row.shares[outcome] - share) <= (0 if averaged else _ALIKE)
             and (row.score == leader.score if screen.aimed else outcome not in row.fix)
         ]
         if leader.label not in seen:
-            yield Hits(outcome, sorted(rows, key=lambda row: (outcome in row.direct, row.score)))
+            chosen.append(
+                Hits(outcome, sorted(rows, key=lambda row: (outcome in row.direct, row.score)))
+            )
         seen.update(row.label for row in rows)
+        if len(chosen) == 2:
+            break
+    return chosen
 
 
 def _effect(found: AttractorSet, screen: Screen, hits: Hits) -> str:
