@@ -1,3 +1,4 @@
+import itertools
 import random
 
 import naive
@@ -135,6 +136,28 @@ def test_a_twin_that_falls_into_another_attractor_is_brought_back(on_a_graph):
     (terminal,) = (end for end, weight in runs.sample(64).weights.items() if weight)
     for figure in (simulator(network) if on_a_graph else runs).activities({terminal: 1}, 512)[0]:
         assert near(figure, 1 / 3) and figure.reach < 0.03
+
+
+def test_a_twin_that_is_brought_back_keeps_its_slow_switch_inverted():
+    """Any two of the p lead to a fixed point, which resets s. Otherwise s all but never flips."""
+    ps = [f"p{n}" for n in range(6)]
+    two = f"({' | '.join(map(' & '.join, itertools.combinations(ps, 2)))})"
+    inputs = {f"i{n}": f"i{n}" for n in range(7)}
+    rules = inputs | dict.fromkeys(ps, f"{two} | !({' | '.join(ps)})")
+    rules |= {"t": f"!t & !{two}", "s": f"!{two} & (s & !t | !s & t)"}
+    start = dict.fromkeys(inputs, 0.5) | {"*": 0}
+    runs = simulator(Network(rules), start, {"t": (1e-9, 1)}, work=1 << 22)
+    ends = [end for end, weight in runs.sample(2000).weights.items() if weight]
+    s = runs.activities(dict.fromkeys(ends, 1), 256)[0][-1]
+    assert s.low <= 0.5 <= s.high
+
+
+def test_unsettled_runs_whose_phenotype_is_certain_count_towards_its_precision():
+    """A quarter of the runs rest with P, and a quarter flicker with it in no proven attractor."""
+    rules = {"p": "p", "q": "q", "f": "!f & p & q"}
+    runs = simulator(Network(rules, phenotypes={"P": "p"}), effort=0, work=1, precision=0.004)
+    outcome = runs.sample(10**6)
+    assert outcome.unsettled and outcome.shares[0].reach <= 0.004
 
 
 def test_a_rare_attractor_that_mixes_slowly_gets_longer_runs():

@@ -86,19 +86,19 @@ class TrapSpaceSearch:
         _, self._candidates = _candidates(self._narrowed, limits)
         self._spans = _Spans(catalogue, limits)
         self._ends: dict[Subspace, Terminal | None] = {}
-        self.undecided = False
+        self.all_searched = False
         self._bounds: dict[Subspace, Subspace] = {}
         self._sweeps = _FIRST_SWEEPS
 
     def ends(self, states: Sequence[int]) -> list[Terminal | None]:
         """The attractor of each state, where its trap space leaves it no choice.
 
-        `undecided` then tells that no other search can help: all the rest still have a choice.
+        `all_searched` then tells that each of the others is proven to lie in no attractor yet.
         """
         spaces = _trap_spaces(self._spans.circuit, states, self._limits)
         if fresh := sorted({*spaces} - self._ends.keys()):
             self._search(fresh)
-        self.undecided = self._ends.keys() >= {*fresh}
+        self.all_searched = self._ends.keys() >= {*fresh}
         return [self._ends.get(space) for space in spaces]
 
     def bounds(self, states: Sequence[int]) -> list[Subspace]:
@@ -117,7 +117,7 @@ class TrapSpaceSearch:
             self._bounds[space] = few[0] & ~free, free
             pairs = list(itertools.combinations(map(around.__getitem__, few), 2))
             if pairs and all((a ^ b) & ~(i | j) for (a, i), (b, j) in pairs):
-                self._ends[space] = None  # Each candidate has an attractor of its own.
+                self._ends[space] = None  # Disjoint trap spaces within it hold all its attractors.
         sole = {space: few[0] for space, few in inside.items() if len(few) == 1}
         known = self._entered()
         if fresh := sorted({state for state in sole.values() if around[state] not in known}):

@@ -40,7 +40,8 @@ SEARCH_EFFORT = 4e7
 _LEAST_SEARCH = 1e6
 """A search by trap spaces is allowed this much, since it saves far more in runs."""
 _GROUP = 16 * LANES
-_FEWEST_ROUNDS, _PLAIN_ROUNDS = 5, 3
+_FEWEST_ROUNDS = 5
+_PLAIN_ROUNDS = 3  # The rounds after which runs that have stalled get shortcuts.
 _CALL_WORK = 1 << 27
 """Instructions in one kernel call: a fraction of a second."""
 _AVERAGED = 2048
@@ -214,12 +215,12 @@ class Simulator:
         return replace(outcome, weights=listed, unmapped=sum(outlined.values()))
 
     def _shortfall(
-        self, hits: Counter[Terminal | None], watched: Any, precision: float, activity: bool
+        self, hits: Counter[Terminal | None], unsettled: Any, precision: float, activity: bool
     ) -> float:
         """How many times too wide the widest interval is, as far as more runs can help that."""
-        outcome = self._outcome(hits)
-        total, counts = outcome.total, [*hits.values(), *outcome.watched, outcome.oscillating]
-        undecided = (watched[2] - watched[0]).max(initial=0) / total  # Possibly, but not surely.
+        outcome, (surely, _, possibly) = self._outcome(hits), unsettled
+        total, undecided = outcome.total, (possibly - surely).max(initial=0) / outcome.total
+        counts = [*hits.values(), *map(add, outcome.watched, surely.tolist()), outcome.oscillating]
         allowed = precision - undecided if undecided < precision / 2 else precision
         if activity:
             counts += self._activities.counts(hits)[0]
@@ -339,7 +340,7 @@ class Simulator:
             ends[lanes] = [places.setdefault(terminal, len(places)) for terminal in found]
             restless = read_rows((ends == 0)[None])[0]
             search &= 8 * restless.bit_count() > 7 * lanes.size  # Decision diagrams come last.
-            search &= not (self._by_trap_space and self._by_trap_space.undecided)
+            search &= not (self._by_trap_space and self._by_trap_space.all_searched)
         for terminal in catalogue.complex_attractors():
             if restless:
                 claim(terminal)

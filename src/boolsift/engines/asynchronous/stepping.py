@@ -27,14 +27,16 @@ from boolsift.runtime.threads import thread_map
 _FIRST_SWEEPS = 8
 _FLIP_WORK = 1 << 14
 """A flip in each of 1,024 runs takes about as long as this many instructions."""
-_FLIPS_AFTER, _SHORTCUT_COST = 15, 64
-"""The flips after each shortcut, and the number of flips that take as long as both together."""
-_MOST_STARTS, _MOST_STATES, _DENSE = 128, (1024, 3072, 8192), 1 << 17
-"""The most states in one solve after another. None follows one whose factors are so dense."""
+_FLIPS_AFTER = 15  # The plain flips between one shortcut and the next.
+_SHORTCUT_COST = 64  # A shortcut and those flips take about as long as this many flips.
+_MOST_STARTS = 128
+_MOST_STATES = 1024, 3072, 8192  # The set of states grows in three rounds, up to these sizes.
+_DENSE = 1 << 17  # It stops growing once its LU factors have more entries, which make solves slow.
 _LIKELY = 2.0**-14
 """A state is solved for if this share of the runs would otherwise leave by it."""
 _STOP = 2.0**-33
-"""The chance that a shortcut ends before each flip, or one in an attractor would never end."""
+"""A shortcut stops where it is with this chance before each flip. That changes no run's fate, and
+keeps the equations solvable where the states hold a whole attractor, which has no way out."""
 
 
 class Stepper:
@@ -108,9 +110,10 @@ def _exits(circuit: Circuit, rates: Sequence[Rate], starts: Mapping[int, float])
     """
     from scipy.sparse import csc_array, eye_array, linalg
 
-    numbers, inside, edges = {state: n for n, state in enumerate(starts)}, dict[int, int](), []
+    numbers = {state: n for n, state in enumerate(starts)}  # Of every state met, inside or not.
+    inside, edges = dict[int, int](), []
     arriving, least = starts, min(1, _LIKELY * sum(starts.values()))
-    for most in _MOST_STATES:  # Arrivals are passed on from state to state, until a solve.
+    for most in _MOST_STATES:  # Each state passes the runs that arrive on to its successors.
         while fresh := [s for s, runs in arriving.items() if runs > least and s not in inside]:
             before, arriving = arriving, defaultdict(float)
             del fresh[most - len(inside) :]
@@ -123,7 +126,8 @@ def _exits(circuit: Circuit, rates: Sequence[Rate], starts: Mapping[int, float])
                 inside[state] = numbers[state]
         chances, *places = zip(*edges, strict=True)
         flip = csc_array((chances, places), (len(numbers), len(inside))) * (1 - _STOP)
-        balance = eye_array(len(inside), format="csc") - flip[rows := np.array([*inside.values()])]
+        rows = np.array([*inside.values()])  # Expected visits = starts + flip[rows] @ visits.
+        balance = eye_array(len(inside), format="csc") - flip[rows]
         solver = linalg.splu(balance, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
         if solver.nnz > _DENSE:
             break
@@ -132,7 +136,7 @@ def _exits(circuit: Circuit, rates: Sequence[Rate], starts: Mapping[int, float])
     states, found = np.array(list(numbers), object), {}
     for place, start in enumerate(starts):
         ends = flip @ (visits := solver.solve(np.eye(1, len(inside), place)[0]))
-        ends[rows] = _STOP * visits
+        ends[rows] = _STOP * visits  # A run ends inside only by stopping there.
         if visits.sum() > 4 * _SHORTCUT_COST and abs(ends.sum() - 1) < 1e-5:
             found[start] = states[ends > 0], ends[ends > 0].cumsum()
     return found

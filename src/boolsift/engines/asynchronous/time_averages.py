@@ -5,7 +5,7 @@ wrong. So each run has a *twin*, which starts with some of the attractor's varyi
 inverted. An average counts as converged only once the two have forgotten that difference.
 
 A twin must end in its run's attractor. That is certain where the attractor is alone in its trap
-space. Elsewhere, a twin that is still outside after the first window moves to a state inside.
+space. Elsewhere, a twin that is still outside after the first window starts again inside.
 """
 
 from __future__ import annotations
@@ -37,8 +37,8 @@ LEFT_TO_SHARES = 0.8
 """The part of a precision that sampling may use up, where time averages add their own error."""
 _WINDOW = 16.0
 """The first window of time, in mean waiting times of a typical variable."""
-_STAGES, _SHARED_STAGES = 40, 6
-"""The most windows, and those after which, given a precision, only slow attractors go on."""
+_MOST_WINDOWS = 40
+_SHARED_WINDOWS = 6  # Given a precision, only the attractors that mix slowly get more windows.
 _GRACE_SECONDS = 1.0
 """What the averages may take even past the deadline, which the runs may have used up."""
 _FEWEST_RUNS = 256
@@ -48,7 +48,7 @@ _INVERTED = (1, 1 / 2, 1, 1 / 4, 1, 1 / 16)
 """The share of the varying variables that one twin after another starts with inverted."""
 _FEWEST_PAIRS = 4
 """Attractors with fewer pairs tell too little alone, so they all go on if one of them must."""
-_BATCH = 32
+_BATCH = 32  # Pairs in one call of the kernel.
 _DIAGRAM_EFFORT = 1e6
 _APART = 0.9
 """A variable whose averages in a run and its twin differ by more has kept its start."""
@@ -179,6 +179,7 @@ class Activities:
         firsts, few, self.made = np.cumsum(pairs) - pairs, pairs < _FEWEST_PAIRS, 2 * home.size
         varies = self._unpacked([changing(end, size) for end in shares]) > 0
         states = self._twins(self._unpacked([end.least for end in shares])[home], varies[home])
+        begun = states[:, 1].copy()
         mass = np.maximum(np.einsum("t,ti->i", each, varies), 1e-300)
         movers = np.flatnonzero(varies[:, :size].any(axis=0)).tolist()
         rates = [rate for i in movers for rate in self.rates[i]] if self.rates else [1.0]
@@ -186,13 +187,13 @@ class Activities:
         averages = np.zeros((home.size, 2, self._width))
         averages[:, 1] = 1  # Until a pair has been run, it disagrees on everything.
         able, going, warm = np.ones(home.size, bool), np.arange(home.size), False
-        rank, longer = going - firsts[home], 1
-        for stage in range(_STAGES):
+        rank, longer = going - firsts[home], 1  # An attractor's first `pairs` by `rank` count.
+        for stage in range(_MOST_WINDOWS):
             failed = self._window(states, averages, going, window, longer, stage)
-            if not warm and stage < _STAGES - 1:  # The first window only lets the runs settle.
+            if not warm and stage < _MOST_WINDOWS - 1:  # The first only lets the runs settle.
                 window, warm = (window / 8, False) if failed.size else (2 * window, True)
                 if warm:
-                    self._bring_in(list(shares), np.split(states[:, 1], firsts[1:]))
+                    self._bring_in(list(shares), firsts, states[:, 1], begun)
                 continue
             able[failed], counted = False, (rank < pairs[home])[:, None]
             weight = (each / pairs)[home, None] * (varies[home] & counted) / mass
@@ -205,13 +206,13 @@ class Activities:
             slow = self._downstream(slow | to_blame & (gap > _ERRORS * error + _SLIGHT), varies)
             doubt = np.minimum(1, _OVERLOOKED * (each[:, None] * slow).sum(axis=0) / mass)
             open_ = doubt * mass > (self.precision / 10 if self.precision else _TOLERATED)
-            open_[:size] &= not self.precision
+            open_[:size] &= not self.precision  # A precision is asked only of the watch outputs.
             doubted, self.mixing_time = slow[:, open_].any(axis=1), None if open_.any() else window
-            if self.precision and stage <= _SHARED_STAGES:
+            if self.precision and stage <= _SHARED_WINDOWS:
                 reach = np.hypot(LEFT_TO_SHARES * self.precision, mass * error) + mass * gap
                 open_[size:] |= reach[size:] > self.precision
             due = (again := varies[:, open_].any(axis=1))[home]
-            if self.precision and stage >= _SHARED_STAGES and doubted.any():
+            if self.precision and stage >= _SHARED_WINDOWS and doubted.any():
                 again &= doubted | few & doubted[few].any()
                 need = each / self.precision * again
                 # So many pairs keep `unseen`, and `error`, to about a fifth of the precision.
@@ -234,14 +235,20 @@ class Activities:
         inverted = draws < 256 * np.resize(_INVERTED, len(starts))[:, None]
         return np.stack([starts[:, :size], starts[:, :size] ^ inverted & varies[:, :size]], axis=1)
 
-    def _bring_in(self, terminals: Sequence[Terminal], twins: Sequence[Any]) -> None:
-        """Move the `twins` of each attractor into it. One left outside only widens the interval."""
+    def _bring_in(self, ends: Sequence[Terminal], firsts: Any, twins: Any, begun: Any) -> None:
+        """Start each twin that is outside its attractor again, inside and near where it had begun.
+
+        Its present state will not do: another attractor may have undone the inversion of a slow
+        variable, and the twin would then agree with its run. One left outside widens the interval.
+        """
         limits = Limits(self.budget, _DIAGRAM_EFFORT)
+        each = (np.split(states, firsts[1:]) for states in (twins, begun))
         with contextlib.suppress(OverBudget):
-            for end, own in zip(terminals, twins, strict=True):
+            for end, now, start in zip(ends, *each, strict=True):
                 if end.size not in (None, 1 << end.varying.bit_count()):
-                    limits.spend(20 * own.shape[1])
-                    own[:] = self.catalogue.nearest(end, own.T, limits).T
+                    limits.spend(20 * now.shape[1])
+                    if (out := (now != self.catalogue.nearest(end, now.T, limits).T).any(1)).any():
+                        now[out] = self.catalogue.nearest(end, start[out].T, limits).T
 
     def _downstream(self, marked: Any, varies: Any) -> Any:
         """Spread marks along the arcs between read-outs that vary, in one attractor a row."""
