@@ -71,6 +71,12 @@ def test_a_worker_in_a_native_call_ends_with_its_parent(name, guarded, launcher,
                 process.kill()
 
 
+def test_an_answer_that_cannot_be_rebuilt_is_an_error_and_no_endless_wait():
+    answer = "type('Odd', (), {'__reduce__': lambda _: (divmod, (1, 0))})()"
+    with Worker() as worker:
+        assert isinstance(worker.submit(eval, answer).exception(timeout=20), ZeroDivisionError)
+
+
 def test_a_worker_outlives_the_thread_that_made_it():
     made = []
 

@@ -97,6 +97,9 @@ class Worker:
                 failed, value = self._child.receive()
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             failed, value = True, OverBudget("memory")
+        except Exception as error:  # The answer could not be rebuilt, and the rest of it is unread.
+            failed, value = True, error
+            self.close()
         if failed:
             future.set_exception(value)
         else:
