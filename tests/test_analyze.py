@@ -118,6 +118,16 @@ def test_ctrl_c_prints_the_stages_that_were_done(cli, monkeypatch):
     assert "has 3 attractors" in run.out and "Ctrl-C stopped it" in run.out
 
 
+def test_a_stage_that_had_ended_is_not_called_stopped(cli, monkeypatch, tmp_path):
+    def interrupt(census, protocol):  # Ctrl-C comes as the result is sent to be drawn.
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(boolsift.Census, "__reduce_ex__", interrupt, raising=False)
+    run = cli("analyze", "example3", "--jobs", 2, "-o", tmp_path / "r.html")
+    assert run.status == 130 and "Ctrl-C stopped the analysis earlier" in run.out
+    assert "Ctrl-C stopped it" not in run.out
+
+
 def test_long_lists_are_cut_and_counted(monkeypatch):
     result = boolsift.analyze(Network({f"i{k}": f"i{k}" for k in range(11)}), jobs=1)
     monkeypatch.setattr("boolsift.report.views.analysis._JSON_BYTES", 200_000)

@@ -56,7 +56,7 @@ def analyze(
     given["observed"] = observed
     with ExitStack() as stack:
         if output.page and count_jobs(run.jobs) > 1:
-            from boolsift.report.page.pictures import drawing_ahead
+            from boolsift.report.page.stage_pictures import drawing_ahead
 
             with suppress(OSError):  # No process can start.
                 stack.enter_context(drawing_ahead())

@@ -107,8 +107,6 @@ class _Task:
 
 
 _MONITORS: ContextVar[tuple[Monitor, ...]] = ContextVar("monitors", default=())
-AFTER_STAGE: ContextVar[Callable[..., Any] | None] = ContextVar("after_stage", default=None)
-"""What `analyze` calls when a stage ends, with the results so far and that stage's name."""
 _TASK: ContextVar[_Task | None] = ContextVar("task", default=None)
 
 

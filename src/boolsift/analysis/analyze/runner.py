@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -39,10 +40,11 @@ from boolsift.options import option
 from boolsift.runtime.budget import Abandoned, Budget
 from boolsift.runtime.calls import CALL
 from boolsift.runtime.chunks import Runner
-from boolsift.runtime.progress import AFTER_STAGE
 
 R = TypeVar("R")
 
+AFTER_STAGE = ContextVar[Callable[[Mapping[str, Any]], None] | None]("after_stage", default=None)
+"""A listener that is given the results so far after each stage, with None for a skipped one."""
 _SETTINGS = 32
 """The most rows in the table by input."""
 _MOST_INPUTS = 10
@@ -96,13 +98,13 @@ class StageRunner:
                 result = work(self.budget.seconds(share))
             self.results[name] = result = mark_cancelled(result) if cancelled() else result
             if listener := AFTER_STAGE.get():
-                listener(dict.fromkeys(self.skipped) | self.results, name)
+                listener(dict.fromkeys(self.skipped) | self.results)
             return result
         except KeyboardInterrupt as stop:
             self.interrupted = True
             if name == "attractors" and isinstance(stop, Interrupted):
                 self.results[name] = stop.best
-            else:
+            elif name not in self.results:  # Otherwise it had ended, and its listener was stopped.
                 self.skipped[name] = "Ctrl-C stopped it."
         except (BoolsiftError, Abandoned) as error:
             reason = str(Cancelled() if cancelled() else error).rstrip(".")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -33,17 +33,17 @@ def panels(result: Displayable) -> list[Panel]:
     return list(_PANELS[result.view](result))
 
 
-def stage_panels(results: Mapping[str, Any], name: str) -> list[Panel]:
-    """The figures of one stage of an `Analysis`, or of its ``"summary"``, from its fields."""
-    stage, reduced, census = map(results.get, (name, "reduce", "schedules"))
-    if name == "info":  # `pictures._ALSO_SHOWN` must list the stages that read another's result.
-        core = reduced.core.free if reduced and reduced.removed else ()
-        return [wiring_panel(stage.network if stage else results["network"], core)]
-    if name == "summary":
-        return [panel(stage.title, "", fates.fate_shares, stage)] if stage else []
-    if name == "fit" and stage and census:
-        return list(repairs.fit_panels(stage, census.cycle_free))
-    return [] if stage is None else panels(stage)
+def stage_panels(name: str, stage: Any, second: Any) -> list[Panel]:
+    """The figures of a stage of `analyze`. `second` is the core for info, or the census for fit."""
+    if name == "info":
+        return [wiring_panel(stage.network, second.core.free if second and second.removed else ())]
+    if name == "fit" and stage and second:
+        return list(repairs.fit_panels(stage, second.cycle_free))
+    return panels(stage)
+
+
+def summary_panel(shares: Any) -> Panel:
+    return panel(shares.title, "", fates.fate_shares, shares)
 
 
 def attractor_panels(found: AttractorSet) -> Iterator[Panel]:
@@ -61,8 +61,9 @@ def attractor_panels(found: AttractorSet) -> Iterator[Panel]:
 
 
 def _analysis(analysis: Analysis) -> Iterator[Panel]:
-    yield from stage_panels(vars(analysis), "info")
-    yield from stage_panels(vars(analysis), "attractors")
+    yield from stage_panels("info", analysis, analysis.reduce)  # This reads only the network.
+    if analysis.attractors is not None:
+        yield from attractor_panels(analysis.attractors)
 
 
 def _paper(result: Any) -> Iterator[Panel]:

@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import dataclasses
 import re
-from collections.abc import Iterator
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from markupsafe import Markup
 
 from boolsift.errors import warn
-from boolsift.options import command_line
 from boolsift.report.figures.panel import Panel
-from boolsift.runtime.progress import AFTER_STAGE
-from boolsift.runtime.workers import Worker
 
 _SVG = "{http://www.w3.org/2000/svg}"
 _HREF = "{http://www.w3.org/1999/xlink}href"
 _LINKED = re.compile(r"(arc|node)-([\d-]+)-\w+")
 _DECIMALS = re.compile(r"(\.\d\d)\d+")
-_ALSO_SHOWN = {"info": "reduce", "fit": "schedules"}  # These stages' figures read a second result.
 
 
 class Picture(NamedTuple):
@@ -52,49 +44,6 @@ def picture(panel: Panel, number: int | str) -> Picture:
         warn(f"the figure '{panel.title}' could not be drawn: {error!r}")
         return Picture(panel.title, reason_text, failed=True)
     return Picture(panel.title, panel.caption, svg, figure.get_figwidth() > 1.1 * WIDTH)
-
-
-@contextmanager
-def drawing_ahead() -> Iterator[None]:
-    """Have a worker process draw each stage of one `analyze` command while the next stages run."""
-    drawn: dict[str, Future[list[Picture]]] = {}
-
-    def begin(results: dict[str, Any], name: str) -> Future[list[Picture]] | None:
-        for stage in (name, "info"):  # The wiring shows the core, and so has to wait for it.
-            shown = {stage, _ALSO_SHOWN.get(stage, stage)}
-            if stage not in drawn and shown <= results.keys() and _is_light(results[stage]):
-                sent = {key: results[key] for key in shown}
-                if census := sent.get("schedules"):  # To unpickle its plan would import numba.
-                    sent["schedules"] = dataclasses.replace(census, _plan=None, _sizes=None)
-                with suppress(Exception):  # What cannot be sent is drawn here.
-                    drawn[stage] = worker.submit(_draw_stage, sent, stage, command_line)
-        return drawn.get(name)
-
-    with Worker() as worker, ExitStack() as stack:
-        worker.submit(_draw_stage, {}, "summary")  # This draws nothing, but makes the imports.
-        stack.callback(AFTER_STAGE.reset, AFTER_STAGE.set(begin))
-        yield
-
-
-def stage_pictures(results: dict[str, Any], name: str) -> list[Picture]:
-    """Take a stage's figures from `drawing_ahead`. If that met any fault, draw them here."""
-    future = begin(results, name) if (begin := AFTER_STAGE.get()) else None
-    if future and not future.exception() and not any(each.failed for each in future.result()):
-        return list(future.result())
-    return _draw_stage(results, name)
-
-
-def _is_light(result: Any) -> bool:
-    """To send a worker very many attractors takes longer than to draw their figures here."""
-    parts = (result, *getattr(result, "__dict__", {}).values())
-    return sum(len(x) for x in parts if getattr(x, "view", "") == "attractors") < 20_000
-
-
-def _draw_stage(results: dict[str, Any], name: str, wording: Any = nullcontext) -> list[Picture]:
-    from boolsift.report.figures.catalogue import stage_panels
-
-    with wording():
-        return [picture(each, f"-{name}{i}") for i, each in enumerate(stage_panels(results, name))]
 
 
 def _inline(svg: str, prefix: str, title: str) -> Markup:

@@ -24,7 +24,8 @@ from boolsift.report.blocks import (
     plural,
 )
 from boolsift.report.figures.panel import Panel
-from boolsift.report.page.pictures import Picture, picture, stage_pictures
+from boolsift.report.page.pictures import Picture, picture
+from boolsift.report.page.stage_pictures import stage_pictures, summary_pictures
 from boolsift.report.views.summary import digest
 
 _TABLE_CHARACTERS = 80_000
@@ -75,7 +76,7 @@ def outline(result: Any) -> Outline:
         blocks = report.summary(result)
         findings = [block for block in blocks if isinstance(block, Finding)]
         sections = list(_stages(result, composer))
-        shares = stage_pictures({"summary": digest.figures(result)}, "summary")
+        shares = summary_pictures(digest.figures(result))
         summary = composer.section("", blocks[len(findings) :], shares).parts
         numbers = {name: number for number, (name, _) in enumerate(result.stages(), 1)}
     else:
@@ -94,14 +95,14 @@ def outline(result: Any) -> Outline:
 
 
 def _stages(analysis: Analysis, composer: Composer) -> Iterator[Section]:
-    for name, stage in analysis.stages():
+    for name, stage in (results := dict(analysis.stages())).items():
         title = STAGES[name].title
         if stage is None:
             yield Section(title, [Note(analysis.skipped[name])], standing="skipped")
             continue
         with as_stage(name):
             blocks = map(_shortened, report.blocks(stage))
-            section = composer.section(title, blocks, stage_pictures(vars(analysis), name))
+            section = composer.section(title, blocks, stage_pictures(results, name))
             lead = " ".join(report.findings(stage))
         yield section._replace(lead=lead, standing=stage.standing)
 
