@@ -56,16 +56,25 @@ def measure(command, env):
     return common.run(*command, env=env).seconds, sum(os.times()[2:4]) - before
 
 
-def cold(command, env):
-    """Empty the caches of kernels and of fonts. Bytecode stays, since pip makes it."""
+def with_bytecode(env):
+    """pip compiles Python's bytecode, so no user waits for that."""
     common.run(sys.executable, "-m", "compileall", "-q", env["PYTHONPATH"])
+
+
+def cold(command, env):
+    """Empty the caches of kernels and of fonts."""
+    with_bytecode(env)
     with tempfile.TemporaryDirectory() as empty:
         return measure(command, {**env, "NUMBA_CACHE_DIR": empty, "MPLCONFIGDIR": empty})
 
 
-def warm(command, env, repeats):
-    common.run(*command, env=env)
-    return sorted(measure(command, env) for _ in range(repeats))[repeats // 2]
+def warm(command, envs, repeats):
+    """The median for each of the `envs`. They take turns, since the machine's speed drifts."""
+    for env in envs:
+        with_bytecode(env)
+        common.run(*command, env=env)
+    turns = [[measure(command, env) for env in envs] for _ in range(repeats)]
+    return [sorted(runs)[repeats // 2] for runs in zip(*turns, strict=True)]
 
 
 def main():
@@ -89,7 +98,7 @@ def main():
                 KEPT.write_text(json.dumps(kept))
             then, now = kept[name], cold(command, here)
         else:
-            then, now = (warm(command, e, options.repeats) for e in (common.release(commit), here))
+            then, now = warm(command, (common.release(commit), here), options.repeats)
         times = (f"{seconds:.2f} ({cpu:.2f})" for seconds, cpu in (now, then))
         rows.append([name, commit, *times, f"{then[0] / now[0]:.2f}", target])
     header = ["Work", "Release", "Seconds (CPU)", "The release", "Times faster", "Target"]
