@@ -1,5 +1,6 @@
 """Watching and cancelling an analysis, and calls in several threads."""
 
+import inspect
 import pickle
 import threading
 import time
@@ -49,7 +50,11 @@ LONG = {
 
 def test_the_long_calls_cover_every_analysis():
     analyses = {
-        name for name in boolsift.__all__ if hasattr(getattr(boolsift, name), "__wrapped__")
+        name
+        for name in boolsift.__all__
+        if callable(value := getattr(boolsift, name))
+        and hasattr(value, "__wrapped__")
+        and "time_limit" in inspect.signature(value).parameters
     }
     assert analyses == {name.split()[0] for name in LONG}
 

@@ -97,7 +97,7 @@ def test_the_whole_grammar(maboss, read):
     assert rates == {"A": (0.75, 2), "B": (3, 0.5), "K": (1.2, 1)}
     assert network.annotations.defaults == Defaults("async", "istate", 1.02, 0.02, 20_000)
     assert list(activities(network, 0)) == pytest.approx([0.3, 0.75, 0.75, 1, 0, 0.5])
-    assert "give the rule of 'C'" in read.notices and "first updated: 'K'" in read.notices
+    assert "of 'C' disagree with the logic" in read.notices and "first updated: 'K'" in read.notices
 
 
 def test_maboss_reads_it_the_same_way(maboss, tmp_path):

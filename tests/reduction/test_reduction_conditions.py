@@ -253,7 +253,7 @@ def test_a_comparison_repeats_from_its_provenance():
     [
         ({"preserve": "cycles"}, "fixed-points"),
         ({"preserve": "fixed-points", "erase": "KLF4"}, "does not go with"),
-        ({"conditions": [{"fix": "KLF4=0"}], "erase": "KLF4"}, "which the condition"),
+        ({"conditions": [{"fix": "KLF4=0"}], "erase": "KLF4"}, "which the experiment"),
         ({"conditions": [{"fix": "KLF5=0"}]}, "did you mean 'KLF4'"),
         ({"start": "KLF5=1"}, "did you mean 'KLF4'"),
         ({"max_drift": "0.1"}, "must be a number"),

@@ -12,7 +12,7 @@ import pytest
 import boolsift
 from boolsift import Network, report
 from boolsift.report.blocks import Finding, Table
-from boolsift.report.terminal import show
+from boolsift.report.terminal import show_blocks
 
 TOGGLE = {"p": "!q", "q": "!p", "Growth": "p", "Rest": "q"}
 
@@ -182,7 +182,7 @@ def test_details_adds_every_stage(cli):
 def test_a_wide_table_is_split_and_no_name_is_broken():
     names = [f"A_long_phenotype_name_{letter}" for letter in "ABCDEFGHIJKL"]
     rows = [[0, *(f"{k}.{i}%" for i in range(12))] for k in (10, 20)]
-    show([Table("Wide", ["Input", *names], rows)], out := io.StringIO())
+    show_blocks([Table("Wide", ["Input", *names], rows)], out := io.StringIO())
     words = out.getvalue().split()
     assert all(words.count(word) == 1 for word in [*names, *rows[0][1:], *rows[1][1:]])
     assert words.count("Row") > 1 and max(map(len, out.getvalue().splitlines())) <= 120

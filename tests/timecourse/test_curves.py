@@ -13,8 +13,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from boolsift import LimitError, Network
-from boolsift.analysis.timecourse.timecourse import timecourse
+from boolsift import LimitError, Network, timecourse
 from boolsift.engines.asynchronous import events
 from boolsift.engines.estimates import interval
 from boolsift.engines.population import diagrams, follow, rounds
@@ -60,7 +59,7 @@ def test_continuous_curves_are_the_matrix_exponential(seed, monkeypatch):
     rates[rng.choice(list(rules))] = rng.choice([(0, 1), (2, 0)])
     if seed % 2:
         monkeypatch.setattr(events, "_TABLE_INPUTS", 2)
-    options = {"start": start, "rates": rates, "treat": treat, "runs": 20_000, "seed": seed}
+    options = {"start": start, "rates": rates, "treat": treat, "samples": 20_000, "seed": seed}
     network = Network(rules, phenotypes=phenotypes)
     course = timecourse(network, update="async", until=2, step=0.3, **options)
     assert course.times == (0, 0.3, 0.6, 0.9, 1.2, 1.5, 1.8, 2)
@@ -79,7 +78,7 @@ def test_stepped_curves_follow_every_state(seed, engine, monkeypatch):
         monkeypatch.setattr(follow, "MAX_LISTED_STARTS", 0)
     if engine == "sampling":
         monkeypatch.setattr(diagrams, "by_diagrams", partial(diagrams.by_diagrams, effort=-1))
-    options = {"start": start, "treat": treat, "runs": 1000, "until": 7, "step": 1 + seed % 2}
+    options = {"start": start, "treat": treat, "samples": 1000, "until": 7, "step": 1 + seed % 2}
     course = timecourse(
         Network(rules, phenotypes=phenotypes), update=naive.spell(blocks), **options
     )
@@ -108,7 +107,7 @@ def test_a_signal_takes_a_gamma_time_down_a_long_chain(size):
 
     rules = {"n0": "n0"} | {f"n{i}": f"n{i - 1}" for i in range(1, size)}
     network = Network(rules, phenotypes={"End": f"n{size - 1}", "All": " & ".join(rules)})
-    options = {"start": "n0=1", "rates": {"*": 4}, "until": 50, "step": 0.5, "runs": 2000}
+    options = {"start": "n0=1", "rates": {"*": 4}, "until": 50, "step": 0.5, "samples": 2000}
     course = timecourse(network, update="async", treat=f"n{size - 1}=0@0..1", **options)
     wait = gamma(size - 1, scale=1 / 4)
     for name in network.phenotypes:
@@ -129,7 +128,7 @@ def test_awkward_networks(rules, update):
 def test_intervals_cover_the_truth():
     network, covered = Network({"on": "on", "x": "on"}), np.zeros(3)
     for seed in range(120):
-        options = {"start": "on=1", "until": 8, "step": 0.1, "runs": 60, "seed": seed}
+        options = {"start": "on=1", "until": 8, "step": 0.1, "samples": 60, "seed": seed}
         course = timecourse(network, update="async", **options)
         figures = [*map(course.activity["x"].estimate, (1, 20)), course.time_to_reach["x"]]
         truths = [1 - math.exp(-0.1), 1 - math.exp(-2), 0.7]

@@ -24,11 +24,11 @@ class _OutputWithDetails(o.OutputWithPage):
     def print(self, result: "Displayable") -> None:
         from boolsift import report
         from boolsift.report.blocks import Pointer
-        from boolsift.report.terminal import show
+        from boolsift.report.terminal import show_blocks
 
         if self.details and not self.as_json:
             summary = [block for block in report.summary(result) if not isinstance(block, Pointer)]
-            show([*summary, *report.blocks(result)], sys.stdout)
+            show_blocks([*summary, *report.blocks(result)], sys.stdout)
         else:
             super().print(result)
 

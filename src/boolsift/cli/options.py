@@ -203,10 +203,9 @@ class Output:
         if self.as_json:
             print(json.dumps(result.to_dict(), indent=self.indent, allow_nan=False))
         else:
-            from boolsift import report
             from boolsift.report.terminal import show
 
-            show(report.summary(result), sys.stdout)
+            show(result, sys.stdout)
 
     def _write(self, result: "Displayable") -> None:
         if self.csv:

@@ -52,11 +52,15 @@ def printable(text: str, encoding: str = "utf-8") -> str:
 
 def to_text(result: Displayable) -> str:
     out = io.StringIO()
-    show(report.summary(result), out)
+    show(result, out)
     return out.getvalue().rstrip("\n")
 
 
-def show(blocks: Iterable[Block], out: TextIO) -> None:
+def show(result: Displayable, out: TextIO) -> None:
+    show_blocks(report.summary(result), out)
+
+
+def show_blocks(blocks: Iterable[Block], out: TextIO) -> None:
     console = Console(
         file=out, width=None if out.isatty() else _UNLIMITED, highlight=False, force_jupyter=False
     )
