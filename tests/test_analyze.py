@@ -88,13 +88,25 @@ def test_a_real_cycle_is_kept_while_an_artefact_is_repaired():
     assert result.proven_fit is None and "proven_fit" not in result.to_dict()
 
 
-def test_free_inputs_get_a_table_and_too_many_get_advice():
+@pytest.fixture(scope="module")
+def many():
+    """An analysis of a model with too many inputs, of which one matters most."""
+    weak = " & ".join(f"w{i}" for i in range(10))
+    return boolsift.analyze(Network({"Growth": f"({weak}) | strong"}), jobs=1)
+
+
+def test_free_inputs_get_a_table_and_too_many_get_advice(many):
     few = boolsift.analyze(Network({"Growth": "a & !b"}), jobs=1)
     assert [row.phenotype_shares["Growth"] for row in few.attractors.by_input] == [0, 0, 1, 0]
-    weak = " & ".join(f"w{i}" for i in range(11))
-    many = boolsift.analyze(Network({"Growth": f"({weak}) | strong"}), jobs=1)
     assert many.reduce is many.schedules is many.fit is None and many.screen and many.prove
-    assert "12 free inputs" in many.skipped["fit"] and "most are strong, " in many.skipped["fit"]
+    assert "11 free inputs" in many.skipped["fit"] and "most are strong, " in many.skipped["fit"]
+
+
+def test_long_lists_are_cut_and_counted(many, monkeypatch):
+    monkeypatch.setattr("boolsift.report.views.analysis._JSON_BYTES", 200_000)
+    data = many.to_dict()
+    listed, left = data["attractors"]["attractors"], data["attractors"]["attractors_left_out"]
+    assert left and len(listed) + left == 2048 and len(json.dumps(data, indent=2)) < 200_000
 
 
 @pytest.mark.parametrize("update", ["sync", "async", "(p)(q,Growth)"])
@@ -126,14 +138,6 @@ def test_a_stage_that_had_ended_is_not_called_stopped(cli, monkeypatch, tmp_path
     run = cli("analyze", "example3", "--jobs", 2, "-o", tmp_path / "r.html")
     assert run.status == 130 and "Ctrl-C stopped the analysis earlier" in run.out
     assert "Ctrl-C stopped it" not in run.out
-
-
-def test_long_lists_are_cut_and_counted(monkeypatch):
-    result = boolsift.analyze(Network({f"i{k}": f"i{k}" for k in range(11)}), jobs=1)
-    monkeypatch.setattr("boolsift.report.views.analysis._JSON_BYTES", 200_000)
-    data = result.to_dict()
-    listed, left = data["attractors"]["attractors"], data["attractors"]["attractors_left_out"]
-    assert left and len(listed) + left == 2048 and len(json.dumps(data, indent=2)) < 200_000
 
 
 @pytest.mark.filterwarnings("ignore::boolsift.errors.BoolsiftWarning")
