@@ -149,8 +149,7 @@ def test_a_checkpoint_serves_a_longer_table_and_sees_a_changed_start(tmp_path, m
 
 
 def test_rows_that_time_did_not_allow_are_open():
-    result = boolsift.check(
-        boolsift.load("nsclc31"), [{"expect": "never RB"}] * 40, time_limit=1e-6
-    )
+    rows = [{"expect": "never RB"}] * 400  # The first two chunks start whatever the time.
+    result = boolsift.check(boolsift.load("nsclc31"), rows, time_limit=1e-6)
     assert result.open and (result.stopped_by, result.ok) == ("time", False)
     assert "not run" in str(result)
