@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from boolsift.analysis.analyze.runner import StageRunner
@@ -138,8 +137,16 @@ def analyze(
         seed=seed,
     )
     skipped = {name: run.skipped[name] for name in STAGES if name in run.skipped}
-    analysis = Analysis(network, conditions, skipped, tuple(run.failed), provenance, **run.results)
-    analysis = replace(analysis, needless=tuple(name for name in skipped if name in run.needless))
+    needless = tuple(name for name in skipped if name in run.needless)
+    analysis = Analysis(
+        network,
+        conditions,
+        skipped,
+        tuple(run.failed),
+        provenance,
+        needless=needless,
+        **run.results,
+    )
     if run.interrupted:
         raise Interrupted(analysis)
     return analysis

@@ -57,8 +57,7 @@ def strongest(analysis: Analysis) -> list[Hits]:
     names, before = screened_fates(found, screen), screen.untreated.shares
     if screen.aimed:
         best = tried[screen.verdicts.first.rank - 1]
-        aims = (*screen.avoid, *screen.promote)
-        leaders = [(outcome, best) for outcome in moved(screen, best) if outcome in aims][:1]
+        leaders = [(name, best) for name in moved(screen, best) if name in analysis.aims][:1]
     else:
         leaders = [
             (lever.outcome, tried[leader.rank - 1])
@@ -115,15 +114,10 @@ def _effect(found: AttractorSet, screen: Screen, hits: Hits) -> str:
 def _drawbacks(screen: Screen, hits: Hits) -> Iterator[str]:
     """Say what a reader must know before taking these holds for treatments."""
     outcome, rows = hits
-    raised, lowered = (
-        {name: n for name in names if name != outcome and (n := sum(test(r, name) for r in rows))}
-        for names, test in (
-            (screen.network.phenotypes, lambda row, name: soars(screen, row, name)),
-            (screen.promote, lambda row, name: row.moves[name] == -1),
-        )
-    )
-    for verb, counts in (("raise", raised), ("lower", lowered)):
-        if counts:
+    raised = {n: sum(soars(screen, row, n) for row in rows) for n in screen.network.phenotypes}
+    lowered = {n: sum(row.moves[n] == -1 for row in rows) for n in screen.promote}
+    for verb, by_name in (("raise", raised), ("lower", lowered)):
+        if counts := {name: count for name, count in by_name.items() if count and name != outcome}:
             every = set(counts.values()) == {len(rows)}
             subject = f"That also {verb}s" if every else f"Some of these also {verb}"
             yield f"{subject} {series(counts, most=3)}."
