@@ -176,6 +176,30 @@ def test_ctrl_c_stops_a_command_and_its_workers(tmp_path, size, engine):
     assert not psutil.wait_procs(workers, timeout=10)[1]
 
 
+@pytest.mark.parametrize(
+    ("in_destructor", "status", "reported"),
+    [("signal.raise_signal(signal.SIGINT)", 130, False), ("1 / 0", 0, True)],
+)
+def test_ctrl_c_is_not_lost_in_a_destructor(bnet, in_destructor, status, reported):
+    """Python discards what a destructor raises. This one runs as the command opens its model."""
+    script = f"""if True:
+        import signal, sys
+        from boolsift.cli.app import run
+        class Garbage:
+            def __del__(self):
+                {in_destructor}
+        def on_event(event, arguments):
+            if event == "open" and str(arguments[0]) == sys.argv[2]:
+                Garbage()
+        sys.addaudithook(on_event)
+        run()
+    """
+    command = [sys.executable, "-c", script, "simulate", bnet("targets, factors; A, !A")]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, "Traceback" in done.stderr) == (status, reported), done.stderr
+    assert bool(done.stdout) == (status == 0)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_a_sat_search_can_be_interrupted_again_and_again():
     script = """if True:

@@ -17,6 +17,7 @@ from typing import Any
 import typer
 
 from boolsift import __version__
+from boolsift.cli.interrupts import never_losing_ctrl_c
 from boolsift.cli.options import COMMAND
 from boolsift.cli.parsing import Command, Program, expand_groups
 from boolsift.cli.progress import ProgressBar
@@ -108,7 +109,8 @@ def run() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
     try:
-        status = main()
+        with never_losing_ctrl_c():
+            status = main()
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT
     if any(thread.name == CHUNK_THREAD for thread in threading.enumerate()):

@@ -1,0 +1,37 @@
+"""Make Ctrl-C stop a command, wherever in the program it arrives."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Iterator
+
+
+@contextlib.contextmanager
+def never_losing_ctrl_c() -> Iterator[None]:
+    """Raise a `KeyboardInterrupt` again if Python discards it.
+
+    Python discards any exception in a ``__del__`` method or in a callback from native code, and
+    Dask and the compiler run many of those. A Ctrl-C that arrives there would print a traceback,
+    and the command would go on.
+    """
+    report = sys.unraisablehook
+
+    def on_discarded(discarded: sys.UnraisableHookArgs) -> None:
+        if issubclass(discarded.exc_type, KeyboardInterrupt):
+            # An exception raised here would be discarded too, so the next function call raises it.
+            sys.setprofile(_interrupt_next_call)
+        else:
+            report(discarded)
+
+    sys.unraisablehook = on_discarded
+    try:
+        yield
+    finally:
+        sys.unraisablehook = report
+
+
+def _interrupt_next_call(_frame: object, event: str, _argument: object) -> None:
+    """Act as a profiler, which Python tells of every call and removes once it raises."""
+    if event in ("call", "c_call"):
+        raise KeyboardInterrupt
