@@ -109,6 +109,15 @@ def test_each_sign_has_its_own_colour_and_head_at_the_target():
     assert sides == [[6, 8, 8], [2, 2, 9, 9], [6, 6, 6, 6]]
 
 
+def test_the_same_model_gives_the_same_wiring_diagram():
+    def places():
+        labels = boolsift.load("nsclc31").plot().findobj(Text)
+        return {label.get_text(): label.get_position() for label in labels}
+
+    first = places()
+    assert first["p53"] != first["Myc"] and places() == first
+
+
 def test_a_large_graph_is_laid_out_without_overlaps_even_if_time_runs_out(monkeypatch):
     sizes = [(40.0 + i % 30, 20.0) for i in range(300)]
     arcs = sorted({(i, (i * step + 1) % 300) for i in range(300) for step in (1, 7)})

@@ -91,14 +91,17 @@ def _layers(sizes: Sizes, arcs: Arcs) -> Layout:
 
 
 def _springs(sizes: Sizes, arcs: Arcs) -> Layout:
-    """Springs crowd the hubs together, so space the nodes evenly before routing the arcs."""
+    """Springs crowd the hubs together, so space the nodes evenly before routing the arcs.
+
+    The springs are neato's. Those of fdp give another picture each time, whatever the seed.
+    """
     curved = max(len(arcs), len(sizes)) <= _CURVED
     side = math.sqrt(sum((width + 58) * (height + 82) for width, height in sizes))
-    program, starts = ("fdp", _STARTS if len(sizes) <= 60 else 2) if curved else ("neato", 1)
+    starts = (_STARTS if len(sizes) <= 60 else 2) if curved else 1
     trials = []
     for start in range(1, starts + 1):
         settings = {"start": start, "overlap": "true", "splines": "none", "maxiter": 300}
-        xs, ys = zip(*_graphviz(sizes, arcs, program, settings).centres, strict=True)
+        xs, ys = zip(*_graphviz(sizes, arcs, "neato", settings).centres, strict=True)
         trials.append(list(zip(_even(xs, side), _even(ys, 0.85 * side), strict=True)))
     places = min(trials, key=lambda places: _clutter(places, arcs)) if curved else trials[0]
     routing = {"overlap": "vpsc", "sep": "+13", "esep": "+6", "splines": str(curved).lower()}
