@@ -1,6 +1,6 @@
 """Run the manual's examples, and store what they print and draw.
 
-    python docs/refresh.py                      # every page, the notebook and the README's picture
+    python docs/refresh.py                      # every page, the notebook and the screenshots
     python docs/refresh.py docs/commands/fit.md # only the files that are named
 
 The `sh` and `python` blocks of a page run in order, in one empty folder. A page says the rest:
@@ -32,6 +32,7 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 PICTURES = ROOT / "docs" / "pictures"
 REPORT = ROOT / "docs" / "report.png"
+LIVE_PAGE = ROOT / "docs" / "explore.png"
 NOTEBOOK = ROOT / "examples" / "paper.ipynb"
 
 BLOCK = re.compile(
@@ -148,21 +149,50 @@ def refresh_notebook(path: Path, folder: Path) -> None:
     nbformat.write(notebook, path)
 
 
-def refresh_report(path: Path, folder: Path) -> None:
-    """Photograph the first screen of the demo's report."""
+@contextlib.contextmanager
+def browser_tab(width: int, height: int, scale: float = 1):
     from playwright.sync_api import sync_playwright
 
-    run_page(f"```sh\n{demo_command()}\n```", folder)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1400, "height": 860}, device_scale_factor=1.25)
+        size = {"width": width, "height": height}
+        yield browser.new_page(viewport=size, device_scale_factor=scale, reduced_motion="reduce")
+
+
+def refresh_report(path: Path, folder: Path) -> None:
+    """Photograph the first screen of the demo's report."""
+    run_page(f"```sh\n{demo_command()}\n```", folder)
+    with browser_tab(1400, 860, 1.25) as page:
         page.goto((folder / "report.html").as_uri())
         path.write_bytes(shrunk(page.screenshot(), demo_command()))
 
 
+def refresh_live_page(path: Path, folder: Path) -> None:
+    """Photograph the live page once miR_145 is over-expressed and every answer has come."""
+    example = "boolsift explore nsclc31 --fix DNA_Damage=1 --update async"
+    command = [sys.executable, "-m", *example.split(), "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            with browser_tab(1366, 768) as page:
+                page.goto(server.stdout.readline().strip())
+                page.locator('[data-node="miR_145"]').click()
+                page.get_by_role("button", name="Over-express").click()
+                page.get_by_text("Count these as untreated").wait_for()
+                page.mouse.move(0, 0)
+                page.wait_for_timeout(20_000)  # The first answers are rough, and then sharpen.
+                page.screenshot(path=path)  # In 256 colours, the scale of blues would be spoilt.
+        finally:
+            server.terminate()
+
+
 if __name__ == "__main__":
-    REFRESH = {".md": refresh_page, ".ipynb": refresh_notebook, ".png": refresh_report}
-    for path in [Path(name).resolve() for name in sys.argv[1:]] or [*PAGES, NOTEBOOK, REPORT]:
+    REFRESH = {
+        **dict.fromkeys(PAGES, refresh_page),
+        NOTEBOOK: refresh_notebook,
+        REPORT: refresh_report,
+        LIVE_PAGE: refresh_live_page,
+    }
+    for path in [Path(name).resolve() for name in sys.argv[1:]] or REFRESH:
         print(path.relative_to(ROOT), flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            REFRESH[path.suffix](path, Path(folder))
+            REFRESH[path](path, Path(folder))
