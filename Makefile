@@ -7,11 +7,13 @@ demo: .venv/installed
 	$(BIN)/boolsift analyze nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation -o report.html
 	$(BIN)/boolsift screen nsclc31 --fix DNA_Damage=1 --among Drug_Resistance --avoid Drug_Resistance --promote Apoptosis,Senescence
 
+# The tests start about 200 processes. Where Python writes no bytecode, each would compile it anew.
 test: .venv/installed-for-tests test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m compileall -q src
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 docs: .venv/installed-for-docs

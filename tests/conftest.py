@@ -1,3 +1,4 @@
+import gc
 import json
 import shutil
 import signal
@@ -12,6 +13,8 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 # A background job ignores Ctrl-C, and so would the commands that these tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# As in the installed command. At Python's own rate, collecting takes a tenth of the tests' time.
+gc.set_threshold(500_000, 20)
 
 
 @pytest.fixture(scope="session")
