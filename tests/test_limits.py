@@ -183,16 +183,21 @@ def test_ctrl_c_stops_a_command_and_its_workers(tmp_path, size, engine):
 def test_ctrl_c_is_not_lost_in_a_destructor(bnet, in_destructor, status, reported):
     """Python discards what a destructor raises. This one runs as the command opens its model."""
     script = f"""if True:
-        import signal, sys
+        import signal, sys, threading
         from boolsift.cli.app import run
+        lock = threading.Lock()
         class Garbage:
             def __del__(self):
                 {in_destructor}
         def on_event(event, arguments):
             if event == "open" and str(arguments[0]) == sys.argv[2]:
-                Garbage()
+                with lock:
+                    Garbage()
         sys.addaudithook(on_event)
-        run()
+        try:
+            run()
+        finally:
+            assert not lock.locked()
     """
     command = [sys.executable, "-c", script, "simulate", bnet("targets, factors; A, !A")]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120)

@@ -32,6 +32,9 @@ def never_losing_ctrl_c() -> Iterator[None]:
 
 
 def _interrupt_next_call(_frame: object, event: str, _argument: object) -> None:
-    """Act as a profiler, which Python tells of every call and removes once it raises."""
-    if event in ("call", "c_call"):
+    """Act as a profiler, which Python tells of every call and removes once it raises.
+
+    Calls of built-in functions go ahead, since one of them may be about to release a lock.
+    """
+    if event == "call":
         raise KeyboardInterrupt
