@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/boolsift analyze nsclc31 --fix DNA_Damage=1 --avoid Drug_Resistance,Proliferation -o report.html
 	$(BIN)/boolsift screen nsclc31 --fix DNA_Damage=1 --among Drug_Resistance --avoid Drug_Resistance --promote Apoptosis,Senescence
 
-# The tests start about 200 processes. Where Python writes no bytecode, each would compile it anew.
+# The source is compiled first, or each of the 200 processes that the tests start may do so again.
 test: .venv/installed-for-tests test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -1,4 +1,3 @@
-import gc
 import json
 import shutil
 import signal
@@ -8,13 +7,13 @@ from typing import NamedTuple
 import pytest
 
 from boolsift.cli.app import main
+from boolsift.runtime.garbage import collect_garbage_seldom
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 # A background job ignores Ctrl-C, and so would the commands that these tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-# As in the installed command. At Python's own rate, collecting takes a tenth of the tests' time.
-gc.set_threshold(500_000, 20)
+collect_garbage_seldom()
 
 
 @pytest.fixture(scope="session")

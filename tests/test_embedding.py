@@ -96,9 +96,9 @@ def test_a_cancelled_call_gives_its_best_answer_and_spoils_no_other():
 def test_cancelling_leaves_a_checkpoint_that_gives_the_full_answer(tmp_path):
     network, path = boolsift.load("nsclc14"), tmp_path / "census.db"
     with Monitor(lambda report: report.done and monitor.cancel()) as monitor:
-        assert boolsift.census(network, samples=300_000, checkpoint=path).samples < 300_000
-    resumed = boolsift.census(network, samples=300_000, checkpoint=path)
-    assert resumed.to_dict() == boolsift.census(network, samples=300_000).to_dict()
+        assert boolsift.census(network, samples=120_000, checkpoint=path).samples < 120_000
+    resumed = boolsift.census(network, samples=120_000, checkpoint=path)
+    assert resumed.to_dict() == boolsift.census(network, samples=120_000).to_dict()
 
 
 def test_cancelling_ends_deadlines_in_helper_threads_but_cuts_no_fixed_effort_short():

@@ -24,6 +24,7 @@ from boolsift.cli.progress import ProgressBar
 from boolsift.display import Displayable
 from boolsift.errors import BoolsiftError, BoolsiftWarning, InputError, Interrupted
 from boolsift.options import command_line
+from boolsift.runtime.garbage import collect_garbage_seldom
 from boolsift.runtime.progress import Monitor
 from boolsift.runtime.threads import CHUNK_THREAD
 
@@ -103,7 +104,7 @@ def run() -> None:
     """The installed command."""
     # Our own threads use the cores; a pool of idle BLAS threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(500_000, 20)  # Imports make many objects and little garbage.
+    collect_garbage_seldom()
     sys.setswitchinterval(0.001)  # A worker idles until the thread that feeds it gets its turn.
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):

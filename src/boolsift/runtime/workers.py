@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import gc
 import os
 import pickle
 import queue
@@ -22,6 +21,7 @@ from typing import Any, Self, TypeVar
 from boolsift.runtime import lifelines, solvers
 from boolsift.runtime.address_space import share_heaps
 from boolsift.runtime.budget import MEMORY_BYTES, Budget, OverBudget
+from boolsift.runtime.garbage import collect_garbage_seldom
 
 R = TypeVar("R")
 
@@ -199,7 +199,7 @@ def serve(parent: int) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What native libraries print must not land among the answers.
     share_heaps()
-    gc.set_threshold(500_000, 20)  # As in the installed command.
+    collect_garbage_seldom()
     solvers.gets_ctrl_c = sys.platform == "win32"  # Elsewhere a worker has a session of its own.
     pickle.dump((os.getpid(), lifelines.tie_to(parent)), answers)
     answers.flush()
