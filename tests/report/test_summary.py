@@ -5,14 +5,17 @@ import itertools
 import random
 import re
 import shlex
+from dataclasses import replace
 
 import naive
 import pytest
 
 import boolsift
 from boolsift import Network, report
+from boolsift.engines.estimates import Estimate
 from boolsift.report.blocks import Finding, Table
 from boolsift.report.terminal import show_blocks
+from boolsift.report.views.attractors import share_words
 
 TOGGLE = {"p": "!q", "q": "!p", "Growth": "p", "Rest": "q"}
 
@@ -100,8 +103,52 @@ def test_what_tells_nothing_is_left_out():
 
 def test_phenotypes_that_only_oscillate_get_their_activities():
     result = boolsift.analyze(Network({"p": "!q", "q": "p", "Tick": "p"}), jobs=1)
-    assert "No phenotype stays on. In some runs, Tick oscillates." in report.findings(result)[0]
+    assert report.findings(result)[0].startswith(
+        "No phenotype stays on. In some runs, Tick oscillates. "
+        "Of all runs, 100% never come to rest."
+    )
     assert re.search(r"Share of time.*\nTick +50.00% +50.00%", str(result), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("rule", "given", "warned"),
+    [
+        ("p | Death", {}, True),
+        ("p | Death & !never", {}, True),
+        ("p | Death & q", {}, False),
+        ("p", {}, False),
+        ("p | Death", {"start": {"Death": 0, "*": "random"}}, False),
+    ],
+)
+def test_it_warns_of_a_phenotype_that_a_random_start_switches_on_for_good(rule, given, warned):
+    rules = {"p": "!q", "q": "!p", "never": "0", "Death": rule}
+    ends = answers(rules, **given)["Where do cells end up?"]
+    assert ("Death never switches off, and it is on from the start in half" in ends) == warned
+
+
+def test_attractors_that_tie_for_the_largest_share_are_counted():
+    ends = answers({"p": "p", "q": "q"})["Where do cells end up?"]
+    assert "25.00% end in attractor 1 (fixed point, no node on), and as many in each of 3" in ends
+
+
+def test_a_side_effect_of_one_hold_among_several_is_put_down_to_it():
+    network = Network({"a": "0", "b": "0", "Growth": "!a & !b", "Pain": "a"})
+    result = boolsift.analyze(network, constants="free", jobs=1)
+    assert any("a=1 also raises Pain." in finding for finding in report.findings(result))
+
+
+def test_unsolved_settings_of_the_inputs_are_owned_up_to():
+    result = boolsift.analyze(Network({"Death": "drug & !rescue"}), jobs=1)
+    solved, *rest = result.attractors.by_input
+    settings = (replace(solved, phenotype_shares={}), *rest)
+    cut = replace(result, attractors=replace(result.attractors, by_input=settings))
+    note = "Time ran out with 1 of the 4 settings of the inputs unsolved"
+    assert note in str(cut) and "Time ran out" not in str(result)
+
+
+@pytest.mark.parametrize("share", [1, 1 - 1e-7])
+def test_a_share_of_nearly_all_has_one_hedge(share):
+    assert share_words(Estimate(share, (1 - 5e-7, 1))) == "at least 99.9998%"
 
 
 def test_without_phenotypes_it_says_what_stops_an_oscillation():
@@ -144,6 +191,7 @@ def test_every_hold_that_is_named_does_what_is_said():
             "--phenotype 'Live=!Death'",
             "analyze --phenotype 'Live=!Death' --fix drug=0",
         ),
+        ({"p": "i & q", "q": "p"}, "", "analyze --fix i=1"),
         ({"p": "!q", "q": "p"}, "", "analyze --promote q"),
         ({"p": "!q & i", "q": "!p"}, "--promote A3", "screen --promote A3 --size 2"),
         (TOGGLE, "--avoid A9", "attractors"),

@@ -39,6 +39,23 @@ def level_readouts(network: Network) -> tuple[str, ...]:
     return tuple(node for node in network.free if node in inner)
 
 
+def irreversible(network: Network) -> list[str]:
+    """The phenotypes that are one regulated node, which stays on once it is on."""
+    free = set(network.free) - set(network.inputs)
+    return [
+        name
+        for name, rule in network.phenotypes.items()
+        for node in free.intersection(rule.names)
+        if rule == variable(node) and _keeps_itself_on(network, node)
+    ]
+
+
+def _keeps_itself_on(network: Network, node: str) -> bool:
+    known = {name: constant(value) for name, value in {**network.held, node: 1}.items()}
+    rule = network.rules[node]
+    return node in rule.names and logic.constant_value(rule.substitute(known)) == 1
+
+
 def _without_loops(network: Network) -> list[tuple[str, str]]:
     return [(source, target) for source, target in network.named_arcs if source != target]
 

@@ -291,7 +291,7 @@ def _hold_inputs(network: Network) -> str:
     inputs = list(input_levels(network))
     leading = (by_influence(network) or inputs)[:6]
     return (
-        f"The {len(inputs):,} free inputs are too many. Hold all but "
-        f"{_MOST_INPUTS} or fewer with {option('fix')}; those that matter most are "
-        f"{', '.join(leading)}."
+        f"The {len(inputs):,} free inputs are too many. Hold at least "
+        f"{len(inputs) - _MOST_INPUTS:,} of them with {option('fix')}, starting with those that "
+        f"matter most: {', '.join(leading)}."
     )

@@ -28,6 +28,8 @@ from boolsift.report.views.conditions import condition_blocks, condition_data, u
 
 COMPARED = 8
 _PARTIAL_ROWS = 200
+_NEARLY_ALL = 0.999998
+"""A greater share may be spelt ">99.9999%", which cannot follow "about" or "at least"."""
 _PARTIAL_TEXT = 1_500_000
 """About the most characters that the JSON of a partial list of attractors takes."""
 
@@ -52,11 +54,11 @@ def share_words(share: Estimate, *, unsure: bool = False) -> str:
     if share.interval is None:
         return percent(share).text
     low, high = share.interval
+    if share > _NEARLY_ALL:
+        return f"at least {percent(min(low, _NEARLY_ALL))}"
     if unsure or high - low > 0.05:
         return f"between {percent(low)} and {percent(high)}"
-    if share in (0, 1):
-        return f"at least {percent(low)}" if share else f"at most {percent(high)}"
-    return f"about {percent(share)}"
+    return f"about {percent(share)}" if share else f"at most {percent(high)}"
 
 
 def findings(found: AttractorSet) -> Iterator[str]:
@@ -112,7 +114,8 @@ def count_sentence(found: AttractorSet) -> str:
     opening = f"{where} {verb} {more}{plural(len(found), 'attractor')}"
     if found.complete and not (found.fixed_points and found.cycles):
         noun = cycle if found.cycles else "fixed point"
-        return f"{opening}, a {noun}." if len(found) == 1 else f"{opening}, all {noun}s."
+        kinds = {1: f"a {noun}", 2: f"both {noun}s"}.get(len(found), f"all {noun}s")
+        return f"{opening}, {kinds}."
     return f"{opening}: {tally(found.attractors, cycle)}."
 
 

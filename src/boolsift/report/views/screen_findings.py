@@ -10,7 +10,7 @@ from boolsift.analysis.screening.result import Intervention, Leader, Lever, Scre
 from boolsift.engines.estimates import Estimate, exceeds
 from boolsift.model.perturbation import spell_holds
 from boolsift.options import option
-from boolsift.report.blocks import Number, listing, percent, plural
+from boolsift.report.blocks import Number, listing, plural
 from boolsift.report.views.attractors import kind, share_words
 from boolsift.report.views.conditions import time_words, update_name
 
@@ -146,10 +146,7 @@ def _spell(
 
 
 def _words(row: Intervention, outcome: str) -> str:
-    share = share_of(row, outcome)
-    if share.interval and share == 1:
-        return f"at least {percent(share.interval[0])}"
-    return share_words(share, unsure=bool(row.unsettled))
+    return share_words(share_of(row, outcome), unsure=bool(row.unsettled))
 
 
 def _nothing(found: Screen) -> str:

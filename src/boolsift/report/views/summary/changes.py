@@ -49,6 +49,14 @@ def best_hit(analysis: Analysis) -> Intervention | None:
     return next((hits.rows[0] for hits in levers.strongest(analysis)), None)
 
 
+def telling_setting(found: AttractorSet) -> Holds:
+    """A setting of some inputs that is worth a closer look. It is empty if none stands out."""
+    if deciding := deciding_inputs(found):
+        return deciding[0][2].fix
+    choices = _settings_with_a_choice(found)
+    return choices[0][0] if choices else {}
+
+
 def deciding_inputs(found: AttractorSet) -> list[tuple[str, InputSetting, InputSetting]]:
     """The phenotypes that the inputs move far, each with its lowest and its highest setting."""
     return [
@@ -75,8 +83,8 @@ def _inputs(found: AttractorSet) -> Iterator[str]:
         if len(text) < _ONE_LINE:
             verb = "stays" if len(names) == 1 else "each stay"
             text += f" {series(names, most=3)} {verb} on in {effect}."
-    if others := len(set(free_inputs(found)) - set(found.by_input[0].fix)):
-        text += f" That averages over {plural(others, 'other input')}."
+    if set(free_inputs(found)) - set(found.by_input[0].fix):
+        text += " Each share averages over the inputs that it does not name."
     if by_effect:
         yield text
 
@@ -96,24 +104,30 @@ def _setting(fix: Holds) -> str:
     return series(f"{name}={level}" for name, level in fix.items())
 
 
-def _attractors_by_input(found: AttractorSet) -> Iterator[str]:
-    """Without phenotypes, say under which settings of the inputs a cell has a choice of ends."""
+def _settings_with_a_choice(found: AttractorSet) -> list[tuple[Holds, int]] | None:
+    """The settings of the inputs that have several attractors, and how many; None if unknown."""
     network, inputs = found.network, free_inputs(found)
-    if network.phenotypes or not inputs or not found.complete or found.conditions.start:
-        return
+    if not inputs or not found.complete or found.conditions.start:
+        return None
     places = [[network.position[part] for part in network.names[name]] for name in inputs]
     counts = Counter(
         tuple(sum(attractor.pattern[i] == "1" for i in parts) for parts in places)
         for attractor in found
     )
-    choices = [levels for levels, count in counts.items() if count > 1]
+    return [(dict(zip(inputs, levels, strict=True)), n) for levels, n in counts.items() if n > 1]
+
+
+def _attractors_by_input(found: AttractorSet) -> Iterator[str]:
+    """Without phenotypes, say under which settings of the inputs a cell has a choice of ends."""
+    if found.network.phenotypes or (choices := _settings_with_a_choice(found)) is None:
+        return
     if not choices:
         yield "The inputs alone decide where cells end: each of their settings has one attractor."
     elif len(choices) == 1:
-        setting = _setting(dict(zip(inputs, choices[0], strict=True)))
+        ((setting, count),) = choices
         yield (
-            f"The inputs alone decide where cells end, except with {setting}. There the start "
-            f"decides between {counts[choices[0]]:,} attractors."
+            f"The inputs alone decide where cells end, except with {_setting(setting)}. There the "
+            f"start decides between {count:,} attractors."
         )
 
 

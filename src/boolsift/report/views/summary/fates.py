@@ -13,6 +13,7 @@ from boolsift.analysis.screening.result import Intervention, Screen
 from boolsift.analysis.shared.activity import is_graded
 from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
 from boolsift.engines.estimates import Estimate
+from boolsift.model import readouts
 from boolsift.model.network import Network
 from boolsift.options import option
 from boolsift.report.blocks import (
@@ -24,6 +25,7 @@ from boolsift.report.blocks import (
     Text,
     listing,
     percent,
+    plural,
     series,
 )
 from boolsift.report.views.attractors import count_sentence, kind, share_words
@@ -157,7 +159,7 @@ def _telling_nodes(found: AttractorSet) -> dict[str, list[str]]:
 
 def finding(found: AttractorSet) -> Finding:
     if found.network.phenotypes:
-        sentences = [*_phenotypes(found), count_sentence(found)]
+        sentences = [*_phenotypes(found), *_on_from_the_start(found), count_sentence(found)]
     else:
         sentences = [count_sentence(found), *_likeliest(found)]
     if found.unsettled:
@@ -195,6 +197,18 @@ def _phenotypes(found: AttractorSet) -> Iterator[str]:
         yield "No phenotype stays on in any of the sampled runs."
     if names := [name for name in _oscillating(found) if found.phenotype_shares[name] < _RARE]:
         yield f"In some runs, {series(names, most=3)} oscillate{'s' if len(names) == 1 else ''}."
+        restless = share_words(found.oscillation, unsure=bool(found.unsettled))
+        yield f"Of all runs, {restless} never come to rest."
+
+
+def _on_from_the_start(found: AttractorSet) -> Iterator[str]:
+    """A random start gives a phenotype such as ``Death = Damage | Death`` half the runs at once."""
+    if not found.conditions.start and (names := readouts.irreversible(found.network)):
+        verb, each, them = ("switch", "each", "them") if names[1:] else ("switches", "it", "it")
+        yield (
+            f"{series(names, most=3)} never {verb} off, and {each} is on from the start in half of "
+            f"the runs. To have {them} off at the start, use {option('start')}."
+        )
 
 
 def _oscillating(found: AttractorSet) -> list[str]:
@@ -212,7 +226,9 @@ def _likeliest(found: AttractorSet) -> Iterator[str]:
     elif len(found) > 1 or not found.complete:
         name, attractor = next(iter(attractor_names(found).items()))
         share = share_words(attractor.share, unsure=bool(found.unsettled))
-        yield f"Of all runs, {share} end in {described(found, name)}."
+        ties = sum(a.share == attractor.share for a in found) - 1 if found.exact else 0
+        others = f", and as many in {'each of ' if ties > 1 else ''}{plural(ties, 'other')}"
+        yield f"Of all runs, {share} end in {described(found, name)}{others if ties else ''}."
     elif found[0].size != 1:
         marks = zip(found.nodes, found[0].pattern, strict=True)
         changing = _whole_nodes(found.network, [node for node, mark in marks if mark == "*"])

@@ -49,8 +49,7 @@ def _suggest(analysis: Analysis) -> Suggestion | None:
     # Holding an input would renumber a goal's attractors, and undo how the cells first settled.
     by_attractor = "control" in analysis.needless
     if (inputs := fates.free_inputs(found)) and not (by_attractor or found.conditions.settled):
-        deciding = changes.deciding_inputs(found)
-        setting = dict.fromkeys(inputs, 0) | dict(deciding[0][2].fix if deciding else {})
+        setting = dict.fromkeys(inputs, 0) | dict(changes.telling_setting(found))
         purpose = "study one setting of the inputs, such as this"
         return Suggestion(purpose, "analyze", {"fix": setting})
     if by_attractor and not analysis.screen:
