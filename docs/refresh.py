@@ -168,7 +168,7 @@ def refresh_report(path: Path, folder: Path) -> None:
 
 
 def refresh_live_page(path: Path, folder: Path) -> None:
-    """Photograph the live page once miR_145 is over-expressed and every answer has come."""
+    """Photograph the live page with miR_145 over-expressed."""
     example = "boolsift explore nsclc31 --fix DNA_Damage=1 --update async"
     command = [sys.executable, "-m", *example.split(), "--port", "0", "--no-browser"]
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
@@ -186,13 +186,8 @@ def refresh_live_page(path: Path, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    REFRESH = {
-        **dict.fromkeys(PAGES, refresh_page),
-        NOTEBOOK: refresh_notebook,
-        REPORT: refresh_report,
-        LIVE_PAGE: refresh_live_page,
-    }
-    for path in [Path(name).resolve() for name in sys.argv[1:]] or REFRESH:
+    OTHERS = {NOTEBOOK: refresh_notebook, REPORT: refresh_report, LIVE_PAGE: refresh_live_page}
+    for path in [Path(name).resolve() for name in sys.argv[1:]] or [*PAGES, *OTHERS]:
         print(path.relative_to(ROOT), flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            REFRESH[path](path, Path(folder))
+            OTHERS.get(path, refresh_page)(path, Path(folder))
