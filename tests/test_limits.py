@@ -193,6 +193,7 @@ def test_ctrl_c_is_not_lost_in_a_destructor(bnet, in_destructor, status, reporte
             if event == "open" and str(arguments[0]) == sys.argv[2]:
                 with lock:
                     Garbage()
+        on_event.__cantrace__ = True  # Or else Python would hide it from profilers.
         sys.addaudithook(on_event)
         try:
             run()
