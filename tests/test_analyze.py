@@ -99,7 +99,8 @@ def test_free_inputs_get_a_table_and_too_many_get_advice(many):
     few = boolsift.analyze(Network({"Growth": "a & !b"}), jobs=1)
     assert [row.phenotype_shares["Growth"] for row in few.attractors.by_input] == [0, 0, 1, 0]
     assert many.reduce is many.schedules is many.fit is None and many.screen and many.prove
-    assert "11 free inputs" in many.skipped["fit"] and "most are strong, " in many.skipped["fit"]
+    assert "The 11 free inputs are too many. Hold at least 1 of them" in many.skipped["fit"]
+    assert "matter most: strong, " in many.skipped["fit"]
 
 
 def test_long_lists_are_cut_and_counted(many, monkeypatch):
