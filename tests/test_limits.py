@@ -191,7 +191,7 @@ def test_ctrl_c_is_not_lost_in_a_destructor(bnet, in_destructor, status, reporte
                 {in_destructor}
         def on_event(event, arguments):
             if event == "open" and str(arguments[0]) == sys.argv[2]:
-                with lock:
+                with threading.Condition(lock):
                     Garbage()
         on_event.__cantrace__ = True  # Or else Python would hide it from profilers.
         sys.addaudithook(on_event)

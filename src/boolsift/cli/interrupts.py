@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import sys
 from collections.abc import Iterator
+from types import FrameType
 
 
 @contextlib.contextmanager
@@ -31,10 +32,10 @@ def never_losing_ctrl_c() -> Iterator[None]:
         sys.unraisablehook = report
 
 
-def _interrupt_next_call(_frame: object, event: str, _argument: object) -> None:
+def _interrupt_next_call(frame: FrameType, event: str, _argument: object) -> None:
     """Act as a profiler, which Python tells of every call and removes once it raises.
 
-    Calls of built-in functions go ahead, since one of them may be about to release a lock.
+    Built-in functions and the ends of ``with`` blocks go ahead, since they may release a lock.
     """
-    if event == "call":
+    if event == "call" and frame.f_code.co_name != "__exit__":
         raise KeyboardInterrupt
