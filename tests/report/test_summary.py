@@ -105,7 +105,7 @@ def test_phenotypes_that_only_oscillate_get_their_activities():
     result = boolsift.analyze(Network({"p": "!q", "q": "p", "Tick": "p"}), jobs=1)
     assert report.findings(result)[0].startswith(
         "No phenotype stays on. In some runs, Tick oscillates. "
-        "Of all runs, 100% never come to rest."
+        "At least one node oscillates in 100% of runs."
     )
     assert re.search(r"Share of time.*\nTick +50.00% +50.00%", str(result), re.DOTALL)
 
@@ -118,23 +118,26 @@ def test_phenotypes_that_only_oscillate_get_their_activities():
         ("p | Death & q", {}, False),
         ("p", {}, False),
         ("p | Death", {"start": {"Death": 0, "*": "random"}}, False),
+        ("p | Death", {"start": {"p": 0, "*": "random"}}, True),
     ],
 )
 def test_it_warns_of_a_phenotype_that_a_random_start_switches_on_for_good(rule, given, warned):
     rules = {"p": "!q", "q": "!p", "never": "0", "Death": rule}
     ends = answers(rules, **given)["Where do cells end up?"]
-    assert ("Death never switches off, and it is on from the start in half" in ends) == warned
+    assert ("Death never switches off, and it is on from the start" in ends) == warned
+
+
+def test_the_advice_on_such_a_phenotype_leaves_the_inputs_random(cli, bnet):
+    model = bnet("targets, factors; Damage, Damage; Death, Damage | Death")
+    out = " ".join(cli("analyze", model, "--jobs", 1).out.split())
+    assert "Death stays on in 75.00% of runs" in out
+    advice = shlex.split(re.search(r"To prevent that, use (.*?)\. ", out)[1])
+    assert cli("attractors", model, *advice, "--json").json["phenotype_shares"] == {"Death": 0.5}
 
 
 def test_attractors_that_tie_for_the_largest_share_are_counted():
     ends = answers({"p": "p", "q": "q"})["Where do cells end up?"]
     assert "25.00% end in attractor 1 (fixed point, no node on), and as many in each of 3" in ends
-
-
-def test_a_side_effect_of_one_hold_among_several_is_put_down_to_it():
-    network = Network({"a": "0", "b": "0", "Growth": "!a & !b", "Pain": "a"})
-    result = boolsift.analyze(network, constants="free", jobs=1)
-    assert any("a=1 also raises Pain." in finding for finding in report.findings(result))
 
 
 def test_unsolved_settings_of_the_inputs_are_owned_up_to():

@@ -39,15 +39,15 @@ def level_readouts(network: Network) -> tuple[str, ...]:
     return tuple(node for node in network.free if node in inner)
 
 
-def irreversible(network: Network) -> list[str]:
-    """The phenotypes that are one regulated node, which stays on once it is on."""
+def irreversible(network: Network) -> dict[str, str]:
+    """Find the phenotypes that are one regulated node which never switches off, and those nodes."""
     free = set(network.free) - set(network.inputs)
-    return [
-        name
+    return {
+        name: node
         for name, rule in network.phenotypes.items()
         for node in free.intersection(rule.names)
         if rule == variable(node) and _keeps_itself_on(network, node)
-    ]
+    }
 
 
 def _keeps_itself_on(network: Network, node: str) -> bool:

@@ -49,10 +49,15 @@ def input_levels(network: Network) -> dict[str, int]:
     return found
 
 
+def random_nodes(network: Network, conditions: Conditions) -> set[str]:
+    """The Boolean nodes that are on at the start of some runs, and off at that of others."""
+    start = System.of(network, conditions).start
+    return {network.free[i] for i in members(start.varying)} if start else set(network.free)
+
+
 def random_inputs(network: Network, conditions: Conditions) -> set[str]:
     """The free inputs that the start leaves to chance. Only those are averaged over."""
-    start = System.of(network, conditions).start
-    varying = {network.free[i] for i in members(start.varying)} if start else set(network.free)
+    varying = random_nodes(network, conditions)
     return {name for name in input_levels(network) if varying & set(network.names[name])}
 
 
@@ -187,8 +192,13 @@ def _notes(rows: Sequence[InputSetting], others: int) -> Iterator[str]:
             f"The table by input holds {len(rows[0].fix):,} of the inputs, and averages over "
             f"{others:,} more. Hold some with {option('fix')} to see the rest."
         )
+    yield from unsolved_notes(rows)
+
+
+def unsolved_notes(rows: Sequence[InputSetting]) -> Iterator[str]:
     if left := sum(not row.phenotype_shares for row in rows):
         yield (
-            f"Time ran out with {left:,} of the {len(rows):,} settings of the inputs unsolved. "
+            f"Time ran out with {left:,} of the {len(rows):,} settings of the inputs unsolved, so "
+            "the findings may miss an input that matters, or name one that has no effect. "
             f"Raise {option('time_limit')}, or hold some inputs with {option('fix')}."
         )

@@ -84,7 +84,7 @@ def _inputs(found: AttractorSet) -> Iterator[str]:
             verb = "stays" if len(names) == 1 else "each stay"
             text += f" {series(names, most=3)} {verb} on in {effect}."
     if set(free_inputs(found)) - set(found.by_input[0].fix):
-        text += " Each share averages over the inputs that it does not name."
+        text += " Each share averages over the other inputs that start at random."
     if by_effect:
         yield text
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from boolsift.analysis.analyze.stages import STAGES, Analysis
+from boolsift.analysis.attractors.by_input import unsolved_notes
 from boolsift.options import option
 from boolsift.report.blocks import Block, Finding, Note, series
 from boolsift.report.views.conditions import condition_blocks
@@ -51,13 +52,8 @@ def blocks(analysis: Analysis) -> Iterator[Block]:
     if analysis.attractors and (shares := figures(analysis)):
         yield from fates.table(analysis.attractors, shares)
     yield from condition_blocks(analysis.network, analysis.conditions)
-    settings = (analysis.attractors and analysis.attractors.by_input) or ()
-    if left := sum(not setting.phenotype_shares for setting in settings):
-        yield Note(
-            f"Time ran out with {left:,} of the {len(settings):,} settings of the inputs unsolved. "
-            "The findings may miss an input that matters, or name one that does not. "
-            f"Raise {option('time_limit')}."
-        )
+    if analysis.attractors:
+        yield from map(Note, unsolved_notes(analysis.attractors.by_input or ()))
     if (screen := analysis.screen) is not None and screen.left:
         some = f"{screen.left:,} of the {len(screen) + screen.left:,}" if screen else "all the"
         yield Note(

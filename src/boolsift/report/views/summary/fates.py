@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import shlex
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from boolsift.analysis.analyze.stages import Analysis
 from boolsift.analysis.analyze.updates import LARGE
-from boolsift.analysis.attractors.by_input import random_inputs
+from boolsift.analysis.attractors.by_input import random_inputs, random_nodes
 from boolsift.analysis.screening.result import Intervention, Screen
 from boolsift.analysis.shared.activity import is_graded
 from boolsift.analysis.shared.attractor_set import Attractor, AttractorSet
-from boolsift.engines.estimates import Estimate
+from boolsift.engines.estimates import Estimate, differs
 from boolsift.model import readouts
 from boolsift.model.network import Network
 from boolsift.options import option
@@ -25,7 +26,6 @@ from boolsift.report.blocks import (
     Text,
     listing,
     percent,
-    plural,
     series,
 )
 from boolsift.report.views.attractors import count_sentence, kind, share_words
@@ -198,17 +198,25 @@ def _phenotypes(found: AttractorSet) -> Iterator[str]:
     if names := [name for name in _oscillating(found) if found.phenotype_shares[name] < _RARE]:
         yield f"In some runs, {series(names, most=3)} oscillate{'s' if len(names) == 1 else ''}."
         restless = share_words(found.oscillation, unsure=bool(found.unsettled))
-        yield f"Of all runs, {restless} never come to rest."
+        yield f"At least one node oscillates in {restless} of runs."
 
 
 def _on_from_the_start(found: AttractorSet) -> Iterator[str]:
     """A random start gives a phenotype such as ``Death = Damage | Death`` half the runs at once."""
-    if not found.conditions.start and (names := readouts.irreversible(found.network)):
-        verb, each, them = ("switch", "each", "them") if names[1:] else ("switches", "it", "it")
-        yield (
-            f"{series(names, most=3)} never {verb} off, and {each} is on from the start in half of "
-            f"the runs. To have {them} off at the start, use {option('start')}."
-        )
+    network, conditions = found.network, found.conditions
+    chance = random_nodes(network, conditions)
+    nodes = {name: node for name, node in readouts.irreversible(network).items() if node in chance}
+    if not nodes or conditions.settled:  # Settled cells may have earned the phenotype.
+        return
+    verb, each = ("switch", "each") if len(nodes) > 1 else ("switches", "it")
+    yield (
+        f"{series(nodes, most=3)} never {verb} off, and {each} is on from the start in "
+        f"{'some' if conditions.start else 'half'} of the runs."
+    )
+    if not conditions.start:
+        off = dict.fromkeys(f"{network.name_of[node]}=0" for node in nodes.values())
+        start = shlex.quote(",".join([*off, "*=random"]))
+        yield f"To prevent that, use {option('start', start)}."
 
 
 def _oscillating(found: AttractorSet) -> list[str]:
@@ -226,9 +234,12 @@ def _likeliest(found: AttractorSet) -> Iterator[str]:
     elif len(found) > 1 or not found.complete:
         name, attractor = next(iter(attractor_names(found).items()))
         share = share_words(attractor.share, unsure=bool(found.unsettled))
-        ties = sum(a.share == attractor.share for a in found) - 1 if found.exact else 0
-        others = f", and as many in {'each of ' if ties > 1 else ''}{plural(ties, 'other')}"
-        yield f"Of all runs, {share} end in {described(found, name)}{others if ties else ''}."
+        text = f"Of all runs, {share} end in {described(found, name)}"
+        ties = sum(differs(other.share, attractor.share) is False for other in found) - 1
+        if found.exact and ties:
+            others = f"each of {ties:,} other attractors" if ties > 1 else "one other attractor"
+            text += f", and as many in {others}"
+        yield f"{text}."
     elif found[0].size != 1:
         marks = zip(found.nodes, found[0].pattern, strict=True)
         changing = _whole_nodes(found.network, [node for node, mark in marks if mark == "*"])

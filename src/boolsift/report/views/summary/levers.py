@@ -114,16 +114,13 @@ def _effect(found: AttractorSet, screen: Screen, hits: Hits) -> str:
 def _drawbacks(screen: Screen, hits: Hits) -> Iterator[str]:
     """Say what a reader must know before taking these holds for treatments."""
     outcome, rows = hits
-    raised = {n: [r.label for r in rows if soars(screen, r, n)] for n in screen.network.phenotypes}
-    lowered = {n: [r.label for r in rows if r.moves[n] == -1] for n in screen.promote}
+    raised = {n: sum(soars(screen, row, n) for row in rows) for n in screen.network.phenotypes}
+    lowered = {n: sum(row.moves[n] == -1 for row in rows) for n in screen.promote}
     for verb, by_name in (("raise", raised), ("lower", lowered)):
-        if causes := {name: each for name, each in by_name.items() if each and name != outcome}:
-            first = next(iter(causes.values()))
-            alike = all(each == first for each in causes.values())
-            subject = f"Some of these also {verb}"
-            if alike and len(first) in (1, len(rows)):
-                subject = f"{'That' if len(first) == len(rows) else first[0]} also {verb}s"
-            yield f"{subject} {series(causes, most=3)}."
+        if counts := {name: count for name, count in by_name.items() if count and name != outcome}:
+            every = set(counts.values()) == {len(rows)}
+            subject = f"That also {verb}s" if every else f"Some of these also {verb}"
+            yield f"{subject} {series(counts, most=3)}."
     if labels := [row.label for row in rows if _only_oscillates(row, outcome)]:
         when = "But" if len(labels) == len(rows) else f"With {series(labels, ' or ', 3)},"
         yield f"{when} {outcome} still oscillates in some runs."
