@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -64,6 +64,22 @@ class Start:
             else:
                 values[",".join(nodes)] = {"".join(map(str, bits)): _plain(p) for bits, p in cases}
         return values
+
+    def marginal(self, nodes: Container[str]) -> Start:
+        """The distribution of just some `nodes`."""
+        factors = []
+        for factor in self.factors:
+            places = [i for i, node in enumerate(factor.nodes) if node in nodes]
+            if len(places) == len(factor.nodes):
+                factors.append(factor)
+            elif places:
+                cases: dict[tuple[int, ...], Fraction] = {}
+                for bits, probability in factor.cases:
+                    kept = tuple(bits[i] for i in places)
+                    cases[kept] = cases.get(kept, 0) + probability
+                names = tuple(factor.nodes[i] for i in places)
+                factors.append(Factor(names, tuple(sorted(cases.items()))))
+        return replace(self, factors=tuple(factors))
 
 
 def parse_start(text: str) -> dict[str, str]:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -112,24 +111,15 @@ def _start(
     network: Network, conditions: Conditions, expressed: Mapping[tuple[str, ...], float]
 ) -> Start:
     """The `expressed` nodes start on their own. The others keep their distribution."""
-    taken = {node for nodes in expressed for node in nodes}
+    others = set(network.nodes).difference(*expressed)
     factors = [_on_with(nodes, Fraction(str(value))) for nodes, value in expressed.items()]
     if conditions.start:
-        factors += (rest for factor in conditions.start.factors for rest in _without(factor, taken))
+        factors += conditions.start.marginal(others).factors
     else:
-        factors += (_on_with((n,), Fraction(1, 2)) for n in network.nodes if n not in taken)
+        factors += (_on_with((node,), Fraction(1, 2)) for node in others)
     return Start(tuple(sorted(factors, key=lambda factor: network.position[factor.nodes[0]])))
 
 
 def _on_with(nodes: tuple[str, ...], chance: Fraction) -> Factor:
     cases = ((0,) * len(nodes), 1 - chance), ((1,) * len(nodes), chance)
     return Factor(nodes, tuple(case for case in cases if case[1]))
-
-
-def _without(factor: Factor, taken: set[str]) -> Iterator[Factor]:
-    """What is left of a factor, if anything, once some nodes are taken out."""
-    if kept := [i for i, node in enumerate(factor.nodes) if node not in taken]:
-        chances = defaultdict[tuple[int, ...], Fraction](Fraction)
-        for bits, chance in factor.cases:
-            chances[tuple(bits[i] for i in kept)] += chance
-        yield Factor(tuple(factor.nodes[i] for i in kept), tuple(sorted(chances.items())))

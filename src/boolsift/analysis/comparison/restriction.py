@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from boolsift.analysis.attractors.attractors import attractors
@@ -18,7 +17,7 @@ from boolsift.model.expression import Expression
 from boolsift.model.network import Network
 from boolsift.model.perturbation import Holds
 from boolsift.model.perturbing import ends, has_arc, is_arc, nodes_of
-from boolsift.model.start import Factor, Start
+from boolsift.model.start import Start
 from boolsift.runtime.budget import Budget
 
 
@@ -26,27 +25,11 @@ def restricted(conditions: Conditions, network: Network) -> Conditions:
     """The same order of updates, the same rates and the start's marginal, on the free nodes."""
     free, start = set(network.free), None
     if conditions.start:
-        start = marginal(conditions.start, network.rules)
+        start = conditions.start.marginal(network.rules)
         uniform = all(factor.fair or free.isdisjoint(factor.nodes) for factor in start.factors)
         if uniform and not start.settled:
             start = None
     return replace(conditions, update=conditions.update.on(network), start=start)
-
-
-def marginal(start: Start, nodes: Container[str]) -> Start:
-    factors = []
-    for factor in start.factors:
-        places = [i for i, node in enumerate(factor.nodes) if node in nodes]
-        if len(places) == len(factor.nodes):
-            factors.append(factor)
-        elif places:
-            cases: dict[tuple[int, ...], Fraction] = {}
-            for bits, probability in factor.cases:
-                kept = tuple(bits[i] for i in places)
-                cases[kept] = cases.get(kept, 0) + probability
-            names = tuple(factor.nodes[i] for i in places)
-            factors.append(Factor(names, tuple(sorted(cases.items()))))
-    return replace(start, factors=tuple(factors))
 
 
 def holds_of_each(networks: Sequence[Network], holds: Holds) -> list[dict[str, int | str]]:
@@ -134,7 +117,7 @@ def kept_annotations(source: Network, nodes: Container[str], conditions: Conditi
     stored, starts = source.annotations, {}
     for name, values in stored.starts.items():
         with contextlib.suppress(InputError):
-            starts[name] = marginal(Start.of(source, values), nodes).values
+            starts[name] = Start.of(source, values).marginal(nodes).values
     defaults = stored.defaults
     if defaults.update != conditions.update:
         defaults = defaults._replace(update=None)
