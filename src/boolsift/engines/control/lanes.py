@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from boolsift.engines.control.problem import Problem
-from boolsift.engines.gates.bits import read_rows, unpack_rows
+from boolsift.engines.gates.bits import as_bits, read_rows
 from boolsift.engines.gates.circuit import variable
 from boolsift.runtime.budget import Limits
 
@@ -22,9 +22,7 @@ Block = Sequence[tuple[int, int]]
 
 def bits_of(columns: Sequence[int], count: int) -> Any:
     """Unpack integers into ``bool[columns, count]``."""
-    width = (count + 7) // 8
-    raw = np.frombuffer(b"".join([each.to_bytes(width, "little") for each in columns]), np.uint8)
-    return unpack_rows(raw.reshape(len(columns), width), count).view(bool)
+    return as_bits(columns, count).view(bool)
 
 
 def agent_lanes(choices: Any, agents: int) -> list[int]:

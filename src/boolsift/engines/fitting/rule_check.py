@@ -20,8 +20,9 @@ import numpy as np
 
 from boolsift.engines.deterministic import sat
 from boolsift.engines.fitting import unknown_rules
-from boolsift.engines.fitting.rule_space import Bits, Ints, RuleBatch, TemplateRules, as_bits
+from boolsift.engines.fitting.rule_space import Bits, Ints, RuleBatch, TemplateRules
 from boolsift.engines.fitting.unknown_rules_kernels import acyclic
+from boolsift.engines.gates.bits import as_bits
 from boolsift.engines.gates.circuit import Builder, Circuit, Cycle, transpose, variable
 from boolsift.engines.keys import circuit_key
 from boolsift.runtime.budget import Limits, OverBudget

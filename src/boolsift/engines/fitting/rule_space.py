@@ -177,13 +177,6 @@ class RuleSpace:
         return batch
 
 
-def as_bits(states: Sequence[int], size: int) -> Bits:
-    """Unpack integer states into ``uint8[states, size]``."""
-    width = (size + 7) // 8
-    raw = np.frombuffer(b"".join([state.to_bytes(width, "little") for state in states]), np.uint8)
-    return np.unpackbits(raw.reshape(len(states), width), axis=1, count=size, bitorder="little")
-
-
 @functools.lru_cache(maxsize=8)
 def _bounds(grammar: str, sizes: tuple[tuple[int, int], ...], size: int) -> tuple[int, ...]:
     """Cached so that the nodes of a large network share one long list."""

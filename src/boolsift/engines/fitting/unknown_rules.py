@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boolsift.engines.fitting.rule_space import Bits, as_bits
+from boolsift.engines.fitting.rule_space import Bits
+from boolsift.engines.gates.bits import as_bits
 from boolsift.engines.gates.circuit import Circuit
 from boolsift.engines.outcome import MAX_ATTRACTORS
 from boolsift.runtime.budget import Limits, OverBudget

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boolsift.engines.fitting.rule_space import Bits, Ints, TemplateRules, as_bits
+from boolsift.engines.fitting.rule_space import Bits, Ints, TemplateRules
+from boolsift.engines.gates.bits import as_bits
 from boolsift.engines.gates.circuit import Circuit, members
 from boolsift.engines.gates.percolation import Ternary, evaluate, percolate_lanes, subspaces
 
