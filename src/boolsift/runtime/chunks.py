@@ -6,6 +6,7 @@ import contextlib
 import os
 import queue
 import sys
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -17,7 +18,7 @@ from boolsift.runtime.budget import Budget
 from boolsift.runtime.executors import Backend, Borrowed, Workload, stopped
 from boolsift.runtime.keys import fingerprint
 from boolsift.runtime.pool import Pool
-from boolsift.runtime.records import decode
+from boolsift.runtime.records import decode, encode
 from boolsift.runtime.threads import count_jobs
 
 if TYPE_CHECKING:
@@ -41,6 +42,32 @@ class Records(Protocol):
 
     def put(self, chunks: Iterable[tuple[Any, bytes]]) -> None:
         """Record pairs of key and result."""
+
+
+class ItemRecords(ABC):
+    """`Records` of chunks whose results are lists. Each item has a record of its own.
+
+    A later run can then use them however it groups the items into chunks.
+    """
+
+    def __init__(self, store: Checkpoint) -> None:
+        self.store = store
+
+    @abstractmethod
+    def keys(self, task: Any) -> list[bytes]:
+        """Return the key of each item of a task."""
+
+    def look_up(self, task: Any) -> tuple[list[bytes], bytes | None]:
+        keys = self.keys(task)
+        records = [record for key in keys if (record := self.store.get(key))]
+        return keys, encode(list(map(decode, records))) if len(records) == len(keys) else None
+
+    def put(self, chunks: Iterable[tuple[Any, bytes]]) -> None:
+        self.store.put(
+            (key, encode(item))
+            for keys, result in chunks
+            for key, item in zip(keys, decode(result), strict=True)
+        )
 
 
 @dataclass(eq=False)

@@ -7,9 +7,9 @@ engine splits, groups and limits its work can change without losing any of it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from boolsift.analysis.control.question import UPDATES, ControlQuestion
 from boolsift.engines.control.problem import Choice, Problem
@@ -17,10 +17,8 @@ from boolsift.engines.control.single import judge_each, judge_few
 from boolsift.engines.control.tree import Branch, SetTree
 from boolsift.runtime import progress
 from boolsift.runtime.budget import Budget, Limits
-from boolsift.runtime.checkpoint import Checkpoint
-from boolsift.runtime.chunks import Runner
+from boolsift.runtime.chunks import ItemRecords, Runner
 from boolsift.runtime.keys import fingerprint, tagged
-from boolsift.runtime.records import decode, encode
 
 _ATTEMPTS = ((512, 5e5), (32, 4e6), (4, 3e7), (1, 3e8))
 """The sets in a chunk, and the effort for each of them. A chunk may spend that of a few."""
@@ -57,19 +55,12 @@ def _retest(problems: dict[str, Problem], task: tuple[str, Sequence[Choice]]) ->
     return judge_few(problems[task[0]], task[1], Limits(effort=_RETEST_EFFORT))
 
 
-class _Verdicts(NamedTuple):
+class _Verdicts(ItemRecords):
     """Keeps each verdict under its set and the number of its attempt, whatever its chunk."""
 
-    store: Checkpoint
-
-    def look_up(self, task: tuple[int, Sequence[Choice]]) -> tuple[list[bytes], bytes | None]:
-        keys = [fingerprint(tagged("Verdict", task[0], choice)) for choice in task[1]]
-        records = [record for key in keys if (record := self.store.get(key))]
-        return keys, encode(list(map(decode, records))) if len(records) == len(keys) else None
-
-    def put(self, chunks: Iterable[tuple[Any, bytes]]) -> None:
-        for keys, result in chunks:
-            self.store.put(zip(keys, map(encode, decode(result)), strict=True))
+    def keys(self, task: tuple[int, Sequence[Choice]]) -> list[bytes]:
+        attempt, choices = task
+        return [fingerprint(tagged("Verdict", attempt, choice)) for choice in choices]
 
 
 @dataclass

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from boolsift.analysis.shared.variants.answer import Answer, Attempt
 from boolsift.analysis.shared.variants.question import Question
 from boolsift.model.variant import Variant
 from boolsift.runtime.checkpoint import Checkpoint
+from boolsift.runtime.chunks import ItemRecords
 from boolsift.runtime.keys import chosen, fingerprint
-from boolsift.runtime.records import decode, encode
+from boolsift.runtime.records import encode
 
 
 class Batch(NamedTuple):
@@ -20,7 +20,7 @@ class Batch(NamedTuple):
     variants: tuple[tuple[Variant, int], ...]
 
 
-class AnswerRecords:
+class AnswerRecords(ItemRecords):
     """The answers to one question. Those of each variant are numbered from 0, as they came.
 
     A resumed run takes them in that order, whatever attempt it would make itself. So it repeats an
@@ -28,27 +28,18 @@ class AnswerRecords:
     """
 
     def __init__(self, store: Checkpoint, question: Question) -> None:
-        self._store, self._question = store, fingerprint(question)
+        super().__init__(store)
+        self._question = fingerprint(question)
 
     def has(self, variant: Variant, number: int) -> bool:
-        return self._key(variant, number) in self._store
+        return self._key(variant, number) in self.store
 
     def adopt(self, variant: Variant, number: int, answer: Answer) -> None:
         """Offer an answer that the file holds in an older form."""
-        self._store.adopt(self._key(variant, number), encode(answer))
+        self.store.adopt(self._key(variant, number), encode(answer))
 
-    def look_up(self, task: Batch) -> tuple[list[bytes], bytes | None]:
-        """Give a chunk's keys, and its result if every part of it is recorded."""
-        keys = [self._key(*each) for each in task.variants]
-        records = [record for key in keys if (record := self._store.get(key))]
-        return keys, encode(list(map(decode, records))) if len(records) == len(keys) else None
-
-    def put(self, chunks: Iterable[tuple[Any, bytes]]) -> None:
-        self._store.put(
-            (key, encode(answer))
-            for keys, result in chunks
-            for key, answer in zip(keys, decode(result), strict=True)
-        )
+    def keys(self, task: Batch) -> list[bytes]:
+        return [self._key(*each) for each in task.variants]
 
     def _key(self, variant: Variant, number: int) -> bytes:
         return fingerprint((self._question, _changes(variant), number))
