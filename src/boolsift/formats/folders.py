@@ -12,6 +12,7 @@ from typing import NamedTuple
 from boolsift.errors import InputError, without_warnings
 from boolsift.formats import load
 from boolsift.formats.decoding.text import is_archive, listing, notice, read_bytes, unpack
+from boolsift.formats.models.maboss.reader import config_names
 from boolsift.model.network import Network
 
 _MODELS = (".bnet", ".bnd", ".sbml", ".xml", ".aeon", ".zginml", ".ginml", ".booleannet", ".cnet")
@@ -101,8 +102,7 @@ def _attempt(path: Path) -> tuple[Network | None, tuple[str, ...]]:
 
 
 def _configs(path: PurePosixPath) -> list[PurePosixPath]:
-    endings = (".cfg", ".CFG", f"{path.suffix}.cfg") if path.suffix.lower() == ".bnd" else ()
-    return [path.with_name(path.stem + ending) for ending in endings]
+    return list(map(path.with_name, config_names(path))) if path.suffix.lower() == ".bnd" else []
 
 
 def _is_hidden(name: str) -> bool:

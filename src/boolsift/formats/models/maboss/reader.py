@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from boolsift.errors import InputError
@@ -122,9 +122,14 @@ def _population_files(source: str, configs: Sequence[str], nodes: Collection[str
     return found
 
 
+def config_names(model: PurePath) -> list[str]:
+    """The names that the ``.cfg`` file beside a model may have."""
+    return [f"{model.stem}.cfg", f"{model.stem}.CFG", f"{model.name}.cfg"]
+
+
 def _config_beside(source: str) -> list[str]:
     path = Path(source)
-    names = (path.stem + ".cfg", path.stem + ".CFG", path.name + ".cfg")
+    names = config_names(path)
     return [str(x) for x in map(path.with_name, names) if x.is_file() and x != path][:1]
 
 
