@@ -51,7 +51,7 @@ def input_levels(network: Network) -> dict[str, int]:
 
 def random_nodes(network: Network, conditions: Conditions) -> set[str]:
     """The Boolean nodes that are on at the start of some runs, and off at that of others."""
-    start = System.of(network, conditions).start
+    start = conditions.start and System.of(network, conditions).start
     return {network.free[i] for i in members(start.varying)} if start else set(network.free)
 
 

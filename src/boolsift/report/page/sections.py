@@ -66,7 +66,8 @@ class Composer:
 
 
 def outline(result: Any) -> Outline:
-    composer, findings = Composer(), list(map(Finding, report.findings(result)))
+    composer = Composer()
+    findings = [] if isinstance(result, Analysis) else list(map(Finding, report.findings(result)))
     if result.view == "paper":
         from boolsift.report.page.paper import SUBTITLE, TITLE, paper_sections
 

@@ -42,11 +42,11 @@ def findings(analysis: Analysis) -> Iterator[Finding]:
         yield from inputs + singles[:2]
 
 
-def best_hit(analysis: Analysis) -> Intervention | None:
+def best_hit(analysis: Analysis, strongest: Sequence[levers.Hits]) -> Intervention | None:
     """The single hold whose shares the summary shows."""
     if analysis.control and len(fix := analysis.control[0].fix) < 2:
         return next((row for row in analysis.screen or () if row.fix == fix), None)
-    return next((hits.rows[0] for hits in levers.strongest(analysis)), None)
+    return strongest[0].rows[0] if strongest else None
 
 
 def telling_setting(found: AttractorSet) -> Holds:

@@ -42,9 +42,11 @@ def figures(analysis: Analysis) -> fates.Shares | None:
     """The figures of the summary's table and picture."""
     if not (found := analysis.attractors):
         return None
-    moved = [hits.outcome for hits in levers.strongest(analysis)]
+    strongest = levers.strongest(analysis)
+    moved = [hits.outcome for hits in strongest]
     by_inputs = [name for name, *_ in changes.deciding_inputs(found)][:1]
-    return fates.shares(analysis, changes.best_hit(analysis), [*analysis.aims, *moved, *by_inputs])
+    treated = changes.best_hit(analysis, strongest)
+    return fates.shares(analysis, treated, [*analysis.aims, *moved, *by_inputs])
 
 
 def blocks(analysis: Analysis) -> Iterator[Block]:
